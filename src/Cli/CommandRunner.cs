@@ -1,0 +1,59 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using EegSearch.Cli.Terminal;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Cli;
+
+/// <summary>Runs a command, and turns signals and expected failures into messages and exit codes.</summary>
+internal static class CommandRunner
+{
+    public static async Task<int> RunAsync(RootCommand root, string[] args)
+    {
+        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0 && args.Length > 0)
+        {
+            foreach (var error in parsed.Errors)
+            {
+                Output.Error(error.Message);
+            }
+
+            Output.Note("Add --help to see what the command takes.");
+            return ExitCode.BadInput;
+        }
+
+        using var stopping = new CancellationTokenSource();
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        try
+        {
+            var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            return await (args.Length > 0 ? parsed : root.Parse("--help")).InvokeAsync(configuration, stopping.Token);
+        }
+        catch (Exception) when (stopping.IsCancellationRequested)
+        {
+            return ExitCode.Interrupted;
+        }
+        catch (InputException bad)
+        {
+            foreach (var error in bad.Errors)
+            {
+                Output.Error(error.ToString());
+            }
+
+            return ExitCode.BadInput;
+        }
+        catch (Exception failure) when (failure is ServiceException or IOException or UnauthorizedAccessException)
+        {
+            Output.Error(failure.Message);
+            return ExitCode.Failed;
+        }
+
+        // The first signal asks for a clean stop, and a second ends the process at once.
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = !stopping.IsCancellationRequested;
+            _ = stopping.CancelAsync();
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+
+namespace EegSearch.Cli.Commands;
+
+/// <summary>Options that mean the same on every command that has them.</summary>
+internal static class CommonOptions
+{
+    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document, and nothing else, on stdout" };
+
+    public static Argument<string> SearchFile { get; } = new("file") { Description = "The search file, YAML or JSON" };
+
+    public static Option<string[]> Set { get; } = new("--set")
+    {
+        Description = "Change a value of the search file, such as --set space.epochs=[5,10]",
+        HelpName = "dotted.key=value",
+    };
+
+    public static Option<string?> Server { get; } = new("--server")
+    {
+        Description = "A coordinator, such as http://localhost:5051 (or EEGSEARCH_SERVER)",
+        HelpName = "URL",
+    };
+
+    public static Option<string?> Database { get; } = new("--database")
+    {
+        Description = "An SQLite file or postgresql://user@host:port/name (or EEGSEARCH_DATABASE)",
+        HelpName = "PATH-or-URL",
+    };
+
+    public static Option<string?> CertificateAuthority { get; } = new("--ca")
+    {
+        Description = "A PEM certificate to trust for an https server (or EEGSEARCH_CA)",
+        HelpName = "FILE",
+    };
+
+    /// <summary>The option's value, or else the environment variable's.</summary>
+    public static string? GetValue(this ParseResult parsed, Option<string?> option, string variable) =>
+        parsed.GetValue(option) ?? Variable(variable);
+
+    public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+}

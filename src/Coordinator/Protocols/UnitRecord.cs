@@ -1,0 +1,74 @@
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>What a selection unit needs next, and what it knows so far. It is done when it needs nothing.</summary>
+public sealed record UnitProgress(IReadOnlyList<PlannedTrial> Needed, UnitRecord Record);
+
+/// <summary>One selection and the tests of its winner. It is stored as JSON, so results never depend on planning again.</summary>
+public sealed record UnitRecord
+{
+    /// <summary>The values of <c>compare</c> that its candidates share. A two-stage search adds <c>role</c>: winner or baseline.</summary>
+    public required Settings Group { get; init; }
+
+    /// <summary>Whose selection it is, where each subject has their own.</summary>
+    public string? Subject { get; init; }
+
+    /// <summary>0 for the true labels, then 1, 2, ... for shuffled ones.</summary>
+    public int Permutation { get; init; }
+
+    /// <summary>The folds that every candidate is compared on.</summary>
+    public required IReadOnlyList<ValidationFold> Folds { get; init; }
+
+    public required IReadOnlyList<CandidateRecord> Candidates { get; init; }
+
+    /// <summary>The winner's position in <see cref="Candidates"/>; null until there is one, and when none could be ranked.</summary>
+    public int? Selected { get; init; }
+
+    /// <summary>The tests of the winner. They are listed from the start, without a trial until there is a winner.</summary>
+    public required IReadOnlyList<TestFit> Tests { get; init; }
+}
+
+/// <summary>Where a validation score comes from. <c>Subject</c> is null where subjects are pooled.</summary>
+public sealed record ValidationFold(string Dataset, string? Subject, int OuterFold, int InnerFold, int Repeat);
+
+public enum CandidateState
+{
+    /// <summary>Some of its trials have not ended.</summary>
+    Pending,
+
+    /// <summary>Scored on every fold. Only these are ranked.</summary>
+    Complete,
+
+    /// <summary>Stopped early by halving. Its scores are those of the length at which it was stopped.</summary>
+    Pruned,
+
+    Diverged,
+
+    /// <summary>A trial of it failed, so a fold is missing.</summary>
+    Failed,
+}
+
+/// <summary>One candidate within one selection.</summary>
+/// <param name="Params">Its parameters as written in the space, without defaults.</param>
+/// <param name="State">Whether it can be ranked.</param>
+/// <param name="Validation">What it is ranked by: the metric's mean over the folds. Null unless complete or pruned.</param>
+/// <param name="Scores">One for each of the unit's folds, in their order.</param>
+public sealed record CandidateRecord(Settings Params, CandidateState State, double? Validation, IReadOnlyList<FoldScore> Scores);
+
+/// <summary>A candidate on one fold: the trial's key and stop, and once known the metric and the kept epoch.</summary>
+public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptEpoch);
+
+/// <summary>One training of a winner, and the test of it.</summary>
+/// <param name="Dataset">The dataset's name.</param>
+/// <param name="Subject">Whom it is trained on; null for subjects pooled.</param>
+/// <param name="Fold">The outer fold; 0 where there is one split.</param>
+/// <param name="Repeat">Which seed, from 0.</param>
+/// <param name="Trial">The trial's key, once planned.</param>
+public sealed record TestFit(string Dataset, string? Subject, int Fold, int Repeat, string? Trial);
+
+/// <summary>A winner trained on all of a dataset, or on all of one subject's part of it.</summary>
+public sealed record Refit(string Dataset, Settings Group, string? Subject, Settings Params, PlannedTrial Trial);
+
+/// <summary>The size of a search. Final fits count at the longest that a winner could be.</summary>
+public sealed record PlanSize(int Candidates, long Trials, long Epochs, long EpochsUnshared, long FinalTrials, long FinalEpochs);

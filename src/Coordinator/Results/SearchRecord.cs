@@ -1,0 +1,76 @@
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Protos;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Coordinator.Results;
+
+public enum SearchState
+{
+    Running,
+    Paused,
+    Finished,
+    Failed,
+    Cancelled,
+}
+
+public enum TrialState
+{
+    Queued,
+    Running,
+    Finished,
+    Failed,
+    Cancelled,
+}
+
+/// <summary>A search's size so far. <c>Epochs</c> are those that its own trials trained.</summary>
+public sealed record SearchCounts(int Candidates, long Trials, long Reused, long Failed, long Epochs, long Finished, long Running, long Queued);
+
+/// <summary>All that is known of one search, finished or not. Results, statistics and reports are pure functions of it.</summary>
+public sealed record SearchRecord
+{
+    public required string Id { get; init; }
+
+    public required SearchState State { get; init; }
+
+    /// <summary>Why it failed.</summary>
+    public string? Error { get; init; }
+
+    public required SearchSource Source { get; init; }
+
+    public required SearchSpec Spec { get; init; }
+
+    public required IReadOnlyList<SearchDataset> Datasets { get; init; }
+
+    /// <summary>From preparing the data and planning the search.</summary>
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public required SearchCounts Counts { get; init; }
+
+    public required IReadOnlyList<UnitRecord> Units { get; init; }
+
+    /// <summary>By trial key, every test trial that has finished with predictions.</summary>
+    public required IReadOnlyDictionary<string, TestRecord> Tests { get; init; }
+
+    public required IReadOnlyList<TrialFailure> Failures { get; init; }
+
+    public required DateTimeOffset Submitted { get; init; }
+
+    public DateTimeOffset? Ended { get; init; }
+
+    /// <summary>The release, and the numerics version, that it was submitted to.</summary>
+    public required string Release { get; init; }
+
+    public required int NumericsVersion { get; init; }
+}
+
+/// <summary>A finished test trial.</summary>
+/// <param name="Test">The segments tested, with the labels to score them against.</param>
+/// <param name="Predictions">One row for each of them.</param>
+/// <param name="SecondsPerEpoch">The mean over its epochs; for a classical model, the time of the fit.</param>
+/// <param name="Model">The hash of its model's blob, if kept.</param>
+public sealed record TestRecord(Part Test, Predictions Predictions, double SecondsPerEpoch, string? Model);
+
+public sealed record TrialFailure(string Trial, string Label, string Description, string Error);
+
+/// <summary>One stored epoch of the trial with this key.</summary>
+public sealed record EpochRecord(string Trial, EpochMetrics Metrics);

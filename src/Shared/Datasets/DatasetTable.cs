@@ -1,0 +1,29 @@
+using System.Text.Json.Serialization;
+
+namespace EegSearch.Shared.Datasets;
+
+/// <summary>What a model sees of one example, and how many classes it tells apart.</summary>
+public readonly record struct SignalShape(int Channels, int Samples, int Classes, double Rate);
+
+/// <summary>One labelled stretch of EEG.</summary>
+/// <param name="Label">Its position in the dataset's classes.</param>
+/// <param name="Subject">Whose it is, as given by <see cref="GroupNames.Normalize"/>; "1" where the data do not say.</param>
+/// <param name="Session">Likewise.</param>
+/// <param name="Run">Likewise.</param>
+/// <param name="Digest">A hash of its signals. Trial keys are made from these, so they outlast changes to other segments.</param>
+public sealed record Segment(int Label, string Subject, string Session, string Run, string Digest);
+
+/// <summary>Everything about a dataset but its signals.</summary>
+public sealed record DatasetTable(
+    double Rate,
+    int Samples,
+    IReadOnlyList<string> Channels,
+    IReadOnlyList<string> Classes,
+    IReadOnlyList<Segment> Segments)
+{
+    [JsonIgnore]
+    public SignalShape Shape => new(Channels.Count, Samples, Classes.Count, Rate);
+
+    /// <summary>Each subject once, numbers in numeric order.</summary>
+    public IReadOnlyList<string> Subjects() => [.. Segments.Select(segment => segment.Subject).Distinct().Order(GroupNames.Order)];
+}

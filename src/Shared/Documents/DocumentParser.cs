@@ -1,0 +1,177 @@
+using EegSearch.Shared.Input;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+
+namespace EegSearch.Shared.Documents;
+
+/// <summary>Parses YAML, and so JSON, into nodes. Aliases and merge keys are followed, within limits.</summary>
+public sealed class DocumentParser
+{
+    public const int MostCharacters = 1 << 20;
+    public const int MostDepth = 32;
+    public const int MostNodes = 200_000;
+
+    private readonly Dictionary<string, (Node Node, int Size)> _anchors = [];
+    private readonly Parser _parser;
+    private readonly Func<int, Place> _placeOfLine;
+    private readonly ErrorList _errors;
+    private int _nodes;
+
+    private DocumentParser(string text, Func<int, Place> placeOfLine, ErrorList errors)
+    {
+        _parser = new Parser(new StringReader(text));
+        _placeOfLine = placeOfLine;
+        _errors = errors;
+    }
+
+    /// <summary>Throws on broken syntax. Errors after which reading can go on are added to the list.</summary>
+    public static Node Parse(string text, string source, ErrorList errors) => Parse(text, line => new Place(source, line), errors);
+
+    internal static Node Parse(string text, Func<int, Place> placeOfLine, ErrorList errors)
+    {
+        if (text.Length > MostCharacters)
+        {
+            throw new InputException(placeOfLine(1), $"It is longer than the limit of {MostCharacters:N0} characters.");
+        }
+
+        var parser = new DocumentParser(text.TrimStart('\uFEFF'), placeOfLine, errors);
+        try
+        {
+            return parser.ReadDocument();
+        }
+        catch (YamlException error)
+        {
+            throw new InputException(
+                placeOfLine((int)error.Start.Line),
+                $"This is not valid YAML or JSON: {error.Message.TrimEnd('.')}. Check brackets, quotes and indentation (spaces, not tabs).");
+        }
+        catch (Exception error) when (error is InvalidOperationException or ArgumentException)
+        {
+            // YamlDotNet's scanner throws these for some unclosed brackets and bad escapes.
+            throw new InputException(parser.Here, "This is not valid YAML or JSON. Check brackets and quotes from here on.");
+        }
+    }
+
+    private Place Here => _placeOfLine((int)(_parser.Current?.Start.Line ?? 1));
+
+    private Node ReadDocument()
+    {
+        _parser.Consume<StreamStart>();
+        if (!_parser.TryConsume<DocumentStart>(out _))
+        {
+            return new ScalarNode(_placeOfLine(1), string.Empty);
+        }
+
+        var root = ReadNode(0);
+        _parser.Consume<DocumentEnd>();
+        while (_parser.TryConsume<DocumentStart>(out _))
+        {
+            if (ReadNode(0) is not ScalarNode { IsNull: true } and var extra)
+            {
+                _errors.Add(extra.Place, "A second document starts here. Remove the '---' above it, or use two files.");
+            }
+
+            _parser.Consume<DocumentEnd>();
+        }
+
+        return root;
+    }
+
+    private Node ReadNode(int depth)
+    {
+        _parser.Accept<ParsingEvent>(out _);
+        var place = Here;
+        if (depth > MostDepth)
+        {
+            throw new InputException(place, $"It is nested deeper than the limit of {MostDepth} levels.");
+        }
+
+        if (_parser.TryConsume<AnchorAlias>(out var alias))
+        {
+            if (!_anchors.TryGetValue(alias.Value.Value, out var target))
+            {
+                throw new InputException(place, $"'*{alias.Value}' names no anchor. If it is a file pattern, put it in quotes.");
+            }
+
+            Count(target.Size, place);
+            return target.Node;
+        }
+
+        var before = _nodes;
+        Count(1, place);
+        var start = _parser.Consume<NodeEvent>();
+        Node node = start switch
+        {
+            Scalar scalar => new ScalarNode(place, scalar.Value, scalar.Style != ScalarStyle.Plain),
+            SequenceStart => ReadSequence(place, depth),
+            _ => ReadMapping(place, depth),
+        };
+        if (!start.Anchor.IsEmpty)
+        {
+            _anchors[start.Anchor.Value] = (node, _nodes - before);
+        }
+
+        return node;
+    }
+
+    private SequenceNode ReadSequence(Place place, int depth)
+    {
+        var items = new List<Node>();
+        while (!_parser.TryConsume<SequenceEnd>(out _))
+        {
+            items.Add(ReadNode(depth + 1));
+        }
+
+        return new SequenceNode(place, items);
+    }
+
+    private MappingNode ReadMapping(Place place, int depth)
+    {
+        var entries = new List<Entry>();
+        var merged = new List<Entry>();
+        var keys = new HashSet<string>();
+        while (!_parser.TryConsume<MappingEnd>(out _))
+        {
+            var key = ReadNode(depth + 1);
+            var value = ReadNode(depth + 1);
+            if (key is not ScalarNode name)
+            {
+                _errors.Add(key.Place, $"A key must be a plain name, not {key.Describe()}. Put text that starts with a bracket in quotes.");
+            }
+            else if (name is { Text: "<<", Quoted: false })
+            {
+                merged.AddRange(MergedEntries(value));
+            }
+            else if (keys.Add(name.Text))
+            {
+                entries.Add(new Entry(name.Place, name.Text, value));
+            }
+            else
+            {
+                _errors.Add(name.Place, $"{name.Describe()} is given twice in this block. Keep one.");
+            }
+        }
+
+        return new MappingNode(place, [.. merged.Where(entry => keys.Add(entry.Key)), .. entries]);
+    }
+
+    private IEnumerable<Entry> MergedEntries(Node value)
+    {
+        var sources = value is SequenceNode list ? list.Items : [value];
+        if (sources.Any(source => source is not MappingNode))
+        {
+            _errors.Add(value.Place, "'<<' merges blocks of keys, such as '<<: *defaults'.");
+        }
+
+        return sources.OfType<MappingNode>().SelectMany(source => source.Entries);
+    }
+
+    private void Count(int nodes, Place place)
+    {
+        _nodes += nodes;
+        if (_nodes > MostNodes)
+        {
+            throw new InputException(place, $"With its aliases written out, it holds more than the limit of {MostNodes:N0} values.");
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using EegSearch.Shared.Documents;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Shared.Models;
+
+public enum Scaling
+{
+    /// <summary>Each channel standardised by the training segments' mean and SD.</summary>
+    Channel,
+
+    /// <summary>One mean and SD of the training segments for all channels.</summary>
+    Global,
+
+    /// <summary>Each channel of each example standardised by its own mean and SD.</summary>
+    Example,
+
+    None,
+}
+
+public enum Augmentation
+{
+    None,
+
+    /// <summary>Gaussian noise on training examples.</summary>
+    Noise,
+
+    /// <summary>Half the length: training examples four ways, all others as the maximum of each pair of samples.</summary>
+    Subsample,
+}
+
+/// <summary>A stretch of a segment, in seconds from its start.</summary>
+public readonly record struct TimeRange(double Start, double End);
+
+/// <summary>How segments become a model's examples. All of it happens after the split.</summary>
+public static class InputParameters
+{
+    private const string Everything = "all";
+
+    public static Parameter<Scaling> Scale { get; } = Parameter.Choice("scale", "What is standardised", Scaling.Channel);
+
+    public static Parameter<TimeRange?> Crop { get; } = new(
+        "crop", "The part of each segment to use, in seconds from its start", "[start, end], all", ValueShape.List, Everything,
+        ReadCrop,
+        value => value is Value.Sequence { Items: [Value.Number start, Value.Number end] } ? new TimeRange(start.Content, end.Content) : null);
+
+    public static Parameter<IReadOnlyList<string>?> Channels { get; } = new(
+        "channels", "The channels to use", "[names], all", ValueShape.List, Everything,
+        ReadChannels,
+        value => value is Value.Sequence names ? [.. names.Items.Select(name => name.ToString())] : null);
+
+    public static Parameter<double> Window { get; } =
+        Parameter.Real("window", "Seconds in each window; 0 uses the segment whole", 0, 0, 86_400);
+
+    public static Parameter<double> Stride { get; } =
+        Parameter.Real("stride", "Seconds between the starts of windows; 0 lays them end to end", 0, 0, 86_400);
+
+    public static Parameter<Augmentation> Augment { get; } =
+        Parameter.Choice("augment", "How training examples are varied", Augmentation.None);
+
+    public static Parameter<double> Noise { get; } =
+        Parameter.Real("noise", "SD of the noise that augment adds, in microvolts", 0.5, 0, 1_000_000);
+
+    public static IReadOnlyList<Parameter> All { get; } = [Scale, Crop, Channels, Window, Stride, Augment, Noise];
+
+    private static bool IsEverything(Field field) =>
+        field.Node is ScalarNode scalar && scalar.Text.Equals(Everything, StringComparison.OrdinalIgnoreCase);
+
+    private static Value? ReadCrop(Field field)
+    {
+        if (IsEverything(field))
+        {
+            return Everything;
+        }
+
+        if (field.Node is SequenceNode { Items: [ScalarNode { Number: >= 0 and { } start }, ScalarNode { Number: { } end }] } && end > start)
+        {
+            return Value.ListOf(start, end);
+        }
+
+        field.Refuse("[start, end] in seconds from the segment's start, such as [0, 2]");
+        return null;
+    }
+
+    private static Value? ReadChannels(Field field)
+    {
+        if (IsEverything(field))
+        {
+            return Everything;
+        }
+
+        var names = field.Items.Select(item => item.Text()).ToList();
+        if (names.Count == 0)
+        {
+            field.Errors.Add(field.Place, "'channels' is an empty list. Name at least one channel.");
+        }
+
+        return names.Count == 0 || names.Contains(null) ? null : Value.ListOf(names.Select(name => (Value)name!));
+    }
+}

@@ -1,0 +1,6 @@
+namespace EegSearch.Shared.Models;
+
+internal static class NetworkDefinitions
+{
+    public static IReadOnlyList<ModelDefinition> All { get; } = [];
+}

@@ -1,0 +1,74 @@
+using EegSearch.Shared.Scoring;
+
+namespace EegSearch.Shared.Searches;
+
+public enum ProtocolKind
+{
+    NestedCv,
+    TwoStage,
+    Holdout,
+    Transfer,
+}
+
+public enum TrainMode
+{
+    Pooled,
+    PerSubject,
+}
+
+/// <summary>What is kept whole when segments are divided.</summary>
+public enum SplitBy
+{
+    Subject,
+    Session,
+    Run,
+    Segment,
+
+    /// <summary>Leaky: windows of one segment land on both sides.</summary>
+    Window,
+}
+
+public enum SelectMode
+{
+    PerSubject,
+    Shared,
+}
+
+/// <summary>A validation or test part: a fraction, or else named subjects, sessions or runs.</summary>
+public sealed record PartSpec(double? Fraction, SplitBy? By, IReadOnlyList<string> Names);
+
+public sealed record ProtocolSpec
+{
+    public required ProtocolKind Kind { get; init; }
+
+    public TrainMode Train { get; init; }
+
+    /// <summary>Null leaves it to the data: by subject where several are pooled, and otherwise by segment.</summary>
+    public SplitBy? SplitBy { get; init; }
+
+    public int OuterFolds { get; init; } = 5;
+
+    public int InnerFolds { get; init; } = 3;
+
+    public SelectMode Select { get; init; }
+
+    public bool SelectAcrossFolds { get; init; }
+
+    public PartSpec? Validation { get; init; }
+
+    public PartSpec? Test { get; init; }
+
+    public IReadOnlyList<string> SelectOn { get; init; } = [];
+
+    public IReadOnlyList<string> ConfirmOn { get; init; } = [];
+
+    public Parameters.Settings? Baseline { get; init; }
+
+    public IReadOnlyList<string> Compare { get; init; } = [];
+
+    public Metric Metric { get; init; }
+
+    public int Repeats { get; init; } = 1;
+
+    public bool IsLeaky => SelectAcrossFolds || SplitBy == Searches.SplitBy.Window;
+}

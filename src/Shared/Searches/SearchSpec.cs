@@ -1,0 +1,25 @@
+using EegSearch.Shared.Datasets;
+
+namespace EegSearch.Shared.Searches;
+
+/// <summary>A checked search file.</summary>
+public sealed record SearchSpec
+{
+    public required string Name { get; init; }
+
+    public required ulong Seed { get; init; }
+
+    public required IReadOnlyList<DatasetSpec> Datasets { get; init; }
+
+    public required SearchSpace Space { get; init; }
+
+    public required ProtocolSpec Protocol { get; init; }
+
+    public required StrategySpec Strategy { get; init; }
+
+    /// <summary>How often the whole selection is repeated on labels shuffled within each subject.</summary>
+    public int Permutations { get; init; }
+
+    /// <summary>The file with its overrides applied, as JSON. Comments and layout leave no trace in it.</summary>
+    public required string Canonical { get; init; }
+}
