@@ -1,0 +1,67 @@
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Storage;
+
+namespace EegSearch.Eeg.Formats.Edf;
+
+/// <summary>EDF, EDF+C, EDF+D, and BioSemi's 24-bit BDF with its own plus forms.</summary>
+internal static class EdfReader
+{
+    // The upper bits of BioSemi's status channel report on the amplifier.
+    private const long TriggerBits = 0xFFFF;
+
+    public static bool Recognizes(ReadOnlySpan<byte> head) => head.StartsWith("0       "u8) || (head is [0xFF, .. var rest] && rest.StartsWith("BIOSEMI"u8));
+
+    public static Recording Read(ByteSource file, ReadOptions options)
+    {
+        if (!Recognizes(file.Head(8)) && file.Head(2) is not [(byte)'0', 0])
+        {
+            throw file.Damaged("it does not begin as an EDF or BDF file does");
+        }
+
+        var header = EdfHeader.Read(file);
+        var layout = new RecordLayout(file, header.Bytes, header.Records, header.Signals);
+        var present = (file.Length - header.Bytes) / layout.RecordBytes;
+        if (present > layout.Records)
+        {
+            // A recorder that died may have left an old count. MNE too goes by the file's size.
+            layout = new RecordLayout(file, header.Bytes, present, header.Signals);
+        }
+
+        var signals = Enumerable.Range(0, header.Signals.Count).ToLookup(index => EdfHeader.IsAnnotations(header.Signals[index].Name));
+        var recording = layout.ToRecording(
+            header.IsBdf ? "bdf" : "edf", [.. signals[false]], header.RecordSeconds, options, header.IsBdf ? TriggerBits : -1);
+        if (header.Records > 0 && present > header.Records)
+        {
+            recording = recording.Warn($"The header counts {header.Records:N0} records and the file holds {present:N0}. All are read.");
+        }
+
+        var annotations = EdfAnnotations.Read(file, layout, [.. signals[true].Select(index => layout.Fields[index])]);
+
+        // The first record may start a fraction of a second after the header's time.
+        var origin = annotations.RecordStarts is [(0, var first), ..] ? first : 0;
+        var timeline = header.Variant.EndsWith("+D", StringComparison.Ordinal) && recording.Samples > 0
+            ? FindPauses(file, annotations, origin, recording.Rate, recording.Samples / layout.Records)
+            : Timeline.Unbroken;
+        var markers = annotations.Entries.Select(entry =>
+            new Marker(entry.Text, timeline.SampleAt((entry.Onset - origin) * recording.Rate)) { Duration = entry.Duration * recording.Rate });
+        recording = recording with { Timeline = timeline, Markers = [.. recording.Markers, .. markers] };
+        return annotations.Unreadable > 0 ? recording.Warn($"{annotations.Unreadable:N0} annotations have no readable time, and are left out.") : recording;
+    }
+
+    private static Timeline FindPauses(ByteSource file, EdfAnnotations annotations, double origin, double rate, long samplesInRecord)
+    {
+        var stretches = new List<(long Sample, double Clock)>();
+        (long Sample, double Clock) current = (0, 0);
+        foreach (var (record, onset) in annotations.RecordStarts)
+        {
+            var (sample, clock) = (record * samplesInRecord, (onset - origin) * rate);
+            if (Math.Abs(clock - current.Clock - (sample - current.Sample)) > 0.5)
+            {
+                current = clock > current.Clock ? (sample, clock) : throw file.Damaged($"record {record + 1:N0} goes back in time");
+                stretches.Add(current);
+            }
+        }
+
+        return Timeline.Timed(stretches);
+    }
+}

@@ -1,0 +1,96 @@
+using EegSearch.Eeg.Formats.Edf;
+using EegSearch.Eeg.Formats.NumPy;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Storage;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg.Formats;
+
+/// <summary>A way to read files: its name for <c>format</c>, the extensions that it takes, and its reader.</summary>
+internal sealed record FileFormat(string Name, string[] Extensions, Func<ByteSource, ReadOptions, Recording> Read)
+{
+    public bool Takes(string path) => Extensions.Any(extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
+}
+
+/// <summary>Opens a recording of any format.</summary>
+internal static class FileFormats
+{
+    /// <summary>A file belongs to the first that takes its extension.</summary>
+    public static IReadOnlyList<FileFormat> All { get; } =
+    [
+        new("edf", [".edf", ".rec"], EdfReader.Read),
+        new("bdf", [".bdf"], EdfReader.Read),
+        new("npy", [".npy"], NpyReader.Read),
+        new("npz", [".npz"], NpzReader.Read),
+    ];
+
+    public static FileFormat? Named(string? name) => All.FirstOrDefault(format => format.Name == name);
+
+    public static Recording Open(string path, ReadOptions options)
+    {
+        var file = ByteSource.Open(path);
+        Recording? recording = null;
+        try
+        {
+            recording = Choose(file, options).Read(file, options);
+            return Complete(recording, options);
+        }
+        catch
+        {
+            recording?.Dispose();
+            file.Dispose();
+            throw;
+        }
+    }
+
+    private static FileFormat Choose(ByteSource file, ReadOptions options)
+    {
+        var head = file.Head(64).AsSpan();
+        if (head.IsEmpty)
+        {
+            throw new InputException(file.Path, "The file is empty.");
+        }
+
+        if (head.StartsWith("version https://git-lfs"u8) || head.StartsWith("/annex/objects"u8))
+        {
+            throw new InputException(file.Path, "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'.");
+        }
+
+        // What a file says of itself counts for more than its name.
+        var marked = EdfReader.Recognizes(head) && Named("csv")?.Takes(file.Path) != true ? "edf"
+            : head.StartsWith("GDF "u8) ? "gdf"
+            : head.StartsWith(NpyReader.Magic) ? "npy"
+            : null;
+        return Named(options.Format)
+            ?? Named(marked)
+            ?? All.FirstOrDefault(format => format.Takes(file.Path))
+            ?? throw new InputException(
+                file.Path,
+                "The file's name does not tell its format. Give 'format', or use one of: "
+                + $"{string.Join(", ", All.SelectMany(format => format.Extensions).Distinct())}.");
+    }
+
+    private static Recording Complete(Recording recording, ReadOptions options)
+    {
+        if (recording.Channels.Count > 0 && recording.Rate is not (>= 1e-6 and <= DatasetSpec.MostRate))
+        {
+            throw new InputException(recording.Path, $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right.");
+        }
+
+        if (options.Rate is { } rate && recording.Channels.Count > 0 && !Rates.Same(rate, recording.Rate))
+        {
+            throw new InputException(
+                recording.Path,
+                $"The file is sampled at {recording.Rate} Hz, but 'rate' says {rate}. 'rate' is for files that store none; "
+                + "to change the rate use 'resample'.");
+        }
+
+        Limits.Check(recording.Path, recording.Markers.Count, Limits.Events, "events");
+        return recording with
+        {
+            Channels = Channel.Disambiguate(recording.Channels),
+            Markers = [.. recording.Markers.OrderBy(marker => marker.Sample)],
+        };
+    }
+}

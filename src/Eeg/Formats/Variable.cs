@@ -1,0 +1,60 @@
+using System.Globalization;
+using EegSearch.Eeg.Storage;
+
+namespace EegSearch.Eeg.Formats;
+
+/// <summary>A value in a NumPy or MATLAB file.</summary>
+internal abstract record Variable
+{
+    public abstract string Describe();
+
+    /// <summary>The value as one number, or null where it is not one.</summary>
+    public double? Number => this switch
+    {
+        NumberVariable { Array: { Count: 1 } array } => array.ToDoubles()[0],
+        CellVariable { Cells: [var only] } => only.Number,
+        _ => null,
+    };
+
+    /// <summary>The value as a list of labels, or null where it cannot be one.</summary>
+    public IReadOnlyList<string>? Labels => this switch
+    {
+        NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Spell)],
+        TextVariable text => text.Lines,
+        CellVariable cells when cells.Cells.Select(cell => cell.Labels).ToList() is var lists && lists.All(list => list is { Count: <= 1 }) =>
+            [.. lists.Select(list => list is [var only] ? only : string.Empty)],
+        _ => null,
+    };
+
+    /// <summary>The value as one label, or nothing.</summary>
+    public string Text => Labels is [var only] ? only : string.Empty;
+
+    public static string Spell(double number) => (number + 0.0).ToString(CultureInfo.InvariantCulture);
+}
+
+internal sealed record NumberVariable(StoredArray Array) : Variable
+{
+    public override string Describe() => Array.Shape;
+}
+
+internal sealed record TextVariable(IReadOnlyList<string> Lines) : Variable
+{
+    public override string Describe() => "text";
+}
+
+internal sealed record CellVariable(IReadOnlyList<Variable> Cells) : Variable
+{
+    public override string Describe() => $"{Cells.Count} cells";
+}
+
+/// <summary>An array of structs, most often of one. A file's own variables are one too.</summary>
+internal sealed record StructVariable(IReadOnlyList<IReadOnlyDictionary<string, Variable>> Items) : Variable
+{
+    public override string Describe() => "struct";
+}
+
+/// <summary>Something we do not read. It is an error only if it is needed.</summary>
+internal sealed record UnreadVariable(string Reason) : Variable
+{
+    public override string Describe() => Reason;
+}

@@ -1,0 +1,27 @@
+using EegSearch.Eeg.Recordings;
+using EegSearch.Shared.Datasets;
+
+namespace EegSearch.Eeg.Preparation;
+
+/// <summary>Tells which class an event stands for.</summary>
+internal sealed class ClassMatcher
+{
+    private readonly Dictionary<string, int> _byKey = [];
+
+    public ClassMatcher(IReadOnlyList<ClassSpec> classes)
+    {
+        for (var index = 0; index < classes.Count; index++)
+        {
+            foreach (var label in classes[index].Labels)
+            {
+                _byKey.TryAdd(ClassSpec.Key(label), index);
+            }
+        }
+    }
+
+    public static ClassMatcher OfNames(IEnumerable<string> names) => new([.. names.Select(name => new ClassSpec(name, [name]))]);
+
+    public int? Match(Marker marker) => marker.Aliases.Prepend(marker.Label)
+        .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
+        .FirstOrDefault(index => index is not null);
+}

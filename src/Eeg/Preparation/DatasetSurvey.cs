@@ -1,0 +1,240 @@
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Signals;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg.Preparation;
+
+/// <summary>
+/// A first pass over the headers and events of a dataset's recordings. It settles channels, rate, classes and size, and reports
+/// every file that does not fit, before any signal is filtered.
+/// </summary>
+internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : IDisposable
+{
+    // Opening can mean unpacking or parsing a whole file, so the first few stay open for the second pass.
+    private const int MostKeptOpen = 24;
+
+    private readonly Dictionary<DatasetSource, Recording> _open = [];
+    private readonly Dictionary<double, FilterChain> _chains = [];
+    private readonly List<DatasetSource> _sources = [];
+    private readonly HashSet<string> _labels = [];
+    private readonly HashSet<string> _usualClasses = [];
+    private readonly HashSet<int> _classesSeen = [];
+    private readonly List<(string? Subject, string? Session, string? Run)> _origins = [];
+    private readonly ClassMatcher? _matcher = spec.Classes is null ? null : new ClassMatcher(spec.Classes);
+    private string? _first;
+    private bool _namesAreAssumed;
+    private long _segments;
+
+    public IReadOnlyList<DatasetSource> Sources => _sources;
+
+    public IReadOnlyList<string> Channels { get; private set; } = [];
+
+    public IReadOnlyList<ClassSpec> Classes { get; private set; } = [];
+
+    public double Rate { get; private set; }
+
+    public bool RateIsAssumed { get; private set; }
+
+    public int Length { get; private set; }
+
+    public double Start { get; private set; }
+
+    public double Bytes => (double)_segments * Channels.Count * Length * sizeof(float);
+
+    public static void CheckSize(DatasetSpec spec, double segments, double bytes)
+    {
+        if (segments > Limits.Segments || bytes > Limits.DatasetBytes)
+        {
+            throw new InputException(
+                spec.Place,
+                $"Dataset '{spec.Name}' would have {segments:N0} segments and take {Limits.Describe(bytes)}. The limits are "
+                + $"{Limits.Segments:N0} and {Limits.Describe(Limits.DatasetBytes)}. Shorten 'segment', resample, or take fewer subjects.");
+        }
+    }
+
+    public void Run(IEnumerable<DatasetSource> sources, CancellationToken cancellation)
+    {
+        var errors = new ErrorList();
+        foreach (var source in sources)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (!spec.Groups.Takes(source.File.Subject, source.File.Session, source.File.Run))
+            {
+                _origins.Add((source.File.Subject, source.File.Session, source.File.Run));
+                continue;
+            }
+
+            Recording? recording = null;
+            try
+            {
+                recording = source.Open();
+                if (Add(source, recording) && _open.Count < MostKeptOpen)
+                {
+                    (_open[source], recording) = (recording, null);
+                }
+            }
+            catch (InputException bad)
+            {
+                bad.Errors.ToList().ForEach(errors.Add);
+            }
+            finally
+            {
+                recording?.Dispose();
+            }
+        }
+
+        errors.ThrowIfAny();
+        GroupCheck.Run(spec, _origins, anyTaken: _sources.Count > 0);
+        Classes = SettleClasses();
+        CheckSize(spec, _segments, Bytes);
+    }
+
+    /// <summary>The recording, which is now the caller's to close.</summary>
+    public Recording Take(DatasetSource source) => _open.Remove(source, out var recording) ? recording : source.Open();
+
+    public SegmentCutter CutterFor(Recording recording)
+    {
+        if (!_chains.TryGetValue(recording.Rate, out var chain))
+        {
+            _chains[recording.Rate] = chain = new FilterChain(spec.Filters, recording.Rate, recording.Path);
+        }
+
+        var remedy = spec.Channels is null ? $"{_first} has them; list those that all files share under 'channels'." : string.Empty;
+        return new SegmentCutter(recording, ChannelSelection.Find(recording, Channels, remedy), chain, spec.Segment ?? recording.UsualSegment);
+    }
+
+    public void Dispose()
+    {
+        foreach (var recording in _open.Values)
+        {
+            recording.Dispose();
+        }
+    }
+
+    private bool Add(DatasetSource source, Recording recording)
+    {
+        var markers = recording.Markers.Select(marker => (Marker: marker, Origin: source.OriginOf(marker))).ToList();
+        _origins.AddRange(markers.Select(entry => entry.Origin).DefaultIfEmpty(source.OriginOf(new Marker(string.Empty, 0))).Distinct()
+            .Select(origin => ((string?)origin.Subject, (string?)origin.Session, (string?)origin.Run)));
+        var taken = markers.Where(entry => spec.Groups.Takes(entry.Origin.Subject, entry.Origin.Session, entry.Origin.Run)).ToList();
+        if (markers.Count > 0 && taken.Count == 0)
+        {
+            return false;
+        }
+
+        CheckUsable(recording);
+        if (_first is null)
+        {
+            var indices = ChannelSelection.Find(recording, spec.Channels ?? ChannelSelection.Eeg(recording), string.Empty);
+            Channels = [.. indices.Select(index => recording.Channels[index].Name)];
+        }
+
+        using var cutter = CutterFor(recording);
+        CheckFits(source, recording, cutter);
+        foreach (var (marker, _) in taken.Where(entry => entry.Marker.Label.Length > 0))
+        {
+            var label = _matcher?.Match(marker);
+            if (_matcher is not null || recording.Classes?.Contains(marker.Label) != false)
+            {
+                _labels.Add(marker.Label);
+            }
+
+            _segments += (_matcher is null || label is not null) && cutter.Obstacle(marker) is null ? 1 : 0;
+            _classesSeen.Add(label ?? -1);
+        }
+
+        _usualClasses.UnionWith(recording.Classes ?? []);
+        _sources.Add(source);
+        return true;
+    }
+
+    private void CheckUsable(Recording recording)
+    {
+        var cause = recording switch
+        {
+            { Samples: 0 } => "The file holds no signals. Leave it out of 'files'.",
+            _ when spec.Channels is null && ChannelSelection.Eeg(recording).Count == 0 =>
+                $"None of the channels looks like EEG. Name the ones to use under 'channels': {Phrases.List(recording.Channels.Select(channel => channel.Name))}.",
+            { RateIsAssumed: true } when recording.Precut is null || spec.Segment is not null || !spec.Filters.IsEmpty =>
+                "The file does not give its sampling rate. Add it to the dataset, such as 'rate: 250'.",
+            { Precut: null, Markers.Count: 0 } when _matcher is null => "The file has no events to cut segments at.",
+            { Precut: null, Classes: null } when _matcher is null =>
+                "Say under 'classes' which events to tell apart, such as 'classes: {left: T1, right: T2}'. "
+                + $"The file has: {Phrases.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
+            { Precut: null, UsualSegment: null } when spec.Segment is null =>
+                "The recording is continuous, so the dataset needs 'segment': seconds from each event, such as 'segment: [0, 3]'.",
+            { Precut: not null } when recording.Markers.All(marker => marker.Label.Length == 0) =>
+                "The segments have no labels. Save them as 'y' in the same file, or put an events table beside it.",
+            _ => null,
+        };
+        if (cause is not null)
+        {
+            throw new InputException(recording.Path, cause);
+        }
+    }
+
+    private void CheckFits(DatasetSource source, Recording recording, SegmentCutter cutter)
+    {
+        var rate = spec.Filters.Resample ?? recording.Rate;
+        if (_first is null)
+        {
+            (_first, Rate, Length, _namesAreAssumed) = (source.Name, rate, cutter.Length, recording.NamesAreAssumed);
+            (Start, RateIsAssumed) = ((spec.Segment ?? recording.UsualSegment)?.Start ?? recording.Precut!.Start, recording.RateIsAssumed);
+        }
+
+        if (!Rates.Same(rate, Rate))
+        {
+            throw new InputException(
+                recording.Path,
+                $"The file is sampled at {rate} Hz, and {_first} at {Rate} Hz. Add 'resample: {Math.Min(rate, Rate)}' to the dataset, "
+                + "or leave one of them out with 'exclude_subjects'.");
+        }
+
+        if (cutter.Length != Length)
+        {
+            throw new InputException(
+                recording.Path, $"Its segments have {cutter.Length} samples, and those of {_first} have {Length}. Choose a common part with 'segment'.");
+        }
+
+        var extra = spec.Channels is null ? ChannelSelection.Eeg(recording).Where(name => ChannelNames.IndexOf(Channels, name) < 0).ToList() : [];
+        if (extra.Count > 0 && _namesAreAssumed)
+        {
+            throw new InputException(recording.Path, $"The file has more channels than {_first}, and no names to match them by.");
+        }
+
+        if (extra.Count > 0)
+        {
+            warnings.Add(source.Name, $"Channels {Phrases.List(extra)} are left out, because {_first} lacks them.");
+        }
+
+        if (recording.RateIsAssumed)
+        {
+            warnings.Add(source.Name, $"No sampling rate is stored, so settings in seconds or hertz assume {Rate} Hz. Give 'rate' to be exact.");
+        }
+    }
+
+    private IReadOnlyList<ClassSpec> SettleClasses()
+    {
+        if (spec.Classes is null)
+        {
+            var names = _usualClasses.Where(_labels.Contains).Union(_labels.Order(GroupNames.Order)).DistinctBy(ClassSpec.Key).ToList();
+            return names.Count is >= 2 and <= ClassSpec.MostClasses
+                ? [.. (names.All(name => long.TryParse(name, out _)) ? [.. names.OrderBy(long.Parse)] : names).Select(name => new ClassSpec(name, [name]))]
+                : throw new InputException(
+                    spec.Place, $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MostClasses:N0} classes, and its labels are: {Phrases.List(names)}.");
+        }
+
+        var errors = new ErrorList();
+        foreach (var absent in spec.Classes.Where((_, index) => !_classesSeen.Contains(index)))
+        {
+            var advice = _labels.Count == 0
+                ? "The recordings have no events at all; an events table beside each can give them."
+                : $"The events are: {Phrases.List(_labels.Order(GroupNames.Order), 30)}.";
+            errors.Add(spec.Place, $"No recording of dataset '{spec.Name}' has event {Phrases.List(absent.Labels)} for class '{absent.Name}'. {advice}");
+        }
+
+        errors.ThrowIfAny();
+        return spec.Classes;
+    }
+}

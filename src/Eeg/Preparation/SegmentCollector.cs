@@ -1,0 +1,152 @@
+using System.Runtime.InteropServices;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Signals;
+using EegSearch.Eeg.Storage;
+using EegSearch.Shared.Datasets;
+
+namespace EegSearch.Eeg.Preparation;
+
+/// <summary>Cuts each recording's segments, drops those that must go, and writes the rest.</summary>
+internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, DatasetWriter writer, WarningList warnings) : IDisposable
+{
+    private readonly ClassMatcher _matcher = new(survey.Classes);
+    private readonly float[] _signals = new float[survey.Channels.Count * survey.Length];
+
+    // An outlier is known only once its subject's last segment is, so until then segments wait in scratch space.
+    private readonly ByteSource _waitingSignals = ByteSource.Scratch(spec.Name);
+    private readonly List<(Cut Cut, double Size)> _waiting = [];
+
+    public List<DroppedSegment> Dropped { get; } = [];
+
+    /// <summary>The file of each segment written.</summary>
+    public List<string> Files { get; } = [];
+
+    public void Add(DatasetSource source, Recording recording, CancellationToken cancellation)
+    {
+        using var cutter = survey.CutterFor(recording);
+        var badSpans = spec.Reject.Flagged ? recording.Markers.Where(marker => marker.IsBadSpan).ToList() : [];
+        var incomplete = new SortedSet<int>();
+        var seen = new HashSet<(double, int)>();
+        var (number, usable) = (0, 0);
+        foreach (var marker in recording.Markers)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var origin = source.OriginOf(marker);
+            var label = _matcher.Match(marker);
+            var unlabelled = recording.Precut is not null && marker.Label.Length == 0;
+            if ((label is null && !unlabelled) || !spec.Groups.Takes(origin.Subject, origin.Session, origin.Run))
+            {
+                continue;
+            }
+
+            var onset = recording.Precut is null && double.IsFinite(marker.Sample) ? recording.Timeline.ClockAt(marker.Sample) / recording.Rate : (double?)null;
+            var cut = new Cut(source.Name, onset, ++number, origin, label ?? -1);
+            var reason = unlabelled ? DropReason.Unlabelled
+                : cutter.Obstacle(marker) is { } obstacle ? obstacle
+                : !seen.Add((Math.Round(marker.Sample), cut.Label)) ? DropReason.Repeated
+                : spec.Reject.Flagged && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span))) ? DropReason.Flagged
+                : Read(cutter, marker, incomplete);
+            if (reason is not null)
+            {
+                Drop(cut, reason);
+                continue;
+            }
+
+            if (usable++ == 0 && spec.Unit is null && Amplitude.MeanAbsolute(_signals) is > 0 and < 1e-3)
+            {
+                warnings.Add(source.Name, "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'.");
+            }
+
+            Keep(cut);
+        }
+
+        Report(source, recording, cutter, incomplete, number);
+    }
+
+    public void Finish(CancellationToken cancellation)
+    {
+        var thresholds = _waiting.GroupBy(entry => entry.Cut.Origin.Subject, entry => entry.Size)
+            .ToDictionary(sizes => sizes.Key, sizes => Amplitude.Threshold([.. sizes], spec.Reject.Outliers!.Value));
+        var bytes = MemoryMarshal.AsBytes(_signals.AsSpan());
+        for (var index = 0; index < _waiting.Count; index++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var (cut, size) = _waiting[index];
+            if (size > thresholds[cut.Origin.Subject])
+            {
+                Drop(cut, DropReason.Outlier);
+            }
+            else
+            {
+                _waitingSignals.Read((long)index * bytes.Length, bytes);
+                Write(cut);
+            }
+        }
+    }
+
+    public void Dispose() => _waitingSignals.Dispose();
+
+    private string? Read(SegmentCutter cutter, Marker marker, SortedSet<int> incomplete)
+    {
+        cutter.Cut(marker, _signals);
+        if (!FiniteRuns.AllFinite(_signals))
+        {
+            incomplete.UnionWith(
+                Enumerable.Range(0, survey.Channels.Count).Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length))));
+            return DropReason.Missing;
+        }
+
+        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, survey.Length) > limit ? DropReason.PeakToPeak : null;
+    }
+
+    private void Keep(Cut cut)
+    {
+        if (spec.Reject.Outliers is null)
+        {
+            Write(cut);
+            return;
+        }
+
+        _waitingSignals.Append(MemoryMarshal.AsBytes(_signals.AsSpan()));
+        _waiting.Add((cut, Amplitude.MeanAbsolute(_signals)));
+    }
+
+    private void Write(Cut cut)
+    {
+        writer.Add(_signals, cut.Label, cut.Origin.Subject, cut.Origin.Session, cut.Origin.Run);
+        Files.Add(cut.File);
+    }
+
+    private void Drop(Cut cut, string reason) => Dropped.Add(
+        new DroppedSegment(cut.File, cut.Onset, cut.Number, cut.Origin.Subject, cut.Label < 0 ? string.Empty : survey.Classes[cut.Label].Name, reason));
+
+    private void Report(DatasetSource source, Recording recording, SegmentCutter cutter, SortedSet<int> incomplete, int events)
+    {
+        foreach (var warning in recording.Warnings)
+        {
+            warnings.Add(source.Name, warning);
+        }
+
+        if (events == 0)
+        {
+            warnings.Add(source.Name, "No event belongs to any of the classes, so nothing is taken.");
+        }
+
+        Name(cutter.FlatRows, "Flat channels, which never change");
+        Name(incomplete, "Channels with missing or non-finite samples");
+        var marked = recording.Channels.Where(channel => channel.Bad).Select(channel => ChannelNames.IndexOf(survey.Channels, channel.Name));
+        Name(marked.Where(row => row >= 0), "Channels marked as bad, and used all the same");
+
+        void Name(IEnumerable<int> rows, string finding)
+        {
+            if (rows.Select(row => survey.Channels[row]).ToList() is { Count: > 0 } names)
+            {
+                warnings.Add(
+                    source.Name,
+                    names.Count == survey.Channels.Count ? $"{finding}: all of them." : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out.");
+            }
+        }
+    }
+
+    private sealed record Cut(string File, double? Onset, int Number, Origin Origin, int Label);
+}

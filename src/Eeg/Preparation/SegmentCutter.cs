@@ -1,0 +1,187 @@
+using System.Buffers;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Signals;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg.Preparation;
+
+/// <summary>
+/// Filters a recording and cuts segments from it. A long recording is filtered a block at a time, with margins wide enough
+/// to hide the seams. Blocks depend on neither the events nor the channels asked for, so a segment always has the same bits.
+/// </summary>
+internal sealed class SegmentCutter : IDisposable
+{
+    private const int BlockSamples = 1 << 17;
+    private const int MostBlockSamples = 1 << 23;
+    private const int GroupValues = 1 << 22;
+
+    private readonly Recording _recording;
+    private readonly int[] _channels;
+    private readonly FilterChain _chain;
+    private readonly long _offset;
+    private readonly float?[] _levels;
+    private readonly bool[] _varies;
+
+    private float[] _block = [];
+    private (long Stretch, long First, int Count) _held = (-1, 0, 0);
+
+    /// <param name="recording">What to cut.</param>
+    /// <param name="channels">Its channels, in the order wanted.</param>
+    /// <param name="chain">Designed for its rate.</param>
+    /// <param name="span">Null for the whole of each segment of a file that is already cut.</param>
+    public SegmentCutter(Recording recording, int[] channels, FilterChain chain, SegmentSpan? span)
+    {
+        (_recording, _channels, _chain) = (recording, channels, chain);
+        var length = LengthOf(recording, chain, span);
+        CheckSize(recording.Path, channels.Length, length, chain);
+        Length = (int)length;
+        _offset = span is null ? 0 : (long)Math.Round(span.Start * chain.Rate) - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
+        _levels = new float?[channels.Length];
+        _varies = new bool[channels.Length];
+    }
+
+    /// <summary>Samples in a segment, at the final rate.</summary>
+    public int Length { get; }
+
+    /// <summary>The rows that held one value in all that was read.</summary>
+    public IEnumerable<int> FlatRows => Enumerable.Range(0, _channels.Length).Where(row => _levels[row] is not null && !_varies[row]);
+
+    /// <summary>Why an event has no whole segment, or null where it has one.</summary>
+    public string? Obstacle(Marker marker) => Locate(marker, out _, out _);
+
+    /// <summary>Whether a marker with a duration meets an event's segment.</summary>
+    public bool Overlaps(Marker marker, Marker span)
+    {
+        var scale = (double)_chain.Down / _chain.Up;
+        return span.Sample < marker.Sample + ((_offset + Length) * scale) && span.Sample + span.Duration > marker.Sample + (_offset * scale);
+    }
+
+    /// <summary>Fills channels x samples for an event that has no obstacle. Events in rising order cost the least.</summary>
+    public void Cut(Marker marker, Span<float> signals)
+    {
+        Locate(marker, out var stretch, out var first);
+        if (_chain.IsEmpty)
+        {
+            _recording.Signals.Read(_channels, stretch.Start + first, Length, signals);
+            Watch(signals[..(_channels.Length * Length)], 0, Length);
+            return;
+        }
+
+        var step = RoundUp(BlockSamples, _chain.Down);
+        var index = first / _chain.Count(step);
+        if ((_held.Stretch, _held.First) != (stretch.Start, _chain.Count(index * step)))
+        {
+            Load(stretch, index * step, step);
+        }
+
+        for (var row = 0; row < _channels.Length; row++)
+        {
+            _block.AsSpan((row * _held.Count) + (int)(first - _held.First), Length).CopyTo(signals[(row * Length)..]);
+        }
+    }
+
+    public void Dispose() => Release();
+
+    private static double LengthOf(Recording recording, FilterChain chain, SegmentSpan? span) =>
+        span is null ? chain.Count(recording.Precut!.Length) : Math.Round((span.End - span.Start) * chain.Rate);
+
+    private static void CheckSize(string path, int channels, double length, FilterChain chain)
+    {
+        if (length < 1)
+        {
+            throw new InputException(path, $"'segment' is shorter than one sample at {chain.Rate} Hz. It counts seconds.");
+        }
+
+        var bytes = channels * length * sizeof(float);
+        if (bytes > Limits.SegmentBytes)
+        {
+            throw new InputException(
+                path,
+                $"One segment of {channels} channels x {length:N0} samples would take {Limits.Describe(bytes)}, and the limit is "
+                + $"{Limits.Describe(Limits.SegmentBytes)}. 'segment' counts seconds, not samples or milliseconds.");
+        }
+    }
+
+    private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
+
+    private string? Locate(Marker marker, out (long Start, long End) stretch, out long first)
+    {
+        (stretch, first) = (default, 0);
+        if (double.IsNaN(marker.Sample))
+        {
+            return DropReason.Gap;
+        }
+
+        if (_recording.Samples == 0 || Math.Abs(marker.Sample) > 1e15)
+        {
+            return DropReason.Outside;
+        }
+
+        stretch = _recording.StretchAt((long)Math.Clamp(Math.Round(marker.Sample), 0, _recording.Samples - 1));
+        first = (long)Math.Round((marker.Sample - stretch.Start) * _chain.Up / _chain.Down) + _offset;
+        var (early, late) = (first < 0, (double)first + Length > _chain.Count(stretch.End - stretch.Start));
+        var broken = _recording.Precut is null && ((early && stretch.Start > 0) || (late && stretch.End < _recording.Samples));
+        return broken ? DropReason.Gap : early || late ? DropReason.Outside : null;
+    }
+
+    private void Load((long Start, long End) stretch, long from, long step)
+    {
+        var available = stretch.End - stretch.Start;
+        var margin = RoundUp((long)Math.Min(_chain.Memory, available), _chain.Down);
+        var to = Math.Min(available, from + step + (((long)Length * _chain.Down) / _chain.Up) + 1);
+        var (readFrom, readTo) = (Math.Max(0, from - margin), Math.Min(available, to + margin));
+        var count = _chain.Count(to) - _chain.Count(from);
+        if (readTo - readFrom > MostBlockSamples || count * _channels.Length > int.MaxValue / sizeof(float))
+        {
+            throw new InputException(
+                _recording.Path, "Filtering this recording would take too much memory. Raise 'highpass', shorten 'segment' or name fewer channels.");
+        }
+
+        Release();
+        _block = ArrayPool<float>.Shared.Rent((int)count * _channels.Length);
+        var length = (int)(readTo - readFrom);
+
+        // Eight rows fill the widest vector.
+        var group = Math.Min(_channels.Length, Math.Max(8, GroupValues / length / 8 * 8));
+        var input = ArrayPool<float>.Shared.Rent(group * length);
+        for (var row = 0; row < _channels.Length; row += group)
+        {
+            var channels = _channels.AsSpan(row, Math.Min(group, _channels.Length - row));
+            var rows = input.AsSpan(0, channels.Length * length);
+            _recording.Signals.Read(channels, stretch.Start + readFrom, length, rows);
+            Watch(rows, row, length);
+            _chain.Apply(rows, length, _chain.Count(from - readFrom), _block.AsSpan(row * (int)count, channels.Length * (int)count));
+        }
+
+        ArrayPool<float>.Shared.Return(input);
+        _held = (stretch.Start, _chain.Count(from), (int)count);
+    }
+
+    // Before filtering, which would turn a flat channel into rounding noise.
+    private void Watch(ReadOnlySpan<float> rows, int firstRow, int length)
+    {
+        for (var row = firstRow; !rows.IsEmpty; row++)
+        {
+            for (var at = 0; at < length && !_varies[row]; at++)
+            {
+                if (float.IsFinite(rows[at]))
+                {
+                    _varies[row] = rows[at] != (_levels[row] ??= rows[at]);
+                }
+            }
+
+            rows = rows[length..];
+        }
+    }
+
+    private void Release()
+    {
+        if (_block.Length > 0)
+        {
+            ArrayPool<float>.Shared.Return(_block);
+        }
+
+        (_block, _held) = ([], (-1, 0, 0));
+    }
+}

@@ -1,0 +1,29 @@
+namespace EegSearch.Eeg.Preparation;
+
+/// <summary>Gathers warnings, and gives one that many files share only once.</summary>
+internal sealed class WarningList
+{
+    private const int MostShown = 50;
+    private const int MostFilesNamed = 3;
+
+    private readonly OrderedDictionary<string, List<string>> _files = [];
+
+    public void Add(string message) => _files.TryAdd(message, []);
+
+    public void Add(string file, string message)
+    {
+        Add(message);
+        _files[message].Add(file);
+    }
+
+    public IReadOnlyList<string> ToList()
+    {
+        var lines = _files.Take(MostShown).Select(entry => entry.Value switch
+        {
+            [] => entry.Key,
+            { Count: <= MostFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
+            var files => $"{string.Join(", ", files.Take(MostFilesNamed))} and {files.Count - MostFilesNamed:N0} more: {entry.Key}",
+        });
+        return _files.Count > MostShown ? [.. lines, $"There are {_files.Count - MostShown:N0} more warnings."] : [.. lines];
+    }
+}

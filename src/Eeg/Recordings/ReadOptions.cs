@@ -1,0 +1,33 @@
+using EegSearch.Shared.Datasets;
+
+namespace EegSearch.Eeg.Recordings;
+
+/// <summary>What the user tells us about a file that the file does not. Each has the dataset key of the same name.</summary>
+public sealed record ReadOptions
+{
+    public string? Format { get; init; }
+
+    public double? Rate { get; init; }
+
+    public string? Unit { get; init; }
+
+    public string? Marker { get; init; }
+
+    public string? Variable { get; init; }
+
+    /// <summary>Where a file's channels differ in rate, these decide which rate is read.</summary>
+    public IReadOnlyList<string>? Channels { get; init; }
+
+    /// <summary>Microvolts for each stored number, in a file that states no unit.</summary>
+    internal double Scale => Units.Microvolts(Unit) ?? 1;
+
+    internal static ReadOptions Of(DatasetSpec spec) => new()
+    {
+        Format = spec.Format,
+        Rate = spec.Rate,
+        Unit = spec.Unit,
+        Marker = spec.Marker,
+        Variable = spec.Variable,
+        Channels = spec.Channels,
+    };
+}

@@ -1,0 +1,75 @@
+using EegSearch.Eeg.Storage;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg.Recordings;
+
+/// <summary>The shape of a file that is already cut into segments, which are read as if laid end to end.</summary>
+/// <param name="Count">How many there are. Each has one marker, on its first sample.</param>
+/// <param name="Length">Samples in each.</param>
+/// <param name="Start">The time of each one's first sample, in seconds from its event.</param>
+internal sealed record Precut(int Count, int Length, double Start = 0)
+{
+    /// <summary>Written by <c>data prepare</c>, so filtered and cut already.</summary>
+    public bool Prepared { get; init; }
+}
+
+/// <summary>An open file of signals and events. The signals stay on disk until they are asked for.</summary>
+internal sealed record Recording(string Path, string Format, double Rate, IReadOnlyList<Channel> Channels, SampleSource Signals)
+    : IDisposable
+{
+    /// <summary>Stands in where a file has no rate, so that settings in seconds still mean something.</summary>
+    public const double AssumedRate = 250;
+
+    public bool RateIsAssumed { get; init; }
+
+    /// <summary>The file names no channels, so they are E1, E2 and so on.</summary>
+    public bool NamesAreAssumed { get; init; }
+
+    public IReadOnlyList<Marker> Markers { get; init; } = [];
+
+    public Timeline Timeline { get; init; } = Timeline.Unbroken;
+
+    public Precut? Precut { get; init; }
+
+    /// <summary>The classes in their usual order, where the file or its layout tells.</summary>
+    public IReadOnlyList<string>? Classes { get; init; }
+
+    /// <summary>The usual segment of a published data set.</summary>
+    public SegmentSpan? UsualSegment { get; init; }
+
+    /// <summary>What the reader had to work around.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public long Samples => Signals.Samples;
+
+    public Recording Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
+
+    /// <summary>The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.</summary>
+    public (long Start, long End) StretchAt(long sample) =>
+        Precut is { Length: var length } ? (sample / length * length, ((sample / length) + 1) * length) : Timeline.StretchAt(sample, Samples);
+
+    /// <summary>The position of a channel, or -1. An exact match wins over one that ignores case and padding.</summary>
+    public int IndexOf(string name)
+    {
+        for (var index = 0; index < Channels.Count; index++)
+        {
+            if (Channels[index].Name == name)
+            {
+                return index;
+            }
+        }
+
+        var key = ChannelNames.Key(name);
+        var matches = Enumerable.Range(0, Channels.Count).Where(index => ChannelNames.Key(Channels[index].Name) == key).ToList();
+        return matches switch
+        {
+            [] => -1,
+            [var only] => only,
+            _ => throw new InputException(
+                Path, $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."),
+        };
+    }
+
+    public void Dispose() => Signals.Dispose();
+}

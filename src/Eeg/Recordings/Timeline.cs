@@ -1,0 +1,54 @@
+namespace EegSearch.Eeg.Recordings;
+
+/// <summary>Where a recording was paused or spliced.</summary>
+internal sealed class Timeline
+{
+    private readonly long[] _breaks;
+
+    // Where the file says when each stretch began: those times, in samples since the first.
+    private readonly double[]? _clock;
+
+    private Timeline(long[] breaks, double[]? clock)
+    {
+        _breaks = breaks;
+        _clock = clock;
+    }
+
+    public static Timeline Unbroken { get; } = new([], null);
+
+    /// <summary>Stretches that begin at these samples, with pauses of unknown length.</summary>
+    public static Timeline BrokenAt(IEnumerable<long> samples) => new([.. samples.Where(sample => sample > 0).Distinct().Order()], null);
+
+    /// <summary>Stretches after the first, in rising order, each with its time in samples since the recording began.</summary>
+    public static Timeline Timed(IReadOnlyList<(long Sample, double Clock)> stretches) =>
+        new([.. stretches.Select(stretch => stretch.Sample)], [.. stretches.Select(stretch => stretch.Clock)]);
+
+    public (long Start, long End) StretchAt(long sample, long samples)
+    {
+        var passed = CountUpTo(_breaks, sample);
+        return (passed > 0 ? _breaks[passed - 1] : 0, passed < _breaks.Length ? Math.Min(_breaks[passed], samples) : samples);
+    }
+
+    /// <summary>The stored sample for a time (in samples since the recording began), or NaN within a pause.</summary>
+    public double SampleAt(double clock)
+    {
+        if (_clock is null)
+        {
+            return clock;
+        }
+
+        var passed = CountUpTo(_clock, clock + 0.5);
+        var sample = passed > 0 ? _breaks[passed - 1] + Math.Max(0, clock - _clock[passed - 1]) : clock;
+        return passed < _breaks.Length && sample >= _breaks[passed] - 0.5 ? double.NaN : sample;
+    }
+
+    /// <summary>The time of a stored sample, in samples since the recording began.</summary>
+    public double ClockAt(double sample) =>
+        _clock is not null && CountUpTo(_breaks, (long)sample) is > 0 and var passed ? _clock[passed - 1] + sample - _breaks[passed - 1] : sample;
+
+    private static int CountUpTo<T>(T[] sorted, T value)
+    {
+        var found = Array.BinarySearch(sorted, value);
+        return found < 0 ? ~found : found + 1;
+    }
+}

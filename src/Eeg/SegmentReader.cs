@@ -1,0 +1,140 @@
+using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Preparation;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Signals;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg;
+
+/// <summary>The dataset that a model was trained on, as its table describes it.</summary>
+public sealed record SegmentTarget(IReadOnlyList<string> Channels, double Rate, int Samples, IReadOnlyList<string> Classes);
+
+/// <summary>One segment of a new recording.</summary>
+/// <param name="File">The path as given.</param>
+/// <param name="Onset">Its event's time in seconds. Segments of a file that is already cut count as laid end to end.</param>
+/// <param name="Event">Its event's label, or nothing.</param>
+/// <param name="Label">Its true class, where the event tells.</param>
+/// <param name="Signals">Channels x samples, in the target's order.</param>
+public sealed record ReadSegment(string File, double Onset, string Event, int? Label, float[] Signals);
+
+/// <summary>Prepares new recordings exactly as a dataset's were, for a trained model to label.</summary>
+public static class SegmentReader
+{
+    /// <summary>
+    /// Gives a segment for each event of a known class. Where there is none: for each cue of unknown class, else for each event,
+    /// else one after another through the recording. Nothing is rejected as an artefact.
+    /// </summary>
+    /// <param name="spec">The dataset that the model was trained on.</param>
+    /// <param name="path">The new recording.</param>
+    /// <param name="target">What the model expects.</param>
+    /// <param name="events">The labels of the events to cut at, instead.</param>
+    /// <param name="cancellation">Stops between segments.</param>
+    /// <param name="warn">Told of segments that could not be cut, and of what the reader worked around.</param>
+    public static IEnumerable<ReadSegment> Read(
+        DatasetSpec spec, string path, SegmentTarget target, IReadOnlyList<string>? events, CancellationToken cancellation, Action<string>? warn = null)
+    {
+        using var recording = Open(spec, path, target);
+        using var cutter = CutterFor(spec, recording, target);
+        var byLabel = spec.Classes is null
+            ? null
+            : new ClassMatcher([.. target.Classes.Select(name => spec.Classes.FirstOrDefault(entry => entry.Name == name) ?? new ClassSpec(name, []))]);
+        var byName = ClassMatcher.OfNames(target.Classes);
+        int? ClassOf(Marker marker) => recording.Precut is { Prepared: true } ? byName.Match(marker) : byLabel?.Match(marker) ?? byName.Match(marker);
+
+        var skipped = new List<string>();
+        var seen = new HashSet<(double, int?)>();
+        foreach (var marker in Choose(spec, recording, target, events, ClassOf))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (cutter.Obstacle(marker) is { } obstacle)
+            {
+                skipped.Add(obstacle);
+            }
+            else if (seen.Add((Math.Round(marker.Sample), ClassOf(marker))))
+            {
+                var signals = new float[target.Channels.Count * target.Samples];
+                cutter.Cut(marker, signals);
+                if (FiniteRuns.AllFinite(signals))
+                {
+                    yield return new ReadSegment(path, recording.Timeline.ClockAt(marker.Sample) / recording.Rate, marker.Label, ClassOf(marker), signals);
+                }
+                else
+                {
+                    skipped.Add(DropReason.Missing);
+                }
+            }
+        }
+
+        var notes = skipped.CountBy(reason => reason).Select(entry => $"Skipped {Phrases.Count(entry.Value, "segment")} ({entry.Key}).");
+        foreach (var note in recording.Warnings.Concat(notes))
+        {
+            warn?.Invoke($"{path}: {note}");
+        }
+    }
+
+    private static Recording Open(DatasetSpec spec, string path, SegmentTarget target)
+    {
+        // The new file may be of another kind than the dataset's, and then what was said of those does not hold for it.
+        var kind = FileFormats.All.FirstOrDefault(format => format.Takes(path));
+        var options = ReadOptions.Of(spec) with { Channels = target.Channels, Rate = null };
+        if (kind is not null && FileFormats.Named(spec.Format) is { } format && !format.Takes(path))
+        {
+            options = options with { Format = null, Marker = null, Variable = null };
+        }
+
+        var recording = FileFormats.Open(path, options);
+        if (!recording.RateIsAssumed)
+        {
+            return recording;
+        }
+
+        recording.Dispose();
+        return FileFormats.Open(path, options with { Rate = recording.Precut is { Prepared: true } ? target.Rate : spec.Rate ?? spec.Simulation?.Rate ?? target.Rate });
+    }
+
+    private static SegmentCutter CutterFor(DatasetSpec spec, Recording recording, SegmentTarget target)
+    {
+        var prepared = recording.Precut is { Prepared: true };
+        var chain = new FilterChain((prepared ? new FilterSpec() : spec.Filters) with { Resample = target.Rate }, recording.Rate, recording.Path);
+        var span = prepared ? null : spec.Segment ?? recording.UsualSegment;
+        if (span is null && recording.Precut is null)
+        {
+            span = new SegmentSpan(0, target.Samples / target.Rate);
+        }
+
+        // An array without names is taken to be in the model's order.
+        var channels = recording.NamesAreAssumed && recording.Channels.Count == target.Channels.Count
+            ? [.. Enumerable.Range(0, target.Channels.Count)]
+            : ChannelSelection.Find(recording, target.Channels, $"The model was trained on {Phrases.List(target.Channels)}.");
+        var cutter = new SegmentCutter(recording, channels, chain, span);
+        return cutter.Length == target.Samples
+            ? cutter
+            : throw new InputException(
+                recording.Path, $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}.");
+    }
+
+    private static IEnumerable<Marker> Choose(
+        DatasetSpec spec, Recording recording, SegmentTarget target, IReadOnlyList<string>? events, Func<Marker, int?> classOf)
+    {
+        var markers = recording.Markers;
+        if (events is { Count: > 0 })
+        {
+            var wanted = ClassMatcher.OfNames(events);
+            return markers.Where(marker => wanted.Match(marker) is not null).ToList() is { Count: > 0 } named
+                ? named
+                : throw new InputException(
+                    recording.Path, $"There is no event {Phrases.List(events)}. {Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}");
+        }
+
+        var known = markers.Where(marker => classOf(marker) is not null || marker.Label is Marker.UnknownCue or "").ToList();
+        if (known.Count > 0 || markers.Count > 0)
+        {
+            return known.Count > 0 ? known : markers;
+        }
+
+        var (length, start) = (target.Samples / target.Rate * recording.Rate, (spec.Segment?.Start ?? 0) * recording.Rate);
+        var count = (int)Math.Min(Limits.Segments, (recording.Samples / length) + 1e-9);
+        return Enumerable.Range(0, count).Select(index => new Marker(string.Empty, (index * length) - start));
+    }
+}
