@@ -6,6 +6,7 @@ namespace EegSearch.Shared.Documents;
 public sealed class Block(string name, MappingNode node, ErrorList errors)
 {
     private readonly List<string> _known = [];
+    private readonly List<string> _forbidden = [];
     private readonly List<(string Key, string Example)> _missing = [];
 
     public Place Place => node.Place;
@@ -33,6 +34,16 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
         return field;
     }
 
+    /// <summary>Reports a key that exists, but has no meaning here.</summary>
+    public void Forbid(string key, string reason)
+    {
+        _forbidden.Add(key);
+        if (node.Entries.FirstOrDefault(entry => entry.Key == key) is { Value: not ScalarNode { IsNull: true } } found)
+        {
+            errors.Add(found.Place, $"'{key}' {reason}");
+        }
+    }
+
     /// <summary>Every key, for a block whose keys the user names.</summary>
     public IReadOnlyList<Field> All()
     {
@@ -43,7 +54,7 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
     internal void RefuseUnknownKeys()
     {
         var known = _known.ToHashSet();
-        foreach (var entry in node.Entries.Where(entry => !known.Contains(entry.Key)))
+        foreach (var entry in node.Entries.Where(entry => !known.Contains(entry.Key) && !_forbidden.Contains(entry.Key)))
         {
             errors.Add(entry.Place, $"Unknown key '{entry.Key}' in {name}. {Spelling.Advise(entry.Key, _known.Distinct())}");
 

@@ -1,3 +1,4 @@
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Shared.Searches;
@@ -34,13 +35,17 @@ public enum SelectMode
     Shared,
 }
 
-/// <summary>A validation or test part: a fraction, or else named subjects, sessions or runs.</summary>
+/// <summary>A validation or test part: a fraction, or else named subjects, sessions or runs (by default, of what is split by).</summary>
 public sealed record PartSpec(double? Fraction, SplitBy? By, IReadOnlyList<string> Names);
 
 public sealed record ProtocolSpec
 {
     public required ProtocolKind Kind { get; init; }
 
+    /// <summary>Where it was written, for errors that only the data reveal.</summary>
+    public Place Place { get; init; } = new(string.Empty);
+
+    /// <summary>Under two-stage this is how the confirmation trains; the selection always pools.</summary>
     public TrainMode Train { get; init; }
 
     /// <summary>Null leaves it to the data: by subject where several are pooled, and otherwise by segment.</summary>
@@ -57,6 +62,9 @@ public sealed record ProtocolSpec
     public PartSpec? Validation { get; init; }
 
     public PartSpec? Test { get; init; }
+
+    /// <summary>The validation part of two-stage's selection datasets.</summary>
+    public PartSpec? SelectValidation { get; init; }
 
     public IReadOnlyList<string> SelectOn { get; init; } = [];
 

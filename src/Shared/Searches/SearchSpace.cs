@@ -1,15 +1,46 @@
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Searches;
 
-/// <summary>The blocks of a search file's <c>space</c>, whose candidates are joined.</summary>
+/// <summary>The blocks of a search file's <c>space</c>, whose candidates are joined. There are none in a file of datasets alone.</summary>
 public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
 {
     /// <summary>The parameters that are not the same for every candidate, in the order written.</summary>
     public required IReadOnlyList<string> Searched { get; init; }
+
+    /// <summary>Where it was written, or the file where it is missing.</summary>
+    public Place Place { get; init; } = new(string.Empty);
+
+    public void RefuseIfMissing()
+    {
+        if (Blocks.Count == 0)
+        {
+            throw new InputException(Place, "'space' is missing, so there is nothing to search. Add it, such as 'space: {model: eegnet}'.");
+        }
+    }
 }
 
-public sealed record SpaceBlock(IReadOnlyList<Dimension> Dimensions);
+/// <summary>One model's parameters. A written block that lists several models becomes one of these for each.</summary>
+public sealed record SpaceBlock(IReadOnlyList<Dimension> Dimensions)
+{
+    public Place Place { get; init; } = new(string.Empty);
+
+    /// <summary>How many candidates it lists; infinite with a range.</summary>
+    public double Size =>
+        Dimensions.Aggregate(1.0, (size, dimension) => size * (dimension.Range is null ? dimension.Values.Count : double.PositiveInfinity));
+
+    public Dimension? this[string name] => Dimensions.FirstOrDefault(dimension => dimension.Name == name);
+
+    /// <summary>Every combination, the last parameter changing fastest. A range gives its two ends.</summary>
+    public IEnumerable<Settings> Combinations() => Dimensions
+        .Aggregate<Dimension, IEnumerable<Setting[]>>(
+            [[]],
+            (starts, dimension) => starts.SelectMany(
+                _ => dimension.Range is { } range ? [range.Min, range.Max] : dimension.Values,
+                Setting[] (start, value) => [.. start, new Setting(dimension.Name, value)]))
+        .Select(entries => new Settings(entries));
+}
 
 /// <summary>One parameter's listed values, or else its range.</summary>
 public sealed record Dimension(string Name, IReadOnlyList<Value> Values, ValueRange? Range = null);

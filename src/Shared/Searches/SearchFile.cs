@@ -1,0 +1,153 @@
+using System.Globalization;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Documents;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Shared.Searches;
+
+/// <summary>Reads and checks search files. Every mistake that shows without the data is reported at once, by line.</summary>
+public static class SearchFile
+{
+    private const int Version = 1;
+
+    // No encoding takes more than four bytes for a character.
+    private const int MostBytes = 4 * DocumentParser.MostCharacters;
+
+    public static SearchSource Load(string path, IReadOnlyList<string> overrides)
+    {
+        if (!File.Exists(path))
+        {
+            throw new InputException(path, Directory.Exists(path)
+                ? "This is a folder. Name a search file in it."
+                : "There is no such search file. 'eegsearch init' writes one to start from.");
+        }
+
+        try
+        {
+            // A pipe or a device has no length to ask for, so the limit is applied while reading.
+            using var stream = File.OpenRead(path);
+            var bytes = new byte[MostBytes + 1];
+            var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+            var text = length <= MostBytes
+                ? new StreamReader(new MemoryStream(bytes, 0, length)).ReadToEnd()
+                : throw new InputException(path, $"It is larger than the limit of {MostBytes >> 20} MB. Is it really a search file?");
+            return text.Contains('\0')
+                ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
+                : new SearchSource(path, text, overrides);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException(path, $"It cannot be read: {error.Message}");
+        }
+    }
+
+    /// <summary>A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.</summary>
+    public static SearchSpec Parse(SearchSource source)
+    {
+        var errors = new ErrorList();
+        var root = DocumentParser.Parse(source.Text, source.FileName, errors);
+        if (root is not MappingNode)
+        {
+            throw new InputException(
+                root.Place,
+                $"A search file is a block with the keys datasets, space and protocol, but this holds {root.Describe()}. "
+                + "'eegsearch init' writes one to start from.");
+        }
+
+        if (source.Overrides.Count > SearchLimits.Overrides)
+        {
+            throw new InputException($"There are more than the limit of {SearchLimits.Overrides:N0} uses of --set.");
+        }
+
+        root = source.Overrides.Aggregate(root, (node, assignment) => Overrides.Apply(node, assignment, errors));
+        var spec = new Field("the search file", root, errors).Block(block => Read(block, source, root));
+        errors.ThrowIfAny();
+        return spec!;
+    }
+
+    private static SearchSpec? Read(Block block, SearchSource source, Node root)
+    {
+        if (block["version"] is { } version && version.Integer(1) > Version)
+        {
+            throw new InputException(version.Place, $"This release reads search files up to version {Version}. Upgrade EegSearch.");
+        }
+
+        var name = block["name"] is { } named ? CheckName(named.Text(), named.Place, block.Errors) : NameOf(source.FileName);
+        var seed = block["seed"] is { } seeded ? ReadSeed(seeded) : 1;
+        var entries = block.Require("datasets", "{demo: {simulate: {}}}") is { } listed ? ReadDatasetEntries(listed) : [];
+        var datasets = entries.Select(DatasetSpec.Read).OfType<DatasetSpec>().ToList();
+        var strategy = block["strategy"] is { } chosen ? StrategyReader.Read(chosen) : new StrategySpec();
+        var space = block["space"] is { } written
+            ? SpaceReader.Read(written, strategy)
+            : new SearchSpace([]) { Searched = [], Place = new Place(source.FileName) };
+        List<string> names = [.. entries.Select(entry => entry.Key)];
+        var protocol = AsBlock(block["protocol"] ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors))
+            .Block(keys => new WithPermutations(new ProtocolReader(keys, names, space).Read(), keys["permutations"]));
+        var permutations = ReadPermutations(block["permutations"], protocol?.Permutations);
+        return block.Errors.Count > 0 ? null : new SearchSpec
+        {
+            Name = name!,
+            Seed = seed,
+            Datasets = datasets,
+            Space = space!,
+            Protocol = protocol!.Spec,
+            Strategy = strategy!,
+            Permutations = permutations,
+            Canonical = CanonicalJson.Of(root),
+        };
+    }
+
+    // 'protocol: holdout' is short for 'protocol: {kind: holdout}'.
+    private static Field AsBlock(Field protocol) => protocol.Node is ScalarNode kind
+        ? protocol with { Node = new MappingNode(kind.Place, [new Entry(kind.Place, "kind", kind)]) }
+        : protocol;
+
+    private static int ReadPermutations(Field? atTop, Field? inProtocol)
+    {
+        if (atTop is not null && inProtocol is not null)
+        {
+            atTop.Errors.Add(atTop.Place, "'permutations' is given both here and in 'protocol'. Keep one.");
+        }
+
+        return (atTop ?? inProtocol)?.Integer(0, SearchLimits.Permutations) ?? 0;
+    }
+
+    private static IReadOnlyList<Field> ReadDatasetEntries(Field field)
+    {
+        if (field.Node is not MappingNode { Entries.Count: > 0 and <= SearchLimits.Datasets } mapping)
+        {
+            field.Errors.Add(
+                field.Place,
+                $"'datasets' must name from 1 to {SearchLimits.Datasets} datasets, such as 'datasets: {{mine: {{files: segments.npz}}}}'.");
+            return [];
+        }
+
+        foreach (var entry in mapping.Entries)
+        {
+            CheckName(entry.Key, entry.Place, field.Errors);
+        }
+
+        return field.Block(block => block.All())!;
+    }
+
+    private static string? CheckName(string? name, Place place, ErrorList errors)
+    {
+        if (name is not null && (string.IsNullOrWhiteSpace(name) || name.Length > SearchLimits.NameLength || name.Any(char.IsControl)))
+        {
+            errors.Add(place, $"A name must be one line of 1 to {SearchLimits.NameLength} characters.");
+        }
+
+        return name;
+    }
+
+    private static string NameOf(string fileName) =>
+        string.Concat(Path.GetFileNameWithoutExtension(fileName).Where(letter => !char.IsControl(letter)).Take(SearchLimits.NameLength))
+            is { Length: > 0 } stem ? stem : "search";
+
+    private static ulong ReadSeed(Field field) =>
+        field.Node is ScalarNode scalar && ulong.TryParse(scalar.Text, NumberStyles.None, CultureInfo.InvariantCulture, out var seed)
+            ? seed
+            : (ulong)(field.Integer(least: 0) ?? 0);
+
+    private sealed record WithPermutations(ProtocolSpec Spec, Field? Permutations);
+}

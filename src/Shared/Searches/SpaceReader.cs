@@ -1,0 +1,188 @@
+using EegSearch.Shared.Documents;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Shared.Searches;
+
+/// <summary>Reads <c>space</c>, checking each value against the parameter of the model that it is for.</summary>
+internal static class SpaceReader
+{
+    /// <summary>Null where it added errors. With a broken strategy, ranges and size get the benefit of the doubt.</summary>
+    public static SearchSpace? Read(Field field, StrategySpec? strategy)
+    {
+        if (field.Items.Count is 0 or > SearchLimits.Blocks)
+        {
+            field.Errors.Add(field.Place, $"'space' must hold from 1 to {SearchLimits.Blocks:N0} blocks, such as '{{model: eegnet}}'.");
+            return null;
+        }
+
+        var mayRange = strategy?.Samples ?? true;
+        var read = field.Items.Select(item => ReadBlocks(item, mayRange)).ToList();
+        if (read.Contains(null))
+        {
+            return null;
+        }
+
+        var blocks = read.SelectMany(models => models!).ToList();
+        if (!mayRange && blocks.Sum(block => block.Size) is > SearchLimits.Candidates and var size)
+        {
+            field.Errors.Add(
+                field.Place,
+                $"The space has {size:N0} candidates, over the limit of {SearchLimits.Candidates:N0}. "
+                + "List fewer values, or draw from them with 'strategy: {kind: tpe, budget: 60}'.");
+            return null;
+        }
+
+        return new SearchSpace(blocks) { Searched = Searched(blocks), Place = field.Place };
+    }
+
+    /// <summary>One candidate: a model's name, or a block with one value for each parameter.</summary>
+    public static Settings? ReadCandidate(Field field)
+    {
+        var node = field.Node is ScalarNode name ? new MappingNode(name.Place, [new Entry(name.Place, ModelDefinition.Key, name)]) : field.Node;
+        switch (ReadBlocks(field with { Node = node }, mayRange: true))
+        {
+            case null:
+                return null;
+            case [{ Size: 1 } block]:
+                return block.Combinations().Single();
+            default:
+                field.Errors.Add(field.Place, $"'{field.Key}' is one candidate, so each of its parameters takes one value.");
+                return null;
+        }
+    }
+
+    private static List<SpaceBlock>? ReadBlocks(Field field, bool mayRange)
+    {
+        if (field.Node is not MappingNode mapping)
+        {
+            field.Refuse("a block of parameters, such as {model: eegnet}");
+            return null;
+        }
+
+        var models = ReadModels(field, mapping);
+        var valid = models is not null;
+        var entries = mapping.Entries.Where(entry => entry.Value is not ScalarNode { IsNull: true } || entry.Place.Line is not null).ToList();
+        if (models is null)
+        {
+            CheckWithoutModel(entries, field.Errors, mayRange);
+        }
+
+        var blocks = new List<SpaceBlock>();
+        foreach (var model in models ?? [])
+        {
+            var dimensions = entries.Select(entry => ReadDimension(entry, model, field.Errors, mayRange)).ToList();
+            valid &= !dimensions.Contains(null);
+            blocks.Add(new SpaceBlock([.. dimensions.OfType<Dimension>()]) { Place = mapping.Place });
+        }
+
+        return valid ? blocks : null;
+    }
+
+    private static List<ModelDefinition>? ReadModels(Field field, MappingNode mapping)
+    {
+        if (mapping[ModelDefinition.Key] is not { } node || node is SequenceNode { Items.Count: 0 })
+        {
+            field.Errors.Add(mapping.Place, $"'model' is missing from {field.Key}. Add it, such as 'model: eegnet'.");
+            return null;
+        }
+
+        string[] known = [.. ModelCatalog.All.Select(model => model.Name)];
+        var names = new Field(ModelDefinition.Key, node, field.Errors).Items.Select(item => item.Choice(known)).Distinct().ToList();
+        return names.Contains(null) ? null : [.. names.Select(name => ModelCatalog.Find(name!)!)];
+    }
+
+    // A misspelt model must not hide the block's other mistakes: report those that are mistakes for every model.
+    private static void CheckWithoutModel(List<Entry> entries, ErrorList errors, bool mayRange)
+    {
+        List<string> known = [ModelDefinition.Key, .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct()];
+        foreach (var entry in entries)
+        {
+            if (TrainingParameters.All.Concat(InputParameters.All).FirstOrDefault(each => each.Name == entry.Key) is { } common)
+            {
+                ReadValues(new Field(entry.Key, entry.Value, errors), common, mayRange);
+            }
+            else if (!known.Contains(entry.Key))
+            {
+                errors.Add(entry.Place, $"No model has a parameter '{entry.Key}'. {Spelling.Advise(entry.Key, known)}");
+            }
+        }
+    }
+
+    private static Dimension? ReadDimension(Entry entry, ModelDefinition model, ErrorList errors, bool mayRange)
+    {
+        if (entry.Key == ModelDefinition.Key)
+        {
+            return new Dimension(entry.Key, [model.Name]);
+        }
+
+        if (model.Parameters.FirstOrDefault(parameter => parameter.Name == entry.Key) is { } found)
+        {
+            return ReadValues(new Field(entry.Key, entry.Value, errors), found, mayRange);
+        }
+
+        var advice = ModelCatalog.All.Any(other => other.Parameters.Any(parameter => parameter.Name == entry.Key))
+            ? $"'eegsearch models {model.Name}' lists its own. To search models with different parameters, make 'space' a list of blocks."
+            : Spelling.Advise(entry.Key, model.Parameters.Select(parameter => parameter.Name));
+        errors.Add(entry.Place, $"The model {model.Name} has no parameter '{entry.Key}'. {advice}");
+        return null;
+    }
+
+    private static Dimension? ReadValues(Field field, Parameter parameter, bool mayRange)
+    {
+        if (field.Node is MappingNode && parameter.Shape is ValueShape.Integer or ValueShape.Real)
+        {
+            if (!mayRange)
+            {
+                field.Errors.Add(field.Place, $"'{field.Key}' is a range, which only the strategies random and tpe draw from. "
+                    + "List its values, or add 'strategy: {kind: tpe, budget: 30}'.");
+            }
+
+            return field.Block(block => ReadRange(block, parameter)) is { } range && mayRange ? new Dimension(field.Key, [], range) : null;
+        }
+
+        if (field.Items.Count == 0)
+        {
+            field.Errors.Add(field.Place, $"'{field.Key}' is an empty list. Give it a value, or leave it out for the default.");
+            return null;
+        }
+
+        var isOneList = parameter.Shape == ValueShape.List && !field.Items.Any(item => item.Node is SequenceNode);
+        var values = (isOneList ? [field] : field.Items).Select(parameter.Read).Distinct().ToList();
+        return values.Contains(null) ? null : new Dimension(field.Key, values!);
+    }
+
+    private static ValueRange? ReadRange(Block block, Parameter parameter)
+    {
+        var (min, max) = (End("min", "0.0001"), End("max", "0.1"));
+        var log = block["log"]?.Flag() ?? false;
+        if (min is null || max is null)
+        {
+            return null;
+        }
+
+        if (max <= min || (log && min <= 0))
+        {
+            var need = max <= min ? "a 'max' above its 'min'" : "a 'min' above 0 for 'log: true'";
+            block.Errors.Add(block.Place, $"The range of '{parameter.Name}' needs {need}.");
+            return null;
+        }
+
+        return new ValueRange(min.Value, max.Value, log, parameter.Shape == ValueShape.Integer);
+
+        double? End(string key, string example) =>
+            block.Require(key, example) is { } end && parameter.Read(end with { Key = $"{parameter.Name}.{key}" }) is Value.Number number
+                ? number.Content
+                : null;
+    }
+
+    private static List<string> Searched(List<SpaceBlock> blocks) =>
+    [
+        .. blocks.SelectMany(block => block.Dimensions).GroupBy(dimension => dimension.Name)
+            .Where(same => same.Count() < blocks.Count
+                || same.Any(dimension => dimension.Range is not null)
+                || same.SelectMany(dimension => dimension.Values).Distinct().Count() > 1)
+            .Select(same => same.Key),
+    ];
+}
