@@ -1,0 +1,35 @@
+using System.Collections;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>
+/// The units on the true labels, then as many again for each permutation. Those are made on demand and only the latest
+/// are held, since thousands of permutations' folds would not fit in memory.
+/// </summary>
+internal sealed class PermutedUnits(IReadOnlyList<SelectionUnit> original, int permutations, Func<int, IReadOnlyList<SelectionUnit>> create)
+    : IReadOnlyList<SelectionUnit>
+{
+    private volatile IReadOnlyList<SelectionUnit>? _latest;
+
+    public int Count => original.Count * (permutations + 1);
+
+    public SelectionUnit this[int index]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
+            var (permutation, position) = Math.DivRem(index, original.Count);
+            var units = permutation == 0 ? original : _latest;
+            if (units is null || units[0].Permutation != permutation)
+            {
+                _latest = units = create(permutation);
+            }
+
+            return units[position];
+        }
+    }
+
+    public IEnumerator<SelectionUnit> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

@@ -1,0 +1,52 @@
+using EegSearch.Protos;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>Counts a search's work by playing it through, with made-up scores in which the longest training always wins.</summary>
+internal sealed class PlanRehearsal
+{
+    private readonly OrderedDictionary<string, PlannedTrial> _trials = [];
+    private readonly long _unshared;
+
+    public PlanRehearsal(IEnumerable<SelectionUnit> units, TrialFactory factory)
+    {
+        var outcomes = new Dictionary<IReadOnlyList<int>, TrialOutcome>(ReferenceEqualityComparer.Instance);
+        var epochs = new Dictionary<Shared.Parameters.Settings, int>();
+        foreach (var record in units.Select(unit => unit.Rehearse(Outcome)))
+        {
+            // A test that stands in for its fold is one training, not two.
+            var folds = record.Candidates[0].Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
+            _unshared += (folds * record.Candidates.Sum(EpochsOf)) + record.Tests.Sum(test => (long)_trials[test.Trial!].Epochs);
+        }
+
+        TrialOutcome Outcome(PlannedTrial trial)
+        {
+            _trials.TryAdd(trial.Key, trial);
+            return outcomes.TryGetValue(trial.Stops, out var known) ? known : outcomes[trial.Stops] = MadeUp(trial);
+        }
+
+        long EpochsOf(CandidateRecord record) => epochs.TryGetValue(record.Params, out var known)
+            ? known
+            : epochs[record.Params] = factory.CandidateOf(record.Params) is { Resumable: true } network ? network.Length : 0;
+    }
+
+    public IReadOnlyList<PlannedTrial> Trials => _trials.Values;
+
+    public PlanSize Size(int candidates, int times)
+    {
+        var final = Trials.Where(trial => trial.Role == TrialRole.Test).ToList();
+        return new PlanSize(
+            candidates,
+            (long)times * Trials.Count,
+            times * Trials.Sum(trial => (long)trial.Epochs),
+            times * _unshared,
+            (long)times * final.Count,
+            times * final.Sum(trial => (long)trial.Epochs));
+    }
+
+    private static TrialOutcome MadeUp(PlannedTrial trial) => new(false, trial.Stops.ToDictionary(stop => stop, stop =>
+    {
+        var score = trial.Epochs > 0 ? stop : 0;
+        return new StopOutcome(stop, new Scores { Accuracy = score, BalancedAccuracy = score, Kappa = score, F1 = score, RocAuc = score });
+    }));
+}

@@ -1,0 +1,35 @@
+using System.Collections.Concurrent;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>How to train, but not for how long: what the candidates that share a trial have in common.</summary>
+internal sealed class Recipe(ModelDefinition model, Settings settings)
+{
+    private readonly ConcurrentDictionary<string, Fit> _fits = new();
+
+    public ModelDefinition Model => model;
+
+    /// <summary>Resolved, and without the length.</summary>
+    public Settings Settings => settings;
+
+    public Fit FitTo(SearchDataset dataset) => _fits.GetOrAdd(dataset.Name, (_, table) =>
+    {
+        try
+        {
+            var layout = InputLayout.Of(settings, table);
+            return model.Problem(settings, layout.Example) is { } problem
+                ? new Fit(problem, 0, 0)
+                : new Fit(null, layout.Windows, model.Cost(settings, layout.Example));
+        }
+        catch (InputException misfit)
+        {
+            return new Fit(misfit.Message, 0, 0);
+        }
+    }, dataset.Table);
+
+    /// <summary>Why it cannot train on a dataset; or else the windows in a segment, and the cost of one.</summary>
+    internal sealed record Fit(string? Problem, int Windows, double Cost);
+}

@@ -1,0 +1,149 @@
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Folds;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
+internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<string> warnings)
+{
+    /// <summary>The outer folds, each with inner folds made from its training segments alone.</summary>
+    public IEnumerable<(Split Outer, List<Split> Inner)> Nest(Scope scope)
+    {
+        var by = GroupingOf(scope);
+        var deck = DeckOf(scope, scope.Pool, by, "outer");
+        RequireGroups(scope, deck, by, protocol.OuterFolds, "outer_folds", "it has");
+        for (var outer = 0; outer < protocol.OuterFolds; outer++)
+        {
+            var (test, train) = deck.Fold(outer, protocol.OuterFolds);
+            var (innerDeck, innerBy) = InnerDeck(scope, train, by, $"inner of {outer}");
+            RequireGroups(scope, innerDeck, innerBy, protocol.InnerFolds, "inner_folds", "an outer fold trains on");
+            var inner = new List<Split>();
+            for (var fold = 0; fold < protocol.InnerFolds; fold++)
+            {
+                var (validation, rest) = innerDeck.Fold(fold, protocol.InnerFolds);
+                inner.Add(Checked(new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null) { Outer = outer, Inner = fold }));
+            }
+
+            yield return (new Split(scope, $"outer {outer}", train, null, test) { Outer = outer }, inner);
+        }
+    }
+
+    /// <summary>One split. Named parts are set aside first, and fractions are of what they leave.</summary>
+    public Split HoldOut(Scope scope, PartSpec validation, PartSpec? test)
+    {
+        var by = GroupingOf(scope);
+        var rest = scope.Pool;
+        Pool? tested = null, validated = null;
+        if (test is { Fraction: null })
+        {
+            (tested, rest) = TakeNamed(scope, rest, test, "test");
+        }
+
+        if (validation.Fraction is null)
+        {
+            (validated, rest) = TakeNamed(scope, rest, validation, "validation");
+        }
+
+        if (test?.Fraction is { } testShare)
+        {
+            var deck = DeckOf(scope, rest, by, "test");
+            RequireGroups(scope, deck, by, 2, null, "a test part must come from");
+            (tested, rest) = deck.Share(testShare);
+        }
+
+        if (validation.Fraction is { } share)
+        {
+            var (deck, innerBy) = InnerDeck(scope, rest, by, "validation");
+            RequireGroups(scope, deck, innerBy, 2, null, "training and validation must share");
+            (validated, rest) = deck.Share(share / (1 - (test?.Fraction ?? 0)));
+        }
+
+        return Checked(new Split(scope, "holdout", rest, validated, tested));
+    }
+
+    private SplitBy GroupingOf(Scope scope) => protocol.SplitBy switch
+    {
+        // Two-stage selects on subjects pooled and confirms within each, with one split_by for both.
+        null or SplitBy.Subject when scope.Subject is not null => SplitBy.Segment,
+        null => scope.Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,
+        var chosen => chosen.Value,
+    };
+
+    private Deck DeckOf(Scope scope, Pool pool, SplitBy by, string purpose) =>
+        new(pool, by, SeededRandom.Derive(seed, $"folds/{scope.Subject}/{purpose}"));
+
+    // Leaving one of two sessions out is a common design. What is left cannot be split by session, but its test is still sound.
+    private (Deck Deck, SplitBy By) InnerDeck(Scope scope, Pool pool, SplitBy wanted, string purpose)
+    {
+        var by = wanted;
+        var deck = DeckOf(scope, pool, by, purpose);
+        while (deck.Count < 2 && by < SplitBy.Segment)
+        {
+            deck = DeckOf(scope, pool, ++by, purpose);
+        }
+
+        if (by != wanted)
+        {
+            warnings.Add($"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by {Names.Of(by)} "
+                + "and its scores may be optimistic. Test scores are not affected.");
+        }
+
+        return (deck, by);
+    }
+
+    private (Pool Taken, Pool Others) TakeNamed(Scope scope, Pool pool, PartSpec part, string key)
+    {
+        var by = part.By ?? GroupingOf(scope);
+        Func<Segment, string> nameOf = by switch
+        {
+            SplitBy.Subject => segment => segment.Subject,
+            SplitBy.Session => segment => segment.Session,
+            SplitBy.Run => segment => segment.Run,
+            _ => throw Refusal(scope, $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."),
+        };
+        var present = scope.Dataset.Table.Segments.Select(nameOf).ToHashSet();
+        if (part.Names.FirstOrDefault(name => !present.Contains(name)) is { } missing)
+        {
+            var known = present.Order(GroupNames.Order).ToList();
+            throw Refusal(scope, $"'{key}' names {Names.Of(by)} '{missing}', which is not in the data. It has: "
+                + $"{string.Join(", ", known.Take(30))}{(known.Count > 30 ? ", ..." : ".")}");
+        }
+
+        var names = part.Names.ToHashSet();
+        var (taken, others) = pool.Divide(index => names.Contains(nameOf(pool.SegmentAt(index))));
+        if (taken.Count < scope.Pool.Divide(index => names.Contains(nameOf(scope.Pool.SegmentAt(index)))).Taken.Count
+            && (protocol.Test?.By ?? GroupingOf(scope)) == by)
+        {
+            throw Refusal(scope, $"'validation' and 'test' name the same {Names.Of(by)}. Test data must decide nothing: keep them apart.");
+        }
+
+        return taken.Count == 0 || others.Count == 0
+            ? throw Refusal(scope, taken.Count == 0
+                ? $"no segment is in the {Names.Of(by)}s that '{key}' names. Name others, or leave this subject out with 'exclude_subjects'."
+                : $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {Names.Of(by)}s.")
+            : (taken, others);
+    }
+
+    private void RequireGroups(Scope scope, Deck deck, SplitBy by, int needed, string? key, string whose)
+    {
+        if (deck.Count >= needed)
+        {
+            return;
+        }
+
+        var remedy = (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
+            + (by < SplitBy.Segment ? "add data or choose a finer 'split_by'." : "add data.");
+        var need = key is null ? $"at least {needed} are needed" : $"'{key}' is {needed}";
+        throw Refusal(scope, $"{whose} {deck.Count} {Names.Of(by)}{(deck.Count == 1 ? string.Empty : "s")}, but {need}. {remedy}");
+    }
+
+    private Split Checked(Split split) => split.Scope.Permutation == 0 && split.Train.Classes < 2
+        ? throw Refusal(split.Scope, $"the training segments of {split.Name} are all of one class. "
+            + "Add data, choose a finer 'split_by', or leave out a subject who lacks a class with 'exclude_subjects'.")
+        : split;
+
+    private InputException Refusal(Scope scope, string message) => new(protocol.Place, $"{scope}: {message}");
+}
