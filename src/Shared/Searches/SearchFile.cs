@@ -22,23 +22,10 @@ public static class SearchFile
                 : "There is no such search file. 'eegsearch init' writes one to start from.");
         }
 
-        try
-        {
-            // A pipe or a device has no length to ask for, so the limit is applied while reading.
-            using var stream = File.OpenRead(path);
-            var bytes = new byte[MostBytes + 1];
-            var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            var text = length <= MostBytes
-                ? new StreamReader(new MemoryStream(bytes, 0, length)).ReadToEnd()
-                : throw new InputException(path, $"It is larger than the limit of {MostBytes >> 20} MB. Is it really a search file?");
-            return text.Contains('\0')
-                ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
-                : new SearchSource(path, text, overrides);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new InputException(path, $"It cannot be read: {error.Message}");
-        }
+        var text = TextFile.Read(path, MostBytes);
+        return text.Contains('\0')
+            ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
+            : new SearchSource(path, text, overrides);
     }
 
     /// <summary>A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.</summary>

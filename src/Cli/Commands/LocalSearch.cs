@@ -1,0 +1,74 @@
+using System.CommandLine;
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Eeg;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Cli.Commands;
+
+/// <summary>A dataset of the search file, prepared on this machine.</summary>
+internal sealed record LocalDataset(string Name, PreparedDataset Prepared);
+
+/// <summary>A search file checked against its data. The prepared datasets lie in a temporary folder until it is disposed of.</summary>
+internal sealed class LocalSearch : IDisposable
+{
+    private readonly DirectoryInfo _folder;
+
+    private LocalSearch(SearchSource source, SearchSpec spec, DirectoryInfo folder, CancellationToken cancellation)
+    {
+        (Source, Spec, _folder) = (source, spec, folder);
+        var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
+        Datasets =
+        [
+            .. spec.Datasets.Select((entry, index) => new LocalDataset(
+                entry.Name,
+                DatasetPreparer.Prepare(entry, baseFolder, spec.Seed, Path.Combine(folder.FullName, $"{index}.eeg"), cancellation))),
+        ];
+        Plan = SearchPlan.Create(
+            spec, [.. Datasets.Select(dataset => new SearchDataset(dataset.Name, dataset.Prepared.File.Hash, dataset.Prepared.File.Table))]);
+    }
+
+    public SearchSource Source { get; }
+
+    public SearchSpec Spec { get; }
+
+    public IReadOnlyList<LocalDataset> Datasets { get; }
+
+    public SearchPlan Plan { get; }
+
+    /// <summary>From preparing the data, which a coordinator cannot work out for itself. The plan has its own.</summary>
+    public IReadOnlyList<string> DataWarnings =>
+    [
+        .. Datasets.SelectMany(
+            dataset => dataset.Prepared.Warnings,
+            (dataset, warning) => Datasets.Count > 1 ? $"{dataset.Name}: {warning}" : warning),
+    ];
+
+    /// <summary>For a command that has <see cref="CommonOptions.SearchFile"/> and <see cref="CommonOptions.Set"/>.</summary>
+    public static LocalSearch Load(ParseResult parsed, CancellationToken cancellation) =>
+        Load(parsed.GetRequiredValue(CommonOptions.SearchFile), parsed.GetValue(CommonOptions.Set) ?? [], cancellation);
+
+    public static LocalSearch Load(string path, IReadOnlyList<string> overrides, CancellationToken cancellation)
+    {
+        var source = SearchFile.Load(path, overrides);
+        var spec = SearchFile.Parse(source);
+        spec.Space.RefuseIfMissing();
+        var folder = Directory.CreateTempSubdirectory("eegsearch-");
+        try
+        {
+            return new LocalSearch(source, spec, folder, cancellation);
+        }
+        catch
+        {
+            folder.Delete(recursive: true);
+            throw;
+        }
+    }
+
+    public void Dispose()
+    {
+        if (Directory.Exists(_folder.FullName))
+        {
+            _folder.Delete(recursive: true);
+        }
+    }
+}
