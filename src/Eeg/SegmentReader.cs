@@ -4,6 +4,7 @@ using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Signals;
 
 namespace EegSearch.Eeg;
 

@@ -3,6 +3,7 @@ using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Signals;
 
 namespace EegSearch.Eeg.Preparation;
 

@@ -1,6 +1,7 @@
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Signals;
 
 namespace EegSearch.Eeg.Signals;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using EegSearch.Eeg.Recordings;
+using EegSearch.Shared.Signals;
 using MathNet.Numerics;
 
 namespace EegSearch.Eeg.Signals;

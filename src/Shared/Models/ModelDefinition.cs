@@ -35,6 +35,9 @@ public abstract class ModelDefinition
         .. Parameters.Select(parameter => new Setting(parameter.Name, candidate[parameter.Name] ?? parameter.Default)),
     ]));
 
+    /// <summary>Caps resolved settings at what examples of this shape allow, so that those beyond the cap share a trial.</summary>
+    public virtual Settings FitTo(Settings settings, SignalShape example) => settings;
+
     /// <summary>Why resolved settings cannot train on examples of this shape, with the remedy; or null.</summary>
     public abstract string? Problem(Settings settings, SignalShape example);
 

@@ -1,9 +1,9 @@
 using System.Numerics;
 
-namespace EegSearch.Eeg.Signals;
+namespace EegSearch.Shared.Signals;
 
 /// <summary>One second-order section: <c>(B0 + B1/z + B2/z^2) / (1 + A1/z + A2/z^2)</c>.</summary>
-internal readonly record struct Section(double B0, double B1, double B2, double A1, double A2)
+public readonly record struct Section(double B0, double B1, double B2, double A1, double A2)
 {
     public double GainAtZero => (B0 + B1 + B2) / (1 + A1 + A2);
 
@@ -28,7 +28,7 @@ internal readonly record struct Section(double B0, double B1, double B2, double 
 }
 
 /// <summary>Butterworth filters by the bilinear transform, as SciPy's <c>butter</c>. Frequencies are fractions of the rate.</summary>
-internal static class Butterworth
+public static class Butterworth
 {
     public static Section[] Lowpass(int order, double cutoff) => OneSided(order, cutoff, zero: -1);
 

@@ -2,13 +2,13 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace EegSearch.Eeg.Signals;
+namespace EegSearch.Shared.Signals;
 
 /// <summary>
 /// Runs sections forwards and then backwards, with the edges of SciPy's <c>sosfiltfilt</c>. A recursive filter cannot be
 /// vectorised along time, so each vector lane takes a channel. Lanes never mix: results do not depend on their number.
 /// </summary>
-internal sealed class ZeroPhaseFilter(Section[] sections)
+public sealed class ZeroPhaseFilter(Section[] sections)
 {
     private const double Negligible = 1e-10;
 

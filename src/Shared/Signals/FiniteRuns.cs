@@ -2,10 +2,10 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace EegSearch.Eeg.Signals;
+namespace EegSearch.Shared.Signals;
 
 /// <summary>Finds what lies between missing samples.</summary>
-internal static class FiniteRuns
+public static class FiniteRuns
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool AllFinite(ReadOnlySpan<float> values)
