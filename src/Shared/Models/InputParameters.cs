@@ -62,6 +62,25 @@ public static class InputParameters
 
     public static IReadOnlyList<Parameter> All { get; } = [Scale, Crop, Channels, Window, Stride, Augment, Noise];
 
+    /// <summary>Resets the settings that play no part, so that candidates which differ only in them share a trial.</summary>
+    public static Settings Unify(Settings settings)
+    {
+        if (settings.Get(Window) == 0 || settings.Get(Window) == settings.Get(Stride))
+        {
+            settings = Reset(settings, Stride);
+        }
+
+        if (settings.Get(Augment) == Augmentation.Noise && settings.Get(Noise) == 0)
+        {
+            settings = Reset(settings, Augment);
+        }
+
+        return settings.Get(Augment) == Augmentation.None ? Reset(settings, Noise) : settings;
+    }
+
+    private static Settings Reset(Settings settings, Parameter parameter) =>
+        settings[parameter.Name] is null ? settings : settings.With(parameter.Name, parameter.Default);
+
     private static bool IsEverything(Field field) =>
         field.Node is ScalarNode scalar && scalar.Text.Equals(Everything, StringComparison.OrdinalIgnoreCase);
 
