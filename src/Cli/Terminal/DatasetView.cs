@@ -1,0 +1,125 @@
+using EegSearch.Eeg;
+using Spectre.Console;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>One subject's segments, counted by class.</summary>
+internal sealed record SubjectSummary(
+    string Subject, int Segments, IReadOnlyDictionary<string, int> Classes, IReadOnlyList<string> Sessions, IReadOnlyList<string> Runs);
+
+/// <summary>What preparing a dataset found, as <c>--json</c> gives it.</summary>
+internal sealed record DatasetSummary(
+    string Name,
+    string Hash,
+    int Segments,
+    IReadOnlyList<string> Channels,
+    double Rate,
+    int Samples,
+    IReadOnlyDictionary<string, int> Classes,
+    IReadOnlyList<SubjectSummary> Subjects,
+    IReadOnlyList<DroppedSegment> Dropped,
+    IReadOnlyList<string> Warnings);
+
+/// <summary>Shows what preparing a dataset found.</summary>
+internal static class DatasetView
+{
+    private const int MostRows = 20;
+    private const int MostClassColumns = 12;
+
+    public static DatasetSummary Summarize(string name, PreparedDataset dataset)
+    {
+        var table = dataset.File.Table;
+        var bySubject = table.Segments.ToLookup(segment => segment.Subject);
+        var subjects = table.Subjects().Select(subject => new SubjectSummary(
+            subject,
+            bySubject[subject].Count(),
+            CountClasses(bySubject[subject].Select(segment => segment.Label)),
+            [.. bySubject[subject].Select(segment => segment.Session).Distinct()],
+            [.. bySubject[subject].Select(segment => segment.Run).Distinct()]));
+        return new DatasetSummary(
+            name,
+            dataset.File.Hash,
+            table.Segments.Count,
+            table.Channels,
+            table.Rate,
+            table.Samples,
+            CountClasses(table.Segments.Select(segment => segment.Label)),
+            [.. subjects],
+            dataset.Dropped,
+            dataset.Warnings);
+
+        OrderedDictionary<string, int> CountClasses(IEnumerable<int> labels)
+        {
+            var counts = labels.CountBy(label => label).ToDictionary();
+            return new(table.Classes.Select((className, label) => KeyValuePair.Create(className, counts.GetValueOrDefault(label))));
+        }
+    }
+
+    /// <summary>Segments by subject and class and the dropped ones on stdout, and the warnings on stderr.</summary>
+    public static void Show(string name, PreparedDataset dataset)
+    {
+        var summary = Summarize(name, dataset);
+        var source = dataset.Recordings == 0 ? "simulated" : $"from {Count(dataset.Recordings, "recording")}";
+        Output.Line(
+            $"Dataset {name}: {Count(summary.Segments, "segment")} of {Count(summary.Subjects.Count, "subject")}, {source}; "
+            + $"{Count(summary.Channels.Count, "channel")} x {summary.Samples:N0} samples at {summary.Rate:0.###} Hz");
+        ShowSubjects(summary);
+        ShowDropped(summary.Dropped);
+        foreach (var warning in summary.Warnings)
+        {
+            Output.Warning(warning);
+        }
+    }
+
+    private static void ShowSubjects(DatasetSummary summary)
+    {
+        var classes = summary.Classes.Count <= MostClassColumns ? summary.Classes.Keys.ToList() : [];
+        var dropped = summary.Dropped.CountBy(segment => segment.Subject).ToDictionary();
+        var table = Output.Table(["Subject", "Sessions", "Runs", .. classes, "Segments", "Dropped"]);
+        foreach (var column in table.Columns.Skip(1))
+        {
+            column.RightAligned();
+        }
+
+        foreach (var subject in summary.Subjects)
+        {
+            int[] counts =
+            [
+                subject.Sessions.Count, subject.Runs.Count, .. classes.Select(name => subject.Classes[name]), subject.Segments,
+                dropped.GetValueOrDefault(subject.Subject),
+            ];
+            table.AddTextRow([subject.Subject, .. counts.Select(count => $"{count:N0}")]);
+        }
+
+        if (summary.Subjects.Count > 1)
+        {
+            int[] totals = [.. classes.Select(name => summary.Classes[name]), summary.Segments, summary.Dropped.Count];
+            table.AddTextRow(["all", string.Empty, string.Empty, .. totals.Select(count => $"{count:N0}")]);
+        }
+
+        Output.Answers.Write(table);
+    }
+
+    private static void ShowDropped(IReadOnlyList<DroppedSegment> dropped)
+    {
+        if (dropped.Count == 0)
+        {
+            return;
+        }
+
+        var table = Output.Table("Dropped from", "At", "Class", "Reason");
+        foreach (var segment in dropped.Take(MostRows))
+        {
+            var place = segment.Onset is { } onset ? $"{onset:0.###} s" : $"segment {segment.Number}";
+            table.AddTextRow(segment.File, place, segment.Class, segment.Reason);
+        }
+
+        Output.Answers.Write(table);
+        if (dropped.Count > MostRows)
+        {
+            Output.Line($"  and {dropped.Count - MostRows:N0} more, which --json lists.");
+        }
+    }
+
+    private static string Count(int count, string thing) => count == 1 ? $"1 {thing}" : $"{count:N0} {thing}s";
+}
