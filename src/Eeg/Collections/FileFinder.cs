@@ -1,3 +1,7 @@
+using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Matlab;
+using EegSearch.Eeg.Layouts;
+using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
@@ -6,22 +10,71 @@ namespace EegSearch.Eeg.Collections;
 /// <summary>Lists a dataset's recordings, in an order that does not depend on the file system.</summary>
 internal static class FileFinder
 {
+    // A label file is a few hundred bytes, and a recording many megabytes.
+    private const int LargestLabelFile = 1 << 16;
+
     public static List<FoundFile> Find(DatasetSpec spec, string baseFolder)
     {
         var errors = new ErrorList();
         var files = new List<FoundFile>();
         foreach (var pattern in spec.Files)
         {
-            var found = FilePattern.Expand(pattern, baseFolder).Where(file => File.Exists(file.Path)).OrderBy(file => file.Path, GroupNames.Order).ToList();
+            var found = FilePattern.Expand(pattern, baseFolder)
+                .SelectMany(match => Directory.Exists(match.Path) ? Within(match, spec.Format)
+                    : !FilePattern.HasWildcard(pattern) || IsWanted(match.Path, pattern, spec.Format) ? [match]
+                    : [])
+                .DistinctBy(file => file.Path)
+                .OrderBy(file => file.Path, GroupNames.Order)
+                .ThenBy(file => file.Path, StringComparer.Ordinal)
+                .ToList();
             if (found.Count == 0)
             {
-                errors.Add(spec.Place, $"No recording matches '{pattern}' in {Path.GetFullPath(baseFolder)}. Paths count from the search file's folder.");
+                var where = Path.IsPathRooted(pattern) ? "." : $" in {baseFolder}. Paths count from the search file's folder.";
+                errors.Add(spec.Place, $"No recording matches '{pattern}'{where}");
             }
 
-            files.AddRange(found);
+            files.AddRange(found.Select(file => PublishedNames.Complete(file, spec.Format)));
         }
 
         errors.ThrowIfAny();
         return files;
+    }
+
+    private static IEnumerable<FoundFile> Within(FoundFile folder, string? format)
+    {
+        // BIDS keeps processed copies and raw sources beside the subjects, and these must not be taken as well.
+        var bids = FilePattern.Expand("sub-*/**/*_eeg.*", folder.Path);
+        var files = bids.Count > 0 || format == "bids" ? bids : FilePattern.Expand("**/*", folder.Path);
+        return files.Where(file => File.Exists(file.Path) && IsWanted(file.Path, "*", format)).Select(file => folder with { Path = file.Path });
+    }
+
+    // Wildcards also meet markers, tables, labels and notes, which are not recordings of their own.
+    private static bool IsWanted(string path, string pattern, string? format)
+    {
+        var anyExtension = Path.GetExtension(pattern) is var extension && (extension.Length == 0 || FilePattern.HasWildcard(extension));
+        var readable = FileFormats.Named(format)?.Takes(path) ?? FileFormats.All.Any(known => known.Takes(path));
+        return (readable || !anyExtension)
+            && !Sidecars.IsOne(path)
+            && !IsLaterPart(path)
+            && !(format == "coretto" && path.EndsWith("_Audio.mat", StringComparison.OrdinalIgnoreCase))
+            && !IsLabelFile(path)
+            && !(anyExtension && FileFormats.Named("csv")!.Takes(path) && Formats.Tables.EventsTable.Recognize(path) is not null);
+    }
+
+    // The first part of a split FIF file leads to the others.
+    private static bool IsLaterPart(string path) =>
+        path.EndsWith(".fif", StringComparison.OrdinalIgnoreCase)
+        && ((path.LastIndexOf('-') is > 0 and var dash && int.TryParse(path.AsSpan()[(dash + 1)..^4], out _) && File.Exists(path[..dash] + ".fif"))
+            || (path.Contains("_split-", StringComparison.Ordinal) && !path.Contains("_split-01", StringComparison.Ordinal)));
+
+    private static bool IsLabelFile(string path)
+    {
+        if (!path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) || new FileInfo(path).Length > LargestLabelFile)
+        {
+            return false;
+        }
+
+        using var files = new OpenFiles(ByteSource.Open(path));
+        return MatFile.Read(files) is { Count: 1 } variables && variables.ContainsKey(GrazLayout.LabelVariable);
     }
 }

@@ -43,6 +43,8 @@ internal static partial class FilePattern
         return [.. found.Where(file => Path.Exists(file.Path)).Select(file => file with { Path = Path.GetFullPath(file.Path) })];
     }
 
+    public static bool HasWildcard(string pattern) => Wildcard().IsMatch(pattern);
+
     private static IEnumerable<string> Children(string folder) => Directory.Exists(folder)
         ? Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Where(path => !Path.GetFileName(path).StartsWith('.'))
         : [];

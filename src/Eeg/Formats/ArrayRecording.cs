@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Formats.NumPy;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
@@ -108,8 +109,8 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
             classes = markers.All(marker => classes.Contains(marker.Label)) ? classes : null;
         }
 
-        var precut = new Precut(count, length, Number("tmin") ?? 0) { Prepared = variables.ContainsKey("eegsearch_prepared") };
-        if (Number("eegsearch_prepared") > NumPy.NpzWriter.PreparedVersion)
+        var precut = new Precut(count, length, Number("tmin") ?? 0) { Prepared = variables.ContainsKey(NpzWriter.PreparedKey) };
+        if (Number(NpzWriter.PreparedKey) > NpzWriter.PreparedVersion)
         {
             throw new InputException(path, "A newer release wrote this file. Upgrade EegSearch.");
         }

@@ -1,5 +1,12 @@
+using EegSearch.Eeg.Collections;
+using EegSearch.Eeg.Formats.BrainVision;
 using EegSearch.Eeg.Formats.Edf;
+using EegSearch.Eeg.Formats.Fif;
+using EegSearch.Eeg.Formats.Gdf;
+using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Formats.NumPy;
+using EegSearch.Eeg.Formats.Tables;
+using EegSearch.Eeg.Layouts;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Datasets;
@@ -21,8 +28,20 @@ internal static class FileFormats
     [
         new("edf", [".edf", ".rec"], EdfReader.Read),
         new("bdf", [".bdf"], EdfReader.Read),
+        new("gdf", [".gdf"], GdfReader.Read),
+        new("brainvision", [".vhdr"], BrainVisionReader.Read),
+        new("eeglab", [".set"], MatReader.Read),
+        new("fif", [".fif", ".fif.gz"], FifReader.Read),
+        new("mat", [".mat"], MatReader.Read),
         new("npy", [".npy"], NpyReader.Read),
         new("npz", [".npz"], NpzReader.Read),
+        new("csv", [".csv", ".tsv"], CsvReader.Read),
+        new("tsv", [".tsv", ".csv"], CsvReader.Read),
+        new("bci-iv-2a", [".gdf"], GrazLayout.A.Read),
+        new("bci-iv-2b", [".gdf"], GrazLayout.B.Read),
+        new("bnci", [".mat"], BnciLayout.Read),
+        new("weibo2014", [".mat"], WeiboLayout.Read),
+        new("coretto", [".mat"], CorettoLayout.Read),
     ];
 
     public static FileFormat? Named(string? name) => All.FirstOrDefault(format => format.Name == name);
@@ -33,7 +52,13 @@ internal static class FileFormats
         Recording? recording = null;
         try
         {
-            recording = Choose(file, options).Read(file, options);
+            var format = Choose(file, options);
+            var events = Sidecars.Events(path);
+            var markerIsInTable = options.Marker is not null && events?.HasColumn(options.Marker) == true;
+            recording = format.Read(file, markerIsInTable ? options with { Marker = null } : options);
+            recording = recording with { Channels = Channel.Disambiguate(recording.Channels) };
+            recording = Sidecars.Channels(path) is { } channels ? ChannelsTable.ApplyTo(recording, channels) : recording;
+            recording = options.Marker is null || markerIsInTable ? events?.ApplyTo(recording, options.Marker) ?? recording : recording;
             return Complete(recording, options);
         }
         catch
@@ -57,8 +82,13 @@ internal static class FileFormats
             throw new InputException(file.Path, "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'.");
         }
 
+        if (Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt" && options.Format is null)
+        {
+            throw new InputException(file.Path, "This is one part of a recording. Name its header, the .vhdr or .set file.");
+        }
+
         // What a file says of itself counts for more than its name.
-        var marked = EdfReader.Recognizes(head) && Named("csv")?.Takes(file.Path) != true ? "edf"
+        var marked = EdfReader.Recognizes(head) && !Named("csv")!.Takes(file.Path) ? "edf"
             : head.StartsWith("GDF "u8) ? "gdf"
             : head.StartsWith(NpyReader.Magic) ? "npy"
             : null;

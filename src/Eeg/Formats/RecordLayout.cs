@@ -59,6 +59,13 @@ internal sealed class RecordLayout
 
     public IReadOnlyList<RecordField> Fields { get; }
 
+    /// <summary>BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header gives.</summary>
+    public static Calibration CalibrationOf(RecordSignal signal, Channel channel, ReadOptions options) =>
+        channel.Kind == ChannelKind.Status && signal.Type == NumberType.Int24
+            ? Calibration.None
+            : Calibration.Between(
+                signal.DigitalMin, signal.DigitalMax, signal.PhysicalMin, signal.PhysicalMax, UnitOf(signal, channel, options));
+
     /// <summary>A recording of some of the signals, at the EEG's rate. Status channels at other rates still give their events.</summary>
     public Recording ToRecording(string format, IReadOnlyList<int> taken, double recordSeconds, ReadOptions options, long statusMask = -1)
     {
@@ -108,17 +115,12 @@ internal sealed class RecordLayout
             .FirstOrDefault();
     }
 
+    private static double UnitOf(RecordSignal signal, Channel channel, ReadOptions options) =>
+        channel.Kind == ChannelKind.Status || Units.IsOther(signal.Unit) ? 1 : Units.Microvolts(signal.Unit) ?? options.Scale;
+
     private Calibration Calibrate(RecordSignal signal, Channel channel, ReadOptions options)
     {
-        // BioSemi's status bits are not a quantity, whatever range the header gives them.
-        if (channel.Kind == ChannelKind.Status && signal.Type == NumberType.Int24)
-        {
-            return Calibration.None;
-        }
-
-        var unit = channel.Kind == ChannelKind.Status || Units.IsOther(signal.Unit) ? 1 : Units.Microvolts(signal.Unit) ?? options.Scale;
-        var calibration = Calibration.Between(signal.DigitalMin, signal.DigitalMax, signal.PhysicalMin, signal.PhysicalMax, unit);
-        if (calibration.IsUsable)
+        if (CalibrationOf(signal, channel, options) is { IsUsable: true } calibration)
         {
             return calibration;
         }
@@ -128,6 +130,6 @@ internal sealed class RecordLayout
             _warnings.Add($"Channel '{channel.Name}' has an empty range in the header, so its stored numbers are read unscaled.");
         }
 
-        return new Calibration(unit);
+        return new Calibration(UnitOf(signal, channel, options));
     }
 }

@@ -135,11 +135,12 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         foreach (var (marker, _) in taken.Where(entry => entry.Marker.Label.Length > 0))
         {
             var label = _matcher?.Match(marker);
-            if (_matcher is not null || recording.Classes?.Contains(marker.Label) != false)
+            if (_matcher is null && recording.Classes?.Contains(marker.Label) == false)
             {
-                _labels.Add(marker.Label);
+                continue;
             }
 
+            _labels.Add(marker.Label);
             _segments += (_matcher is null || label is not null) && cutter.Obstacle(marker) is null ? 1 : 0;
             _classesSeen.Add(label ?? -1);
         }
@@ -153,6 +154,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
     {
         var cause = recording switch
         {
+            { LabelsMissing: { } missing } => missing,
             { Samples: 0 } => "The file holds no signals. Leave it out of 'files'.",
             _ when spec.Channels is null && ChannelSelection.Eeg(recording).Count == 0 =>
                 $"None of the channels looks like EEG. Name the ones to use under 'channels': {Phrases.List(recording.Channels.Select(channel => channel.Name))}.",

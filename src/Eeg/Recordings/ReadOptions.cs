@@ -18,6 +18,8 @@ public sealed record ReadOptions
     /// <summary>Where a file's channels differ in rate, these decide which rate is read.</summary>
     public IReadOnlyList<string>? Channels { get; init; }
 
+    internal SegmentSpan? Segment { get; init; }
+
     /// <summary>Microvolts for each stored number, in a file that states no unit.</summary>
     internal double Scale => Units.Microvolts(Unit) ?? 1;
 
@@ -28,6 +30,7 @@ public sealed record ReadOptions
         Unit = spec.Unit,
         Marker = spec.Marker,
         Variable = spec.Variable,
+        Segment = spec.Segment,
         Channels = spec.Channels,
     };
 }

@@ -38,6 +38,9 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
     /// <summary>The usual segment of a published data set.</summary>
     public SegmentSpan? UsualSegment { get; init; }
 
+    /// <summary>Where the classes are kept in a file that was not found: what to tell whoever wants to train on it.</summary>
+    public string? LabelsMissing { get; init; }
+
     /// <summary>What the reader had to work around.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

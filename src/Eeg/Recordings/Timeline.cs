@@ -16,6 +16,9 @@ internal sealed class Timeline
 
     public static Timeline Unbroken { get; } = new([], null);
 
+    /// <summary>The first sample of each stretch but the first.</summary>
+    public IReadOnlyList<long> Breaks => _breaks;
+
     /// <summary>Stretches that begin at these samples, with pauses of unknown length.</summary>
     public static Timeline BrokenAt(IEnumerable<long> samples) => new([.. samples.Where(sample => sample > 0).Distinct().Order()], null);
 

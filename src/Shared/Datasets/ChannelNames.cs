@@ -7,7 +7,7 @@ public static class ChannelNames
     public static string Key(string name)
     {
         var key = name.Trim().TrimEnd('.').ToUpperInvariant();
-        return key.StartsWith("EEG ", StringComparison.Ordinal) ? key[4..].TrimStart() : key;
+        return key is ['E', 'E', 'G', ' ' or '-' or ':', .. var rest] ? rest.TrimStart() : key;
     }
 
     /// <summary>The position of a channel, or -1.</summary>

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.NumPy;
 
@@ -12,6 +13,9 @@ internal sealed class NpzWriter : IDisposable
     /// <summary>The version of what <c>data prepare</c> writes.</summary>
     public const int PreparedVersion = 1;
 
+    /// <summary>The array that holds that version, and marks the signals as filtered and cut.</summary>
+    public const string PreparedKey = "eegsearch_prepared";
+
     private const int Alignment = 64;
 
     private readonly string _path;
@@ -20,7 +24,8 @@ internal sealed class NpzWriter : IDisposable
 
     public NpzWriter(string path)
     {
-        _path = path;
+        _path = Directory.Exists(path) ? throw new InputException(path, "This is a folder. Name the .npz file to write.") : path;
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         _partial = $"{path}.{Environment.ProcessId}.partial";
         _zip = new ZipArchive(File.Create(_partial), ZipArchiveMode.Create);
     }

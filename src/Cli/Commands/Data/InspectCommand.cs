@@ -1,0 +1,71 @@
+using System.CommandLine;
+using EegSearch.Cli.Terminal;
+using EegSearch.Eeg;
+
+namespace EegSearch.Cli.Commands.Data;
+
+internal static class InspectCommand
+{
+    private const int MostEvents = 50;
+
+    public static Command Create()
+    {
+        var command = new ExampleCommand(
+            "inspect",
+            "Show a recording's channels, rate, length and events",
+            "eegsearch data inspect S001R04.edf",
+            "eegsearch data inspect A01E.gdf --format bci-iv-2a --json");
+        RecordingOptions.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            var summary = RecordingSummary.Read(parsed.GetRequiredValue(RecordingOptions.File), RecordingOptions.Read(parsed));
+            if (parsed.GetValue(CommonOptions.Json))
+            {
+                Output.Json(summary, DataJson.Default.RecordingSummary);
+            }
+            else
+            {
+                Show(summary);
+            }
+
+            summary.Warnings.ToList().ForEach(Output.Warning);
+            return ExitCode.Done;
+        });
+        return command;
+    }
+
+    private static void Show(RecordingSummary summary)
+    {
+        var seconds = summary.Rate is { } rate ? $" ({summary.Samples / rate:0.###} s)" : string.Empty;
+        var segments = summary.Segments is { } count ? $"{count:N0} segments of " : string.Empty;
+        Row("Format", summary.Format);
+        if (summary.Channels.Count > 0)
+        {
+            Row("Rate", summary.Rate is null ? "not stored; give it with --rate, or 'rate' in a search file" : $"{summary.Rate:0.######} Hz");
+            Row("Length", $"{segments}{summary.Samples:N0} samples{seconds}");
+        }
+
+        Row("Gaps", summary.Gaps > 0 ? $"{summary.Gaps:N0}" : string.Empty);
+        Row("Channels", summary.Channels.Count == 0 ? "none" : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}");
+        Row("Not EEG", string.Join(", ", summary.NotEeg));
+        Row("Other rates", string.Join(", ", summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")));
+        Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");
+        foreach (var (label, times) in summary.Events.Take(MostEvents))
+        {
+            Output.Line($"{times,11:N0}  {label.ReplaceLineEndings(" ")}");
+        }
+
+        if (summary.Events.Count > MostEvents)
+        {
+            Output.Line($"{string.Empty,13}and {summary.Events.Count - MostEvents:N0} more labels, which --json lists.");
+        }
+    }
+
+    private static void Row(string name, string value)
+    {
+        if (value.Length > 0)
+        {
+            Output.Line($"{name,-13}{value}");
+        }
+    }
+}

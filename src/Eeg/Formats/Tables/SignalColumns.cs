@@ -1,0 +1,106 @@
+using System.Text.RegularExpressions;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Eeg.Formats.Tables;
+
+/// <summary>What each column of a table of signals is for.</summary>
+internal sealed partial class SignalColumns
+{
+    private static readonly string[] _markers =
+    [
+        "marker", "markers", "marker channel", "marker value", "event", "events", "event id", "trigger", "triggers", "trig", "stim", "stimulus", "STI 014",
+        "label", "labels", "class", "annotation", "annotations", "condition", "trial_type", "status", "y",
+    ];
+
+    private static readonly string[] _times = ["time", "times", "timestamp", "timestamps", "t", "time s", "time sec", "seconds", "timestamp s"];
+    private static readonly string[] _milliseconds = ["time ms", "timestamp ms", "ms"];
+    private static readonly string[] _counters = ["", "index", "sample", "samples", "sample index", "sample number", "Unnamed: 0", "epoch", "trial", "row"];
+    private static readonly HashSet<string> _known = [.. _markers.Concat(_times).Concat(_milliseconds).Select(TextTable.Key)];
+
+    public SignalColumns(TextTable table, ReadOptions options)
+    {
+        var header = table.Header;
+        Units = header is not null && table.Sample is [var first, ..] && IsUnitsRow(first) ? first : null;
+        var sample = table.Sample.Where(row => row != Units).ToList();
+        Width = Math.Max(header?.Width ?? 0, header is null ? sample.Max(row => row.Width) : 0);
+        Limits.Check(table.Path, Width, Limits.Channels, "columns");
+        Marker = options.Marker is null ? table.Column(_markers) : table.Column(options.Marker);
+        if (options.Marker is not null && Marker < 0)
+        {
+            throw new InputException(table.Path, $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}");
+        }
+
+        (Time, TimeUnit) = table.Column(_milliseconds) is >= 0 and var column ? (column, 1e-3) : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
+        (Subject, Session, Run) = (table.Column("subject"), table.Column("session"), table.Column("run"));
+        var counters = _counters.Select(TextTable.Key).ToHashSet();
+        var rest = Enumerable.Range(0, Width).Except([Marker, Time, Subject, Session, Run])
+            .Where(at => header is null || !(counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))))
+            .ToLookup(at => sample.Any(row => !TextTable.IsMissing(row[at])) && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at])));
+        Marker = Marker < 0 && rest[true].Count() == 1 ? rest[true].First() : Marker;
+        Ignored = [.. rest[true].Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
+        Signals = [.. rest[false].Select((at, index) => Describe(at, header?[at] ?? $"E{index + 1}", options))];
+    }
+
+    public int Width { get; }
+
+    /// <summary>A row of units below the header, where there is one.</summary>
+    public TableRow? Units { get; }
+
+    /// <summary>A column's position, or -1, like the next few.</summary>
+    public int Marker { get; }
+
+    public int Time { get; }
+
+    public double TimeUnit { get; }
+
+    public int Subject { get; }
+
+    public int Session { get; }
+
+    public int Run { get; }
+
+    /// <summary>Columns of text that are not the marker.</summary>
+    public IReadOnlyList<string> Ignored { get; }
+
+    public IReadOnlyList<(int Column, Channel Channel, double Gain)> Signals { get; }
+
+    /// <summary>The row that names the columns, -1 where numbers start at once, and null where there are no numbers.</summary>
+    public static int? FindHeader(IReadOnlyList<TableRow> rows)
+    {
+        static int Numbers(TableRow row) => row.Cells.Count(NumberStyle.IsNumber);
+        static bool Names(TableRow row) => row.Cells.Any(cell => _known.Contains(TextTable.Key(cell)));
+        var data = rows.Index().Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0).Select(row => (row.Index, Numbers: Numbers(row.Item))).ToList();
+        if (data.Count == 0 || data.Count * 2 < rows.Count - 50)
+        {
+            return null;
+        }
+
+        // A title may hold a number or two, so the header is the last row of names before the rows that are mostly numbers.
+        var usual = data.Select(row => row.Numbers).Order().ElementAt(data.Count / 2);
+        var first = data.Where(row => row.Numbers * 2 > usual).Select(row => row.Index)
+            .FirstOrDefault(index => rows.Skip(index).Take(3).All(row => Numbers(row) > 0), data[0].Index);
+        var above = first > 0 && IsUnitsRow(rows[first - 1]) ? first - 2 : first - 1;
+        var named = above >= 0 && rows[above].Width >= Math.Max(2, usual);
+
+        // Channels may be called 1, 2, 3.
+        return !named && Names(rows[first]) && rows[first].Cells.Distinct().Count() >= rows[first].Width ? first
+            : named ? above
+            : first == 0 ? -1
+            : null;
+    }
+
+    private static bool IsUnitsRow(TableRow row) =>
+        row.Cells.Any(cell => Recordings.Units.Microvolts(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(NumberStyle.IsNumber);
+
+    private (int, Channel, double) Describe(int column, string title, ReadOptions options)
+    {
+        var match = TitleWithUnit().Match(title);
+        var inTitle = match.Success ? Recordings.Units.Microvolts(match.Groups[2].Value) : null;
+        var gain = inTitle ?? Recordings.Units.Microvolts(Units?[column].Trim('(', ')', '[', ']')) ?? options.Scale;
+        return (column, Channel.Named(inTitle is null ? title : match.Groups[1].Value), gain);
+    }
+
+    [GeneratedRegex(@"^(.+?) ?[(\[_](\w{1,12})[)\]]?$")]
+    private static partial Regex TitleWithUnit();
+}

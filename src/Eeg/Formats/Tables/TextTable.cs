@@ -1,0 +1,121 @@
+using EegSearch.Shared.Input;
+using nietras.SeparatedValues;
+
+namespace EegSearch.Eeg.Formats.Tables;
+
+/// <summary>A row's cells, trimmed and unquoted, and the line that it starts on.</summary>
+internal sealed record TableRow(int Line, string[] Cells)
+{
+    public bool IsBlank => Cells.All(cell => cell.Length == 0);
+
+    /// <summary>Without the empty cells that a spreadsheet adds at the end.</summary>
+    public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+
+    public string this[int column] => (uint)column < (uint)Cells.Length ? Cells[column] : string.Empty;
+}
+
+/// <summary>A table as people save it: any encoding and separator, with titles and comments above and blank rows within.</summary>
+/// <param name="Path">The file.</param>
+/// <param name="Separator">What lies between cells. A space stands for any run of them.</param>
+/// <param name="Header">Null where the table has none.</param>
+/// <param name="Sample">The first rows below the header, to judge columns by.</param>
+internal sealed record TextTable(string Path, char Separator, TableRow? Header, IReadOnlyList<TableRow> Sample)
+{
+    private const int SampleLines = 400;
+    private const int SampleCharacters = 1 << 20;
+
+    // A comma comes late, because it may be the decimal mark.
+    private static readonly char[] _separators = ['\t', ';', '|', ',', ' '];
+
+    /// <summary>Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a table with none.</summary>
+    public static TextTable? Open(string path, Func<IReadOnlyList<TableRow>, int?> findHeader)
+    {
+        using var reader = TextFile.Open(path);
+        var buffer = new char[Math.Min(SampleCharacters, reader.BaseStream.Length + 1)];
+        var length = reader.ReadBlock(buffer);
+        var lines = new string(buffer, 0, length).Replace("\r\n", "\n", StringComparison.Ordinal).Split(['\n', '\r'], SampleLines + 1);
+        var whole = lines.Length > SampleLines || length == buffer.Length ? lines[..^1] : lines;
+        foreach (var separator in _separators)
+        {
+            var rows = whole.Index().Where(line => !IsComment(line.Item) && line.Item.AsSpan().Count('"') % 2 == 0)
+                .SelectMany(line => Parse(new StringReader(line.Item), separator, line.Index, path))
+                .ToList();
+            if (findHeader(rows) is { } header)
+            {
+                return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..]);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Equal for two spellings of a column's name, such as <c>Trial Type</c> and <c>trial_type</c>.</summary>
+    public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    public static bool IsMissing(string cell) =>
+        cell.Length <= 4 && cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" or "-nan" or "#n/a" or "null" or "none" or "-";
+
+    /// <summary>The position of the first of these names that the header has, or -1.</summary>
+    public int Column(params IEnumerable<string> names) =>
+        names.Select(name => Array.FindIndex(Header?.Cells ?? [], cell => Key(cell) == Key(name))).FirstOrDefault(index => index >= 0, -1);
+
+    /// <summary>Every row below the header, one at a time.</summary>
+    public IEnumerable<TableRow> Rows()
+    {
+        using var reader = TextFile.Open(Path);
+        var skipped = Header?.Line ?? (Sample is [var first, ..] ? first.Line - 1 : 0);
+        for (var line = 0; line < skipped; line++)
+        {
+            reader.ReadLine();
+        }
+
+        // Files that were joined end to end repeat their header.
+        foreach (var row in Parse(reader, Separator, skipped, Path).Where(row => Header is null || !row.Cells.SequenceEqual(Header.Cells)))
+        {
+            yield return row;
+        }
+    }
+
+    public InputException Error(TableRow row, string message) => new(new Place(Path, row.Line), message);
+
+    private static bool IsComment(string line) => line is ['%', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
+
+    private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
+    {
+        using var reader = Guard(() => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text), path);
+        while (Guard(reader.MoveNext, path))
+        {
+            if (Take(reader.Current, linesBefore, path) is { IsBlank: false } row && !IsComment(row[0]) && row.Cells is not ["\u001A"])
+            {
+                yield return separator == ' ' ? row with { Cells = Array.FindAll(row.Cells, cell => cell.Length > 0) } : row;
+            }
+        }
+    }
+
+    private static TableRow Take(SepReader.Row row, int linesBefore, string path)
+    {
+        var cells = new string[row.ColCount];
+        var line = linesBefore + row.LineNumberFrom;
+        for (var column = 0; column < cells.Length; column++)
+        {
+            var cell = row[column].Span.Trim().Trim('\uFEFF').Trim('\u200B');
+            cells[column] = cell is ['"', .. var quoted, '"'] ? quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
+                : !cell.Contains('"') || (cell.Count('"') % 2 == 0 && !cell.ContainsAny('\n', '\r')) ? cell.ToString()
+                : throw new InputException(new Place(path, line), "A quotation mark here is never closed.");
+        }
+
+        return new TableRow(line, cells);
+    }
+
+    private static T Guard<T>(Func<T> read, string path)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is NotSupportedException or InvalidDataException)
+        {
+            throw new InputException(path, "A row is far too long for a table. Is a quotation mark never closed?");
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Recordings;
+using EegSearch.Shared.Datasets;
+
+namespace EegSearch.Eeg;
+
+/// <summary>What a file holds.</summary>
+public sealed record RecordingSummary
+{
+    public required string Format { get; init; }
+
+    public required IReadOnlyList<string> Channels { get; init; }
+
+    /// <summary>The EEG's rate. Null where the file does not say.</summary>
+    public required double? Rate { get; init; }
+
+    /// <summary>In the whole recording, or in each segment of a file that is already cut.</summary>
+    public required long Samples { get; init; }
+
+    /// <summary>Null for a continuous recording.</summary>
+    public required int? Segments { get; init; }
+
+    public required IReadOnlyDictionary<string, int> Events { get; init; }
+
+    /// <summary>The channels that a dataset leaves out unless it names them.</summary>
+    public required IReadOnlyList<string> NotEeg { get; init; }
+
+    /// <summary>The channels that do not have the EEG's rate, and theirs.</summary>
+    public required IReadOnlyDictionary<string, double> OtherRates { get; init; }
+
+    /// <summary>How many pauses or splices the file marks.</summary>
+    public required int Gaps { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public static RecordingSummary Read(string path, ReadOptions options)
+    {
+        using var recording = FileFormats.Open(path, options);
+        return Of(recording);
+    }
+
+    internal static RecordingSummary Of(Recording recording) => new()
+    {
+        Format = recording.Format,
+        Channels = [.. recording.Channels.Select(channel => channel.Name)],
+        Rate = recording.RateIsAssumed || recording.Channels.Count == 0 ? null : recording.Rate,
+        Samples = recording.Precut?.Length ?? recording.Samples,
+        Segments = recording.Precut?.Count,
+        Events = new OrderedDictionary<string, int>(
+            recording.Markers.Where(marker => marker.Label.Length > 0).CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order)),
+        NotEeg = [.. recording.Channels.Where(channel => channel.Kind != ChannelKind.Eeg).Select(channel => channel.Name)],
+        OtherRates = recording.Channels.Where(channel => channel.OtherRate is not null).ToDictionary(channel => channel.Name, channel => channel.OtherRate!.Value),
+        Gaps = recording.Timeline.Breaks.Count(sample => sample < recording.Samples),
+        Warnings = recording.LabelsMissing is { } missing ? [.. recording.Warnings, missing] : recording.Warnings,
+    };
+}
