@@ -1,0 +1,42 @@
+using System.Numerics.Tensors;
+
+namespace EegSearch.Training.Classical.Classifiers;
+
+/// <summary>A tree's nodes, depth first, so that a split's left child comes straight after it.</summary>
+/// <param name="Features">What each node tests, or <see cref="Leaf"/>.</param>
+/// <param name="Thresholds">A value up to this goes left.</param>
+/// <param name="Links">A split's right child, or a leaf's row in the shares.</param>
+/// <param name="Shares">Leaves x classes.</param>
+internal sealed record DecisionTree(int[] Features, double[] Thresholds, int[] Links, float[] Shares)
+{
+    public const int Leaf = -1;
+
+    public void AddShares(ReadOnlySpan<double> features, Span<double> sums)
+    {
+        var node = 0;
+        while (Features[node] != Leaf)
+        {
+            node = features[Features[node]] <= Thresholds[node] ? node + 1 : Links[node];
+        }
+
+        for (var label = 0; label < sums.Length; label++)
+        {
+            sums[label] += Shares[(Links[node] * sums.Length) + label];
+        }
+    }
+}
+
+/// <summary>Averages the class shares of its trees' leaves (Breiman 2001).</summary>
+internal sealed record RandomForest(DecisionTree[] Trees) : IClassifier
+{
+    public void Predict(ReadOnlySpan<double> features, Span<double> probabilities)
+    {
+        probabilities.Clear();
+        foreach (var tree in Trees)
+        {
+            tree.AddShares(features, probabilities);
+        }
+
+        TensorPrimitives.Divide(probabilities, Trees.Length, probabilities);
+    }
+}
