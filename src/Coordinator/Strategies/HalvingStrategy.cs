@@ -9,6 +9,11 @@ internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? min
     public IReadOnlyList<Probe> Next(IReadOnlyList<IReadOnlyList<Finding>> stages)
     {
         var live = stages.Count == 0 ? space.Grid : Survivors(stages[^1]);
+        if (live.Count == 0)
+        {
+            return Reserve(stages);
+        }
+
         var rivals = live.Where(candidate => candidate.Resumable).DistinctBy(candidate => candidate.Training).Count();
         var cut = rivals > 1 ? Cuts().Skip(stages.Count).FirstOrDefault(int.MaxValue) : int.MaxValue;
         return [.. live.Select(candidate => new Probe(candidate, candidate.Resumable ? Math.Min(cut, candidate.Length) : candidate.Length))];
@@ -27,6 +32,21 @@ internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? min
                 yield return previous = cut;
             }
         }
+    }
+
+    /// <summary>Where every survivor diverged or failed, the best of those that were cut is trained in full after all.</summary>
+    private static List<Probe> Reserve(IReadOnlyList<IReadOnlyList<Finding>> stages)
+    {
+        var latest = stages.Reverse().SelectMany(stage => stage).DistinctBy(finding => finding.Probe.Candidate.Params)
+            .Where(finding => finding.Score is not null)
+            .ToList();
+        if (latest.Count == 0 || latest.Exists(finding => finding.Probe is { IsPartial: false, Candidate.Resumable: true }))
+        {
+            return [];
+        }
+
+        var best = latest.Where(finding => finding.Probe.IsPartial).MaxBy(finding => (finding.Probe.Length, finding.Score))?.Probe.Candidate;
+        return [.. latest.Select(finding => finding.Probe.Candidate).Where(each => each.Training == best?.Training).Select(each => new Probe(each))];
     }
 
     // Every partial probe of a stage stopped at the same epoch. The sort is stable, so a tie goes to the first listed.

@@ -13,7 +13,7 @@ internal static class Overrides
         var place = new Place($"--set {(assignment.Length > LongestShown ? assignment[..LongestShown] + "..." : assignment)}");
         var sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
         var path = sides[0].Split('.');
-        if (sides.Length < 2 || path.Contains(string.Empty) || path.Length > DocumentParser.MostDepth)
+        if (sides is not [_, { Length: > 0 }] || path.Contains(string.Empty) || path.Length > DocumentParser.MostDepth)
         {
             errors.Add(place, "Write it as dotted.key=value, such as --set space.epochs=[5,10].");
             return root;
@@ -50,9 +50,11 @@ internal static class Overrides
         // A name that the user chose may itself hold dots.
         var parts = Enumerable.Range(1, path.Length).FirstOrDefault(count => mapping[string.Join('.', path[..count])] is not null, 1);
         var key = string.Join('.', path[..parts]);
-        if (parts == path.Length && value is ScalarNode { IsNull: true } && mapping[key] is not null)
+        if (parts == path.Length && value is ScalarNode { IsNull: true })
         {
-            return mapping with { Entries = [.. mapping.Entries.Where(entry => entry.Key != key)] };
+            return mapping[key] is null
+                ? throw new InputException(place, $"There is no '{key}' to remove. {Spelling.Advise(key, mapping.Entries.Select(entry => entry.Key))}")
+                : mapping with { Entries = [.. mapping.Entries.Where(entry => entry.Key != key)] };
         }
 
         var changed = Set(mapping[key], path[parts..], value, place);

@@ -46,7 +46,7 @@ public static class SearchFile
             throw new InputException($"There are more than the limit of {SearchLimits.Overrides:N0} uses of --set.");
         }
 
-        root = source.Overrides.Aggregate(root, (node, assignment) => Overrides.Apply(node, assignment, errors));
+        root = source.Overrides.Aggregate(Expand(root), (node, assignment) => Expand(Overrides.Apply(node, assignment, errors)));
         var spec = new Field("the search file", root, errors).Block(block => Read(block, source, root));
         errors.ThrowIfAny();
         return spec!;
@@ -63,12 +63,12 @@ public static class SearchFile
         var seed = block["seed"] is { } seeded ? ReadSeed(seeded) : 1;
         var entries = block.Require("datasets", "{demo: {simulate: {}}}") is { } listed ? ReadDatasetEntries(listed) : [];
         var datasets = entries.Select(DatasetSpec.Read).OfType<DatasetSpec>().ToList();
-        var strategy = block["strategy"] is { } chosen ? StrategyReader.Read(chosen) : new StrategySpec();
+        var strategy = block["strategy"] is { } chosen ? chosen.Block(StrategyReader.Read) : new StrategySpec();
         var space = block["space"] is { } written
             ? SpaceReader.Read(written, strategy)
             : new SearchSpace([]) { Searched = [], Place = new Place(source.FileName) };
         List<string> names = [.. entries.Select(entry => entry.Key)];
-        var protocol = AsBlock(block["protocol"] ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors))
+        var protocol = (block["protocol"] ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors))
             .Block(keys => new WithPermutations(new ProtocolReader(keys, names, space).Read(), keys["permutations"]));
         var permutations = ReadPermutations(block["permutations"], protocol?.Permutations);
         return block.Errors.Count > 0 ? null : new SearchSpec
@@ -84,10 +84,16 @@ public static class SearchFile
         };
     }
 
-    // 'protocol: holdout' is short for 'protocol: {kind: holdout}'.
-    private static Field AsBlock(Field protocol) => protocol.Node is ScalarNode kind
-        ? protocol with { Node = new MappingNode(kind.Place, [new Entry(kind.Place, "kind", kind)]) }
-        : protocol;
+    // 'protocol: holdout' is short for 'protocol: {kind: holdout}', and likewise for 'strategy'.
+    private static Node Expand(Node root) => root is not MappingNode keys ? root : keys with
+    {
+        Entries =
+        [
+            .. keys.Entries.Select(entry => entry is { Key: "protocol" or "strategy", Value: ScalarNode { IsNull: false } kind }
+                ? entry with { Value = new MappingNode(kind.Place, [new Entry(kind.Place, "kind", kind)]) }
+                : entry),
+        ],
+    };
 
     private static int ReadPermutations(Field? atTop, Field? inProtocol)
     {

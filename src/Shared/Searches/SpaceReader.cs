@@ -63,16 +63,15 @@ internal static class SpaceReader
 
         var models = ReadModels(field, mapping);
         var valid = models is not null;
-        var entries = mapping.Entries.Where(entry => entry.Value is not ScalarNode { IsNull: true } || entry.Place.Line is not null).ToList();
         if (models is null)
         {
-            CheckWithoutModel(entries, field.Errors, mayRange);
+            CheckWithoutModel(mapping.Entries, field.Errors, mayRange);
         }
 
         var blocks = new List<SpaceBlock>();
         foreach (var model in models ?? [])
         {
-            var dimensions = entries.Select(entry => ReadDimension(entry, model, field.Errors, mayRange)).ToList();
+            var dimensions = mapping.Entries.Select(entry => ReadDimension(entry, model, field.Errors, mayRange)).ToList();
             valid &= !dimensions.Contains(null);
             blocks.Add(new SpaceBlock([.. dimensions.OfType<Dimension>()]) { Place = mapping.Place });
         }
@@ -94,7 +93,7 @@ internal static class SpaceReader
     }
 
     // A misspelt model must not hide the block's other mistakes: report those that are mistakes for every model.
-    private static void CheckWithoutModel(List<Entry> entries, ErrorList errors, bool mayRange)
+    private static void CheckWithoutModel(IReadOnlyList<Entry> entries, ErrorList errors, bool mayRange)
     {
         List<string> known = [ModelDefinition.Key, .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct()];
         foreach (var entry in entries)

@@ -2,25 +2,18 @@ using EegSearch.Shared.Documents;
 
 namespace EegSearch.Shared.Searches;
 
-/// <summary>Reads <c>strategy</c>: a block, or just its kind.</summary>
+/// <summary>Reads <c>strategy</c>.</summary>
 internal static class StrategyReader
 {
     private const int DefaultBudget = 30;
 
-    public static StrategySpec? Read(Field field) => field.Node is ScalarNode
-        ? field.Choice<StrategyKind>() is { } kind ? Defaults(kind) : null
-        : field.Block(ReadBlock);
-
-    private static StrategySpec Defaults(StrategyKind kind) =>
-        new() { Kind = kind, Budget = kind is StrategyKind.Random or StrategyKind.Tpe ? DefaultBudget : 0 };
-
-    private static StrategySpec? ReadBlock(Block block)
+    public static StrategySpec? Read(Block block)
     {
         var kind = block.Require("kind", "halving")?.Choice<StrategyKind>();
-        var spec = Defaults(kind ?? StrategyKind.Grid);
+        var spec = new StrategySpec { Kind = kind ?? StrategyKind.Grid };
         spec = spec with
         {
-            Budget = Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget) ?? spec.Budget,
+            Budget = Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget) ?? (spec.Samples ? DefaultBudget : 0),
             Batch = Key("batch", kind == StrategyKind.Tpe, "tpe")?.Integer(1, SearchLimits.Budget) ?? spec.Batch,
             Factor = Key("factor", kind == StrategyKind.Halving, "halving")?.Integer(2, 100) ?? spec.Factor,
             MinEpochs = Key("min_epochs", kind == StrategyKind.Halving, "halving")?.Integer(1, 20_000),
