@@ -1,4 +1,5 @@
 using EegSearch.Protos;
+using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Protocols;
 
@@ -6,17 +7,19 @@ namespace EegSearch.Coordinator.Protocols;
 internal sealed class PlanRehearsal
 {
     private readonly OrderedDictionary<string, PlannedTrial> _trials = [];
-    private readonly long _unshared;
+    private readonly long _selectionUnshared;
+    private readonly long _finalUnshared;
 
     public PlanRehearsal(IEnumerable<SelectionUnit> units, TrialFactory factory)
     {
         var outcomes = new Dictionary<IReadOnlyList<int>, TrialOutcome>(ReferenceEqualityComparer.Instance);
-        var epochs = new Dictionary<Shared.Parameters.Settings, int>();
+        var epochs = new Dictionary<Settings, int>();
         foreach (var record in units.Select(unit => unit.Rehearse(Outcome)))
         {
             // A test that stands in for its fold is one training, not two.
             var folds = record.Candidates[0].Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
-            _unshared += (folds * record.Candidates.Sum(EpochsOf)) + record.Tests.Sum(test => (long)_trials[test.Trial!].Epochs);
+            _selectionUnshared += folds * record.Candidates.Sum(EpochsOf);
+            _finalUnshared += record.Tests.Sum(test => (long)_trials[test.Trial!].Epochs);
         }
 
         TrialOutcome Outcome(PlannedTrial trial)
@@ -39,9 +42,12 @@ internal sealed class PlanRehearsal
             candidates,
             (long)times * Trials.Count,
             times * Trials.Sum(trial => (long)trial.Epochs),
-            times * _unshared,
+            times * (_selectionUnshared + _finalUnshared),
             (long)times * final.Count,
-            times * final.Sum(trial => (long)trial.Epochs));
+            times * final.Sum(trial => (long)trial.Epochs))
+        {
+            FinalEpochsUnshared = times * _finalUnshared,
+        };
     }
 
     private static TrialOutcome MadeUp(PlannedTrial trial) => new(false, trial.Stops.ToDictionary(stop => stop, stop =>

@@ -20,16 +20,20 @@ internal sealed class Recipe(ModelDefinition model, Settings settings)
         try
         {
             var layout = InputLayout.Of(settings, table);
-            return model.Problem(settings, layout.Example) is { } problem
-                ? new Fit(problem, 0, 0)
-                : new Fit(null, layout.Windows, model.Cost(settings, layout.Example));
+            var fitted = model.FitTo(settings, layout.Example);
+            return model.Problem(fitted, layout.Example) is { } problem
+                ? new Fit(problem, settings, 0, 0)
+                : new Fit(null, fitted, layout.Windows, model.Cost(fitted, layout.Example));
         }
         catch (InputException misfit)
         {
-            return new Fit(misfit.Message, 0, 0);
+            return new Fit(misfit.Message, settings, 0, 0);
         }
     }, dataset.Table);
 
-    /// <summary>Why it cannot train on a dataset; or else the windows in a segment, and the cost of one.</summary>
-    internal sealed record Fit(string? Problem, int Windows, double Cost);
+    /// <summary>Why it cannot train on a dataset; or else its settings as capped by the data, the windows in a segment and the cost of one.</summary>
+    internal sealed record Fit(string? Problem, Settings Settings, int Windows, double Cost)
+    {
+        public string Key { get; } = Split.Hash(Settings.ToJson());
+    }
 }

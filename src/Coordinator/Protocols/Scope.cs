@@ -10,5 +10,13 @@ internal sealed record Scope(SearchDataset Dataset, int Permutation, Pool Pool, 
         ? [this]
         : Pool.BySubject().Select(own => this with { Pool = own.Pool, Subject = own.Subject });
 
+    /// <summary>What is kept whole in this scope. Two-stage has one <c>split_by</c> for subjects pooled and for each alone.</summary>
+    public SplitBy Grouping(SplitBy? asked) => asked switch
+    {
+        null or SplitBy.Subject when Subject is not null => SplitBy.Segment,
+        null => Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,
+        _ => asked.Value,
+    };
+
     public override string ToString() => Subject is null ? Dataset.Name : $"{Dataset.Name}, subject {Subject}";
 }

@@ -50,6 +50,9 @@ public sealed class SearchPlan
             .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray());
         var original = UnitsOf(selections);
         Units = new PermutedUnits(original, spec.Permutations, permutation => UnitsOf(Selections(permutation, [])));
+        var scopes = selections.SelectMany(selection => selection.Folds.Concat(selection.Tests)).Select(split => split.Scope).Distinct()
+            .Where(scope => spec.Protocol.Kind != ProtocolKind.Transfer || scope.Subject is not null);
+        Groupings = [.. scopes.Select(scope => scope.Grouping(spec.Protocol.SplitBy)).Distinct()];
         Warnings = [.. warnings.Distinct()];
         _rehearsal = new(() => new PlanRehearsal(original, _trials));
     }
@@ -58,6 +61,9 @@ public sealed class SearchPlan
     public IReadOnlyList<SelectionUnit> Units { get; }
 
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>What <c>split_by</c> comes to on these data. Datasets, and the stages of two-stage, can differ.</summary>
+    public IReadOnlyList<SplitBy> Groupings { get; }
 
     /// <summary>How many candidates one selection of each compared group tries. A baseline is not one.</summary>
     public int Candidates => _groups.Sum(group => group.Count);
@@ -117,7 +123,7 @@ public sealed class SearchPlan
 
     private List<Selection> Selections(int permutation, List<string> warnings)
     {
-        var splitter = new Splitter(_spec.Protocol, _spec.Seed, warnings);
+        var splitter = new Splitter(_spec.Protocol, _spec.Seed, _datasets, warnings);
         IProtocol protocol = _spec.Protocol.Kind switch
         {
             ProtocolKind.NestedCv => new NestedCvProtocol(_spec.Protocol, splitter),

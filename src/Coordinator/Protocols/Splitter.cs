@@ -7,12 +7,16 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
-internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<string> warnings)
+internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<SearchDataset> datasets, ICollection<string> warnings)
 {
+    // One segment of each run stands for its subject, session and run.
+    private List<Segment> Everything => field ??=
+        [.. datasets.SelectMany(dataset => dataset.Table.Segments).DistinctBy(segment => (segment.Subject, segment.Session, segment.Run))];
+
     /// <summary>The outer folds, each with inner folds made from its training segments alone.</summary>
     public IEnumerable<(Split Outer, List<Split> Inner)> Nest(Scope scope)
     {
-        var by = GroupingOf(scope);
+        var by = scope.Grouping(protocol.SplitBy);
         var deck = DeckOf(scope, scope.Pool, by, "outer");
         RequireGroups(scope, deck, by, protocol.OuterFolds, "outer_folds", "it has");
         for (var outer = 0; outer < protocol.OuterFolds; outer++)
@@ -34,7 +38,7 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<st
     /// <summary>One split. Named parts are set aside first, and fractions are of what they leave.</summary>
     public Split HoldOut(Scope scope, PartSpec validation, PartSpec? test)
     {
-        var by = GroupingOf(scope);
+        var by = scope.Grouping(protocol.SplitBy);
         var rest = scope.Pool;
         Pool? tested = null, validated = null;
         if (test is { Fraction: null })
@@ -64,14 +68,6 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<st
         return Checked(new Split(scope, "holdout", rest, validated, tested));
     }
 
-    private SplitBy GroupingOf(Scope scope) => protocol.SplitBy switch
-    {
-        // Two-stage selects on subjects pooled and confirms within each, with one split_by for both.
-        null or SplitBy.Subject when scope.Subject is not null => SplitBy.Segment,
-        null => scope.Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,
-        var chosen => chosen.Value,
-    };
-
     private Deck DeckOf(Scope scope, Pool pool, SplitBy by, string purpose) =>
         new(pool, by, SeededRandom.Derive(seed, $"folds/{scope.Subject}/{purpose}"));
 
@@ -96,7 +92,7 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<st
 
     private (Pool Taken, Pool Others) TakeNamed(Scope scope, Pool pool, PartSpec part, string key)
     {
-        var by = part.By ?? GroupingOf(scope);
+        var by = part.By ?? scope.Grouping(protocol.SplitBy);
         Func<Segment, string> nameOf = by switch
         {
             SplitBy.Subject => segment => segment.Subject,
@@ -104,10 +100,11 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<st
             SplitBy.Run => segment => segment.Run,
             _ => throw Refusal(scope, $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."),
         };
-        var present = scope.Dataset.Table.Segments.Select(nameOf).ToHashSet();
-        if (part.Names.FirstOrDefault(name => !present.Contains(name)) is { } missing)
+
+        // Datasets name their sessions differently, so a name need only occur in one of them.
+        if (part.Names.FirstOrDefault(name => !Everything.Any(segment => nameOf(segment) == name)) is { } missing)
         {
-            var known = present.Order(GroupNames.Order).ToList();
+            var known = Everything.Select(nameOf).Distinct().Order(GroupNames.Order).ToList();
             throw Refusal(scope, $"'{key}' names {Names.Of(by)} '{missing}', which is not in the data. It has: "
                 + $"{string.Join(", ", known.Take(30))}{(known.Count > 30 ? ", ..." : ".")}");
         }
@@ -115,14 +112,14 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, ICollection<st
         var names = part.Names.ToHashSet();
         var (taken, others) = pool.Divide(index => names.Contains(nameOf(pool.SegmentAt(index))));
         if (taken.Count < scope.Pool.Divide(index => names.Contains(nameOf(scope.Pool.SegmentAt(index)))).Taken.Count
-            && (protocol.Test?.By ?? GroupingOf(scope)) == by)
+            && (protocol.Test?.By ?? scope.Grouping(protocol.SplitBy)) == by)
         {
             throw Refusal(scope, $"'validation' and 'test' name the same {Names.Of(by)}. Test data must decide nothing: keep them apart.");
         }
 
         return taken.Count == 0 || others.Count == 0
             ? throw Refusal(scope, taken.Count == 0
-                ? $"no segment is in the {Names.Of(by)}s that '{key}' names. Name others, or leave this subject out with 'exclude_subjects'."
+                ? $"no segment is in the {Names.Of(by)}s that '{key}' names. Name others too, or leave these data out of the search."
                 : $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {Names.Of(by)}s.")
             : (taken, others);
     }

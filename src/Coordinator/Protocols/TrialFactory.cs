@@ -47,14 +47,14 @@ internal sealed class TrialFactory(SearchSpec spec)
     {
         var recipe = RecipeOf(request.Candidate);
         var scope = split.Scope;
+        var fit = recipe.FitTo(scope.Dataset);
         var seed = SeededRandom.Derive(spec.Seed, $"training/{scope.Subject}/{split.Name}/{repeat}");
-        var runKey = Split.Hash($"{Numerics.Version} {split.TrainingKey} {request.Candidate.Training} {seed}");
+        var runKey = Split.Hash($"{Numerics.Version} {split.TrainingKey} {fit.Key} {seed}");
         var keepModel = request.Role != TrialRole.Selection && scope.Permutation == 0;
 
         // Predictions are filed by position, which differs between two datasets that hold the same subject.
         var owner = request.Role == TrialRole.Selection ? string.Empty : scope.Dataset.Name;
         var steps = request.Stops[^1] - (continues?.Stops[^1] ?? 0);
-        var fit = recipe.FitTo(scope.Dataset);
         var examples = (double)split.Train.Count * (spec.Protocol.SplitBy == SplitBy.Window ? 1 : fit.Windows);
         return new PlannedTrial
         {
@@ -62,7 +62,7 @@ internal sealed class TrialFactory(SearchSpec spec)
             RunKey = runKey,
             Role = request.Role,
             Fold = split.Fold,
-            Settings = recipe.Settings,
+            Settings = fit.Settings,
             Label = request.Label,
             Description = $"{scope}, {split.Name}"
                 + (spec.Protocol.Repeats > 1 ? $", repeat {repeat}" : string.Empty)

@@ -71,4 +71,8 @@ public sealed record TestFit(string Dataset, string? Subject, int Fold, int Repe
 public sealed record Refit(string Dataset, Settings Group, string? Subject, Settings Params, PlannedTrial Trial);
 
 /// <summary>The size of a search. Final fits count at the longest that a winner could be.</summary>
-public sealed record PlanSize(int Candidates, long Trials, long Epochs, long EpochsUnshared, long FinalTrials, long FinalEpochs);
+public sealed record PlanSize(int Candidates, long Trials, long Epochs, long EpochsUnshared, long FinalTrials, long FinalEpochs)
+{
+    /// <summary>The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> where twins are compared.</summary>
+    public long FinalEpochsUnshared { get; init; } = FinalEpochs;
+}

@@ -11,6 +11,8 @@ namespace EegSearch.Coordinator.Strategies;
 internal sealed class ParzenDensity
 {
     private const double LeastWidth = 0.03;
+    private const double GoodChoiceWidth = 0.4;
+    private const double OtherChoiceWidth = 0.1;
 
     private readonly IReadOnlyList<Dimension> _dimensions;
     private readonly List<(double[] Centre, double Weight, double Height)> _kernels = [];
@@ -18,7 +20,7 @@ internal sealed class ParzenDensity
     private readonly double[] _widths;
     private readonly double _priorWeight;
 
-    public ParzenDensity(SpaceBlock block, IReadOnlyList<Candidate> candidates, double priorWeight, int seen, bool favourFirst)
+    public ParzenDensity(SpaceBlock block, IReadOnlyList<Candidate> candidates, double priorWeight, int seen, bool areGood)
     {
         _dimensions = block.Dimensions;
         _priorWeight = priorWeight;
@@ -26,14 +28,17 @@ internal sealed class ParzenDensity
 
         // Kernels narrow as evidence grows, but always reach the next listed value.
         var width = Math.Max(LeastWidth, 1.5 / (seen + 2));
-        _widths = [.. _dimensions.Select((dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : Math.Min(0.5, 4 * width))];
+
+        // A bad result says little against another choice, so the best settings get tried with the choices that they lack.
+        var choiceWidth = areGood ? GoodChoiceWidth : OtherChoiceWidth;
+        _widths = [.. _dimensions.Select((dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : choiceWidth)];
         foreach (var (rank, candidate) in candidates.Index())
         {
             var positions = _dimensions.Select(dimension => Axis.PositionOf(dimension, candidate.Params[dimension.Name])).ToList();
             if (!positions.Contains(null) && candidate.Params.Entries.Count == positions.Count)
             {
                 double[] centre = [.. positions.Select(position => position!.Value)];
-                var weight = favourFirst ? 2.0 * (candidates.Count - rank) / (candidates.Count + 1) : 1;
+                var weight = areGood ? 2.0 * (candidates.Count - rank) / (candidates.Count + 1) : 1;
                 _kernels.Add((centre, weight, weight / Volume(centre)));
             }
         }

@@ -61,8 +61,8 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
     {
         var priorWeight = 1.0 / space.Blocks.Count;
         var seen = good.Count + others.Count;
-        var near = new ParzenDensity(block, good, priorWeight, seen, favourFirst: true);
-        var far = new ParzenDensity(block, others, priorWeight, seen, favourFirst: false);
+        var near = new ParzenDensity(block, good, priorWeight, seen, areGood: true);
+        var far = new ParzenDensity(block, others, priorWeight, seen, areGood: false);
         for (var draw = 0; draw < DrawsForEachProposal; draw++)
         {
             var point = near.Draw(random);

@@ -112,7 +112,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var own = ModelCatalog.Of(baseline).Parameters.Select(parameter => parameter.Name);
         var common = TrainingParameters.All.Concat(InputParameters.All).Select(parameter => parameter.Name).Intersect(own).ToList();
         return (space?.Blocks is [var first, ..] ? first.Dimensions : [])
-            .Where(dimension => common.Contains(dimension.Name) && !space!.Searched.Contains(dimension.Name) && baseline[dimension.Name] is null)
+            .Where(dimension => common.Contains(dimension.Name) && baseline[dimension.Name] is null)
+            .Where(dimension => space!.Blocks.All(each => each[dimension.Name]?.Values is [var only] && only == dimension.Values[0]))
             .Aggregate(baseline, (settings, dimension) => settings.With(dimension.Name, dimension.Values[0]));
     }
 

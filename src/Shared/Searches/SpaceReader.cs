@@ -176,12 +176,17 @@ internal static class SpaceReader
                 : null;
     }
 
-    private static List<string> Searched(List<SpaceBlock> blocks) =>
-    [
-        .. blocks.SelectMany(block => block.Dimensions).GroupBy(dimension => dimension.Name)
-            .Where(same => same.Count() < blocks.Count
-                || same.Any(dimension => dimension.Range is not null)
-                || same.SelectMany(dimension => dimension.Values).Distinct().Count() > 1)
-            .Select(same => same.Key),
-    ];
+    // A setting that is fixed for each model tells nothing that the model's name does not.
+    private static List<string> Searched(List<SpaceBlock> blocks)
+    {
+        var models = blocks.GroupBy(block => block[ModelDefinition.Key]!.Values[0]).ToList();
+        return
+        [
+            .. blocks.SelectMany(block => block.Dimensions).Select(dimension => dimension.Name).Distinct()
+                .Where(name => name == ModelDefinition.Key ? models.Count > 1 : models.Exists(own => Varies(own, name))),
+        ];
+    }
+
+    private static bool Varies(IEnumerable<SpaceBlock> blocks, string name) => blocks.Any(block => block[name]?.Range is not null)
+        || blocks.SelectMany<SpaceBlock, Value?>(block => block[name]?.Values ?? (IEnumerable<Value?>)[null]).Distinct().Count() > 1;
 }

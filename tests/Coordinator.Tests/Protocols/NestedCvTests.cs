@@ -53,7 +53,7 @@ public sealed class NestedCvTests
         var table = Table(6, runs: 3);
         var before = new PlayedSearch(Plan(text, table));
         var tested = before.Units[0].Tests.SelectMany(test => before[test.Trial].Fold.Parts.Test.Segments).ToHashSet();
-        var changed = table.Segments.Select((segment, at) => tested.Contains(at) ? segment with { Label = 0, Digest = $"new {at}" } : segment);
+        var changed = table.Segments.Select((segment, at) => tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment);
 
         var after = new PlayedSearch(Plan(text, table with { Segments = [.. changed] }));
 

@@ -57,7 +57,7 @@ public sealed class SharedWorkTests
         Assert.NotEqual(shared.Key, alone.Key);
     }
 
-    /// <summary>A study file, planned on stand-ins for its datasets that hold the sessions it may name.</summary>
+    /// <summary>A study file, planned on stand-ins for its datasets with the published sessions and rates.</summary>
     private static SearchPlan Study(string name, string? change = null, bool onlyFirstBlock = false)
     {
         var spec = SearchFile.Parse(SearchFile.Load(Path.Combine(Repository.Root, "studies", $"{name}.yaml"), change is null ? [] : [change]));
@@ -66,14 +66,14 @@ public sealed class SharedWorkTests
             spec = spec with { Space = spec.Space with { Blocks = [spec.Space.Blocks[0]] } };
         }
 
-        string[] sessions = ["T", "E", "1", "4", "5"];
         return SearchPlan.Create(spec,
         [
             .. spec.Datasets.Select((entry, index) =>
             {
+                string[] sessions = entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
                 var table = Table(5, 40, firstSubject: 10 * index);
                 var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
-                var segments = table.Segments.Select((segment, at) => segment with { Session = sessions[at % sessions.Length] });
+                var segments = table.Segments.Select((segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] });
                 return new SearchDataset(entry.Name, entry.Name, table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] });
             }),
         ]);

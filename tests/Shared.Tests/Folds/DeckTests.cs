@@ -17,7 +17,7 @@ public sealed class DeckTests
 
     [Fact]
     public void Fold_AnyData_TestsEachSegmentOnceAndKeepsGroupsWhole() => Gen
-        .Select(_pools, Gen.OneOfConst(SplitBy.Subject, SplitBy.Session, SplitBy.Run), Gen.Int[2, 5], Gen.ULong)
+        .Select(_pools, Gen.Int[(int)SplitBy.Subject, (int)SplitBy.Run].Select(by => (SplitBy)by), Gen.Int[2, 5], Gen.ULong)
         .Sample(
             (pool, by, count, seed) =>
             {

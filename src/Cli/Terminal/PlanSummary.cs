@@ -1,0 +1,42 @@
+using System.Text.Json.Serialization;
+using EegSearch.Cli.Commands;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>What <c>plan --json</c> prints.</summary>
+internal sealed record PlanSummary(
+    string Name,
+    int Candidates,
+    long Trials,
+    long Epochs,
+    long EpochsUnshared,
+    long FinalTrials,
+    long FinalEpochs,
+    long SelectionEpochs,
+    long SelectionEpochsUnshared,
+    bool Leaky,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<DatasetSummary> Datasets)
+{
+    public static PlanSummary Of(LocalSearch search)
+    {
+        var size = search.Plan.Size;
+        return new PlanSummary(
+            search.Spec.Name,
+            size.Candidates,
+            size.Trials,
+            size.Epochs,
+            size.EpochsUnshared,
+            size.FinalTrials,
+            size.FinalEpochs,
+            size.Epochs - size.FinalEpochs,
+            size.EpochsUnshared - size.FinalEpochsUnshared,
+            search.Spec.Protocol.IsLeaky,
+            [.. search.DataWarnings, .. search.Plan.Warnings],
+            [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))]);
+    }
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSerializable(typeof(PlanSummary))]
+internal sealed partial class PlanJson : JsonSerializerContext;

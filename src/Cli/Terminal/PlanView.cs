@@ -1,0 +1,108 @@
+using EegSearch.Cli.Commands;
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>Shows what a search would do, for a person.</summary>
+internal static class PlanView
+{
+    private const int MostListed = 12;
+    private const int LabelWidth = 12;
+
+    public static void Show(LocalSearch search)
+    {
+        foreach (var dataset in search.Datasets)
+        {
+            DatasetView.Show(dataset.Name, dataset.Prepared);
+            Output.Line();
+        }
+
+        var (spec, size) = (search.Spec, search.Plan.Size);
+        Row("Search", spec.Protocol.IsLeaky ? $"{spec.Name} (LEAKY: its scores will be inflated)" : spec.Name);
+        Row("Protocol", Describe(spec.Protocol, search.Plan));
+        Row("Strategy", Describe(spec.Strategy) + (spec.Permutations > 0 ? $"; again on {spec.Permutations:N0} shuffles of the labels" : string.Empty));
+        Row("Candidates", [$"{size.Candidates:N0}", .. SpaceLines(spec.Space), .. TwinLines(spec, search.Plan)]);
+        Row("Trials", $"{size.Trials:N0}: {size.Trials - size.FinalTrials:N0} to select and {size.FinalTrials:N0} to test");
+        if (size.Epochs > 0)
+        {
+            var saving = size.Epochs < size.EpochsUnshared ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own" : string.Empty;
+            Row("Epochs", $"{(spec.Strategy.Samples ? "about" : "up to")} {size.Epochs:N0}{saving}");
+        }
+
+        foreach (var warning in search.Plan.Warnings)
+        {
+            Output.Warning(warning);
+        }
+    }
+
+    private static void Row(string label, params IEnumerable<string> lines)
+    {
+        foreach (var (index, line) in lines.Index())
+        {
+            Output.Line((index == 0 ? label : string.Empty).PadRight(LabelWidth) + line);
+        }
+    }
+
+    private static IEnumerable<string> Describe(ProtocolSpec protocol, SearchPlan plan)
+    {
+        var parts = $"validation {Describe(protocol.Validation)}, test {Describe(protocol.Test)}";
+        yield return Names.Of(protocol.Kind) + ": " + protocol.Kind switch
+        {
+            ProtocolKind.NestedCv => $"{protocol.OuterFolds} outer x {protocol.InnerFolds} inner folds",
+            ProtocolKind.TwoStage =>
+                $"select on {string.Join(", ", protocol.SelectOn)}; confirm on {string.Join(", ", protocol.ConfirmOn)} ({parts})",
+            _ => parts,
+        };
+
+        var models = protocol.Kind == ProtocolKind.Transfer ? "a model for each subject and one for all"
+            : protocol.Train == TrainMode.Pooled ? "subjects pooled"
+            : protocol.Kind == ProtocolKind.TwoStage ? "confirmed with a model for each subject"
+            : protocol.Select == SelectMode.Shared ? "a model for each subject, with one selection for all"
+            : "a model for each subject";
+        yield return $"{models}, split by {string.Join(" and by ", plan.Groupings.Select(Names.Of))}";
+        yield return $"maximises {Names.Of(protocol.Metric)}"
+            + (protocol.Repeats > 1 ? $" over {protocol.Repeats} seeds" : string.Empty)
+            + (protocol.Compare.Count > 0 ? $" for each {string.Join(" and ", protocol.Compare)}" : string.Empty);
+        if (protocol.Baseline is { } baseline)
+        {
+            yield return $"baseline: {baseline}";
+        }
+    }
+
+    private static string Describe(PartSpec? part) =>
+        part?.Fraction is { } share ? $"{share:0.#%}" : $"{(part?.By is { } by ? Names.Of(by) + " " : string.Empty)}{Listed(part?.Names ?? [])}";
+
+    private static string Describe(StrategySpec strategy) => strategy.Kind switch
+    {
+        StrategyKind.Grid => "grid",
+        StrategyKind.Halving => $"halving, keeping 1 in {strategy.Factor} at each cut",
+        StrategyKind.Random => $"random, {strategy.Budget} candidates for each selection",
+        _ => $"tpe, {strategy.Budget} candidates for each selection in batches of {strategy.Batch}",
+    };
+
+    private static IEnumerable<string> SpaceLines(SearchSpace space) => space.Searched.Select(name =>
+    {
+        var values = space.Blocks.Select(block => block[name]).OfType<Dimension>().SelectMany(dimension => dimension.Range is { } range
+            ? [$"{range.Min} to {range.Max}{(range.Log ? " (log)" : string.Empty)}"]
+            : dimension.Values.Select(value => value.ToString()));
+        return $"  {name}: {Listed([.. values.Distinct()])}";
+    });
+
+    private static List<string> TwinLines(SearchSpec spec, SearchPlan plan)
+    {
+        const int mostNamed = 3;
+        var twins = plan.Twins.Select(pair =>
+        {
+            var differing = spec.Space.Searched.Where(name => pair.Twin[name] != pair.Original[name]).ToList();
+            return $"{pair.Twin.Only(differing)} trains as {(pair.Original.Only(differing) is { Entries.Count: > 0 } other ? other : "the default")} does";
+        }).ToList();
+        return twins.Count == 0
+            ? []
+            : [$"{twins.Count:N0} of them share another's trials, such as:", .. twins.Distinct().Take(mostNamed).Select(line => $"  {line}")];
+    }
+
+    private static string Listed(IReadOnlyList<string> items) =>
+        string.Join(", ", items.Take(MostListed)) + (items.Count > MostListed ? $" and {items.Count - MostListed:N0} more" : string.Empty);
+}
