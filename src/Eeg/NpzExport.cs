@@ -97,7 +97,7 @@ public static class NpzExport
 
     private static void WriteEvents(Recording recording, NpzWriter writer)
     {
-        var markers = recording.Markers.Where(marker => double.IsFinite(marker.Sample)).ToList();
+        var markers = recording.Markers.Where(marker => double.IsFinite(marker.Sample) && recording.Holds(marker)).ToList();
         if (recording.Precut is not { } precut)
         {
             writer.Add("event_samples", markers.Select(marker => (long)Math.Round(marker.Sample)).ToArray());

@@ -39,18 +39,24 @@ public sealed record RecordingSummary
         return Of(recording);
     }
 
-    internal static RecordingSummary Of(Recording recording) => new()
+    internal static RecordingSummary Of(Recording recording)
     {
-        Format = recording.Format,
-        Channels = [.. recording.Channels.Select(channel => channel.Name)],
-        Rate = recording.RateIsAssumed || recording.Channels.Count == 0 ? null : recording.Rate,
-        Samples = recording.Precut?.Length ?? recording.Samples,
-        Segments = recording.Precut?.Count,
-        Events = new OrderedDictionary<string, int>(
-            recording.Markers.Where(marker => marker.Label.Length > 0).CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order)),
-        NotEeg = [.. recording.Channels.Where(channel => channel.Kind != ChannelKind.Eeg).Select(channel => channel.Name)],
-        OtherRates = recording.Channels.Where(channel => channel.OtherRate is not null).ToDictionary(channel => channel.Name, channel => channel.OtherRate!.Value),
-        Gaps = recording.Timeline.Breaks.Count(sample => sample < recording.Samples),
-        Warnings = recording.LabelsMissing is { } missing ? [.. recording.Warnings, missing] : recording.Warnings,
-    };
+        var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Holds);
+        var counts = events[true].CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order);
+        var outside = events[false].Any() ? $"Not counted: {Phrases.Count(events[false].Count(), "event")} outside the signals." : null;
+        return new RecordingSummary
+        {
+            Format = recording.Format,
+            Channels = [.. recording.Channels.Select(channel => channel.Name)],
+            Rate = recording.RateIsAssumed || recording.Channels.Count == 0 ? null : recording.Rate,
+            Samples = recording.Precut?.Length ?? recording.Samples,
+            Segments = recording.Precut?.Count,
+            Events = new OrderedDictionary<string, int>(counts),
+            NotEeg = [.. recording.Channels.Where(channel => channel.Kind != ChannelKind.Eeg).Select(channel => channel.Name)],
+            OtherRates = recording.Channels.Where(channel => channel.OtherRate is not null)
+                .ToDictionary(channel => channel.Name, channel => channel.OtherRate!.Value),
+            Gaps = recording.Timeline.Breaks.Count(sample => sample < recording.Samples),
+            Warnings = [.. recording.Warnings.Concat([recording.LabelsMissing, outside]).OfType<string>()],
+        };
+    }
 }

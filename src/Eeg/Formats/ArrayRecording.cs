@@ -38,7 +38,7 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
 
     private (string Name, StoredArray Array) FindSignals()
     {
-        var matrices = variables.Where(entry => entry.Value is NumberVariable { Array: { LongAxes: >= 2 } }).ToList();
+        var matrices = variables.Where(entry => entry.Value is NumberVariable { Array.LongAxes: >= 2 } || variables.Count == 1).ToList();
         var name = options.Variable ?? NameOf("X", "data", "eeg", "signals") ?? (matrices is [var only] ? only.Key : null);
         if (name is null || !variables.TryGetValue(name, out var found))
         {

@@ -12,6 +12,9 @@ internal sealed record RecordSignal(
 /// <summary>Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really has.</summary>
 internal sealed class RecordLayout
 {
+    // The triggers and the start of a new epoch, as MNE keeps them. The bits above report on the amplifier.
+    private const int StatusBits = 0x1FFFF;
+
     private readonly List<string> _warnings = [];
     private readonly ByteSource _file;
     private readonly IReadOnlyList<RecordSignal> _signals;
@@ -61,7 +64,7 @@ internal sealed class RecordLayout
 
     /// <summary>BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header gives.</summary>
     public static Calibration CalibrationOf(RecordSignal signal, Channel channel, ReadOptions options) =>
-        channel.Kind == ChannelKind.Status && signal.Type == NumberType.Int24
+        IsBioSemiStatus(signal, channel)
             ? Calibration.None
             : Calibration.Between(
                 signal.DigitalMin, signal.DigitalMax, signal.PhysicalMin, signal.PhysicalMax, UnitOf(signal, channel, options));
@@ -75,7 +78,11 @@ internal sealed class RecordLayout
         }
 
         var channels = Channel.Disambiguate([.. taken.Select(index => Channel.Named(_signals[index].Name, _signals[index].Unit))]);
-        var fields = taken.Select((index, at) => Fields[index] with { Calibration = Calibrate(_signals[index], channels[at], options) }).ToList();
+        var fields = taken.Zip(channels, (index, channel) => Fields[index] with
+        {
+            Calibration = Calibrate(_signals[index], channel, options),
+            Mask = IsBioSemiStatus(_signals[index], channel) ? StatusBits : null,
+        }).ToList();
         var samples = ChooseSamples(channels, fields, options);
         var markers = new List<Marker>();
         for (var at = 0; at < fields.Count; at++)
@@ -114,6 +121,9 @@ internal sealed class RecordLayout
             .Select(group => group.Key)
             .FirstOrDefault();
     }
+
+    private static bool IsBioSemiStatus(RecordSignal signal, Channel channel) =>
+        channel.Kind == ChannelKind.Status && signal.Type == NumberType.Int24;
 
     private static double UnitOf(RecordSignal signal, Channel channel, ReadOptions options) =>
         channel.Kind == ChannelKind.Status || Units.IsOther(signal.Unit) ? 1 : Units.Microvolts(signal.Unit) ?? options.Scale;

@@ -135,12 +135,15 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         foreach (var (marker, _) in taken.Where(entry => entry.Marker.Label.Length > 0))
         {
             var label = _matcher?.Match(marker);
-            if (_matcher is null && recording.Classes?.Contains(marker.Label) == false)
+            var name = _matcher is null && recording.Classes is { } usual
+                ? marker.Aliases.Prepend(marker.Label).FirstOrDefault(usual.Contains)
+                : marker.Label;
+            if (name is null)
             {
                 continue;
             }
 
-            _labels.Add(marker.Label);
+            _labels.Add(name);
             _segments += (_matcher is null || label is not null) && cutter.Obstacle(marker) is null ? 1 : 0;
             _classesSeen.Add(label ?? -1);
         }

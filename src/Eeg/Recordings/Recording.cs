@@ -48,6 +48,9 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
 
     public Recording Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
 
+    /// <summary>False for an event before the first sample or after the last, which MNE leaves out too.</summary>
+    public bool Holds(Marker marker) => Samples == 0 || !(marker.Sample > Samples || marker.Sample + marker.Duration < -1e-3);
+
     /// <summary>The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.</summary>
     public (long Start, long End) StretchAt(long sample) =>
         Precut is { Length: var length } ? (sample / length * length, ((sample / length) + 1) * length) : Timeline.StretchAt(sample, Samples);

@@ -41,6 +41,7 @@ internal static class StatusEvents
         var markers = new List<Marker>();
         var chunk = new float[Math.Min(ChunkSamples, signals.Samples)];
         long? previous = null;
+        long idle = 0;
         for (long start = 0; start < signals.Samples; start += ChunkSamples)
         {
             var count = (int)Math.Min(ChunkSamples, signals.Samples - start);
@@ -50,7 +51,8 @@ internal static class StatusEvents
                 var code = float.IsFinite(chunk[at]) ? (long)MathF.Round(chunk[at]) & mask : 0;
 
                 // A code that is on from the first sample has no onset. Nor has the level that an idle port returns to.
-                if (code != 0 && previous is not null && code != previous)
+                idle = previous is null || code == 0 ? code : idle;
+                if (code != 0 && previous is not null && code != previous && code != idle)
                 {
                     Limits.Check(path, markers.Count + 1, Limits.Events, "events in its status channel");
                     markers.Add(new Marker(code.ToString(CultureInfo.InvariantCulture), start + at));

@@ -5,6 +5,9 @@ namespace EegSearch.Eeg.Storage;
 /// <summary>One channel's part of every record.</summary>
 internal sealed record RecordField(int Offset, int Samples, NumberType Type, Calibration Calibration)
 {
+    /// <summary>The bits to keep, where the numbers are codes and not quantities.</summary>
+    public int? Mask { get; init; }
+
     public int Bytes => Samples * Type.Size;
 }
 
@@ -33,7 +36,15 @@ internal sealed class RecordSource(
             bytes.Read(dataOffset + (first * recordBytes), chunk.AsSpan(0, needed * recordBytes));
             for (var row = 0; row < channels.Length; row++)
             {
-                Decode(chunk, fields[channels[row]], (int)skipped, values.Slice((row * count) + done, taken));
+                var piece = values.Slice((row * count) + done, taken);
+                Decode(chunk, fields[channels[row]], (int)skipped, piece);
+                if (fields[channels[row]].Mask is { } mask)
+                {
+                    foreach (ref var code in piece)
+                    {
+                        code = (int)code & mask;
+                    }
+                }
             }
 
             done += taken;

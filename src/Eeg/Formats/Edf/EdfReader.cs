@@ -6,7 +6,7 @@ namespace EegSearch.Eeg.Formats.Edf;
 /// <summary>EDF, EDF+C, EDF+D, and BioSemi's 24-bit BDF with its own plus forms.</summary>
 internal static class EdfReader
 {
-    // The upper bits of BioSemi's status channel report on the amplifier.
+    // BioSemi has sixteen trigger lines.
     private const long TriggerBits = 0xFFFF;
 
     public static bool Recognizes(ReadOnlySpan<byte> head) => head.StartsWith("0       "u8) || (head is [0xFF, .. var rest] && rest.StartsWith("BIOSEMI"u8));

@@ -1,5 +1,6 @@
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using Fields = System.Collections.Generic.IReadOnlyDictionary<string, EegSearch.Eeg.Formats.Variable>;
 
@@ -77,7 +78,7 @@ internal static class EeglabReader
             : array;
     }
 
-    // An epoch takes the label of the event at its time zero, and answers to MNE's join of all its events too.
+    // An epoch is labelled with all its events, joined as MNE does. Its class is that of the event at its time zero.
     private static Recording Epoched(Recording recording, List<Marker> events, Precut precut)
     {
         if (!double.IsFinite(precut.Start))
@@ -91,11 +92,12 @@ internal static class EeglabReader
             var zero = ((double)index * precut.Length) - (precut.Start * recording.Rate);
             var nearest = byEpoch[index].MinBy(marker => Math.Round(Math.Abs(marker.Sample - zero)));
             var others = byEpoch[index].Where(marker => Math.Abs(marker.Sample - nearest!.Sample) < 0.5).Select(marker => marker.Label);
-            return new Marker(nearest?.Label ?? string.Empty, (double)index * precut.Length)
+            return new Marker(string.Join('/', byEpoch[index].Select(marker => marker.Label)), (double)index * precut.Length)
             {
-                Aliases = [.. others, string.Join('/', byEpoch[index].Select(marker => marker.Label))],
+                Aliases = [.. others],
             };
-        });
-        return recording with { Markers = [.. markers], Precut = precut };
+        }).ToList();
+        var classes = markers.SelectMany(marker => marker.Aliases.Take(1)).Distinct().Order(GroupNames.Order);
+        return recording with { Markers = markers, Precut = precut, Classes = [.. classes] };
     }
 }
