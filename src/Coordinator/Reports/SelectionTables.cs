@@ -1,0 +1,124 @@
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Results;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Coordinator.Reports;
+
+/// <summary>The tables with a column for each parameter: candidates, folds and epochs.</summary>
+internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
+{
+    private readonly List<UnitRecord> _units = [.. record.Units.Where(unit => unit.Permutation == 0)];
+    private readonly string _metric = Names.Of(record.Spec.Protocol.Metric);
+
+    private readonly string[] _parameters =
+    [
+        .. record.Spec.Space.Blocks.SelectMany(block => block.Dimensions.Select(dimension => dimension.Name))
+            .Union(record.Spec.Protocol.Baseline?.Entries.Select(entry => entry.Name) ?? [])
+            .Union(record.Units.SelectMany(unit => unit.Group.Entries.Select(entry => entry.Name))),
+    ];
+
+    /// <summary>A row for each candidate in each selection.</summary>
+    public async Task CandidatesAsync()
+    {
+        sheet.Header(["dataset", "subject", "fold", .. _parameters, "state", "length", "metric", "validation", "selected"]);
+        foreach (var unit in _units)
+        {
+            var datasets = string.Join('+', unit.Folds.Select(fold => fold.Dataset).Distinct());
+            int? outer = unit.Folds.Select(fold => fold.OuterFold).Distinct().ToList() is [var only] ? only : null;
+            foreach (var (position, candidate) in unit.Candidates.Index())
+            {
+                await sheet.RowAsync(
+                [
+                    datasets, unit.Subject, outer, .. Cells(unit, candidate.Params), Names.Of(candidate.State),
+                    candidate.Scores is [var first, ..] ? first.Stop : default(int?), _metric, candidate.Validation, position == unit.Selected,
+                ]);
+            }
+        }
+    }
+
+    /// <summary>A row for each candidate on each validation fold, and one for each test of a winner.</summary>
+    public async Task FoldsAsync()
+    {
+        sheet.Header(
+            ["dataset", "subject", "fold", "inner_fold", "repeat", "part", .. _parameters, "state", "length", "kept_epoch", "metric", "score", "trial"]);
+        foreach (var unit in _units)
+        {
+            foreach (var candidate in unit.Candidates)
+            {
+                var (cells, state) = (Cells(unit, candidate.Params), Names.Of(candidate.State));
+                foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
+                {
+                    await sheet.RowAsync([.. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score, score.Trial]);
+                }
+            }
+        }
+
+        foreach (var evaluation in Evaluation.AllOf(record))
+        {
+            foreach (var fit in evaluation.Fits.Where(fit => fit.Record is not null && fit.Winner is not null))
+            {
+                await sheet.RowAsync(
+                [
+                    .. Place(fit.Test), "test", .. Cells(fit.Unit, fit.Winner!.Params), Names.Of(fit.Winner.State), default, default,
+                    _metric, evaluation.PredictionsOf([fit]).Score(record.Spec.Protocol.Metric), fit.Test.Trial,
+                ]);
+            }
+        }
+    }
+
+    /// <summary>A row for each epoch of each trial. A trial that scores several candidates shows the longest of them.</summary>
+    public async Task EpochsAsync(IAsyncEnumerable<EpochRecord> epochs)
+    {
+        sheet.Header(
+        [
+            "trial", "dataset", "subject", "fold", "inner_fold", "repeat", "stage", .. _parameters, "epoch", "train_loss", "train_accuracy",
+            "validation_loss", "validation_accuracy", "validation_balanced_accuracy", "validation_kappa", "validation_f1",
+            "validation_roc_auc", "seconds",
+        ]);
+        var trials = Trials();
+        await foreach (var (trial, epoch) in epochs)
+        {
+            if (trials.TryGetValue(trial, out var cells))
+            {
+                var scores = epoch.Validation;
+                await sheet.RowAsync(
+                [
+                    trial, .. cells, epoch.Epoch, epoch.TrainLoss, epoch.TrainAccuracy, scores?.Loss, scores?.Accuracy,
+                    scores?.BalancedAccuracy, scores?.Kappa, scores?.F1, scores?.RocAuc, epoch.Seconds,
+                ]);
+            }
+        }
+    }
+
+    // A trial that halving carried on is not listed, but the later one's curve starts with all of its epochs.
+    private Dictionary<string, CsvCell[]> Trials()
+    {
+        var trials = new Dictionary<string, CsvCell[]>();
+        foreach (var unit in _units)
+        {
+            foreach (var test in unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null))
+            {
+                trials.TryAdd(test.Trial!, [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]);
+            }
+
+            foreach (var candidate in unit.Candidates.OrderByDescending(candidate => candidate.Scores is [var first, ..] ? first.Stop : 0))
+            {
+                var cells = Cells(unit, candidate.Params);
+                foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
+                {
+                    trials.TryAdd(score.Trial, [.. Place(fold), "selection", .. cells]);
+                }
+            }
+        }
+
+        return trials;
+    }
+
+    private static CsvCell[] Place(ValidationFold fold) => [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
+
+    private static CsvCell[] Place(TestFit test) => [test.Dataset, test.Subject, test.Fold, default, test.Repeat];
+
+    private CsvCell[] Cells(UnitRecord unit, Settings candidate) =>
+        Array.ConvertAll(_parameters, name => CsvCell.Of(candidate[name] ?? unit.Group[name]));
+}

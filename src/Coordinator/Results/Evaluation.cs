@@ -1,0 +1,63 @@
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Coordinator.Results;
+
+/// <summary>One training of a unit's winner, with its predictions once it has them.</summary>
+internal sealed record Fit(UnitRecord Unit, TestFit Test, TestRecord? Record)
+{
+    public CandidateRecord? Winner => Unit.Selected is { } position ? Unit.Candidates[position] : null;
+}
+
+/// <summary>The selections and test fits behind one result: those of one dataset and group.</summary>
+internal sealed class Evaluation
+{
+    private readonly Lazy<PredictionSet> _predictions;
+
+    private Evaluation(SearchRecord record, List<Fit> fits)
+    {
+        Spec = record.Spec;
+        Fits = fits;
+        Dataset = record.Datasets.First(dataset => dataset.Name == fits[0].Test.Dataset);
+        _predictions = new(() => PredictionsOf(HeadlineFits));
+    }
+
+    public SearchSpec Spec { get; }
+
+    public SearchDataset Dataset { get; }
+
+    public IReadOnlyList<Fit> Fits { get; }
+
+    public Settings Group => Fits[0].Unit.Group;
+
+    public string Title => Wording.Title(Dataset.Name, Group);
+
+    public IEnumerable<UnitRecord> Units => Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
+
+    /// <summary>Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.</summary>
+    public IEnumerable<Fit> HeadlineFits => Fits.Where(fit => Spec.Protocol.Kind != ProtocolKind.Transfer || fit.Test.Subject is null);
+
+    public bool IsComplete => HeadlineFits.All(fit => fit.Record is not null);
+
+    /// <summary>Those of the headline fits that have finished.</summary>
+    public PredictionSet Predictions => _predictions.Value;
+
+    /// <summary>On the true labels, dataset by dataset.</summary>
+    public static List<Evaluation> AllOf(SearchRecord record) => [.. Of(record, record.Units.Where(unit => unit.Permutation == 0))];
+
+    /// <summary>On shuffled labels, by title.</summary>
+    public static ILookup<string, Evaluation> Permuted(SearchRecord record) => record.Units
+        .Where(unit => unit.Permutation > 0)
+        .GroupBy(unit => unit.Permutation)
+        .SelectMany(units => Of(record, units))
+        .ToLookup(evaluation => evaluation.Title);
+
+    public PredictionSet PredictionsOf(IEnumerable<Fit> fits) => PredictionSet.Of(Dataset.Table, fits);
+
+    private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) => units
+        .SelectMany(unit => unit.Tests.Select(test => new Fit(unit, test, test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null)))
+        .GroupBy(fit => fit.Test.Dataset)
+        .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
+        .Select(fits => new Evaluation(record, [.. fits]));
+}

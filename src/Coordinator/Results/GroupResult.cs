@@ -1,0 +1,147 @@
+using System.Text.Json.Serialization;
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Statistics;
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Coordinator.Results;
+
+/// <summary>What was selected on one dataset within one group, and how that did on the test segments.</summary>
+public sealed record GroupResult
+{
+    public required string Dataset { get; init; }
+
+    /// <summary>The values of <c>compare</c>, and under two-stage the <c>role</c>.</summary>
+    public required Settings Group { get; init; }
+
+    /// <summary>Null until every test fit that it needs has predicted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public TestScores? Test { get; init; }
+
+    /// <summary>Why there is no test score.</summary>
+    public string? Incomplete { get; init; }
+
+    /// <summary>In its place, the scores of the test fits that there are.</summary>
+    public TestScores? Partial { get; init; }
+
+    public required IReadOnlyList<SelectedCandidate> Selected { get; init; }
+
+    public required CandidateTally Candidates { get; init; }
+
+    public PermutationTest? Permutation { get; init; }
+
+    public TransferMatrix? Transfer { get; init; }
+
+    [JsonIgnore]
+    public string Title => Wording.Title(Dataset, Group);
+
+    internal static GroupResult Of(Evaluation evaluation, IEnumerable<Evaluation> permuted)
+    {
+        var (spec, complete) = (evaluation.Spec, evaluation.IsComplete);
+        var scores = evaluation.Predictions.Rows.Count == 0 ? null : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
+        return new GroupResult
+        {
+            Dataset = evaluation.Dataset.Name,
+            Group = evaluation.Group,
+            Test = complete ? scores : null,
+            Incomplete = complete ? null : WhyIncomplete([.. evaluation.HeadlineFits]),
+            Partial = complete ? null : scores,
+            Selected =
+            [
+                .. evaluation.Fits.Where(fit => fit.Winner is not null)
+                    .GroupBy(fit => (fit.Test.Subject, fit.Test.Fold))
+                    .Select(repeats => SelectedCandidate.Of(evaluation, [.. repeats])),
+            ],
+            Candidates = CandidateTally.Of(evaluation.Units.SelectMany(unit => unit.Candidates)),
+            Permutation = complete && spec.Permutations > 0 ? PermutationTest.Of(evaluation, permuted) : null,
+            Transfer = spec.Protocol.Kind == ProtocolKind.Transfer ? TransferMatrix.Of(evaluation) : null,
+        };
+    }
+
+    private static string WhyIncomplete(List<Fit> fits)
+    {
+        var reasons = fits.Where(fit => fit.Record is null).Select(Reason).ToList();
+        return $"{reasons.Count} of {Wording.Count(fits.Count, "test fit")} {(reasons.Count == 1 ? "is" : "are")} missing: "
+            + $"{string.Join("; ", reasons.Distinct())}.";
+    }
+
+    private static string Reason(Fit fit)
+    {
+        var states = fit.Unit.Candidates.Select(candidate => candidate.State).ToHashSet();
+        return fit.Winner is not null ? "the selected candidate's final training has not finished, or it failed or diverged"
+            : states.Count == 0 || states.Contains(CandidateState.Pending) ? "the selection has not finished"
+            : states.SetEquals([CandidateState.Diverged]) ? "every candidate diverged, so none could be selected (try a lower learning_rate)"
+            : states.SetEquals([CandidateState.Failed]) ? "every candidate failed, so none could be selected"
+            : "every candidate that was trained on diverged or failed, so none could be selected";
+    }
+}
+
+/// <summary>The winner for one outer fold, and for one subject where each has a model of their own.</summary>
+public sealed record SelectedCandidate
+{
+    public required int Fold { get; init; }
+
+    public string? Subject { get; init; }
+
+    public required Settings Params { get; init; }
+
+    /// <summary>The score that it was chosen by. As the best of several, it is no estimate.</summary>
+    public required double Validation { get; init; }
+
+    public double? TestAccuracy { get; init; }
+
+    internal static SelectedCandidate Of(Evaluation evaluation, List<Fit> repeats) => new()
+    {
+        Fold = repeats[0].Test.Fold,
+        Subject = repeats[0].Test.Subject,
+        Params = repeats[0].Winner!.Params,
+        Validation = repeats[0].Winner!.Validation!.Value,
+        TestAccuracy = repeats.TrueForAll(fit => fit.Record is not null) ? evaluation.PredictionsOf(repeats).Accuracy : null,
+    };
+}
+
+/// <summary>How candidates fared, each counted once for every selection that it took part in.</summary>
+public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int Failed, int Pending)
+{
+    [JsonIgnore]
+    public int Total => Complete + Pruned + Diverged + Failed + Pending;
+
+    internal static CandidateTally Of(IEnumerable<CandidateRecord> candidates)
+    {
+        var counts = new int[(int)CandidateState.Failed + 1];
+        foreach (var candidate in candidates)
+        {
+            counts[(int)candidate.State]++;
+        }
+
+        return new CandidateTally(
+            counts[(int)CandidateState.Complete],
+            counts[(int)CandidateState.Pruned],
+            counts[(int)CandidateState.Diverged],
+            counts[(int)CandidateState.Failed],
+            counts[(int)CandidateState.Pending]);
+    }
+
+    /// <summary>"4 complete, 2 pruned".</summary>
+    public override string ToString()
+    {
+        (int Count, string State)[] all = [(Complete, "complete"), (Pruned, "pruned"), (Diverged, "diverged"), (Failed, "failed"), (Pending, "pending")];
+        return string.Join(", ", all.Where(part => part.Count > 0).Select(part => $"{part.Count:N0} {part.State}"));
+    }
+}
+
+/// <summary>The whole selection and test, repeated on labels shuffled within each subject.</summary>
+/// <param name="Requested">How many permutations the search file asks for.</param>
+/// <param name="Scores">The test score, in the search's metric, of each that is complete.</param>
+/// <param name="P">The share of those, with the true labels counted among them, that score as well as the true labels.</param>
+public sealed record PermutationTest(int Requested, IReadOnlyList<double> Scores, double? P)
+{
+    internal static PermutationTest Of(Evaluation original, IEnumerable<Evaluation> permuted)
+    {
+        var metric = original.Spec.Protocol.Metric;
+        var observed = Ranks.Settle(original.Predictions.Score(metric));
+        List<double> scores = [.. permuted.Where(other => other.IsComplete).Select(other => other.Predictions.Score(metric))];
+        var asGood = scores.Count(score => Ranks.Settle(score) >= observed);
+        return new PermutationTest(original.Spec.Permutations, scores, scores.Count == 0 ? null : (asGood + 1.0) / (scores.Count + 1));
+    }
+}

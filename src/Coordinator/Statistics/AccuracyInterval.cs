@@ -1,0 +1,49 @@
+using EegSearch.Shared.Randomness;
+using MathNet.Numerics.Distributions;
+
+namespace EegSearch.Coordinator.Statistics;
+
+/// <summary>A 95% confidence interval.</summary>
+public sealed record Interval(double Low, double High);
+
+internal static class AccuracyInterval
+{
+    public const int Resamples = 10_000;
+    private const double Z = 1.959963984540054;
+
+    /// <summary>Wilson's score interval, which takes segments to be independent.</summary>
+    public static Interval OverSegments(double accuracy, int segments)
+    {
+        var pull = Z * Z / segments;
+        var middle = (accuracy + (pull / 2)) / (1 + pull);
+        var reach = Z * Math.Sqrt(((accuracy * (1 - accuracy)) + (pull / 4)) / segments) / (1 + pull);
+        return new Interval(Math.Clamp(middle - reach, 0, accuracy), Math.Clamp(middle + reach, accuracy, 1));
+    }
+
+    /// <summary>
+    /// Resamples whole subjects. Plain percentiles are too narrow for the dozen subjects of a usual study, so they are
+    /// moved out by as much as Student's t is wider than the normal (the expanded percentile interval).
+    /// </summary>
+    public static Interval OverSubjects(double[] accuracies, int[] segments, SeededRandom random)
+    {
+        var count = accuracies.Length;
+        var resampled = new double[Resamples];
+        for (var round = 0; round < Resamples; round++)
+        {
+            double right = 0, total = 0;
+            for (var draw = 0; draw < count; draw++)
+            {
+                var subject = random.Next(count);
+                right += accuracies[subject] * segments[subject];
+                total += segments[subject];
+            }
+
+            resampled[round] = right / total;
+        }
+
+        Array.Sort(resampled);
+        var tail = Normal.CDF(0, 1, -Math.Sqrt(count / (count - 1.0)) * StudentT.InvCDF(0, 1, count - 1, 0.975));
+        var outside = (int)(tail * Resamples);
+        return new Interval(resampled[outside], resampled[^(outside + 1)]);
+    }
+}
