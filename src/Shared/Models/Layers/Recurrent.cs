@@ -33,7 +33,9 @@ public sealed record Recurrent(string Name, Cell Cell, int Units) : Layer(Name)
     [
         new($"weight_ih{suffix}", [Gates * Units, input.Planes]) { Spread = Weight.Glorot(input.Planes, Gates * Units) },
         new($"weight_hh{suffix}", [Gates * Units, Units]) { Spread = Weight.Glorot(Units, Gates * Units) },
-        new($"bias_ih{suffix}", [Gates * Units]),
+
+        // An LSTM starts with its forget gate open, as in Keras.
+        new($"bias_ih{suffix}", [Gates * Units]) { OnesAtStart = Cell == Cell.Lstm ? Units..(2 * Units) : default },
         new($"bias_hh{suffix}", [Gates * Units]),
     ];
 }

@@ -13,6 +13,9 @@ public sealed record Weight(string Role, IReadOnlyList<int> Shape)
 
     public double Start { get; init; }
 
+    /// <summary>A stretch that starts at one instead.</summary>
+    public Range OnesAtStart { get; init; }
+
     /// <summary>The longest that each output's row may be after a step, or 0.</summary>
     public double MaxNorm { get; init; }
 

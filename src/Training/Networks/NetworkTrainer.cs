@@ -1,0 +1,165 @@
+using System.Diagnostics;
+using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Scoring;
+using EegSearch.Training.Input;
+using EegSearch.Training.Saving;
+
+namespace EegSearch.Training.Networks;
+
+/// <summary>One trial of a network, epoch by epoch.</summary>
+internal sealed class NetworkTrainer : IDisposable
+{
+    private readonly TrialSpec _spec;
+    private readonly Settings _settings;
+    private readonly MappedDataset _dataset;
+    private readonly InputPipeline _pipeline;
+    private readonly Network _network;
+    private readonly ExampleSet _training;
+    private readonly ExampleSet? _validation;
+    private readonly EpochJudge _judge;
+    private readonly TrialResult _result;
+    private readonly IEngine _engine;
+    private readonly bool _keepsBest;
+    private float[]? _kept;
+
+    public NetworkTrainer(TrialSpec spec, Settings settings, MappedDataset dataset, string device, byte[]? checkpoint)
+    {
+        if (spec.Fold?.Train is not { Segments.Count: > 0 } train)
+        {
+            throw new InputException("The fold has no segments to train on.");
+        }
+
+        (_spec, _settings, _dataset) = (spec, settings, dataset);
+        _pipeline = InputPipeline.Fit(settings, dataset, train);
+        _network = new Network(settings, _pipeline.Layout.Example);
+        _training = _pipeline.Training(dataset, train);
+        _validation = Examples(spec.Fold.Validation);
+        _keepsBest = _validation is not null && settings.Get(TrainingParameters.Keep) != KeepRule.Last;
+
+        var resumed = checkpoint is null ? null : Checkpoint.Read(checkpoint, spec, _network.Layout);
+        _result = resumed?.Progress ?? new TrialResult();
+        _kept = resumed?.Kept;
+        _judge = new EpochJudge(settings);
+        foreach (var epoch in _result.Curve)
+        {
+            _judge.Observe(epoch);
+        }
+
+        _engine = _network.Start(device, resumed?.State ?? new EngineState(_network.Layout.Initialize(spec.Seed)));
+    }
+
+    private bool HasEnded => _result.Curve.Count >= _spec.Stops[^1] || _result.DivergedAt > 0 || _judge.OutOfPatience;
+
+    public TrialOutput? Run(ITrialObserver observer)
+    {
+        while (!HasEnded)
+        {
+            var epoch = _result.Curve.Count + 1;
+            if (TrainEpoch(epoch, observer) is not { } metrics)
+            {
+                _result.DivergedAt = epoch;
+                break;
+            }
+
+            _result.Curve.Add(metrics);
+            if (_judge.Observe(metrics) && _keepsBest)
+            {
+                _kept = _engine.ReadWeights();
+            }
+
+            var next = observer.EpochEnded(metrics);
+            if (next != NextStep.Continue)
+            {
+                observer.Checkpointed(epoch, Save());
+            }
+
+            if (next == NextStep.CheckpointAndStop)
+            {
+                return null;
+            }
+        }
+
+        return Finish(observer);
+    }
+
+    public void Dispose() => _engine.Dispose();
+
+    private ExampleSet? Examples(Part? part) => part is { Segments.Count: > 0 } ? _pipeline.Scoring(_dataset, part) : null;
+
+    private byte[] Save() => new Checkpoint(_result, _engine.ReadState(), _kept).Write(_spec);
+
+    // Null where it diverged.
+    private EpochMetrics? TrainEpoch(int epoch, ITrialObserver observer)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var plan = new EpochPlan(_training, _settings.Get(TrainingParameters.BatchSize), _spec.Seed, epoch);
+        var totals = _engine.Train(plan, observer.Advanced);
+        if (!totals.Finite)
+        {
+            return null;
+        }
+
+        var metrics = new EpochMetrics
+        {
+            Epoch = epoch,
+            TrainLoss = totals.Loss / plan.Order.Length,
+            TrainAccuracy = (double)totals.Correct / plan.Order.Length,
+            Examples = _training.Count,
+        };
+        if (_validation is not null)
+        {
+            if (Predict(_validation, observer) is not { } probabilities)
+            {
+                return null;
+            }
+
+            metrics.Validation = Scorer.Score(probabilities, _spec.Fold.Validation.Labels, _validation.Shape.Classes);
+        }
+
+        metrics.Seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        return metrics;
+    }
+
+    private float[]? Predict(ExampleSet examples, ITrialObserver observer)
+    {
+        var probabilities = examples.Average(_engine.Predict(examples, observer.Advanced));
+        return Rows.AreFinite(probabilities) ? probabilities : null;
+    }
+
+    private TrialOutput Finish(ITrialObserver observer)
+    {
+        var checkpoint = _spec.KeepCheckpoint ? Save() : null;
+        if (_result.DivergedAt > 0)
+        {
+            return new TrialOutput(_result, null, checkpoint);
+        }
+
+        if (_kept is not null)
+        {
+            _engine.WriteWeights(_kept);
+        }
+
+        if (Examples(_spec.Fold.Test) is { } test)
+        {
+            var started = Stopwatch.GetTimestamp();
+            if (Predict(test, observer) is not { } probabilities)
+            {
+                _result.DivergedAt = _judge.Kept!.Epoch;
+                var finite = _result.Curve.Take(_result.DivergedAt - 1);
+                return new TrialOutput(new TrialResult { Curve = { finite }, DivergedAt = _result.DivergedAt }, null, checkpoint);
+            }
+
+            var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+            _result.Test = new Predictions { Probabilities = { probabilities }, SecondsPerSegment = seconds / test.Segments };
+        }
+
+        var model = _spec.KeepModel
+            ? SavedModel.Write(_settings, _dataset.Table, _pipeline, _network.Layout.Store(_engine.ReadWeights()))
+            : null;
+        return new TrialOutput(_result, model, checkpoint);
+    }
+}

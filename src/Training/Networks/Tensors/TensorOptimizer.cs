@@ -1,0 +1,50 @@
+using static TorchSharp.torch;
+
+namespace EegSearch.Training.Networks.Tensors;
+
+/// <summary>Updates all weights as one tensor, and then applies max-norm.</summary>
+internal sealed class TensorOptimizer
+{
+    private readonly Network _network;
+    private readonly TensorWeights _weights;
+    private readonly Tensor _first;
+    private readonly Tensor _second;
+
+    public TensorOptimizer(Network network, TensorWeights weights, EngineState state)
+    {
+        (_network, _weights, Steps) = (network, weights, state.Steps);
+        var size = network.Update.HasMoments ? network.Layout.Trainable : 0;
+        Moments = state.Moments.Length > 0 ? tensor(state.Moments).to(weights.Flat.device).clone() : zeros(2 * size, device: weights.Flat.device);
+        (_first, _second) = (Moments.narrow(0, 0, size), Moments.narrow(0, size, size));
+    }
+
+    public Tensor Moments { get; }
+
+    public long Steps { get; private set; }
+
+    public void Step(Tensor gradient, Scalars numbers)
+    {
+        using var frozen = no_grad();
+        var (rule, flat) = (_network.Update, _weights.Flat);
+        Steps++;
+        gradient = rule.Penalty > 0 ? numbers.Add(gradient, flat, rule.Penalty) : gradient;
+        if (rule.HasMoments)
+        {
+            _first.mul_(numbers[UpdateRule.FirstDecay]).add_(gradient, numbers[1 - UpdateRule.FirstDecay]);
+            _second.mul_(numbers[UpdateRule.SecondDecay]).addcmul_(gradient, gradient, numbers[1 - UpdateRule.SecondDecay]);
+            var root = _second.sqrt().mul_(numbers[UpdateRule.RootCorrection(Steps)]).add_(numbers[UpdateRule.Epsilon], numbers[1]);
+            flat.mul_(numbers[rule.Shrink]).addcdiv_(_first, root, numbers[-rule.CorrectedRate(Steps)]);
+        }
+        else
+        {
+            flat.add_(gradient, numbers[-rule.Rate]);
+        }
+
+        foreach (var slot in _network.Layout.Slots.Where(slot => slot.Weight.MaxNorm > 0))
+        {
+            var rows = _weights[slot].view(slot.Weight.Shape[0], -1);
+            var length = rows.square().sum(1, keepdim: true).sqrt();
+            rows.div_(length.div_(numbers[slot.Weight.MaxNorm]).clamp_min(numbers[1]));
+        }
+    }
+}
