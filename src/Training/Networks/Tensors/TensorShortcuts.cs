@@ -76,7 +76,7 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
     {
         var (samples, taps) = (rows.shape[1], filters.shape[1]);
         var length = (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)(samples + taps));
-        var power = fft.fft_(rows, length).abs().square().sum(0).to_type(ScalarType.Float64);
+        var power = fft.fft_(rows, length).abs().square().sum(dim: 0).to_type(ScalarType.Float64);
         var response = view_as_real(fft.fft_(filters.to_type(ScalarType.Float64), length)).square().sum(2);
         var energy = response.mv(power).div(numbers[length]);
 
