@@ -2,11 +2,19 @@ using System.CommandLine;
 using EegSearch.Cli;
 using EegSearch.Cli.Commands;
 using EegSearch.Cli.Commands.Data;
+using EegSearch.Worker.Trainers;
+
+// Hidden from help, and ahead of the parser so that a trainer starts sooner and sets up its own signals.
+if (args is [TrainerProgram.Command])
+{
+    return TrainerProgram.Run();
+}
 
 var root = new RootCommand("Hyperparameter search for EEG decoding, without leaks.")
 {
     InitCommand.Create(),
     PlanCommand.Create(),
+    WorkerCommand.Create(),
     DataCommand.Create(),
 };
 

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Net;
+using EegSearch.Cli.Terminal;
 
 namespace EegSearch.Cli.Commands;
 
@@ -31,6 +33,31 @@ internal static class CommonOptions
     {
         Description = "A PEM certificate to trust for an https server (or EEGSEARCH_CA)",
         HelpName = "FILE",
+    };
+
+    public static Option<IPAddress> Listen { get; } = new("--listen")
+    {
+        Description = "The address to listen on; 0.0.0.0 lets other machines in",
+        HelpName = "IP",
+        DefaultValueFactory = _ => IPAddress.Loopback,
+        CustomParser = given =>
+        {
+            // The parser would also take a bare number, such as a port given here by mistake.
+            var text = given.Tokens[0].Value is "localhost" ? "127.0.0.1" : given.Tokens[0].Value;
+            if (IPAddress.TryParse(text, out var address) && (text.Contains(':', StringComparison.Ordinal) || address.ToString() == text))
+            {
+                return address;
+            }
+
+            given.AddError($"--listen takes an IP address, such as 127.0.0.1 or 0.0.0.0, not '{text}'.");
+            return IPAddress.Loopback;
+        },
+    };
+
+    public static Option<LogFormat> LogFormat { get; } = new("--log-format")
+    {
+        Description = "How to write the log, on stderr [default: text]",
+        HelpName = "text|json",
     };
 
     /// <summary>The option's value, or else the environment variable's.</summary>

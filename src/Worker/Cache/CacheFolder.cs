@@ -1,0 +1,104 @@
+using System.Buffers;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Worker.Cache;
+
+/// <summary>The cache's files. Several workers may share the folder, and files that are not ours are never touched.</summary>
+internal sealed class CacheFolder(string path)
+{
+    private const string Whole = ".eeg";
+    private const string Partial = ".part";
+    private const int HashLength = 64;
+
+    private static readonly SearchValues<char> _hexDigits = SearchValues.Create("0123456789abcdef");
+    private static readonly TimeSpan _abandonedAfter = TimeSpan.FromHours(1);
+
+    public string Root { get; } = Path.GetFullPath(path);
+
+    public static bool IsHash(ReadOnlySpan<char> text) => text.Length == HashLength && !text.ContainsAnyExcept(_hexDigits);
+
+    public static string HashOf(FileInfo file) => file.Name[..HashLength];
+
+    public string PathOf(string hash) => Path.Combine(Root, hash + Whole);
+
+    /// <summary>The most recently used first.</summary>
+    public IEnumerable<FileInfo> Datasets() => Ours(Whole).OrderByDescending(file => file.LastAccessTimeUtc);
+
+    /// <summary>A file to download into, under a name that no other worker has.</summary>
+    public FileStream CreatePartial(string hash)
+    {
+        // Recordings of people are for the worker's own user only.
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(Root)
+            : Directory.CreateDirectory(Root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        return new FileStream(Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{Partial}"), FileMode.CreateNew, FileAccess.Write, FileShare.None, 0);
+    }
+
+    /// <summary>Deletes what killed downloads left, and the datasets used longest ago until the rest fit.</summary>
+    public void Trim(long mostBytes, Func<string, bool> inUse)
+    {
+        foreach (var stale in Ours(Partial).Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > _abandonedAfter))
+        {
+            TryDelete(stale);
+        }
+
+        var datasets = Datasets().Reverse().ToList();
+        var total = datasets.Sum(file => file.Length);
+        foreach (var file in datasets.Where(file => !inUse(HashOf(file))))
+        {
+            var length = file.Length;
+            total -= total > mostBytes && TryDelete(file) ? length : 0;
+        }
+    }
+
+    /// <exception cref="ServiceException">Nothing can be stored here.</exception>
+    public void CheckWritable()
+    {
+        try
+        {
+            using var probe = CreatePartial(new string('0', HashLength));
+            try
+            {
+                probe.WriteByte(0);
+            }
+            finally
+            {
+                probe.Dispose();
+                File.Delete(probe.Name);
+            }
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw Unusable(failure);
+        }
+    }
+
+    public ServiceException Unusable(Exception failure) => new(
+        IsFull(failure)
+            ? $"The disk of the dataset cache {Root} is full. Free some space, or name another folder with --cache."
+            : $"Cannot use the dataset cache {Root}: {failure.Message.TrimEnd('.')}. Name another folder with --cache.",
+        failure);
+
+    /// <summary>ENOSPC, EDQUOT on macOS and Linux, and Windows' two codes for a full disk.</summary>
+    public static bool IsFull(Exception failure) =>
+        failure is IOException { HResult: 28 or 69 or 122 or unchecked((int)0x80070070) or unchecked((int)0x80070027) };
+
+    // Windows does not let go of a file that another worker has mapped.
+    private static bool TryDelete(FileInfo file)
+    {
+        try
+        {
+            file.Delete();
+            return true;
+        }
+        catch (Exception kept) when (kept is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    private IEnumerable<FileInfo> Ours(string extension) => Directory.Exists(Root)
+        ? new DirectoryInfo(Root).EnumerateFiles($"*{extension}")
+            .Where(file => file.Name.IndexOf('.', StringComparison.Ordinal) == HashLength && IsHash(HashOf(file)) && file.Exists)
+        : [];
+}

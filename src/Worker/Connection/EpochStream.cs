@@ -1,0 +1,38 @@
+using System.Threading.Channels;
+using EegSearch.Protos;
+using Grpc.Core;
+
+namespace EegSearch.Worker.Connection;
+
+/// <summary>Sends all slots' epochs on one stream. Training never waits for it: a result brings along whatever was lost.</summary>
+internal sealed class EpochStream(CoordinatorLink link)
+{
+    private const int MostWaiting = 4096;
+
+    private static readonly TimeSpan _pauseAfterFailure = TimeSpan.FromSeconds(1);
+
+    private readonly Channel<EpochReport> _waiting = Channel.CreateBounded<EpochReport>(
+        new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+
+    public void Post(Attempt attempt, EpochMetrics metrics) =>
+        _waiting.Writer.TryWrite(new EpochReport { Attempt = attempt, Metrics = metrics });
+
+    public async Task RunAsync(CancellationToken ending)
+    {
+        while (await _waiting.Reader.WaitToReadAsync(ending))
+        {
+            try
+            {
+                using var call = link.Workers.ReportEpochs(cancellationToken: ending);
+                await foreach (var report in _waiting.Reader.ReadAllAsync(ending))
+                {
+                    await call.RequestStream.WriteAsync(report, ending);
+                }
+            }
+            catch (Exception broken) when (broken is RpcException or InvalidOperationException or IOException)
+            {
+                await Task.Delay(_pauseAfterFailure, ending);
+            }
+        }
+    }
+}

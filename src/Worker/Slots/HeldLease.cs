@@ -1,0 +1,72 @@
+using System.Diagnostics;
+using EegSearch.Protos;
+using Grpc.Core;
+
+namespace EegSearch.Worker.Slots;
+
+/// <summary>Renews a lease from its claim until its result or failure has been delivered.</summary>
+internal sealed class HeldLease : IAsyncDisposable
+{
+    // A refused heartbeat is also how a cancelled search stops its trials, so they are frequent even under a long lease.
+    private const double LongestIntervalSeconds = 2;
+    private const double ShortestIntervalSeconds = 0.05;
+
+    private readonly long _claimed = Stopwatch.GetTimestamp();
+    private readonly CancellationTokenSource _lost = new();
+    private readonly CancellationTokenSource _done = new();
+    private readonly Task _renewal;
+
+    public HeldLease(Lease lease, Shift shift)
+    {
+        Lease = lease;
+        _renewal = RenewAsync(shift);
+    }
+
+    public Lease Lease { get; }
+
+    /// <summary>The coordinator said that the attempt is no longer current. Silence is not a loss: training goes on.</summary>
+    public CancellationToken Lost => _lost.Token;
+
+    public TimeSpan Age => Stopwatch.GetElapsedTime(_claimed);
+
+    public void Lose() => _lost.Cancel();
+
+    public async ValueTask DisposeAsync()
+    {
+        await _done.CancelAsync();
+        await _renewal.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _done.Dispose();
+        _lost.Dispose();
+    }
+
+    private async Task RenewAsync(Shift shift)
+    {
+        var interval = TimeSpan.FromSeconds(Math.Clamp(Lease.LeaseSeconds / 4, ShortestIntervalSeconds, LongestIntervalSeconds));
+        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, LongestIntervalSeconds));
+        while (!_lost.IsCancellationRequested)
+        {
+            await Task.Delay(interval, _done.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (_done.IsCancellationRequested)
+            {
+                return;
+            }
+
+            try
+            {
+                var receipt = await shift.Link.CallAsync((workers, call) => workers.HeartbeatAsync(Lease.Attempt, call), timeout, _done.Token);
+                if (!receipt.Accepted)
+                {
+                    Lose();
+                }
+            }
+            catch (RpcException failure)
+            {
+                if (shift.Link.IsRejection(failure))
+                {
+                    shift.Stop.Fail(shift.Link.Connection.Explain(failure));
+                    Lose();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using System.Buffers.Binary;
+using Google.Protobuf;
+
+namespace EegSearch.Worker.Trainers;
+
+/// <summary>Messages on a pipe, each after its length.</summary>
+internal static class Frames
+{
+    // No two bytes of it are the same, which keeps the search for it simple.
+    private static ReadOnlySpan<byte> Greeting => [0x1E, 0xEE, 0x65, 0x67, 0x53, 0x01];
+
+    public static void Greet(Stream pipe) => pipe.Write(Greeting);
+
+    /// <summary>Skips whatever a wrapper script or profiler printed before the trainer took over its stdout.</summary>
+    public static bool AwaitGreeting(Stream pipe)
+    {
+        var matched = 0;
+        while (matched < Greeting.Length && pipe.ReadByte() is >= 0 and var next)
+        {
+            matched = next == Greeting[matched] ? matched + 1 : next == Greeting[0] ? 1 : 0;
+        }
+
+        return matched == Greeting.Length;
+    }
+
+    public static byte[] Encode(IMessage message)
+    {
+        var frame = new byte[sizeof(int) + message.CalculateSize()];
+        BinaryPrimitives.WriteInt32LittleEndian(frame, frame.Length - sizeof(int));
+        message.WriteTo(frame.AsSpan(sizeof(int)));
+        return frame;
+    }
+
+    /// <summary>Null once the other end has gone, even in the middle of a message.</summary>
+    public static T? Read<T>(Stream pipe, MessageParser<T> parser)
+        where T : class, IMessage<T>
+    {
+        Span<byte> header = stackalloc byte[sizeof(int)];
+        if (pipe.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length)
+        {
+            return null;
+        }
+
+        var length = BinaryPrimitives.ReadInt32LittleEndian(header);
+        var body = length >= 0 ? new byte[length] : throw new IOException("The pipe holds something other than messages.");
+        return pipe.ReadAtLeast(body, length, throwOnEndOfStream: false) == length ? parser.ParseFrom(body) : null;
+    }
+}

@@ -1,0 +1,32 @@
+using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
+using EegSearch.Training;
+
+namespace EegSearch.Worker.Trainers;
+
+internal sealed class TorchEngine : ITrainingEngine
+{
+    private TrialRunner? _runner;
+
+    public Ready Open(Setup setup)
+    {
+        TorchRuntime.Configure(setup.Threads);
+        var ready = new Ready();
+        if (setup.Survey || setup.Gpu)
+        {
+            TorchRuntime.Load();
+            (ready.TorchVersion, ready.Gpus) = (TorchRuntime.Version, TorchRuntime.CudaDeviceCount);
+        }
+
+        // A trainer is shown one GPU only.
+        _runner = new TrialRunner(setup.Gpu ? "cuda:0" : "cpu");
+        return ready;
+    }
+
+    public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer) =>
+        _runner!.Run(spec, dataset, checkpoint, observer);
+
+    public void Tidy() => TorchRuntime.ReleaseMemory();
+
+    public bool IsOutOfMemory(Exception failure) => TorchRuntime.IsOutOfMemory(failure);
+}
