@@ -9,12 +9,14 @@ if (args is [TrainerProgram.Command])
 {
     return TrainerProgram.Run();
 }
+using EegSearch.Cli.Commands.Predict;
 
 var root = new RootCommand("Hyperparameter search for EEG decoding, without leaks.")
 {
     InitCommand.Create(),
     PlanCommand.Create(),
     WorkerCommand.Create(),
+    PredictCommand.Create(),
     DataCommand.Create(),
 };
 

@@ -2,6 +2,7 @@ using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Training.Classical;
 using EegSearch.Training.Networks;
 
 namespace EegSearch.Training;
@@ -19,7 +20,7 @@ public sealed class TrialRunner(string device)
         var settings = Settings.FromJson(spec.Settings);
         if (!ModelCatalog.Of(settings).IsNetwork)
         {
-            throw new NotSupportedException("Classical models are not wired in yet.");
+            return ClassicalTrainer.Run(spec, dataset, observer);
         }
 
         using var trainer = new NetworkTrainer(spec, settings, dataset, device, checkpoint);

@@ -6,7 +6,7 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Coordinator.Reports;
 
 /// <summary>One cell, already spelled. Numbers keep every digit, and what is missing is empty.</summary>
-internal readonly record struct CsvCell(string? Spelled)
+public readonly record struct CsvCell(string? Spelled)
 {
     private static readonly SearchValues<char> _formulaStarts = SearchValues.Create("=+-@\t\r\n");
     private static readonly SearchValues<char> _quoted = SearchValues.Create(",;\t\"\r\n");

@@ -69,6 +69,8 @@ public sealed class FbcspLdaDefinition : ModelDefinition
     public override double Cost(Settings settings, SignalShape example) =>
         settings.Get(Bands).Count * (double)example.Channels * example.Samples * (40 + (example.Channels / 2.0));
 
+    protected override Settings Unify(Settings settings) => InputParameters.Unify(settings);
+
     private static Value? ReadBands(Field field)
     {
         var bands = field.Items.Select(item => item.Node is ScalarNode scalar ? Band.Parse(scalar.Text) : null).Distinct().ToList();

@@ -31,4 +31,6 @@ public sealed class RandomForestDefinition : WaveletModelDefinition
 
     public override double Cost(Settings settings, SignalShape example) =>
         (double)TypicalStepsAFeature * FeaturesTried(settings, FeatureCount(settings, example));
+
+    protected override Settings Unify(Settings settings) => InputParameters.Unify(settings);
 }

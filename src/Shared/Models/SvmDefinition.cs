@@ -32,10 +32,10 @@ public sealed class SvmDefinition : WaveletModelDefinition
 
     public override double Cost(Settings settings, SignalShape example) => (double)TypicalSupportVectors * FeatureCount(settings, example);
 
-    protected override Settings Unify(Settings settings) => settings.Get(Kernel) switch
+    protected override Settings Unify(Settings settings) => InputParameters.Unify(settings.Get(Kernel) switch
     {
         SvmKernel.Poly => settings,
         SvmKernel.Linear => settings.With(Degree.Name, Degree.Default).With(Gamma.Name, Gamma.Default),
         _ => settings.With(Degree.Name, Degree.Default),
-    };
+    });
 }

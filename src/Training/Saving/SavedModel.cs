@@ -5,6 +5,7 @@ using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Training.Classical;
 using EegSearch.Training.Input;
 using EegSearch.Training.Networks;
 
@@ -19,6 +20,7 @@ public sealed class SavedModel
     private const string DeviationName = "scaler.deviation";
 
     private readonly SafeTensorsFile _file;
+    private ClassicalModel? _classical;
 
     private SavedModel(SafeTensorsFile file)
     {
@@ -65,6 +67,11 @@ public sealed class SavedModel
     public float[] Predict(IReadOnlyList<float[]> segments)
     {
         var examples = Pipeline.Scoring(segments);
+        if (!Definition.IsNetwork)
+        {
+            return examples.Average((_classical ??= ClassicalArrays.Read(this)).Predict(examples, () => { }));
+        }
+
         var network = new Network(Settings, examples.Shape);
         using var engine = network.Start(TorchRuntime.Cpu, new EngineState(network.Layout.Read(this)));
         return examples.Average(engine.Predict(examples, () => { }));
@@ -92,7 +99,9 @@ public sealed class SavedModel
 
     internal IReadOnlyList<int> ShapeOf(string name) => _file.ShapeOf(name);
 
-    private static string WriteNames(IEnumerable<string> names) =>
+    internal InputException Damaged(string reason) => _file.Damaged(reason);
+
+    internal static string WriteNames(IEnumerable<string> names) =>
         $"[{string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""))}]";
 
     private static string[] ReadNames(string json) =>

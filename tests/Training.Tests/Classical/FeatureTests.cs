@@ -61,7 +61,7 @@ public sealed class FeatureTests
         training.Add((new float[512], 0));
         var power = Fit(training, 2, pairs: 5);
 
-        Assert.Equal(3 * 4, power.Filters.Count);
+        Assert.Equal(3 * 4, power.Extract(training[0].Signals).Length);
         Assert.All(training.SelectMany(one => power.Extract(one.Signals)), feature => Assert.True(double.IsFinite(feature)));
     }
 
@@ -70,6 +70,6 @@ public sealed class FeatureTests
         var bank = new FilterBank([new(4, 8), new(8, 20), new(20, 32)], new SignalShape(4, 128, classes, 64));
         var patterns = new CommonSpatialPatterns(bank);
         training.ForEach(one => patterns.Add(one.Signals, one.Label));
-        return new BandPower(bank, patterns.Solve(pairs));
+        return new BandPower(bank, patterns.Solve(pairs, () => { }));
     }
 }

@@ -16,8 +16,6 @@ internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> fi
 
     private readonly double[] _source = new double[bank.Shape.Samples];
 
-    public IReadOnlyList<SpatialFilter> Filters => filters;
-
     public double[] Extract(ReadOnlySpan<float> example)
     {
         var features = new double[filters.Count];

@@ -41,13 +41,14 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
     }
 
     /// <summary>Filters by band, then class, then pair. Of two classes one is enough, since the other's filters are the same.</summary>
-    public List<SpatialFilter> Solve(int pairs)
+    public List<SpatialFilter> Solve(int pairs, Action advanced)
     {
         var filters = new List<SpatialFilter>();
         for (var band = 0; band < bank.Bands; band++)
         {
             foreach (var own in _classes.Values.Take(_classes.Count > 2 ? _classes.Count : 1))
             {
+                advanced();
                 var vectors = Eigenvectors(Mean(band, [own]), Mean(band, [.. _classes.Values.Where(other => other != own)]));
                 for (var pair = 0; pair < Math.Min(pairs, Channels / 2); pair++)
                 {

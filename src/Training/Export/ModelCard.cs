@@ -1,0 +1,81 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Training.Export;
+
+/// <summary>The segments that an exported model takes: these channels in this order, in microvolts.</summary>
+public sealed record ModelInput(IReadOnlyList<string> Channels, double Rate, int Samples);
+
+/// <summary>What is taken from each channel, and what it is then divided by. Both are empty where nothing was fitted.</summary>
+public sealed record ModelScaler(string Kind, IReadOnlyList<float> Mean, IReadOnlyList<float> Deviation);
+
+/// <summary>Where a model came from. It has no fold when refitted on all the data, and no subject when pooled.</summary>
+public sealed record ModelSource(string Search, string Name, string Dataset, Settings Group, string? Subject, int? Fold, bool Leaky);
+
+/// <summary>The contents of <c>model.json</c>.</summary>
+public sealed record ModelCard
+{
+    private const int NewestFormat = 1;
+    private const int MostBytes = 16 << 20;
+
+    public int Format { get; init; } = NewestFormat;
+
+    /// <summary>The release that wrote it.</summary>
+    public string Release { get; init; } = ThisRelease;
+
+    public required string Model { get; init; }
+
+    /// <summary>The candidate's, with defaults filled in.</summary>
+    public required Settings Params { get; init; }
+
+    public required IReadOnlyList<string> Classes { get; init; }
+
+    public required ModelInput Input { get; init; }
+
+    public required ModelScaler Scaler { get; init; }
+
+    /// <summary>The dataset's block of the search file.</summary>
+    public required JsonElement Preparation { get; init; }
+
+    public required ModelSource Source { get; init; }
+
+    /// <summary>Ties the card to the weights beside it.</summary>
+    public required string WeightsSha256 { get; init; }
+
+    internal static string ThisRelease => typeof(ModelCard).Assembly.GetName().Version!.ToString(3);
+
+    internal static ModelCard Read(string path)
+    {
+        try
+        {
+            var json = JsonElement.Parse(TextFile.Read(path, MostBytes));
+            return json.Deserialize(ModelCardJson.Default.ModelCardFormat)?.Format switch
+            {
+                > NewestFormat and var newer => throw new InputException(
+                    path, $"This model is in format {newer}, and this release reads up to {NewestFormat}. Upgrade EegSearch."),
+                > 0 => json.Deserialize(ModelCardJson.Default.ModelCard)!,
+                _ => throw new JsonException("It has no 'format'."),
+            };
+        }
+        catch (Exception damage) when (damage is JsonException or InvalidOperationException)
+        {
+            throw new InputException(path, $"This is not a model that 'eegsearch export' wrote, or it is damaged. Export it again. {damage.Message}");
+        }
+    }
+
+    internal string ToJson() => JsonSerializer.Serialize(this, ModelCardJson.Default.ModelCard) + "\n";
+}
+
+/// <summary>All that may be assumed of a card from a later release.</summary>
+internal sealed record ModelCardFormat(int Format = 0);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(ModelCard))]
+[JsonSerializable(typeof(ModelCardFormat))]
+internal sealed partial class ModelCardJson : JsonSerializerContext;

@@ -1,0 +1,115 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Training.Saving;
+
+namespace EegSearch.Training.Export;
+
+/// <summary>An exported model on disk: its card, its weights, and for a network its ONNX graph.</summary>
+public static class ModelFolder
+{
+    public const string CardName = "model.json";
+    public const string WeightsName = "model.safetensors";
+    public const string OnnxName = "model.onnx";
+
+    private const int DeepestModel = 3;
+    private const int MostChoicesShown = 20;
+
+    /// <summary>Writes a trial's model, in place of any that the folder holds.</summary>
+    public static void Write(string folder, byte[] model, ExportedModelInfo info)
+    {
+        var saved = SavedModel.Load(model, $"the model of {info.SearchName}");
+        var card = Describe(saved, info, Hash(model)).ToJson();
+        var onnx = saved.Definition is NetworkDefinition network ? OnnxModel.Write(saved, network) : null;
+
+        // The card goes first and comes back last, so that a folder with a card is always whole.
+        Directory.CreateDirectory(folder);
+        File.Delete(Path.Combine(folder, CardName));
+        File.Delete(Path.Combine(folder, OnnxName));
+        File.WriteAllBytes(Path.Combine(folder, WeightsName), model);
+        if (onnx is not null)
+        {
+            File.WriteAllBytes(Path.Combine(folder, OnnxName), onnx);
+        }
+
+        File.WriteAllText(Path.Combine(folder, CardName), card);
+    }
+
+    /// <summary>Opens the model in a folder, or the only one beneath it.</summary>
+    /// <exception cref="InputException">There is none or several, or it is damaged or from a newer release.</exception>
+    public static ExportedModel Open(string path)
+    {
+        var folder = Locate(path);
+        var (cardPath, weightsPath) = (Path.Combine(folder, CardName), Path.Combine(folder, WeightsName));
+        var card = ModelCard.Read(cardPath);
+        var weights = File.Exists(weightsPath)
+            ? File.ReadAllBytes(weightsPath)
+            : throw new InputException(weightsPath, "The file is missing. Copy the whole folder, or export it again.");
+        if (Hash(weights) != card.WeightsSha256)
+        {
+            throw new InputException(weightsPath, $"The file is damaged, or belongs to another {CardName}. Copy or export both again.");
+        }
+
+        // Channels and classes may be renamed in the card, to suit another laboratory's files.
+        var saved = SavedModel.Load(weights, weightsPath);
+        if (saved.Table.Shape with { Channels = saved.Pipeline.Layout.Channels.Count }
+            != new SignalShape(card.Input.Channels.Count, card.Input.Samples, card.Classes.Count, card.Input.Rate)
+            || card.Input.Channels.Concat(card.Classes).Any(string.IsNullOrEmpty))
+        {
+            throw new InputException(cardPath, "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again.");
+        }
+
+        return new ExportedModel(card, DatasetSpec.Parse(card.Source.Dataset, card.Preparation.GetRawText(), $"{cardPath} (preparation)"), saved);
+    }
+
+    private static ModelCard Describe(SavedModel saved, ExportedModelInfo info, string hash)
+    {
+        var (table, pipeline) = (saved.Table, saved.Pipeline);
+        var fitted = pipeline.Scaling is Scaling.Channel or Scaling.Global;
+        var written = info.Params.Entries.Aggregate(saved.Settings, (settings, entry) => settings.With(entry.Name, entry.Value));
+        return new ModelCard
+        {
+            Model = saved.Definition.Name,
+            Params = written.Without(ModelDefinition.Key),
+            Classes = table.Classes,
+            Input = new ModelInput([.. pipeline.Layout.Channels.Select(index => table.Channels[index])], table.Rate, table.Samples),
+            Scaler = new ModelScaler(Names.Of(pipeline.Scaling), fitted ? pipeline.Mean : [], fitted ? pipeline.Deviation : []),
+            Preparation = JsonElement.Parse(info.Preparation),
+            Source = new ModelSource(info.Search, info.SearchName, info.Dataset, info.Group, info.Subject, info.Fold, info.Leaky),
+            WeightsSha256 = hash,
+        };
+    }
+
+    private static string Locate(string path)
+    {
+        if (File.Exists(path) && Path.GetFileName(path) is CardName or WeightsName or OnnxName)
+        {
+            return Path.GetDirectoryName(path)!;
+        }
+
+        if (!Directory.Exists(path))
+        {
+            throw new InputException(path, "There is no such folder. Name the model's folder first, and then the recordings.");
+        }
+
+        if (File.Exists(Path.Combine(path, CardName)))
+        {
+            return path;
+        }
+
+        var beneath = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = DeepestModel };
+        List<string> folders = [.. Directory.EnumerateFiles(path, CardName, beneath).Select(card => Path.GetDirectoryName(card)!).Order()];
+        var more = folders.Count > MostChoicesShown ? $"\n  and {folders.Count - MostChoicesShown} more" : string.Empty;
+        return folders switch
+        {
+            [var only] => only,
+            [] => throw new InputException(path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
+            _ => throw new InputException(
+                path, $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MostChoicesShown))}{more}"),
+        };
+    }
+
+    private static string Hash(byte[] weights) => Convert.ToHexStringLower(SHA256.HashData(weights));
+}
