@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegSearch.Cli;
 using EegSearch.Cli.Commands;
 using EegSearch.Cli.Commands.Data;
+using EegSearch.Cli.Commands.Predict;
 using EegSearch.Worker.Trainers;
 
 // Hidden from help, and ahead of the parser so that a trainer starts sooner and sets up its own signals.
@@ -9,7 +10,6 @@ if (args is [TrainerProgram.Command])
 {
     return TrainerProgram.Run();
 }
-using EegSearch.Cli.Commands.Predict;
 
 var root = new RootCommand("Hyperparameter search for EEG decoding, without leaks.")
 {
