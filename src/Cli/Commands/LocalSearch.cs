@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Eeg;
 using EegSearch.Shared.Searches;
@@ -50,6 +51,11 @@ internal sealed class LocalSearch : IDisposable
     public static LocalSearch Load(string path, IReadOnlyList<string> overrides, CancellationToken cancellation)
     {
         var source = SearchFile.Load(path, overrides);
+        if (source.Warning is { } warning)
+        {
+            Output.Warning(warning);
+        }
+
         var spec = SearchFile.Parse(source);
         spec.Space.RefuseIfMissing();
         var folder = Directory.CreateTempSubdirectory("eegsearch-");

@@ -1,5 +1,4 @@
 using EegSearch.Protos;
-using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Protocols;
 
@@ -13,7 +12,6 @@ internal sealed class PlanRehearsal
     public PlanRehearsal(IEnumerable<SelectionUnit> units, TrialFactory factory)
     {
         var outcomes = new Dictionary<IReadOnlyList<int>, TrialOutcome>(ReferenceEqualityComparer.Instance);
-        var epochs = new Dictionary<Settings, int>();
         foreach (var record in units.Select(unit => unit.Rehearse(Outcome)))
         {
             // A test that stands in for its fold is one training, not two.
@@ -28,9 +26,7 @@ internal sealed class PlanRehearsal
             return outcomes.TryGetValue(trial.Stops, out var known) ? known : outcomes[trial.Stops] = MadeUp(trial);
         }
 
-        long EpochsOf(CandidateRecord record) => epochs.TryGetValue(record.Params, out var known)
-            ? known
-            : epochs[record.Params] = factory.CandidateOf(record.Params) is { Resumable: true } network ? network.Length : 0;
+        long EpochsOf(CandidateRecord record) => factory.CandidateOf(record.Params) is { Resumable: true } network ? network.Length : 0;
     }
 
     public IReadOnlyList<PlannedTrial> Trials => _trials.Values;

@@ -12,16 +12,9 @@ namespace EegSearch.Coordinator.Protocols;
 internal sealed class TrialFactory(SearchSpec spec)
 {
     private readonly ConcurrentDictionary<string, Recipe> _recipes = new();
+    private readonly ConcurrentDictionary<Settings, Candidate> _candidates = new();
 
-    public Candidate CandidateOf(Settings written)
-    {
-        var model = ModelCatalog.Of(written);
-        var resolved = model.Resolve(written);
-        var settings = model.Length is null ? resolved : resolved.Without(model.Length.Name);
-        var training = Split.Hash(settings.ToJson());
-        _recipes.TryAdd(training, new Recipe(model, settings));
-        return new Candidate(written, training, model.Length is null ? 1 : resolved.Get(model.Length), model.IsNetwork);
-    }
+    public Candidate CandidateOf(Settings written) => _candidates.GetOrAdd(written, Resolve) with { Params = written };
 
     public Recipe RecipeOf(Candidate candidate) => _recipes[candidate.Training];
 
@@ -80,6 +73,16 @@ internal sealed class TrialFactory(SearchSpec spec)
 
     public TrialRequest Request(TrialRole role, Candidate candidate, IReadOnlyList<int> stops, bool keepCheckpoint = false) =>
         new(role, candidate, LabelOf(candidate), stops, keepCheckpoint);
+
+    private Candidate Resolve(Settings written)
+    {
+        var model = ModelCatalog.Of(written);
+        var resolved = model.Resolve(written);
+        var settings = model.Length is null ? resolved : resolved.Without(model.Length.Name);
+        var training = Split.Hash(settings.ToJson());
+        _recipes.TryAdd(training, new Recipe(model, settings));
+        return new Candidate(written, training, model.Length is null ? 1 : resolved.Get(model.Length), model.IsNetwork);
+    }
 }
 
 /// <summary>What the trials of one training have in common over their folds.</summary>

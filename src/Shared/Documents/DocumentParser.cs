@@ -34,10 +34,14 @@ public sealed class DocumentParser
             throw new InputException(placeOfLine(1), $"It is longer than the limit of {MostCharacters:N0} characters.");
         }
 
-        var parser = new DocumentParser(text.TrimStart('\uFEFF'), placeOfLine, errors);
+        var parser = new DocumentParser(SyntaxSlips.Mend(text.TrimStart('\uFEFF')), placeOfLine, errors);
         try
         {
             return parser.ReadDocument();
+        }
+        catch (YamlException) when (SyntaxSlips.Find(text) is { } slip)
+        {
+            throw new InputException(placeOfLine(slip.Line), slip.Message);
         }
         catch (YamlException error)
         {

@@ -11,7 +11,10 @@ public static class TextFile
     private static readonly Lazy<Encoding> _western = new(() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
 
     /// <summary>A whole file. One that is missing, unreadable or too long is bad input.</summary>
-    public static string Read(string path, int mostBytes)
+    public static string Read(string path, int mostBytes) => Read(path, mostBytes, out _);
+
+    /// <summary>Also says whether it was no kind of Unicode, so that Windows-1252 is only a guess.</summary>
+    public static string Read(string path, int mostBytes, out bool guessed)
     {
         using var stream = InputFile.Open(path);
         using var bytes = new MemoryStream();
@@ -27,7 +30,9 @@ public static class TextFile
             }
         }
 
-        return Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length));
+        var content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
+        guessed = Detect(content).IsSingleByte;
+        return Decode(content);
     }
 
     public static string Decode(ReadOnlySpan<byte> bytes) => Detect(bytes).GetString(bytes).TrimStart('\uFEFF');

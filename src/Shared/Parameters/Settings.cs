@@ -17,7 +17,22 @@ public sealed class Settings(IEnumerable<Setting> entries) : IEquatable<Settings
 
     public IReadOnlyList<Setting> Entries => _entries;
 
-    public Value? this[string name] => Array.Find(_entries, entry => entry.Name == name).Value;
+    public Value? this[string name]
+    {
+        get
+        {
+            // Planning a large grid asks this millions of times, so it allocates nothing.
+            foreach (var entry in _entries)
+            {
+                if (entry.Name == name)
+                {
+                    return entry.Value;
+                }
+            }
+
+            return null;
+        }
+    }
 
     public static Settings FromJson(string json) => From(JsonElement.Parse(json));
 

@@ -22,10 +22,10 @@ public static class SearchFile
                 : "There is no such search file. 'eegsearch init' writes one to start from.");
         }
 
-        var text = TextFile.Read(path, MostBytes);
+        var text = TextFile.Read(path, MostBytes, out var guessed);
         return text.Contains('\0')
             ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
-            : new SearchSource(path, text, overrides);
+            : new SearchSource(path, text, overrides) { Warning = guessed ? EncodingWarning(path, text) : null };
     }
 
     /// <summary>A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.</summary>
@@ -82,6 +82,12 @@ public static class SearchFile
             Permutations = permutations,
             Canonical = CanonicalJson.Of(root),
         };
+    }
+
+    private static string EncodingWarning(string path, string text)
+    {
+        var line = text.AsSpan(0, text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F')).Count('\n') + 1;
+        return $"{Path.GetFileName(path)}:{line}: The file is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.";
     }
 
     // 'protocol: holdout' is short for 'protocol: {kind: holdout}', and likewise for 'strategy'.

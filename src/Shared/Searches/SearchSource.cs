@@ -4,4 +4,8 @@ namespace EegSearch.Shared.Searches;
 /// <param name="FileName">What errors call it.</param>
 /// <param name="Text">YAML or JSON.</param>
 /// <param name="Overrides">Each <c>dotted.key=value</c> of <c>--set</c>, in order.</param>
-public sealed record SearchSource(string FileName, string Text, IReadOnlyList<string> Overrides);
+public sealed record SearchSource(string FileName, string Text, IReadOnlyList<string> Overrides)
+{
+    /// <summary>Set by loading, where the file's encoding had to be guessed. It does not travel.</summary>
+    public string? Warning { get; init; }
+}

@@ -56,6 +56,17 @@ public sealed class SearchFileTests
     public void Parse_OneMistake_GivesOneErrorThatNamesIt(string text, string expected) =>
         Assert.Contains(expected, Assert.Single(Assert.Throws<InputException>(() => Parse(Data + text)).Errors).Message);
 
+    [Theory]
+    [InlineData("seed: 1\nspace:\n\tmodel: eegnet", "my-search.yaml:3: This line is indented with a tab")]
+    [InlineData("```yaml\nseed: 1\n```", "my-search.yaml:1: This line is a Markdown fence")]
+    [InlineData("datasets:\n  a: {files: \"C:\\data\\s.edf\"}", "my-search.yaml:2: Between double quotes a backslash")]
+    public void Parse_CommonSlipOfSyntax_NamesItsLineAndCause(string text, string expected) =>
+        Assert.StartsWith(expected, Assert.Throws<InputException>(() => Parse(text)).Message);
+
+    [Fact]
+    public void Parse_NoBreakSpacesFromAWebPage_ReadAsSpaces() =>
+        Assert.Equal(Parse(Data + Eegnet).Canonical, Parse(Data + "space:\n\u00A0 model:\u00A0eegnet").Canonical);
+
     [Fact]
     public void Parse_OnlyDatasets_IsEnoughForDataButNotForASearch()
     {
@@ -77,7 +88,7 @@ public sealed class SearchFileTests
     [Fact]
     public void Parse_SameSearchAsYamlAndJson_HasOneCanonicalForm() => Assert.Equal(
         Parse("datasets:\n  a: {files: a.npz} # mine\nspace: {model: eegnet, learning_rate: 1e-3}").Canonical,
-        Parse("{\n\t\"datasets\": {\"a\": {\"files\": \"a.npz\"}},\n\t\"space\": {\"model\":\"eegnet\", \"learning_rate\": 0.0010}}").Canonical);
+        Parse("{\n\t// mine\n\t\"datasets\": {\"a\": {\"files\": \"a.npz\"}},\n\t\"space\": {\"model\":\"eegnet\", \"learning_rate\": 0.0010}}").Canonical);
 
     [Fact]
     public void Parse_Overrides_ReplaceAddAndRemoveKeys()
@@ -130,7 +141,10 @@ public sealed class SearchFileTests
         using var folder = new ScratchFolder();
         File.WriteAllText(folder.PathOf("s.yaml"), $"name: atrás\n{Data}".Replace("\n", "\r\n"), Encoding.GetEncoding(encoding));
 
-        Assert.Equal("atrás", SearchFile.Parse(SearchFile.Load(folder.PathOf("s.yaml"), [])).Name);
+        var source = SearchFile.Load(folder.PathOf("s.yaml"), []);
+
+        Assert.Equal("atrás", SearchFile.Parse(source).Name);
+        Assert.Equal(encoding == "latin1", source.Warning?.StartsWith("s.yaml:1: ", StringComparison.Ordinal) ?? false);
     }
 
     private static SearchSpec Parse(string text, params string[] overrides) => SearchFile.Parse(new SearchSource("my-search.yaml", text, overrides));
