@@ -14,10 +14,10 @@ internal static partial class InitCommand
 
     public static Command Create()
     {
-        var study = new Argument<string>("study")
+        var study = new Argument<string?>("study")
         {
-            Description = $"A published study ({string.Join(", ", StudyNames())}), or a starter on simulated data",
-            DefaultValueFactory = _ => Starter,
+            Description = $"A published study ({string.Join(", ", StudyNames())}); without one, a starter on simulated data",
+            Arity = ArgumentArity.ZeroOrOne,
         };
         var simulated = new Option<bool>("--simulated") { Description = "Write the study's small twin, which needs no download" };
         var output = new Option<string?>("--out") { Description = "Where to write it, instead of STUDY.yaml or search.yaml", HelpName = "FILE" };
@@ -29,7 +29,7 @@ internal static partial class InitCommand
         };
         command.SetAction(parsed =>
         {
-            var name = Find(parsed.GetRequiredValue(study));
+            var name = Find(parsed.GetValue(study) ?? Starter);
             var isSimulated = name == Starter || parsed.GetValue(simulated);
             var path = parsed.GetValue(output) ?? (name == Starter ? "search.yaml" : $"{name}.yaml");
             Write($"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path, parsed.GetValue(force));

@@ -1,4 +1,3 @@
-using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Folds;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Randomness;
@@ -9,9 +8,7 @@ namespace EegSearch.Coordinator.Protocols;
 /// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
 internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<SearchDataset> datasets, ICollection<string> warnings)
 {
-    // One segment of each run stands for its subject, session and run.
-    private List<Segment> Everything => field ??=
-        [.. datasets.SelectMany(dataset => dataset.Table.Segments).DistinctBy(segment => (segment.Subject, segment.Session, segment.Run))];
+    private NamedParts Named => field ??= new(protocol, datasets);
 
     /// <summary>The outer folds, each with inner folds made from its training segments alone.</summary>
     public IEnumerable<(Split Outer, List<Split> Inner)> Nest(Scope scope)
@@ -43,12 +40,12 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<
         Pool? tested = null, validated = null;
         if (test is { Fraction: null })
         {
-            (tested, rest) = TakeNamed(scope, rest, test, "test");
+            (tested, rest) = Named.Take(scope, rest, test, "test");
         }
 
         if (validation.Fraction is null)
         {
-            (validated, rest) = TakeNamed(scope, rest, validation, "validation");
+            (validated, rest) = Named.Take(scope, rest, validation, "validation");
         }
 
         if (test?.Fraction is { } testShare)
@@ -88,40 +85,6 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<
         }
 
         return (deck, by);
-    }
-
-    private (Pool Taken, Pool Others) TakeNamed(Scope scope, Pool pool, PartSpec part, string key)
-    {
-        var by = part.By ?? scope.Grouping(protocol.SplitBy);
-        Func<Segment, string> nameOf = by switch
-        {
-            SplitBy.Subject => segment => segment.Subject,
-            SplitBy.Session => segment => segment.Session,
-            SplitBy.Run => segment => segment.Run,
-            _ => throw Refusal(scope, $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."),
-        };
-
-        // Datasets name their sessions differently, so a name need only occur in one of them.
-        if (part.Names.FirstOrDefault(name => !Everything.Any(segment => nameOf(segment) == name)) is { } missing)
-        {
-            var known = Everything.Select(nameOf).Distinct().Order(GroupNames.Order).ToList();
-            throw Refusal(scope, $"'{key}' names {Names.Of(by)} '{missing}', which is not in the data. It has: "
-                + $"{string.Join(", ", known.Take(30))}{(known.Count > 30 ? ", ..." : ".")}");
-        }
-
-        var names = part.Names.ToHashSet();
-        var (taken, others) = pool.Divide(index => names.Contains(nameOf(pool.SegmentAt(index))));
-        if (taken.Count < scope.Pool.Divide(index => names.Contains(nameOf(scope.Pool.SegmentAt(index)))).Taken.Count
-            && (protocol.Test?.By ?? scope.Grouping(protocol.SplitBy)) == by)
-        {
-            throw Refusal(scope, $"'validation' and 'test' name the same {Names.Of(by)}. Test data must decide nothing: keep them apart.");
-        }
-
-        return taken.Count == 0 || others.Count == 0
-            ? throw Refusal(scope, taken.Count == 0
-                ? $"no segment is in the {Names.Of(by)}s that '{key}' names. Name others too, or leave these data out of the search."
-                : $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {Names.Of(by)}s.")
-            : (taken, others);
     }
 
     private void RequireGroups(Scope scope, Deck deck, SplitBy by, int needed, string? key, string whose)

@@ -35,6 +35,14 @@ public sealed class HeldOutTests
         Assert.Equal(validated, fold.Validation.Segments.Count);
     }
 
+    [Fact]
+    public void Holdout_BareNameThatOnlyRunsHave_IsARun()
+    {
+        var search = new PlayedSearch(Plan(Eegnet + "protocol: {kind: holdout, test: [3]}", Table(2, runs: 3)));
+
+        Assert.Equal([.. Enumerable.Range(16, 8), .. Enumerable.Range(40, 8)], search.Trials[^1].Fold.Parts.Test.Segments);
+    }
+
     [Theory]
     [InlineData("test: {sessions: 3}", "names session '3', which is not in the data. It has: 1, 2.")]
     [InlineData("test: {sessions: 1..2}", "none to train on")]
