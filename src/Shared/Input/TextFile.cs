@@ -1,14 +1,16 @@
+using System.Buffers;
 using System.Text;
-using System.Text.Unicode;
 
 namespace EegSearch.Shared.Input;
 
 /// <summary>Text as people's editors save it: UTF-8, UTF-16 or UTF-32, marked or not, and otherwise Windows-1252.</summary>
 public static class TextFile
 {
+    public const int LegacyCodePage = 1252;
+
     private const int SampleBytes = 1 << 20;
 
-    private static readonly Lazy<Encoding> _western = new(() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
+    private static readonly Lazy<Encoding> _western = new(() => CodePagesEncodingProvider.Instance.GetEncoding(LegacyCodePage)!);
 
     /// <summary>A whole file. One that is missing, unreadable or too long is bad input.</summary>
     public static string Read(string path, int mostBytes) => Read(path, mostBytes, out _);
@@ -57,6 +59,19 @@ public static class TextFile
         [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : _western.Value,
+        _ => MostlyUtf8(bytes) ? Encoding.UTF8 : _western.Value,
     };
+
+    // Legacy text almost never forms a UTF-8 sequence by chance, so such sequences outnumbering stray bytes mean an edited UTF-8 file.
+    private static bool MostlyUtf8(ReadOnlySpan<byte> bytes)
+    {
+        var balance = 0;
+        while (bytes.IndexOfAnyExceptInRange<byte>(0, 127) is >= 0 and var at)
+        {
+            balance += Rune.DecodeFromUtf8(bytes[at..], out _, out var length) == OperationStatus.Done ? 1 : -1;
+            bytes = bytes[(at + length)..];
+        }
+
+        return balance >= 0;
+    }
 }

@@ -42,7 +42,7 @@ internal sealed class CsvReader
             return events.ApplyTo(new Recording(files.Path, "events", 1, [], new JoinedSource(files)) { RateIsAssumed = true }, options.Marker);
         }
 
-        var table = TextTable.Open(files.Path, SignalColumns.FindHeader)
+        var table = TextTable.Open(files.Path, rows => SignalColumns.FindHeader(rows, options.Marker))
             ?? throw new InputException(files.Path, "This is not a table of signals, with a header and then a row of numbers for each sample.");
         return new CsvReader(table, options).Read(files, format, options);
     });
@@ -70,7 +70,7 @@ internal sealed class CsvReader
             NamesAreAssumed = _table.Header is null,
             Markers = _markers,
             Timeline = _breaks.Count > 0 ? Timeline.BrokenAt(_breaks.Concat(timeline.Breaks)) : timeline,
-            Warnings = _warnings,
+            Warnings = [.. _table.Warnings, .. _warnings],
         };
     }
 

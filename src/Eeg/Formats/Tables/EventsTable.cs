@@ -55,6 +55,7 @@ internal sealed class EventsTable
                 Run = Group(run),
             };
         });
+        recording = recording with { Warnings = [.. recording.Warnings, .. _table.Warnings] };
         return recording.Precut is { } precut ? Label(recording, precut, markers) : Place(recording, rows, markers);
     }
 
@@ -115,7 +116,8 @@ internal sealed class EventsTable
         }
 
         // Marks of artefacts still hold, whatever the table says of classes.
-        var kept = recording.Markers.Where(marker => marker.IsBadSpan && !placed.Exists(other => other.Label == marker.Label));
+        var listed = placed.Select(marker => marker.Label).ToHashSet();
+        var kept = recording.Markers.Where(marker => marker.IsBadSpan && !listed.Contains(marker.Label));
         recording = recording with { Markers = [.. placed, .. kept] };
         return placed.Count == rows.Count
             ? recording

@@ -66,10 +66,10 @@ internal sealed partial class SignalColumns
     public IReadOnlyList<(int Column, Channel Channel, double Gain)> Signals { get; }
 
     /// <summary>The row that names the columns, -1 where numbers start at once, and null where there are no numbers.</summary>
-    public static int? FindHeader(IReadOnlyList<TableRow> rows)
+    public static int? FindHeader(IReadOnlyList<TableRow> rows, string? marker)
     {
         static int Numbers(TableRow row) => row.Cells.Count(NumberStyle.IsNumber);
-        static bool Names(TableRow row) => row.Cells.Any(cell => _known.Contains(TextTable.Key(cell)));
+        bool Names(TableRow row) => row.Cells.Any(cell => cell == marker || _known.Contains(TextTable.Key(cell)));
         var data = rows.Index().Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0).Select(row => (row.Index, Numbers: Numbers(row.Item))).ToList();
         if (data.Count == 0 || data.Count * 2 < rows.Count - 50)
         {
@@ -86,18 +86,19 @@ internal sealed partial class SignalColumns
         // Channels may be called 1, 2, 3.
         return !named && Names(rows[first]) && rows[first].Cells.Distinct().Count() >= rows[first].Width ? first
             : named ? above
-            : first == 0 ? -1
-            : null;
+            : -1;
     }
 
-    private static bool IsUnitsRow(TableRow row) =>
-        row.Cells.Any(cell => Recordings.Units.Microvolts(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(NumberStyle.IsNumber);
+    private static bool IsUnitsRow(TableRow row) => !row.Cells.Any(NumberStyle.IsNumber)
+        && (row.Cells.All(cell => cell is "" or "-") || row.Cells.Any(cell => UnitIn(cell) is not null));
+
+    private static double? UnitIn(string? cell) => Recordings.Units.Microvolts(cell?.Trim('(', ')', '[', ']'));
 
     private (int, Channel, double) Describe(int column, string title, ReadOptions options)
     {
         var match = TitleWithUnit().Match(title);
-        var inTitle = match.Success ? Recordings.Units.Microvolts(match.Groups[2].Value) : null;
-        var gain = inTitle ?? Recordings.Units.Microvolts(Units?[column].Trim('(', ')', '[', ']')) ?? options.Scale;
+        var inTitle = match.Success ? UnitIn(match.Groups[2].Value) : null;
+        var gain = inTitle ?? UnitIn(Units?[column]) ?? options.Scale;
         return (column, Channel.Named(inTitle is null ? title : match.Groups[1].Value), gain);
     }
 

@@ -27,6 +27,8 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
     // A comma comes late, because it may be the decimal mark.
     private static readonly char[] _separators = ['\t', ';', '|', ',', ' '];
 
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
     /// <summary>Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a table with none.</summary>
     public static TextTable? Open(string path, Func<IReadOnlyList<TableRow>, int?> findHeader)
     {
@@ -35,14 +37,20 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
         var length = reader.ReadBlock(buffer);
         var lines = new string(buffer, 0, length).Replace("\r\n", "\n", StringComparison.Ordinal).Split(['\n', '\r'], SampleLines + 1);
         var whole = lines.Length > SampleLines || length == buffer.Length ? lines[..^1] : lines;
+
+        // A title may have a lone quotation mark, which would swallow the lines below it.
+        var sample = string.Concat(whole.Select(line => (IsComment(line) || line.AsSpan().Count('"') % 2 != 0 ? string.Empty : line) + '\n'));
         foreach (var separator in _separators)
         {
-            var rows = whole.Index().Where(line => !IsComment(line.Item) && line.Item.AsSpan().Count('"') % 2 == 0)
-                .SelectMany(line => Parse(new StringReader(line.Item), separator, line.Index, path))
-                .ToList();
+            var rows = Parse(new StringReader(sample), separator, linesBefore: 0, path).ToList();
             if (findHeader(rows) is { } header)
             {
-                return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..]);
+                return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..])
+                {
+                    Warnings = reader.CurrentEncoding.CodePage == TextFile.LegacyCodePage
+                        ? [$"{System.IO.Path.GetFileName(path)} is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8."]
+                        : [],
+                };
             }
         }
 
@@ -78,29 +86,32 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
 
     public InputException Error(TableRow row, string message) => new(new Place(Path, row.Line), message);
 
-    private static bool IsComment(string line) => line is ['%', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
+    private static bool IsComment(string line) => line is ['%', ..] or ['`', '`', '`', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
 
     private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
     {
         using var reader = Guard(() => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text), path);
-        while (Guard(reader.MoveNext, path))
+
+        // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no header.
+        for (var line = linesBefore + 1; Guard(reader.MoveNext, path); line++)
         {
-            if (Take(reader.Current, linesBefore, path) is { IsBlank: false } row && !IsComment(row[0]) && row.Cells is not ["\u001A"])
+            var row = Take(reader.Current, line, path);
+            line += reader.Current.Span.Count('\n');
+            if (!row.IsBlank && !IsComment(row[0]) && row.Cells is not ["\u001A"])
             {
                 yield return separator == ' ' ? row with { Cells = Array.FindAll(row.Cells, cell => cell.Length > 0) } : row;
             }
         }
     }
 
-    private static TableRow Take(SepReader.Row row, int linesBefore, string path)
+    private static TableRow Take(SepReader.Row row, int line, string path)
     {
         var cells = new string[row.ColCount];
-        var line = linesBefore + row.LineNumberFrom;
         for (var column = 0; column < cells.Length; column++)
         {
             var cell = row[column].Span.Trim().Trim('\uFEFF').Trim('\u200B');
             cells[column] = cell is ['"', .. var quoted, '"'] ? quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
-                : !cell.Contains('"') || (cell.Count('"') % 2 == 0 && !cell.ContainsAny('\n', '\r')) ? cell.ToString()
+                : cell.Count('"') % 2 == 0 && (cell.IndexOfAny('\n', '\r') < 0 || cell.IndexOf('"') < 0) ? cell.ToString()
                 : throw new InputException(new Place(path, line), "A quotation mark here is never closed.");
         }
 
