@@ -46,6 +46,9 @@ public sealed class SharedWorkTests : IDisposable
         Protos.TrialResult AsWritten(string own)
         {
             var spec = _data.Spec(common, 1);
+
+            // One wrong label keeps the probabilities from rounding to 0 and 1.
+            spec.Fold.Train.Labels[0] = 1;
             spec.Settings = Settings.FromJson(spec.Settings).With(own.Split('=')[0], Settings.FromJson($"{{\"v\":{own.Split('=')[1]}}}")["v"]!).ToJson();
             return _data.Run(spec).Result;
         }

@@ -56,8 +56,13 @@ public sealed class OnnxTests : IDisposable
 
     private void AssertSameInOnnxRuntime(string settings)
     {
-        // Few enough steps that no probability saturates, and enough to move every weight and running statistic.
-        var spec = _data.Spec($"{settings} batch_size=4 learning_rate=0.003", 4);
+        // Every weight and running statistic moves, and the wrong labels keep the probabilities from saturating.
+        var spec = _data.Spec($"{settings} batch_size=4 learning_rate=0.003", 3);
+        for (var index = 0; index < 9; index++)
+        {
+            spec.Fold.Train.Labels[index] = (spec.Fold.Train.Labels[index] + 1) % 3;
+        }
+
         var reported = _data.Export(spec, _folder.Root);
         using var options = new SessionOptions { IntraOpNumThreads = 1 };
         using var session = new InferenceSession(_folder.PathOf(ModelFolder.OnnxName), options);
@@ -66,7 +71,9 @@ public sealed class OnnxTests : IDisposable
 
         Assert.Equal(reported, Infer(segments), (expected, found) => Math.Abs(expected - found) <= 1e-4);
         Assert.Equal(reported[..3], Infer(segments[..1]), (expected, found) => Math.Abs(expected - found) <= 1e-4);
-        Assert.True(reported.Chunk(3).Any(row => row.Max() < 0.99 && Math.Abs(row[0] - reported[0]) > 1e-3), "The outputs must depend on the input.");
+        Assert.True(
+            reported.Chunk(3).Any(row => row.Max() < 0.99 && Math.Abs(row[0] - reported[0]) > 1e-3),
+            $"Outputs that are saturated or all alike prove nothing: {string.Join(' ', reported)}");
 
         float[] Infer(float[][] batch)
         {
