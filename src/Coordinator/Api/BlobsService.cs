@@ -1,0 +1,62 @@
+using EegSearch.Coordinator.Store;
+using EegSearch.Protos;
+using EegSearch.Shared.Input;
+using Google.Protobuf;
+using Grpc.Core;
+
+namespace EegSearch.Coordinator.Api;
+
+internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) : Blobs.BlobsBase
+{
+    public override async Task<BlobInfo> Find(BlobName request, ServerCallContext context) =>
+        await blobs.HoldAsync(Checked(request.Hash)) is { } blob ? new BlobInfo { Exists = true, Size = blob.Size } : new BlobInfo();
+
+    public override async Task<BlobInfo> Upload(IAsyncStreamReader<BlobChunk> requestStream, ServerCallContext context)
+    {
+        if (!await requestStream.MoveNext(context.CancellationToken))
+        {
+            throw new InputException("An upload needs a first chunk with the blob's hash and size.");
+        }
+
+        var (hash, size) = (Checked(requestStream.Current.Hash), requestStream.Current.Size);
+        if (size < 0 || size > options.MostUploadBytes)
+        {
+            throw new InputException(
+                $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.MostUploadBytes:N0}. "
+                + "Use fewer channels or a lower rate, or raise the coordinator's --max-upload.");
+        }
+
+        await blobs.WriteAsync(hash, size, PiecesAsync());
+        return new BlobInfo { Exists = true, Size = size };
+
+        async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesAsync()
+        {
+            do
+            {
+                yield return requestStream.Current.Data.Memory;
+            }
+            while (await requestStream.MoveNext(context.CancellationToken));
+        }
+    }
+
+    public override async Task Download(BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
+    {
+        var blob = await blobs.FindAsync(Checked(request.Hash)) ?? throw new NotFoundException($"There is no blob {request.Hash}.");
+        var chunk = new BlobChunk { Hash = blob.Hash, Size = blob.Size };
+        await foreach (var data in blobs.ReadAsync(blob, context.CancellationToken))
+        {
+            chunk.Data = UnsafeByteOperations.UnsafeWrap(data);
+            await responseStream.WriteAsync(chunk, context.CancellationToken);
+            chunk = new BlobChunk();
+        }
+
+        if (blob.Size == 0)
+        {
+            await responseStream.WriteAsync(chunk, context.CancellationToken);
+        }
+    }
+
+    private static string Checked(string hash) => hash.Length == 64 && hash.All(char.IsAsciiHexDigitLower)
+        ? hash
+        : throw new InputException("A blob's name is its SHA-256, as 64 lower-case hex digits.");
+}

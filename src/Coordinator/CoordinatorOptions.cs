@@ -1,0 +1,48 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using EegSearch.Coordinator.Api;
+using EegSearch.Shared.Datasets;
+using Microsoft.Extensions.Logging;
+
+namespace EegSearch.Coordinator;
+
+/// <summary>A simulated dataset to write to <c>Path</c>.</summary>
+public sealed record Simulation(DatasetSpec Dataset, ulong SearchSeed, string Path);
+
+public sealed class CoordinatorOptions
+{
+    public const long DefaultUploadBytes = 64L << 30;
+    public const long DefaultTrials = 1_000_000;
+
+    public static TimeSpan DefaultLease { get; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The path of an SQLite file, or a postgresql:// URL.</summary>
+    public required string Database { get; init; }
+
+    public required AccessTokens Tokens { get; init; }
+
+    /// <summary>Whether to make the store where there is none.</summary>
+    public bool CreateStore { get; init; } = true;
+
+    public IPAddress Listen { get; init; } = IPAddress.Loopback;
+
+    /// <summary>For gRPC; 0 takes any free port.</summary>
+    public int Port { get; init; }
+
+    /// <summary>For metrics and probes; 0 takes any free port, and null serves none.</summary>
+    public int? HttpPort { get; init; }
+
+    /// <summary>The server's certificate with its private key, and then any intermediates. Null serves without TLS.</summary>
+    public X509Certificate2Collection? Certificates { get; init; }
+
+    public TimeSpan Lease { get; init; } = DefaultLease;
+
+    public long MostUploadBytes { get; init; } = DefaultUploadBytes;
+
+    public long MostTrials { get; init; } = DefaultTrials;
+
+    /// <summary>Lets callers submit simulated datasets without uploading them.</summary>
+    public Func<Simulation, CancellationToken, DatasetFile>? Simulate { get; init; }
+
+    public Action<ILoggingBuilder>? Logging { get; init; }
+}

@@ -1,0 +1,32 @@
+using EegSearch.Coordinator.Store;
+using Microsoft.Extensions.Logging;
+using Quartz;
+
+namespace EegSearch.Coordinator.Housekeeping;
+
+/// <summary>A duty that every coordinator does on a timer. Each is safe to run twice, and to miss while the database is down.</summary>
+internal abstract partial class HousekeepingJob(ILogger logger) : IJob
+{
+    public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken = default)
+    {
+        try
+        {
+            await RunAsync();
+        }
+        catch (Exception error) when (Database.IsOutage(error))
+        {
+            OnOutage();
+            var reason = error.GetBaseException().Message;
+            LogOutage(GetType().Name, reason);
+        }
+    }
+
+    protected abstract Task RunAsync();
+
+    protected virtual void OnOutage()
+    {
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Job} waits for the database: {Error}")]
+    private partial void LogOutage(string job, string error);
+}

@@ -1,0 +1,186 @@
+namespace EegSearch.Coordinator.Store.Schema;
+
+// Times are milliseconds since 1970 on the database's clock. States are lower-case words, so that SQL reads plainly.
+
+internal sealed class SearchRow
+{
+    public required string Id { get; init; }
+    public required string Name { get; init; }
+    public required string State { get; init; }
+    public string? Error { get; init; }
+
+    /// <summary>Its queued trials may be claimed: it is running, or has ended and is refitting for an export.</summary>
+    public bool Serving { get; init; }
+    public int Priority { get; init; }
+    public bool Reuse { get; init; }
+
+    /// <summary>Equal for equal searches of equal data.</summary>
+    public required string Fingerprint { get; init; }
+
+    /// <summary>Unique, so that a submission sent twice is stored once.</summary>
+    public required string RequestId { get; init; }
+    public required string FileName { get; init; }
+    public required string Source { get; init; }
+
+    /// <summary>JSON arrays of text.</summary>
+    public required string Overrides { get; init; }
+    public required string Warnings { get; init; }
+    public required string Metric { get; init; }
+    public bool Leaky { get; init; }
+    public int Candidates { get; init; }
+    public long ExpectedTrials { get; init; }
+    public required string Release { get; init; }
+    public int NumericsVersion { get; init; }
+    public long SubmittedAt { get; init; }
+    public long? EndedAt { get; init; }
+}
+
+internal sealed class SearchDatasetRow
+{
+    public required string SearchId { get; init; }
+    public int Position { get; init; }
+    public required string Name { get; init; }
+    public required string Hash { get; init; }
+}
+
+internal sealed class UnitRow
+{
+    public required string SearchId { get; init; }
+    public int Number { get; init; }
+
+    /// <summary>Goes up with each change, so that of two coordinators that plan the same step only one stores it.</summary>
+    public int Revision { get; init; }
+    public bool Done { get; init; }
+    public bool HasWinner { get; init; }
+
+    /// <summary>The one trial whose end makes the unit worth looking at again.</summary>
+    public long? WaitingOn { get; init; }
+
+    /// <summary>Once done: its record as JSON.</summary>
+    public string? Record { get; init; }
+}
+
+internal sealed class UnitTrialRow
+{
+    public required string SearchId { get; init; }
+    public int Unit { get; init; }
+    public long TrialId { get; init; }
+}
+
+internal sealed class FoldRow
+{
+    public required string SearchId { get; init; }
+    public required string Dataset { get; init; }
+    public required string Key { get; init; }
+
+    /// <summary>An eegsearch.v1.Fold.</summary>
+    public required byte[] Parts { get; init; }
+}
+
+internal sealed class TrialRow
+{
+    public long Id { get; init; }
+    public required string SearchId { get; init; }
+    public required string Key { get; init; }
+    public required string RunKey { get; init; }
+    public required string Role { get; init; }
+    public bool Permuted { get; init; }
+    public required string Dataset { get; init; }
+    public required string FoldKey { get; init; }
+    public required string Settings { get; init; }
+    public required string Label { get; init; }
+    public required string Description { get; init; }
+    public long Seed { get; init; }
+
+    /// <summary>Separated by commas. <see cref="Length"/> is the last, and <see cref="LengthName"/> what they count.</summary>
+    public required string Stops { get; init; }
+    public int Length { get; init; }
+    public string? LengthName { get; init; }
+    public bool KeepModel { get; init; }
+    public bool KeepCheckpoint { get; init; }
+    public double Cost { get; init; }
+
+    /// <summary>Its place in its search's queue, highest first.</summary>
+    public double Rank { get; init; }
+    public required string State { get; init; }
+
+    /// <summary>The current attempt. Every report from a worker is checked against it, under this row's lock.</summary>
+    public long? Attempt { get; init; }
+    public int Failures { get; init; }
+    public int Losses { get; init; }
+    public bool Exclusive { get; init; }
+    public string? Error { get; init; }
+    public string? Checkpoint { get; init; }
+    public int CheckpointEpoch { get; init; }
+
+    /// <summary>Epochs that it took over from a shorter trial.</summary>
+    public int InheritedEpochs { get; init; }
+
+    /// <summary>The last epoch reported.</summary>
+    public int Reached { get; init; }
+    public bool Reused { get; init; }
+    public int DivergedAt { get; init; }
+
+    /// <summary>An eegsearch.v1.Predictions.</summary>
+    public byte[]? Predictions { get; init; }
+    public string? Model { get; init; }
+
+    /// <summary>How long its last attempt took.</summary>
+    public long Milliseconds { get; init; }
+}
+
+internal sealed class AttemptRow
+{
+    public long Id { get; init; }
+    public long TrialId { get; init; }
+    public required string SearchId { get; init; }
+    public required string Worker { get; init; }
+    public long StartedAt { get; init; }
+    public long LeaseUntil { get; init; }
+    public long? EndedAt { get; init; }
+    public string? Ending { get; init; }
+    public string? Error { get; init; }
+}
+
+internal sealed class EpochRow
+{
+    public long TrialId { get; init; }
+    public int Epoch { get; init; }
+    public double TrainLoss { get; init; }
+    public double TrainAccuracy { get; init; }
+    public double Seconds { get; init; }
+    public int Examples { get; init; }
+
+    /// <summary>This and the scores after it are on the validation part.</summary>
+    public double? Loss { get; init; }
+    public double? Accuracy { get; init; }
+    public double? BalancedAccuracy { get; init; }
+    public double? Kappa { get; init; }
+    public double? F1 { get; init; }
+    public double? RocAuc { get; init; }
+}
+
+/// <summary>Which epoch counts at one of a finished trial's stops.</summary>
+internal sealed class OutcomeRow
+{
+    public long TrialId { get; init; }
+    public int Stop { get; init; }
+    public int KeptEpoch { get; init; }
+}
+
+/// <summary>A whole, verified blob. Its chunks are those of the upload that completed first.</summary>
+internal sealed class BlobRow
+{
+    public required string Hash { get; init; }
+    public required string Upload { get; init; }
+    public long Size { get; init; }
+    public long TouchedAt { get; init; }
+}
+
+internal sealed class BlobChunkRow
+{
+    public required string Upload { get; init; }
+    public int Position { get; init; }
+    public long WrittenAt { get; init; }
+    public required byte[] Data { get; init; }
+}

@@ -1,0 +1,20 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using EegSearch.Coordinator.Protocols;
+
+namespace EegSearch.Coordinator.Store;
+
+/// <summary>JSON kept in the database. Its shape is part of the schema: a change that old rows cannot meet needs a migration.</summary>
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true)]
+[JsonSerializable(typeof(UnitRecord))]
+[JsonSerializable(typeof(string[]))]
+internal sealed partial class StoredJson : JsonSerializerContext
+{
+    public static string Write(UnitRecord record) => JsonSerializer.Serialize(record, Default.UnitRecord);
+
+    public static string Write(IEnumerable<string> texts) => JsonSerializer.Serialize([.. texts], Default.StringArray);
+
+    public static UnitRecord ReadUnit(string json) => JsonSerializer.Deserialize(json, Default.UnitRecord)!;
+
+    public static string[] ReadTexts(string json) => JsonSerializer.Deserialize(json, Default.StringArray)!;
+}

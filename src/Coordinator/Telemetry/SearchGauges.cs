@@ -1,0 +1,92 @@
+using System.Diagnostics.Metrics;
+using EegSearch.Coordinator.Store;
+using EegSearch.Protos;
+
+namespace EegSearch.Coordinator.Telemetry;
+
+/// <summary>
+/// The state of the store, read for each scrape. Every coordinator reports the same values, so take their max, never
+/// their sum. While the database is away they are absent, which an autoscaler must not take for an empty queue.
+/// </summary>
+internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusReader statuses) : IDisposable
+{
+    public const int MostSearches = 50;
+
+    // The exporter never forgets a label set, and drops new ones after 2,000. A new meter starts that count again.
+    private const int SearchesPerMeter = 300;
+    private const int LongestName = 60;
+
+    private static readonly TimeSpan _shownAfterEnding = TimeSpan.FromMinutes(15);
+
+    private readonly HashSet<string> _labelled = [];
+    private readonly Lock _rotating = new();
+    private Meter? _meter;
+    private volatile Snapshot? _snapshot;
+
+    public async Task RefreshAsync()
+    {
+        try
+        {
+            var shown = new List<SearchStatus>();
+            foreach (var search in await searches.RecentAsync(MostSearches, _shownAfterEnding))
+            {
+                shown.Add(await statuses.DetailAsync(search));
+            }
+
+            Show(new Snapshot(await statuses.PendingTrialsAsync(), shown));
+        }
+        catch (Exception error) when (Database.IsOutage(error))
+        {
+            _snapshot = null;
+        }
+    }
+
+    public void Dispose() => _meter?.Dispose();
+
+    internal void Show(Snapshot snapshot)
+    {
+        lock (_rotating)
+        {
+            var ids = snapshot.Searches.Select(search => search.Search).ToList();
+            if (_meter is null || _labelled.Union(ids).Count() > SearchesPerMeter)
+            {
+                _meter?.Dispose();
+                _labelled.Clear();
+                _meter = CreateMeter();
+            }
+
+            _labelled.UnionWith(ids);
+            _snapshot = snapshot;
+        }
+    }
+
+    private static Measurement<double> Of(SearchStatus search, double value, params KeyValuePair<string, object?>[] more) =>
+        new(value, [new("search", search.Search), new("name", string.Concat(search.Name.EnumerateRunes().Take(LongestName))), .. more]);
+
+    private static IEnumerable<Measurement<double>> Trials(SearchStatus search) =>
+        new (string State, long Count)[]
+        {
+            ("queued", search.Counts.Queued), ("running", search.Counts.Running),
+            ("finished", search.Counts.Finished), ("failed", search.Counts.Failed),
+        }.Select(trials => Of(search, trials.Count, new KeyValuePair<string, object?>("state", trials.State)));
+
+    private Meter CreateMeter()
+    {
+        var meter = new Meter($"{name.Value}.Store");
+        meter.CreateObservableGauge<double>(
+            "eegsearch.pending_trials",
+            () => _snapshot is { } snapshot ? [new Measurement<double>(snapshot.PendingTrials)] : [],
+            description: "Trials queued or running, in searches that are not paused");
+        Gauge("eegsearch.trials", "Trials by search and state", Trials);
+        Gauge("eegsearch.search.running", "1 while a search is running", search => [Of(search, search.State == "running" ? 1 : 0)]);
+        Gauge("eegsearch.search.progress", "The share of a search's work that is done", search => [Of(search, search.Progress)]);
+        Gauge("eegsearch.search.seconds_left", "Time left at the present pace", search => search.HasSecondsLeft ? [Of(search, search.SecondsLeft)] : []);
+        Gauge("eegsearch.search.best_validation", "The leader's mean validation score", search => search.Leaders is [var best, ..] ? [Of(search, best.Validation)] : []);
+        return meter;
+
+        void Gauge(string instrument, string description, Func<SearchStatus, IEnumerable<Measurement<double>>> measure) =>
+            meter.CreateObservableGauge(instrument, () => _snapshot?.Searches.SelectMany(measure) ?? [], description: description);
+    }
+
+    internal sealed record Snapshot(long PendingTrials, IReadOnlyList<SearchStatus> Searches);
+}

@@ -1,0 +1,134 @@
+using System.Net;
+using EegSearch.Protos;
+using EegSearch.Tests;
+using Google.Protobuf.Reflection;
+using Grpc.Core;
+using Grpc.Health.V1;
+using Grpc.Reflection.V1Alpha;
+using static EegSearch.Coordinator.Tests.Service.TestService;
+
+namespace EegSearch.Coordinator.Tests.Service;
+
+public sealed class AccessTests : IAsyncLifetime
+{
+    private TestService _service = null!;
+
+    private ScratchFolder Folder { get; } = new();
+
+    public async ValueTask InitializeAsync() => _service = await StartAsync(
+        new CoordinatorOptions { Database = Folder.PathOf("searches.db"), Tokens = Tokens, HttpPort = 0, MostTrials = 9, MostUploadBytes = 100_000 });
+
+    public async ValueTask DisposeAsync()
+    {
+        await _service.DisposeAsync();
+        Folder.Dispose();
+    }
+
+    [Fact]
+    public async Task EveryMethodThatReflectionLists_WithoutItsRolesToken_IsRefused()
+    {
+        var methods = await MethodsAsync();
+        methods.Add(("grpc.reflection.v1.ServerReflection", "ServerReflectionInfo"));
+
+        Assert.Contains(("eegsearch.v1.Workers", "Claim"), methods);
+        Assert.Contains(("eegsearch.v1.Searches", "Delete"), methods);
+        foreach (var (service, name) in methods.Where(method => method.Service != Health.Descriptor.FullName))
+        {
+            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.Channel.CreateCallInvoker(), service, name));
+            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.As(Tokens.Client[..^1]), service, name));
+            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.As(string.Empty), service, name));
+            if (service != Blobs.Descriptor.FullName)
+            {
+                var otherRole = service == Workers.Descriptor.FullName ? Tokens.Client : Tokens.Worker;
+                Assert.Equal(StatusCode.PermissionDenied, await CallAsync(_service.As(otherRole), service, name));
+            }
+        }
+    }
+
+    [Fact]
+    public async Task EveryMethod_WithAnEmptyMessage_AnswersWithoutAFault()
+    {
+        foreach (var (service, name) in (await MethodsAsync()).Where(method => method.Service.StartsWith("eegsearch", StringComparison.Ordinal)))
+        {
+            var status = await CallAsync(_service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client), service, name);
+
+            Assert.Contains(status, new[] { StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound, StatusCode.FailedPrecondition });
+        }
+    }
+
+    [Fact]
+    public async Task HealthChecks_WithoutAToken_Answer()
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = _service.HttpAddress };
+
+        var health = await new Health.HealthClient(_service.Channel).CheckAsync(new HealthCheckRequest());
+
+        Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, health.Status);
+        Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/healthz/ready")).StatusCode);
+        Assert.Equal("127.0.0.1", _service.HttpAddress!.Host);
+    }
+
+    [Fact]
+    public async Task Limits_WhateverTheClientChecked_AreEnforced()
+    {
+        var search = await Assert.ThrowsAsync<RpcException>(() => _service.SubmitAsync());
+        var upload = await Assert.ThrowsAsync<RpcException>(() => _service.UploadAsync([], size: 100_001));
+        var message = await Assert.ThrowsAsync<RpcException>(async () =>
+            await _service.Searches.SubmitAsync(new SubmitRequest { Text = new string('#', CoordinatorServices.MostMessageBytes + 1) }));
+
+        Assert.Contains("--max-trials", search.Status.Detail, StringComparison.Ordinal);
+        Assert.Contains("--max-upload", upload.Status.Detail, StringComparison.Ordinal);
+        Assert.Equal(StatusCode.ResourceExhausted, message.StatusCode);
+    }
+
+    [Fact]
+    public async Task Submit_OfFilesThatWereNotUploaded_IsRefusedAndReadsNothing()
+    {
+        var refusal = await Assert.ThrowsAsync<RpcException>(async () => await _service.Searches.SubmitAsync(new SubmitRequest { Text = SearchText() }));
+
+        Assert.Contains("uploaded first", refusal.Status.Detail, StringComparison.Ordinal);
+    }
+
+    // One empty message and then the end of the stream is a valid call of a method of any kind.
+    private static async Task<StatusCode> CallAsync(CallInvoker invoker, string service, string name)
+    {
+        var bytes = Marshallers.Create<byte[]>(message => message, message => message);
+        var method = new Method<byte[], byte[]>(MethodType.ServerStreaming, service, name, bytes, bytes);
+        try
+        {
+            using var call = invoker.AsyncServerStreamingCall(method, null, new CallOptions(deadline: DateTime.UtcNow + Patience), []);
+            await call.ResponseStream.ReadAllAsync().ToListAsync();
+            return StatusCode.OK;
+        }
+        catch (RpcException refusal)
+        {
+            return refusal.StatusCode;
+        }
+    }
+
+    private async Task<List<(string Service, string Name)>> MethodsAsync()
+    {
+        using var reflection = new ServerReflection.ServerReflectionClient(_service.As(Tokens.Client)).ServerReflectionInfo();
+        var methods = new List<(string, string)>();
+        foreach (var service in (await AskAsync(new ServerReflectionRequest { ListServices = "*" })).ListServicesResponse.Service)
+        {
+            var files = (await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })).FileDescriptorResponse;
+            methods.AddRange(
+                from file in files.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom)
+                from described in file.Service
+                where $"{file.Package}.{described.Name}" == service.Name
+                from method in described.Method
+                select (service.Name, method.Name));
+        }
+
+        await reflection.RequestStream.CompleteAsync();
+        return methods;
+
+        async Task<ServerReflectionResponse> AskAsync(ServerReflectionRequest request)
+        {
+            await reflection.RequestStream.WriteAsync(request);
+            await reflection.ResponseStream.MoveNext();
+            return reflection.ResponseStream.Current;
+        }
+    }
+}

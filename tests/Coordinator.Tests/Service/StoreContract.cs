@@ -1,0 +1,67 @@
+using EegSearch.Tests;
+using Grpc.Core;
+
+namespace EegSearch.Coordinator.Tests.Service;
+
+/// <summary>What every store must do. Each test gets an empty one; the parts of this class group the tests by subject.</summary>
+public abstract partial class StoreContract : IAsyncLifetime
+{
+    private TestService? _service;
+
+    protected abstract string Address { get; }
+
+    private TestService Service => _service!;
+
+    public virtual async ValueTask InitializeAsync() => _service = await TestService.StartAsync(Address);
+
+    public virtual async ValueTask DisposeAsync()
+    {
+        GC.SuppressFinalize(this);
+        if (_service is not null)
+        {
+            await _service.DisposeAsync();
+        }
+    }
+
+    private static async Task<string> RefusedAsync(StatusCode code, Func<Task> call)
+    {
+        var refusal = await Assert.ThrowsAsync<RpcException>(call);
+        Assert.Equal(code, refusal.StatusCode);
+        return refusal.Status.Detail;
+    }
+}
+
+public sealed class SqliteStoreTests : StoreContract
+{
+    private ScratchFolder Folder { get; } = new();
+
+    protected override string Address => Folder.PathOf("searches.db");
+
+    public override async ValueTask DisposeAsync()
+    {
+        await base.DisposeAsync();
+        Folder.Dispose();
+    }
+}
+
+public sealed class PostgresStoreTests : StoreContract
+{
+    private TestDatabase? _database;
+
+    protected override string Address => _database!.Url;
+
+    public override async ValueTask InitializeAsync()
+    {
+        _database = await TestDatabase.CreateAsync();
+        await base.InitializeAsync();
+    }
+
+    public override async ValueTask DisposeAsync()
+    {
+        await base.DisposeAsync();
+        if (_database is not null)
+        {
+            await _database.DisposeAsync();
+        }
+    }
+}
