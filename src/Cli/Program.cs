@@ -16,8 +16,23 @@ var root = new RootCommand("Hyperparameter search for EEG decoding, without leak
     InitCommand.Create(),
     PlanCommand.Create(),
     WorkerCommand.Create(),
+    RunCommand.Create(),
+    ResultCommands.Results(),
+    ResultCommands.Report(),
     PredictCommand.Create(),
     DataCommand.Create(),
+    CoordinatorCommand.Create(),
+    SubmitCommand.Create(),
+    ManageCommands.Watch(),
+    ManageCommands.List(),
+    ManageCommands.Status(),
+    ManageCommands.Pause(),
+    ManageCommands.Resume(),
+    ManageCommands.Cancel(),
+    ManageCommands.Retry(),
+    ManageCommands.Delete(),
+    CompletionCommand.Create(),
 };
+HelpWithExamples.Install(root, "init", "run search.yaml", "run --help");
 
 return await CommandRunner.RunAsync(root, args);

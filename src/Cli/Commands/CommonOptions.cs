@@ -11,6 +11,8 @@ internal static class CommonOptions
 
     public static Argument<string> SearchFile { get; } = new("file") { Description = "The search file, YAML or JSON" };
 
+    public static Argument<string> Search { get; } = new("id") { Description = "A search's id, its name, or latest" };
+
     public static Option<string[]> Set { get; } = new("--set")
     {
         Description = "Change a value of the search file, such as --set space.epochs=[5,10]",

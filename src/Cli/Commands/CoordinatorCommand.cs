@@ -1,0 +1,115 @@
+using System.CommandLine;
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using EegSearch.Cli.Service;
+using EegSearch.Cli.Terminal;
+using EegSearch.Coordinator;
+using EegSearch.Eeg;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+
+namespace EegSearch.Cli.Commands;
+
+internal static class CoordinatorCommand
+{
+    private const int Port = 5051;
+    private const int HttpPort = 5052;
+    private const double Gibibyte = 1L << 30;
+
+    private static readonly Option<int?> _port =
+        TrainingOptions.Number("--port", "N", 0, IPEndPoint.MaxPort, $"For gRPC; 0 takes a free one [default: {Port}]");
+
+    private static readonly Option<int?> _httpPort = TrainingOptions.Number(
+        "--http-port", "N", 0, IPEndPoint.MaxPort, $"For /metrics, /healthz/live and /healthz/ready [default: {HttpPort}]");
+
+    private static readonly Option<double?> _lease = TrainingOptions.Seconds(
+        "--lease", 1, $"How long a silent worker keeps its trial [default: {CoordinatorOptions.DefaultLease.TotalSeconds}]");
+
+    private static readonly Option<double?> _maxUpload = TrainingOptions.Number(
+        "--max-upload", "GIB", 0.0, 1e6, $"The largest dataset, checkpoint or model [default: {CoordinatorOptions.DefaultUploadBytes / Gibibyte}]");
+
+    private static readonly Option<int?> _maxTrials = TrainingOptions.Number(
+        "--max-trials", "N", 1, int.MaxValue, $"The most trials in one search [default: {CoordinatorOptions.DefaultTrials}]");
+
+    private static readonly Option<string> _tokenFile = new("--token-file")
+    {
+        Description = "Where to keep the tokens that EEGSEARCH_TOKEN and EEGSEARCH_WORKER_TOKEN do not give",
+        HelpName = "FILE",
+        DefaultValueFactory = _ => ".eegsearch/tokens.env",
+    };
+
+    private static readonly Option<string?> _certificate = new("--tls-certificate")
+    {
+        Description = "Serve gRPC over TLS with this PEM certificate, followed by any intermediates (or EEGSEARCH_TLS_CERTIFICATE)",
+        HelpName = "FILE",
+    };
+
+    private static readonly Option<string?> _key = new("--tls-key")
+    {
+        Description = "Its private key, as PEM, unless it is in the same file (or EEGSEARCH_TLS_KEY)",
+        HelpName = "FILE",
+    };
+
+    public static Command Create()
+    {
+        var command = new ExampleCommand(
+            "coordinator",
+            "Serve searches to clients and trials to workers",
+            "coordinator --database postgresql://eegsearch@localhost:5432/eegsearch",
+            "coordinator --database searches.db --listen 0.0.0.0 --tls-certificate server.crt --tls-key server.key")
+        {
+            CommonOptions.Database, CommonOptions.Listen, _port, _httpPort, _lease, _tokenFile, _certificate, _key, _maxUpload, _maxTrials,
+            CommonOptions.LogFormat,
+        };
+        command.SetAction(ServeAsync);
+        return command;
+    }
+
+    private static async Task<int> ServeAsync(ParseResult parsed, CancellationToken stopping)
+    {
+        var options = new CoordinatorOptions
+        {
+            Database = SearchService.StoreOf(parsed),
+            Listen = parsed.GetRequiredValue(CommonOptions.Listen),
+            Port = parsed.GetValue(_port) ?? Port,
+            HttpPort = parsed.GetValue(_httpPort) ?? HttpPort,
+            Lease = parsed.GetDuration(_lease) ?? CoordinatorOptions.DefaultLease,
+            MostUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte) ?? CoordinatorOptions.DefaultUploadBytes,
+            MostTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
+            Certificates = Certificates(parsed.GetValue(_certificate, "EEGSEARCH_TLS_CERTIFICATE"), parsed.GetValue(_key, "EEGSEARCH_TLS_KEY")),
+            Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),
+            Simulate = Simulate,
+            Logging = logging => logging.AddStandardError(parsed.GetValue(CommonOptions.LogFormat)),
+        };
+        await using var host = await CoordinatorHost.StartAsync(options);
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stopping, host.Stopping);
+        await Task.Delay(Timeout.Infinite, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return stopping.IsCancellationRequested ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static DatasetFile Simulate(Simulation simulation, CancellationToken cancellation) =>
+        DatasetPreparer.Prepare(simulation.Dataset, baseFolder: string.Empty, simulation.SearchSeed, simulation.Path, cancellation).File;
+
+    private static X509Certificate2Collection? Certificates(string? certificate, string? key)
+    {
+        if (certificate is null)
+        {
+            return key is null ? null : throw new InputException("--tls-key needs --tls-certificate.");
+        }
+
+        try
+        {
+            // Windows cannot serve with a key that has only ever been in memory, hence the round trip.
+            using var own = X509Certificate2.CreateFromPemFile(certificate, key);
+            var chain = new X509Certificate2Collection();
+            chain.ImportFromPemFile(certificate);
+            chain[0] = X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), password: null);
+            return chain;
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException or IOException)
+        {
+            throw new InputException(certificate, $"{error.Message} Give a PEM certificate, and its unencrypted PEM key with --tls-key.");
+        }
+    }
+}

@@ -1,0 +1,109 @@
+using System.CommandLine;
+using EegSearch.Cli.Service;
+using EegSearch.Cli.Terminal;
+using EegSearch.Protos;
+using Call = System.Func<
+    EegSearch.Protos.Searches.SearchesClient,
+    System.Func<EegSearch.Protos.SearchName, Grpc.Core.CallOptions, Grpc.Core.AsyncUnaryCall<EegSearch.Protos.SearchStatus>>>;
+
+namespace EegSearch.Cli.Commands;
+
+/// <summary>The commands that show or change the state of searches.</summary>
+internal static class ManageCommands
+{
+    public static Command List()
+    {
+        var limit = new Option<int>("--limit") { Description = "How many to show", DefaultValueFactory = _ => 100 };
+        var command = new ExampleCommand("list", "List searches, newest first", "list", "list --server http://localhost:5051 --json") { limit };
+        return command.OnService(async (service, parsed, cancellation) =>
+        {
+            var list = await service.CallAsync(
+                (client, options) => client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options), cancellation);
+            if (parsed.GetValue(CommonOptions.Json))
+            {
+                Output.Json(new([.. list.Searches.Select(search => new StatusDocument(search))]), StatusJson.Default.SearchListDocument);
+            }
+            else
+            {
+                StatusView.Show(list.Searches);
+            }
+
+            return ExitCode.Done;
+        });
+    }
+
+    public static Command Watch() =>
+        new ExampleCommand("watch", "Follow a search until it ends, and show its results", "watch latest") { CommonOptions.Search }
+            .OnService(async (service, parsed, cancellation) =>
+            {
+                var status = await service.FollowAsync(await service.StatusAsync(parsed, cancellation), cancellation);
+                await service.ShowResultsAsync(status.Search, parsed.GetValue(CommonOptions.Json), cancellation);
+                return SearchFollower.Conclude(status);
+            });
+
+    public static Command Status() => Simple("status", "Show how far a search has come", client => client.GetStatusAsync, StatusView.Show);
+
+    public static Command Pause() => Simple(
+        "pause", "Give out no more of a search's trials", client => client.PauseAsync,
+        status => Output.Line($"Paused {Title(status)}. {status.Counts.Running} running trials will finish."));
+
+    public static Command Resume() => Simple(
+        "resume", "Carry on with a paused search", client => client.ResumeAsync, status => Output.Line($"Resumed {Title(status)}."));
+
+    public static Command Cancel() => Simple(
+        "cancel", "Stop a search and its running trials; what has finished is kept", client => client.CancelAsync,
+        status => Output.Line($"Cancelled {Title(status)}."));
+
+    public static Command Retry() => Simple(
+        "retry", "Queue a search's failed or cancelled trials again", client => client.RetryAsync,
+        status => Output.Line(status.Ended is null
+            ? $"{Title(status)} is {status.State}, with {status.Counts.Queued} trials queued."
+            : $"{Title(status)} has no failed or cancelled trial to retry."));
+
+    public static Command Delete() => Simple(
+        "delete", "Remove a search with all its trials, for good", client => client.DeleteAsync,
+        status => Output.Line($"Deleted {Title(status)}."));
+
+    /// <summary>Gives a command the options that say where its searches are, and runs it against them.</summary>
+    public static Command OnService(
+        this Command command, Func<SearchService, ParseResult, CancellationToken, Task<int>> action, bool createStore = false)
+    {
+        foreach (var option in SearchService.Options.Append(CommonOptions.Json))
+        {
+            command.Add(option);
+        }
+
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            await using var service = await SearchService.OpenAsync(parsed, createStore);
+            return await action(service, parsed, cancellation);
+        });
+        return command;
+    }
+
+    public static Task<SearchStatus> StatusAsync(this SearchService service, ParseResult parsed, CancellationToken cancellation) =>
+        service.CallAsync((client, options) => client.GetStatusAsync(NameIn(parsed), options), cancellation);
+
+    private static SearchName NameIn(ParseResult parsed) => new() { Search = parsed.GetRequiredValue(CommonOptions.Search) };
+
+    private static string Title(SearchStatus status) => $"{status.Name} ({status.Search})";
+
+    private static Command Simple(string name, string description, Call call, Action<SearchStatus> show) =>
+        new ExampleCommand(name, description, $"{name} latest", $"{name} left-right --server http://localhost:5051") { CommonOptions.Search }
+            .OnService(async (service, parsed, cancellation) =>
+            {
+                // Named by its id, so that a call which is sent again cannot reach another search.
+                var search = name == "status" ? NameIn(parsed) : new() { Search = (await service.StatusAsync(parsed, cancellation)).Search };
+                var status = await service.CallAsync((client, options) => call(client)(search, options), cancellation);
+                if (parsed.GetValue(CommonOptions.Json))
+                {
+                    Output.Json(new StatusDocument(status), StatusJson.Default.StatusDocument);
+                }
+                else
+                {
+                    show(status);
+                }
+
+                return ExitCode.Done;
+            });
+}

@@ -1,0 +1,60 @@
+using System.Diagnostics;
+using EegSearch.Protos;
+using Spectre.Console;
+using Spectre.Console.Rendering;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>A search's progress on stderr: a live bar and the leaders on a terminal, and plain lines in a log.</summary>
+internal static class ProgressView
+{
+    private const int BarWidth = 24;
+    private const int LeadersShown = 3;
+
+    public static async Task<SearchStatus> ShowAsync(SearchStatus first, Func<Action<SearchStatus>, Task<SearchStatus>> follow)
+    {
+        var last = Console.IsErrorRedirected || !Output.Progress.Profile.Capabilities.Ansi
+            ? await follow(LogLines())
+            : await Output.Progress.Live(Render(first)).AutoClear(true)
+                .StartAsync(live => follow(status => live.UpdateTarget(Render(status))));
+        var took = StatusView.Duration((last.Ended - last.Submitted).ToTimeSpan());
+        Output.Note($"{last.Progress:0%}  {StatusView.Trials(last)}, {last.State} {took} after it was submitted");
+        return last;
+    }
+
+    // A line for each tenth of the way, with a pause that grows as the search goes on, so that days of log stay short.
+    private static Action<SearchStatus> LogLines()
+    {
+        var clock = Stopwatch.StartNew();
+        (TimeSpan At, int Tenth, string State)? written = null;
+        return status =>
+        {
+            var tenth = (int)(status.Progress * 10);
+            var pause = TimeSpan.FromSeconds(Math.Clamp(clock.Elapsed.TotalSeconds / 10, 10, 300));
+            if (status.Ended is null
+                && (written is not { } before || tenth > before.Tenth || status.State != before.State || clock.Elapsed - before.At > pause))
+            {
+                var leader = status.Leaders is [var best, ..] ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})" : null;
+                Output.Note($"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}");
+                written = (clock.Elapsed, tenth, status.State);
+            }
+        };
+    }
+
+    private static Rows Render(SearchStatus status)
+    {
+        var filled = (int)(status.Progress * BarWidth);
+        var stroke = Output.Progress.Profile.Capabilities.Unicode ? '━' : '=';
+        var bar = new Paragraph()
+            .Append(new string(stroke, filled), new Style(Color.Green))
+            .Append(new string(stroke == '=' ? '.' : stroke, BarWidth - filled), new Style(Color.Grey))
+            .Append($" {status.Progress,4:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}");
+        List<IRenderable> rows = [bar];
+        if (status.Leaders.Count > 0)
+        {
+            rows.Add(StatusView.Leaders(status, LeadersShown));
+        }
+
+        return new Rows(rows);
+    }
+}

@@ -1,0 +1,99 @@
+using System.Globalization;
+using EegSearch.Protos;
+using Spectre.Console;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>Searches' states, for people.</summary>
+internal static class StatusView
+{
+    public static void Show(SearchStatus status)
+    {
+        var counts = status.Counts;
+        Output.Line($"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}");
+        Output.Line($"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}");
+        Output.Line($"{counts.Candidates:N0} candidates, {counts.Queued:N0} trials queued, {counts.Running:N0} running, {counts.Epochs:N0} epochs trained");
+        if (status.Error.Length > 0)
+        {
+            Output.Line(status.Error);
+        }
+
+        if (status.Leaders.Count > 0)
+        {
+            Output.Answers.Write(Leaders(status, status.Leaders.Count));
+            Output.Line($"Validation scores are no estimates. 'eegsearch results {status.Search}' has the test scores.");
+        }
+
+        foreach (var failure in status.Failures)
+        {
+            Output.Line($"Failed: {failure.Candidate} on {failure.Fold}: {failure.Error}");
+        }
+
+        if (counts.Failed > 0)
+        {
+            Output.Line($"'eegsearch retry {status.Search}' queues the {counts.Failed:N0} failed trials again.");
+        }
+    }
+
+    public static void Show(IReadOnlyList<SearchStatus> searches)
+    {
+        if (searches.Count == 0)
+        {
+            Output.Line("There are no searches yet.");
+            return;
+        }
+
+        var table = Output.Table("Search", "Name", "State", "Trials", "Submitted");
+        foreach (var search in searches)
+        {
+            table.AddTextRow(
+                search.Search,
+                search.Leaky ? $"{search.Name} (leaky)" : search.Name,
+                search.Ended is null ? $"{search.State} {search.Progress:0%}" : search.State,
+                $"{search.Counts.Finished:N0}/{search.Counts.ExpectedTrials:N0}",
+                search.Submitted.ToDateTimeOffset().ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture));
+        }
+
+        Output.Answers.Write(table);
+    }
+
+    public static Table Leaders(SearchStatus status, int most)
+    {
+        var table = Output.Table("Leading candidates", $"Validation {status.Metric}", "Folds");
+        foreach (var leader in status.Leaders.Take(most))
+        {
+            table.AddTextRow(Name(leader), $"{leader.Validation:0.000}", $"{leader.Folds}");
+        }
+
+        return table;
+    }
+
+    public static string Name(SearchStatus.Types.Leader leader) => leader.Candidate.Length > 0 ? leader.Candidate : "the only candidate";
+
+    public static string Size(SearchStatus status) =>
+        $"{status.Counts.Candidates:N0} {(status.Counts.Candidates == 1 ? "candidate" : "candidates")} in {status.Counts.ExpectedTrials:N0} trials";
+
+    public static string Trials(SearchStatus status)
+    {
+        var counts = status.Counts;
+        var reused = counts.Reused > 0 ? $", {counts.Reused:N0} reused" : null;
+        var failed = counts.Failed > 0 ? $", {counts.Failed:N0} failed" : null;
+        return $"{counts.Finished:N0}/{counts.ExpectedTrials:N0} trials{reused}{failed}";
+    }
+
+    public static string Outlook(SearchStatus status) => status switch
+    {
+        { State: not "running" } => status.State,
+        { HasSecondsLeft: true } => $"about {Duration(TimeSpan.FromSeconds(Math.Min(status.SecondsLeft, int.MaxValue)))} left",
+        { Counts: { Running: 0, Queued: > 0 } } => "waiting for a worker",
+        _ => "training",
+    };
+
+    public static string Duration(TimeSpan time) => time.TotalSeconds switch
+    {
+        < 100 => $"{Math.Ceiling(time.TotalSeconds)} s",
+        < 100 * 60 => $"{time.TotalMinutes:0} min",
+        < 48 * 3600 => $"{time.TotalHours:0.#} h",
+        _ => $"{time.TotalDays:0.#} days",
+    };
+}
