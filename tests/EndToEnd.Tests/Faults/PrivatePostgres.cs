@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using EegSearch.EndToEnd.Tests.Harness;
+using EegSearch.Tests;
+using Npgsql;
+
+namespace EegSearch.EndToEnd.Tests.Faults;
+
+/// <summary>A PostgreSQL server of the fault suite's own, since it will be killed.</summary>
+internal sealed class PrivatePostgres : IDisposable
+{
+    private readonly string _home = Directory.CreateTempSubdirectory("eegsearch-faults-").FullName;
+    private readonly string _port = Machine.FreePort();
+    private readonly string _password = Guid.NewGuid().ToString("N");
+    private RunningCommand? _server;
+
+    public string Url => $"postgresql://eegsearch:{_password}@127.0.0.1:{_port}/postgres";
+
+    public IReadOnlyList<int> Processes => [_server!.Id, .. Machine.ChildrenOf(_server.Id)];
+
+    public async Task CreateAsync()
+    {
+        await File.WriteAllTextAsync(Path.Combine(_home, "password"), _password);
+        if (Environment.IsPrivilegedProcess)
+        {
+            using var chown = new RunningCommand(new ProcessStartInfo("chown", ["-R", "nobody", _home]));
+            (await chown.EndsAsync()).Succeeded();
+        }
+
+        using var initdb = Run("initdb", "--pgdata", "data", "--username", "eegsearch", "--pwfile", "password", "--auth", "scram-sha-256", "--encoding", "UTF8", "--no-locale", "--no-sync");
+        (await initdb.EndsAsync()).Succeeded();
+        await StartAsync();
+    }
+
+    public Task StartAsync() => Eventually.HoldsAsync(
+        async () =>
+        {
+            // It refuses to start until every process of the killed server has gone.
+            if (_server is null or { HasExited: true })
+            {
+                _server?.Dispose();
+                _server = Run("postgres", "-D", "data", "-p", _port, "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "recovery_init_sync_method=syncfs");
+            }
+
+            try
+            {
+                return await TestDatabase.RunAsync(Url, "SELECT 1") == "1";
+            }
+            catch (NpgsqlException)
+            {
+                return false;
+            }
+        },
+        "PostgreSQL started");
+
+    /// <summary>Kills every process of the server, or asks for a fast shutdown.</summary>
+    public async Task StopAsync(Signal signal)
+    {
+        foreach (var process in signal == Signal.Kill ? Processes : [_server!.Id])
+        {
+            RunningCommand.Send(process, signal);
+        }
+
+        await _server!.EndsAsync();
+    }
+
+    public void Dispose()
+    {
+        _server?.Send(Signal.Interrupt);
+        _server?.EndsAsync().Wait();
+        _server?.Dispose();
+        Directory.Delete(_home, recursive: true);
+    }
+
+    // PostgreSQL refuses to run as root. setpriv becomes the program, so the process that we hold is the server.
+    private RunningCommand Run(string program, params string[] arguments)
+    {
+        string[] command = Environment.IsPrivilegedProcess
+            ? [Machine.Require("setpriv"), "--reuid=nobody", "--regid=65534", "--clear-groups", Machine.Require(program), .. arguments]
+            : [Machine.Require(program), .. arguments];
+        return new RunningCommand(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = _home });
+    }
+}
