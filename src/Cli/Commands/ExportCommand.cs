@@ -1,0 +1,144 @@
+using System.CommandLine;
+using EegSearch.Cli.Service;
+using EegSearch.Cli.Terminal;
+using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
+using EegSearch.Training.Export;
+
+namespace EegSearch.Cli.Commands;
+
+internal static class ExportCommand
+{
+    private static readonly Option<string> _folder = new("--out")
+    {
+        Description = "The folder to write the model folders in",
+        HelpName = "DIR",
+        DefaultValueFactory = _ => "models",
+    };
+
+    private static readonly Option<int?> _fold = TrainingOptions.Number(
+        "--fold", "N", 0, int.MaxValue, "The model that was tested on this outer fold, from 0, in place of a refit on all the data");
+
+    public static Command Create()
+    {
+        var command = new ExampleCommand(
+            "export",
+            "Write a model folder for each of a search's results, for 'predict', PyTorch or ONNX Runtime",
+            "export latest --out models",
+            "export left-right --fold 0 --out tested")
+        {
+            CommonOptions.Search, _folder, _fold, TrainingOptions.Slots, TrainingOptions.Device,
+        };
+        return command.OnService(ExportAsync);
+    }
+
+    private static async Task<int> ExportAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
+    {
+        var root = parsed.GetRequiredValue(_folder);
+        if (File.Exists(root))
+        {
+            throw new InputException(root, "This is a file. Give --out a folder.");
+        }
+
+        var list = await TrainedAsync(service, parsed, cancellation);
+        var folders = new List<string>();
+        var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var model in list.Models)
+        {
+            var info = Describe(list, model);
+            var name = FolderName(info);
+            for (var twin = 2; !names.Add(name); twin++)
+            {
+                name = $"{FolderName(info)}-{twin}";
+            }
+
+            if (model.Error.Length > 0)
+            {
+                Output.Error($"There is no model for {name}. {model.Error}");
+                continue;
+            }
+
+            folders.Add(Path.Combine(root, name));
+            ModelFolder.Write(folders[^1], await service.CallAsync(() => service.Blobs.DownloadAsync(model.Blob, cancellation), cancellation), info);
+        }
+
+        if (list.Leaky)
+        {
+            Output.Warning("Leaky: this search let test data steer it, so its scores overstate what these models can do.");
+        }
+
+        ResultCommands.ShowWritten(parsed, list.Search, folders);
+        return folders.Count == list.Models.Count ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static async Task<ModelList> TrainedAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
+    {
+        var request = new ModelsRequest { Search = (await service.StatusAsync(parsed, cancellation)).Search };
+        if (parsed.GetValue(_fold) is { } fold)
+        {
+            request.Fold = fold;
+        }
+
+        var list = await AskAsync(cancellation);
+        if (IsReady(list))
+        {
+            return list;
+        }
+
+        Output.Note($"Training the selected settings on all the data{(service.IsLocal ? null : ", on the service's workers")}.");
+        if (!service.IsLocal)
+        {
+            return await WaitAsync(cancellation);
+        }
+
+        await using var worker = LocalWorker.Start(parsed);
+        return await worker.WhileAsync(service, request.Search, WaitAsync, cancellation);
+
+        static bool IsReady(ModelList list) => list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
+
+        Task<ModelList> AskAsync(CancellationToken token) => service.CallAsync((client, options) => client.GetModelsAsync(request, options), token);
+
+        async Task<ModelList> WaitAsync(CancellationToken token)
+        {
+            for (var pause = 200; !IsReady(list); pause = Math.Min(pause + (pause / 8), 10_000))
+            {
+                await Task.Delay(pause, token);
+                list = await AskAsync(token);
+            }
+
+            return list;
+        }
+    }
+
+    private static ExportedModelInfo Describe(ModelList list, TrainedModel model)
+    {
+        var dataset = list.Datasets.Single(dataset => dataset.Name == model.Dataset);
+        return new ExportedModelInfo
+        {
+            Search = list.Search,
+            SearchName = list.Name,
+            Leaky = list.Leaky,
+            Dataset = model.Dataset,
+            Group = Settings.FromJson(model.Group),
+            Subject = model.Subject.Length > 0 ? model.Subject : null,
+            Fold = model.HasFold ? model.Fold : null,
+            Params = Settings.FromJson(model.Params),
+            Table = new DatasetTable(dataset.Rate, dataset.Samples, dataset.Channels, dataset.Classes, []),
+            Preparation = dataset.Preparation,
+        };
+    }
+
+    private static string FolderName(ExportedModelInfo info)
+    {
+        string?[] parts =
+        [
+            info.Dataset,
+            .. info.Group.Entries.Select(entry => entry.Value.ToString()),
+            info.Subject is null ? null : $"subject-{info.Subject}",
+            info.Fold is null ? null : $"fold-{info.Fold}",
+        ];
+        return string.Join('-', parts.OfType<string>().Select(OutputPath.SafeName));
+    }
+}
