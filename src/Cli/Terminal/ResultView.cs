@@ -1,5 +1,4 @@
 using EegSearch.Coordinator.Results;
-using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Input;
 using Spectre.Console;
 using static EegSearch.Coordinator.Results.Wording;
@@ -210,8 +209,6 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
     private static string Chance(TestScores test) => $"Chance is {Percent(test.Chance)}; on {Count(test.Segments, "segment")} "
         + (test.AccuracyToBeatChance is { } needed ? $"it takes {Percent(needed)} to beat it." : "no accuracy could beat it.");
-
-    private static string Span(Interval interval) => $"{interval.Low * 100:0.0}–{Percent(interval.High)}";
 
     private static Table AlignRight(Table table, int last)
     {

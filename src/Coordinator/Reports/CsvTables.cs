@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Reports.Csv;
 using EegSearch.Coordinator.Results;
 
 namespace EegSearch.Coordinator.Reports;

@@ -1,4 +1,5 @@
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Results;
@@ -12,6 +13,8 @@ public static class Wording
         + "These scores are inflated: do not report them as estimates for new data.";
 
     public static string Percent(double? fraction) => fraction is { } known ? $"{known * 100:0.0}%" : Missing;
+
+    public static string Span(Interval interval) => $"{interval.Low * 100:0.0}–{Percent(interval.High)}";
 
     public static string Points(double difference) => $"{difference * 100:+0.0;-0.0;0.0}";
 
@@ -38,7 +41,12 @@ public static class Wording
 
     public static string Title(string dataset, Settings group) => group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
 
+    /// <summary>A value drawn from a range has more digits than anyone reads. JSON and CSV keep them all.</summary>
+    public static string Brief(Value value) =>
+        value is Value.Number { Content: var number } && !double.IsInteger(number) && value.ToString().Length > 10 ? $"{number:g4}" : value.ToString();
+
     /// <summary>What tells a candidate from its rivals; its model, where nothing does.</summary>
-    public static string Candidate(Settings candidate, IEnumerable<string> searched) =>
-        (candidate.Only(searched) is { Entries.Count: > 0 } own ? own : candidate.Only(["model"])).ToString();
+    public static string Candidate(Settings candidate, IEnumerable<string> searched) => string.Join(' ', candidate
+        .Only(candidate.Only(searched).Entries.Count > 0 ? searched : ["model"])
+        .Entries.Select(entry => $"{entry.Name}={Brief(entry.Value)}"));
 }

@@ -3,7 +3,7 @@ using EegSearch.Coordinator.Results;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 
-namespace EegSearch.Coordinator.Reports;
+namespace EegSearch.Coordinator.Reports.Csv;
 
 /// <summary>The tables with a column for each parameter: candidates, folds and epochs.</summary>
 internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)

@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Text;
 using EegSearch.Shared.Parameters;
 
-namespace EegSearch.Coordinator.Reports;
+namespace EegSearch.Coordinator.Reports.Csv;
 
 /// <summary>One cell, already spelled. Numbers keep every digit, and what is missing is empty.</summary>
 public readonly record struct CsvCell(string? Spelled)

@@ -2,7 +2,7 @@ using EegSearch.Coordinator.Results;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
-namespace EegSearch.Coordinator.Reports;
+namespace EegSearch.Coordinator.Reports.Csv;
 
 /// <summary>The tables made from test predictions.</summary>
 internal sealed class TestTables(SearchRecord record, CsvSheet sheet)

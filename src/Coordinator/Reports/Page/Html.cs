@@ -1,0 +1,50 @@
+using System.Globalization;
+using System.Net;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace EegSearch.Coordinator.Reports.Page;
+
+/// <summary>Markup. Only the literal parts of <c>Html.Of($"...")</c> are taken as such: any string that is put into it is escaped.</summary>
+internal readonly record struct Html(string? Markup)
+{
+    public bool IsEmpty => string.IsNullOrEmpty(Markup);
+
+    public static Html Of(Template template) => new(template.ToString());
+
+    public static Html Join(params IEnumerable<Html> parts) => new(string.Concat(parts.Select(part => part.Markup)));
+
+    public static Html Paragraph(string? text) => text is null ? default : Of($"<p>{text}</p>");
+
+    public static Html Note(string? text) => text is null ? default : Of($"<p class='note'>{text}</p>");
+
+    public static Html Heading(string? text) => text is null ? default : Of($"<h3>{text}</h3>");
+
+    public static Html Folded(string summary, Html content) => Of($"<details><summary>{summary}</summary>{content}</details>");
+
+    /// <summary>Side by side, as many as fit.</summary>
+    public static Html Panels(params IEnumerable<Html> panels) => Of($"<div class='panels'>{panels}</div>");
+
+    /// <summary>Without the characters that HTML and XML have no way to hold.</summary>
+    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
+        (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t')) || rune.Value is 0xFFFE or 0xFFFF ? Rune.ReplacementChar : rune));
+
+    [InterpolatedStringHandler]
+    public readonly struct Template(int literalLength, int formattedCount)
+    {
+        private readonly StringBuilder _text = new(literalLength + (16 * formattedCount));
+
+        public void AppendLiteral(string literal) => _text.Append(literal);
+
+        public void AppendFormatted(string? text) =>
+            _text.Append(WebUtility.HtmlEncode(text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? Printable(text!) : text));
+
+        public void AppendFormatted(double number, string? format = null) => _text.Append(number.ToString(format, CultureInfo.InvariantCulture));
+
+        public void AppendFormatted(Html html) => _text.Append(html.Markup);
+
+        public void AppendFormatted(IEnumerable<Html> parts) => AppendFormatted(Join(parts));
+
+        public override string ToString() => _text.ToString();
+    }
+}

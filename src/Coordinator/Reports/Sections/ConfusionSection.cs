@@ -1,0 +1,29 @@
+using EegSearch.Coordinator.Reports.Page;
+using EegSearch.Coordinator.Results;
+
+namespace EegSearch.Coordinator.Reports.Sections;
+
+internal static class ConfusionSection
+{
+    private const int MostClasses = 40;
+
+    public static Html Of(Findings findings)
+    {
+        var matrices = Findings.InDetail(findings.Results.Results.Where(result => result.Test is not null), "results", result =>
+            Html.Of($"<div>{Html.Heading(findings.Results.Results.Count > 1 ? findings.NameOf(result) : null)}{Matrix(result.Test!)}</div>"));
+        return matrices.IsEmpty ? default : Html.Join(
+            Html.Note("Test segments by true class (rows) and predicted class, shaded by their share of the row."
+                + (findings.Protocol.Repeats > 1 ? " Counts are means over the seeds." : null)),
+            Html.Panels(matrices));
+    }
+
+    private static Html Matrix(TestScores test) => test.Classes.Count > MostClasses
+        ? Html.Note($"{test.Classes.Count} classes are too many to show. The matrix is in: eegsearch results ID --json")
+        : Table.Matrix(
+            ["True class", .. test.Classes.Select(own => own.Class), "Precision", "Recall", "F1"],
+            test.Classes.Select(Cell[] (own, label) =>
+            [
+                own.Class, .. test.Confusion[label].Select(count => new Cell($"{count:#,0.#}", count).Shaded(0, own.Segments)),
+                Cell.Coefficient(own.Precision), Cell.Coefficient(own.Recall), Cell.Coefficient(own.F1),
+            ]));
+}
