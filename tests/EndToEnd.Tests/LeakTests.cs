@@ -1,0 +1,140 @@
+using System.Text.Json;
+using EegSearch.EndToEnd.Tests.Harness;
+using EegSearch.Shared.Randomness;
+
+namespace EegSearch.EndToEnd.Tests;
+
+/// <summary>Each segment has a rhythm of its own and a random label, so only a model that has met it can beat chance on it.</summary>
+public sealed class LeakTests : IDisposable
+{
+    private const int Subjects = 4;
+    private const int SegmentsEach = 40;
+    private const string Forest = "model: random-forest, trees: [10, 30], leaf_size: [1, 2], levels: 4";
+    private const string Network = "model: eegnet, kernel: 16, dropout: 0, batch_size: 32, epochs: [3, 9]";
+    private const string Nested = "kind: nested-cv, outer_folds: 2, inner_folds: 2";
+
+    private readonly Workspace _user = new();
+
+    public void Dispose() => _user.Dispose();
+
+    [Theory]
+    [InlineData(Nested + ", split_by: segment")]
+    [InlineData(Nested + ", train: per-subject, select: shared")]
+    [InlineData("kind: holdout, split_by: segment, test: 0.5")]
+    [InlineData("kind: transfer, test: 0.5")]
+    [InlineData("kind: two-stage, select_on: [other], confirm_on: [rhythms], test: 0.5")]
+    public async Task Search_OfRandomLabelsInOverlappingWindows_ScoresChance(string protocol)
+    {
+        var results = (await RunAsync(Rhythms(), Forest, protocol)).Json;
+
+        AssertChance(results);
+        Assert.False(results.GetProperty("leaky").GetBoolean());
+    }
+
+    [Fact]
+    public async Task Search_SplitByWindow_ScoresFarAboveChanceAndEveryOutputSaysWhy()
+    {
+        var results = (await RunAsync(Rhythms(), Forest, Nested + ", split_by: window")).Json;
+
+        Assert.InRange(results.Accuracy(), 0.85, 1);
+        Assert.True(results.GetProperty("leaky").GetBoolean());
+        string[][] commands = [["results", "latest"], ["results", "latest", "--format", "csv"], ["status", "latest"], ["list"]];
+        foreach (var command in commands)
+        {
+            Assert.Contains("leaky", (await _user.RunAsync(command)).Succeeded().Stdout, StringComparison.OrdinalIgnoreCase);
+        }
+    }
+
+    [Theory]
+    [InlineData("grid", "[0.003, 0.01]")]
+    [InlineData("halving", "[0.001, 0.003, 0.01]")]
+    [InlineData("random, budget: 3", "{min: 1e-3, max: 3e-2, log: true}")]
+    [InlineData("tpe, budget: 4, batch: 2", "{min: 1e-3, max: 3e-2, log: true}")]
+    public async Task Strategy_OnOneSlotAndKilledOnSeveral_GivesTheSameResultsAtChance(string strategy, string rates)
+    {
+        var file = Write(Rhythms(), $"{Network}, learning_rate: {rates}", Nested + ", split_by: segment", $"strategy: {{kind: {strategy}}}");
+        var killed = _user.Start("run", file, "--slots", "3", "--database", "killed.db");
+        await killed.SaysAsync(@" [1-9]\d*/\d+ trials");
+        killed.Send(Signal.Kill);
+        await killed.EndsAsync();
+
+        var alone = _user.RunAsync("run", file, "--slots", "1", "--json");
+        var resumed = await _user.RunAsync("run", file, "--slots", "2", "--database", "killed.db", "--json");
+
+        Assert.Equal((await alone).Results(), resumed.Results());
+        AssertChance(resumed.Json);
+    }
+
+    [Fact]
+    public async Task Selection_WhateverItsTestSubjectsSignalsAndLabels_IsTheSame()
+    {
+        const string Space = Network + ", learning_rate: [0.003, 0.01]";
+        const string Protocol = "kind: nested-cv, split_by: subject, outer_folds: 4, inner_folds: 2";
+        var data = Rhythms();
+        var before = Selections((await RunAsync(data, Space, Protocol)).Json);
+        var random = new SeededRandom(2);
+        for (var segment = 0; segment < SegmentsEach; segment++)
+        {
+            data.Labels[segment] = random.Next(2);
+            data.Segment(segment).Fill(1000 * data.Labels[segment]);
+        }
+
+        var after = Selections((await RunAsync(data, Space, Protocol, "--no-reuse")).Json);
+
+        // The first subject is tested in one fold, and trained on in the other three.
+        var predictions = (await _user.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")).Stdout.Split('\n');
+        var (columns, rows) = (predictions[0].Trim().Split(',').ToList(), predictions.Skip(1).Select(line => line.Split(',')));
+        var tested = rows.First(row => row[columns.IndexOf("subject")] == "1")[columns.IndexOf("fold")];
+        Assert.Equal([tested], before.Keys.Where(fold => before[fold] == after[fold]));
+    }
+
+    private static Dictionary<string, string> Selections(JsonElement results) =>
+        results.GetProperty("results")[0].GetProperty("selected").EnumerateArray().ToDictionary(
+            selected => $"{selected.GetProperty("fold")}", selected => $"{selected.GetProperty("params")} {selected.GetProperty("validation")}");
+
+    // Within three standard deviations of a fair coin.
+    private static void AssertChance(JsonElement results)
+    {
+        var segments = results.GetProperty("results")[0].GetProperty("test").GetProperty("segments").GetInt32();
+        Assert.InRange(segments, 80, Subjects * SegmentsEach);
+        Assert.Equal(0.5, results.Accuracy(), 3 * Math.Sqrt(0.25 / segments));
+    }
+
+    private static SegmentFile Rhythms(ulong seed = 1)
+    {
+        const int Count = Subjects * SegmentsEach;
+        var random = new SeededRandom(seed);
+        int[] labels = [.. Enumerable.Range(0, Count).Select(segment => segment % 2)];
+        random.Shuffle(labels.AsSpan());
+        var data = new SegmentFile(4, 256, 128, new float[Count * 4 * 256], labels, [.. Enumerable.Range(0, Count).Select(segment => (segment / SegmentsEach) + 1)]);
+        for (var row = 0; row < Count * data.Channels; row++)
+        {
+            var (first, second) = (4 + (12 * random.NextDouble()), 16 + (16 * random.NextDouble()));
+            var share = random.NextDouble();
+            for (var sample = 0; sample < data.Samples; sample++)
+            {
+                var time = 2.0 * sample / data.Rate;
+                data.Signals[(row * data.Samples) + sample] = (float)(20 * ((share * double.SinPi(first * time)) + ((1 - share) * double.SinPi(second * time))));
+            }
+        }
+
+        return data;
+    }
+
+    private Task<Outcome> RunAsync(SegmentFile data, string space, string protocol, params string[] more) =>
+        _user.RunAsync(["run", Write(data, space, protocol), "--json", .. more]);
+
+    private string Write(SegmentFile data, string space, string protocol, string more = "")
+    {
+        data.Save(_user.PathOf("rhythms.npz"));
+        Rhythms(seed: 3).Save(_user.PathOf("other.npz"));
+        return _user.Write("search.yaml", $$"""
+            datasets:
+              rhythms: {files: rhythms.npz}
+              {{(protocol.Contains("other", StringComparison.Ordinal) ? "other: {files: other.npz}" : null)}}
+            space: { {{space}}, window: 1, stride: 0.2 }
+            protocol: { {{protocol}} }
+            {{more}}
+            """);
+    }
+}
