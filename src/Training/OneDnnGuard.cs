@@ -30,15 +30,19 @@ internal static class OneDnnGuard
                 "libtorch computes convolutions wrongly on this machine. If it is a virtual one, have it pass on the host CPU's cache sizes.");
     }
 
-    // With all ones, each input's gradient is the number of filters. The sizes are ones that oneDNN has to pad.
+    // Against double precision, which oneDNN never handles. The sizes are ones that it has to pad, and the values all differ,
+    // so that memory which it leaves unwritten cannot hold the right ones by chance.
     private static bool ConvolvesCorrectly()
     {
-        const int Filters = 8;
         using var scope = NewDisposeScope();
         using var gradients = enable_grad(true);
-        var input = ones(2, 3, 1, 5, requires_grad: true);
-        var output = nn.functional.conv2d(input, ones(Filters, 3, 1, 5));
-        return autograd.grad([output], [input], [ones_like(output)])[0].data<float>().ToArray().All(slope => slope == Filters);
+        using var random = new Generator(1);
+        var input = randn([2, 3, 4, 9], generator: random).requires_grad_();
+        var kernel = randn([8, 3, 2, 5], generator: random);
+        var slope = randn([2, 8, 3, 5], generator: random);
+        var single = autograd.grad([nn.functional.conv2d(input, kernel)], [input], [slope])[0];
+        var exact = autograd.grad([nn.functional.conv2d(input.@double(), kernel.@double())], [input], [slope.@double()])[0];
+        return single.allclose(exact, atol: 1e-3);
     }
 
     // TorchSharp has no torch.backends.mkldnn, so these are libtorch's own functions, by their C++ names. NNPACK would be

@@ -76,6 +76,7 @@ public static partial class TorchRuntime
             {
                 torch.InitializeDeviceType(DeviceType.CPU);
                 torch.set_num_threads(_threads);
+                OneDnnGuard.Ensure();
                 _loaded = true;
             }
             catch (Exception fault) when (fault is TypeInitializationException or DllNotFoundException or NotSupportedException)
