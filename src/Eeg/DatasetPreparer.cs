@@ -12,7 +12,8 @@ public static class DatasetPreparer
     /// <param name="searchSeed">Seeds a simulation that has no seed of its own.</param>
     /// <param name="outputPath">Where the container goes. Nothing is left there after a failure.</param>
     /// <param name="cancellation">Stops between segments.</param>
-    public static PreparedDataset Prepare(DatasetSpec spec, string baseFolder, ulong searchSeed, string outputPath, CancellationToken cancellation)
+    public static PreparedDataset Prepare(
+        DatasetSpec spec, string baseFolder, ulong searchSeed, string outputPath, CancellationToken cancellation)
     {
         var warnings = new WarningList();
         using var survey = new DatasetSurvey(spec, warnings);
@@ -30,9 +31,11 @@ public static class DatasetPreparer
         }
     }
 
-    private static PreparedDataset Write(DatasetSpec spec, DatasetSurvey survey, WarningList warnings, string path, CancellationToken cancellation)
+    private static PreparedDataset Write(
+        DatasetSpec spec, DatasetSurvey survey, WarningList warnings, string path, CancellationToken cancellation)
     {
-        using var writer = new DatasetWriter(path, survey.Rate, survey.Length, survey.Channels, [.. survey.Classes.Select(entry => entry.Name)]);
+        using var writer =
+            new DatasetWriter(path, survey.Rate, survey.Length, survey.Channels, [.. survey.Classes.Select(entry => entry.Name)]);
         using var collector = new SegmentCollector(spec, survey, writer, warnings);
         foreach (var source in survey.Sources)
         {
@@ -54,7 +57,8 @@ public static class DatasetPreparer
     private static void CheckRoom(DatasetSpec spec, double bytes, string folder)
     {
         // Windows knows the free space only of a drive with a letter.
-        if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && new DriveInfo(folder).AvailableFreeSpace is > 0 and var free && bytes > free)
+        if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && new DriveInfo(folder).AvailableFreeSpace is > 0 and var free
+            && bytes > free)
         {
             throw new InputException(
                 spec.Place,

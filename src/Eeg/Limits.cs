@@ -29,9 +29,11 @@ internal static class Limits
     {
         if (!(amount >= 0 && amount <= limit))
         {
-            throw new InputException(path, $"The file claims {amount:N0} {things}, and the limit is {limit:N0}. It may be damaged.");
+            throw new InputException(
+                path, $"The file claims {amount:N0} {things}, and the limit is {limit:N0}. It may be damaged.");
         }
     }
 
-    public static string Describe(double bytes) => bytes >= 1L << 30 ? $"{bytes / (1L << 30):N1} GiB" : $"{bytes / (1 << 20):N1} MiB";
+    public static string Describe(double bytes) =>
+        bytes >= 1L << 30 ? $"{bytes / (1L << 30):N1} GiB" : $"{bytes / (1 << 20):N1} MiB";
 }

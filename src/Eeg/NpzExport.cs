@@ -12,11 +12,14 @@ public static class NpzExport
 {
     private const int BufferValues = 1 << 24;
 
-    /// <summary>Every channel that has the EEG's rate, as channels x samples, with segments first where the file is already cut.</summary>
+    /// <summary>
+    /// Every channel that has the EEG's rate, as channels x samples, with segments first where the file is already cut.
+    /// </summary>
     public static RecordingSummary Convert(string path, ReadOptions options, string outputPath, CancellationToken cancellation)
     {
         using var recording = FileFormats.Open(path, options);
-        int[] channels = [.. recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).Select(channel => channel.Index)];
+        int[] channels =
+            [.. recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).Select(channel => channel.Index)];
         if (channels.Length == 0 || recording.Samples == 0)
         {
             throw new InputException(path, "The file holds only events, and no signals to convert.");
@@ -24,7 +27,8 @@ public static class NpzExport
 
         using var writer = new NpzWriter(outputPath);
         var length = recording.Precut?.Length ?? recording.Samples;
-        using (var stream = writer.Begin("X", "<f4", recording.Precut is { } precut ? [precut.Count, channels.Length, length] : [channels.Length, length]))
+        using (var stream = writer.Begin(
+            "X", "<f4", recording.Precut is { } precut ? [precut.Count, channels.Length, length] : [channels.Length, length]))
         {
             WriteSignals(recording, channels, length, stream, cancellation);
         }
@@ -76,7 +80,8 @@ public static class NpzExport
     }
 
     // As many whole channels at a time as fit the buffer, or else one channel in pieces.
-    private static void WriteSignals(Recording recording, int[] channels, long length, Stream stream, CancellationToken cancellation)
+    private static void WriteSignals(
+        Recording recording, int[] channels, long length, Stream stream, CancellationToken cancellation)
     {
         var (rows, step) = ((int)Math.Clamp(BufferValues / length, 1, channels.Length), (int)Math.Min(length, BufferValues));
         var buffer = new float[rows * step];
@@ -107,7 +112,8 @@ public static class NpzExport
 
         writer.AddNames("y", [.. markers.Select(marker => marker.Label)]);
         writer.Add("tmin", precut.Start);
-        (string Name, Func<Marker, string?> Of)[] groups = [("subject", marker => marker.Subject), ("session", marker => marker.Session), ("run", marker => marker.Run)];
+        (string Name, Func<Marker, string?> Of)[] groups =
+            [("subject", marker => marker.Subject), ("session", marker => marker.Session), ("run", marker => marker.Run)];
         foreach (var (name, of) in groups.Where(group => markers.All(marker => group.Of(marker) is not null)))
         {
             writer.AddNames(name, [.. markers.Select(marker => of(marker)!)]);

@@ -43,7 +43,9 @@ public sealed record RecordingSummary
     {
         var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Holds);
         var counts = events[true].CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order);
-        var outside = events[false].Any() ? $"Not counted: {Phrases.Count(events[false].Count(), "event")} outside the signals." : null;
+        var outside = events[false].Any()
+            ? $"Not counted: {Phrases.Count(events[false].Count(), "event")} outside the signals."
+            : null;
         return new RecordingSummary
         {
             Format = recording.Format,

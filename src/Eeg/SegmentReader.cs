@@ -33,15 +33,16 @@ public static class SegmentReader
     /// <param name="cancellation">Stops between segments.</param>
     /// <param name="warn">Told of segments that could not be cut, and of what the reader worked around.</param>
     public static IEnumerable<ReadSegment> Read(
-        DatasetSpec spec, string path, SegmentTarget target, IReadOnlyList<string>? events, CancellationToken cancellation, Action<string>? warn = null)
+        DatasetSpec spec, string path, SegmentTarget target, IReadOnlyList<string>? events, CancellationToken cancellation,
+        Action<string>? warn = null)
     {
         using var recording = Open(spec, path, target);
         using var cutter = CutterFor(spec, recording, target);
-        var byLabel = spec.Classes is null
-            ? null
-            : new ClassMatcher([.. target.Classes.Select(name => spec.Classes.FirstOrDefault(entry => entry.Name == name) ?? new ClassSpec(name, []))]);
+        var byLabel = new ClassMatcher(
+            [.. target.Classes.Select(name => spec.Classes?.FirstOrDefault(entry => entry.Name == name) ?? new(name, []))]);
         var byName = ClassMatcher.OfNames(target.Classes);
-        int? ClassOf(Marker marker) => recording.Precut is { Prepared: true } ? byName.Match(marker) : byLabel?.Match(marker) ?? byName.Match(marker);
+        int? ClassOf(Marker marker) =>
+            recording.Precut is { Prepared: true } ? byName.Match(marker) : byLabel.Match(marker) ?? byName.Match(marker);
 
         var skipped = new List<string>();
         var seen = new HashSet<(double, int?)>();
@@ -58,7 +59,8 @@ public static class SegmentReader
                 cutter.Cut(marker, signals);
                 if (FiniteRuns.AllFinite(signals))
                 {
-                    yield return new ReadSegment(path, recording.Timeline.ClockAt(marker.Sample) / recording.Rate, marker.Label, ClassOf(marker), signals);
+                    yield return new ReadSegment(
+                        path, recording.Timeline.ClockAt(marker.Sample) / recording.Rate, marker.Label, ClassOf(marker), signals);
                 }
                 else
                 {
@@ -67,7 +69,8 @@ public static class SegmentReader
             }
         }
 
-        var notes = skipped.CountBy(reason => reason).Select(entry => $"Skipped {Phrases.Count(entry.Value, "segment")} ({entry.Key}).");
+        var notes = skipped.CountBy(reason => reason)
+            .Select(entry => $"Skipped {Phrases.Count(entry.Value, "segment")} ({entry.Key}).");
         foreach (var note in recording.Warnings.Concat(notes))
         {
             warn?.Invoke($"{path}: {note}");
@@ -91,13 +94,15 @@ public static class SegmentReader
         }
 
         recording.Dispose();
-        return FileFormats.Open(path, options with { Rate = recording.Precut is { Prepared: true } ? target.Rate : spec.Rate ?? spec.Simulation?.Rate ?? target.Rate });
+        var stated = recording.Precut is { Prepared: true } ? null : spec.Rate ?? spec.Simulation?.Rate;
+        return FileFormats.Open(path, options with { Rate = stated ?? target.Rate });
     }
 
     private static SegmentCutter CutterFor(DatasetSpec spec, Recording recording, SegmentTarget target)
     {
         var prepared = recording.Precut is { Prepared: true };
-        var chain = new FilterChain((prepared ? new FilterSpec() : spec.Filters) with { Resample = target.Rate }, recording.Rate, recording.Path);
+        var chain = new FilterChain(
+            (prepared ? new FilterSpec() : spec.Filters) with { Resample = target.Rate }, recording.Rate, recording.Path);
         var span = prepared ? null : spec.Segment ?? recording.UsualSegment;
         if (span is null && recording.Precut is null)
         {
@@ -112,7 +117,8 @@ public static class SegmentReader
         return cutter.Length == target.Samples
             ? cutter
             : throw new InputException(
-                recording.Path, $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}.");
+                recording.Path,
+                $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}.");
     }
 
     private static IEnumerable<Marker> Choose(
@@ -125,7 +131,9 @@ public static class SegmentReader
             return markers.Where(marker => wanted.Match(marker) is not null).ToList() is { Count: > 0 } named
                 ? named
                 : throw new InputException(
-                    recording.Path, $"There is no event {Phrases.List(events)}. {Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}");
+                    recording.Path,
+                    $"There is no event {Phrases.List(events)}. "
+                    + $"{Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}");
         }
 
         var known = markers.Where(marker => classOf(marker) is not null || marker.Label is Marker.UnknownCue or "").ToList();

@@ -32,14 +32,16 @@ public abstract class DataTests : IDisposable
         return dataset.Signals(segment).ToArray();
     }
 
-    internal static string Events(Recording recording) => string.Join(' ', recording.Markers.Select(marker => $"{marker.Label}@{marker.Sample:0.##}"));
+    internal static string Events(Recording recording) =>
+        string.Join(' ', recording.Markers.Select(marker => $"{marker.Label}@{marker.Sample:0.##}"));
 
     internal static string Names(Recording recording) => string.Join(' ', recording.Channels.Select(channel => channel.Name));
 
     /// <summary>Each segment as class/subject/session/run.</summary>
     internal static string Listing(PreparedDataset prepared) => string.Join(
         ' ',
-        prepared.File.Table.Segments.Select(segment => $"{prepared.File.Table.Classes[segment.Label]}/{segment.Subject}/{segment.Session}/{segment.Run}"));
+        prepared.File.Table.Segments.Select(
+            segment => $"{prepared.File.Table.Classes[segment.Label]}/{segment.Subject}/{segment.Session}/{segment.Run}"));
 
     internal static void AssertClose(double[] expected, float[] actual, double tolerance = 1e-4)
     {

@@ -5,7 +5,8 @@ namespace EegSearch.Cli.Terminal;
 
 /// <summary>One subject's segments, counted by class.</summary>
 internal sealed record SubjectSummary(
-    string Subject, int Segments, IReadOnlyDictionary<string, int> Classes, IReadOnlyList<string> Sessions, IReadOnlyList<string> Runs);
+    string Subject, int Segments, IReadOnlyDictionary<string, int> Classes, IReadOnlyList<string> Sessions,
+    IReadOnlyList<string> Runs);
 
 /// <summary>What preparing a dataset found, as <c>--json</c> gives it.</summary>
 internal sealed record DatasetSummary(

@@ -45,13 +45,15 @@ internal static class FileFinder
         // BIDS keeps processed copies and raw sources beside the subjects, and these must not be taken as well.
         var bids = FilePattern.Expand("sub-*/**/*_eeg.*", folder.Path);
         var files = bids.Count > 0 || format == "bids" ? bids : FilePattern.Expand("**/*", folder.Path);
-        return files.Where(file => File.Exists(file.Path) && IsWanted(file.Path, "*", format)).Select(file => folder with { Path = file.Path });
+        return files.Where(file => File.Exists(file.Path) && IsWanted(file.Path, "*", format))
+            .Select(file => folder with { Path = file.Path });
     }
 
     // Wildcards also meet markers, tables, labels and notes, which are not recordings of their own.
     private static bool IsWanted(string path, string pattern, string? format)
     {
-        var anyExtension = Path.GetExtension(pattern) is var extension && (extension.Length == 0 || FilePattern.HasWildcard(extension));
+        var anyExtension = Path.GetExtension(pattern) is var extension
+            && (extension.Length == 0 || FilePattern.HasWildcard(extension));
         var readable = FileFormats.Named(format)?.Takes(path) ?? FileFormats.All.Any(known => known.Takes(path));
         return (readable || !anyExtension)
             && !Sidecars.IsOne(path)
@@ -62,10 +64,18 @@ internal static class FileFinder
     }
 
     // The first part of a split FIF file leads to the others.
-    private static bool IsLaterPart(string path) =>
-        path.EndsWith(".fif", StringComparison.OrdinalIgnoreCase)
-        && ((path.LastIndexOf('-') is > 0 and var dash && int.TryParse(path.AsSpan()[(dash + 1)..^4], out _) && File.Exists(path[..dash] + ".fif"))
-            || (path.Contains("_split-", StringComparison.Ordinal) && !path.Contains("_split-01", StringComparison.Ordinal)));
+    private static bool IsLaterPart(string path)
+    {
+        if (!path.EndsWith(".fif", StringComparison.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
+        var dash = path.LastIndexOf('-');
+        var byMne = dash > 0 && int.TryParse(path.AsSpan()[(dash + 1)..^4], out _) && File.Exists(path[..dash] + ".fif");
+        var byBids = path.Contains("_split-", StringComparison.Ordinal) && !path.Contains("_split-01", StringComparison.Ordinal);
+        return byMne || byBids;
+    }
 
     private static bool IsLabelFile(string path)
     {

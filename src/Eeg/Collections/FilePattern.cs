@@ -46,7 +46,8 @@ internal static partial class FilePattern
     public static bool HasWildcard(string pattern) => Wildcard().IsMatch(pattern);
 
     private static IEnumerable<string> Children(string folder) => Directory.Exists(folder)
-        ? Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Where(path => !Path.GetFileName(path).StartsWith('.'))
+        ? Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions())
+            .Where(path => !Path.GetFileName(path).StartsWith('.'))
         : [];
 
     // Links to folders are not followed, since they can lead in a circle.
@@ -85,7 +86,8 @@ internal static partial class FilePattern
             throw new InputException(path, "The pattern has too many wildcards to try on this name. Simplify it.");
         }
 
-        var (subjects, sessions, runs) = (Names("subject", folder.Subject), Names("session", folder.Session), Names("run", folder.Run));
+        var (subjects, sessions, runs) =
+            (Names("subject", folder.Subject), Names("session", folder.Session), Names("run", folder.Run));
         return match.Success && subjects.Count <= 1 && sessions.Count <= 1 && runs.Count <= 1
             ? new FoundFile(path, subjects.FirstOrDefault(), sessions.FirstOrDefault(), runs.FirstOrDefault())
             : null;

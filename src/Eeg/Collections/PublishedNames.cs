@@ -24,10 +24,13 @@ internal static partial class PublishedNames
         }
 
         var match = Bids().Match(stem) is { Success: true } bids ? bids : PhysioNet().Match(stem);
-        return new FoundFile(file.Path, file.Subject ?? Group(match, "subject"), file.Session ?? Group(match, "session"), file.Run ?? Group(match, "run"));
+        return new FoundFile(
+            file.Path, file.Subject ?? Group(match, "subject"), file.Session ?? Group(match, "session"),
+            file.Run ?? Group(match, "run"));
     }
 
-    private static string? Group(Match match, string name) => match.Groups[name] is { Success: true } group ? GroupNames.Normalize(group.Value) : null;
+    private static string? Group(Match match, string name) =>
+        match.Groups[name] is { Success: true } group ? GroupNames.Normalize(group.Value) : null;
 
     [GeneratedRegex("^[AB](?<subject>[0-9]{2})(?<session>[0-9]{2})?(?<kind>[TE])$", RegexOptions.IgnoreCase)]
     private static partial Regex Graz();

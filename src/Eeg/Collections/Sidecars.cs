@@ -13,7 +13,9 @@ internal static class Sidecars
         && Path.GetFileNameWithoutExtension(path).ToLowerInvariant().Split('_', '.', '-')[^1]
             is "events" or "channels" or "electrodes" or "participants" or "scans" or "sessions";
 
-    /// <summary>For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset column.</summary>
+    /// <summary>
+    /// For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset column.
+    /// </summary>
     public static EventsTable? Events(string recording)
     {
         if (IsOne(recording))
@@ -36,7 +38,8 @@ internal static class Sidecars
         var path = Path.GetFullPath(recording);
         var stem = Path.ChangeExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path, null);
         string[] stems = stem.EndsWith("_eeg", StringComparison.Ordinal) ? [stem, path, stem[..^4]] : [stem, path];
-        return stems.SelectMany(start => _joints.SelectMany(joint => _extensions.Select(extension => start + joint + kind + extension)))
+        return stems.SelectMany(
+            start => _joints.SelectMany(joint => _extensions.Select(extension => start + joint + kind + extension)))
             .FirstOrDefault(File.Exists) ?? Inherited(path, kind);
     }
 
@@ -56,8 +59,12 @@ internal static class Sidecars
         }
 
         return folders.Take(Math.Max(1, folders.FindIndex(folder => folder.Name == subject) is >= 0 and var own ? own + 2 : 1))
-            .SelectMany(folder => folder.EnumerateFiles($"*{kind}.tsv").OrderByDescending(file => file.Name.Length).ThenBy(file => file.Name, StringComparer.Ordinal))
-            .FirstOrDefault(file => file.Name.Split('_') is [.. var needed, var last] && last == $"{kind}.tsv" && needed.All(entities.Contains))
+            .SelectMany(
+                folder => folder.EnumerateFiles($"*{kind}.tsv").OrderByDescending(file => file.Name.Length)
+                    .ThenBy(file => file.Name, StringComparer.Ordinal))
+            .FirstOrDefault(
+                file => file.Name.Split('_') is [.. var needed, var last] && last == $"{kind}.tsv"
+                    && needed.All(entities.Contains))
             ?.FullName;
     }
 }

@@ -5,7 +5,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Downloads;
 
-/// <summary>Fetches files below one address, carrying on where a broken transfer stopped and trying again after a failure.</summary>
+/// <summary>
+/// Fetches files below one address, carrying on where a broken transfer stopped and trying again after a failure.
+/// </summary>
 internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
 {
     private const int Attempts = 5;
@@ -23,7 +25,9 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     public async Task<string> ReadTextAsync(string name, CancellationToken cancellation)
     {
         var text = string.Empty;
-        await RetryAsync(name, async () => text = TextFile.Decode(await _client.GetByteArrayAsync(new Uri(root, name), cancellation)), () => 0, cancellation);
+        await RetryAsync(
+            name, async () => text = TextFile.Decode(await _client.GetByteArrayAsync(new Uri(root, name), cancellation)), () => 0,
+            cancellation);
         return text;
     }
 
@@ -113,14 +117,17 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
                 return;
             }
             catch (Exception error) when (
-                !cancellation.IsCancellationRequested && error is HttpRequestException or InvalidDataException or OperationCanceledException)
+                !cancellation.IsCancellationRequested
+                    && error is HttpRequestException or InvalidDataException or OperationCanceledException)
             {
                 (failures, furthest) = reached() > furthest ? (failures, reached()) : (failures + 1, furthest);
-                var hopeless = error is HttpRequestException { StatusCode: { } status } && (int)status is >= 400 and < 500 and not (408 or 429);
+                var hopeless = error is HttpRequestException { StatusCode: { } status }
+                    && (int)status is >= 400 and < 500 and not (408 or 429);
                 if (hopeless || failures >= Attempts)
                 {
                     var cause = error is OperationCanceledException ? "The server stopped answering" : error.Message.TrimEnd('.');
-                    throw new ServiceException($"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.", error);
+                    throw new ServiceException(
+                        $"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.", error);
                 }
 
                 await Task.Delay(firstWait * Math.Pow(2, failures - 1), cancellation);

@@ -34,7 +34,8 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
         await Parallel.ForEachAsync(files, options, async (file, stopping) =>
         {
             var fetched = await client.FetchAsync(
-                file.Name, Path.Combine(Folder, file.Name), file.Hash, bytes => Update(now => now with { Bytes = now.Bytes + bytes }), stopping);
+                file.Name, Path.Combine(Folder, file.Name), file.Hash,
+                bytes => Update(now => now with { Bytes = now.Bytes + bytes }), stopping);
             Update(now => now with { Done = now.Done + 1, AlreadyThere = now.AlreadyThere + (fetched ? 0 : 1) });
         });
         return progress;
@@ -69,11 +70,14 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
 
         return
         [
-            .. entries.Where(entry => Subjects?.Contains(Number(entry, "subject")) != false && Runs?.Contains(Number(entry, "run")) != false)
+            .. entries.Where(
+                entry => Subjects?.Contains(Number(entry, "subject")) != false && Runs?.Contains(Number(entry, "run")) != false)
                 .Select(entry => (entry.Groups["name"].Value, entry.Groups["hash"].Value)),
         ];
     }
 
-    [GeneratedRegex(@"^(?<hash>[0-9a-fA-F]{64}) +\*?(\./)?(?<name>S(?<subject>[0-9]{3})/S\k<subject>R(?<run>[0-9]{2})\.edf)\r?$", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?<hash>[0-9a-fA-F]{64}) +\*?(\./)?(?<name>S(?<subject>[0-9]{3})/S\k<subject>R(?<run>[0-9]{2})\.edf)\r?$",
+        RegexOptions.Multiline)]
     private static partial Regex Entry();
 }

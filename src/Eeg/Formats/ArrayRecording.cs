@@ -6,10 +6,13 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Formats;
 
 /// <summary>Makes a recording of named arrays, as NumPy and MATLAB users save them: X, y, rate, channels and so on.</summary>
-internal sealed class ArrayRecording(string path, string format, IReadOnlyDictionary<string, Variable> variables, ReadOptions options)
+internal sealed class ArrayRecording(
+    string path, string format, IReadOnlyDictionary<string, Variable> variables, ReadOptions options)
 {
     public static string List(IReadOnlyDictionary<string, Variable> variables) =>
-        variables.Count == 0 ? "nothing" : string.Join(", ", variables.Take(20).Select(entry => $"{entry.Key} ({entry.Value.Describe()})"));
+        variables.Count == 0
+            ? "nothing"
+            : string.Join(", ", variables.Take(20).Select(entry => $"{entry.Key} ({entry.Value.Describe()})"));
 
     public Recording Read(IDisposable owner)
     {
@@ -38,7 +41,8 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
 
     private (string Name, StoredArray Array) FindSignals()
     {
-        var matrices = variables.Where(entry => entry.Value is NumberVariable { Array.LongAxes: >= 2 } || variables.Count == 1).ToList();
+        var matrices = variables.Where(entry => entry.Value is NumberVariable { Array.LongAxes: >= 2 } || variables.Count == 1)
+            .ToList();
         var name = options.Variable ?? NameOf("X", "data", "eeg", "signals") ?? (matrices is [var only] ? only.Key : null);
         if (name is null || !variables.TryGetValue(name, out var found))
         {
@@ -48,14 +52,19 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
 
         return found switch
         {
-            NumberVariable { Array: { Axes.Count: 1, Count: > 0 } line } => (name, line with { Axes = [Axis.Single, line.Axes[0]] }),
+            NumberVariable { Array: { Axes.Count: 1, Count: > 0 } line } =>
+                (name, line with { Axes = [Axis.Single, line.Axes[0]] }),
             NumberVariable { Array: { Axes.Count: 2 or 3, Count: > 0 } array } => (name, array),
 
             // Keras and PyTorch users add an axis of length 1 for the feature planes.
-            NumberVariable { Array: { Axes: [_, { Length: 1 }, _, _] axes, Count: > 0 } array } => (name, array with { Axes = [axes[0], axes[2], axes[3]] }),
-            NumberVariable { Array: { Axes: [_, _, _, { Length: 1 }] axes, Count: > 0 } array } => (name, array with { Axes = [.. axes.Take(3)] }),
+            NumberVariable { Array: { Axes: [_, { Length: 1 }, _, _] axes, Count: > 0 } array } =>
+                (name, array with { Axes = [axes[0], axes[2], axes[3]] }),
+            NumberVariable { Array: { Axes: [_, _, _, { Length: 1 }] axes, Count: > 0 } array } =>
+                (name, array with { Axes = [.. axes.Take(3)] }),
             _ => throw new InputException(
-                path, $"'{name}' must be numbers, as segments x channels x samples or channels x samples, but it is {found.Describe()}."),
+                path,
+                $"'{name}' must be numbers, as segments x channels x samples or channels x samples, "
+                + $"but it is {found.Describe()}."),
         };
     }
 
@@ -71,7 +80,8 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
         };
         if (names is not null && first.Length != names && (second.Length != names || (array.Axes.Count == 3 && format != "mat")))
         {
-            throw new InputException(path, $"There are {names} channel names, but '{name}' is {array.Shape}, with the channels before the samples.");
+            throw new InputException(
+                path, $"There are {names} channel names, but '{name}' is {array.Shape}, with the channels before the samples.");
         }
 
         // No continuous recording has more channels than samples.
@@ -83,32 +93,30 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
     {
         if (labels is not null && labels.Count != count)
         {
-            throw new InputException(path, $"There are {labels.Count:N0} labels for {count:N0} segments. X must be segments x channels x samples.");
+            throw new InputException(
+                path, $"There are {labels.Count:N0} labels for {count:N0} segments. X must be segments x channels x samples.");
         }
 
-        var (subjects, sessions, runs) = (Groups(count, "subject", "subjects"), Groups(count, "session", "sessions"), Groups(count, "run", "runs"));
+        var (subjects, sessions, runs) =
+            (Groups(count, "subject", "subjects"), Groups(count, "session", "sessions"), Groups(count, "run", "runs"));
+        string[] own = [.. labels?.Select(label => label == "NaN" ? string.Empty : label) ?? Enumerable.Repeat(string.Empty, count)];
+        var given = own.Where(label => label.Length > 0).Distinct().ToList();
+
+        // 'classes' either names the numbers from 0, or lists the labels themselves in order.
         var classes = Labels("classes");
-        var markers = new Marker[count];
-        for (var at = 0; at < count; at++)
+        var counted = given.All(label => int.TryParse(label, out var number) && number >= 0 && number < classes?.Count);
+        classes = counted || given.All(label => classes?.Contains(label) == true) ? classes : null;
+        var markers = own.Select((label, at) =>
         {
-            var label = labels?[at] is null or "NaN" ? string.Empty : labels[at];
-            var className = int.TryParse(label, out var number) ? classes?.ElementAtOrDefault(number) : null;
-            markers[at] = new Marker(className ?? label, (double)at * length)
+            var name = counted && int.TryParse(label, out var number) ? classes![number] : label;
+            return new Marker(name, (double)at * length)
             {
-                Aliases = className is null ? [] : [label],
+                Aliases = name == label ? [] : [label],
                 Subject = subjects?[at],
                 Session = sessions?[at],
                 Run = runs?[at],
             };
-        }
-
-        // Labels that do not all count into 'classes' mean something else by their numbers.
-        if (classes is not null && labels is not null && markers.Any(marker => marker is { Aliases.Count: 0, Label.Length: > 0 }))
-        {
-            markers = [.. markers.Select((marker, at) => marker.Aliases.Count > 0 ? marker with { Label = labels[at], Aliases = [] } : marker)];
-            classes = markers.All(marker => classes.Contains(marker.Label)) ? classes : null;
-        }
-
+        }).ToList();
         var precut = new Precut(count, length, Number("tmin") ?? 0) { Prepared = variables.ContainsKey(NpzWriter.PreparedKey) };
         if (Number(NpzWriter.PreparedKey) > NpzWriter.PreparedVersion)
         {
@@ -121,7 +129,8 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
     // Either a list of events, as data convert writes it, or a label for every sample.
     private List<Marker> ContinuousMarkers(IReadOnlyList<string>? labels, long samples)
     {
-        if (Find("event_samples") is NumberVariable { Array: var at } && Labels("event_labels") is { } names && names.Count == at.Count)
+        if (Find("event_samples") is NumberVariable { Array: var at } && Labels("event_labels") is { } names
+            && names.Count == at.Count)
         {
             return [.. names.Zip(at.ToDoubles(), (label, sample) => new Marker(label, sample))];
         }
@@ -129,7 +138,9 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
         return labels?.Count != samples
             ? []
             : [.. labels.Select((label, sample) => new Marker(label, sample))
-                .Where((marker, sample) => marker.Label is not ("0" or "" or "NaN") && (sample == 0 || marker.Label != labels[sample - 1]))];
+                .Where(
+                    (marker, sample) => marker.Label is not ("0" or "" or "NaN")
+                        && (sample == 0 || marker.Label != labels[sample - 1]))];
     }
 
     private IReadOnlyList<string>? Groups(int count, params string[] names) => Labels(names) switch
@@ -141,7 +152,9 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
     };
 
     private IReadOnlyList<string>? Labels(params string[] names) => Find(names) is { } found
-        ? found.Labels ?? throw new InputException(path, $"'{NameOf(names)}' must be a list of numbers or text, but it is {found.Describe()}.")
+        ? found.Labels
+            ?? throw new InputException(
+                path, $"'{NameOf(names)}' must be a list of numbers or text, but it is {found.Describe()}.")
         : null;
 
     private double? Number(params string[] names) => Find(names) switch
@@ -154,6 +167,9 @@ internal sealed class ArrayRecording(string path, string format, IReadOnlyDictio
     private Variable? Find(params string[] names) => NameOf(names) is { } name ? variables[name] : null;
 
     private string? NameOf(params string[] names) => names
-        .Select(name => variables.ContainsKey(name) ? name : variables.Keys.FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase)))
+        .Select(
+            name => variables.ContainsKey(name)
+                ? name
+                : variables.Keys.FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase)))
         .FirstOrDefault(name => name is not null);
 }

@@ -58,7 +58,9 @@ internal static class FileFormats
             recording = format.Read(file, markerIsInTable ? options with { Marker = null } : options);
             recording = recording with { Channels = Channel.Disambiguate(recording.Channels) };
             recording = Sidecars.Channels(path) is { } channels ? ChannelsTable.ApplyTo(recording, channels) : recording;
-            recording = options.Marker is null || markerIsInTable ? events?.ApplyTo(recording, options.Marker) ?? recording : recording;
+            recording = options.Marker is null || markerIsInTable
+                ? events?.ApplyTo(recording, options.Marker) ?? recording
+                : recording;
             return Complete(recording, options);
         }
         catch
@@ -79,7 +81,8 @@ internal static class FileFormats
 
         if (head.StartsWith("version https://git-lfs"u8) || head.StartsWith("/annex/objects"u8))
         {
-            throw new InputException(file.Path, "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'.");
+            throw new InputException(
+                file.Path, "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'.");
         }
 
         if (Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt" && options.Format is null)
@@ -105,7 +108,8 @@ internal static class FileFormats
     {
         if (recording.Channels.Count > 0 && recording.Rate is not (>= 1e-6 and <= DatasetSpec.MostRate))
         {
-            throw new InputException(recording.Path, $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right.");
+            throw new InputException(
+                recording.Path, $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right.");
         }
 
         if (options.Rate is { } rate && recording.Channels.Count > 0 && !Rates.Same(rate, recording.Rate))

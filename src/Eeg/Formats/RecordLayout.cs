@@ -7,7 +7,8 @@ namespace EegSearch.Eeg.Formats;
 
 /// <summary>What an EDF or GDF header says of one signal. <c>Samples</c> counts those in each record.</summary>
 internal sealed record RecordSignal(
-    string Name, string Unit, double Samples, NumberType Type, double DigitalMin, double DigitalMax, double PhysicalMin, double PhysicalMax);
+    string Name, string Unit, double Samples, NumberType Type, double DigitalMin, double DigitalMax, double PhysicalMin,
+    double PhysicalMax);
 
 /// <summary>Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really has.</summary>
 internal sealed class RecordLayout
@@ -69,8 +70,11 @@ internal sealed class RecordLayout
             : Calibration.Between(
                 signal.DigitalMin, signal.DigitalMax, signal.PhysicalMin, signal.PhysicalMax, UnitOf(signal, channel, options));
 
-    /// <summary>A recording of some of the signals, at the EEG's rate. Status channels at other rates still give their events.</summary>
-    public Recording ToRecording(string format, IReadOnlyList<int> taken, double recordSeconds, ReadOptions options, long statusMask = -1)
+    /// <summary>
+    /// A recording of some of the signals, at the EEG's rate. Status channels at other rates still give their events.
+    /// </summary>
+    public Recording ToRecording(
+        string format, IReadOnlyList<int> taken, double recordSeconds, ReadOptions options, long statusMask = -1)
     {
         if (taken.Count > 0 && !(recordSeconds > 0))
         {
@@ -87,14 +91,16 @@ internal sealed class RecordLayout
         var markers = new List<Marker>();
         for (var at = 0; at < fields.Count; at++)
         {
-            if (channels[at].Kind == ChannelKind.Status && fields[at].Samples != samples && fields[at].Samples > 0 && options.Marker is null)
+            if (channels[at].Kind == ChannelKind.Status && fields[at].Samples != samples && fields[at].Samples > 0
+                && options.Marker is null)
             {
                 markers.AddRange(StatusEvents.Read(SourceAt(fields[at].Samples), at, statusMask, _file.Path)
                     .Select(marker => marker with { Sample = marker.Sample * samples / fields[at].Samples }));
             }
         }
 
-        var rated = channels.Select((channel, at) => fields[at].Samples == samples ? channel : channel with { OtherRate = RateOf(fields[at].Samples) });
+        var rated = channels.Select(
+            (channel, at) => fields[at].Samples == samples ? channel : channel with { OtherRate = RateOf(fields[at].Samples) });
         var recording = new Recording(_file.Path, format, taken.Count > 0 ? RateOf(samples) : 0, [.. rated], SourceAt(samples))
         {
             Markers = markers,

@@ -21,7 +21,8 @@ internal abstract record Variable
     {
         NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Spell)],
         TextVariable text => text.Lines,
-        CellVariable cells when cells.Cells.Select(cell => cell.Labels).ToList() is var lists && lists.All(list => list is { Count: <= 1 }) =>
+        CellVariable cells when cells.Cells.Select(cell => cell.Labels).ToList() is var lists
+            && lists.All(list => list is { Count: <= 1 }) =>
             [.. lists.Select(list => list is [var only] ? only : string.Empty)],
         _ => null,
     };

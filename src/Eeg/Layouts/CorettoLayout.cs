@@ -6,7 +6,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Layouts;
 
-/// <summary>Imagined speech (Pressel Coretto and others 2017): a row for each trial, of six channels and then three labels.</summary>
+/// <summary>
+/// Imagined speech (Pressel Coretto and others 2017): a row for each trial, of six channels and then three labels.
+/// </summary>
 internal static class CorettoLayout
 {
     private const double Rate = 1024;
@@ -17,20 +19,25 @@ internal static class CorettoLayout
 
     private static readonly string[] _channels = ["F3", "F4", "C3", "C4", "P3", "P4"];
 
-    private static readonly string[] _classes = ["a", "e", "i", "o", "u", "arriba", "abajo", "adelante", "atras", "derecha", "izquierda"];
+    private static readonly string[] _classes =
+        ["a", "e", "i", "o", "u", "arriba", "abajo", "adelante", "atras", "derecha", "izquierda"];
 
     private static int Columns => _channels.Length * Length;
 
     public static Recording Read(ByteSource file, ReadOptions options) => OpenFiles.Use(file, files =>
     {
         var variables = MatFile.Read(files);
-        if (variables.GetValueOrDefault("EEG") is not NumberVariable { Array: { Axes: [var trials, var columns] } array } || columns.Length != Columns + 3)
+        if (variables.GetValueOrDefault("EEG") is not NumberVariable { Array: { Axes: [var trials, var columns] } array }
+            || columns.Length != Columns + 3)
         {
-            throw new InputException(files.Path, $"A Coretto file has 'EEG' (trials x {Columns + 3}). This one holds: {ArrayRecording.List(variables)}.");
+            throw new InputException(
+                files.Path,
+                $"A Coretto file has 'EEG' (trials x {Columns + 3}). This one holds: {ArrayRecording.List(variables)}.");
         }
 
         var source = new ArraySource(
-            array, trials, new Axis(_channels.Length, Length * columns.Stride), new Axis(Length, columns.Stride), _ => options.Scale, files);
+            array, trials, new Axis(_channels.Length, Length * columns.Stride), new Axis(Length, columns.Stride),
+            _ => options.Scale, files);
         return new Recording(files.Path, "coretto", Rate, [.. _channels.Select(name => new Channel(name, ChannelKind.Eeg))], source)
         {
             Precut = new Precut((int)trials.Length, Length),

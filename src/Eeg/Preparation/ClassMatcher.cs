@@ -7,6 +7,7 @@ namespace EegSearch.Eeg.Preparation;
 internal sealed class ClassMatcher
 {
     private readonly Dictionary<string, int> _byKey = [];
+    private readonly HashSet<string> _loosely = new(StringComparer.OrdinalIgnoreCase);
 
     public ClassMatcher(IReadOnlyList<ClassSpec> classes)
     {
@@ -15,6 +16,7 @@ internal sealed class ClassMatcher
             foreach (var label in classes[index].Labels)
             {
                 _byKey.TryAdd(ClassSpec.Key(label), index);
+                _loosely.Add(Loosen(label));
             }
         }
     }
@@ -24,4 +26,9 @@ internal sealed class ClassMatcher
     public int? Match(Marker marker) => marker.Aliases.Prepend(marker.Label)
         .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
         .FirstOrDefault(index => index is not null);
+
+    /// <summary>Whether an event of no class is only letter case or a full stop away from one.</summary>
+    public bool NearlyMatches(Marker marker) => Match(marker) is null && _loosely.Contains(Loosen(marker.Label));
+
+    private static string Loosen(string label) => ClassSpec.Key(label).TrimEnd('.', ',', ';');
 }

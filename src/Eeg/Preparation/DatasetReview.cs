@@ -8,7 +8,8 @@ internal static class DatasetReview
 {
     public static void Run(DatasetSpec spec, DatasetTable table, SegmentCollector collected, WarningList warnings)
     {
-        var reasons = string.Join("; ", collected.Dropped.CountBy(segment => segment.Reason).Select(entry => $"{entry.Key}: {entry.Value:N0}"));
+        var reasons = string.Join(
+            "; ", collected.Dropped.CountBy(segment => segment.Reason).Select(entry => $"{entry.Key}: {entry.Value:N0}"));
         var present = table.Segments.Select(segment => segment.Label).ToHashSet();
         if (present.Count < table.Classes.Count)
         {
@@ -42,10 +43,13 @@ internal static class DatasetReview
             var labels = bySubject[subject].Select(segment => segment.Label).ToHashSet();
             if (labels.Count < table.Classes.Count)
             {
-                warnings.Add($"Subject {subject} has no segment of class {Phrases.List(table.Classes.Where((_, label) => !labels.Contains(label)))}.");
+                warnings.Add(
+                    $"Subject {subject} has no segment of class "
+                    + $"{Phrases.List(table.Classes.Where((_, label) => !labels.Contains(label)))}.");
             }
 
-            var runs = spec.Groups.Runs?.Except(bySubject[subject].Select(segment => segment.Run), StringComparer.OrdinalIgnoreCase).ToList();
+            var runs = spec.Groups.Runs?.Except(
+                bySubject[subject].Select(segment => segment.Run), StringComparer.OrdinalIgnoreCase).ToList();
             if (labels.Count > 0 && runs is { Count: > 0 })
             {
                 warnings.Add($"Subject {subject} has no segment in run {Phrases.List(runs.Order(GroupNames.Order))}.");
@@ -64,7 +68,8 @@ internal static class DatasetReview
         var sizes = files.CountBy(file => file).ToDictionary();
         foreach (var ((file, earlier), count) in repeats)
         {
-            var finding = file != earlier && count == sizes[file] ? $"The same recording appears twice: this is a duplicate of {earlier}."
+            var finding = file != earlier
+                && count == sizes[file] ? $"The same recording appears twice: this is a duplicate of {earlier}."
                 : file != earlier ? $"{Phrases.Count(count, "segment")} duplicate those of {earlier}."
                 : $"The same signals appear twice ({Phrases.Count(count, "duplicate segment")}).";
             warnings.Add(file, $"{finding} Copies on both sides of a split inflate the scores.");

@@ -9,7 +9,9 @@ internal static class GroupCheck
     public static void Run(DatasetSpec spec, IReadOnlyList<(string? Subject, string? Session, string? Run)> found, bool anyTaken)
     {
         var errors = new ErrorList();
-        Check("subject", spec.Groups.Subjects?.Where(name => spec.Groups.ExcludedSubjects?.Contains(name) != true), found.Select(origin => origin.Subject));
+        Check(
+            "subject", spec.Groups.Subjects?.Where(name => spec.Groups.ExcludedSubjects?.Contains(name) != true),
+            found.Select(origin => origin.Subject));
         Check("session", spec.Groups.Sessions, found.Select(origin => origin.Session));
         Check("run", spec.Groups.Runs, found.Select(origin => origin.Run));
         if (errors.Count == 0 && !anyTaken)
@@ -25,10 +27,13 @@ internal static class GroupCheck
             var absent = wanted?.Where(name => !known.Contains(name)).Order(GroupNames.Order).ToList() ?? [];
             if (absent.Count > 0 && known.Count > 0)
             {
-                var advice = known.SetEquals([GroupNames.Only]) && !spec.IsSimulated ? $" If paths tell the {kind}, put {{{kind}}} in 'files'." : string.Empty;
+                var advice = known.SetEquals([GroupNames.Only]) && !spec.IsSimulated
+                    ? $" If paths tell the {kind}, put {{{kind}}} in 'files'."
+                    : string.Empty;
                 errors.Add(
                     spec.Place,
-                    $"Dataset '{spec.Name}' has no data for {kind} {Phrases.List(absent)}. It has: {Phrases.List(known.Order(GroupNames.Order), 12)}.{advice}");
+                    $"Dataset '{spec.Name}' has no data for {kind} {Phrases.List(absent)}. It has: "
+                    + $"{Phrases.List(known.Order(GroupNames.Order), 12)}.{advice}");
             }
         }
     }

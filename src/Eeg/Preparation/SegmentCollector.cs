@@ -8,7 +8,8 @@ using EegSearch.Shared.Signals;
 namespace EegSearch.Eeg.Preparation;
 
 /// <summary>Cuts each recording's segments, drops those that must go, and writes the rest.</summary>
-internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, DatasetWriter writer, WarningList warnings) : IDisposable
+internal sealed class SegmentCollector(
+    DatasetSpec spec, DatasetSurvey survey, DatasetWriter writer, WarningList warnings) : IDisposable
 {
     private readonly ClassMatcher _matcher = new(survey.Classes);
     private readonly float[] _signals = new float[survey.Channels.Count * survey.Length];
@@ -40,12 +41,15 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
                 continue;
             }
 
-            var onset = recording.Precut is null && double.IsFinite(marker.Sample) ? recording.Timeline.ClockAt(marker.Sample) / recording.Rate : (double?)null;
+            var onset = recording.Precut is null && double.IsFinite(marker.Sample)
+                ? recording.Timeline.ClockAt(marker.Sample) / recording.Rate
+                : (double?)null;
             var cut = new Cut(source.Name, onset, ++number, origin, label ?? -1);
             var reason = unlabelled ? DropReason.Unlabelled
                 : cutter.Obstacle(marker) is { } obstacle ? obstacle
                 : !seen.Add((Math.Round(marker.Sample), cut.Label)) ? DropReason.Repeated
-                : spec.Reject.Flagged && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span))) ? DropReason.Flagged
+                : spec.Reject.Flagged
+                    && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span))) ? DropReason.Flagged
                 : Read(cutter, marker, incomplete);
             if (reason is not null)
             {
@@ -55,7 +59,8 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
 
             if (usable++ == 0 && spec.Unit is null && Amplitude.MeanAbsolute(_signals) is > 0 and < 1e-3)
             {
-                warnings.Add(source.Name, "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'.");
+                warnings.Add(
+                    source.Name, "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'.");
             }
 
             Keep(cut);
@@ -93,11 +98,14 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
         if (!FiniteRuns.AllFinite(_signals))
         {
             incomplete.UnionWith(
-                Enumerable.Range(0, survey.Channels.Count).Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length))));
+                Enumerable.Range(0, survey.Channels.Count)
+                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length))));
             return DropReason.Missing;
         }
 
-        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, survey.Length) > limit ? DropReason.PeakToPeak : null;
+        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, survey.Length) > limit
+            ? DropReason.PeakToPeak
+            : null;
     }
 
     private void Keep(Cut cut)
@@ -119,7 +127,10 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
     }
 
     private void Drop(Cut cut, string reason) => Dropped.Add(
-        new DroppedSegment(cut.File, cut.Onset, cut.Number, cut.Origin.Subject, cut.Label < 0 ? string.Empty : survey.Classes[cut.Label].Name, reason));
+        new DroppedSegment(
+            cut.File, cut.Onset, cut.Number, cut.Origin.Subject, cut.Label < 0
+                ? string.Empty
+                : survey.Classes[cut.Label].Name, reason));
 
     private void Report(DatasetSource source, Recording recording, SegmentCutter cutter, SortedSet<int> incomplete, int events)
     {
@@ -133,9 +144,17 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
             warnings.Add(source.Name, "No event belongs to any of the classes, so nothing is taken.");
         }
 
+        var slips = recording.Markers.DistinctBy(marker => marker.Label).Where(_matcher.NearlyMatches).ToList();
+        if (slips.Count > 0)
+        {
+            var labels = Phrases.List(slips.Select(marker => marker.Label));
+            warnings.Add(source.Name, $"Events {labels} are left out, though they look like a class. If they are, list them too.");
+        }
+
         Name(cutter.FlatRows, "Flat channels, which never change");
         Name(incomplete, "Channels with missing or non-finite samples");
-        var marked = recording.Channels.Where(channel => channel.Bad).Select(channel => ChannelNames.IndexOf(survey.Channels, channel.Name));
+        var marked = recording.Channels.Where(channel => channel.Bad)
+            .Select(channel => ChannelNames.IndexOf(survey.Channels, channel.Name));
         Name(marked.Where(row => row >= 0), "Channels marked as bad, and used all the same");
 
         void Name(IEnumerable<int> rows, string finding)
@@ -144,7 +163,9 @@ internal sealed class SegmentCollector(DatasetSpec spec, DatasetSurvey survey, D
             {
                 warnings.Add(
                     source.Name,
-                    names.Count == survey.Channels.Count ? $"{finding}: all of them." : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out.");
+                    names.Count == survey.Channels.Count
+                        ? $"{finding}: all of them."
+                        : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out.");
             }
         }
     }

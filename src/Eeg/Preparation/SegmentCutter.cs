@@ -36,7 +36,9 @@ internal sealed class SegmentCutter : IDisposable
         var length = LengthOf(recording, chain, span);
         CheckSize(recording.Path, channels.Length, length, chain);
         Length = (int)length;
-        _offset = span is null ? 0 : (long)Math.Round(span.Start * chain.Rate) - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
+        _offset = span is null
+            ? 0
+            : (long)Math.Round(span.Start * chain.Rate) - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
         _levels = new float?[channels.Length];
         _varies = new bool[channels.Length];
     }
@@ -45,7 +47,8 @@ internal sealed class SegmentCutter : IDisposable
     public int Length { get; }
 
     /// <summary>The rows that held one value in all that was read.</summary>
-    public IEnumerable<int> FlatRows => Enumerable.Range(0, _channels.Length).Where(row => _levels[row] is not null && !_varies[row]);
+    public IEnumerable<int> FlatRows =>
+        Enumerable.Range(0, _channels.Length).Where(row => _levels[row] is not null && !_varies[row]);
 
     /// <summary>Why an event has no whole segment, or null where it has one.</summary>
     public string? Obstacle(Marker marker) => Locate(marker, out _, out _);
@@ -54,7 +57,8 @@ internal sealed class SegmentCutter : IDisposable
     public bool Overlaps(Marker marker, Marker span)
     {
         var scale = (double)_chain.Down / _chain.Up;
-        return span.Sample < marker.Sample + ((_offset + Length) * scale) && span.Sample + span.Duration > marker.Sample + (_offset * scale);
+        return span.Sample < marker.Sample + ((_offset + Length) * scale)
+            && span.Sample + span.Duration > marker.Sample + (_offset * scale);
     }
 
     /// <summary>Fills channels x samples for an event that has no obstacle. Events in rising order cost the least.</summary>
@@ -135,7 +139,9 @@ internal sealed class SegmentCutter : IDisposable
         if (readTo - readFrom > MostBlockSamples || count * _channels.Length > int.MaxValue / sizeof(float))
         {
             throw new InputException(
-                _recording.Path, "Filtering this recording would take too much memory. Raise 'highpass', shorten 'segment' or name fewer channels.");
+                _recording.Path,
+                "Filtering this recording would take too much memory. Raise 'highpass', "
+                + "shorten 'segment' or name fewer channels.");
         }
 
         Release();
@@ -151,7 +157,8 @@ internal sealed class SegmentCutter : IDisposable
             var rows = input.AsSpan(0, channels.Length * length);
             _recording.Signals.Read(channels, stretch.Start + readFrom, length, rows);
             Watch(rows, row, length);
-            _chain.Apply(rows, length, _chain.Count(from - readFrom), _block.AsSpan(row * (int)count, channels.Length * (int)count));
+            _chain.Apply(
+                rows, length, _chain.Count(from - readFrom), _block.AsSpan(row * (int)count, channels.Length * (int)count));
         }
 
         ArrayPool<float>.Shared.Return(input);

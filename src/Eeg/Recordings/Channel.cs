@@ -29,7 +29,9 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
         : OtherName().IsMatch(name) || Units.IsOther(unit) ? ChannelKind.Other
         : ChannelKind.Eeg);
 
-    /// <summary>A channel for which the file may state a type. Many writers call everything EEG, so the name still counts.</summary>
+    /// <summary>
+    /// A channel for which the file may state a type. Many writers call everything EEG, so the name still counts.
+    /// </summary>
     public static Channel Typed(string name, string type) => type.Trim().ToUpperInvariant() switch
     {
         "" or "N/A" or "EEG" or "ECOG" or "SEEG" or "DBS" => Named(name),
@@ -43,7 +45,8 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     /// <summary>Numbers repeated names from 0, as MNE does, and names the nameless by position.</summary>
     public static IReadOnlyList<Channel> Disambiguate(IReadOnlyList<Channel> channels)
     {
-        var named = channels.Select((channel, index) => channel.Name.Length > 0 ? channel : channel with { Name = $"E{index + 1}" }).ToList();
+        var named = channels.Select(
+            (channel, index) => channel.Name.Length > 0 ? channel : channel with { Name = $"E{index + 1}" }).ToList();
         var counts = named.CountBy(channel => channel.Name).ToDictionary();
         var next = new Dictionary<string, int>();
         for (var index = 0; index < named.Count; index++)
@@ -65,12 +68,13 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
         return named;
     }
 
-    [GeneratedRegex(@"^(status|trig(ger)?s?|sti ?[0-9]+|stim(ulus)?|mark(er)?s?|mk|events?|event marker)[. ]*$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(status|trig(ger)?s?|sti ?[0-9]+|stim(ulus)?|mark(er)?s?|mk|events?|event marker)[. ]*$", RegexOptions.IgnoreCase)]
     private static partial Regex StatusName();
 
     [GeneratedRegex(
-        @"eog|ecg|ekg|emg|^(eeg )?(loc|roc)\b|^(resp|temp|sao2|spo2|pulse|pleth|gsr|eda|erg|exg|aux|acc(el[a-z]*)?|gyro[a-z]*|photic|light"
-        + @"|sound|misc|bio|ppg|counter|battery|event|pol)(?![a-z])|^(respiration|temperature|acc_?[xyz])",
+        @"eog|ecg|ekg|emg|^(eeg )?(loc|roc)\b|^(resp|temp|sao2|spo2|pulse|pleth|gsr|eda|erg|exg|aux|acc(el[a-z]*)?|gyro[a-z]*"
+        + @"|photic|light|sound|misc|bio|ppg|counter|battery|event|pol)(?![a-z])|^(respiration|temperature|acc_?[xyz])",
         RegexOptions.IgnoreCase)]
     private static partial Regex OtherName();
 }

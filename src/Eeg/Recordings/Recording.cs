@@ -53,7 +53,9 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
 
     /// <summary>The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.</summary>
     public (long Start, long End) StretchAt(long sample) =>
-        Precut is { Length: var length } ? (sample / length * length, ((sample / length) + 1) * length) : Timeline.StretchAt(sample, Samples);
+        Precut is { Length: var length }
+            ? (sample / length * length, ((sample / length) + 1) * length)
+            : Timeline.StretchAt(sample, Samples);
 
     /// <summary>The position of a channel, or -1. An exact match wins over one that ignores case and padding.</summary>
     public int IndexOf(string name)
@@ -73,7 +75,8 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
             [] => -1,
             [var only] => only,
             _ => throw new InputException(
-                Path, $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."),
+                Path,
+                $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."),
         };
     }
 

@@ -20,7 +20,8 @@ internal static class StatusEvents
         if (named is not null && (index < 0 || channels[index].OtherRate is not null))
         {
             var known = channels.Where(channel => channel.OtherRate is null).Select(channel => channel.Name);
-            throw new InputException(recording.Path, $"There is no channel '{named}' to read events from. {Spelling.Advise(named, known)}");
+            throw new InputException(
+                recording.Path, $"There is no channel '{named}' to read events from. {Spelling.Advise(named, known)}");
         }
 
         if (index < 0)

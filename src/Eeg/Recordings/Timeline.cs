@@ -20,7 +20,8 @@ internal sealed class Timeline
     public IReadOnlyList<long> Breaks => _breaks;
 
     /// <summary>Stretches that begin at these samples, with pauses of unknown length.</summary>
-    public static Timeline BrokenAt(IEnumerable<long> samples) => new([.. samples.Where(sample => sample > 0).Distinct().Order()], null);
+    public static Timeline BrokenAt(IEnumerable<long> samples) =>
+        new([.. samples.Where(sample => sample > 0).Distinct().Order()], null);
 
     /// <summary>Stretches after the first, in rising order, each with its time in samples since the recording began.</summary>
     public static Timeline Timed(IReadOnlyList<(long Sample, double Clock)> stretches) =>
@@ -47,7 +48,9 @@ internal sealed class Timeline
 
     /// <summary>The time of a stored sample, in samples since the recording began.</summary>
     public double ClockAt(double sample) =>
-        _clock is not null && CountUpTo(_breaks, (long)sample) is > 0 and var passed ? _clock[passed - 1] + sample - _breaks[passed - 1] : sample;
+        _clock is not null && CountUpTo(_breaks, (long)sample) is > 0 and var passed
+            ? _clock[passed - 1] + sample - _breaks[passed - 1]
+            : sample;
 
     private static int CountUpTo<T>(T[] sorted, T value)
     {

@@ -38,12 +38,14 @@ internal sealed class FilterChain
         if (!Rates.Same(Rate, rate))
         {
             _resampler = (Rate <= MostUpsampling * rate ? Resampler.Between(rate, Rate) : null)
-                ?? throw new InputException(path, $"The file's {rate} Hz cannot be resampled to {Rate} Hz. Choose a nearer or rounder rate.");
+                ?? throw new InputException(
+                    path, $"The file's {rate} Hz cannot be resampled to {Rate} Hz. Choose a nearer or rounder rate.");
         }
 
         double Fraction(string key, double frequency) => frequency < rate / 2
             ? frequency / rate
-            : throw new InputException(path, $"'{key}' is {frequency} Hz, and must be below {rate / 2} Hz, half of the file's sampling rate.");
+            : throw new InputException(
+                path, $"'{key}' is {frequency} Hz, and must be below {rate / 2} Hz, half of the file's sampling rate.");
     }
 
     public double SourceRate { get; }

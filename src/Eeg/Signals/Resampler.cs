@@ -85,7 +85,8 @@ internal sealed class Resampler
             var (from, to) = (Math.Max(first, Count(start)), Math.Min(first + output.Length, Count(start + count)));
             if (to > from)
             {
-                ApplyToRun(input.Slice(start, count), (from * Down) - ((long)start * Up), output[(int)(from - first)..(int)(to - first)]);
+                ApplyToRun(
+                    input.Slice(start, count), (from * Down) - ((long)start * Up), output[(int)(from - first)..(int)(to - first)]);
             }
         }
     }

@@ -45,7 +45,9 @@ internal sealed class SimulatedHead
         _background =
         [
             .. Enumerable.Range(0, sources)
-                .Select(_ => Enumerable.Range(0, _channels).Select(_ => (float)((0.6 + (0.8 * random.NextGaussian())) / Math.Sqrt(sources))).ToArray()),
+                .Select(
+                    _ => Enumerable.Range(0, _channels)
+                        .Select(_ => (float)((0.6 + (0.8 * random.NextGaussian())) / Math.Sqrt(sources))).ToArray()),
         ];
     }
 

@@ -27,13 +27,17 @@ internal sealed class Simulator : SampleSource
 
     public override long Samples => (long)_segments.Count * _length;
 
-    public static int LengthOf(DatasetSpec dataset) =>
-        (int)Math.Clamp(Math.Round(((dataset.Simulation!.Seconds ?? dataset.Segment?.End ?? UsualSeconds) - StartOf(dataset)) * dataset.Simulation.Rate), 1, int.MaxValue);
+    public static int LengthOf(DatasetSpec dataset)
+    {
+        var end = dataset.Simulation!.Seconds ?? dataset.Segment?.End ?? UsualSeconds;
+        return (int)Math.Clamp(Math.Round((end - StartOf(dataset)) * dataset.Simulation.Rate), 1, int.MaxValue);
+    }
 
     public static Recording Open(DatasetSpec dataset, ulong searchSeed, string subject)
     {
         var spec = dataset.Simulation!;
-        var seed = SeededRandom.Derive(spec.Seed ?? SeededRandom.Derive(searchSeed, $"dataset {dataset.Name}"), $"subject {GroupNames.Normalize(subject)}");
+        var seed = SeededRandom.Derive(
+            spec.Seed ?? SeededRandom.Derive(searchSeed, $"dataset {dataset.Name}"), $"subject {GroupNames.Normalize(subject)}");
         var length = LengthOf(dataset);
         var source = new Simulator(spec, seed, length);
         var channels = spec.Channels.Select(name => new Channel(name, ChannelKind.Eeg));
@@ -44,7 +48,8 @@ internal sealed class Simulator : SampleSource
             Markers =
             [
                 .. source._segments.Select((segment, index) =>
-                    new Marker(spec.Classes[segment.Class], (double)index * length) { Session = segment.Session, Run = segment.Run }),
+                    new Marker(
+                        spec.Classes[segment.Class], (double)index * length) { Session = segment.Session, Run = segment.Run }),
             ],
         };
     }
@@ -59,7 +64,8 @@ internal sealed class Simulator : SampleSource
                 _currentSegment = (int)segment;
                 _current = _current.Length > 0 ? _current : new float[_spec.Channels.Count * _length];
                 var (label, session, _) = _segments[_currentSegment];
-                _head.Value.Record(label, SeededRandom.For(_seed, $"session {session}"), SeededRandom.For(_seed, $"segment {segment}"), _current);
+                _head.Value.Record(
+                    label, SeededRandom.For(_seed, $"session {session}"), SeededRandom.For(_seed, $"segment {segment}"), _current);
             }
 
             var taken = (int)Math.Min(count - done, _length - first);

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace EegSearch.Eeg.Storage;
 
-/// <summary>Signals stored as segments, channels and samples in any order of axes. Segments are read as if laid end to end.</summary>
+/// <summary>
+/// Signals stored as segments, channels and samples in any order of axes. Segments are read as if laid end to end.
+/// </summary>
 internal sealed class ArraySource : SampleSource
 {
     private const int ChunkBytes = 1 << 19;
@@ -31,7 +33,8 @@ internal sealed class ArraySource : SampleSource
         Limits.Check(path, segments.Length, Limits.Segments, "segments");
         if (segments.Length > 1)
         {
-            Limits.Check(path, (double)channels.Length * samples.Length * sizeof(float), Limits.SegmentBytes, "bytes in one segment");
+            Limits.Check(
+                path, (double)channels.Length * samples.Length * sizeof(float), Limits.SegmentBytes, "bytes in one segment");
         }
 
         (_array, _segments, _channels, _samples, _owner) = (array, segments, channels, samples, owner);
@@ -103,7 +106,8 @@ internal sealed class ArraySource : SampleSource
         for (var done = 0; done < values.Length; done += step)
         {
             var taken = Math.Min(step, values.Length - done);
-            _array.Bytes.Read(_array.Offset + (element * Size) + (done * strideBytes), chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size));
+            _array.Bytes.Read(
+                _array.Offset + (element * Size) + (done * strideBytes), chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size));
             _array.Type.Decode(chunk, (int)Math.Min(strideBytes, ChunkBytes), calibration, values.Slice(done, taken));
         }
 

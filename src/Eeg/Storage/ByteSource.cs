@@ -64,7 +64,9 @@ internal sealed class ByteSource : IDisposable
         try
         {
             while (most - (Length - before) is > 0 and var left
-                && unpacking.ReadAtLeast(chunk.AsSpan(0, (int)Math.Min(left, chunk.Length)), (int)Math.Min(left, chunk.Length), false) is > 0 and var count)
+                && unpacking.ReadAtLeast(
+                    chunk.AsSpan(0, (int)Math.Min(left, chunk.Length)), (int)Math.Min(left, chunk.Length),
+                    false) is > 0 and var count)
             {
                 Append(chunk.AsSpan(0, count));
             }
@@ -119,7 +121,8 @@ internal sealed class ByteSource : IDisposable
     {
         if (offset < 0 || !(count >= 0) || offset + count > Length)
         {
-            throw new InputException(Path, "The file is cut short or damaged: it ends before what it describes does. Copy it again.");
+            throw new InputException(
+                Path, "The file is cut short or damaged: it ends before what it describes does. Copy it again.");
         }
     }
 

@@ -86,7 +86,8 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
                 for (var at = 0; at < values.Length; at++)
                 {
                     var three = bytes.Slice(at * stride, 3);
-                    values[at] = (float)(((three[0] | (three[1] << 8) | ((sbyte)three[2] << 16)) * calibration.Gain) + calibration.Offset);
+                    values[at] =
+                        (float)(((three[0] | (three[1] << 8) | ((sbyte)three[2] << 16)) * calibration.Gain) + calibration.Offset);
                 }
 
                 break;
@@ -122,7 +123,9 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
         }
 
         var top = BinaryPrimitives.ReadUInt16LittleEndian(little[8..]);
-        var size = (top & 0x7FFF) == 0x7FFF ? double.NaN : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(little), (top & 0x7FFF) - 16383 - 63);
+        var size = (top & 0x7FFF) == 0x7FFF
+            ? double.NaN
+            : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(little), (top & 0x7FFF) - 16383 - 63);
         return top >= 0x8000 ? -size : size;
     }
 }

@@ -11,9 +11,12 @@ internal sealed record RecordField(int Offset, int Samples, NumberType Type, Cal
     public int Bytes => Samples * Type.Size;
 }
 
-/// <summary>Signals stored as EDF and GDF do: records of equal length, each with a few samples of one channel after another.</summary>
+/// <summary>
+/// Signals stored as EDF and GDF do: records of equal length, each with a few samples of one channel after another.
+/// </summary>
 internal sealed class RecordSource(
-    ByteSource bytes, long dataOffset, long records, int recordBytes, int samplesInRecord, IReadOnlyList<RecordField> fields) : SampleSource
+    ByteSource bytes, long dataOffset, long records, int recordBytes, int samplesInRecord,
+    IReadOnlyList<RecordField> fields) : SampleSource
 {
     private const int ChunkBytes = 1 << 19;
 

@@ -26,7 +26,8 @@ public sealed record ClassSpec(string Name, IReadOnlyList<string> Labels)
             : field.Labels()?.Select(label => new ClassSpec(label, [label])).ToList();
         if (classes is { Count: < 2 or > MostClasses })
         {
-            field.Errors.Add(field.Place, $"'classes' must name from 2 to {MostClasses:N0} classes, such as {{left: T1, right: T2}}.");
+            field.Errors.Add(
+                field.Place, $"'classes' must name from 2 to {MostClasses:N0} classes, such as {{left: T1, right: T2}}.");
             return null;
         }
 

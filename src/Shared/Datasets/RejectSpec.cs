@@ -17,7 +17,9 @@ public sealed record RejectSpec
     /// <summary>Those in which some channel spans more than this many microvolts.</summary>
     public double? PeakToPeak { get; init; }
 
-    /// <summary>A block of keys, or for short <c>flagged</c>, <c>outliers</c>, a number of deviations, or a list of these.</summary>
+    /// <summary>
+    /// A block of keys, or for short <c>flagged</c>, <c>outliers</c>, a number of deviations, or a list of these.
+    /// </summary>
     internal static RejectSpec? Read(Field field)
     {
         if (field.Node is MappingNode)
@@ -37,7 +39,8 @@ public sealed record RejectSpec
             {
                 field.Errors.Add(
                     item.Place,
-                    $"'reject: {number}' would count standard deviations. For microvolts write 'reject: {{peak_to_peak: {number}}}'.");
+                    $"'reject: {number}' would count standard deviations. For microvolts write 'reject: {{peak_to_peak: "
+                    + $"{number}}}'.");
             }
             else if (item.Node is ScalarNode { Number: not null })
             {

@@ -48,7 +48,9 @@ public static class TextFile
         stream.Position = 0;
 
         // The sample may end inside a character.
-        var whole = sample.Length < SampleBytes ? sample : sample.AsSpan(0, sample.AsSpan().LastIndexOfAnyInRange<byte>(0, 127) + 1);
+        var whole = sample.Length < SampleBytes
+            ? sample
+            : sample.AsSpan(0, sample.AsSpan().LastIndexOfAnyInRange<byte>(0, 127) + 1);
         return new StreamReader(stream, Detect(whole), detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
     }
 
@@ -62,7 +64,8 @@ public static class TextFile
         _ => MostlyUtf8(bytes) ? Encoding.UTF8 : _western.Value,
     };
 
-    // Legacy text almost never forms a UTF-8 sequence by chance, so such sequences outnumbering stray bytes mean an edited UTF-8 file.
+    // Legacy text almost never forms a UTF-8 sequence by chance, so such sequences outnumbering stray bytes mean an edited
+    // UTF-8 file.
     private static bool MostlyUtf8(ReadOnlySpan<byte> bytes)
     {
         var balance = 0;

@@ -27,7 +27,9 @@ public readonly record struct Section(double B0, double B1, double B2, double A1
     }
 }
 
-/// <summary>Butterworth filters by the bilinear transform, as SciPy's <c>butter</c>. Frequencies are fractions of the rate.</summary>
+/// <summary>
+/// Butterworth filters by the bilinear transform, as SciPy's <c>butter</c>. Frequencies are fractions of the rate.
+/// </summary>
 public static class Butterworth
 {
     public static Section[] Lowpass(int order, double cutoff) => OneSided(order, cutoff, zero: -1);
@@ -62,12 +64,15 @@ public static class Butterworth
     private static Section[] OneSided(int order, double cutoff, double zero) =>
     [
         .. Prototype(order).Select(pole => (IsReal: pole.Imaginary == 0, Place: Bilinear(pole * Warp(cutoff)))).Select(pole =>
-            pole.IsReal ? Build(zero, 0, pole.Place, 0, -zero) : Build(zero, zero, pole.Place, Complex.Conjugate(pole.Place), -zero)),
+            pole.IsReal
+                ? Build(zero, 0, pole.Place, 0, -zero)
+                : Build(zero, zero, pole.Place, Complex.Conjugate(pole.Place), -zero)),
     ];
 
     // One pole of each conjugate pair, and the real one of an odd order.
     private static IEnumerable<Complex> Prototype(int order) =>
-        Enumerable.Range(0, (order + 1) / 2).Select(index => -Complex.FromPolarCoordinates(1, Math.PI * (order - 1 - (2 * index)) / (2 * order)));
+        Enumerable.Range(0, (order + 1) / 2).Select(
+            index => -Complex.FromPolarCoordinates(1, Math.PI * (order - 1 - (2 * index)) / (2 * order)));
 
     private static double Warp(double frequency) => Math.Tan(Math.PI * frequency);
 

@@ -38,7 +38,8 @@ internal sealed class LocalMirror : IDisposable
     /// <summary>The first byte asked for, in each request of a recording.</summary>
     public ConcurrentQueue<int> Offsets { get; } = [];
 
-    public static byte[] Content(string name) => Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 1000).Select(at => $"{name}{at:0000}")));
+    public static byte[] Content(string name) =>
+        Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 1000).Select(at => $"{name}{at:0000}")));
 
     public void Dispose() => _listener.Dispose();
 
@@ -55,7 +56,8 @@ internal sealed class LocalMirror : IDisposable
             }
 
             var range = lines.Find(line => line.StartsWith("Range:", StringComparison.Ordinal))?.Split('=', '-')[1] ?? "0";
-            await client.GetStream().WriteAsync(Answer(lines[0].Split(' ')[1]["/data/".Length..], int.Parse(range, CultureInfo.InvariantCulture)));
+            await client.GetStream().WriteAsync(
+                Answer(lines[0].Split(' ')[1]["/data/".Length..], int.Parse(range, CultureInfo.InvariantCulture)));
         }
     }
 
@@ -65,7 +67,8 @@ internal sealed class LocalMirror : IDisposable
             [.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status} -\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"), .. body];
         if (name == "SHA256SUMS.txt")
         {
-            var sums = Names.Append("../outside.edf").Select(each => $"{Convert.ToHexStringLower(SHA256.HashData(Content(each)))} {each}\n");
+            var sums = Names.Append("../outside.edf")
+                .Select(each => $"{Convert.ToHexStringLower(SHA256.HashData(Content(each)))} {each}\n");
             return Response(200, Encoding.ASCII.GetBytes(string.Concat(sums)));
         }
 

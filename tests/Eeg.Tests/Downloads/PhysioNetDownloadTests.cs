@@ -28,7 +28,8 @@ public sealed class PhysioNetDownloadTests : IDisposable
         _folder.Write($"out/{First}", "damaged");
 
         Assert.Equal(new DownloadProgress(4, 4, 1, 3 * 20_000), await RunAsync(All));
-        Assert.All(LocalMirror.Names, name => Assert.Equal(LocalMirror.Content(name), File.ReadAllBytes(_folder.PathOf($"out/{name}"))));
+        Assert.All(
+            LocalMirror.Names, name => Assert.Equal(LocalMirror.Content(name), File.ReadAllBytes(_folder.PathOf($"out/{name}"))));
         Assert.Equal(4, Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories).Length);
     }
 
@@ -70,7 +71,9 @@ public sealed class PhysioNetDownloadTests : IDisposable
 
     [Fact]
     public async Task Run_UnknownSubject_SaysWhichThereAre() =>
-        Assert.Contains("from 1 to 2", (await Assert.ThrowsAsync<InputException>(() => RunAsync(All with { Subjects = [3] }))).Message);
+        Assert.Contains(
+            "from 1 to 2", (await Assert.ThrowsAsync<InputException>(() => RunAsync(All with { Subjects = [3] }))).Message);
 
-    private static Task<DownloadProgress> RunAsync(PhysioNetDownload download) => download.RunAsync(_ => { }, CancellationToken.None);
+    private static Task<DownloadProgress> RunAsync(PhysioNetDownload download) =>
+        download.RunAsync(_ => { }, CancellationToken.None);
 }

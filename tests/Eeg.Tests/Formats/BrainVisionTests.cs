@@ -23,7 +23,8 @@ public sealed class BrainVisionTests : DataTests
     }
 
     [Fact]
-    public void Open_SignalsMissing_NamesThatFile() => Assert.Contains("'old name.eeg', which is missing", Refusal("a.vhdr", Header()));
+    public void Open_SignalsMissing_NamesThatFile() =>
+        Assert.Contains("'old name.eeg', which is missing", Refusal("a.vhdr", Header()));
 
     [Fact]
     public void Open_VectorizedAndCutShort_RefusesRatherThanShiftChannels()

@@ -85,7 +85,8 @@ public sealed class EdfTests : DataTests
     public void Open_BdfStatus_GivesTriggersWithoutAmplifierBitsOrTheIdleLevel(int idle, string expected)
     {
         int[] codes = [0, 0, 3, 3, 1, 0, 0x10000, 0];
-        var writer = new EdfWriter(1, new("C3", 8, _ => -70_000), new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean")) { Bdf = true };
+        var writer = new EdfWriter(
+            1, new("C3", 8, _ => -70_000), new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean")) { Bdf = true };
         using var recording = Open("a.bdf", writer.ToBytes());
 
         Assert.Equal(expected, Events(recording));

@@ -13,7 +13,8 @@ public sealed class FuzzTests : DataTests
 
     private static readonly byte[][] _troubles =
     [
-        [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0x7F, 0xFF, 0xFF, 0xFF], [0, 0, 0xF8, 0x7F],
+        [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0x7F, 0xFF, 0xFF, 0xFF],
+        [0, 0, 0xF8, 0x7F],
         .. "-1|0|99999999|1e308|NaN|1e-30|.|,|;|\"|\n|\t|=| ".Split('|').Select(Encoding.ASCII.GetBytes),
     ];
 
@@ -32,10 +33,16 @@ public sealed class FuzzTests : DataTests
         ["packed.mat"] = Mat.File(true, ("X", Mat.Numbers([2, 2, 9], at => at)), ("y", Mat.List(1, 2)), ("fs", Mat.List(100))),
         ["fieldtrip.mat"] = Mat.File(false, ("data", Mat.Struct(
             "trial time label trialinfo",
-            [Mat.Cell(Mat.Numbers([1, 3], at => at), Mat.Numbers([1, 3], at => -at)), Mat.Cell(Mat.Numbers([1, 3], at => at / 100.0)), Mat.Cell(Mat.Text("C3")), Mat.List(1, 2)]))),
-        ["bnci.mat"] = Mat.File(false, ("data", Mat.Struct("X trial y fs", [Mat.Numbers([9, 3], at => at), Mat.List(1, 2), Mat.List(1, 2), Mat.List(1)]))),
+            [
+                Mat.Cell(Mat.Numbers([1, 3], at => at), Mat.Numbers([1, 3], at => -at)),
+                Mat.Cell(Mat.Numbers([1, 3], at => at / 100.0)), Mat.Cell(Mat.Text("C3")), Mat.List(1, 2),
+            ]))),
+        ["bnci.mat"] = Mat.File(
+            false,
+            ("data", Mat.Struct("X trial y fs", [Mat.Numbers([9, 3], at => at), Mat.List(1, 2), Mat.List(1, 2), Mat.List(1)]))),
         ["a.npy"] = Npy.Numbers([2, 2, 3], at => at, fortran: true),
-        ["stored.npz"] = Npy.Zip(false, ("X", Npy.Numbers([2, 2, 3], at => at)), ("y", Npy.Texts("1", "2")), ("rate", Npy.List(100))),
+        ["stored.npz"] =
+            Npy.Zip(false, ("X", Npy.Numbers([2, 2, 3], at => at)), ("y", Npy.Texts("1", "2")), ("rate", Npy.List(100))),
         ["packed.npz"] = Npy.Zip(true, ("X", Npy.Numbers([2, 2, 3], at => at)), ("y", Npy.List(1, 2))),
         ["c.csv"] = Encoding.UTF8.GetBytes(TableTests.Plain),
         ["d_events.tsv"] = "onset\tduration\ttrial_type\n1\t1\t1\n2.5\tn/a\t2\n"u8.ToArray(),
@@ -87,13 +94,15 @@ public sealed class FuzzTests : DataTests
         using (var recording = Open(name))
         {
             summary = RecordingSummary.Of(recording);
-            recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).ToList().ForEach(channel => Row(recording, channel.Index));
+            recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).ToList()
+                .ForEach(channel => Row(recording, channel.Index));
         }
 
         var labels = summary.Events.Keys.Where(label => label.All(char.IsAsciiLetterOrDigit)).Take(2).ToList();
         if (labels.Count == 2 && summary.Rate is { } rate)
         {
-            var keys = $"files: {name}, classes: ['{labels[0]}', '{labels[1]}'], segment: [0, {2 / rate}], lowpass: {rate / 4}, reject: [flagged, 3]";
+            var keys = $"files: {name}, classes: ['{labels[0]}', '{labels[1]}'], segment: [0, {2 / rate}], "
+                + $"lowpass: {rate / 4}, reject: [flagged, 3]";
             try
             {
                 File.Delete(Prepare(keys).File.Path);

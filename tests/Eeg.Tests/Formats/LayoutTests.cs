@@ -13,7 +13,8 @@ public sealed class LayoutTests : DataTests
         var prepared = Prepare("files: 2a, format: bci-iv-2a, classes: {left: 769, right: right_hand}, reject: flagged");
 
         Assert.Equal("left/1/E/1 right/1/E/2 right/1/T/1", Listing(prepared));
-        Assert.Equal((22, "C3", 1000), (prepared.File.Table.Channels.Count, prepared.File.Table.Channels[7], prepared.File.Table.Samples));
+        Assert.Equal(
+            (22, "C3", 1000), (prepared.File.Table.Channels.Count, prepared.File.Table.Channels[7], prepared.File.Table.Samples));
         Assert.Equal(("2a/A01T.gdf", "flagged as an artefact"), (prepared.Dropped.Single().File, prepared.Dropped[0].Reason));
         Assert.Equal(30, Signals(prepared, 2)[0], 1e-4);
     }
@@ -36,13 +37,18 @@ public sealed class LayoutTests : DataTests
     public void Prepare_Bnci_CutsAtTheCueAndSkipsEmptyRunsAndLabelFiles(string name, int channels, int cue, string listing)
     {
         Mat Run(double[] trials, double[] labels, double[] flags) => Mat.Struct(
-            "X trial y fs artifacts", [Mat.Numbers([1000, channels], at => at), Mat.List(trials), Mat.List(labels), Mat.List(250), Mat.List(flags)]);
-        Write($"{name}.mat", Mat.File(true, ("data", Mat.Cell(Run([], [], []), Run([11, 21], [2, 1], [0, 1]), Run([1, 31], [1, 2], [0, 0])))));
+            "X trial y fs artifacts",
+            [Mat.Numbers([1000, channels], at => at), Mat.List(trials), Mat.List(labels), Mat.List(250), Mat.List(flags)]);
+        Write(
+            $"{name}.mat",
+            Mat.File(true, ("data", Mat.Cell(Run([], [], []), Run([11, 21], [2, 1], [0, 1]), Run([1, 31], [1, 2], [0, 0])))));
         Write($"labels/{name}.mat", Mat.File(true, ("classlabel", Mat.List(1, 2))));
         var prepared = Prepare("files: ., format: bnci, segment: [0, 0.1], reject: flagged");
 
         Assert.Equal(listing, Listing(prepared));
-        Assert.Equal((channels - 3, 10 + cue, 30 + cue), (prepared.File.Table.Channels.Count, Signals(prepared, 0)[0], Signals(prepared, 2)[0]));
+        Assert.Equal(
+            (channels - 3, 10 + cue, 30 + cue),
+            (prepared.File.Table.Channels.Count, Signals(prepared, 0)[0], Signals(prepared, 2)[0]));
     }
 
     [Theory]
@@ -54,7 +60,9 @@ public sealed class LayoutTests : DataTests
         Write("subject_4.mat", Mat.File(false, ("data", Mat.Numbers([64, 1600, 3], at => at)), ("label", Mat.List(7, 2, 1))));
         var prepared = Prepare("files: ., format: weibo2014, classes: [left, right]" + segment);
 
-        Assert.Equal(("right/4/1/1 left/4/1/1", 60, 800), (Listing(prepared), prepared.File.Table.Channels.Count, prepared.File.Table.Samples));
+        Assert.Equal(
+            ("right/4/1/1 left/4/1/1", 60, 800),
+            (Listing(prepared), prepared.File.Table.Channels.Count, prepared.File.Table.Samples));
         Assert.Equal((64 * (1600 + 600)) + 60, Signals(prepared, 0)[59 * 800]);
     }
 
@@ -80,7 +88,8 @@ public sealed class LayoutTests : DataTests
         Folder.Write($"{Own}_eeg.json", "{}");
         Folder.Write($"{Own}_events.tsv", "onset\tduration\ttrial_type\tvalue\n2\t1\tright\t2\n4\t1\tleft\t1\n");
         Folder.Write("bids/task-mi_events.tsv", "onset\tduration\ttrial_type\tvalue\n1\t1\tleft\t1\n6\t1\tright\t2\n");
-        Folder.Write("bids/task-mi_channels.tsv", "name\ttype\tunits\tstatus\nC3\tEEG\tuV\tgood\nCz\tEOG\tuV\tgood\nC4\tEEG\tuV\tbad\n");
+        Folder.Write(
+            "bids/task-mi_channels.tsv", "name\ttype\tunits\tstatus\nC3\tEEG\tuV\tgood\nCz\tEOG\tuV\tgood\nC4\tEEG\tuV\tbad\n");
         var prepared = Prepare("files: bids, classes: {left: left, right: 2}, segment: [0, 1]");
 
         Assert.Equal("left/1/1/1 right/1/1/1 right/2/b/3 left/2/b/3", Listing(prepared));
@@ -93,5 +102,8 @@ public sealed class LayoutTests : DataTests
         old: false,
         16,
         [.. Enumerable.Repeat(new TestSignal("EEG", 250, at => at + offset), channels)],
-        [(0, 32766), (100, 32766), (200, 768), (300, first), (1400, 1023), (1400, 768), (1500, second), (2600, 32766), (2700, 768), (2800, third)]);
+        [
+            (0, 32766), (100, 32766), (200, 768), (300, first), (1400, 1023), (1400, 768), (1500, second), (2600, 32766),
+            (2700, 768), (2800, third),
+        ]);
 }

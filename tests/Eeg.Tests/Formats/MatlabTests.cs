@@ -11,7 +11,11 @@ public sealed class MatlabTests : DataTests
     public void Prepare_ArraysWithSegmentsLast_FindsTheAxesByTheLabels(bool compressed)
     {
         var names = Mat.Cell(Mat.Text("C3"), Mat.Text("C4"));
-        Write("a.mat", Mat.File(compressed, ("data", Mat.Numbers([2, 4, 3], at => at)), ("y", Mat.List(2, 1, 2)), ("fs", Mat.List(100)), ("channels", names)));
+        Write(
+            "a.mat",
+            Mat.File(
+                compressed, ("data", Mat.Numbers([2, 4, 3], at => at)), ("y", Mat.List(2, 1, 2)), ("fs", Mat.List(100)),
+                ("channels", names)));
         var prepared = Prepare("files: a.mat");
 
         Assert.Equal("2/1/1/1 1/1/1/1 2/1/1/1", Listing(prepared));
@@ -37,7 +41,9 @@ public sealed class MatlabTests : DataTests
 
     [Fact]
     public void Open_ShapeFarLargerThanTheFile_Refuses() =>
-        Assert.Contains("fewer numbers", Refusal("a.mat", Mat.File(false, ("X", Mat.List(1) with { Shape = [2_000_000_000, 2_000_000_000] }))));
+        Assert.Contains(
+            "fewer numbers",
+            Refusal("a.mat", Mat.File(false, ("X", Mat.List(1) with { Shape = [2_000_000_000, 2_000_000_000] }))));
 
     [Theory]
     [InlineData(true)]

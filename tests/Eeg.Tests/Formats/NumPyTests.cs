@@ -14,7 +14,9 @@ public sealed class NumPyTests : DataTests
     {
         var sign = type[1] == 'u' ? 1 : -1;
         double Value(int at) => sign * (fortran ? (at % 2 * 12) + (at / 2 % 3 * 4) + (at / 6) : at);
-        Write("a.npz", Npy.Zip(compressed: fortran, ("X", Npy.Numbers([2, 3, 4], Value, type, fortran)), ("y", Npy.Texts("right", "left"))));
+        Write(
+            "a.npz",
+            Npy.Zip(compressed: fortran, ("X", Npy.Numbers([2, 3, 4], Value, type, fortran)), ("y", Npy.Texts("right", "left"))));
         var prepared = Prepare("files: a.npz");
 
         AssertClose([.. Enumerable.Range(12, 12).Select(at => (double)sign * at)], Signals(prepared, 1));
@@ -46,7 +48,9 @@ public sealed class NumPyTests : DataTests
 
     [Fact]
     public void Open_LabelsDoNotMatchSegments_Refuses() =>
-        Assert.Contains("3 labels for 2 segments", Refusal("a.npz", Npy.Zip(false, ("X", Npy.Numbers([2, 1, 3], at => at)), ("y", Npy.List(0, 1, 0)))));
+        Assert.Contains(
+            "3 labels for 2 segments",
+            Refusal("a.npz", Npy.Zip(false, ("X", Npy.Numbers([2, 1, 3], at => at)), ("y", Npy.List(0, 1, 0)))));
 
     [Fact]
     public void Open_ShapeFarLargerThanTheFile_Refuses() =>
@@ -80,7 +84,8 @@ public sealed class NumPyTests : DataTests
     [Fact]
     public void Convert_Recording_PreparesLikeTheOriginal()
     {
-        NpzExport.Convert(Write("a.edf", EdfWriter.Ramps().ToBytes()), new ReadOptions(), Folder.PathOf("b.npz"), CancellationToken.None);
+        NpzExport.Convert(
+            Write("a.edf", EdfWriter.Ramps().ToBytes()), new ReadOptions(), Folder.PathOf("b.npz"), CancellationToken.None);
         const string Keys = "classes: [T1, T2], segment: [0, 1], highpass: 1";
         Assert.Equal(Prepare($"files: a.edf, {Keys}").File.Hash, Prepare($"files: b.npz, {Keys}").File.Hash);
     }

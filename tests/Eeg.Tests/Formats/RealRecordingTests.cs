@@ -41,7 +41,8 @@ public sealed class RealRecordingTests : DataTests
     [Fact]
     public void Inspect_AnnotationsOnly_CountsThem()
     {
-        var summary = RecordingSummary.Read(Repository.RealData("formats/edf/mne-testing-data/SC4001EC-Hypnogram.edf"), new ReadOptions());
+        var summary =
+            RecordingSummary.Read(Repository.RealData("formats/edf/mne-testing-data/SC4001EC-Hypnogram.edf"), new ReadOptions());
         Assert.Empty(summary.Channels);
         Assert.Equal((154, 12), (summary.Events.Values.Sum(), summary.Events["Sleep stage W"]));
     }
@@ -61,12 +62,15 @@ public sealed class RealRecordingTests : DataTests
     [Fact]
     public void Prepare_PhysioNet_GivesEverySegmentAndNamesTheOddRate()
     {
-        var keys = $"files: '{Repository.RealData("eegmmidb")}', classes: {{left: T1, right: T2}}, segment: [0, 3], channels: [c3, CZ]";
+        var keys =
+            $"files: '{Repository.RealData("eegmmidb")}', classes: {{left: T1, right: T2}}, segment: [0, 3], channels: [c3, CZ]";
         var table = Prepare(keys + ", exclude_subjects: [88, 89]").File.Table;
 
         Assert.Equal((450, 230, 480), (table.Segments.Count, table.Segments.Count(segment => segment.Label == 0), table.Samples));
         Assert.Equal("1 2 3 4 5 6 7 8 9 10", string.Join(' ', table.Segments.Select(segment => segment.Subject).Distinct()));
-        Assert.Matches("S088R04.edf: The file is sampled at 128 Hz.*resample: 128", Assert.Throws<InputException>(() => Prepare(keys)).Message);
+        Assert.Matches(
+            "S088R04.edf: The file is sampled at 128 Hz.*resample: 128",
+            Assert.Throws<InputException>(() => Prepare(keys)).Message);
     }
 
     [Fact]
@@ -89,5 +93,6 @@ public sealed class RealRecordingTests : DataTests
     internal sealed record ExpectedRow(int Row, double Size, double Weighted);
 
     internal sealed record Expected(
-        string Path, int Channels, string[] Names, double Rate, long Samples, Dictionary<string, int> Events, double? SumOfEventSamples, ExpectedRow[] Rows);
+        string Path, int Channels, string[] Names, double Rate, long Samples, Dictionary<string, int> Events,
+        double? SumOfEventSamples, ExpectedRow[] Rows);
 }

@@ -11,8 +11,10 @@ public sealed class TableTests : DataTests
     [Theory]
     [InlineData(Plain)]
     [InlineData("time;C3;C4;marker\r\n0;1,5;-2;\r\n0,01;1.000,25;3;é\r\n0,02;0;4;é\r\n0,03;7;5;2,0\r\n")]
-    [InlineData("Subject 1\t\t\t\nRate\t100\t\t\n\n Time (ms) \tC3\tC4\tEvent\n0\t1.5\t−2\t0\n10\t1000.25\t3\té\n\n20\t0\t4\té\n30\t7\t5\t2\n\t\t\t\n")]
-    [InlineData("sep=,\n# made by hand\n,\"time\",\"C3\",\"C4\",label,\n0,0,1.5,-2,n/a,\n1,0.01,\"1,000.25\",3,\"é\",\n2,0.02,0,4,é,\n3,0.03,7,5,2,")]
+    [InlineData("Subject 1\t\t\t\nRate\t100\t\t\n\n Time (ms) \tC3\tC4\tEvent\n"
+        + "0\t1.5\t−2\t0\n10\t1000.25\t3\té\n\n20\t0\t4\té\n30\t7\t5\t2\n\t\t\t\n")]
+    [InlineData("sep=,\n# made by hand\n,\"time\",\"C3\",\"C4\",label,\n"
+        + "0,0,1.5,-2,n/a,\n1,0.01,\"1,000.25\",3,\"é\",\n2,0.02,0,4,é,\n3,0.03,7,5,2,")]
     [InlineData("time,C3 (mV),C4,marker\r0,1.5e-3,-2\r0.01,1.00025,3,é\r0.02,0,4,é\r0.03,.007,+5,2\r")]
     [InlineData("time,C3,C4,marker\ns,mV,uV,\n0,0.0015,-2,\n0.01,1.00025,3,é\n0.02,0,4,é\n0.03,0.007,5,2\n0.04,1")]
     public void Open_CsvAsPeopleWriteIt_ReadsTheSame(string text) => AssertPlain(Encoding.UTF8.GetBytes(text));
@@ -35,6 +37,10 @@ public sealed class TableTests : DataTests
     [InlineData("0.04,1,2,\"left\n0.05,1,2,\n", "a.csv:6: A quotation mark")]
     public void Open_CsvWithABadRow_NamesTheLine(string rows, string message) =>
         Assert.Contains(message, Refusal("a.csv", Encoding.UTF8.GetBytes(Plain + rows)));
+
+    [Fact]
+    public void Open_CommaThatCouldMarkThousands_Refuses() =>
+        Assert.Contains("a.tsv:3: The comma in '1,234'", Refusal("a.tsv", "C3\tmarker\n998\t0\n1,234\t1\n"u8.ToArray()));
 
     [Fact]
     public void Open_UnknownCodePage_SaysWhichWasAssumed()
@@ -61,7 +67,8 @@ public sealed class TableTests : DataTests
     [Fact]
     public void Open_NumberedChannelsAndANamedMarker_ReadsTheHeader()
     {
-        using var recording = Open("a.csv", "1,2,cue\n5,6,0\n7,8,3\n9,10,0\n"u8.ToArray(), new ReadOptions { Marker = "cue", Rate = 10 });
+        using var recording =
+            Open("a.csv", "1,2,cue\n5,6,0\n7,8,3\n9,10,0\n"u8.ToArray(), new ReadOptions { Marker = "cue", Rate = 10 });
         Assert.Equal(("1 2", "3@1", 3L), (Names(recording), Events(recording), recording.Samples));
     }
 

@@ -25,14 +25,17 @@ public sealed class PreparationTests : DataTests
     [Fact]
     public void Prepare_Pattern_MatchesPaddedNumbersAndOrdersThemByValue()
     {
-        string[] names = ["S010/S010R04", "S002/S002R12", "S002/S002R04", "S002/S002R05", "S002/S003R04", "S002/._S002R04", "S007/S007R04"];
+        string[] names =
+            ["S010/S010R04", "S002/S002R12", "S002/S002R04", "S002/S002R05", "S002/S003R04", "S002/._S002R04", "S007/S007R04"];
         foreach (var (index, name) in names.Index())
         {
             Write($"{name}.edf", EdfWriter.Ramps(index).ToBytes());
         }
 
-        var prepared = Prepare($"files: 'S{{subject}}/*S{{subject}}R{{run}}.edf', runs: [4, 12], exclude_subjects: 7, {Classes}, segment: [0, 1]");
-        Assert.Equal(["2/4", "2/12", "10/4"], prepared.File.Table.Segments.Chunk(4).Select(run => $"{run[0].Subject}/{run[0].Run}"));
+        var prepared = Prepare(
+            $"files: 'S{{subject}}/*S{{subject}}R{{run}}.edf', runs: [4, 12], exclude_subjects: 7, {Classes}, segment: [0, 1]");
+        Assert.Equal(
+            ["2/4", "2/12", "10/4"], prepared.File.Table.Segments.Chunk(4).Select(run => $"{run[0].Subject}/{run[0].Run}"));
         Assert.Equal("Subject 10 has no segment in run '12'.", Assert.Single(prepared.Warnings));
     }
 
@@ -40,7 +43,10 @@ public sealed class PreparationTests : DataTests
     public void Prepare_ChannelsInAnotherOrderAndSpelling_AlignsThemAndLeavesOutEog()
     {
         Write("S1.edf", EdfWriter.Ramps(channels: "C3.. EOG-left C4..").ToBytes());
-        Write("S2.edf", new EdfWriter(10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at)) { Annotations = [(1, "T1"), (2, "T2")] }.ToBytes());
+        Write(
+            "S2.edf",
+            new EdfWriter(
+                10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at)) { Annotations = [(1, "T1"), (2, "T2")] }.ToBytes());
         var prepared = Prepare(Usual);
 
         Assert.Equal(["C3..", "C4.."], prepared.File.Table.Channels);
@@ -110,7 +116,9 @@ public sealed class PreparationTests : DataTests
     [Fact]
     public void Prepare_NonFiniteSample_DropsItsSegmentAndNamesTheChannel()
     {
-        Write("a.npz", Npy.Zip(false, ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)), ("y", Npy.List(0, 0, 1))));
+        Write(
+            "a.npz",
+            Npy.Zip(false, ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)), ("y", Npy.List(0, 0, 1))));
         var prepared = Prepare("files: a.npz, rate: 100");
 
         Assert.Equal("0/1/1/1 1/1/1/1", Listing(prepared));
@@ -128,9 +136,17 @@ public sealed class PreparationTests : DataTests
     }
 
     [Fact]
+    public void Prepare_LabelInAnotherCase_IsLeftOutWithAWarning()
+    {
+        Write("S1.edf", (EdfWriter.Ramps() with { Annotations = [(1, "T1"), (3, "T2"), (5, "t1"), (7, "T0")] }).ToBytes());
+        Assert.StartsWith("S1.edf: Events 't1' are left out", Assert.Single(Prepare(Usual).Warnings));
+    }
+
+    [Fact]
     public void Parse_SeveralMistakes_ReportsThemAllByLine()
     {
-        const string Text = "files: S{subjct}.edf\nsegment: [3, 0]\nclasses: {a: T1, b: T1}\nhighpas: 4\nreject: 200\nchannels: [C3, c3.]";
+        const string Text =
+            "files: S{subjct}.edf\nsegment: [3, 0]\nclasses: {a: T1, b: T1}\nhighpas: 4\nreject: 200\nchannels: [C3, c3.]";
         var errors = Assert.Throws<InputException>(() => DatasetSpec.Parse("test", Text, "search.yaml")).Errors;
 
         Assert.Equal([1, 2, 3, 4, 5, 6], errors.Select(error => error.Place.Line));
@@ -145,5 +161,6 @@ public sealed class PreparationTests : DataTests
 
     [Fact]
     public void Order_NamesWithNumbers_SortsByValue() =>
-        Assert.Equal(["2", "10", "S02", "S2", "S2b", "S10"], new[] { "S10", "10", "S2b", "S2", "2", "S02" }.Order(GroupNames.Order));
+        Assert.Equal(
+            ["2", "10", "S02", "S2", "S2b", "S10"], new[] { "S10", "10", "S2b", "S2", "2", "S02" }.Order(GroupNames.Order));
 }

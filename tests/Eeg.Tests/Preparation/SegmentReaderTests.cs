@@ -5,7 +5,8 @@ namespace EegSearch.Eeg.Tests.Preparation;
 
 public sealed class SegmentReaderTests : DataTests
 {
-    private const string Keys = "files: a.edf, classes: {left: T1, right: T2}, segment: [-0.5, 1.5], notch: 25, highpass: 2, resample: 64";
+    private const string Keys =
+        "files: a.edf, classes: {left: T1, right: T2}, segment: [-0.5, 1.5], notch: 25, highpass: 2, resample: 64";
 
     private readonly PreparedDataset _prepared;
 
@@ -47,16 +48,19 @@ public sealed class SegmentReaderTests : DataTests
 
     [Fact]
     public void Read_NoEvents_CutsOneSegmentAfterAnother() => Assert.Equal(
-        [0.5, 2.5, 4.5, 6.5, 8.5], Read(Write("b.edf", (Writer("C3 Cz C4") with { Annotations = [] }).ToBytes())).Select(segment => segment.Onset));
+        [0.5, 2.5, 4.5, 6.5, 8.5],
+        Read(Write("b.edf", (Writer("C3 Cz C4") with { Annotations = [] }).ToBytes())).Select(segment => segment.Onset));
 
     [Fact]
     public void Read_ChannelMissing_NamesIt() =>
-        Assert.Contains("no channel 'Cz'", Assert.Throws<InputException>(() => Read(Write("b.edf", Writer("C3 C4").ToBytes()))).Message);
+        Assert.Contains(
+            "no channel 'Cz'", Assert.Throws<InputException>(() => Read(Write("b.edf", Writer("C3 C4").ToBytes()))).Message);
 
     // A channel's signal follows from its name, wherever it stands.
     private static EdfWriter Writer(string channels) => EdfWriter.Ramps() with
     {
-        Signals = [.. channels.Split(' ').Select(name => new TestSignal(name, 100, at => at * at * char.ToUpperInvariant(name[1]) % 1009))],
+        Signals = [.. channels.Split(' ')
+            .Select(name => new TestSignal(name, 100, at => at * at * char.ToUpperInvariant(name[1]) % 1009))],
     };
 
     private List<ReadSegment> Read(string path, params string[] events)

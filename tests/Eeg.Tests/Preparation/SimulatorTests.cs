@@ -28,8 +28,11 @@ public sealed class SimulatorTests : DataTests
     [Fact]
     public void Prepare_SessionsAndRuns_ShareTheClassesEvenly()
     {
-        var table = Prepare("simulate: {subjects: 1, sessions: [T, E], runs: 2, segments: 24, classes: 3}, segment: [-0.5, 1]").File.Table;
-        Assert.Equal(Enumerable.Repeat(2, 12), table.Segments.CountBy(segment => (segment.Session, segment.Run, segment.Label)).Select(entry => entry.Value));
+        var table =
+            Prepare("simulate: {subjects: 1, sessions: [T, E], runs: 2, segments: 24, classes: 3}, segment: [-0.5, 1]").File.Table;
+        Assert.Equal(
+            Enumerable.Repeat(2, 12),
+            table.Segments.CountBy(segment => (segment.Session, segment.Run, segment.Label)).Select(entry => entry.Value));
         Assert.Equal(192, table.Samples);
     }
 
@@ -42,7 +45,9 @@ public sealed class SimulatorTests : DataTests
 
         // Imagining the left hand quietens C4, the second channel.
         var correct = dataset.Table.Segments.Index().Count(segment =>
-            Power(dataset.Signals(segment.Index).Slice(256, 256), 8, 13) < Power(dataset.Signals(segment.Index)[..256], 8, 13) == (segment.Item.Label == 0));
+            Power(
+                dataset.Signals(segment.Index).Slice(256, 256), 8, 13) < Power(dataset.Signals(segment.Index)[..256], 8,
+                13) == (segment.Item.Label == 0));
         Assert.InRange(correct / 300.0, least, most);
     }
 
@@ -58,6 +63,7 @@ public sealed class SimulatorTests : DataTests
     {
         var values = signal.ToArray();
         return Enumerable.Range(2 * low, 2 * (high - low)).Sum(bin => Math.Pow(
-            values.Select((value, at) => Complex.FromPolarCoordinates(value, 2 * Math.PI * bin * at / 256)).Aggregate(Complex.Add).Magnitude, 2));
+            values.Select((value, at) => Complex.FromPolarCoordinates(value, 2 * Math.PI * bin * at / 256))
+                .Aggregate(Complex.Add).Magnitude, 2));
     }
 }

@@ -24,7 +24,8 @@ public sealed class FilterTests : DataTests
     [Fact]
     public void Resample_ToneAboveTheNewNyquist_DoesNotAlias()
     {
-        var output = Filter("resample: 80", [.. Enumerable.Range(0, 800).Select(at => (float)Math.Sin(2 * Math.PI * 60 * at / 160))]);
+        var output =
+            Filter("resample: 80", [.. Enumerable.Range(0, 800).Select(at => (float)Math.Sin(2 * Math.PI * 60 * at / 160))]);
         Assert.All(output[20..^20], value => Assert.InRange(value, -0.003, 0.003));
     }
 
@@ -51,10 +52,12 @@ public sealed class FilterTests : DataTests
     public void Prepare_CutoffAboveNyquist_NamesTheFile()
     {
         Write("a.edf", EdfWriter.Ramps().ToBytes());
-        Assert.Contains("a.edf: 'lowpass' is 50 Hz", RefusalToPrepare("files: a.edf, classes: [T1, T2], segment: [0, 1], lowpass: 50"));
+        Assert.Contains(
+            "a.edf: 'lowpass' is 50 Hz", RefusalToPrepare("files: a.edf, classes: [T1, T2], segment: [0, 1], lowpass: 50"));
     }
 
-    private static float Wave(int at) => (float)(40 + (30 * Math.Sin(0.05 * at)) + (20 * Math.Sin((0.9 * at) + 1)) + (10 * Math.Sin(0.002 * at * at)));
+    private static float Wave(int at) =>
+        (float)(40 + (30 * Math.Sin(0.05 * at)) + (20 * Math.Sin((0.9 * at) + 1)) + (10 * Math.Sin(0.002 * at * at)));
 
     private static float[] Filter(string keys, float[] input)
     {

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace EegSearch.Eeg.Tests.Writers;
 
-/// <summary>A signal for a test file. Its stored numbers are <c>Value(sample)</c>, and one of them is a tenth of the unit.</summary>
+/// <summary>
+/// A signal for a test file. Its stored numbers are <c>Value(sample)</c>, and one of them is a tenth of the unit.
+/// </summary>
 internal sealed record TestSignal(string Name, int Rate, Func<int, int> Value, string Unit = "uV");
 
 /// <summary>Writes EDF+ and BDF to their specifications, in records of one second.</summary>
@@ -21,7 +23,9 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
 
     public Encoding Encoding { get; init; } = Encoding.UTF8;
 
-    /// <summary>Ten seconds at 100 Hz, with T1 at 1 s and 5 s and T2 at 3 s and 8 s. Sample i of channel c is i + 1000c + offset.</summary>
+    /// <summary>
+    /// Ten seconds at 100 Hz, with T1 at 1 s and 5 s and T2 at 3 s and 8 s. Sample i of channel c is i + 1000c + offset.
+    /// </summary>
     public static EdfWriter Ramps(int offset = 0, int rate = 100, string channels = "C3.. Cz.. C4..") =>
         new(10, [.. channels.Split(' ').Select((name, index) => new TestSignal(name, rate, at => at + (1000 * index) + offset))])
         {
@@ -32,8 +36,10 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
     {
         var kind = Bdf ? "BDF" : "EDF";
         TestSignal[] all = [.. Signals, new TestSignal($"{kind} Annotations", AnnotationSamples, _ => 0, string.Empty)];
-        string Each(int width, Func<TestSignal, string> field) => string.Concat(all.Select(signal => field(signal).PadRight(width)));
-        var header = (Bdf ? "\u00FFBIOSEMI" : "0       ") + new string(' ', 160) + "01.01.2000.00.00" + $"{256 * (all.Length + 1),-8}"
+        string Each(int width, Func<TestSignal, string> field) =>
+            string.Concat(all.Select(signal => field(signal).PadRight(width)));
+        var header = (Bdf ? "\u00FFBIOSEMI" : "0       ") + new string(' ', 160) + "01.01.2000.00.00"
+            + $"{256 * (all.Length + 1),-8}"
             + $"{kind + (RecordStarts is null ? "+C" : "+D"),-44}{StatedRecords ?? Records,-8}{1,-8}{all.Length,-4}"
             + Each(16, signal => signal.Name) + Each(80, _ => "") + Each(8, signal => signal.Unit)
             + Each(8, _ => "-3276.8") + Each(8, _ => "3276.7") + Each(8, _ => "-32768") + Each(8, _ => "32767")

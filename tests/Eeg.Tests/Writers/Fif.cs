@@ -2,14 +2,17 @@ using System.Text;
 
 namespace EegSearch.Eeg.Tests.Writers;
 
-/// <summary>Writes FIF tags and blocks. Every file has EEG channels C3 and C4 at 100 Hz, calibrated to 1 µV, with a range of 2.</summary>
+/// <summary>
+/// Writes FIF tags and blocks. Every file has EEG channels C3 and C4 at 100 Hz, calibrated to 1 µV, with a range of 2.
+/// </summary>
 internal static class Fif
 {
     public static byte[] Tag(int kind, int type, params byte[] data) => [.. Words(kind, type, data.Length, 0), .. data];
 
     public static byte[] Integers(int kind, params int[] values) => Tag(kind, 3, Words(values));
 
-    public static byte[] Floats(int kind, params float[] values) => Tag(kind, 4, Words([.. values.Select(BitConverter.SingleToInt32Bits)]));
+    public static byte[] Floats(int kind, params float[] values) =>
+        Tag(kind, 4, Words([.. values.Select(BitConverter.SingleToInt32Bits)]));
 
     public static byte[] Text(int kind, string text) => Tag(kind, 10, Encoding.UTF8.GetBytes(text));
 
@@ -19,7 +22,9 @@ internal static class Fif
     public static byte[] File(params byte[][] blocks) =>
         [.. Tag(100, 31, new byte[20]), .. Block(100, [Block(101, Floats(201, 100), Channel("C3"), Channel("C4")), .. blocks])];
 
-    /// <summary>Two buffers of two samples around a skip of one, numbered from 50, with an annotation on the second sample.</summary>
+    /// <summary>
+    /// Two buffers of two samples around a skip of one, numbered from 50, with an annotation on the second sample.
+    /// </summary>
     public static byte[] Raw() => File(
         Block(3810, Floats(3568, 0.51f), Floats(3569, 0.51f), Text(206, "go{COLON}now")),
         Block(102, Integers(208, 50), Integers(300, 1, 10, 2, 20), Integers(301, 1), Floats(300, 3, 30, 4, 40)));
@@ -36,9 +41,11 @@ internal static class Fif
         203,
         30,
         [
-            .. Words(1, 1, 2, BitConverter.SingleToInt32Bits(2), BitConverter.SingleToInt32Bits(1e-6f), 1), .. new byte[48], .. Words(107, 0),
+            .. Words(1, 1, 2, BitConverter.SingleToInt32Bits(2), BitConverter.SingleToInt32Bits(1e-6f), 1), .. new byte[48],
+            .. Words(107, 0),
             .. Encoding.ASCII.GetBytes(name.PadRight(16, '\0')),
         ]);
 
-    private static byte[] Words(params int[] values) => [.. values.SelectMany(value => Enumerable.Reverse(BitConverter.GetBytes(value)))];
+    private static byte[] Words(params int[] values) =>
+        [.. values.SelectMany(value => Enumerable.Reverse(BitConverter.GetBytes(value)))];
 }

@@ -32,7 +32,9 @@ internal static class GdfWriter
         Each(_ => Text(string.Empty, 32));
         for (var record = 0; record < records; record++)
         {
-            Each(signal => Enumerable.Range(record * signal.Rate, signal.Rate).ToList().ForEach(at => writer.Write((short)signal.Value(at))));
+            Each(
+                signal => Enumerable.Range(record * signal.Rate, signal.Rate).ToList()
+                    .ForEach(at => writer.Write((short)signal.Value(at))));
         }
 
         writer.Write(1 | ((old ? signals[0].Rate : events.Length) << 8));

@@ -15,7 +15,8 @@ internal sealed record Mat(int Class, int[] Shape, byte[] Body)
 
     public static Mat Text(string text) => new(4, [1, text.Length], Element(4, Encoding.Unicode.GetBytes(text)));
 
-    public static Mat Cell(params Mat[] cells) => new(1, [1, cells.Length], [.. cells.SelectMany(cell => cell.Named(string.Empty))]);
+    public static Mat Cell(params Mat[] cells) =>
+        new(1, [1, cells.Length], [.. cells.SelectMany(cell => cell.Named(string.Empty))]);
 
     public static Mat Struct(string fields, params Mat[][] items) => new(
         2,
@@ -29,7 +30,8 @@ internal sealed record Mat(int Class, int[] Shape, byte[] Body)
     public static byte[] File(bool compressed, params (string Name, Mat Value)[] variables) =>
     [
         .. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file".PadRight(124)), 0, 1, (byte)'I', (byte)'M',
-        .. variables.Select(variable => variable.Value.Named(variable.Name)).SelectMany(bytes => compressed ? Compress(bytes) : bytes),
+        .. variables.Select(variable => variable.Value.Named(variable.Name))
+        .SelectMany(bytes => compressed ? Compress(bytes) : bytes),
     ];
 
     private static byte[] Bytes<T>(T[] values)
@@ -49,5 +51,7 @@ internal sealed record Mat(int Class, int[] Shape, byte[] Body)
     }
 
     private byte[] Named(string name) =>
-        Element(14, [.. Element(6, Bytes([Class, 0])), .. Element(5, Bytes(Shape)), .. Element(1, Encoding.ASCII.GetBytes(name)), .. Body]);
+        Element(
+            14,
+            [.. Element(6, Bytes([Class, 0])), .. Element(5, Bytes(Shape)), .. Element(1, Encoding.ASCII.GetBytes(name)), .. Body]);
 }

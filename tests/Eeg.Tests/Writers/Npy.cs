@@ -18,7 +18,8 @@ internal static class Npy
     public static byte[] Numbers(int[] shape, Func<int, double> value, string type = "<f8", bool fortran = false)
     {
         var size = int.Parse(type[2..], CultureInfo.InvariantCulture);
-        var numbers = Enumerable.Range(0, shape.Aggregate(1, (left, right) => left * right)).Select(value).Select(number => type[1..] switch
+        var numbers = Enumerable.Range(0, shape.Aggregate(1, (left, right) => left * right)).Select(value)
+            .Select(number => type[1..] switch
         {
             "f8" => BitConverter.GetBytes(number),
             "f4" => BitConverter.GetBytes((float)number),

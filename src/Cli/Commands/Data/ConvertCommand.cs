@@ -17,11 +17,13 @@ internal static class ConvertCommand
         command.SetAction((parsed, cancellation) =>
         {
             var path = parsed.GetRequiredValue(output);
-            var summary = NpzExport.Convert(parsed.GetRequiredValue(RecordingOptions.File), RecordingOptions.Read(parsed), path, cancellation);
+            var summary = NpzExport.Convert(
+                parsed.GetRequiredValue(RecordingOptions.File), RecordingOptions.Read(parsed), path, cancellation);
             summary.Warnings.ToList().ForEach(Output.Warning);
             if (summary.OtherRates.Count > 0)
             {
-                Output.Warning($"Left out, because their rate is not {summary.Rate} Hz: {string.Join(", ", summary.OtherRates.Keys)}.");
+                Output.Warning(
+                    $"Left out, because their rate is not {summary.Rate} Hz: {string.Join(", ", summary.OtherRates.Keys)}.");
             }
 
             if (summary.Rate is null)
@@ -36,7 +38,8 @@ internal static class ConvertCommand
             else
             {
                 var segments = summary.Segments is { } count ? $"{count:N0} segments x " : string.Empty;
-                Output.Line($"Wrote {path}: {segments}{summary.Channels.Count - summary.OtherRates.Count} channels x {summary.Samples:N0} samples.");
+                var channels = summary.Channels.Count - summary.OtherRates.Count;
+                Output.Line($"Wrote {path}: {segments}{channels} channels x {summary.Samples:N0} samples.");
             }
 
             return Task.FromResult(ExitCode.Done);

@@ -21,7 +21,8 @@ internal static class DataCommand
         FetchCommand.Create(),
     };
 
-    public static Option<string> OutOption() => new("--out") { Description = "The file to write", HelpName = "FILE.npz", Required = true };
+    public static Option<string> OutOption() =>
+        new("--out") { Description = "The file to write", HelpName = "FILE.npz", Required = true };
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]

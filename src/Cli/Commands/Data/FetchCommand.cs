@@ -9,9 +9,12 @@ namespace EegSearch.Cli.Commands.Data;
 
 internal static class FetchCommand
 {
-    private static readonly Argument<string> _name = new("dataset") { Description = "physionet: motor movement and imagery of 109 people" };
-    private static readonly Option<string?> _subjects = new("--subjects") { Description = "Such as 1..20 or 1,5,9 (default: all)", HelpName = "LIST" };
-    private static readonly Option<string?> _runs = new("--runs") { Description = "Such as 4,8,12 (default: all 14)", HelpName = "LIST" };
+    private static readonly Argument<string> _name =
+        new("dataset") { Description = "physionet: motor movement and imagery of 109 people" };
+    private static readonly Option<string?> _subjects =
+        new("--subjects") { Description = "Such as 1..20 or 1,5,9 (default: all)", HelpName = "LIST" };
+    private static readonly Option<string?> _runs =
+        new("--runs") { Description = "Such as 4,8,12 (default: all 14)", HelpName = "LIST" };
 
     private static readonly Option<string> _folder = new("--out")
     {
@@ -61,8 +64,12 @@ internal static class FetchCommand
             return ExitCode.Done;
         }
 
-        Output.Line($"{result.Files:N0} recordings are in {download.Folder}, with the right checksums ({result.AlreadyThere:N0} were there already).");
-        Output.Line($"In a search file:  files: {Path.TrimEndingDirectorySeparator(download.Folder)}/S{{subject}}/S{{subject}}R{{run}}.edf");
+        Output.Line(
+            $"{result.Files:N0} recordings are in {download.Folder}, "
+            + $"with the right checksums ({result.AlreadyThere:N0} were there already).");
+        Output.Line(
+            "In a search file:  files: "
+            + $"{Path.TrimEndingDirectorySeparator(download.Folder)}/S{{subject}}/S{{subject}}R{{run}}.edf");
         Output.Line("The data are under ODC-By 1.0. Cite Schalk and others (2004), and PhysioNet.");
         return ExitCode.Done;
 
@@ -84,7 +91,8 @@ internal static class FetchCommand
         var errors = new ErrorList();
         var nowhere = new Place(string.Empty);
         new Field(_name.Name, new ScalarNode(nowhere, parsed.GetRequiredValue(_name)), errors).Choice(["physionet"]);
-        if (!Uri.TryCreate(parsed.GetRequiredValue(_source), UriKind.Absolute, out var source) || source.Scheme is not ("http" or "https"))
+        if (!Uri.TryCreate(parsed.GetRequiredValue(_source), UriKind.Absolute, out var source)
+            || source.Scheme is not ("http" or "https"))
         {
             errors.Add(nowhere, "'--from' must be an http or https address.");
         }

@@ -41,7 +41,8 @@ internal static class InspectCommand
         Row("Format", summary.Format);
         if (summary.Channels.Count > 0)
         {
-            Row("Rate", summary.Rate is null ? "not stored; give it with --rate, or 'rate' in a search file" : $"{summary.Rate:0.######} Hz");
+            const string Unknown = "not stored; give it with --rate, or 'rate' in a search file";
+            Row("Rate", summary.Rate is null ? Unknown : $"{summary.Rate:0.######} Hz");
             Row("Length", $"{segments}{summary.Samples:N0} samples{seconds}");
         }
 

@@ -9,7 +9,8 @@ namespace EegSearch.Cli.Commands.Data;
 internal static class PrepareCommand
 {
     private static readonly Option<string> _output = DataCommand.OutOption();
-    private static readonly Option<string?> _dataset = new("--dataset") { Description = "Which dataset, if not the first", HelpName = "NAME" };
+    private static readonly Option<string?> _dataset =
+        new("--dataset") { Description = "Which dataset, if not the first", HelpName = "NAME" };
 
     public static Command Create()
     {
@@ -31,11 +32,13 @@ internal static class PrepareCommand
         var search = SearchFile.Parse(SearchFile.Load(path, parsed.GetValue(CommonOptions.Set) ?? []));
         var name = parsed.GetValue(_dataset) ?? search.Datasets[0].Name;
         var spec = search.Datasets.FirstOrDefault(dataset => dataset.Name == name)
-            ?? throw new InputException(path, $"There is no dataset '{name}'. {Spelling.Advise(name, search.Datasets.Select(dataset => dataset.Name))}");
+            ?? throw new InputException(
+                path, $"There is no dataset '{name}'. {Spelling.Advise(name, search.Datasets.Select(dataset => dataset.Name))}");
 
         // Beside the output, because the temporary folder is often small or held in memory.
         var container = $"{Path.TrimEndingDirectorySeparator(output)}.{Environment.ProcessId}.segments";
-        var prepared = DatasetPreparer.Prepare(spec, Path.GetDirectoryName(Path.GetFullPath(path))!, search.Seed, container, cancellation);
+        var prepared =
+            DatasetPreparer.Prepare(spec, Path.GetDirectoryName(Path.GetFullPath(path))!, search.Seed, container, cancellation);
         try
         {
             NpzExport.Write(prepared, output, cancellation);

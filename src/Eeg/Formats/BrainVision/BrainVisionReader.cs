@@ -34,7 +34,8 @@ internal static class BrainVisionReader
         if (files.FindBeside(stated, ".vmrk") is { } path)
         {
             var markers = ReadMarkers(new BrainVisionText(path));
-            var starts = markers.Where(marker => marker.Label.StartsWith(NewSegment, StringComparison.Ordinal)).Select(marker => (long)marker.Sample);
+            var starts = markers.Where(marker => marker.Label.StartsWith(NewSegment, StringComparison.Ordinal))
+                .Select(marker => (long)marker.Sample);
             recording = recording with { Markers = markers, Timeline = Timeline.BrokenAt(starts) };
         }
         else if (stated.Length > 0)
@@ -48,7 +49,9 @@ internal static class BrainVisionReader
     private static (Channel Channel, double Gain) ReadChannel(BrainVisionText header, int number)
     {
         var fields = BrainVisionText.Fields(header.Require("Channel Infos", $"Ch{number}"));
-        var resolution = fields.ElementAtOrDefault(2) is { Length: > 0 } text ? header.Number(text, $"the resolution of Ch{number}") : 1;
+        var resolution = fields.ElementAtOrDefault(2) is { Length: > 0 } text
+            ? header.Number(text, $"the resolution of Ch{number}")
+            : 1;
         var unit = fields.ElementAtOrDefault(3) ?? string.Empty;
         return (Channel.Named(fields[0].Trim(), unit), resolution * (Units.Microvolts(unit) ?? 1));
     }
@@ -75,7 +78,8 @@ internal static class BrainVisionReader
         var cutShort = spare > 0 || stated > samples;
         if (samples == 0 || (vectorized && (cutShort || (stated > 0 && stated != samples))))
         {
-            throw new InputException(data.Path, "The file is cut short, or does not match its header, so its channels cannot be told apart.");
+            throw new InputException(
+                data.Path, "The file is cut short, or does not match its header, so its channels cannot be told apart.");
         }
 
         var array = StoredArray.Packed(data, 0, type, [gains.Length, samples], columnMajor: !vectorized);
@@ -96,7 +100,8 @@ internal static class BrainVisionReader
 
     private static ByteSource ParseText(string path, BrainVisionText header, int? width, ByteSource numbers)
     {
-        int Skipped(string key) => header["ASCII Infos", key] is { Length: > 0 } text ? (int)Math.Max(0, header.Number(text, key)) : 0;
+        int Skipped(string key) =>
+            header["ASCII Infos", key] is { Length: > 0 } text ? (int)Math.Max(0, header.Number(text, key)) : 0;
         var (skippedLines, skippedColumns) = (Skipped("SkipLines"), Skipped("SkipColumns"));
         char[] separators = header["ASCII Infos", "DecimalSymbol"] == "," ? [' ', '\t', ';'] : [' ', '\t', ';', ','];
         using var reader = TextFile.Open(path);
@@ -113,7 +118,8 @@ internal static class BrainVisionReader
                 throw new InputException(new Place(path, number), $"The line has {cells.Count} values, and should have {width}.");
             }
 
-            numbers.Append(MemoryMarshal.AsBytes<float>([.. cells.Select(cell => (float)header.Number(cell, $"a sample in line {number}"))]));
+            numbers.Append(
+                MemoryMarshal.AsBytes<float>([.. cells.Select(cell => (float)header.Number(cell, $"a sample in line {number}"))]));
         }
 
         return numbers;
@@ -122,7 +128,8 @@ internal static class BrainVisionReader
     // MNE joins type and description, as in "Stimulus/S  1". The description alone, and its number, match too.
     private static List<Marker> ReadMarkers(BrainVisionText text) =>
     [
-        .. text.Entries("Marker Infos").Where(entry => entry.Key.StartsWith("Mk", StringComparison.OrdinalIgnoreCase)).Select(entry =>
+        .. text.Entries("Marker Infos").Where(entry => entry.Key.StartsWith("Mk", StringComparison.OrdinalIgnoreCase))
+        .Select(entry =>
         {
             var fields = BrainVisionText.Fields(entry.Value);
             var description = fields.ElementAtOrDefault(1) ?? string.Empty;
@@ -130,7 +137,9 @@ internal static class BrainVisionReader
             return new Marker($"{fields[0]}/{description}", position - 1)
             {
                 Aliases = description is ['S', .. var code] && int.TryParse(code, out _) ? [description, code] : [description],
-                Duration = fields.ElementAtOrDefault(3) is { Length: > 0 } size ? text.Number(size, $"the length of {entry.Key}") : 0,
+                Duration = fields.ElementAtOrDefault(3) is { Length: > 0 } size
+                    ? text.Number(size, $"the length of {entry.Key}")
+                    : 0,
             };
         }),
     ];

@@ -38,7 +38,8 @@ internal sealed class BrainVisionText
     public string? this[string section, string key] => _sections.GetValueOrDefault(section)?.GetValueOrDefault(key);
 
     /// <summary>An entry's fields. A comma within one is written as \1.</summary>
-    public static string[] Fields(string entry) => [.. entry.Split(',').Select(field => field.Replace(@"\1", ",", StringComparison.Ordinal))];
+    public static string[] Fields(string entry) =>
+        [.. entry.Split(',').Select(field => field.Replace(@"\1", ",", StringComparison.Ordinal))];
 
     public IEnumerable<KeyValuePair<string, string>> Entries(string section) => _sections.GetValueOrDefault(section) ?? [];
 
@@ -47,7 +48,8 @@ internal sealed class BrainVisionText
         : throw new InputException(_path, $"This is not a whole BrainVision header: [{section}] has no {key}.");
 
     public double Number(string text, string what) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
             ? number
             : throw new InputException(_path, $"The file is damaged: it gives {Phrases.Quote(text)} as {what}.");
 }

@@ -38,7 +38,9 @@ internal sealed class EdfAnnotations
     }
 
     private static double? Number(ReadOnlySpan<byte> text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            ? number
+            : null;
 
     private static (double Onset, double Duration)? Stamp(ReadOnlySpan<byte> text)
     {

@@ -5,7 +5,8 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Formats.Edf;
 
 /// <summary>The text header of an EDF or BDF file.</summary>
-internal sealed record EdfHeader(bool IsBdf, string Variant, long Records, double RecordSeconds, IReadOnlyList<RecordSignal> Signals)
+internal sealed record EdfHeader(
+    bool IsBdf, string Variant, long Records, double RecordSeconds, IReadOnlyList<RecordSignal> Signals)
 {
     private const int BlockBytes = 256;
 
@@ -27,7 +28,8 @@ internal sealed record EdfHeader(bool IsBdf, string Variant, long Records, doubl
 
         // A recorder that never closed the file leaves -1, or nothing.
         var records = Text(main, 236, 8) is { Length: > 0 } text ? Number(file, text, "number of records") : -1;
-        return new EdfHeader(isBdf, Text(main, 192, 5), (long)records, Number(file, Text(main, 244, 8), "record duration"), signals);
+        return new EdfHeader(
+            isBdf, Text(main, 192, 5), (long)records, Number(file, Text(main, 244, 8), "record duration"), signals);
 
         RecordSignal ReadSignal(int index)
         {
@@ -55,7 +57,8 @@ internal sealed record EdfHeader(bool IsBdf, string Variant, long Records, doubl
 
     // Some recorders write the decimal comma of their locale.
     private static double Number(ByteSource file, string text, string what) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
             ? number
             : throw file.Damaged($"its header gives '{text}' as the {what}");
 }

@@ -9,7 +9,8 @@ internal static class EdfReader
     // BioSemi has sixteen trigger lines.
     private const long TriggerBits = 0xFFFF;
 
-    public static bool Recognizes(ReadOnlySpan<byte> head) => head.StartsWith("0       "u8) || (head is [0xFF, .. var rest] && rest.StartsWith("BIOSEMI"u8));
+    public static bool Recognizes(ReadOnlySpan<byte> head) =>
+        head.StartsWith("0       "u8) || (head is [0xFF, .. var rest] && rest.StartsWith("BIOSEMI"u8));
 
     public static Recording Read(ByteSource file, ReadOptions options)
     {
@@ -27,12 +28,14 @@ internal static class EdfReader
             layout = new RecordLayout(file, header.Bytes, present, header.Signals);
         }
 
-        var signals = Enumerable.Range(0, header.Signals.Count).ToLookup(index => EdfHeader.IsAnnotations(header.Signals[index].Name));
+        var signals = Enumerable.Range(0, header.Signals.Count)
+            .ToLookup(index => EdfHeader.IsAnnotations(header.Signals[index].Name));
         var recording = layout.ToRecording(
             header.IsBdf ? "bdf" : "edf", [.. signals[false]], header.RecordSeconds, options, header.IsBdf ? TriggerBits : -1);
         if (header.Records > 0 && present > header.Records)
         {
-            recording = recording.Warn($"The header counts {header.Records:N0} records and the file holds {present:N0}. All are read.");
+            recording =
+                recording.Warn($"The header counts {header.Records:N0} records and the file holds {present:N0}. All are read.");
         }
 
         var annotations = EdfAnnotations.Read(file, layout, [.. signals[true].Select(index => layout.Fields[index])]);
@@ -42,13 +45,17 @@ internal static class EdfReader
         var timeline = header.Variant.EndsWith("+D", StringComparison.Ordinal) && recording.Samples > 0
             ? FindPauses(file, annotations, origin, recording.Rate, recording.Samples / layout.Records)
             : Timeline.Unbroken;
+        var rate = recording.Rate;
         var markers = annotations.Entries.Select(entry =>
-            new Marker(entry.Text, timeline.SampleAt((entry.Onset - origin) * recording.Rate)) { Duration = entry.Duration * recording.Rate });
+            new Marker(entry.Text, timeline.SampleAt((entry.Onset - origin) * rate)) { Duration = entry.Duration * rate });
         recording = recording with { Timeline = timeline, Markers = [.. recording.Markers, .. markers] };
-        return annotations.Unreadable > 0 ? recording.Warn($"{annotations.Unreadable:N0} annotations have no readable time, and are left out.") : recording;
+        return annotations.Unreadable > 0
+            ? recording.Warn($"{annotations.Unreadable:N0} annotations have no readable time, and are left out.")
+            : recording;
     }
 
-    private static Timeline FindPauses(ByteSource file, EdfAnnotations annotations, double origin, double rate, long samplesInRecord)
+    private static Timeline FindPauses(
+        ByteSource file, EdfAnnotations annotations, double origin, double rate, long samplesInRecord)
     {
         var stretches = new List<(long Sample, double Clock)>();
         (long Sample, double Clock) current = (0, 0);

@@ -14,12 +14,16 @@ internal sealed record FifTag(ByteSource File, int Kind, int Type, long Offset, 
         3 => NumberType.Int32 with { BigEndian = true },
         4 => NumberType.Float32 with { BigEndian = true },
         5 => NumberType.Float64 with { BigEndian = true },
-        var other => throw new InputException(File.Path, $"The file stores numbers as FIF type {other}, such as complex ones, which is not read."),
+        var other =>
+            throw new InputException(
+                File.Path, $"The file stores numbers as FIF type {other}, such as complex ones, which is not read."),
     };
 
-    public double[] Numbers() => StoredArray.Packed(File, Offset, NumberType, [Size / NumberType.Size], columnMajor: false).ToDoubles();
+    public double[] Numbers() =>
+        StoredArray.Packed(File, Offset, NumberType, [Size / NumberType.Size], columnMajor: false).ToDoubles();
 
-    public double Number() => Numbers() is [var first, ..] && double.IsFinite(first) ? first : throw File.Damaged($"tag {Kind} holds no number");
+    public double Number() =>
+        Numbers() is [var first, ..] && double.IsFinite(first) ? first : throw File.Damaged($"tag {Kind} holds no number");
 
     public string Text() => TextFile.Decode(File.Read(Offset, Size)).TrimEnd('\0');
 

@@ -19,12 +19,14 @@ internal static class FifEpochs
             var events = part.Find(Fiff.EventsBlock).FirstOrDefault();
             if (block?[Fiff.Epochs] is not { } data || events?[Fiff.EventList]?.Numbers() is not { } list)
             {
-                throw new InputException(recording.Path, "The file is cut short or damaged: its epochs or their events are missing.");
+                throw new InputException(
+                    recording.Path, "The file is cut short or damaged: its epochs or their events are missing.");
             }
 
             var array = ReadMatrix(data);
             var axes = array.Axes;
-            if (axes[1].Length != gains.Length || axes[0].Length * 3 != list.Length || axes[2].Length == 0 || (length > 0 && axes[2].Length != length))
+            if (axes[1].Length != gains.Length || axes[0].Length * 3 != list.Length || axes[2].Length == 0
+                || (length > 0 && axes[2].Length != length))
             {
                 throw data.File.Damaged($"its epochs are {array.Shape}, which does not match its channels and events");
             }

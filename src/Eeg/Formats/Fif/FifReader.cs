@@ -38,9 +38,12 @@ internal static class FifReader
         }
 
         var markers = ReadAnnotations(parts[0], firstSample, recording.Rate, files.Main);
-        var splices = markers.Where(marker => marker.Label is "EDGE boundary" or "BAD boundary").Select(marker => (long)Math.Round(marker.Sample));
+        var splices = markers.Where(marker => marker.Label is "EDGE boundary" or "BAD boundary")
+            .Select(marker => (long)Math.Round(marker.Sample));
         recording = StatusEvents.AddTo(recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) }, options.Marker);
-        return parts[^1].IsCutShort ? recording.Warn($"The file is cut short. Its first {source.Samples:N0} samples are read.") : recording;
+        return parts[^1].IsCutShort
+            ? recording.Warn($"The file is cut short. Its first {source.Samples:N0} samples are read.")
+            : recording;
     }
 
     private static List<FifBlock> ReadParts(OpenFiles files)
@@ -55,7 +58,8 @@ internal static class FifReader
             }
 
             parts.Add(FifBlock.Read(file.Head(2) is [0x1F, 0x8B] ? Unpack(file, files.NewScratch()) : file));
-            var next = parts[^1].Find(Fiff.ReferenceBlock).FirstOrDefault(block => block[Fiff.ReferenceRole]?.Number() == Fiff.NextFileRole);
+            var next = parts[^1].Find(Fiff.ReferenceBlock)
+                .FirstOrDefault(block => block[Fiff.ReferenceRole]?.Number() == Fiff.NextFileRole);
             if (next is null)
             {
                 return parts;
@@ -86,9 +90,11 @@ internal static class FifReader
             {
                 var bytes = tag.File.Read(tag.Offset, ChannelBytes);
                 var name = longNames.ElementAtOrDefault(index)?[Fiff.ChannelName]?.Text() ?? Edf.EdfHeader.Text(bytes, 80, 16);
-                var channel = Channel.Typed(name, FifBlock.Word(bytes, 2) switch { 2 or 802 or 803 or 902 => "EEG", 3 => "STIM", _ => "MISC" });
+                var channel = Channel.Typed(
+                    name, FifBlock.Word(bytes, 2) switch { 2 or 802 or 803 or 902 => "EEG", 3 => "STIM", _ => "MISC" });
                 var unit = FifBlock.Word(bytes, 18) == Fiff.Volt && FifBlock.Word(bytes, 2) != 3 ? Units.MicrovoltsInVolt : 1;
-                var (range, gain) = (BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3)), BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4)));
+                var range = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3));
+                var gain = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4));
                 return (channel with { Bad = bad.Contains(name) }, gain * unit, (double)range);
             }),
         ];
@@ -121,7 +127,9 @@ internal static class FifReader
                 first += started ? 0 : skipped * samples;
                 source.Add(started ? (long)(skipped * samples) : 0, null);
                 var array = StoredArray.Packed(tag.File, tag.Offset, tag.NumberType, [gains.Length, samples], columnMajor: true);
-                source.Add(samples, () => new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], source));
+                source.Add(
+                    samples,
+                    () => new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], source));
                 (skipped, started) = (0, true);
             }
         }
@@ -131,14 +139,16 @@ internal static class FifReader
 
     private static List<Marker> ReadAnnotations(FifBlock part, double firstSample, double rate, ByteSource file)
     {
-        if (part.Find(Fiff.AnnotationsBlock).FirstOrDefault() is not { } block || block[Fiff.Onsets]?.Numbers() is not { Length: > 0 } onsets)
+        if (part.Find(Fiff.AnnotationsBlock).FirstOrDefault() is not { } block
+            || block[Fiff.Onsets]?.Numbers() is not { Length: > 0 } onsets)
         {
             return [];
         }
 
         var (ends, labels) = (block[Fiff.Ends]?.Numbers(), block[Fiff.Comment]?.Names());
         return ends?.Length == onsets.Length && labels?.Length == onsets.Length
-            ? [.. onsets.Select((onset, at) => new Marker(labels[at], (onset * rate) - firstSample) { Duration = (ends[at] - onset) * rate })]
+            ? [.. onsets.Select((onset, at) =>
+                new Marker(labels[at], (onset * rate) - firstSample) { Duration = (ends[at] - onset) * rate })]
             : throw file.Damaged("its annotations do not have one time for each label");
     }
 }

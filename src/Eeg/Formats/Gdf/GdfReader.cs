@@ -19,14 +19,16 @@ internal static class GdfReader
     public static Recording Read(ByteSource file, ReadOptions options)
     {
         var main = file.Read(0, BlockBytes);
-        if (!main.AsSpan().StartsWith("GDF "u8) || !double.TryParse(main.AsSpan(4, 4), CultureInfo.InvariantCulture, out var version))
+        if (!main.AsSpan().StartsWith("GDF "u8)
+            || !double.TryParse(main.AsSpan(4, 4), CultureInfo.InvariantCulture, out var version))
         {
             throw file.Damaged("it does not begin as a GDF file does");
         }
 
         if (!(version < 3))
         {
-            throw new InputException(file.Path, $"This is GDF {version}, and only versions 1 and 2 are read. Save it as one of those.");
+            throw new InputException(
+                file.Path, $"This is GDF {version}, and only versions 1 and 2 are read. Save it as one of those.");
         }
 
         var old = version < 1.9;
@@ -54,7 +56,8 @@ internal static class GdfReader
         return recording with
         {
             Markers = [.. recording.Markers, .. markers],
-            Timeline = Timeline.BrokenAt(markers.Where(marker => marker.Label == NewRun).Select(marker => (long)Math.Round(marker.Sample))),
+            Timeline = Timeline.BrokenAt(
+                markers.Where(marker => marker.Label == NewRun).Select(marker => (long)Math.Round(marker.Sample))),
         };
     }
 
@@ -64,10 +67,13 @@ internal static class GdfReader
         double Digital(int before) => old ? Int64(block, At(before, 8)) : Double(block, At(before, 8));
 
         var name = EdfHeader.Text(block, At(0, 16), 16);
-        var unit = old ? EdfHeader.Text(block, At(96, 8), 8) : UnitOf(UInt16(block, At(102, 2))) ?? EdfHeader.Text(block, At(96, 6), 6);
+        var unit = old
+            ? EdfHeader.Text(block, At(96, 8), 8)
+            : UnitOf(UInt16(block, At(102, 2))) ?? EdfHeader.Text(block, At(96, 6), 6);
         var type = UInt32(block, At(220, 4)) switch
         {
-            >= 1 and <= 8 and var code => new NumberType(code % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << (int)((code - 1) / 2)),
+            >= 1 and <= 8 and var code =>
+                new NumberType(code % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << (int)((code - 1) / 2)),
             16 => NumberType.Float32,
             17 => NumberType.Float64,
             255 + 24 => NumberType.Int24,
@@ -75,7 +81,8 @@ internal static class GdfReader
             var code => throw new InputException(file.Path, $"Channel '{name}' is stored as GDF type {code}, which is not read."),
         };
         return new RecordSignal(
-            name, unit, UInt32(block, At(216, 4)), type, Digital(120), Digital(128), Double(block, At(104, 8)), Double(block, At(112, 8)));
+            name, unit, UInt32(block, At(216, 4)), type, Digital(120), Digital(128), Double(block, At(104, 8)),
+            Double(block, At(112, 8)));
     }
 
     // The codes of ISO/IEEE 11073: a unit, plus a decimal prefix in the low five bits.
@@ -108,7 +115,9 @@ internal static class GdfReader
 
         var lead = file.Read(offset, 8);
         var small = UInt32(lead, 0) >> 8;
-        var (count, eventRate) = version < 1.94 ? (UInt32(lead, 4), small) : (small, (double)BinaryPrimitives.ReadSingleLittleEndian(lead.AsSpan(4)));
+        var (count, eventRate) = version < 1.94
+            ? (UInt32(lead, 4), small)
+            : (small, (double)BinaryPrimitives.ReadSingleLittleEndian(lead.AsSpan(4)));
         if (lead[0] is not (1 or 3 or 5 or 7))
         {
             return count == 0 ? [] : throw file.Damaged("what follows its signals is not a table of events");
@@ -123,7 +132,8 @@ internal static class GdfReader
         return
         [
             .. Enumerable.Range(0, (int)count).Select(index => new Marker(
-                UInt16(table, (4 * (int)count) + (2 * index)).ToString(CultureInfo.InvariantCulture), (UInt32(table, 4 * index) - 1) * scale)
+                UInt16(table, (4 * (int)count) + (2 * index)).ToString(CultureInfo.InvariantCulture),
+                (UInt32(table, 4 * index) - 1) * scale)
             {
                 Duration = hasDurations ? UInt32(table, (8 * (int)count) + (4 * index)) * scale : 0,
             }),
@@ -133,7 +143,8 @@ internal static class GdfReader
     // A rejection lies at its trial's start, and holds for every event up to the next start.
     private static List<Marker> Flag(List<Marker> markers)
     {
-        var starts = Timeline.BrokenAt(markers.Where(marker => marker.Label == TrialStart).Select(marker => (long)marker.Sample + 1));
+        var starts =
+            Timeline.BrokenAt(markers.Where(marker => marker.Label == TrialStart).Select(marker => (long)marker.Sample + 1));
         long TrialOf(Marker marker) => starts.StretchAt((long)marker.Sample + 1, long.MaxValue).Start;
         var rejected = markers.Where(marker => marker.Label == RejectedTrial).Select(TrialOf).Where(start => start > 0).ToHashSet();
         return [.. markers.Select(marker => rejected.Contains(TrialOf(marker)) ? marker with { Flagged = true } : marker)];

@@ -9,7 +9,8 @@ namespace EegSearch.Eeg.Formats.Matlab;
 /// <summary>EEGLAB's data sets, continuous or epoched, with the signals inside or in a .fdt file.</summary>
 internal static class EeglabReader
 {
-    public static bool Recognizes(Fields fields) => fields.ContainsKey("nbchan") && fields.ContainsKey("pnts") && fields.ContainsKey("data");
+    public static bool Recognizes(Fields fields) =>
+        fields.ContainsKey("nbchan") && fields.ContainsKey("pnts") && fields.ContainsKey("data");
 
     public static Recording Read(OpenFiles files, Fields eeg, ReadOptions options)
     {
@@ -22,9 +23,10 @@ internal static class EeglabReader
 
         // MNE's names for channels that have none.
         var channels = Enumerable.Range(0, count).Select(index => locations.Count == count
-            ? Channel.Typed(Text(locations[index], "labels"), Text(locations[index], "type") is var type && type.Any(char.IsLetter) ? type : string.Empty)
+            ? ChannelAt(locations[index])
             : new Channel($"EEG {index:000}", ChannelKind.Eeg));
-        var recording = new Recording(files.Path, "eeglab", rate, [.. channels], source) { NamesAreAssumed = locations.Count != count };
+        var recording =
+            new Recording(files.Path, "eeglab", rate, [.. channels], source) { NamesAreAssumed = locations.Count != count };
 
         // Latencies count samples from 1, through the epochs laid end to end.
         var markers = Items(eeg, "event")
@@ -39,7 +41,8 @@ internal static class EeglabReader
             return Epoched(recording, markers, new Precut(trials, length, eeg.GetValueOrDefault("xmin")?.Number ?? 0));
         }
 
-        var splices = markers.Where(marker => marker.Label is "boundary" or "-99").Select(marker => (long)Math.Ceiling(marker.Sample));
+        var splices = markers.Where(marker => marker.Label is "boundary" or "-99")
+            .Select(marker => (long)Math.Ceiling(marker.Sample));
         recording = recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) };
         return options.Marker is null ? recording : StatusEvents.AddTo(recording, options.Marker);
 
@@ -48,9 +51,14 @@ internal static class EeglabReader
             : throw files.Main.Damaged($"its '{field}' is not a count from 1 to {most:N0}");
     }
 
-    private static IReadOnlyList<Fields> Items(Fields fields, string name) => (fields.GetValueOrDefault(name) as StructVariable)?.Items ?? [];
+    private static IReadOnlyList<Fields> Items(Fields fields, string name) =>
+        (fields.GetValueOrDefault(name) as StructVariable)?.Items ?? [];
 
     private static string Text(Fields fields, string name) => fields.GetValueOrDefault(name)?.Text.Trim() ?? string.Empty;
+
+    // Some importers put the channel's number in its type.
+    private static Channel ChannelAt(Fields location) =>
+        Channel.Typed(Text(location, "labels"), Text(location, "type").Any(char.IsLetter) ? Text(location, "type") : string.Empty);
 
     private static StoredArray FindSignals(OpenFiles files, Variable data, int count, int length, int trials)
     {
@@ -62,7 +70,8 @@ internal static class EeglabReader
                 : throw files.Main.Damaged($"its signals are {inside.Shape}, and it describes {count} x {length} x {trials}");
         }
 
-        var file = files.OpenBeside(data.Text is { Length: > 0 } name ? name : throw files.Main.Damaged("it holds no signals"), ".fdt");
+        var file =
+            files.OpenBeside(data.Text is { Length: > 0 } name ? name : throw files.Main.Damaged("it holds no signals"), ".fdt");
         if (file.Length != size * sizeof(float))
         {
             throw new InputException(
@@ -91,7 +100,8 @@ internal static class EeglabReader
         {
             var zero = ((double)index * precut.Length) - (precut.Start * recording.Rate);
             var nearest = byEpoch[index].MinBy(marker => Math.Round(Math.Abs(marker.Sample - zero)));
-            var others = byEpoch[index].Where(marker => Math.Abs(marker.Sample - nearest!.Sample) < 0.5).Select(marker => marker.Label);
+            var others = byEpoch[index].Where(marker => Math.Abs(marker.Sample - nearest!.Sample) < 0.5)
+                .Select(marker => marker.Label);
             return new Marker(string.Join('/', byEpoch[index].Select(marker => marker.Label)), (double)index * precut.Length)
             {
                 Aliases = [.. others],

@@ -25,13 +25,14 @@ internal static class FieldTripReader
             throw new InputException(files.Path, "The trials differ in length. Cut them to one with ft_redefinetrial.");
         }
 
-        var times = (data["time"] as CellVariable)?.Cells is [NumberVariable { Array: { Axes: [{ Length: 1 }, { Length: > 1 }] } first }, ..] ? first : null;
-        var rate = data.GetValueOrDefault("fsample")?.Number
-            ?? (times is null ? throw files.Main.Damaged("it has no 'fsample'") : Math.Round((times.Count - 1) / (times.At(0, times.Count - 1) - times.At(0, 0)), 6));
+        var times = ((data["time"] as CellVariable)?.Cells.ElementAtOrDefault(0) as NumberVariable)?.Array;
+        var start = times?.At() is { } first && double.IsFinite(first) ? first : 0;
+        var rate = data.GetValueOrDefault("fsample")?.Number ?? RateOf(times) ?? throw files.Main.Damaged("it has no 'fsample'");
         var source = new JoinedSource(files);
         foreach (var trial in trials)
         {
-            source.Add(length, () => new ArraySource(trial!, Axis.Single, trial!.Axes[0], trial.Axes[1], _ => options.Scale, files));
+            source.Add(
+                length, () => new ArraySource(trial!, Axis.Single, trial!.Axes[0], trial.Axes[1], _ => options.Scale, files));
         }
 
         Limits.Check(files.Path, names.Count, Limits.Channels, "channels");
@@ -41,11 +42,16 @@ internal static class FieldTripReader
             return StatusEvents.AddTo(recording, options.Marker);
         }
 
-        var labels = data.GetValueOrDefault("trialinfo") is NumberVariable { Array: { Axes: [var entries, ..] } info } && entries.Length == trials.Count ? info : null;
+        var info = (data.GetValueOrDefault("trialinfo") as NumberVariable)?.Array;
+        string Label(int trial) => info?.Axes is [var rows, ..] && rows.Length == trials.Count ? Variable.Spell(info.At(trial)) : "";
         return recording with
         {
-            Precut = new Precut(trials.Count, (int)length, times?.At(0, 0) is { } start && double.IsFinite(start) ? start : 0),
-            Markers = [.. trials.Select((_, index) => new Marker(labels is null ? string.Empty : Variable.Spell(labels.At(index)), (double)index * length))],
+            Precut = new Precut(trials.Count, (int)length, start),
+            Markers = [.. trials.Select((_, index) => new Marker(Label(index), (double)index * length))],
         };
     }
+
+    private static double? RateOf(StoredArray? times) => times is { Axes: [{ Length: 1 }, { Length: > 1 }] }
+        ? Math.Round((times.Count - 1) / (times.At(0, times.Count - 1) - times.At(0, 0)), 6)
+        : null;
 }

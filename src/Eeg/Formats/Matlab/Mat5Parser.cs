@@ -51,10 +51,14 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
 
         // Up to four bytes of data share the tag's own eight.
         var small = type > ushort.MaxValue;
-        var element = small ? new Element(bytes, (int)(type & 0xFFFF), position + 4, type >> 16) : new Element(bytes, (int)type, position + TagBytes, size);
+        var element = small
+            ? new Element(bytes, (int)(type & 0xFFFF), position + 4, type >> 16)
+            : new Element(bytes, (int)type, position + TagBytes, size);
         position += TagBytes + (small ? 0 : type == Compressed ? size : (size + 7) / 8 * 8);
         bytes.Require(element.Offset, element.Size);
-        return element.End <= end && (!small || element.Size <= 4) ? element : throw bytes.Damaged("a value is larger than what holds it");
+        return element.End <= end && (!small || element.Size <= 4)
+            ? element
+            : throw bytes.Damaged("a value is larger than what holds it");
     }
 
     private Element Unpack(Element packed)
@@ -85,7 +89,7 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         var kind = (ArrayClass)(flags & 0xFF);
         if (kind == ArrayClass.Opaque)
         {
-            return (Text(Part()), new UnreadVariable("a MATLAB object such as a string or table; save it with cellstr or as a plain array"));
+            return (Text(Part()), MatFile.Opaque);
         }
 
         long[] shape = [.. Numbers(Part()).Take(Limits.Nesting).Select(length => (long)length)];
@@ -100,7 +104,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         {
             _ when MatFile.Unneeded.Contains(name) => MatFile.Skipped,
             _ when (flags & ComplexFlag) != 0 => new UnreadVariable("complex numbers"),
-            ArrayClass.Cell => new CellVariable([.. Enumerable.Range(0, Checked(count)).Select(_ => ReadMatrix(Part(), depth + 1).Value)]),
+            ArrayClass.Cell =>
+                new CellVariable([.. Enumerable.Range(0, Checked(count)).Select(_ => ReadMatrix(Part(), depth + 1).Value)]),
             ArrayClass.Struct => ReadStruct(),
             ArrayClass.Object when Part() is { } => ReadStruct(),
             ArrayClass.Char => count == 0 ? new TextVariable([]) : MatFile.Lines(Text(Part()), shape[0]),
@@ -112,7 +117,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         {
             var width = (int)Numbers(Part()).FirstOrDefault();
             var names = Part();
-            var fields = matrix.Bytes.Read(names.Offset, names.Size).Chunk(Math.Max(1, width)).Select(field => Edf.EdfHeader.Text(field, 0, field.Length)).ToList();
+            var fields = matrix.Bytes.Read(names.Offset, names.Size).Chunk(Math.Max(1, width))
+                .Select(field => Edf.EdfHeader.Text(field, 0, field.Length)).ToList();
             var items = new List<IReadOnlyDictionary<string, Variable>>();
             for (var left = fields.Count > 0 ? Checked(count) : 0; left > 0; left--)
             {
@@ -130,7 +136,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         }
 
         // Each takes a tag at the least.
-        int Checked(double children) => children * TagBytes <= matrix.Size ? (int)children : throw matrix.Bytes.Damaged("an array has more cells than room");
+        int Checked(double children) =>
+            children * TagBytes <= matrix.Size ? (int)children : throw matrix.Bytes.Damaged("an array has more cells than room");
     }
 
     // MATLAB stores numbers in the narrowest type that holds them, whatever their class.
@@ -155,7 +162,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
 
     private NumberType TypeOf(Element data) => data.Type switch
     {
-        >= 1 and <= 6 => new NumberType(data.Type % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << ((data.Type - 1) / 2), bigEndian),
+        >= 1 and <= 6 =>
+            new NumberType(data.Type % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << ((data.Type - 1) / 2), bigEndian),
         7 => new NumberType(NumberKind.Float, 4, bigEndian),
         9 => new NumberType(NumberKind.Float, 8, bigEndian),
         12 => new NumberType(NumberKind.Signed, 8, bigEndian),

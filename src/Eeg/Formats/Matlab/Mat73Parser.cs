@@ -28,11 +28,13 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
         }
     }
 
-    private static string? ClassOf(IH5Object value) => value.AttributeExists("MATLAB_class") ? value.Attribute("MATLAB_class").Read<string>() : null;
+    private static string? ClassOf(IH5Object value) =>
+        value.AttributeExists("MATLAB_class") ? value.Attribute("MATLAB_class").Read<string>() : null;
 
     private Dictionary<string, Variable> ReadFields(IH5Group group, int depth) => group.Children()
         .Where(child => !child.Name.StartsWith('#'))
-        .ToDictionary(child => child.Name, child => MatFile.Unneeded.Contains(child.Name) ? MatFile.Skipped : Read(child, depth + 1));
+        .ToDictionary(
+            child => child.Name, child => MatFile.Unneeded.Contains(child.Name) ? MatFile.Skipped : Read(child, depth + 1));
 
     private Variable Read(IH5Object value, int depth)
     {
@@ -44,7 +46,7 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
             IH5Group group when !group.AttributeExists("MATLAB_sparse") => ReadStruct(group, depth),
             IH5Dataset dataset when dataset.AttributeExists("MATLAB_empty") => new CellVariable([]),
             IH5Dataset dataset when !dataset.AttributeExists("MATLAB_object_decode") => ReadDataset(dataset, depth),
-            _ => new UnreadVariable("a MATLAB object such as a string or table; save it with cellstr or as a plain array"),
+            _ => MatFile.Opaque,
         };
     }
 
@@ -52,7 +54,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
     private StructVariable ReadStruct(IH5Group group, int depth)
     {
         var fields = ReadFields(group, depth);
-        var isArray = group.Children().Any(child => child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null);
+        var isArray =
+            group.Children().Any(child => child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null);
         if (!isArray)
         {
             return new StructVariable([fields]);
@@ -90,7 +93,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
             H5DataTypeClass.FixedPoint => dataset.Type.FixedPoint.IsSigned ? NumberKind.Signed : NumberKind.Unsigned,
             _ => null,
         };
-        Action<IH5Dataset>? copy = dataset.Type.Size switch { 1 => Copy<byte>, 2 => Copy<ushort>, 4 => Copy<uint>, 8 => Copy<ulong>, _ => null };
+        Action<IH5Dataset>? copy =
+            dataset.Type.Size switch { 1 => Copy<byte>, 2 => Copy<ushort>, 4 => Copy<uint>, 8 => Copy<ulong>, _ => null };
         if (kind is null || copy is null)
         {
             return new UnreadVariable("neither plain numbers nor text");
@@ -98,7 +102,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
 
         copy(dataset);
         long[] shape = [.. dimensions.Reverse().Select(length => (long)length)];
-        var array = StoredArray.Packed(files.Scratch, start, new NumberType(kind.Value, dataset.Type.Size), shape, columnMajor: true);
+        var array =
+            StoredArray.Packed(files.Scratch, start, new NumberType(kind.Value, dataset.Type.Size), shape, columnMajor: true);
         return ClassOf(dataset) == "char"
             ? MatFile.Lines(string.Concat(array.ToDoubles().Select(code => (char)code)), shape.FirstOrDefault())
             : new NumberVariable(array);
@@ -122,7 +127,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
         for (ulong row = 0; row < dimensions[0]; row += step)
         {
             var slab = new HyperslabSelection(
-                dimensions.Length, [row, .. new ulong[dimensions.Length - 1]], [Math.Min(step, dimensions[0] - row), .. dimensions[1..]]);
+                dimensions.Length, [row, .. new ulong[dimensions.Length - 1]],
+                [Math.Min(step, dimensions[0] - row), .. dimensions[1..]]);
             files.Scratch.Append(MemoryMarshal.AsBytes(dataset.Read<T[]>(slab).AsSpan()));
         }
     }

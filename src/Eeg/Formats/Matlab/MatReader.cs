@@ -12,7 +12,8 @@ internal static class MatReader
     {
         var variables = MatFile.Read(files);
         var named = options.Variable is null ? null : variables.GetValueOrDefault(options.Variable);
-        var structs = (named is null ? variables.Values : [named]).OfType<StructVariable>().Where(value => value.Items.Count == 1).Select(value => value.Items[0]).ToList();
+        var structs = (named is null ? variables.Values : [named]).OfType<StructVariable>().Where(value => value.Items.Count == 1)
+            .Select(value => value.Items[0]).ToList();
         if (structs.Prepend(variables).FirstOrDefault(EeglabReader.Recognizes) is { } eeglab)
         {
             return EeglabReader.Read(files, eeglab, options);
@@ -30,7 +31,9 @@ internal static class MatReader
 
         if (variables.Count == 1 && variables.ContainsKey(GrazLayout.LabelVariable))
         {
-            throw new InputException(files.Path, "This file holds only the labels of a GDF recording. Name the .gdf file, and leave this one beside it.");
+            throw new InputException(
+                files.Path,
+                "This file holds only the labels of a GDF recording. Name the .gdf file, and leave this one beside it.");
         }
 
         return structs is [var only] && (named is not null || variables.Count == 1)

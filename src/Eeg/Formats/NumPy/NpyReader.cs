@@ -16,7 +16,8 @@ internal static partial class NpyReader
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
-        new ArrayRecording(file.Path, "npy", new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) }, options).Read(file);
+        new ArrayRecording(file.Path, "npy", new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) }, options)
+            .Read(file);
 
     public static Variable ReadArray(ByteSource bytes, long start, long end)
     {
@@ -31,7 +32,8 @@ internal static partial class NpyReader
             : (12, BinaryPrimitives.ReadUInt32LittleEndian(lead.AsSpan(8)));
         Limits.Check(bytes.Path, length, MostHeaderBytes, "bytes in an array's header");
         var header = Encoding.UTF8.GetString(bytes.Read(start + before, length));
-        if (ShapeEntry().Match(header) is not { Success: true } shapeEntry || OrderEntry().Match(header) is not { Success: true } order)
+        if (ShapeEntry().Match(header) is not { Success: true } shapeEntry
+            || OrderEntry().Match(header) is not { Success: true } order)
         {
             throw bytes.Damaged("an array's header gives no shape");
         }
@@ -47,7 +49,8 @@ internal static partial class NpyReader
             ("f", 2 or 4 or 8 or 12 or 16) => Numbers(NumberKind.Float),
             ("U", _) => Texts(size * 4, text => new UTF32Encoding(bigEndian, false).GetString(text)),
             ("S", _) => Texts(size, text => TextFile.Decode(text.AsSpan().TrimEnd((byte)0))),
-            ("O", _) => new UnreadVariable("pickled Python objects, which are never loaded; save it with .astype(str) or .astype(float)"),
+            ("O", _) =>
+                new UnreadVariable("pickled Python objects, which are never loaded; save it with .astype(str) or .astype(float)"),
             ("c", _) => new UnreadVariable("complex numbers"),
             _ => new UnreadVariable("neither plain numbers nor text"),
         };
@@ -55,15 +58,16 @@ internal static partial class NpyReader
         Variable Numbers(NumberKind kind)
         {
             CheckLength(size);
-            return new NumberVariable(StoredArray.Packed(bytes, offset, new NumberType(kind, size, bigEndian), shape, order.Groups[1].Value == "True"));
+            return new NumberVariable(
+                StoredArray.Packed(bytes, offset, new NumberType(kind, size, bigEndian), shape, order.Groups[1].Value == "True"));
         }
 
         Variable Texts(int width, Func<byte[], string> decode)
         {
             var count = CheckLength(width);
             Limits.Check(bytes.Path, count, Limits.Elements, "labels in an array");
-            return new TextVariable(
-                [.. Enumerable.Range(0, (int)count).Select(at => decode(bytes.Read(offset + ((long)at * width), width)).TrimEnd('\0').Trim())]);
+            var cells = Enumerable.Range(0, (int)count).Select(at => bytes.Read(offset + ((long)at * width), width));
+            return new TextVariable([.. cells.Select(cell => decode(cell).TrimEnd('\0').Trim())]);
         }
 
         double CheckLength(int width)
@@ -71,7 +75,8 @@ internal static partial class NpyReader
             var count = shape.Aggregate(1.0, (product, axis) => product * axis);
             return offset + (count * width) <= end
                 ? count
-                : throw new InputException(bytes.Path, $"The file is cut short: an array of {string.Join(" x ", shape)} does not fit in it.");
+                : throw new InputException(
+                    bytes.Path, $"The file is cut short: an array of {string.Join(" x ", shape)} does not fit in it.");
         }
     }
 

@@ -30,7 +30,8 @@ internal static class NpzReader
                 arrays[entry.FullName[..^4]] = ReadEntry(entry, stream, files);
             }
         }
-        catch (Exception error) when (error is InvalidDataException or NotSupportedException or ArgumentException or EndOfStreamException)
+        catch (Exception error)
+            when (error is InvalidDataException or NotSupportedException or ArgumentException or EndOfStreamException)
         {
             throw files.Main.Damaged("it is not a whole zip archive, as an .npz file must be");
         }

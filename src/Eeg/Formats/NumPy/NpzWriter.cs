@@ -38,7 +38,8 @@ internal sealed class NpzWriter : IDisposable
         // Equal data give equal files.
         entry.LastWriteTime = new DateTimeOffset(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
         var stream = entry.Open();
-        var header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(size => $"{size},"))}), }}";
+        var header =
+            $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(size => $"{size},"))}), }}";
         header = header.PadRight(((header.Length + 11 + Alignment - 1) / Alignment * Alignment) - 11) + "\n";
         Span<byte> lead = [.. NpyReader.Magic, 1, 0, 0, 0];
         BinaryPrimitives.WriteUInt16LittleEndian(lead[8..], (ushort)header.Length);

@@ -8,7 +8,10 @@ internal static class ChannelsTable
 {
     public static Recording ApplyTo(Recording recording, string path)
     {
-        var table = TextTable.Open(path, rows => rows.Index().Where(row => row.Item.Cells.Any(cell => TextTable.Key(cell) == "name")).Select(row => (int?)row.Index).FirstOrDefault())
+        var table = TextTable.Open(
+            path,
+            rows => rows.Index().Where(row => row.Item.Cells.Any(cell => TextTable.Key(cell) == "name"))
+                .Select(row => (int?)row.Index).FirstOrDefault())
             ?? throw new InputException(path, "A channels table needs a header with 'name' and 'type'.");
         var (name, type, status) = (table.Column("name"), table.Column("type"), table.Column("status"));
         var rows = table.Rows().Take(Limits.Channels + 1).ToList();
@@ -34,6 +37,8 @@ internal static class ChannelsTable
         }
 
         recording = recording with { Channels = channels, NamesAreAssumed = recording.NamesAreAssumed && !byPosition };
-        return unknown.Count == 0 ? recording : recording.Warn($"Its channels table lists {Phrases.List(unknown)}, which it does not have.");
+        return unknown.Count == 0
+            ? recording
+            : recording.Warn($"Its channels table lists {Phrases.List(unknown)}, which it does not have.");
     }
 }

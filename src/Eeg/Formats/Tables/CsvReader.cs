@@ -39,11 +39,13 @@ internal sealed class CsvReader
         if (EventsTable.Recognize(files.Path) is { } events)
         {
             // With no signals, a rate of 1 keeps the onsets in seconds.
-            return events.ApplyTo(new Recording(files.Path, "events", 1, [], new JoinedSource(files)) { RateIsAssumed = true }, options.Marker);
+            return events.ApplyTo(
+                new Recording(files.Path, "events", 1, [], new JoinedSource(files)) { RateIsAssumed = true }, options.Marker);
         }
 
         var table = TextTable.Open(files.Path, rows => SignalColumns.FindHeader(rows, options.Marker))
-            ?? throw new InputException(files.Path, "This is not a table of signals, with a header and then a row of numbers for each sample.");
+            ?? throw new InputException(
+                files.Path, "This is not a table of signals, with a header and then a row of numbers for each sample.");
         return new CsvReader(table, options).Read(files, format, options);
     });
 
@@ -57,14 +59,16 @@ internal sealed class CsvReader
 
         if (_columns.Ignored.Count > 0)
         {
-            _warnings.Add($"Columns {Phrases.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events.");
+            _warnings.Add(
+                $"Columns {Phrases.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events.");
         }
 
         var (measured, timeline) = TimeColumn.Read(_times);
         var rate = measured is null || Math.Abs((options.Rate / measured) - 1 ?? 1) < ClockDrift ? options.Rate : measured;
         var array = StoredArray.Packed(files.Scratch, 0, NumberType.Float32, [_columns.Signals.Count, _samples], columnMajor: true);
         var source = new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], _ => 1, files);
-        return new Recording(files.Path, format, rate ?? Recording.AssumedRate, [.. _columns.Signals.Select(signal => signal.Channel)], source)
+        return new Recording(
+            files.Path, format, rate ?? Recording.AssumedRate, [.. _columns.Signals.Select(signal => signal.Channel)], source)
         {
             RateIsAssumed = rate is null,
             NamesAreAssumed = _table.Header is null,
@@ -117,7 +121,8 @@ internal sealed class CsvReader
         foreach (var (column, channel, gain) in _columns.Signals)
         {
             var cell = row[column];
-            var value = _style.Parse(cell) ?? (TextTable.IsMissing(cell) ? double.NaN : throw _table.Error(row, _style.Complain(cell, channel.Name)));
+            var value = _style.Parse(cell)
+                ?? (TextTable.IsMissing(cell) ? double.NaN : throw _table.Error(row, _style.Complain(cell, channel.Name)));
             _values.Add((float)(value * gain));
         }
 
@@ -138,22 +143,30 @@ internal sealed class CsvReader
             return number * _columns.TimeUnit;
         }
 
+        if (NumberStyle.IsNumber(cell))
+        {
+            throw _table.Error(row, _style.Complain(cell, _table.Header![_columns.Time]));
+        }
+
         // Only differences count, so the day is of no use. Midnight then reads as a pause.
-        return NumberStyle.IsNumber(cell) ? throw _table.Error(row, _style.Complain(cell, _table.Header![_columns.Time]))
-            : TimeOnly.TryParse(cell.Split(' ', 'T')[^1].TrimEnd('Z').Split('+')[0], CultureInfo.InvariantCulture, out var time) ? time.ToTimeSpan().TotalSeconds
-            : double.NaN;
+        var clock = cell.Split(' ', 'T')[^1].TrimEnd('Z').Split('+')[0];
+        return TimeOnly.TryParse(clock, CultureInfo.InvariantCulture, out var time) ? time.ToTimeSpan().TotalSeconds : double.NaN;
     }
 
     // A marker may be written once or held for many rows, so an event is where it changes.
     private void AddMarker(TableRow row)
     {
         var cell = row[_columns.Marker];
-        var label = _style.Parse(cell) is { } code ? (code == 0 || double.IsNaN(code) ? string.Empty : ClassSpec.Key(Variable.Spell(code)))
-            : TextTable.IsMissing(cell) ? string.Empty
-            : cell;
+        var label = _style.Parse(cell) switch
+        {
+            null => TextTable.IsMissing(cell) ? string.Empty : cell,
+            0 or double.NaN => string.Empty,
+            var code => ClassSpec.Key(Variable.Spell(code.Value)),
+        };
         string? Group(int column, string? before) => row[column].Length > 0 ? row[column] : before;
-        var (subject, session, run) =
-            (Group(_columns.Subject, _previous.Subject), Group(_columns.Session, _previous.Session), Group(_columns.Run, _previous.Run));
+        var subject = Group(_columns.Subject, _previous.Subject);
+        var session = Group(_columns.Session, _previous.Session);
+        var run = Group(_columns.Run, _previous.Run);
         var regrouped = (subject, session, run) != (_previous.Subject, _previous.Session, _previous.Run);
         if (regrouped)
         {

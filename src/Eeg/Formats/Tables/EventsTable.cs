@@ -11,7 +11,10 @@ internal sealed class EventsTable
     private static readonly string[] _samples = ["sample", "onset sample"];
 
     private static readonly string[] _labels =
-        ["trial_type", "label", "class", "condition", "event", "event_type", "type", "marker", "description", "y", "value", "code", "trigger"];
+    [
+        "trial_type", "label", "class", "condition", "event", "event_type", "type", "marker", "description", "y", "value", "code",
+        "trigger",
+    ];
 
     private readonly TextTable _table;
 
@@ -20,23 +23,32 @@ internal sealed class EventsTable
     public static EventsTable Open(string path) => new(
         TextTable.Open(path, rows => FindHeader(rows, [.. _onsets, .. _milliseconds, .. _samples, .. _labels], leastWidth: 2))
         ?? TextTable.Open(path, rows => FindHeader(rows, _labels, leastWidth: 1))
-        ?? throw new InputException(path, "An events table needs a header with 'onset' (seconds) or 'sample', and 'trial_type' or 'label'."));
+        ?? throw new InputException(
+            path, "An events table needs a header with 'onset' (seconds) or 'sample', and 'trial_type' or 'label'."));
 
     /// <summary>Null for a table that is not plainly one of events, such as one of signals.</summary>
     public static EventsTable? Recognize(string path) =>
-        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], leastWidth: 2)) is { } table ? new EventsTable(table) : null;
+        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], leastWidth: 2)) is { } table
+            ? new EventsTable(table)
+            : null;
 
     public bool HasColumn(string name) => _table.Column(name) >= 0;
 
-    /// <summary>The recording with these events in place of its own. In a file that is already cut, each row labels a segment.</summary>
+    /// <summary>
+    /// The recording with these events in place of its own. In a file that is already cut, each row labels a segment.
+    /// </summary>
     public Recording ApplyTo(Recording recording, string? labelColumn)
     {
         var named = labelColumn is not null && HasColumn(labelColumn);
-        int[] labels = named ? [_table.Column(labelColumn!)] : [.. _labels.Select(name => _table.Column(name)).Where(column => column >= 0)];
+        int[] labels = named
+            ? [_table.Column(labelColumn!)]
+            : [.. _labels.Select(name => _table.Column(name)).Where(column => column >= 0)];
         if (labels.Length == 0)
         {
             throw _table.Error(
-                _table.Header!, $"No column is called 'trial_type' or 'label'. Name the one with the labels under 'marker': {Phrases.List(_table.Header!.Cells)}.");
+                _table.Header!,
+                "No column is called 'trial_type' or 'label'. Name the one with the labels under 'marker': "
+                + $"{Phrases.List(_table.Header!.Cells)}.");
         }
 
         var (subject, session, run) = (_table.Column("subject"), _table.Column("session"), _table.Column("run"));
@@ -87,18 +99,27 @@ internal sealed class EventsTable
             Classes = null,
             Markers =
             [
-                .. markers.Zip(recording.Markers, (row, own) =>
-                    row with { Sample = own.Sample, Subject = row.Subject ?? own.Subject, Session = row.Session ?? own.Session, Run = row.Run ?? own.Run }),
+                .. markers.Zip(recording.Markers, (row, own) => row with
+                {
+                    Sample = own.Sample,
+                    Subject = row.Subject ?? own.Subject,
+                    Session = row.Session ?? own.Session,
+                    Run = row.Run ?? own.Run,
+                }),
             ],
         }
-        : throw new InputException(_table.Path, $"The table has {markers.Count:N0} rows for the {precut.Count:N0} segments of {Path.GetFileName(recording.Path)}.");
+        : throw new InputException(
+            _table.Path,
+            $"The table has {markers.Count:N0} rows for the {precut.Count:N0} segments of {Path.GetFileName(recording.Path)}.");
 
     private Recording Place(Recording recording, List<TableRow> rows, List<Marker> markers)
     {
-        var (seconds, milliseconds, sample, duration) = (_table.Column(_onsets), _table.Column(_milliseconds), _table.Column(_samples), _table.Column("duration"));
+        var (seconds, milliseconds, sample, duration) =
+            (_table.Column(_onsets), _table.Column(_milliseconds), _table.Column(_samples), _table.Column("duration"));
         if (Math.Max(seconds, Math.Max(milliseconds, sample)) < 0)
         {
-            throw _table.Error(_table.Header!, "The table needs a column 'onset', in seconds from the start of the recording, or 'sample'.");
+            throw _table.Error(
+                _table.Header!, "The table needs a column 'onset', in seconds from the start of the recording, or 'sample'.");
         }
 
         var style = new NumberStyle(_table, [seconds, milliseconds, duration]);
@@ -121,6 +142,8 @@ internal sealed class EventsTable
         recording = recording with { Markers = [.. placed, .. kept] };
         return placed.Count == rows.Count
             ? recording
-            : recording.Warn($"{Path.GetFileName(_table.Path)} has {Phrases.Count(rows.Count - placed.Count, "row")} with no onset or no label.");
+            : recording.Warn(
+                $"{Path.GetFileName(_table.Path)} has {Phrases.Count(rows.Count - placed.Count, "row")} with no onset or no "
+                + "label.");
     }
 }

@@ -3,18 +3,34 @@ using System.Text.RegularExpressions;
 
 namespace EegSearch.Eeg.Formats.Tables;
 
-/// <summary>How one table writes numbers: with a decimal point or a decimal comma, and perhaps with marks between thousands.</summary>
+/// <summary>
+/// How one table writes numbers: with a decimal point or a decimal comma, and perhaps with marks between thousands.
+/// </summary>
 internal sealed partial class NumberStyle
 {
     private readonly bool _decimalComma;
 
-    /// <summary>Judges by the cells that could be read only one way. Where none can, a comma is a decimal mark.</summary>
+    /// <summary>Judges by the cells that can be read only one way.</summary>
     public NumberStyle(TextTable table, IReadOnlyList<int> columns)
     {
-        var cells = table.Sample.SelectMany(row => columns.Select(column => row[column])).Where(cell => cell.AsSpan().ContainsAny(',', '.')).ToList();
-        var (points, commas) = (cells.Count(cell => Parse(cell, false) is not null), cells.Count(cell => Parse(cell, true) is not null));
-        _decimalComma = commas > points || (commas == points && table.Separator != ',' && cells.All(cell => cell.Contains(',')) && cells.Count > 0)
-            || (cells.Count == 0 && table.Separator == ';');
+        var cells = table.Sample.SelectMany(row => columns.Select(column => row[column])).Where(IsNumber).ToList();
+        var points = cells.Count(cell => Parse(cell, decimalComma: false) is not null);
+        var commas = cells.Count(cell => Parse(cell, decimalComma: true) is not null);
+        if (commas != points || cells.Exists(cell => cell.Contains('.')))
+        {
+            _decimalComma = commas > points;
+            return;
+        }
+
+        // Only the likes of 1,234 are left. Semicolons go with decimal commas, and no data are in the thousands throughout.
+        var doubtful = cells.Find(cell => cell.Contains(','));
+        _decimalComma = table.Separator == ';' || doubtful is not null;
+        if (doubtful is not null && table.Separator != ';' && !cells.TrueForAll(cell => cell.Contains(',')))
+        {
+            throw table.Error(
+                table.Sample.First(row => row.Cells.Contains(doubtful)),
+                $"The comma in '{doubtful}' could mark decimals or thousands. Write decimal points, and nothing between thousands.");
+        }
     }
 
     public static bool IsNumber(string cell) => (Parse(cell, false) ?? Parse(cell, true)) is not null;
@@ -23,19 +39,24 @@ internal sealed partial class NumberStyle
 
     /// <summary>Why a cell was not read, and what to do.</summary>
     public string Complain(string cell, string column) => IsNumber(cell)
-        ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the other rows. Use one kind throughout."
+        ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
+            + "other rows. Use one kind throughout."
         : $"{Phrases.Quote(cell)} in column '{column}' is not a number.";
 
     private static double? Parse(string cell, bool decimalComma)
     {
-        var text = decimalComma ? string.Concat(cell.Select(letter => letter switch { ',' => '.', '.' => ',', _ => letter })) : cell;
+        var text = decimalComma
+            ? string.Concat(cell.Select(letter => letter switch { ',' => '.', '.' => ',', _ => letter }))
+            : cell;
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
         {
             return number;
         }
 
         text = text.Replace('\u2212', '-');
-        text = Grouped().IsMatch(text) ? string.Concat(text.Where(letter => letter is '-' or '.' || char.IsAsciiDigit(letter))) : text;
+        text = Grouped().IsMatch(text)
+            ? string.Concat(text.Where(letter => letter is '-' or '.' || char.IsAsciiDigit(letter)))
+            : text;
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) ? number
             : text.ToLowerInvariant() is "inf" or "-inf" ? double.NaN
             : null;

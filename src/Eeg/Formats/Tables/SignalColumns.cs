@@ -9,13 +9,16 @@ internal sealed partial class SignalColumns
 {
     private static readonly string[] _markers =
     [
-        "marker", "markers", "marker channel", "marker value", "event", "events", "event id", "trigger", "triggers", "trig", "stim", "stimulus", "STI 014",
+        "marker", "markers", "marker channel", "marker value", "event", "events", "event id", "trigger", "triggers", "trig",
+        "stim", "stimulus", "STI 014",
         "label", "labels", "class", "annotation", "annotations", "condition", "trial_type", "status", "y",
     ];
 
-    private static readonly string[] _times = ["time", "times", "timestamp", "timestamps", "t", "time s", "time sec", "seconds", "timestamp s"];
+    private static readonly string[] _times =
+        ["time", "times", "timestamp", "timestamps", "t", "time s", "time sec", "seconds", "timestamp s"];
     private static readonly string[] _milliseconds = ["time ms", "timestamp ms", "ms"];
-    private static readonly string[] _counters = ["", "index", "sample", "samples", "sample index", "sample number", "Unnamed: 0", "epoch", "trial", "row"];
+    private static readonly string[] _counters =
+        ["", "index", "sample", "samples", "sample index", "sample number", "Unnamed: 0", "epoch", "trial", "row"];
     private static readonly HashSet<string> _known = [.. _markers.Concat(_times).Concat(_milliseconds).Select(TextTable.Key)];
 
     public SignalColumns(TextTable table, ReadOptions options)
@@ -28,15 +31,22 @@ internal sealed partial class SignalColumns
         Marker = options.Marker is null ? table.Column(_markers) : table.Column(options.Marker);
         if (options.Marker is not null && Marker < 0)
         {
-            throw new InputException(table.Path, $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}");
+            throw new InputException(
+                table.Path, $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}");
         }
 
-        (Time, TimeUnit) = table.Column(_milliseconds) is >= 0 and var column ? (column, 1e-3) : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
+        (Time, TimeUnit) = table.Column(_milliseconds) is >= 0 and var column
+            ? (column, 1e-3)
+            : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
         (Subject, Session, Run) = (table.Column("subject"), table.Column("session"), table.Column("run"));
         var counters = _counters.Select(TextTable.Key).ToHashSet();
         var rest = Enumerable.Range(0, Width).Except([Marker, Time, Subject, Session, Run])
-            .Where(at => header is null || !(counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))))
-            .ToLookup(at => sample.Any(row => !TextTable.IsMissing(row[at])) && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at])));
+            .Where(
+                at => header is null
+                    || !(counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))))
+            .ToLookup(
+                at => sample.Any(row => !TextTable.IsMissing(row[at]))
+                    && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at])));
         Marker = Marker < 0 && rest[true].Count() == 1 ? rest[true].First() : Marker;
         Ignored = [.. rest[true].Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
         Signals = [.. rest[false].Select((at, index) => Describe(at, header?[at] ?? $"E{index + 1}", options))];
@@ -70,7 +80,8 @@ internal sealed partial class SignalColumns
     {
         static int Numbers(TableRow row) => row.Cells.Count(NumberStyle.IsNumber);
         bool Names(TableRow row) => row.Cells.Any(cell => cell == marker || _known.Contains(TextTable.Key(cell)));
-        var data = rows.Index().Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0).Select(row => (row.Index, Numbers: Numbers(row.Item))).ToList();
+        var data = rows.Index().Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0)
+            .Select(row => (row.Index, Numbers: Numbers(row.Item))).ToList();
         if (data.Count == 0 || data.Count * 2 < rows.Count - 50)
         {
             return null;

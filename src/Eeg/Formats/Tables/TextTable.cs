@@ -29,17 +29,21 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
 
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
-    /// <summary>Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a table with none.</summary>
+    /// <summary>
+    /// Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a table with none.
+    /// </summary>
     public static TextTable? Open(string path, Func<IReadOnlyList<TableRow>, int?> findHeader)
     {
         using var reader = TextFile.Open(path);
         var buffer = new char[Math.Min(SampleCharacters, reader.BaseStream.Length + 1)];
         var length = reader.ReadBlock(buffer);
-        var lines = new string(buffer, 0, length).Replace("\r\n", "\n", StringComparison.Ordinal).Split(['\n', '\r'], SampleLines + 1);
+        var lines = new string(buffer, 0, length).Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Split(['\n', '\r'], SampleLines + 1);
         var whole = lines.Length > SampleLines || length == buffer.Length ? lines[..^1] : lines;
 
         // A title may have a lone quotation mark, which would swallow the lines below it.
-        var sample = string.Concat(whole.Select(line => (IsComment(line) || line.AsSpan().Count('"') % 2 != 0 ? string.Empty : line) + '\n'));
+        var sample = string.Concat(
+            whole.Select(line => (IsComment(line) || line.AsSpan().Count('"') % 2 != 0 ? string.Empty : line) + '\n'));
         foreach (var separator in _separators)
         {
             var rows = Parse(new StringReader(sample), separator, linesBefore: 0, path).ToList();
@@ -48,7 +52,8 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
                 return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..])
                 {
                     Warnings = reader.CurrentEncoding.CodePage == TextFile.LegacyCodePage
-                        ? [$"{System.IO.Path.GetFileName(path)} is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8."]
+                        ? [$"{System.IO.Path.GetFileName(path)} is not UTF-8, and is read as Windows-1252. "
+                            + "If names look wrong, save it as UTF-8."]
                         : [],
                 };
             }
@@ -65,7 +70,8 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
 
     /// <summary>The position of the first of these names that the header has, or -1.</summary>
     public int Column(params IEnumerable<string> names) =>
-        names.Select(name => Array.FindIndex(Header?.Cells ?? [], cell => Key(cell) == Key(name))).FirstOrDefault(index => index >= 0, -1);
+        names.Select(name => Array.FindIndex(Header?.Cells ?? [], cell => Key(cell) == Key(name)))
+            .FirstOrDefault(index => index >= 0, -1);
 
     /// <summary>Every row below the header, one at a time.</summary>
     public IEnumerable<TableRow> Rows()
@@ -78,7 +84,8 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
         }
 
         // Files that were joined end to end repeat their header.
-        foreach (var row in Parse(reader, Separator, skipped, Path).Where(row => Header is null || !row.Cells.SequenceEqual(Header.Cells)))
+        foreach (var row in Parse(reader, Separator, skipped, Path).Where(
+            row => Header is null || !row.Cells.SequenceEqual(Header.Cells)))
         {
             yield return row;
         }
@@ -86,11 +93,14 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
 
     public InputException Error(TableRow row, string message) => new(new Place(Path, row.Line), message);
 
-    private static bool IsComment(string line) => line is ['%', ..] or ['`', '`', '`', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
+    private static bool IsComment(string line) =>
+        line is ['%', ..] or ['`', '`', '`', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
 
     private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
     {
-        using var reader = Guard(() => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text), path);
+        using var reader = Guard(
+            () => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text),
+            path);
 
         // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no header.
         for (var line = linesBefore + 1; Guard(reader.MoveNext, path); line++)
@@ -110,7 +120,8 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
         for (var column = 0; column < cells.Length; column++)
         {
             var cell = row[column].Span.Trim().Trim('\uFEFF').Trim('\u200B');
-            cells[column] = cell is ['"', .. var quoted, '"'] ? quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
+            cells[column] = cell is ['"', .. var quoted, '"'] ? quoted.Trim().ToString()
+                .Replace("\"\"", "\"", StringComparison.Ordinal)
                 : cell.Count('"') % 2 == 0 && (cell.IndexOfAny('\n', '\r') < 0 || cell.IndexOf('"') < 0) ? cell.ToString()
                 : throw new InputException(new Place(path, line), "A quotation mark here is never closed.");
         }

@@ -18,7 +18,8 @@ internal static class TimeColumn
         }
 
         var longest = 1.5 * rising[(rising.Count - 1) * 95 / 100];
-        var pauses = Enumerable.Range(0, steps.Count).Where(index => Math.Abs(steps[index]) > longest).Select(index => index + 1).ToList();
+        var pauses = Enumerable.Range(0, steps.Count).Where(index => Math.Abs(steps[index]) > longest).Select(index => index + 1)
+            .ToList();
         var even = steps.FindAll(step => Math.Abs(step) <= longest);
         var rate = even.Count / even.Sum();
 
