@@ -3,6 +3,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training.Networks.Tensors;
+using EegSearch.Training.Networks.Vectors;
 
 namespace EegSearch.Training.Networks;
 
@@ -29,6 +30,10 @@ internal sealed class Network
     public Precision Precision { get; }
 
     /// <summary>The fastest engine for the device. It is never chosen by timing, or results would not repeat.</summary>
-    public IEngine Start(string device, EngineState state) =>
-        new TensorEngine(this, state, device, device == TorchRuntime.Cpu ? TensorPath.Shortcuts : TensorPath.Resident);
+    public IEngine Start(string device, EngineState state) => device switch
+    {
+        TorchRuntime.Cpu when VectorEngine.Supports(this) => new VectorEngine(this, state),
+        TorchRuntime.Cpu => new TensorEngine(this, state, device, TensorPath.Shortcuts),
+        _ => new TensorEngine(this, state, device, TensorPath.Resident),
+    };
 }

@@ -1,0 +1,138 @@
+using EegSearch.Shared.Models;
+using EegSearch.Training.Input;
+using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.Tensors;
+using EegSearch.Training.Networks.Vectors;
+
+namespace EegSearch.Training.Tests.Networks;
+
+/// <summary>Each fast path against libtorch's plain layers, from the same weights and with the same dropout.</summary>
+public sealed class FastPathTests
+{
+    private const string Shaped = "model=shape-cnn filters=[18,7] kernel=[14,5] separable_kernel=[9,4] input_shape=";
+
+    public static TheoryData<string, int, int> Cases
+    {
+        get
+        {
+            var cases = new TheoryData<string, int, int>
+            {
+                { "model=eegnet", 19, 230 },
+                { "model=eegnet kernel=33 depth=3 filters=3 activation=square scale=none", 1, 70 },
+                { "model=eegnet kernel=128 activation=leaky-relu loss=binary-cross-entropy", 3, 40 },
+                { "model=eegnet kernel=3 separable_kernel=1 augment=noise noise=20", 3, 40 },
+                { "model=eegnet-fusion activation=relu window=1.25 stride=0.5", 5, 120 },
+                { "model=shallow", 14, 250 },
+                { "model=shallow kernel=16 filters=5 pool=3 pool_stride=7 activation=elu", 1, 60 },
+                { "model=deep filters=[12,25,30] kernel=10", 6, 190 },
+                { "model=convnet filters=[20,18,5] kernel=3x24", 5, 41 },
+                { "model=convnet filters=[9,17,3,4,2,2] kernel=3x40 activation=elu", 1, 30 },
+                { "model=convnet filters=[3,2] kernel=4x1", 3, 9 },
+                { "model=cnn", 22, 100 },
+                { "model=lstm units=[9,5] augment=subsample", 3, 41 },
+            };
+            foreach (var shape in (string[])["TxC", "CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT"])
+            {
+                cases.Add(Shaped + shape, 5, 45);
+            }
+
+            foreach (var model in ModelCatalog.All.Where(model => model.IsNetwork))
+            {
+                cases.Add(EveryNetworkTests.Small(model.Name), 4, 64);
+            }
+
+            return cases;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Step_OnEachFastPath_MatchesTheDefinition(string settings, int channels, int samples)
+    {
+        using var data = new Rhythms(segments: 37, channels, samples, classes: 3);
+        var trial = new Trial(data, settings + " learning_rate=0");
+
+        var expected = trial.Run(TensorPath.LayerByLayer);
+
+        Assert.True(VectorEngine.Supports(trial.Network));
+        AssertClose(trial.Network, expected, trial.Run(null));
+        AssertClose(trial.Network, expected, trial.Run(TensorPath.Shortcuts));
+    }
+
+    [Fact]
+    public void Step_OnUnscaledInputWithALargeOffset_KeepsTheVariance()
+    {
+        using var data = new Rhythms(segments: 20, samples: 640, change: (_, signals) => signals.Select(value => value + 10_000).ToArray().CopyTo(signals, 0));
+        var trial = new Trial(data, "model=eegnet scale=none learning_rate=0 norm_momentum=1");
+        var variances = trial.Network.Layout.Slots.Single(slot => slot.Name == "temporal_norm.running_var").Range;
+
+        var expected = trial.Run(TensorPath.LayerByLayer).Weights[variances];
+
+        Assert.All(expected.Zip(trial.Run(null).Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3));
+        Assert.All(expected.Zip(trial.Run(TensorPath.Shortcuts).Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3));
+    }
+
+    [Theory]
+    [InlineData("window=0.5 stride=0.25 crop=[0.125,1] channels=[\"E3\",\"E1\"]")]
+    [InlineData("augment=subsample noise=0 scale=global")]
+    [InlineData("scale=example")]
+    public void Step_OnExamplesKeptOnTheDevice_MatchesThoseReadOnTheHost(string input)
+    {
+        using var data = new Rhythms(segments: 20);
+        var trial = new Trial(data, $"model=eegnet dropout=0 learning_rate=0 {input}");
+
+        AssertClose(trial.Network, trial.Run(TensorPath.LayerByLayer), trial.Run(TensorPath.Resident));
+    }
+
+    private static void AssertClose(Network network, Outcome expected, Outcome actual)
+    {
+        Assert.Equal(1, actual.Totals.Loss / expected.Totals.Loss, 1e-4);
+        Assert.Equal(expected.Totals.Correct, actual.Totals.Correct);
+        Assert.InRange(Distance(expected.Probabilities, actual.Probabilities), 0, 1e-4 * Length(expected.Probabilities));
+        foreach (var slot in network.Layout.Slots)
+        {
+            // A bias before a norm has no gradient but rounding, so each may also be off by a little of the whole.
+            var (wanted, found) = slot.Weight.Trainable ? (expected.Gradients, actual.Gradients) : (expected.Weights, actual.Weights);
+            var allowed = (2e-3 * Length(wanted[slot.Range])) + (slot.Weight.Trainable ? 1e-5 * Length(wanted) : 1e-6);
+            var distance = Distance(wanted[slot.Range], found[slot.Range]);
+            Assert.True(distance <= allowed, $"{slot.Name} is off by {distance}, of {Length(wanted[slot.Range])}.");
+        }
+    }
+
+    private static double Length(float[] values) => Math.Sqrt(values.Sum(value => (double)value * value));
+
+    private static double Distance(float[] left, float[] right) => Length([.. left.Zip(right, (first, second) => first - second)]);
+
+    private sealed record Outcome(EpochTotals Totals, float[] Gradients, float[] Weights, float[] Probabilities);
+
+    private sealed class Trial
+    {
+        private readonly ExampleSet _training;
+        private readonly ExampleSet _scoring;
+        private readonly float[] _weights;
+
+        public Trial(Rhythms data, string text)
+        {
+            var (settings, part) = (Rhythms.Parse(text), data.Part(0, data.Dataset.Table.Segments.Count));
+            var pipeline = InputPipeline.Fit(settings, data.Dataset, part);
+            (_training, _scoring) = (pipeline.Training(data.Dataset, part), pipeline.Scoring(data.Dataset, part));
+            Network = new Network(settings, _training.Shape);
+
+            // Biases start at 0 and norms at 1, which would hide a path that forgot them.
+            _weights = Network.Layout.Initialize(1);
+            new CounterRandom(2, 0).AddGaussian(_weights, 0.05f);
+        }
+
+        public Network Network { get; }
+
+        /// <summary>Two epochs, so that whatever is cached is used again. Without a path, the vector engine runs them.</summary>
+        public Outcome Run(TensorPath? path)
+        {
+            var state = new EngineState(_weights);
+            using IEngine engine = path is null ? new VectorEngine(Network, state) : new TensorEngine(Network, state, "cpu", path.Value);
+            engine.Train(new EpochPlan(_training, 30, 1, 1), () => { });
+            var totals = engine.Train(new EpochPlan(_training, 1000, 1, 2), () => { });
+            return new Outcome(totals, engine.ReadGradients(), engine.ReadWeights(), engine.Predict(_scoring, () => { }));
+        }
+    }
+}
