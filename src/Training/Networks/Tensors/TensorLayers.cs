@@ -12,8 +12,6 @@ namespace EegSearch.Training.Networks.Tensors;
 /// <summary>What each kind of layer means, in libtorch's plain operations. Every fast path is tested against this.</summary>
 internal sealed class TensorLayers(Network network, TensorWeights weights, Scalars numbers) : IDisposable
 {
-    private const int FilterBlock = 16;
-
     private readonly Dictionary<string, TensorRecurrent> _recurrent = network.Architecture.Layers
         .Where(placed => placed.Layer is Recurrent)
         .ToDictionary(placed => placed.Layer.Name, placed => new TensorRecurrent(placed, weights));
@@ -55,19 +53,8 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
         var (rows, columns) = (Math.Min(padding.Top, padding.Bottom), Math.Min(padding.Left, padding.Right));
         long[] uneven = [padding.Left - columns, padding.Right - columns, padding.Top - rows, padding.Bottom - rows];
         input = uneven.Sum() > 0 ? F.pad(input.to_type(type), uneven) : input.to_type(type);
-
-        // oneDNN fills its last block of 16 filters with memory that it never cleared. The input's gradient multiplies
-        // that by zero, which now and then is NaN. Whole blocks leave nothing to fill.
-        var filters = kernel.shape[0];
-        if (input.requires_grad && input.device_type == DeviceType.CPU && !depthwise && filters % FilterBlock is > 0 and var over)
-        {
-            kernel = F.pad(kernel, [0, 0, 0, 0, 0, 0, 0, FilterBlock - over]);
-            bias = bias is null ? null : F.pad(bias, [0, FilterBlock - over]);
-        }
-
         var groups = depthwise ? input.shape[1] : 1;
-        var output = F.conv2d(input, kernel.to_type(type), bias?.to_type(type), padding: [rows, columns], groups: groups);
-        return output.shape[1] == filters ? output : output.narrow(1, 0, filters).contiguous();
+        return F.conv2d(input, kernel.to_type(type), bias?.to_type(type), padding: [rows, columns], groups: groups);
     }
 
     public void Dispose()
