@@ -5,6 +5,11 @@ namespace EegSearch.Cli.Commands;
 
 internal static class PlanCommand
 {
+    private static readonly Option<bool> _estimate = new("--estimate")
+    {
+        Description = "Train a few trials for some seconds, and say how long the search would take on this machine",
+    };
+
     public static Command Create()
     {
         var command = new ExampleCommand(
@@ -14,20 +19,21 @@ internal static class PlanCommand
             "eegsearch plan search.yaml --set strategy=halving --json")
         {
             CommonOptions.SearchFile, CommonOptions.Set, CommonOptions.Json,
+            _estimate, TrainingOptions.Slots, TrainingOptions.Threads, TrainingOptions.Device,
         };
-        command.SetAction((parsed, cancellation) =>
+        command.SetAction(async (parsed, cancellation) =>
         {
+            var training = TrainingOptions.Read(parsed);
             using var search = LocalSearch.Load(parsed, cancellation);
+            var estimate = parsed.GetValue(_estimate) ? await PlanEstimate.MeasureAsync(search, training, cancellation) : null;
             if (parsed.GetValue(CommonOptions.Json))
             {
-                Output.Json(PlanSummary.Of(search), PlanJson.Default.PlanSummary);
+                Output.Json(PlanSummary.Of(search) with { Estimate = estimate }, PlanJson.Default.PlanSummary);
             }
             else
             {
-                PlanView.Show(search);
+                PlanView.Show(search, estimate);
             }
-
-            return Task.CompletedTask;
         });
         return command;
     }

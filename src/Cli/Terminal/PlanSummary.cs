@@ -18,6 +18,9 @@ internal sealed record PlanSummary(
     IReadOnlyList<string> Warnings,
     IReadOnlyList<DatasetSummary> Datasets)
 {
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PlanEstimate? Estimate { get; init; }
+
     public static PlanSummary Of(LocalSearch search)
     {
         var size = search.Plan.Size;

@@ -11,7 +11,7 @@ internal static class PlanView
     private const int MostListed = 12;
     private const int LabelWidth = 12;
 
-    public static void Show(LocalSearch search)
+    public static void Show(LocalSearch search, PlanEstimate? estimate)
     {
         foreach (var dataset in search.Datasets)
         {
@@ -29,6 +29,11 @@ internal static class PlanView
         {
             var saving = size.Epochs < size.EpochsUnshared ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own" : string.Empty;
             Row("Epochs", $"{(spec.Strategy.Samples ? "about" : "up to")} {size.Epochs:N0}{saving}");
+        }
+
+        if (estimate is not null)
+        {
+            Row("Time", estimate.ToString());
         }
 
         foreach (var warning in search.Plan.Warnings)
