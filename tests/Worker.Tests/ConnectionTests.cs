@@ -58,7 +58,7 @@ public sealed class ConnectionTests : IDisposable
         server.Blobs.Clear();
         Assert.True(await blobs.UploadFileAsync(path, hash, default));
 
-        Assert.True(bytes.SequenceEqual(await blobs.DownloadAsync(hash, default)));
+        Assert.Equal(bytes, await blobs.DownloadAsync(hash, default));
     }
 
     [Fact]
