@@ -123,7 +123,7 @@ public sealed class WorkerHost : IAsyncDisposable
             _log.LayoutWarning(warning);
         }
 
-        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(_options.TrainerCommand, layout.Threads, gpu), _metrics.TrainerStarted))];
+        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(_options, gpu), _metrics.TrainerStarted))];
         await Task.WhenAll(_seats.Select(seat => seat.TakeAsync(_disposing.Token)));
         return layout;
     }

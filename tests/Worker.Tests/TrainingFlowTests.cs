@@ -94,7 +94,7 @@ public sealed class TrainingFlowTests : WorkerRig
         await TrainerOfAsync(Offer(Gated));
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = worker.HttpAddress };
 
-        var metrics = await http.GetStringAsync("/metrics");
+        var metrics = (await http.GetStringAsync("/metrics")).Replace("{}", string.Empty, StringComparison.Ordinal);
         Assert.Matches(@"(?m)^eegsearch_worker_slots 1\b", metrics);
         Assert.Matches(@"(?m)^eegsearch_worker_slots_busy 1\b", metrics);
         Assert.Matches(@"(?m)^eegsearch_worker_epochs_total 2\b", metrics);

@@ -60,6 +60,16 @@ internal static class CommonOptions
     {
         Description = "How to write the log, on stderr [default: text]",
         HelpName = "text|json",
+        CustomParser = given =>
+        {
+            var text = given.Tokens[0].Value.ToLowerInvariant();
+            if (text is not ("text" or "json"))
+            {
+                given.AddError($"--log-format takes text or json, not '{given.Tokens[0].Value}'.");
+            }
+
+            return text == "json" ? Terminal.LogFormat.Json : Terminal.LogFormat.Text;
+        },
     };
 
     /// <summary>The option's value, or else the environment variable's.</summary>

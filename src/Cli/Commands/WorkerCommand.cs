@@ -44,9 +44,9 @@ internal static class WorkerCommand
         var command = new ExampleCommand(
             "worker",
             $"Pull trials from a coordinator and train them. The token comes from {TokenVariable}.",
-            "worker --server http://localhost:5051",
-            "worker --server https://search.example.org:5051 --ca lab-ca.pem --device cuda --slots 8",
-            "worker --exit-when-idle --log-format json --http-port 5053");
+            "eegsearch worker --server http://localhost:5051",
+            "eegsearch worker --server https://search.example.org:5051 --ca lab-ca.pem --device cuda --slots 8",
+            "eegsearch worker --exit-when-idle --log-format json --http-port 5053");
         Option[] options =
         [
             CommonOptions.Server, CommonOptions.CertificateAuthority, .. TrainingOptions.All, _stopGrace, Cache, _cacheSize,

@@ -35,7 +35,7 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
 
     internal static async Task<Ready> SurveyAsync(WorkerOptions options, CancellationToken cancellation)
     {
-        await using var seat = new TrainerSeat(new TrainerLaunch(options.TrainerCommand, Threads: 1, Survey: true));
+        await using var seat = new TrainerSeat(new TrainerLaunch(options, Survey: true));
         await seat.TakeAsync(cancellation);
         return seat.Ready!;
     }

@@ -18,7 +18,7 @@ public sealed class TrialTimer : IAsyncDisposable
     private TrialTimer(WorkerOptions options, SlotLayout layout)
     {
         Layout = layout;
-        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(options.TrainerCommand, layout.Threads, gpu)))];
+        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(options, gpu)))];
     }
 
     public SlotLayout Layout { get; }

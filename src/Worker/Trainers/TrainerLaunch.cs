@@ -5,13 +5,13 @@ using EegSearch.Worker.Devices;
 namespace EegSearch.Worker.Trainers;
 
 /// <summary>How a trainer process is started.</summary>
-/// <param name="Command">The program and its arguments.</param>
-/// <param name="Threads">For its arithmetic.</param>
+/// <param name="Options">The worker's.</param>
 /// <param name="Gpu">Its position among the GPUs that the worker may see; null for the CPU.</param>
 /// <param name="Survey">It loads libtorch at once and counts the GPUs.</param>
-internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads, int? Gpu = null, bool Survey = false)
+internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, bool Survey = false)
 {
     private static readonly string[] _secretPrefixes = ["EEGSEARCH_", "PGPASS"];
+    private static readonly TimeSpan _leastStartTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>This same program, whether it was started by its own executable or as <c>dotnet eegsearch.dll</c>.</summary>
     public static IReadOnlyList<string> OwnCommand =>
@@ -19,11 +19,14 @@ internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads,
             ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0], TrainerProgram.Command]
             : [Environment.ProcessPath!, TrainerProgram.Command];
 
-    public Setup Setup => new() { Gpu = Gpu is not null, Threads = Threads, Survey = Survey };
+    public Setup Setup => new() { Gpu = Gpu is not null, Threads = Options.Threads, Survey = Survey };
+
+    /// <summary>Loading libtorch from a network disk can take far longer than any batch.</summary>
+    public TimeSpan StartTimeout => Options.HangTimeout > _leastStartTimeout ? Options.HangTimeout : _leastStartTimeout;
 
     public ProcessStartInfo StartInfo()
     {
-        var start = new ProcessStartInfo(Command[0], Command.Skip(1))
+        var start = new ProcessStartInfo(Options.TrainerCommand[0], Options.TrainerCommand.Skip(1))
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -35,7 +38,7 @@ internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads,
             environment.Remove(name);
         }
 
-        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = Threads.ToString(CultureInfo.InvariantCulture);
+        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = Options.Threads.ToString(CultureInfo.InvariantCulture);
 
         // A slot has one core, so there is none to collect garbage on in the background.
         environment["DOTNET_gcServer"] = environment["DOTNET_gcConcurrent"] = "0";

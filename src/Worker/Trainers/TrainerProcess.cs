@@ -8,7 +8,6 @@ namespace EegSearch.Worker.Trainers;
 internal sealed class TrainerProcess : IAsyncDisposable
 {
     private static readonly TimeSpan _tick = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan _longestStart = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan _longestExit = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan _longestCancel = TimeSpan.FromSeconds(2);
 
@@ -39,7 +38,7 @@ internal sealed class TrainerProcess : IAsyncDisposable
     });
 
     /// <summary>The answer to its set-up: ready, or a failure.</summary>
-    public Task<Report> StartedAsync(CancellationToken cancellation) => NextAsync(_longestStart, cancellation);
+    public Task<Report> StartedAsync(TimeSpan timeout, CancellationToken cancellation) => NextAsync(timeout, cancellation);
 
     /// <summary>Returns the report that ends the job: finished, stopped or a failure.</summary>
     /// <param name="job">What to train.</param>

@@ -52,7 +52,7 @@ internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) 
             cancellation.ThrowIfCancellationRequested();
             _trainer = new TrainerProcess(launch);
             started?.Invoke();
-            var answer = await _trainer.StartedAsync(cancellation);
+            var answer = await _trainer.StartedAsync(launch.StartTimeout, cancellation);
             if (answer.Ready is not null)
             {
                 Ready = answer.Ready;

@@ -13,7 +13,7 @@ public abstract class WorkerRig : IAsyncLifetime
     internal const float FirstValue = 42;
     internal const int Endless = int.MaxValue;
 
-    private readonly CancellationTokenSource _stopping = new();
+    private CancellationTokenSource _stopping = new();
     private ServerConnection? _connection;
     private WorkerHost? _worker;
     private long _attempts;
@@ -87,7 +87,8 @@ public abstract class WorkerRig : IAsyncLifetime
 
     internal WorkerHost StartWorker(WorkerOptions? options = null, string token = FakeCoordinator.Token, string? onlySearch = null)
     {
-        _connection = new ServerConnection(Coordinator.Url, token);
+        _connection ??= new ServerConnection(Coordinator.Url, token);
+        _stopping = new CancellationTokenSource();
         _worker = WorkerHost.Start((options ?? Defaults) with { CacheFolder = CacheFolder, Logging = Log });
         Running = _worker.RunAsync(_connection, onlySearch, _stopping.Token).WaitAsync(Patience);
         return _worker;
