@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegSearch.Cli;
 using EegSearch.Cli.Commands;
 using EegSearch.Cli.Commands.Data;
+using EegSearch.Cli.Commands.Doctor;
 using EegSearch.Cli.Commands.Predict;
 using EegSearch.Worker.Trainers;
 
@@ -33,6 +34,7 @@ var root = new RootCommand("Hyperparameter search for EEG decoding, without leak
     ManageCommands.Retry(),
     ManageCommands.Delete(),
     CompletionCommand.Create(),
+    DoctorCommand.Create(),
 };
 HelpWithExamples.Install(root, "init", "run search.yaml", "run --help");
 

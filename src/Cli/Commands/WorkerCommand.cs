@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Input;
 using EegSearch.Worker;
@@ -10,8 +11,6 @@ namespace EegSearch.Cli.Commands;
 
 internal static class WorkerCommand
 {
-    public const string TokenVariable = "EEGSEARCH_WORKER_TOKEN";
-
     private const double Gigabyte = 1L << 30;
 
     private static readonly Option<double?> _cacheSize =
@@ -43,7 +42,7 @@ internal static class WorkerCommand
     {
         var command = new ExampleCommand(
             "worker",
-            $"Pull trials from a coordinator and train them. The token comes from {TokenVariable}.",
+            $"Pull trials from a coordinator and train them. The token comes from {TokenFile.WorkerVariable}.",
             "eegsearch worker --server http://localhost:5051",
             "eegsearch worker --server https://search.example.org:5051 --ca lab-ca.pem --device cuda --slots 8",
             "eegsearch worker --exit-when-idle --log-format json --http-port 5053");
@@ -73,8 +72,8 @@ internal static class WorkerCommand
         var options = ReadOptions(parsed);
         var server = parsed.GetValue(CommonOptions.Server, "EEGSEARCH_SERVER")
             ?? throw new InputException("A worker needs a coordinator. Give --server URL, or set EEGSEARCH_SERVER.");
-        var token = CommonOptions.Variable(TokenVariable)
-            ?? throw new InputException($"A worker needs a token. Set {TokenVariable} to the coordinator's worker token.");
+        var token = CommonOptions.Variable(TokenFile.WorkerVariable)
+            ?? throw new InputException($"A worker needs a token. Set {TokenFile.WorkerVariable} to the coordinator's worker token.");
         using var connection = new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA"));
         WorkerChecks.Cache(options);
 
