@@ -1,4 +1,4 @@
-using EegSearch.Coordinator.Reports;
+using EegSearch.Coordinator.Reports.Csv;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Cli.Commands.Predict;
