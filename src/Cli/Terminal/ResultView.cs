@@ -207,9 +207,6 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private List<IGrouping<string, SelectedCandidate>> Winners(GroupResult result) =>
         [.. result.Selected.GroupBy(winner => Candidate(winner.Params, results.Searched)).OrderByDescending(same => same.Count())];
 
-    private static string Chance(TestScores test) => $"Chance is {Percent(test.Chance)}; on {Count(test.Segments, "segment")} "
-        + (test.AccuracyToBeatChance is { } needed ? $"it takes {Percent(needed)} to beat it." : "no accuracy could beat it.");
-
     private static Table AlignRight(Table table, int last)
     {
         foreach (var column in table.Columns.TakeLast(last))

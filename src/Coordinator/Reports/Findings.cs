@@ -58,10 +58,13 @@ internal sealed class Findings
     /// <summary>A result's own name: without its dataset where that is the only one.</summary>
     public string NameOf(GroupResult result) => result.Group.Entries.Count > 0 && !Datasets.Skip(1).Any() ? Wording.Label(result.Group) : result.Title;
 
+    public static string RowName(GroupResult result) =>
+        result.Group.Entries.Count == 0 ? result.Dataset : Wording.Label(result.Group);
+
     public Html HeadingOf(string dataset) => Html.Heading(Datasets.Skip(1).Any() ? dataset : null);
 
-    /// <summary>What the splits of a dataset's tests keep whole, where the search file leaves that to the data.</summary>
-    public SplitBy SplitOf(Evaluation evaluation) => (Protocol.Test?.By ?? Protocol.SplitBy) switch
+    /// <summary>What a dataset's folds and fractions keep whole, also where the search file leaves that to the data.</summary>
+    public SplitBy SplitOf(Evaluation evaluation) => Protocol.SplitBy switch
     {
         null or SplitBy.Subject when evaluation.Fits[0].Test.Subject is not null => SplitBy.Segment,
         null => evaluation.Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,

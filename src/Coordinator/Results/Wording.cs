@@ -16,6 +16,9 @@ public static class Wording
 
     public static string Span(Interval interval) => $"{interval.Low * 100:0.0}–{Percent(interval.High)}";
 
+    public static string Chance(TestScores test) => $"Chance is {Percent(test.Chance)}; on {Count(test.Segments, "segment")} "
+        + (test.AccuracyToBeatChance is { } needed ? $"it takes {Percent(needed)} to beat it." : "no accuracy could beat it.");
+
     public static string Points(double difference) => $"{difference * 100:+0.0;-0.0;0.0}";
 
     public static string Coefficient(double? value) => value is { } known ? $"{known:0.000;-0.000;0.000}" : Missing;

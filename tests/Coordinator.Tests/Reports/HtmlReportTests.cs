@@ -90,6 +90,23 @@ public sealed partial class HtmlReportTests
         Assert.DoesNotContain("leaky", _search.Report(), StringComparison.OrdinalIgnoreCase);
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(3e38, 1)]
+    [InlineData(3e38, 5)]
+    [InlineData(double.NaN, 5)]
+    public void Render_FlatOrHugeCurves_StillDrawsThem(double loss, int epochs)
+    {
+        var record = _search.Record();
+        var curves = MadeUpSearch.Curves(HtmlReport.CurvesWanted(record), epochs);
+        curves.ForEach(epoch => epoch.Metrics.TrainLoss = epoch.Metrics.Validation.Loss = loss);
+
+        var page = HtmlReport.Render(record, curves);
+
+        Assert.Equal(2, page.AsSpan().Count(">Epoch<"));
+        Assert.DoesNotMatch("NaN|Infinity|Exception", page);
+    }
+
     [Fact]
     public void Render_AHundredThousandTrials_StaysSmall()
     {

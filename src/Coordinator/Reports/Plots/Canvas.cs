@@ -27,8 +27,8 @@ internal sealed class Canvas(bool leaky)
         DefaultFont = "Arial",
         DefaultFontSize = FontSize,
         TextColor = Ink,
-        Padding = new OxyThickness(0),
-        PlotMargins = new OxyThickness(left, 6, right, 42),
+        Padding = new OxyThickness(0, 3, 0, 0),
+        PlotMargins = new OxyThickness(left, 6, right, 44),
         PlotAreaBorderThickness = new OxyThickness(0),
     };
 
@@ -37,12 +37,12 @@ internal sealed class Canvas(bool leaky)
         Position = position,
         Title = percent ? $"{title} (%)" : title,
         LabelFormatter = value => $"{(percent ? value * 100 : value):0.####}",
-        IntervalLength = position == AxisPosition.Left ? 32 : 44,
+        IntervalLength = position == AxisPosition.Left ? 24 : 44,
         MajorGridlineStyle = LineStyle.Solid,
         MajorGridlineColor = OxyColor.FromRgb(0xE6, 0xE9, 0xEE),
         TickStyle = TickStyle.None,
         MajorTickSize = 0,
-        AxisTitleDistance = 6,
+        AxisTitleDistance = 7,
     };
 
     /// <summary>An axis with one name at each whole number from 0.</summary>
@@ -53,6 +53,7 @@ internal sealed class Canvas(bool leaky)
         Maximum = names.Count - 0.5,
         MajorStep = every,
         MinorStep = every,
+        AxisTitleDistance = 7,
         LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) ?? string.Empty,
         TickStyle = TickStyle.None,
         MajorTickSize = 0,
@@ -85,9 +86,8 @@ internal sealed class Canvas(bool leaky)
         return Html.Printable(line.Length <= most ? line : $"{line[..(most / 2)]}…{line[^((most - 1) / 2)..]}");
     }
 
-    /// <summary>Room for the widest of some labels. The reader's font is not known, so it errs on the wide side.</summary>
-    public static double Room(IEnumerable<string> labels) =>
-        10 + labels.Select(label => label.Sum(letter => letter > 0x2E7F ? 1.0 : char.IsUpper(letter) ? 0.75 : 0.6)).DefaultIfEmpty().Max() * FontSize;
+    /// <summary>Room for the widest of some labels.</summary>
+    public static double Room(IEnumerable<string> labels) => 8 + labels.Max(label => TextRuler.Width(label, FontSize));
 
     public Html Figure(PlotModel model, int width, int height, string title, string? caption = null)
     {
@@ -99,7 +99,7 @@ internal sealed class Canvas(bool leaky)
         }
 
         // Every export numbers its clip paths from 1, and within one page the first of a name would clip them all.
-        var svg = SvgExporter.ExportToString(model, width, height, isDocument: false);
+        var svg = SvgExporter.ExportToString(model, width, height, isDocument: false, new TextRuler());
         var content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]
             .Replace("<clipPath id=\"clipPath", $"<clipPath id=\"plot{++_figures}-", StringComparison.Ordinal)
             .Replace("<g clip-path=\"url(#clipPath", $"<g clip-path=\"url(#plot{_figures}-", StringComparison.Ordinal);

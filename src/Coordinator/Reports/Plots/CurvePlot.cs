@@ -8,7 +8,7 @@ namespace EegSearch.Coordinator.Reports.Plots;
 /// <summary>Training and validation by epoch: each trial faintly, and over them their mean as far as all of them go.</summary>
 internal static class CurvePlot
 {
-    public const int Height = 215;
+    public const int Height = 230;
     private const int MostPoints = 150;
 
     public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves) =>
@@ -24,7 +24,7 @@ internal static class CurvePlot
     private static PlotModel Of(
         IReadOnlyList<List<EpochMetrics>> curves, LinearAxis scale, Func<EpochMetrics, double?> training, Func<EpochMetrics, double?> validation)
     {
-        var model = Canvas.Model(left: 56);
+        var model = Canvas.Model(left: 60);
         var epochs = Canvas.Scale(AxisPosition.Bottom, "Epoch", percent: false);
         (epochs.MinimumMajorStep, epochs.MinimumMinorStep, epochs.MinimumRange) = (1, 1, 1);
         (scale.MinimumPadding, scale.MaximumPadding, scale.MinimumRange) = (0.04, 0.04, 0.02);

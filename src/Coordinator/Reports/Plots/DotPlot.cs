@@ -14,7 +14,7 @@ internal static class DotPlot
 {
     private const int MostValues = 60;
 
-    public static int Height(int rows) => 50 + (rows * (rows == 1 ? 44 : 27));
+    public static int Height(int rows) => 54 + (rows * (rows == 1 ? 70 : 28));
 
     public static PlotModel Of(IReadOnlyList<DotRow> rows, string scale, bool percent, Interval span, double? chance = null)
     {

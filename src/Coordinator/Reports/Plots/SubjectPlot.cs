@@ -16,14 +16,15 @@ internal static class SubjectPlot
 
     public static int MostGroups => _markers.Length;
 
-    public static int Width(int subjects, int groups) => Math.Clamp(70 + (subjects * (28 + (groups * 10))), 440, 990);
+    public static int Width(int subjects, int groups) => Math.Clamp(70 + (subjects * (34 + (groups * 8))), 440, 990);
 
     public static PlotModel Of(IReadOnlyList<string> subjects, IReadOnlyList<(string Name, TestScores Scores)> groups)
     {
         List<string> names = [.. subjects.Select(subject => Canvas.Shorten(subject, 12))];
         var places = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
-        var model = Canvas.Model(left: 50, right: Canvas.Room(names) / 2);
-        var across = Canvas.Names(AxisPosition.Bottom, names, (int)Math.Ceiling(Canvas.Room(names) * names.Count / (Width(names.Count, groups.Count) - 70)));
+        var (room, width) = (Canvas.Room(names), Width(names.Count, groups.Count));
+        var model = Canvas.Model(left: Math.Max(54, room / 2), right: room / 2);
+        var across = Canvas.Names(AxisPosition.Bottom, names, every: (int)Math.Ceiling(room * names.Count / (width - 54 - room)));
         var scale = Canvas.Scale(AxisPosition.Left, "Test accuracy", percent: true);
         (across.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", 0, 1.03, 0.2);
         model.Axes.Add(across);

@@ -2,7 +2,9 @@ using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Reports.Page;
 using EegSearch.Coordinator.Reports.Plots;
 using EegSearch.Coordinator.Results;
+using EegSearch.Protos;
 using EegSearch.Shared.Models;
+using OxyPlot;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
@@ -10,6 +12,10 @@ namespace EegSearch.Coordinator.Reports.Sections;
 internal static class CurveSection
 {
     private const int MostTrials = 10;
+    private const int WideWidth = 480;
+
+    private static string Legend =>
+        $"The selected networks on up to {MostTrials} validation folds: each faintly, and their mean as far as all of them go.";
 
     /// <summary>A few of the winners' trials. Until a selection has a winner, its leader stands in.</summary>
     public static IEnumerable<FoldScore> Drawn(Evaluation evaluation) => Thinning.Evenly<FoldScore>(
@@ -39,12 +45,20 @@ internal static class CurveSection
             return default;
         }
 
-        var width = drawn.Count == 1 ? 440 : Canvas.SmallWidth;
-        var accuracies = drawn.Select(result => findings.Canvas.Figure(CurvePlot.Accuracy(result.Curves), width, CurvePlot.Height, result.Name, "accuracy"));
-        var losses = drawn.Select(result => findings.Canvas.Figure(CurvePlot.Loss(result.Curves), width, CurvePlot.Height, result.Name, "loss"));
+        if (drawn is [var only])
+        {
+            return Html.Join(Html.Note(Legend), Html.Panels(
+                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves), WideWidth, CurvePlot.Height, "Accuracy", only.Name),
+                findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss", only.Name)));
+        }
+
         return Html.Join(
-            Html.Note($"The selected networks on up to {MostTrials} of their validation folds: each fold faintly, and the mean as far as all of them go."),
-            drawn.Count == 1 ? Html.Panels(accuracies.Concat(losses)) : Html.Join(Html.Panels(accuracies), Html.Folded("Loss", Html.Panels(losses))),
+            Html.Note(Legend),
+            Panels(CurvePlot.Accuracy, "accuracy"),
+            Html.Folded("Loss", Panels(CurvePlot.Loss, "loss")),
             Findings.LeftOut(findings.Evaluations.Count, Findings.MostInDetail, "results", "--format csv --table epochs"));
+
+        Html Panels(Func<IReadOnlyList<List<EpochMetrics>>, PlotModel> plot, string measure) => Html.Panels(drawn.Select(result =>
+            findings.Canvas.Figure(plot(result.Curves), Canvas.SmallWidth, CurvePlot.Height, result.Name, measure)));
     }
 }

@@ -3,6 +3,7 @@ using EegSearch.Coordinator.Reports.Page;
 using EegSearch.Coordinator.Reports.Plots;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Statistics;
+using EegSearch.Shared.Parameters;
 using static EegSearch.Coordinator.Results.Wording;
 
 namespace EegSearch.Coordinator.Reports.Sections;
@@ -28,9 +29,12 @@ internal sealed class EffectSection(Findings findings)
         return contests.Count == 0 ? default : Html.Join(
             Html.Note($"Validation {findings.MetricName} by each parameter's value. Diamonds are means and dots are candidates; "
                 + "at the right is how often the value was selected. A share is of the variance between candidates."),
-            Findings.InDetail(contests, "groups", entry => Html.Join(Html.Heading(contests.Count > 1 ? entry.Contest.Title : null), One(entry.Contest, entry.Effects))),
+            Findings.InDetail(contests, "groups", entry => Html.Join(Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null), One(entry.Contest, entry.Effects))),
             Findings.InDetail(contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest), "datasets", ByModel));
     }
+
+    private string NameOf(Contest contest) =>
+        findings.Contests.All(other => other.Data == contest.Data) ? Label(contest.Group) : contest.Title;
 
     private bool IsRange(string name) => findings.Record.Spec.Space.Blocks.Any(block => block[name]?.Range is not null);
 
@@ -52,23 +56,26 @@ internal sealed class EffectSection(Findings findings)
             Html.Folded("Means and interactions as tables", Html.Panels(Means(effects), Interactions(interactions))));
     }
 
-    private static string Summary(List<Effect> effects, List<Interaction> interactions)
+    private string Summary(List<Effect> effects, List<Interaction> interactions)
     {
         if (effects[0] is not { Share: { } share } first)
         {
             return "The finished candidates are too few, or score too alike, to tell what matters.";
         }
 
-        return $"Of the single parameters, {first.Parameter} explains most: {share * 100:0}% of the variance, with "
-            + $"{first.Levels.MaxBy(level => level.Mean)!.Name} best on average."
+        var (best, worst) = (first.Levels.MaxBy(level => level.Mean)!, first.Levels.MinBy(level => level.Mean)!);
+        var metric = findings.Results.Metric;
+        return (effects.Count == 1 ? $"Only {first.Parameter} varied" : $"Of the parameters, {first.Parameter} explains most")
+            + $": mean {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
+            + $"to {Score(metric, best.Mean)} with {best.Name}."
             + (interactions is [{ Share: >= 0.05 } top, ..]
-                ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains {top.Share * 100:0}%."
+                ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains {top.Share * 100:0}% of the variance."
                 : null);
     }
 
     // With two values there is no edge to warn of, but a value that always wins still points beyond itself.
     private static Html EdgeOfTwo(Effect effect, int selections) => Html.Note(
-        effect.Levels is [_, _] && effect.Levels[0].Standings[0][effect.Parameter] is Shared.Parameters.Value.Number
+        effect.Levels is [_, _] && effect.Levels[0].Standings[0][effect.Parameter] is Value.Number
         && effect.Levels.FirstOrDefault(level => level.Wins == selections && level.Name != "0") is { } winner
             ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. One beyond it may be better."
             : null);

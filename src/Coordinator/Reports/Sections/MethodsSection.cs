@@ -28,7 +28,9 @@ internal sealed class MethodsSection(Findings findings)
     private IEnumerable<IEnumerable<string?>> Paragraphs() =>
     [
         findings.Record.Datasets.Take(Findings.MostInDetail).SelectMany(Data),
-        [Strategy(), .. _spec.Space.Blocks.Take(Findings.MostInDetail).Select(Block)],
+        [Strategy(), .. _spec.Space.Blocks.Take(Findings.MostInDetail).Select(Block)
+            .GroupBy(block => block.Settings, block => block.Model)
+            .Select(models => $"For {List(models)}, {models.Key}.")],
         [Protocol(), .. Safeguards()],
         Statistics(),
     ];
@@ -82,7 +84,7 @@ internal sealed class MethodsSection(Findings findings)
         return $"With EegSearch {findings.Record.Release} (seed {_spec.Seed}) we {search}.";
     }
 
-    private static string Block(SpaceBlock block)
+    private static (string Model, string Settings) Block(SpaceBlock block)
     {
         var model = ModelCatalog.Of(block.Combinations().First());
         var written = block.Dimensions.Where(dimension => dimension.Name != ModelDefinition.Key).ToList();
@@ -95,7 +97,7 @@ internal sealed class MethodsSection(Findings findings)
             settings[true].Any() ? $"we set {List(settings[true])}" : null,
         ];
         var source = model.Summary.LastIndexOf(" (", StringComparison.Ordinal) is >= 0 and var start ? model.Summary[start..] : null;
-        return $"For {model.Name}{source}, {string.Join("; ", clauses.OfType<string>().DefaultIfEmpty("we kept the defaults"))}.";
+        return (model.Name + source, string.Join("; ", clauses.OfType<string>().DefaultIfEmpty("we kept the defaults")));
     }
 
     private static string Spelled(Dimension dimension) => dimension switch
@@ -111,19 +113,20 @@ internal sealed class MethodsSection(Findings findings)
         var splits = List(findings.Evaluations.Select(findings.SplitOf).Distinct().Select(Names.Of));
         var training = _protocol.Train == TrainMode.PerSubject ? "a model for each subject" : "subjects pooled";
         var best = $"the best mean validation {findings.MetricName}";
-        var parts = $"{Part(_protocol.Validation)} for validation and {Part(_protocol.Test)} for testing";
+        var parts = $"{Part(_protocol.Validation)} for validation and {Part(_protocol.Test)} for testing"
+            + (_protocol.Validation?.Fraction is null && _protocol.Test?.Fraction is null ? null : $" (fractions were drawn by {splits})");
         return _protocol.Kind switch
         {
             ProtocolKind.NestedCv => $"We used nested cross-validation with {_protocol.OuterFolds} outer and {_protocol.InnerFolds} inner folds, "
                 + $"split by {splits}, with {training}. {(_protocol.SelectAcrossFolds ? "Over the inner folds of all outer folds" : "Within each outer fold")}, "
                 + $"the candidate with {best}{(_protocol is { Select: SelectMode.Shared, Train: TrainMode.PerSubject } ? " over all subjects" : null)} "
                 + "was selected, retrained on the outer fold's training segments and tested on its held-out ones.",
-            ProtocolKind.Holdout => $"With {training}, we held out {parts}, split by {splits}. The candidate with the best validation "
+            ProtocolKind.Holdout => $"With {training}, we held out {parts}. The candidate with the best validation "
                 + $"{findings.MetricName} was selected and tested.",
             ProtocolKind.TwoStage => $"We selected the candidate with {best} over {List(_protocol.SelectOn)}, each with subjects pooled and "
                 + $"{Part(_protocol.SelectValidation)} for validation. It was then trained anew on {List(_protocol.ConfirmOn)}, with {training}, "
-                + $"holding out {parts}, split by {splits}{(_protocol.Baseline is { } baseline ? $", as was a baseline ({baseline})" : null)}.",
-            _ => $"Of each subject's data we held out {parts}, split by {splits}. A model was selected by validation {findings.MetricName} and trained "
+                + $"holding out {parts}{(_protocol.Baseline is { } baseline ? $", as was a baseline ({baseline})" : null)}.",
+            _ => $"Of each subject's data we held out {parts}. A model was selected by validation {findings.MetricName} and trained "
                 + "for each subject, and one for all of them; each was tested on every subject's test segments. The headline is the model of all subjects.",
         };
     }

@@ -2,6 +2,7 @@ using EegSearch.Coordinator.Reports.Page;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
 using static EegSearch.Coordinator.Results.Wording;
 
@@ -44,7 +45,8 @@ internal static class Opening
             return Html.Of($"There is no test score for {groups[0].Dataset}. {groups[0].Incomplete}");
         }
 
-        var split = findings.SplitOf(findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset));
+        var split = findings.Protocol.Test?.By
+            ?? findings.SplitOf(findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset));
         var whom = findings.Results.Leaky ? "in a leaky test" : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
         var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} (95% CI {Span(test.Interval)}; chance {Percent(test.Chance)})");
         var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance && !(best.Permutation?.P > Significance.Level);
@@ -65,7 +67,7 @@ internal static class Opening
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
     }
 
-    private static string Spelled(Shared.Parameters.Settings settings) => List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
+    private static string Spelled(Settings settings) => List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
 
     private static string Who(GroupResult result) => result.Group["role"] is { } role && result.Selected is [var winner, ..]
         ? $"the {role} ({Label(result.Group.Without("role").With("model", winner.Params["model"]!))})"

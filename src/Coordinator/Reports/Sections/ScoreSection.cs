@@ -12,12 +12,19 @@ internal static class ScoreSection
     private const int MostRows = 200;
     private const int MostUnfolded = 12;
 
-    public static Html Of(Findings findings) => Findings.InDetail(findings.Datasets, "datasets", dataset => Html.Join(
-        findings.HeadingOf(dataset.Key),
-        Plot(findings, [.. dataset.Where(result => result.Test is not null).Take(Findings.MostInDetail)]),
-        Scores(findings, [.. dataset.Where(result => result.Test is not null)]),
-        Html.Join(dataset.Where(result => result.Test is null).Take(MostRows).Select(Incomplete)),
-        Selections(findings, [.. dataset])));
+    public static Html Of(Findings findings) => Findings.InDetail(findings.Datasets, "datasets", dataset =>
+    {
+        List<GroupResult> tested = [.. dataset.Where(result => result.Test is not null)];
+        var plot = Plot(findings, [.. tested.Take(Findings.MostInDetail)]);
+        var selections = Selections(findings, [.. dataset]);
+        var beside = dataset.ToList() is [{ Selected.Count: <= MostUnfolded }];
+        return Html.Join(
+            findings.HeadingOf(dataset.Key),
+            Html.Join(dataset.Where(result => result.Test is null).Take(MostRows).Select(Incomplete)),
+            Html.Panels(plot, beside ? selections : default),
+            Scores(findings, tested),
+            beside || selections.IsEmpty ? default : Html.Folded("What was selected for each test", selections));
+    });
 
     private static Html Plot(Findings findings, List<GroupResult> results)
     {
@@ -27,20 +34,20 @@ internal static class ScoreSection
         }
 
         var rows = results.ConvertAll(result => new DotRow(
-            result.Group.Entries.Count == 0 ? result.Dataset : Label(result.Group),
+            Findings.RowName(result),
             result.Test!.Accuracy,
             [.. result.Test.Subjects.Select(own => own.Accuracy)],
             Percent(result.Test.Accuracy),
             result.Test.Interval));
         var least = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
         var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(least, 1), first.Chance);
-        return findings.Canvas.Figure(
-            plot, 500, DotPlot.Height(rows.Count), "Test accuracy", "with its 95% interval. Dots are subjects; the dashed line is chance.");
+        const string Caption = "with its 95% interval. Dots are subjects; the dashed line is chance.";
+        return findings.Canvas.Figure(plot, rows.Count == 1 ? 420 : 490, DotPlot.Height(rows.Count), "Test accuracy", Caption);
     }
 
     private static Html Scores(Findings findings, List<GroupResult> results)
     {
-        if (results.Count == 0)
+        if (results is not [{ Test: { } first }, ..])
         {
             return default;
         }
@@ -48,8 +55,8 @@ internal static class ScoreSection
         var (repeats, permuted) = (findings.Protocol.Repeats > 1, findings.Record.Spec.Permutations > 0);
         string[] headers =
         [
-            "Result", "Accuracy", "95% CI", .. When(repeats, "SD over seeds"), "Chance", "To beat it", .. When(permuted, "Permutation p"),
-            "Balanced accuracy", "Kappa", "F1", "ROC-AUC", "Segments", "Seconds an epoch", "ms a segment",
+            "Result", "Accuracy", "95% CI", .. When(repeats, "SD over seeds"), .. When(permuted, "Permutation p"),
+            "Balanced accuracy", "Kappa", "F1", "ROC-AUC", "Seconds an epoch", "ms a segment",
         ];
         var timings = findings.Results.Timings.ToDictionary(timing => (timing.Dataset, timing.Group));
         var rows = results.Take(MostRows).Select(Cell[] (result) =>
@@ -57,17 +64,18 @@ internal static class ScoreSection
             var (test, timing) = (result.Test!, timings[(result.Dataset, result.Group)]);
             return
             [
-                result.Group.Entries.Count == 0 ? result.Dataset : Label(result.Group), Cell.Percent(test.Accuracy),
-                new Cell(Span(test.Interval), test.Interval.Low), .. When(repeats, Cell.Percent(test.RepeatSd)), Cell.Percent(test.Chance),
-                Cell.Percent(test.AccuracyToBeatChance), .. When(permuted, Cell.P(result.Permutation?.P)), Cell.Percent(test.BalancedAccuracy),
-                Cell.Coefficient(test.Kappa), Cell.Coefficient(test.F1), Cell.Coefficient(test.RocAuc), test.Segments,
+                Findings.RowName(result), Cell.Percent(test.Accuracy),
+                new Cell(Span(test.Interval), test.Interval.Low), .. When(repeats, Cell.Percent(test.RepeatSd)),
+                .. When(permuted, Cell.P(result.Permutation?.P)), Cell.Percent(test.BalancedAccuracy),
+                Cell.Coefficient(test.Kappa), Cell.Coefficient(test.F1), Cell.Coefficient(test.RocAuc),
                 Time(timing.SecondsPerEpoch), Time(timing.SecondsPerSegment * 1000),
             ];
         });
         return Html.Join(
             Table.Sortable(headers, rows),
+            Html.Paragraph(Chance(first)),
             Findings.LeftOut(results.Count, MostRows, "results", "--json"),
-            Html.Note("Chance is the commonest class's share. Guessing reaches the accuracy under “To beat it” with a probability of 5% at most. "
+            Html.Note("Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
                 + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."));
 
         static Cell Time(double amount) => new(amount >= 10 ? $"{amount:N0}" : amount >= 0.1 ? $"{amount:0.00}" : $"{amount:0.000}", amount);
@@ -85,7 +93,7 @@ internal static class ScoreSection
         }
 
         var (grouped, bySubject) = (results.Count > 1, all.Exists(row => row.Winner.Subject is not null));
-        var table = Html.Join(
+        return Html.Join(
             Table.Sortable(
                 [.. When(grouped, "Result"), .. When(bySubject, "Subject"), "Fold", "Selected", $"Validation {findings.MetricName}", "Test accuracy"],
                 all.Take(MostRows).Select(Cell[] (row) =>
@@ -95,7 +103,6 @@ internal static class ScoreSection
                     Cell.Percent(row.Winner.TestAccuracy),
                 ])),
             Findings.LeftOut(all.Count, MostRows, "selections", "--json"));
-        return all.Count <= MostUnfolded && !grouped ? table : Html.Folded("What was selected for each test", table);
     }
 
     private static T[] When<T>(bool wanted, T item) => wanted ? [item] : [];
