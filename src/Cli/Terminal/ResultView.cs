@@ -66,7 +66,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             if (test.SubjectSd is { } deviation)
             {
                 Line($"  {Count(test.Subjects.Count, "subject")}: mean {Percent(test.SubjectMean)}, SD {deviation * 100:0.0}, "
-                    + $"from {Percent(test.Subjects.Min(own => own.Accuracy))} to {Percent(test.Subjects.Max(own => own.Accuracy))}.");
+                    + $"from {Percent(test.Subjects.Min(own => own.Accuracy))} to "
+                    + $"{Percent(test.Subjects.Max(own => own.Accuracy))}.");
             }
         }
 
@@ -81,12 +82,14 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private Table EachSelection(GroupResult result)
     {
         var bySubject = result.Selected.Any(winner => winner.Subject is not null);
-        var table = Output.Table([.. bySubject ? ["Subject"] : Array.Empty<string>(), "Fold", "Selected", ValidationHeader, "Test accuracy"]);
+        var table = Output.Table(
+            [.. bySubject ? ["Subject"] : Array.Empty<string>(), "Fold", "Selected", ValidationHeader, "Test accuracy"]);
         foreach (var winner in result.Selected)
         {
             table.AddTextRow(
             [
-                .. bySubject ? [winner.Subject ?? "all"] : Array.Empty<string>(), $"{winner.Fold}", Candidate(winner.Params, results.Searched),
+                .. bySubject ? [winner.Subject ?? "all"] : Array.Empty<string>(),
+                $"{winner.Fold}", Candidate(winner.Params, results.Searched),
                 Score(results.Metric, winner.Validation), Percent(winner.TestAccuracy),
             ]);
         }
@@ -105,7 +108,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
         if (winners.Count > MostRows)
         {
-            table.AddTextRow(Count(winners.Count - MostRows, "other"), $"{winners.Skip(MostRows).Sum(same => same.Count())}", string.Empty);
+            table.AddTextRow(
+                Count(winners.Count - MostRows, "other"), $"{winners.Skip(MostRows).Sum(same => same.Count())}", string.Empty);
         }
 
         return AlignRight(table, last: 2);
@@ -127,7 +131,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         }
 
         var searched = groups.Exists(group => group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0));
-        var table = Output.Table([string.Empty, .. searched ? ["Selected most"] : Array.Empty<string>(), "Test accuracy", "95% CI", "Kappa"]);
+        var table = Output.Table(
+            [string.Empty, .. searched ? ["Selected most"] : Array.Empty<string>(), "Test accuracy", "95% CI", "Kappa"]);
         foreach (var group in groups)
         {
             table.AddTextRow(
@@ -183,7 +188,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
         if (result.Transfer is { Own: not null } transfer)
         {
-            Line($"{opening}Subjects' own models score {Percent(transfer.Own)} on themselves and {Percent(transfer.Others)} on others.");
+            Line($"{opening}Subjects' own models score {Percent(transfer.Own)} on themselves and "
+                + $"{Percent(transfer.Others)} on others.");
         }
 
         if (result.Candidates is { Pruned: > 0 } or { Diverged: > 0 } or { Failed: > 0 })

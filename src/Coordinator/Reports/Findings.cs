@@ -45,8 +45,9 @@ internal sealed class Findings
     public IEnumerable<IGrouping<string, GroupResult>> Datasets => Results.Results.GroupBy(result => result.Dataset);
 
     /// <summary>Says what a limit left out, and where to find it.</summary>
-    public static Html LeftOut(int count, int most, string things, string where) =>
-        Html.Note(count > most ? $"Only the first {most:N0} of {count:N0} {things} are shown. All are in: eegsearch results ID {where}" : null);
+    public static Html LeftOut(int count, int most, string things, string where) => Html.Note(count > most
+        ? $"Only the first {most:N0} of {count:N0} {things} are shown. All are in: eegsearch results ID {where}"
+        : null);
 
     /// <summary>The first few of some things in detail, or nothing where none has anything to show.</summary>
     public static Html InDetail<T>(IEnumerable<T> things, string noun, Func<T, Html> show)
@@ -56,7 +57,8 @@ internal sealed class Findings
     }
 
     /// <summary>A result's own name: without its dataset where that is the only one.</summary>
-    public string NameOf(GroupResult result) => result.Group.Entries.Count > 0 && !Datasets.Skip(1).Any() ? Wording.Label(result.Group) : result.Title;
+    public string NameOf(GroupResult result) =>
+        result.Group.Entries.Count > 0 && !Datasets.Skip(1).Any() ? Wording.Label(result.Group) : result.Title;
 
     public static string RowName(GroupResult result) =>
         result.Group.Entries.Count == 0 ? result.Dataset : Wording.Label(result.Group);

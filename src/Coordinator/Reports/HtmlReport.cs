@@ -8,8 +8,11 @@ namespace EegSearch.Coordinator.Reports;
 public static class HtmlReport
 {
     /// <summary>The keys of the few trials whose epochs <see cref="Render"/> draws.</summary>
-    public static IReadOnlyList<string> CurvesWanted(SearchRecord record) =>
-        [.. Evaluation.AllOf(record).Take(Findings.MostInDetail).SelectMany(CurveSection.Drawn).Select(score => score.Trial).Distinct()];
+    public static IReadOnlyList<string> CurvesWanted(SearchRecord record)
+    {
+        var drawn = Evaluation.AllOf(record).Take(Findings.MostInDetail).SelectMany(CurveSection.Drawn);
+        return [.. drawn.Select(score => score.Trial).Distinct()];
+    }
 
     public static string Render(SearchRecord record, IReadOnlyList<EpochRecord> curves)
     {

@@ -27,11 +27,13 @@ internal static class Comparer
         var subjects = groups[0].Predictions.BySubject.Keys
             .Where(subject => groups.TrueForAll(group => group.Predictions.BySubject.ContainsKey(subject)))
             .ToArray();
-        var byGroup = groups.ConvertAll(group => Array.ConvertAll(subjects, subject => group.Predictions.BySubject[subject].Accuracy));
+        var byGroup =
+            groups.ConvertAll(group => Array.ConvertAll(subjects, subject => group.Predictions.BySubject[subject].Accuracy));
         double[][] bySubject = [.. subjects.Select((_, subject) => byGroup.Select(scores => scores[subject]).ToArray())];
         var enough = subjects.Length >= Significance.LeastSubjects;
         var pairs = Enumerable.Range(0, groups.Count > MostForAllPairs ? 1 : groups.Count)
-            .SelectMany(first => Enumerable.Range(first + 1, groups.Count - first - 1), (first, second) => (First: first, Second: second))
+            .SelectMany(
+                first => Enumerable.Range(first + 1, groups.Count - first - 1), (first, second) => (First: first, Second: second))
             .ToArray();
         var signedRank = Family((first, second) => enough ? SignedRankTest.Of(byGroup[first], byGroup[second]) : null);
         var rankSum = Family((first, second) => enough && withRankSum ? RankSumTest.Of(byGroup[first], byGroup[second]) : null);
@@ -53,19 +55,25 @@ internal static class Comparer
         string?[] notes =
         [
             enough ? null : TooFewSubjects(subjects.Length),
-            planned > groups.Count ? $"{Wording.Count(planned - groups.Count, "group")} without a complete test had to be left out." : null,
-            groups.Count > MostForAllPairs ? "With so many groups, only the first one listed is compared with each of the others." : null,
+            planned > groups.Count
+                ? $"{Wording.Count(planned - groups.Count, "group")} without a complete test had to be left out."
+                : null,
+            groups.Count > MostForAllPairs
+                ? "With so many groups, only the first one listed is compared with each of the others."
+                : null,
         ];
         var anova = tukey is null ? [] : Anova(groups, bySubject);
         return new Comparison(groups[0].Dataset.Name, subjects.Length, anova, [.. compared], [.. notes.OfType<string>()]);
 
-        TestOutcome?[] Family(Func<int, int, TestOutcome?> test) => Corrected(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
+        TestOutcome?[] Family(Func<int, int, TestOutcome?> test) =>
+            Corrected(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
     }
 
     private static TestOutcome OverSegments(PredictionSet first, PredictionSet second)
     {
         var others = second.Repeats[0].ToDictionary(row => row.Segment);
-        var discordant = first.Repeats[0].FindAll(row => others.TryGetValue(row.Segment, out var other) && other.IsRight != row.IsRight);
+        var discordant =
+            first.Repeats[0].FindAll(row => others.TryGetValue(row.Segment, out var other) && other.IsRight != row.IsRight);
         return McNemarTest.Of(discordant.Count(row => row.IsRight), discordant.Count(row => !row.IsRight));
     }
 

@@ -36,7 +36,8 @@ internal sealed class Evaluation
     public IEnumerable<UnitRecord> Units => Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
 
     /// <summary>Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.</summary>
-    public IEnumerable<Fit> HeadlineFits => Fits.Where(fit => Spec.Protocol.Kind != ProtocolKind.Transfer || fit.Test.Subject is null);
+    public IEnumerable<Fit> HeadlineFits =>
+        Fits.Where(fit => Spec.Protocol.Kind != ProtocolKind.Transfer || fit.Test.Subject is null);
 
     public bool IsComplete => HeadlineFits.All(fit => fit.Record is not null);
 
@@ -56,7 +57,8 @@ internal sealed class Evaluation
     public PredictionSet PredictionsOf(IEnumerable<Fit> fits) => PredictionSet.Of(Dataset.Table, fits);
 
     private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) => units
-        .SelectMany(unit => unit.Tests.Select(test => new Fit(unit, test, test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null)))
+        .SelectMany(unit => unit.Tests.Select(
+            test => new Fit(unit, test, test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null)))
         .GroupBy(fit => fit.Test.Dataset)
         .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
         .Select(fits => new Evaluation(record, [.. fits]));

@@ -38,7 +38,9 @@ public sealed record GroupResult
     internal static GroupResult Of(Evaluation evaluation, IEnumerable<Evaluation> permuted)
     {
         var (spec, complete) = (evaluation.Spec, evaluation.IsComplete);
-        var scores = evaluation.Predictions.Rows.Count == 0 ? null : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
+        var scores = evaluation.Predictions.Rows.Count == 0
+            ? null
+            : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
         return new GroupResult
         {
             Dataset = evaluation.Dataset.Name,
@@ -70,7 +72,8 @@ public sealed record GroupResult
         var states = fit.Unit.Candidates.Select(candidate => candidate.State).ToHashSet();
         return fit.Winner is not null ? "the selected candidate's final training has not finished, or it failed or diverged"
             : states.Count == 0 || states.Contains(CandidateState.Pending) ? "the selection has not finished"
-            : states.SetEquals([CandidateState.Diverged]) ? "every candidate diverged, so none could be selected (try a lower learning_rate)"
+            : states.SetEquals([CandidateState.Diverged]) ? "every candidate diverged, so none could be selected "
+                + "(try a lower learning_rate)"
             : states.SetEquals([CandidateState.Failed]) ? "every candidate failed, so none could be selected"
             : "every candidate that was trained on diverged or failed, so none could be selected";
     }
@@ -125,7 +128,8 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
     /// <summary>"4 complete, 2 pruned".</summary>
     public override string ToString()
     {
-        (int Count, string State)[] all = [(Complete, "complete"), (Pruned, "pruned"), (Diverged, "diverged"), (Failed, "failed"), (Pending, "pending")];
+        (int Count, string State)[] all =
+            [(Complete, "complete"), (Pruned, "pruned"), (Diverged, "diverged"), (Failed, "failed"), (Pending, "pending")];
         return string.Join(", ", all.Where(part => part.Count > 0).Select(part => $"{part.Count:N0} {part.State}"));
     }
 }
@@ -142,6 +146,7 @@ public sealed record PermutationTest(int Requested, IReadOnlyList<double> Scores
         var observed = Ranks.Settle(original.Predictions.Score(metric));
         List<double> scores = [.. permuted.Where(other => other.IsComplete).Select(other => other.Predictions.Score(metric))];
         var asGood = scores.Count(score => Ranks.Settle(score) >= observed);
-        return new PermutationTest(original.Spec.Permutations, scores, scores.Count == 0 ? null : (asGood + 1.0) / (scores.Count + 1));
+        return new PermutationTest(
+            original.Spec.Permutations, scores, scores.Count == 0 ? null : (asGood + 1.0) / (scores.Count + 1));
     }
 }

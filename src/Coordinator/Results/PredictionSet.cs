@@ -21,7 +21,8 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
 
     public double Accuracy => Repeats.Average(repeat => (double)repeat.Count(row => row.IsRight) / repeat.Count);
 
-    public IReadOnlyList<List<Prediction>> Repeats => field ??= [.. rows.GroupBy(row => row.Repeat).Select(repeat => repeat.ToList())];
+    public IReadOnlyList<List<Prediction>> Repeats =>
+        field ??= [.. rows.GroupBy(row => row.Repeat).Select(repeat => repeat.ToList())];
 
     public IReadOnlyList<ConfusionMatrix> Confusions => field ??= [.. Repeats.Select(Tally)];
 
@@ -34,12 +35,15 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
         .OrderBy(own => own.Key, GroupNames.Order)
         .Select(own => KeyValuePair.Create(own.Key, new PredictionSet([.. own], classes))));
 
-    /// <summary>A segment that several folds of a repeat test, as under the split by window, gets the mean of their probabilities.</summary>
+    /// <summary>
+    /// A segment that several folds of a repeat test, as under the split by window, gets the mean of their probabilities.
+    /// </summary>
     public static PredictionSet Of(DatasetTable table, IEnumerable<Fit> fits)
     {
         var classes = table.Classes.Count;
         var rows = new List<Prediction>();
-        foreach (var repeat in fits.Where(fit => fit.Record is not null).GroupBy(fit => fit.Test.Repeat).OrderBy(repeat => repeat.Key))
+        var repeats = fits.Where(fit => fit.Record is not null).GroupBy(fit => fit.Test.Repeat);
+        foreach (var repeat in repeats.OrderBy(repeat => repeat.Key))
         {
             var sums = new Dictionary<int, Sum>();
             foreach (var (part, predictions, _, _) in repeat.Select(fit => fit.Record!))

@@ -38,15 +38,13 @@ internal static class ResultWarnings
         }
 
         // Two-stage selects once for all the datasets that it confirms on, and its baseline is not searched for.
+        var searched = record.Spec.Space.Searched.Except(record.Spec.Protocol.Compare).ToList();
         var once = record.Spec.Protocol.Kind == ProtocolKind.TwoStage;
         foreach (var result in results.Where(result => result.Group[Selection.RoleKey] != (Value)Selection.Baseline))
         {
-            foreach (var edge in record.Spec.Space.Searched.Except(record.Spec.Protocol.Compare).Select(name => Edge(record.Spec.Space, name, result)))
+            foreach (var edge in searched.Select(name => Edge(record.Spec.Space, name, result)).OfType<string>())
             {
-                if (edge is not null)
-                {
-                    yield return $"{(once ? Wording.Label(result.Group) : result.Title)}: {edge}";
-                }
+                yield return $"{(once ? Wording.Label(result.Group) : result.Title)}: {edge}";
             }
         }
     }
@@ -87,7 +85,9 @@ internal static class ResultWarnings
         }
 
         var (least, most) = (tried.Min(), tried.Max());
-        var place = ranged is { Log: true } && least > 0 ? Math.Log(chosen / least) / Math.Log(most / least) : (chosen - least) / (most - least);
+        var place = ranged is { Log: true } && least > 0
+            ? Math.Log(chosen / least) / Math.Log(most / least)
+            : (chosen - least) / (most - least);
         var margin = ranged is null ? 0 : EdgeShareOfRange;
 
         // No decay or dropout can be less than none.

@@ -74,7 +74,9 @@ public sealed record SearchResults
     }
 }
 
-/// <summary>How fast a result's tested models were, on whichever workers ran them. For a classical model an epoch is the whole fit.</summary>
+/// <summary>
+/// How fast a result's tested models were, on whichever workers ran them. For a classical model an epoch is the whole fit.
+/// </summary>
 public sealed record Timing(string Dataset, Settings Group, double SecondsPerEpoch, double SecondsPerSegment)
 {
     internal static Timing? Of(Evaluation evaluation)

@@ -23,7 +23,7 @@ public sealed record TestScores
     /// <summary>The accuracy of always naming the commonest class.</summary>
     public required double Chance { get; init; }
 
-    /// <summary>The least accuracy that is above chance with p ≤ 0.05. Null where no accuracy on so few segments would be.</summary>
+    /// <summary>The least that is above chance with p ≤ 0.05; null on too few segments for any to be.</summary>
     public double? AccuracyToBeatChance { get; init; }
 
     /// <summary>Of the accuracy. It resamples subjects where there are several.</summary>
@@ -74,7 +74,8 @@ public sealed record TestScores
             ],
             Confusion =
             [
-                .. classes.Select((_, actual) => classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted])).ToArray()),
+                .. classes.Select(
+                    (_, actual) => classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted])).ToArray()),
             ],
             Subjects = subjects,
         };

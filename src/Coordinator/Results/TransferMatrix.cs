@@ -29,7 +29,8 @@ public sealed record TransferMatrix(
         }
 
         List<string> subjects = [.. tested[0].BySubject.Keys];
-        var rows = tested.ConvertAll(model => new TransferRow(model.Source, subjects.ConvertAll(subject => model.BySubject[subject].Accuracy)));
+        var rows = tested.ConvertAll(
+            model => new TransferRow(model.Source, subjects.ConvertAll(subject => model.BySubject[subject].Accuracy)));
         if (subjects.Count < 2 || evaluation.Fits.Any(fit => fit.Record is null))
         {
             return new TransferMatrix(subjects, rows, null, null, null, null);
@@ -41,9 +42,10 @@ public sealed record TransferMatrix(
             .. subjects.Select((subject, column) =>
                 rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject).Average(row => row.Accuracy[column])),
         ];
+        var pooled = rows.First(row => row.TrainedOn is null).Accuracy;
         var tests = subjects.Count < Significance.LeastSubjects
             ? [null, null]
-            : Comparer.Corrected([SignedRankTest.Of(own, others), SignedRankTest.Of(own, rows.First(row => row.TrainedOn is null).Accuracy)]);
+            : Comparer.Corrected([SignedRankTest.Of(own, others), SignedRankTest.Of(own, pooled)]);
         return new TransferMatrix(subjects, rows, own.Average(), others.Average(), tests[0], tests[1]);
     }
 }

@@ -46,7 +46,9 @@ public static class Wording
 
     /// <summary>A value drawn from a range has more digits than anyone reads. JSON and CSV keep them all.</summary>
     public static string Brief(Value value) =>
-        value is Value.Number { Content: var number } && !double.IsInteger(number) && value.ToString().Length > 10 ? $"{number:g4}" : value.ToString();
+        value is Value.Number { Content: var number } && !double.IsInteger(number) && value.ToString().Length > 10
+            ? $"{number:g4}"
+            : value.ToString();
 
     /// <summary>What tells a candidate from its rivals; its model, where nothing does.</summary>
     public static string Candidate(Settings candidate, IEnumerable<string> searched) => string.Join(' ', candidate

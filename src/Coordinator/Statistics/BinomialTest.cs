@@ -22,7 +22,9 @@ internal static class BinomialTest
         return Math.Min(1, tail);
     }
 
-    /// <summary>The least accuracy that guessing reaches with a probability of 5% or less; null where even 100% is likelier.</summary>
+    /// <summary>
+    /// The least accuracy that guessing reaches with a probability of 5% or less; null where even 100% is likelier.
+    /// </summary>
     public static double? AccuracyToBeat(int count, double chance)
     {
         var hits = count;

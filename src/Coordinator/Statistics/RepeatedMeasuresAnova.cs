@@ -12,7 +12,9 @@ namespace EegSearch.Coordinator.Statistics;
 /// <param name="PartialEtaSquared">The effect's share of its own and its error's sum of squares.</param>
 public sealed record AnovaRow(string Effect, double F, int Df, int ErrorDf, double P, double PCorrected, double PartialEtaSquared);
 
-/// <summary>Each subject is a row with a score in every cell. An effect on which all subjects agree exactly has no F, and is left out.</summary>
+/// <summary>
+/// Each subject is a row with a score in every cell. An effect on which all subjects agree exactly has no F, and is left out.
+/// </summary>
 internal static class RepeatedMeasuresAnova
 {
     public const double NoVariance = 1e-20;
@@ -46,7 +48,8 @@ internal static class RepeatedMeasuresAnova
         [.. Enumerable.Range(0, subjects[0].Length).Select(cell => subjects.Average(cells => cells[cell]))];
 
     /// <summary>What neither the subject nor the level explains in a one-way design.</summary>
-    public static double ErrorSquares(double[][] subjects) => Residuals(Array.ConvertAll(subjects, Centred)).Sum(row => Dot(row, row));
+    public static double ErrorSquares(double[][] subjects) =>
+        Residuals(Array.ConvertAll(subjects, Centred)).Sum(row => Dot(row, row));
 
     // Each row holds only what the effect under test accounts for in that subject.
     private static AnovaRow? Test(string effect, double[][] parts, int df)
@@ -64,7 +67,8 @@ internal static class RepeatedMeasuresAnova
         var epsilon = Math.Min(1, error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2)))));
         return new AnovaRow(effect, f, df, errorDf, Tail(1), Tail(epsilon), explained / (explained + error));
 
-        double Tail(double scale) => SpecialFunctions.BetaRegularized(scale * errorDf / 2, scale * df / 2, error / (explained + error));
+        double Tail(double scale) =>
+            SpecialFunctions.BetaRegularized(scale * errorDf / 2, scale * df / 2, error / (explained + error));
     }
 
     private static double[][] Residuals(double[][] parts)

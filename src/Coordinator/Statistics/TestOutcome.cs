@@ -3,7 +3,7 @@ namespace EegSearch.Coordinator.Statistics;
 /// <summary>A two-sided test of two samples.</summary>
 /// <param name="Statistic">As SciPy and statsmodels give it.</param>
 /// <param name="P">Not corrected for other comparisons.</param>
-/// <param name="Effect">Its size, positive where the first sample is better: rank-biserial r, or Cohen's g for McNemar's test.</param>
+/// <param name="Effect">Positive where the first is better: rank-biserial r, or for McNemar's test Cohen's g.</param>
 /// <param name="Exact">Whether the p-value is counted out rather than approximated.</param>
 public sealed record TestOutcome(double Statistic, double P, double Effect, bool Exact)
 {

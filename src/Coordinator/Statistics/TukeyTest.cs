@@ -20,10 +20,13 @@ internal sealed class TukeyTest
 
     /// <summary>Null where all subjects differ between the levels in exactly the same way.</summary>
     public static TukeyTest? Of(double[][] subjects) =>
-        RepeatedMeasuresAnova.ErrorSquares(subjects) is var error and >= RepeatedMeasuresAnova.NoVariance ? new TukeyTest(subjects, error) : null;
+        RepeatedMeasuresAnova.ErrorSquares(subjects) is var error and >= RepeatedMeasuresAnova.NoVariance
+            ? new TukeyTest(subjects, error)
+            : null;
 
     /// <summary>Already corrected for all pairs of levels.</summary>
-    public double P(int first, int second) => RangeTail(Math.Abs(_means[first] - _means[second]) / _standardError, _means.Length, _df);
+    public double P(int first, int second) =>
+        RangeTail(Math.Abs(_means[first] - _means[second]) / _standardError, _means.Length, _df);
 
     /// <summary>
     /// The upper tail of the studentized range: that of the range of normal values, averaged over the log of the
@@ -52,7 +55,8 @@ internal sealed class TukeyTest
         for (var largest = -8.0; largest <= 10; largest += Step)
         {
             var below = Below(largest);
-            sum += Math.Exp(-largest * largest / 2) * (Math.Pow(below, levels - 1) - Math.Pow(below - Below(largest - range), levels - 1));
+            var within = below - Below(largest - range);
+            sum += Math.Exp(-largest * largest / 2) * (Math.Pow(below, levels - 1) - Math.Pow(within, levels - 1));
         }
 
         return levels * sum * Step / Constants.Sqrt2Pi;

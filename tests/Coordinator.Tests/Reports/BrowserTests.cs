@@ -31,12 +31,14 @@ public sealed class BrowserTests
         }.Report();
         using var folder = new ScratchFolder();
         var page = folder.Write("page.html", $"""
-            <!doctype html><meta charset="utf-8"><iframe width="360" srcdoc="{WebUtility.HtmlEncode(report)}"></iframe><script>{Clicks}</script>
+            <!doctype html><meta charset="utf-8">
+            <iframe width="360" srcdoc="{WebUtility.HtmlEncode(report)}"></iframe><script>{Clicks}</script>
             """);
 
         var (document, log) = await OpenAsync(page, folder.PathOf("profile"));
 
-        Assert.Contains("<body>8 16 32 128|128 32 16 8|16 32 128 8|128 32 16 8|128 32 16 8|1|false</body>", document, StringComparison.Ordinal);
+        Assert.Contains(
+            "<body>8 16 32 128|128 32 16 8|16 32 128 8|128 32 16 8|128 32 16 8|1|false</body>", document, StringComparison.Ordinal);
         Assert.DoesNotContain(":CONSOLE", log, StringComparison.Ordinal);
     }
 
@@ -53,7 +55,8 @@ public sealed class BrowserTests
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
             "--dump-dom", new Uri(page).AbsoluteUri,
         ];
-        using var process = Process.Start(new ProcessStartInfo(browser, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo(browser, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        using var process = Process.Start(start)!;
         var streams = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         return (streams[0], streams[1]);

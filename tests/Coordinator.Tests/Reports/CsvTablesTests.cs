@@ -8,7 +8,8 @@ namespace EegSearch.Coordinator.Tests.Reports;
 
 public sealed class CsvTablesTests
 {
-    private static readonly MadeUpSearch _search = new(MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n");
+    private static readonly MadeUpSearch _search =
+        new(MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n");
 
     [Theory]
     [InlineData(CsvTable.Candidates, 3 * 4)]
@@ -19,7 +20,8 @@ public sealed class CsvTablesTests
     public async Task Write_AnyTable_HasOneRowAnObservationAndSaysWhetherItIsLeaky(CsvTable table, int count)
     {
         var rows = await ReadAsync(table, _search with { Text = _search.Text + "permutations: 1" });
-        var leaky = await ReadAsync(table, new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}"));
+        var leaky =
+            await ReadAsync(table, new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}"));
 
         Assert.Equal(count, rows.Count);
         Assert.Equal(["false"], rows.Select(row => row["leaky"]).Distinct());
@@ -67,15 +69,19 @@ public sealed class CsvTablesTests
         var rows = await ReadAsync(CsvTable.Moabb, _search with { IsRight = (_, segment) => segment % 20 <= segment / 20 });
 
         Assert.Equal([0.05, 0.1, 0.15, 0.2, 0.25, 0.3], rows.Select(row => double.Parse(row["score"], CultureInfo.InvariantCulture)));
-        Assert.Superset("score time samples subject session channels n_sessions dataset pipeline".Split().ToHashSet(), rows[0].Keys.ToHashSet());
+        Assert.Superset("score time samples subject session channels n_sessions dataset pipeline".Split().ToHashSet(),
+            rows[0].Keys.ToHashSet());
     }
 
     private static async Task<List<Dictionary<string, string>>> ReadAsync(CsvTable table, MadeUpSearch search)
     {
         var record = search.Record();
-        var trials = record.Units.SelectMany(unit => unit.Candidates).SelectMany(candidate => candidate.Scores).Select(score => score.Trial);
+        var trials = record.Units.SelectMany(unit => unit.Candidates)
+            .SelectMany(candidate => candidate.Scores)
+            .Select(score => score.Trial);
         using var text = new StringWriter();
-        await CsvTables.WriteAsync(table, record, MadeUpSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(), text);
+        await CsvTables.WriteAsync(
+            table, record, MadeUpSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(), text);
 
         using var parser = new TextFieldParser(new StringReader(text.ToString())) { Delimiters = [","] };
         var header = parser.ReadFields()!;

@@ -23,7 +23,8 @@ public sealed class EffectsTests
         Assert.Equal(16 / 21.0, effects[0].Share!.Value, 9);
         Assert.Equal(4 / 21.0, effects[1].Share!.Value, 9);
         Assert.Equal(1 / 21.0, Assert.Single(Effects.Interactions(effects)).Share, 9);
-        Assert.Equal([("10", 0.66, 0), ("15", 0.74, 3)], effects[0].Levels.Select(level => (level.Name, Math.Round(level.Mean!.Value, 9), level.Wins)));
+        Assert.Equal([("10", 0.66, 0), ("15", 0.74, 3)], effects[0].Levels.Select(
+            level => (level.Name, Math.Round(level.Mean!.Value, 9), level.Wins)));
     }
 
     [Fact]
@@ -78,6 +79,7 @@ public sealed class EffectsTests
     private static List<Effect> EffectsOf(MadeUpSearch search)
     {
         var record = search.Record();
-        return Effects.Of(Assert.Single(Contest.AllOf(record)).Standings, record.Spec.Space.Searched, _ => record.Spec.Strategy.Samples);
+        return Effects.Of(
+            Assert.Single(Contest.AllOf(record)).Standings, record.Spec.Space.Searched, _ => record.Spec.Strategy.Samples);
     }
 }

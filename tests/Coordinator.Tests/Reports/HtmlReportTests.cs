@@ -19,7 +19,8 @@ public sealed partial class HtmlReportTests
     {
         ["Permutation p"] = _search with { Text = _search.Text + "permutations: 19", Subjects = 100 },
         ["Trained on ↓"] = new(MadeUpSearch.Grid + "protocol: {kind: transfer}") { Subjects = 9 },
-        ["given by dataset"] = new(MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: [c], baseline: {model: deep}}")
+        ["given by dataset"] = new(
+            MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: [c], baseline: {model: deep}}")
         {
             Datasets = ["a", "b", "c"],
         },
@@ -37,11 +38,14 @@ public sealed partial class HtmlReportTests
             + Nested + "strategy: {kind: tpe, budget: 9}"),
         ["Wilson's, over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}") { Subjects = 1 },
         ["This search is running"] = _search with { Waits = _ => true },
-        ["1 of 3 test fits is missing"] = _search with { Waits = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments[0] == 0 },
+        ["1 of 3 test fits is missing"] =
+            _search with { Waits = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments[0] == 0 },
         ["every candidate diverged"] = _search with { Validation = (_, _) => null },
         ["<b>out of memory</b>"] = _search with { Fails = trial => RateOf(trial) == 0.001 },
-        ["This procedure is leaky"] = new("space: {model: eegnet, window: 1}\nprotocol: {kind: nested-cv, split_by: window, outer_folds: 2}"),
-        ["<script>alert(1)</script>"] = new("name: <script>alert(1)</script>\n" + MadeUpSearch.Grid + "protocol: {kind: transfer, compare: [epochs]}")
+        ["This procedure is leaky"] =
+            new("space: {model: eegnet, window: 1}\nprotocol: {kind: nested-cv, split_by: window, outer_folds: 2}"),
+        ["<script>alert(1)</script>"] = new(
+            "name: <script>alert(1)</script>\n" + MadeUpSearch.Grid + "protocol: {kind: transfer, compare: [epochs]}")
         {
             Datasets = ["<script>"],
             Classes = ["<script>", "=1+1", "[red]", "</td>\u0007'\"& a very long name for a class 想象 😀"],
@@ -67,7 +71,11 @@ public sealed partial class HtmlReportTests
     [Fact]
     public void Render_AClearWinner_OpensWithTheAnswer()
     {
-        var search = _search with { Validation = (trial, stop) => (RateOf(trial) * stop) + 0.5, IsRight = (_, segment) => segment % 20 < 16 };
+        var search = _search with
+        {
+            Validation = (trial, stop) => (RateOf(trial) * stop) + 0.5,
+            IsRight = (_, segment) => segment % 20 < 16,
+        };
 
         Assert.Contains(
             "On a, eegnet reached 80.0% accuracy on unseen subjects (95% CI 72.0–86.2%; chance 50.0%); "
@@ -78,7 +86,8 @@ public sealed partial class HtmlReportTests
 
     [Fact]
     public void Render_AScoreThatGuessingCouldReach_SaysSo() => Assert.Contains(
-        "not clearly above chance", TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()), StringComparison.Ordinal);
+        "not clearly above chance", TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()),
+        StringComparison.Ordinal);
 
     [Fact]
     public void Render_ALeakySearch_MarksEveryPlot()
@@ -112,11 +121,16 @@ public sealed partial class HtmlReportTests
     {
         // Planning them all would take longer than the report, so one planned selection stands for many.
         var record = new MadeUpSearch($$"""
-            space: {model: eegnet, learning_rate: [{{string.Join(", ", Enumerable.Range(1, 50))}}], batch_size: [2, 4, 8, 16, 32], dropout: [0, 0.5]}
+            space:
+              model: eegnet
+              learning_rate: [{{string.Join(", ", Enumerable.Range(1, 50))}}]
+              batch_size: [2, 4, 8, 16, 32]
+              dropout: [0, 0.5]
             protocol: {kind: holdout}
             """).Record();
         var unit = record.Units[0];
-        record = record with { Units = [.. Enumerable.Range(0, 200).Select(copy => unit with { Group = unit.Group.With("copy", copy) })] };
+        var copies = Enumerable.Range(0, 200).Select(copy => unit with { Group = unit.Group.With("copy", copy) });
+        record = record with { Units = [.. copies] };
         var wanted = HtmlReport.CurvesWanted(record);
 
         var page = HtmlReport.Render(record, MadeUpSearch.Curves(wanted));

@@ -63,7 +63,8 @@ internal sealed record MadeUpSearch(string Text)
             .. Enumerable.Range(0, Subjects * SegmentsEach)
                 .Select(index => new Segment(index % Classes.Count, SubjectName(1 + (index / SegmentsEach)), "1", "1", $"{index}")),
         ]);
-        List<SearchDataset> datasets = [.. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table))];
+        List<SearchDataset> datasets =
+            [.. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table))];
         var entries = string.Join(", ", Datasets.Select(name => $"'{name}': {{files: x.npz}}"));
         var source = new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{Text}", []);
         var spec = SearchFile.Parse(source);
@@ -80,10 +81,13 @@ internal sealed record MadeUpSearch(string Text)
             Datasets = datasets,
             Warnings = plan.Warnings,
             Counts = new SearchCounts(
-                plan.Candidates, ended.Count + waiting, 0, failed.Count, ended.Sum(trial => trial.Epochs), ended.Count - failed.Count, 0, waiting),
+                plan.Candidates, ended.Count + waiting, 0, failed.Count, ended.Sum(trial => trial.Epochs),
+                ended.Count - failed.Count, 0, waiting),
             Units = units,
-            Tests = ended.Where(trial => trial.Role == TrialRole.Test && outcomes[trial.Key].Stops.Count > 0).ToDictionary(trial => trial.Key, Test),
-            Failures = failed.ConvertAll(trial => new TrialFailure(trial.Key, trial.Label, trial.Description, "<b>out of memory</b>")),
+            Tests = ended.Where(trial => trial.Role == TrialRole.Test && outcomes[trial.Key].Stops.Count > 0)
+                .ToDictionary(trial => trial.Key, Test),
+            Failures =
+                failed.ConvertAll(trial => new TrialFailure(trial.Key, trial.Label, trial.Description, "<b>out of memory</b>")),
             Submitted = DateTimeOffset.UnixEpoch,
             Release = "0.1.0",
             NumericsVersion = 1,
@@ -107,7 +111,8 @@ internal sealed record MadeUpSearch(string Text)
     private TrialOutcome Outcome(PlannedTrial trial) => new(Fails(trial), trial.Stops
         .Select(stop => (Stop: stop, Score: Fails(trial) ? null : Validation(trial, stop)))
         .Where(stop => stop.Score is not null)
-        .ToDictionary(stop => stop.Stop, stop => new StopOutcome(stop.Stop, new Scores { Accuracy = stop.Score!.Value, Kappa = stop.Score.Value })));
+        .ToDictionary(stop => stop.Stop, stop => new StopOutcome(
+            stop.Stop, new Scores { Accuracy = stop.Score!.Value, Kappa = stop.Score.Value })));
 
     private TestRecord Test(PlannedTrial trial)
     {

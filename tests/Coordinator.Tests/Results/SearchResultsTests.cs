@@ -29,10 +29,12 @@ public sealed class SearchResultsTests
         var (test, selected) = (result.GetProperty("test"), result.GetProperty("selected")[2]);
         Assert.Equal(("made-up", "finished"), (json.GetProperty("search").GetString(), json.GetProperty("state").GetString()));
         Assert.Equal((0, false), (json.GetProperty("warnings").GetArrayLength(), json.GetProperty("leaky").GetBoolean()));
-        Assert.Equal([4, 15, 0, 0, 210], "candidates trials reused failed epochs".Split().Select(name => json.GetProperty("counts").Number(name)));
+        Assert.Equal([4, 15, 0, 0, 210], "candidates trials reused failed epochs".Split().Select(
+            name => json.GetProperty("counts").Number(name)));
         Assert.Equal(("a", "{}"), (result.GetProperty("dataset").GetString(), result.GetProperty("group").GetRawText()));
         Oracle.AssertClose([0.8, 0.6, 120], [test.Number("accuracy"), test.Number("kappa"), test.Number("segments")]);
-        Assert.Equal([2, 0.003, 0.79], [selected.Number("fold"), selected.GetProperty("params").Number("learning_rate"), selected.Number("validation")]);
+        Assert.Equal([2, 0.003, 0.79],
+            [selected.Number("fold"), selected.GetProperty("params").Number("learning_rate"), selected.Number("validation")]);
         Assert.Equal(text, SearchResults.FromJson(text).ToJson());
     }
 
@@ -48,7 +50,8 @@ public sealed class SearchResultsTests
 
         Assert.Equal(ResultsOf(record), ResultsOf(other));
 
-        static string ResultsOf(SearchRecord record) => JsonElement.Parse(SearchResults.From(record).ToJson()).GetProperty("results").GetRawText();
+        static string ResultsOf(SearchRecord record) =>
+            JsonElement.Parse(SearchResults.From(record).ToJson()).GetProperty("results").GetRawText();
     }
 
     [Fact]
@@ -60,7 +63,8 @@ public sealed class SearchResultsTests
 
         var scores = TestScores.Of(new PredictionSet([.. rows], 3), ["a", "b", "c"], 1);
 
-        Oracle.AssertClose(expected.Numbers("overall"), [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]);
+        Oracle.AssertClose(
+            expected.Numbers("overall"), [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]);
         Oracle.AssertClose(expected.Numbers("precision"), [.. scores.Classes.Select(own => own.Precision)]);
         Oracle.AssertClose(expected.Numbers("recall"), [.. scores.Classes.Select(own => own.Recall)]);
         Oracle.AssertClose(expected.Numbers("f1"), [.. scores.Classes.Select(own => own.F1)]);
@@ -118,7 +122,10 @@ public sealed class SearchResultsTests
     [Fact]
     public void From_OneTestFitFailed_GivesNoTestScore()
     {
-        var results = (_search with { Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0) }).Results();
+        var results = (_search with
+        {
+            Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0),
+        }).Results();
 
         Assert.Null(results.Results[0].Test);
         Assert.Equal(80, results.Results[0].Partial!.Segments);
@@ -188,9 +195,12 @@ public sealed class SearchResultsTests
     [Fact]
     public void Compare_TwoCrossedParameters_GivesATwoWayAnova()
     {
-        var search = new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}")
+        var search = new MadeUpSearch(
+            MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}")
         {
-            IsRight = (trial, segment) => segment % 20 >= (RateOf(trial) == 0.003 ? 0 : 8) + (segment / 20 * trial.Stops[0] * (int)(RateOf(trial) * 1000) % 7 / 3),
+            // The rate decides eight segments of each subject, and up to two more vary with everything.
+            IsRight = (trial, segment) => segment % 20
+                >= (RateOf(trial) == 0.003 ? 0 : 8) + (segment / 20 * trial.Stops[0] * (int)(RateOf(trial) * 1000) % 7 / 3),
         };
 
         var anova = search.Results().Comparisons[0].Anova;
@@ -202,7 +212,8 @@ public sealed class SearchResultsTests
     [Fact]
     public void TwoStage_WithABaseline_GivesBothRolesBySubjectAndBothWilcoxonTests()
     {
-        var results = new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a], confirm_on: [b], baseline: {model: shallow}}")
+        var results = new MadeUpSearch(
+            MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a], confirm_on: [b], baseline: {model: shallow}}")
         {
             Datasets = ["a", "b"],
         }.Results();

@@ -7,7 +7,8 @@ namespace EegSearch.Coordinator.Tests.Statistics;
 internal static class Oracle
 {
     private static readonly JsonElement _root =
-        JsonElement.Parse(File.ReadAllText(Path.Combine(Repository.Root, "tests", "Coordinator.Tests", "Oracles", "statistics.json")));
+        JsonElement.Parse(
+            File.ReadAllText(Path.Combine(Repository.Root, "tests", "Coordinator.Tests", "Oracles", "statistics.json")));
 
     public static JsonElement Of(string name) => _root.GetProperty(name);
 

@@ -5,7 +5,9 @@ namespace EegSearch.Coordinator.Reports.Analysis;
 /// <summary>Whether a parameter matters across subjects who each have their own models, and between which of its values.</summary>
 internal sealed record EffectTest(AnovaRow Anova, IReadOnlyList<(string Better, string Worse, double P)> Differences);
 
-/// <summary>Repeated-measures tests of validation scores, with a subject's mean over folds and other parameters in each cell.</summary>
+/// <summary>
+/// Repeated-measures tests of validation scores, with a subject's mean over folds and other parameters in each cell.
+/// </summary>
 internal static class EffectTests
 {
     private const int MostLevels = 12;
@@ -38,7 +40,8 @@ internal static class EffectTests
     {
         var models = standings.Where(standing => standing[parameter] is not null)
             .GroupBy(standing => standing["model"])
-            .Select(own => own.GroupBy(standing => standing[parameter]!.ToString()).OrderBy(level => level.Key, StringComparer.Ordinal).ToList())
+            .Select(own => own.GroupBy(standing => standing[parameter]!.ToString()))
+            .Select(levels => levels.OrderBy(level => level.Key, StringComparer.Ordinal).ToList())
             .Where(levels => levels.Count is > 1 and <= MostLevels)
             .GroupBy(levels => string.Join('\n', levels.Select(level => level.Key)))
             .MaxBy(alike => alike.Count())?.ToList();

@@ -51,24 +51,25 @@ internal static class Effects
             // A value that only one candidate has would explain that candidate's whole score.
             if (values.Count > (isRange ? Stretches : MostValues))
             {
-                return
-                [
-                    .. values.Index().GroupBy(value => value.Index * Stretches / values.Count, value => value.Item).Select(stretch => new Level(
-                        stretch.Count() == 1 ? Short(stretch.First().Key) : $"{Short(stretch.First().Key)} to {Short(stretch.Last().Key)}",
-                        [.. stretch.SelectMany(value => value)])),
-                ];
+                var stretches = values.Index().GroupBy(value => value.Index * Stretches / values.Count, value => value.Item);
+                return [.. stretches.Select(stretch => Joined([.. stretch]))];
             }
         }
 
         return values.ConvertAll(value => new Level(value.Key.ToString(), [.. value]));
     }
 
+    private static Level Joined(List<IGrouping<Value, Standing>> values) => new(
+        values.Count == 1 ? Short(values[0].Key) : $"{Short(values[0].Key)} to {Short(values[^1].Key)}",
+        [.. values.SelectMany(value => value)]);
+
     private static double Number(Value value) => ((Value.Number)value).Content;
 
     private static string Short(Value value) => double.IsInteger(Number(value)) ? value.ToString() : $"{Number(value):g3}";
 
     private static double? ShareOf(List<Level> levels) =>
-        levels.Count(level => level.Scores.Count > 0) > 1 && new VarianceShares([.. levels.SelectMany(level => level.Scores)]) is { Varies: true } shares
+        levels.Count(level => level.Scores.Count > 0) > 1
+            && new VarianceShares([.. levels.SelectMany(level => level.Scores)]) is { Varies: true } shares
             ? shares.Of([.. levels.SelectMany((level, index) => level.Scores.Select(_ => index))])
             : null;
 
@@ -91,5 +92,6 @@ internal static class Effects
     }
 
     private static IEnumerable<(Standing Standing, int Level)> Finished(Effect effect) => effect.Levels
-        .SelectMany((level, index) => level.Standings.Where(standing => standing.Mean is not null).Select(standing => (standing, index)));
+        .SelectMany(
+            (level, index) => level.Standings.Where(standing => standing.Mean is not null).Select(standing => (standing, index)));
 }

@@ -47,17 +47,21 @@ internal sealed record Contest(string Data, Settings Group, int Selections, IRea
     [
         .. record.Units
             .Where(unit => unit.Permutation == 0 && unit.Group[Selection.RoleKey] != (Value)Selection.Baseline)
-            .GroupBy(unit => record.Spec.Protocol.Kind == ProtocolKind.TwoStage ? Wording.List(record.Spec.Protocol.SelectOn) : unit.Folds[0].Dataset)
-            .SelectMany(data => data.GroupBy(unit => unit.Group), (data, units) => new Contest(
-                data.Key,
-                units.Key.Without(Selection.RoleKey),
-                units.Count(),
-                [
-                    .. units.SelectMany(unit => unit.Candidates.Select((candidate, position) => new Entry(unit, candidate, position == unit.Selected)))
-                        .GroupBy(entry => entry.Candidate.Params)
-                        .Select(entries => new Standing([.. entries])),
-                ])),
+            .GroupBy(unit => DataOf(unit, record.Spec.Protocol))
+            .SelectMany(
+                data => data.GroupBy(unit => unit.Group),
+                (data, units) => new Contest(data.Key, units.Key.Without(Selection.RoleKey), units.Count(), StandingsOf(units))),
     ];
 
     public string Title => Wording.Title(Data, Group);
+
+    private static string DataOf(UnitRecord unit, ProtocolSpec protocol) =>
+        protocol.Kind == ProtocolKind.TwoStage ? Wording.List(protocol.SelectOn) : unit.Folds[0].Dataset;
+
+    private static List<Standing> StandingsOf(IEnumerable<UnitRecord> units) =>
+    [
+        .. units.SelectMany(unit => unit.Candidates.Select((own, position) => new Entry(unit, own, position == unit.Selected)))
+            .GroupBy(entry => entry.Candidate.Params)
+            .Select(entries => new Standing([.. entries])),
+    ];
 }

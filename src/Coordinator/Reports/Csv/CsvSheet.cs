@@ -19,8 +19,9 @@ public readonly record struct CsvCell(string? Spelled)
         }
 
         // A spreadsheet would run it as a formula, quoted or not. A class named -1 is harmless, and stays as it is.
+        const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
         var isFormula = text.AsSpan().TrimStart(' ') is [var first, ..] && _formulaStarts.Contains(first)
-            && !double.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _);
+            && !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out _);
         var safe = isFormula ? $"'{text}" : text;
         return new CsvCell(safe.AsSpan().ContainsAny(_quoted) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe);
     }

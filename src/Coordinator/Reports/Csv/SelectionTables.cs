@@ -31,7 +31,7 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 await sheet.RowAsync(
                 [
                     datasets, unit.Subject, outer, .. Cells(unit, candidate.Params), Names.Of(candidate.State),
-                    candidate.Scores is [var first, ..] ? first.Stop : default(int?), _metric, candidate.Validation, position == unit.Selected,
+                    LengthOf(candidate), _metric, candidate.Validation, position == unit.Selected,
                 ]);
             }
         }
@@ -41,7 +41,10 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     public async Task FoldsAsync()
     {
         sheet.Header(
-            ["dataset", "subject", "fold", "inner_fold", "repeat", "part", .. _parameters, "state", "length", "kept_epoch", "metric", "score", "trial"]);
+            [
+                "dataset", "subject", "fold", "inner_fold", "repeat", "part", .. _parameters, "state", "length", "kept_epoch",
+                "metric", "score", "trial",
+            ]);
         foreach (var unit in _units)
         {
             foreach (var candidate in unit.Candidates)
@@ -49,7 +52,10 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 var (cells, state) = (Cells(unit, candidate.Params), Names.Of(candidate.State));
                 foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
                 {
-                    await sheet.RowAsync([.. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score, score.Trial]);
+                    await sheet.RowAsync(
+                    [
+                        .. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score, score.Trial,
+                    ]);
                 }
             }
         }
@@ -72,9 +78,9 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     {
         sheet.Header(
         [
-            "trial", "dataset", "subject", "fold", "inner_fold", "repeat", "stage", .. _parameters, "epoch", "train_loss", "train_accuracy",
-            "validation_loss", "validation_accuracy", "validation_balanced_accuracy", "validation_kappa", "validation_f1",
-            "validation_roc_auc", "seconds",
+            "trial", "dataset", "subject", "fold", "inner_fold", "repeat", "stage", .. _parameters, "epoch",
+            "train_loss", "train_accuracy", "validation_loss", "validation_accuracy", "validation_balanced_accuracy",
+            "validation_kappa", "validation_f1", "validation_roc_auc", "seconds",
         ]);
         var trials = Trials();
         await foreach (var (trial, epoch) in epochs)
@@ -102,7 +108,7 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 trials.TryAdd(test.Trial!, [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]);
             }
 
-            foreach (var candidate in unit.Candidates.OrderByDescending(candidate => candidate.Scores is [var first, ..] ? first.Stop : 0))
+            foreach (var candidate in unit.Candidates.OrderByDescending(LengthOf))
             {
                 var cells = Cells(unit, candidate.Params);
                 foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
@@ -114,6 +120,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
 
         return trials;
     }
+
+    private static int? LengthOf(CandidateRecord candidate) => candidate.Scores is [var first, ..] ? first.Stop : null;
 
     private static CsvCell[] Place(ValidationFold fold) => [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
 

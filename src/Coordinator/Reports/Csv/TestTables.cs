@@ -12,12 +12,13 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each segment that each tested model predicted.</summary>
     public async Task PredictionsAsync()
     {
-        string[] compared = [.. _evaluations.SelectMany(evaluation => evaluation.Group.Entries.Select(entry => entry.Name)).Distinct()];
+        string[] compared =
+            [.. _evaluations.SelectMany(evaluation => evaluation.Group.Entries.Select(entry => entry.Name)).Distinct()];
         string[] classes = [.. _evaluations.SelectMany(evaluation => evaluation.Dataset.Table.Classes).Distinct()];
         sheet.Header(
         [
-            "dataset", .. compared, "trained_on", "fold", "repeat", "segment", "subject", "session", "run", "label", "predicted", "correct",
-            .. classes.Select(name => $"p_{name}"),
+            "dataset", .. compared, "trained_on", "fold", "repeat", "segment", "subject", "session", "run",
+            "label", "predicted", "correct", .. classes.Select(name => $"p_{name}"),
         ]);
         foreach (var evaluation in _evaluations)
         {
@@ -53,7 +54,8 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
             var seconds = Timing.Of(evaluation)?.SecondsPerEpoch;
             foreach (var (subject, own) in evaluation.Predictions.BySubject)
             {
-                foreach (var session in own.Rows.GroupBy(row => table.Segments[row.Segment].Session).OrderBy(rows => rows.Key, GroupNames.Order))
+                var bySession = own.Rows.GroupBy(row => table.Segments[row.Segment].Session);
+                foreach (var session in bySession.OrderBy(rows => rows.Key, GroupNames.Order))
                 {
                     var scored = new PredictionSet([.. session], table.Classes.Count);
                     await sheet.RowAsync(

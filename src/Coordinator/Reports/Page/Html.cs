@@ -5,7 +5,9 @@ using System.Text;
 
 namespace EegSearch.Coordinator.Reports.Page;
 
-/// <summary>Markup. Only the literal parts of <c>Html.Of($"...")</c> are taken as such: any string that is put into it is escaped.</summary>
+/// <summary>
+/// Markup. Only the literal parts of <c>Html.Of($"...")</c> are taken as such: any string that is put into it is escaped.
+/// </summary>
 internal readonly record struct Html(string? Markup)
 {
     public bool IsEmpty => string.IsNullOrEmpty(Markup);
@@ -39,7 +41,8 @@ internal readonly record struct Html(string? Markup)
         public void AppendFormatted(string? text) =>
             _text.Append(WebUtility.HtmlEncode(text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? Printable(text!) : text));
 
-        public void AppendFormatted(double number, string? format = null) => _text.Append(number.ToString(format, CultureInfo.InvariantCulture));
+        public void AppendFormatted(double number, string? format = null) =>
+            _text.Append(number.ToString(format, CultureInfo.InvariantCulture));
 
         public void AppendFormatted(Html html) => _text.Append(html.Markup);
 

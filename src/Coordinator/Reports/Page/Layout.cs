@@ -30,13 +30,16 @@ internal static class Layout
             <body>
             <header>{opening}</header>
             <nav aria-label="Sections">{sections.Select(section => Html.Of($"<a href='#{section.Id}'>{section.Title}</a> "))}</nav>
-            <main>{sections.Select(section => Html.Of($"<section id='{section.Id}'><h2>{section.Title}</h2>{section.Body}</section>\n"))}</main>
+            <main>{sections.Select(Of)}</main>
             <script>{_script}</script>
             </body>
             </html>
 
             """).Markup!;
     }
+
+    private static Html Of(Section section) =>
+        Html.Of($"<section id='{section.Id}'><h2>{section.Title}</h2>{section.Body}</section>\n");
 
     // A browser hashes the script with its line ends as \n, whatever they were in the checkout.
     private static Html Resource(string name)

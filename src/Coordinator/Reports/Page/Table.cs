@@ -10,7 +10,8 @@ internal readonly record struct Cell(string Text, double? Number = null, double?
 
     public static implicit operator Cell(int count) => new($"{count:N0}", count);
 
-    public static Cell Of(Value? value) => new(value is null ? Wording.Missing : Wording.Brief(value), (value as Value.Number)?.Content);
+    public static Cell Of(Value? value) =>
+        new(value is null ? Wording.Missing : Wording.Brief(value), (value as Value.Number)?.Content);
 
     public static Cell Percent(double? fraction) => new(Wording.Percent(fraction), fraction);
 
@@ -40,10 +41,11 @@ internal static class Table
     {
         var sortable = kind == "sortable" && rows.Count > 1;
         var numeric = headers.Select((_, column) => rows.Exists(row => row[column].Number is not null)).ToArray();
-        var head = headers.Select((header, column) => Html.Of(
-            $"<th scope='col'{Alignment(numeric[column])}>{(sortable ? Html.Of($"<button type='button'>{header}</button>") : Html.Of($"{header}"))}</th>"));
+        var titles = headers.Select(name => sortable ? Html.Of($"<button type='button'>{name}</button>") : Html.Of($"{name}"));
+        var head = titles.Select((title, column) => Html.Of($"<th scope='col'{Alignment(numeric[column])}>{title}</th>"));
         var body = rows.Select(row => Html.Of($"<tr>{row.Select((cell, column) => Of(cell, numeric[column], sortable))}</tr>\n"));
-        return Html.Of($"<div class='scroll' tabindex='0'><table class='{kind}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>");
+        var table = Html.Of($"<table class='{kind}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>");
+        return Html.Of($"<div class='scroll' tabindex='0'>{table}</div>");
     }
 
     private static Html Of(Cell cell, bool numeric, bool sortable)

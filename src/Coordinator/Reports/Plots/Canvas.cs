@@ -16,7 +16,7 @@ internal sealed class Canvas(bool leaky)
 
     /// <summary>Okabe and Ito's colours. No plot relies on them alone: lines differ in dashes, and markers in shape.</summary>
     public static IReadOnlyList<OxyColor> Colours { get; } =
-        [.. new uint[] { 0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x000000 }.Select(rgb => OxyColor.FromUInt32(0xFF000000 | rgb))];
+        Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"], OxyColor.Parse);
 
     public static OxyColor Ink { get; } = OxyColor.FromRgb(0x1B, 0x24, 0x30);
 

@@ -11,8 +11,11 @@ internal static class CurvePlot
     public const int Height = 230;
     private const int MostPoints = 150;
 
-    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves) =>
-        Of(curves, Canvas.Scale(AxisPosition.Left, "Accuracy", percent: true), epoch => epoch.TrainAccuracy, epoch => epoch.Validation?.Accuracy);
+    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves)
+    {
+        var axis = Canvas.Scale(AxisPosition.Left, "Accuracy", percent: true);
+        return Of(curves, axis, epoch => epoch.TrainAccuracy, epoch => epoch.Validation?.Accuracy);
+    }
 
     public static PlotModel Loss(IReadOnlyList<List<EpochMetrics>> curves)
     {
@@ -22,7 +25,10 @@ internal static class CurvePlot
     }
 
     private static PlotModel Of(
-        IReadOnlyList<List<EpochMetrics>> curves, LinearAxis scale, Func<EpochMetrics, double?> training, Func<EpochMetrics, double?> validation)
+        IReadOnlyList<List<EpochMetrics>> curves,
+        LinearAxis scale,
+        Func<EpochMetrics, double?> training,
+        Func<EpochMetrics, double?> validation)
     {
         var model = Canvas.Model(left: 60);
         var epochs = Canvas.Scale(AxisPosition.Bottom, "Epoch", percent: false);
@@ -47,10 +53,18 @@ internal static class CurvePlot
 
             LineSeries Line(string? title, OxyColor shade, double thickness, IEnumerable<double?> values)
             {
-                List<DataPoint> points =
-                    [.. values.Select((value, index) => new DataPoint(index + 1, value ?? double.NaN)).Where(point => double.IsFinite(point.Y))];
-                var line = new LineSeries { Title = title, Color = shade, MarkerFill = shade, StrokeThickness = thickness, LineStyle = style };
-                line.MarkerType = points.Count == 1 ? MarkerType.Circle : MarkerType.None;
+                var points = values.Select((value, index) => new DataPoint(index + 1, value ?? double.NaN))
+                    .Where(point => double.IsFinite(point.Y))
+                    .ToList();
+                var line = new LineSeries
+                {
+                    Title = title,
+                    Color = shade,
+                    StrokeThickness = thickness,
+                    LineStyle = style,
+                    MarkerType = points.Count == 1 ? MarkerType.Circle : MarkerType.None,
+                    MarkerFill = shade,
+                };
                 line.Points.AddRange(Thinning.Evenly(points, MostPoints));
                 return line;
             }

@@ -32,7 +32,8 @@ internal static class DotPlot
             model.Annotations.Add(Canvas.Reference(LineAnnotationType.Vertical, level, LineStyle.Dash));
         }
 
-        var values = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 2.2, MarkerFill = OxyColor.FromAColor(150, Canvas.Grey) };
+        var faint = OxyColor.FromAColor(150, Canvas.Grey);
+        var values = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 2.2, MarkerFill = faint };
         var means = new ScatterSeries { MarkerType = MarkerType.Diamond, MarkerSize = 4.5, MarkerFill = Canvas.Colours[0] };
         model.Series.Add(values);
         foreach (var (place, row) in rows.Reverse().Index())
@@ -42,7 +43,8 @@ internal static class DotPlot
                 .Select((value, index) => new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))));
             if (row.Interval is { } interval)
             {
-                model.Series.Add(new LineSeries { Color = Canvas.Colours[0], Points = { new(interval.Low, place), new(interval.High, place) } });
+                model.Series.Add(
+                    new LineSeries { Color = Canvas.Colours[0], Points = { new(interval.Low, place), new(interval.High, place) } });
             }
 
             if (row.Mean is { } mean)

@@ -8,16 +8,17 @@ namespace EegSearch.Coordinator.Reports.Plots;
 /// </summary>
 internal sealed class TextRuler : ClippingRenderContext
 {
-    private const int FirstFullWidthLetter = 0x2E80;
+    private const char FirstFullWidthLetter = '\u2E80';
 
-    public static double Width(string text, double fontSize) =>
-        fontSize * text.Sum(letter => letter >= FirstFullWidthLetter || letter is '%' or '…' ? 1 : char.IsUpper(letter) ? 0.75 : 0.6);
+    public static double Width(string text, double fontSize) => fontSize * text.Sum(letter =>
+        letter is >= FirstFullWidthLetter or '%' or '…' ? 1 : char.IsUpper(letter) ? 0.75 : 0.6);
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
         string.IsNullOrEmpty(text) ? default : new OxySize(Width(text, fontSize), fontSize * 1.2);
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray,
+        LineJoin lineJoin) =>
         throw new NotSupportedException();
 
     public override void DrawPolygon(

@@ -10,10 +10,14 @@ internal static class AnovaTable
     {
         var holm = Significance.Holm([.. rows.Select(row => row.PCorrected)]);
         return rows.Count == 0 ? default : Table.Plain(
-            ["Repeated-measures ANOVA", "F", "df", "p", "p, Greenhouse–Geisser", "p, also Holm", "Partial η²", .. remarks.Select(remark => remark.Header)],
+            [
+                "Repeated-measures ANOVA", "F", "df", "p", "p, Greenhouse–Geisser", "p, also Holm", "Partial η²",
+                .. remarks.Select(remark => remark.Header),
+            ],
             rows.Select(Cell[] (row, index) =>
             [
-                row.Effect, new Cell($"{row.F:0.00}", row.F), new Cell($"{row.Df}, {row.ErrorDf}", row.Df), Cell.P(row.P), Cell.P(row.PCorrected),
+                row.Effect, new Cell($"{row.F:0.00}", row.F), new Cell($"{row.Df}, {row.ErrorDf}", row.Df), Cell.P(row.P),
+                Cell.P(row.PCorrected),
                 Cell.P(holm[index]), Cell.Coefficient(row.PartialEtaSquared), .. remarks.Select(remark => (Cell)remark.Cells[index]),
             ]));
     }

@@ -15,9 +15,9 @@ internal static class ComparisonSection
         AnovaTable.Of(comparison.Anova),
         Pairs(comparison.Pairs),
         Findings.LeftOut(comparison.Pairs.Count, MostPairs, "pairs", "--json"),
-        Html.Note("Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs: Tukey's by "
-            + "itself, the others by Holm's method. Effect sizes are rank-biserial r and Cohen's g. McNemar's test takes segments to be "
-            + "independent, so it speaks of these subjects and not of new ones."
+        Html.Note("Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs: "
+            + "Tukey's by itself, the others by Holm's method. Effect sizes are rank-biserial r and Cohen's g. McNemar's test "
+            + "takes segments to be independent, so it speaks of these subjects and not of new ones."
             + (findings.Protocol.Repeats > 1 ? " It uses the first seed's predictions." : null))));
 
     private static Html Pairs(IReadOnlyList<PairComparison> pairs)

@@ -9,8 +9,9 @@ internal static class ConfusionSection
 
     public static Html Of(Findings findings)
     {
-        var matrices = Findings.InDetail(findings.Results.Results.Where(result => result.Test is not null), "results", result =>
-            Html.Of($"<div>{Html.Heading(findings.Results.Results.Count > 1 ? findings.NameOf(result) : null)}{Matrix(result.Test!)}</div>"));
+        var results = findings.Results.Results;
+        var matrices = Findings.InDetail(results.Where(result => result.Test is not null), "results", result =>
+            Html.Of($"<div>{Html.Heading(results.Count > 1 ? findings.NameOf(result) : null)}{Matrix(result.Test!)}</div>"));
         return matrices.IsEmpty ? default : Html.Join(
             Html.Note("Test segments by true class (rows) and predicted class, shaded by their share of the row."
                 + (findings.Protocol.Repeats > 1 ? " Counts are means over the seeds." : null)),

@@ -23,9 +23,11 @@ internal static class CurveSection
             .. evaluation.Units
                 .Select(unit => unit.Selected is { } winner
                     ? unit.Candidates[winner]
-                    : unit.Candidates.Where(candidate => candidate.State == CandidateState.Complete).MaxBy(candidate => candidate.Validation))
+                    : unit.Candidates.Where(candidate => candidate.State == CandidateState.Complete)
+                        .MaxBy(candidate => candidate.Validation))
                 .OfType<CandidateRecord>()
-                .Where(candidate => ModelCatalog.Find(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty) is { IsNetwork: true })
+                .Where(candidate =>
+                    ModelCatalog.Find(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty) is { IsNetwork: true })
                 .SelectMany(candidate => candidate.Scores),
         ],
         MostTrials);
@@ -35,7 +37,8 @@ internal static class CurveSection
         var byTrial = epochs.ToLookup(epoch => epoch.Trial, epoch => epoch.Metrics);
         var drawn = findings.Evaluations.Zip(findings.Results.Results).Take(Findings.MostInDetail)
             .Select(pair => (Name: findings.NameOf(pair.Second), Curves: Drawn(pair.First)
-                .Select(score => byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch).ToList())
+                .Select(
+                    score => byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch).ToList())
                 .Where(curve => curve.Count > 0)
                 .ToList()))
             .Where(result => result.Curves.Count > 0)

@@ -29,7 +29,8 @@ internal sealed class EffectSection(Findings findings)
         return contests.Count == 0 ? default : Html.Join(
             Html.Note($"Validation {findings.MetricName} by each parameter's value. Diamonds are means and dots are candidates; "
                 + "at the right is how often the value was selected. A share is of the variance between candidates."),
-            Findings.InDetail(contests, "groups", entry => Html.Join(Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null), One(entry.Contest, entry.Effects))),
+            Findings.InDetail(contests, "groups", entry => Html.Join(
+                Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null), One(entry.Contest, entry.Effects))),
             Findings.InDetail(contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest), "datasets", ByModel));
     }
 
@@ -44,8 +45,8 @@ internal sealed class EffectSection(Findings findings)
         var means = contest.Standings.Select(standing => standing.Mean).OfType<double>().ToList();
         var interactions = Effects.Interactions(effects);
         var uneven = tally.Complete < tally.Total
-            ? $"Over all selections, candidates are {tally}. Only the complete count here, so means flatter the values that often did not finish, "
-                + "and shares can overlap."
+            ? $"Over all selections, candidates are {tally}. Only the complete count here, so means flatter the values "
+                + "that often did not finish, and shares can overlap."
             : findings.Record.Spec.Strategy.Samples ? "Candidates were sampled, so shares are rough and can overlap." : null;
         return Html.Join(
             Html.Paragraph(Summary(effects, interactions)),
@@ -69,7 +70,8 @@ internal sealed class EffectSection(Findings findings)
             + $": mean {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
             + $"to {Score(metric, best.Mean)} with {best.Name}."
             + (interactions is [{ Share: >= 0.05 } top, ..]
-                ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains {top.Share * 100:0}% of the variance."
+                ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
+                    + $"{top.Share * 100:0}% of the variance."
                 : null);
     }
 
@@ -77,7 +79,8 @@ internal sealed class EffectSection(Findings findings)
     private static Html EdgeOfTwo(Effect effect, int selections) => Html.Note(
         effect.Levels is [_, _] && effect.Levels[0].Standings[0][effect.Parameter] is Value.Number
         && effect.Levels.FirstOrDefault(level => level.Wins == selections && level.Name != "0") is { } winner
-            ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. One beyond it may be better."
+            ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. "
+                + "One beyond it may be better."
             : null);
 
     private Html Plot(Effect effect, Interval span)
@@ -103,7 +106,8 @@ internal sealed class EffectSection(Findings findings)
         effects.SelectMany(effect => Shown(effect).Select(Cell[] (level, index) =>
         [
             index == 0 ? effect.Parameter : string.Empty, index == 0 ? Cell.Percent(effect.Share) : string.Empty, level.Name,
-            Cell.Score(findings.Results.Metric, level.Mean), new Cell($"{level.Scores.Count:N0} of {level.Standings.Count:N0}", level.Scores.Count), level.Wins,
+            Cell.Score(findings.Results.Metric, level.Mean),
+            new Cell($"{level.Scores.Count:N0} of {level.Standings.Count:N0}", level.Scores.Count), level.Wins,
         ])));
 
     private Html Interactions(List<Interaction> interactions)
@@ -114,14 +118,17 @@ internal sealed class EffectSection(Findings findings)
         }
 
         var (rows, columns) = (Shown(top.First).ToList(), Shown(top.Second).ToList());
-        var cells = rows.ConvertAll(row => columns.ConvertAll(column => row.Standings.Intersect(column.Standings).Average(standing => standing.Mean)));
+        var cells = rows.ConvertAll(
+            row => columns.ConvertAll(column => row.Standings.Intersect(column.Standings).Average(standing => standing.Mean)));
         var (least, most) = (cells.Min(row => row.Min()) ?? 0, cells.Max(row => row.Max()) ?? 0);
         var shares = Table.Plain(
             ["Interaction", "Share"],
-            interactions.Take(MostInteractions).Select(Cell[] (pair) => [$"{pair.First.Parameter} × {pair.Second.Parameter}", Cell.Percent(pair.Share)]));
+            interactions.Take(MostInteractions)
+                .Select(Cell[] (pair) => [$"{pair.First.Parameter} × {pair.Second.Parameter}", Cell.Percent(pair.Share)]));
         var matrix = Table.Matrix(
             [$"{top.First.Parameter} ↓ {top.Second.Parameter} →", .. columns.Select(level => level.Name)],
-            rows.Select(Cell[] (level, row) => [level.Name, .. cells[row].Select(mean => Cell.Score(findings.Results.Metric, mean).Shaded(least, most))]));
+            rows.Select(Cell[] (level, row) =>
+                [level.Name, .. cells[row].Select(mean => Cell.Score(findings.Results.Metric, mean).Shaded(least, most))]));
         return Html.Of($"<div>{shares}{matrix}</div>");
     }
 
@@ -150,13 +157,19 @@ internal sealed class EffectSection(Findings findings)
 
     private Html ByModel(IGrouping<string, Contest> contests)
     {
-        var standings = contests.Where(IsBalanced).SelectMany(contest => contest.Standings).ToList();
-        var rows = EffectTests.Subjects(standings) < Significance.LeastSubjects ? [] : findings.Results.Searched.Where(name => name != "model")
-            .SelectMany(name => EffectTests.ByModel(standings, name), (name, row) => row.Effect == "model" ? row with { Effect = $"model (over {name})" } : row)
+        var standings = contests
+            .Where(contest => EffectTests.Subjects(contest.Standings) >= Significance.LeastSubjects && IsBalanced(contest))
+            .SelectMany(contest => contest.Standings)
+            .ToList();
+        var rows = findings.Results.Searched.Where(name => name != "model")
+            .SelectMany(
+                name => EffectTests.ByModel(standings, name),
+                (name, row) => row.Effect == "model" ? row with { Effect = $"model (over {name})" } : row)
             .ToList();
         return rows.Count == 0 ? default : Html.Join(
             Html.Heading($"{contests.Key}: parameter by model"),
-            Html.Note("Two-way, over the models that tried the same values. A significant interaction means that the best value depends on the model."),
+            Html.Note("Two-way, over the models that tried the same values. A significant interaction means that the best "
+                + "value depends on the model."),
             AnovaTable.Of(rows));
     }
 }

@@ -11,7 +11,9 @@ using static EegSearch.Coordinator.Results.Wording;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
-/// <summary>What was done, in the past tense of a paper. Every clause comes from the search, so none needs checking against it.</summary>
+/// <summary>
+/// What was done, in the past tense of a paper. Every clause comes from the search, so none needs checking against it.
+/// </summary>
 internal sealed class MethodsSection(Findings findings)
 {
     private const int MostListed = 12;
@@ -38,19 +40,25 @@ internal sealed class MethodsSection(Findings findings)
     private IEnumerable<string?> Data(SearchDataset dataset)
     {
         var (table, spec) = (dataset.Table, _spec.Datasets.First(entry => entry.Name == dataset.Name));
-        var classes = table.Classes.Take(MostListed).Select((name, label) => $"{table.Segments.Count(segment => segment.Label == label):N0} {name}");
+        var classes = table.Classes.Take(MostListed)
+            .Select((name, label) => $"{table.Segments.Count(segment => segment.Label == label):N0} {name}");
         var span = spec.Segment is { } cut ? $", {cut.Start} to {cut.End} s from the event" : null;
-        yield return $"The {(spec.IsSimulated ? "simulated " : null)}dataset “{dataset.Name}” held {Count(table.Segments.Count, "segment")} "
-            + $"({string.Join(", ", classes)}{(table.Classes.Count > MostListed ? ", …" : null)}) from {Count(table.Subjects().Count, "subject")}, each of "
+        yield return $"The {(spec.IsSimulated ? "simulated " : null)}dataset “{dataset.Name}” held "
+            + $"{Count(table.Segments.Count, "segment")} ({string.Join(", ", classes)}"
+            + $"{(table.Classes.Count > MostListed ? ", …" : null)}) from {Count(table.Subjects().Count, "subject")}, each of "
             + $"{Count(table.Channels.Count, "channel")} and {table.Samples / table.Rate:0.###} s at {table.Rate:0.###} Hz{span}.";
         yield return Filters(spec.Filters);
         string?[] rejected =
         [
             spec.Reject.Flagged ? "the recording flagged them as artefacts" : null,
-            spec.Reject.Outliers is { } limit ? $"their mean absolute value lay more than {limit} SD above their subject's mean" : null,
+            spec.Reject.Outliers is { } limit
+                ? $"their mean absolute value lay more than {limit} SD above their subject's mean"
+                : null,
             spec.Reject.PeakToPeak is { } range ? $"they exceeded {range} µV peak to peak" : null,
         ];
-        yield return rejected.Any(reason => reason is not null) ? $"Segments were dropped where {string.Join(" or ", rejected.OfType<string>())}." : null;
+        yield return rejected.Any(reason => reason is not null)
+            ? $"Segments were dropped where {string.Join(" or ", rejected.OfType<string>())}."
+            : null;
     }
 
     private static string Filters(FilterSpec filters)
@@ -77,9 +85,11 @@ internal sealed class MethodsSection(Findings findings)
         var search = strategy.Kind switch
         {
             StrategyKind.Grid => $"evaluated a grid of {candidates}",
-            StrategyKind.Halving => $"searched a grid of {candidates} by successive halving, keeping one training in {strategy.Factor} at each cut",
+            StrategyKind.Halving =>
+                $"searched a grid of {candidates} by successive halving, keeping one training in {strategy.Factor} at each cut",
             StrategyKind.Random => $"drew up to {strategy.Budget} quasi-random candidates for each selection",
-            _ => $"tried up to {strategy.Budget} candidates for each selection, proposed by a tree-structured Parzen estimator in batches of {strategy.Batch}",
+            _ => $"tried up to {strategy.Budget} candidates for each selection, proposed by a tree-structured Parzen estimator "
+                + $"in batches of {strategy.Batch}",
         };
         return $"With EegSearch {findings.Record.Release} (seed {_spec.Seed}) we {search}.";
     }
@@ -102,7 +112,8 @@ internal sealed class MethodsSection(Findings findings)
 
     private static string Spelled(Dimension dimension) => dimension switch
     {
-        { Range: { } range } => $"{dimension.Name} ({(Value)range.Min} to {(Value)range.Max}{(range.Log ? ", on a log scale" : null)})",
+        { Range: { } range } =>
+            $"{dimension.Name} ({(Value)range.Min} to {(Value)range.Max}{(range.Log ? ", on a log scale" : null)})",
         { Values: [var only] } => $"{dimension.Name} = {only}",
         { Values: { Count: > MostListed } values } => $"{dimension.Name} ({values.Count} values, {values[0]} to {values[^1]})",
         _ => $"{dimension.Name} ({string.Join(", ", dimension.Values)})",
@@ -113,21 +124,28 @@ internal sealed class MethodsSection(Findings findings)
         var splits = List(findings.Evaluations.Select(findings.SplitOf).Distinct().Select(Names.Of));
         var training = _protocol.Train == TrainMode.PerSubject ? "a model for each subject" : "subjects pooled";
         var best = $"the best mean validation {findings.MetricName}";
-        var parts = $"{Part(_protocol.Validation)} for validation and {Part(_protocol.Test)} for testing"
-            + (_protocol.Validation?.Fraction is null && _protocol.Test?.Fraction is null ? null : $" (fractions were drawn by {splits})");
+        var drawn = (_protocol.Validation?.Fraction ?? _protocol.Test?.Fraction) is null ? null : $" (drawing fractions by {splits})";
+        var parts = $"{Part(_protocol.Validation)} for validation and {Part(_protocol.Test)} for testing{drawn}";
+        var where = _protocol.SelectAcrossFolds ? "Over the inner folds of all outer folds" : "Within each outer fold";
+        var shared = _protocol is { Select: SelectMode.Shared, Train: TrainMode.PerSubject } ? " over all subjects" : null;
+        var baseline = _protocol.Baseline is { } settings ? $", as was a baseline ({settings})" : null;
         return _protocol.Kind switch
         {
-            ProtocolKind.NestedCv => $"We used nested cross-validation with {_protocol.OuterFolds} outer and {_protocol.InnerFolds} inner folds, "
-                + $"split by {splits}, with {training}. {(_protocol.SelectAcrossFolds ? "Over the inner folds of all outer folds" : "Within each outer fold")}, "
-                + $"the candidate with {best}{(_protocol is { Select: SelectMode.Shared, Train: TrainMode.PerSubject } ? " over all subjects" : null)} "
-                + "was selected, retrained on the outer fold's training segments and tested on its held-out ones.",
-            ProtocolKind.Holdout => $"With {training}, we held out {parts}. The candidate with the best validation "
-                + $"{findings.MetricName} was selected and tested.",
-            ProtocolKind.TwoStage => $"We selected the candidate with {best} over {List(_protocol.SelectOn)}, each with subjects pooled and "
-                + $"{Part(_protocol.SelectValidation)} for validation. It was then trained anew on {List(_protocol.ConfirmOn)}, with {training}, "
-                + $"holding out {parts}{(_protocol.Baseline is { } baseline ? $", as was a baseline ({baseline})" : null)}.",
-            _ => $"Of each subject's data we held out {parts}. A model was selected by validation {findings.MetricName} and trained "
-                + "for each subject, and one for all of them; each was tested on every subject's test segments. The headline is the model of all subjects.",
+            ProtocolKind.NestedCv =>
+                $"We used nested cross-validation with {_protocol.OuterFolds} outer and {_protocol.InnerFolds} inner folds, "
+                + $"split by {splits}, with {training}. {where}, the candidate with {best}{shared} was selected, "
+                + "retrained on the outer fold's training segments and tested on its held-out ones.",
+            ProtocolKind.Holdout =>
+                $"With {training}, we held out {parts}. The candidate with the best validation {findings.MetricName} "
+                + "was selected and tested.",
+            ProtocolKind.TwoStage =>
+                $"We selected the candidate with {best} over {List(_protocol.SelectOn)}, each with subjects pooled and "
+                + $"{Part(_protocol.SelectValidation)} for validation. It was then trained anew on {List(_protocol.ConfirmOn)}, "
+                + $"with {training}, holding out {parts}{baseline}.",
+            _ =>
+                $"Of each subject's data we held out {parts}. A model was selected by validation {findings.MetricName} and "
+                + "trained for each subject, and one for all of them; each was tested on every subject's test segments. "
+                + "The headline is the model of all subjects.",
         };
     }
 
@@ -137,16 +155,26 @@ internal sealed class MethodsSection(Findings findings)
 
     private IEnumerable<string?> Safeguards() =>
     [
-        _protocol.Compare.Count > 0 ? $"Each value of {List(_protocol.Compare)} had its own selection and test, on the same folds." : null,
-        _protocol.Repeats > 1 ? $"Every training was repeated with {_protocol.Repeats} seeds, and scores were averaged over them." : null,
-        _spec.Space.Blocks.Any(block => block["window"] is not null) ? "A segment's prediction was the mean of its windows' probabilities." : null,
+        _protocol.Compare.Count > 0
+            ? $"Each value of {List(_protocol.Compare)} had its own selection and test, on the same folds."
+            : null,
+        _protocol.Repeats > 1
+            ? $"Every training was repeated with {_protocol.Repeats} seeds, and scores were averaged over them."
+            : null,
+        _spec.Space.Blocks.Any(block => block["window"] is not null)
+            ? "A segment's prediction was the mean of its windows' probabilities."
+            : null,
         _protocol.SplitBy == SplitBy.Window
-            ? "This procedure is leaky: windows of one segment were in both training and test data, so the scores overstate accuracy on new data."
+            ? "This procedure is leaky: windows of one segment were in both training and test data, so the scores "
+                + "overstate accuracy on new data."
             : null,
         _protocol.SelectAcrossFolds
-            ? "This procedure is leaky: each fold's test segments took part in the selection, so the scores overstate accuracy on new data."
+            ? "This procedure is leaky: each fold's test segments took part in the selection, so the scores "
+                + "overstate accuracy on new data."
             : null,
-        _protocol.IsLeaky ? null : "Scaling and all other fitted steps used training segments only, and test segments had no part in any selection.",
+        _protocol.IsLeaky
+            ? null
+            : "Scaling and all other fitted steps used training segments only, and test segments had no part in any selection.",
         findings.Results.State == SearchState.Finished ? null : "The search had not finished when this was written.",
     ];
 
@@ -162,17 +190,20 @@ internal sealed class MethodsSection(Findings findings)
         ];
         return
         [
-            "Scores were counted per segment, and accuracy was compared with the commonest class's share by a one-sided binomial test.",
+            "Scores were counted per segment, and accuracy was compared with the commonest class's share by "
+                + "a one-sided binomial test.",
             results.Results.Any(result => result.Test?.Subjects.Count > 1)
-                ? $"Its 95% confidence interval is an expanded percentile bootstrap over subjects ({AccuracyInterval.Resamples:N0} resamples), "
-                    + "widened to Wilson's interval over segments wherever that reaches further."
+                ? "Its 95% confidence interval is an expanded percentile bootstrap over subjects "
+                    + $"({AccuracyInterval.Resamples:N0} resamples), widened to Wilson's interval over segments "
+                    + "wherever that reaches further."
                 : "Its 95% confidence interval is Wilson's, over segments.",
             pairs.Count > 0 ? $"Groups were compared by {List(tests.OfType<string>())}, two-sided and with Holm's correction." : null,
             results.Comparisons.Any(comparison => comparison.Anova.Count > 0)
                 ? "We also ran a repeated-measures ANOVA with the Greenhouse–Geisser correction, and Tukey's HSD."
                 : null,
             _spec.Permutations > 0
-                ? $"For a permutation test, the whole selection was repeated {Count(_spec.Permutations, "time")} on labels shuffled within each subject."
+                ? $"For a permutation test, the whole selection was repeated {Count(_spec.Permutations, "time")} on labels "
+                    + "shuffled within each subject."
                 : null,
         ];
     }

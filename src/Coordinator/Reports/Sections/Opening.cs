@@ -19,11 +19,12 @@ internal static class Opening
         var size = $"{Count(counts.Candidates, "candidate")} · {Count(counts.Trials, "trial")}"
             + (counts.Reused > 0 ? $" ({counts.Reused:N0} reused)" : string.Empty)
             + $" · {Count(counts.Epochs, "epoch")} trained · {Names.Of(findings.Protocol.Kind)} · {Names.Of(results.State)}";
-        var problems = results.Warnings.Count == 0 && counts.Failed == 0 ? default : Html.Of(
-            $" · <a href='#problems'>{(counts.Failed > 0 ? Count(counts.Failed, "failed trial") : Count(results.Warnings.Count, "warning"))}</a>");
+        var trouble = counts.Failed > 0 ? Count(counts.Failed, "failed trial") : Count(results.Warnings.Count, "warning");
+        var problems = results.Warnings.Count + counts.Failed == 0 ? default : Html.Of($" · <a href='#problems'>{trouble}</a>");
         return Html.Join(
             Html.Of($"<h1>{results.Name}</h1>"),
-            Html.Join(findings.Datasets.Take(MostSentences).Select(dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))),
+            Html.Join(findings.Datasets.Take(MostSentences).Select(
+                dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))),
             results.Leaky ? Alert("Leaky.", Leaky) : default,
             results.State == SearchState.Finished ? default : Alert("Unfinished.", Unfinished(results)),
             Html.Of($"<p class='note'>{size}{problems}</p>"),
@@ -35,7 +36,8 @@ internal static class Opening
     private static string Unfinished(SearchResults results) =>
         (results.State is SearchState.Running or SearchState.Paused ? $"This search is {Names.Of(results.State)}"
             : results.State == SearchState.Failed ? "This search failed" : "This search was cancelled")
-        + $", with {results.Counts.Finished:N0} of the {Count(results.Counts.Trials, "trial")} planned so far finished. {results.Error}";
+        + $", with {results.Counts.Finished:N0} of the {Count(results.Counts.Trials, "trial")} planned so far finished. "
+        + results.Error;
 
     private static Html Answer(Findings findings, List<GroupResult> groups)
     {
@@ -47,18 +49,25 @@ internal static class Opening
 
         var split = findings.Protocol.Test?.By
             ?? findings.SplitOf(findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset));
-        var whom = findings.Results.Leaky ? "in a leaky test" : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
-        var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} (95% CI {Span(test.Interval)}; chance {Percent(test.Chance)})");
-        var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance && !(best.Permutation?.P > Significance.Level);
+        var whom = findings.Results.Leaky
+            ? "in a leaky test"
+            : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
+        var context = $"95% CI {Span(test.Interval)}; chance {Percent(test.Chance)}";
+        var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} ({context})");
+        var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance
+            && !(best.Permutation?.P > Significance.Level);
         var doubt = clear ? null : ", which is not clearly above chance";
         if (groups.Count > 1)
         {
-            return Html.Of($"On {best.Dataset}, <strong>{Who(best)}</strong> scored highest, with {score}{doubt ?? Lead(findings, ranked)}.");
+            return Html.Of(
+                $"On {best.Dataset}, <strong>{Who(best)}</strong> scored highest, with {score}{doubt ?? Lead(findings, ranked)}.");
         }
 
         var winners = best.Selected.GroupBy(winner => winner.Params).OrderByDescending(same => same.Count()).ToList();
         var chosen = winners[0].Key.Only(findings.Results.Searched);
-        var model = winners.Select(same => same.Key["model"]).Distinct().ToList() is [{ } one] ? one.ToString() : "the selected models";
+        var model = winners.Select(same => same.Key["model"]).Distinct().ToList() is [{ } one]
+            ? one.ToString()
+            : "the selected models";
         var choice = chosen.Entries.Count == 0 ? null
             : winners.Count == 1 ? $"; the search selected {Spelled(chosen)}"
             : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Spelled(chosen)}"
@@ -81,7 +90,8 @@ internal static class Opening
         }
 
         var pair = findings.Results.Comparisons.First(comparison => comparison.Dataset == best.Dataset).Pairs.FirstOrDefault(pair =>
-            (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group)) || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group)));
+            (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
+                || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group)));
         var points = Ranks.Settle(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
         var lead = $"its lead of {points:0.0} points over {Who(next)}";
         return points == 0 ? $", level with {Who(next)}"
@@ -95,13 +105,15 @@ internal static class Opening
         Html[] figures =
         [
             Figure("Test accuracy", Percent(test.Accuracy), $"95% CI {Span(test.Interval)}"),
-            Figure("Chance", Percent(test.Chance), test.AccuracyToBeatChance is { } needed ? $"{Percent(needed)} beats it" : "too few segments to beat"),
+            Figure("Chance", Percent(test.Chance),
+                test.AccuracyToBeatChance is { } needed ? $"{Percent(needed)} beats it" : "too few segments to beat"),
             Figure("Kappa", Coefficient(test.Kappa), $"ROC-AUC {Coefficient(test.RocAuc)}"),
             Figure("Test segments", $"{test.Segments:N0}", $"from {Count(test.Subjects.Count, "subject")}"),
             permutation is { P: { } p } ? Figure("Permutation p", P(p), Count(permutation.Scores.Count, "permutation")) : default,
         ];
         return Html.Of($"<dl class='figures'>{figures}</dl>");
 
-        static Html Figure(string name, string value, string detail) => Html.Of($"<div><dt>{name}</dt><dd>{value}<small>{detail}</small></dd></div>");
+        static Html Figure(string name, string value, string detail) =>
+            Html.Of($"<div><dt>{name}</dt><dd>{value}<small>{detail}</small></dd></div>");
     }
 }

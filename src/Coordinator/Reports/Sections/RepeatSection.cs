@@ -12,14 +12,16 @@ internal static class RepeatSection
     public static Html Of(SearchRecord record)
     {
         var file = Path.GetFileName(record.Source.FileName);
-        var command = $"eegsearch run {Quoted(file)}{string.Concat(record.Source.Overrides.Select(setting => $" --set {Quoted(setting)}"))}";
+        var command =
+            $"eegsearch run {Quoted(file)}{string.Concat(record.Source.Overrides.Select(setting => $" --set {Quoted(setting)}"))}";
         var text = record.Source.Text.ReplaceLineEndings("\n");
         Html[] facts =
         [
             Fact("Command", Html.Of($"<code>{command}</code>")),
             Fact("Seed", Html.Of($"{$"{record.Spec.Seed}"}")),
             Fact("Versions", Html.Of($"EegSearch {record.Release}, numerics version {record.NumericsVersion}")),
-            Fact("Search", Html.Of($"{record.Id}, submitted {Time(record.Submitted)}{(record.Ended is { } ended ? $", ended {Time(ended)}" : null)}")),
+            Fact("Search", Html.Of(
+                $"{record.Id}, submitted {Time(record.Submitted)}{(record.Ended is { } ended ? $", ended {Time(ended)}" : null)}")),
             .. record.Datasets.Select(dataset => Fact($"Hash of {dataset.Name}", Html.Of($"<code>{dataset.Hash}</code>"))),
         ];
         return Html.Join(
@@ -34,7 +36,8 @@ internal static class RepeatSection
     private static string Time(DateTimeOffset time) => $"{time.UtcDateTime:yyyy-MM-dd HH:mm} UTC";
 
     // For a POSIX shell, as readers will paste it into one.
-    private static string Quoted(string word) => word.All(letter => char.IsAsciiLetterOrDigit(letter) || "._-=/".Contains(letter, StringComparison.Ordinal))
+    private static string Quoted(string word) =>
+        word.All(letter => char.IsAsciiLetterOrDigit(letter) || "._-=/".Contains(letter, StringComparison.Ordinal))
         ? word
         : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 }

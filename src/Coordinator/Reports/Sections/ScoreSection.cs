@@ -78,11 +78,14 @@ internal static class ScoreSection
             Html.Note("Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
                 + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."));
 
-        static Cell Time(double amount) => new(amount >= 10 ? $"{amount:N0}" : amount >= 0.1 ? $"{amount:0.00}" : $"{amount:0.000}", amount);
+        static Cell Time(double amount) =>
+            new(amount >= 10 ? $"{amount:N0}" : amount >= 0.1 ? $"{amount:0.00}" : $"{amount:0.000}", amount);
     }
 
     private static Html Incomplete(GroupResult result) => Html.Paragraph($"{result.Title} has no test score. {result.Incomplete}"
-        + (result.Partial is { } partial ? $" Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}." : null));
+        + (result.Partial is { } partial
+            ? $" Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
+            : null));
 
     private static Html Selections(Findings findings, List<GroupResult> results)
     {
@@ -95,11 +98,15 @@ internal static class ScoreSection
         var (grouped, bySubject) = (results.Count > 1, all.Exists(row => row.Winner.Subject is not null));
         return Html.Join(
             Table.Sortable(
-                [.. When(grouped, "Result"), .. When(bySubject, "Subject"), "Fold", "Selected", $"Validation {findings.MetricName}", "Test accuracy"],
+                [
+                    .. When(grouped, "Result"), .. When(bySubject, "Subject"), "Fold", "Selected",
+                    $"Validation {findings.MetricName}", "Test accuracy",
+                ],
                 all.Take(MostRows).Select(Cell[] (row) =>
                 [
                     .. When<Cell>(grouped, Label(row.Group)), .. When<Cell>(bySubject, row.Winner.Subject ?? "all"), row.Winner.Fold,
-                    Candidate(row.Winner.Params, findings.Results.Searched), Cell.Score(findings.Results.Metric, row.Winner.Validation),
+                    Candidate(row.Winner.Params, findings.Results.Searched),
+                    Cell.Score(findings.Results.Metric, row.Winner.Validation),
                     Cell.Percent(row.Winner.TestAccuracy),
                 ])),
             Findings.LeftOut(all.Count, MostRows, "selections", "--json"));

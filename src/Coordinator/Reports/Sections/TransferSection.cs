@@ -23,13 +23,17 @@ internal static class TransferSection
         : $"Subjects' own models score {Percent(matrix.Own)} on themselves and {Percent(matrix.Others)} on others. "
             + (matrix is { OwnAgainstOthers: { } others, OwnAgainstPooled: { } pooled }
                 ? $"By the signed-rank test with Holm's correction, own against others' models gives {PEquals(others.PHolm)} "
-                    + $"(r = {Coefficient(others.Effect)}), and own against the model of all gives {PEquals(pooled.PHolm)} (r = {Coefficient(pooled.Effect)})."
+                    + $"(r = {Coefficient(others.Effect)}), and own against the model of all gives {PEquals(pooled.PHolm)} "
+                    + $"(r = {Coefficient(pooled.Effect)})."
                 : Comparer.TooFewSubjects(matrix.Subjects.Count));
 
     private static Html Matrix(TransferMatrix matrix, double chance, int most) => Html.Join(
         Table.Matrix(
             ["Trained on ↓ tested on →", .. matrix.Subjects.Take(most)],
             matrix.Rows.Where((row, index) => index < most || row.TrainedOn is null).Select(Cell[] (row) =>
-                [row.TrainedOn ?? "All subjects", .. row.Accuracy.Take(most).Select(accuracy => Cell.Percent(accuracy).Shaded(chance, 1))])),
+                [
+                    row.TrainedOn ?? "All subjects",
+                    .. row.Accuracy.Take(most).Select(accuracy => Cell.Percent(accuracy).Shaded(chance, 1)),
+                ])),
         Findings.LeftOut(matrix.Subjects.Count, most, "subjects", "--json"));
 }
