@@ -18,7 +18,7 @@ space:
       learning_rate: 0.003
       batch_size: 64
       epochs: 6
-      keep: best-loss
+      keep: best-accuracy
   - {model: eegnet, <<: *training}
   - {model: shallow, kernel: 13, pool: 35, pool_stride: 7, <<: *training}
   - {model: deep, kernel: 5, pool: 2, <<: *training}
