@@ -1,67 +1,49 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using EegSearch.Shared.Input;
-using static TorchSharp.torch;
 
 namespace EegSearch.Training;
 
 /// <summary>
 /// On virtual machines that hide the CPU's cache sizes, libtorch's oneDNN drops data when it reorders tensors, and
-/// convolutions silently give wrong outputs and gradients. Where a known sum comes out wrong, it is switched off.
+/// convolutions and LSTMs are silently wrong. Which shapes it gets wrong depends on the threads, so no trial sum can
+/// clear it: it is switched off wherever the sizes are hidden.
 /// </summary>
 internal static class OneDnnGuard
 {
-    private static readonly Lazy<bool> _switchedOff = new(SwitchOffIfWrong);
+    private const int IntelCaches = 4;
+    private const int AmdCaches = unchecked((int)0x8000001D);
 
-    /// <summary>Call before the first convolution on a CPU. True where oneDNN had to be switched off.</summary>
-    public static bool Ensure() => _switchedOff.Value;
+    // "Auth", of AuthenticAMD.
+    private const int AmdVendor = 0x68747541;
 
-    private static bool SwitchOffIfWrong()
+    /// <summary>The first cache that the CPU describes has type 0, which means that there is none.</summary>
+    private static bool CachesAreHidden =>
+        X86Base.IsSupported && (X86Base.CpuId(X86Base.CpuId(0, 0).Ebx == AmdVendor ? AmdCaches : IntelCaches, 0).Eax & 0x1F) == 0;
+
+    /// <summary>Call once libtorch is loaded.</summary>
+    public static unsafe void Apply()
     {
-        if (ConvolvesCorrectly())
-        {
-            return false;
-        }
-
-        SwitchOff();
-        return ConvolvesCorrectly()
-            ? true
-            : throw new ServiceException(
-                "libtorch computes convolutions wrongly on this machine. If it is a virtual one, have it pass on the host CPU's cache sizes.");
-    }
-
-    // Against double precision, which oneDNN never handles. The sizes are ones that it has to pad, and the values all differ,
-    // so that memory which it leaves unwritten cannot hold the right ones by chance.
-    private static bool ConvolvesCorrectly()
-    {
-        using var scope = NewDisposeScope();
-        using var gradients = enable_grad(true);
-        using var random = new Generator(1);
-        var input = randn([2, 3, 4, 9], generator: random).requires_grad_();
-        var kernel = randn([8, 3, 2, 5], generator: random);
-        var slope = randn([2, 8, 3, 5], generator: random);
-        var single = autograd.grad([nn.functional.conv2d(input, kernel)], [input], [slope])[0];
-        var exact = autograd.grad([nn.functional.conv2d(input.@double(), kernel.@double())], [input], [slope.@double()])[0];
-        return single.allclose(exact, atol: 1e-3);
-    }
-
-    // TorchSharp has no torch.backends.mkldnn, so these are libtorch's own functions, by their C++ names. NNPACK would be
-    // tried next, and on such a machine only prints warnings.
-    private static unsafe void SwitchOff()
-    {
-        using var process = Process.GetCurrentProcess();
-        var path = process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")?.FileName;
-        if (path is null || !NativeLibrary.TryLoad(path, out var library) || !NativeLibrary.TryGetExport(library, "_ZN2at13globalContextEv", out var context))
+        if (!CachesAreHidden)
         {
             return;
         }
 
-        foreach (var name in new[] { "_ZN2at7Context20setUserEnabledMkldnnEb", "_ZN2at7Context20setUserEnabledNNPACKEb" })
-        {
-            if (NativeLibrary.TryGetExport(library, name, out var enable))
-            {
-                ((delegate* unmanaged<nint, byte, void>)enable)(((delegate* unmanaged<nint>)context)(), 0);
-            }
-        }
+        // TorchSharp has no torch.backends.mkldnn, so these are libtorch's own functions, by their C++ names.
+        // NNPACK would be tried next, and on such a machine only prints warnings.
+        var context = ((delegate* unmanaged<nint>)Find("_ZN2at13globalContextEv"))();
+        ((delegate* unmanaged<nint, byte, void>)Find("_ZN2at7Context20setUserEnabledMkldnnEb"))(context, 0);
+        ((delegate* unmanaged<nint, byte, void>)Find("_ZN2at7Context20setUserEnabledNNPACKEb"))(context, 0);
+    }
+
+    private static nint Find(string function)
+    {
+        using var process = Process.GetCurrentProcess();
+        var path = process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")?.FileName;
+        return path is not null && NativeLibrary.TryGetExport(NativeLibrary.Load(path), function, out var address)
+            ? address
+            : throw new ServiceException(
+                "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. Have it pass on the host's CPU model.");
     }
 }

@@ -76,7 +76,7 @@ public static partial class TorchRuntime
             {
                 torch.InitializeDeviceType(DeviceType.CPU);
                 torch.set_num_threads(_threads);
-                OneDnnGuard.Ensure();
+                OneDnnGuard.Apply();
                 _loaded = true;
             }
             catch (Exception fault) when (fault is TypeInitializationException or DllNotFoundException or NotSupportedException)

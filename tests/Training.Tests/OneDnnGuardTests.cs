@@ -11,7 +11,7 @@ public sealed class OneDnnGuardTests
     [InlineData(8, 1, 2, 1, 25, 1, 5)]
     public void Convolution_OnceGuarded_MatchesDoublePrecision(int groups, int planes, int filters, int height, int width, int rows, int columns)
     {
-        OneDnnGuard.Ensure();
+        TorchRuntime.Load();
         using var scope = NewDisposeScope();
         using var random = new Generator(1);
         var input = randn([2, groups * planes, height, width], generator: random).requires_grad_();

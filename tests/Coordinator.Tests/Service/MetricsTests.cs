@@ -27,7 +27,7 @@ public sealed class MetricsTests
         await service.CompleteAsync(await service.ClaimAsync());
         await service.AbandonAsync(await service.ClaimAsync(), AbandonRequest.Types.Reason.Failed);
         await service.ClaimAsync();
-        var lines = (await http.GetStringAsync("/metrics")).Split('\n');
+        var lines = (await http.GetStringAsync("/metrics")).Replace("{}", string.Empty, StringComparison.Ordinal).Split('\n');
 
         Assert.Equal(4, lines.Count(line => line.StartsWith("eegsearch_trials{", StringComparison.Ordinal)));
         Assert.Contains($$"""eegsearch_trials{name="test",search="{{search}}",state="queued"} 6""", lines);
