@@ -60,12 +60,14 @@ internal static class TrainingOptions
             CustomParser = given =>
             {
                 var text = given.Tokens[0].Value;
-                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most)
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    && number >= least && number <= most)
                 {
                     return number;
                 }
 
-                given.AddError($"{name} takes a {(typeof(T) == typeof(int) ? "whole " : string.Empty)}number from {least} to {most}, not '{text}'.");
+                var kind = typeof(T) == typeof(int) ? "whole number" : "number";
+                given.AddError($"{name} takes a {kind} from {least} to {most}, not '{text}'.");
                 return null;
             },
         };

@@ -31,7 +31,8 @@ internal sealed class CacheFolder(string path)
         _ = OperatingSystem.IsWindows()
             ? Directory.CreateDirectory(Root)
             : Directory.CreateDirectory(Root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
-        return new FileStream(Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{Partial}"), FileMode.CreateNew, FileAccess.Write, FileShare.None, 0);
+        var partial = Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{Partial}");
+        return new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
     }
 
     /// <summary>Deletes what killed downloads left, and the datasets used longest ago until the rest fit.</summary>

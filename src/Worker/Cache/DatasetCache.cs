@@ -212,7 +212,7 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
 
         public long Stamp => _stamp.Written.Ticks;
 
-        /// <summary>The file was written to while in use. One that was only deleted stays whole for those who have it mapped.</summary>
+        /// <summary>It was written to while in use. A file that was only deleted stays whole where it is mapped.</summary>
         public bool HasChanged => FileStamp.Of(Path) is { } now && now != _stamp;
 
         /// <summary>Reads the whole file, since a failing disk changes no time stamp. A damaged one is fetched on its next use.</summary>

@@ -30,7 +30,8 @@ public sealed record Machine(int Cores, long MemoryBytes, bool HasGpuDriver)
     {
         try
         {
-            var line = File.Exists(path) ? File.ReadLines(path).FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal)) : null;
+            var lines = File.Exists(path) ? File.ReadLines(path) : [];
+            var line = lines.FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal));
             return long.TryParse(line?[label.Length..].Trim().Split(' ')[0], CultureInfo.InvariantCulture, out var value) ? value : null;
         }
         catch (Exception hidden) when (hidden is IOException or UnauthorizedAccessException)

@@ -53,7 +53,8 @@ internal sealed class HeldLease : IAsyncDisposable
 
             try
             {
-                var receipt = await shift.Link.CallAsync((workers, call) => workers.HeartbeatAsync(Lease.Attempt, call), timeout, _done.Token);
+                var receipt = await shift.Link.CallAsync(
+                    (workers, call) => workers.HeartbeatAsync(Lease.Attempt, call), timeout, _done.Token);
                 if (!receipt.Accepted)
                 {
                     Lose();

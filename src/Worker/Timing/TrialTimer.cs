@@ -58,7 +58,9 @@ public sealed class TrialTimer : IAsyncDisposable
             var seconds = (clock.Elapsed - started).TotalSeconds;
             if (last.Finished is null || clock.Elapsed >= _enough)
             {
-                return last.Finished?.Result.DivergedAt == 0 ? new TrialTime(seconds) : TrialTime.From(marks, job.Spec.Stops[^1], seconds);
+                return last.Finished?.Result.DivergedAt == 0
+                    ? new TrialTime(seconds)
+                    : TrialTime.From(marks, job.Spec.Stops[^1], seconds);
             }
 
             void Mark(Report report)

@@ -52,7 +52,7 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
     private async Task<(Verdict, string)> TorchAsync()
     {
         _torch = await WorkerChecks.TorchAsync(_options, cancellation);
-        return (Verdict.Ok, $"{_torch.Version} loads in a trainer process, and finds {_torch.Gpus} {(_torch.Gpus == 1 ? "GPU" : "GPUs")}");
+        return (Verdict.Ok, $"{_torch.Version} loads in a trainer process; GPUs that it finds: {_torch.Gpus}");
     }
 
     private (Verdict, string) Devices()
@@ -64,7 +64,8 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
     private (Verdict, string) Cache()
     {
         var cache = WorkerChecks.Cache(_options);
-        var state = $"{cache.Folder} holds {cache.Datasets} datasets ({cache.Bytes / Gigabyte:0.#} GB), with {cache.FreeBytes / Gigabyte:0.#} GB free";
+        var state = $"{cache.Folder} holds {cache.Datasets} datasets ({cache.Bytes / Gigabyte:0.#} GB), "
+            + $"with {cache.FreeBytes / Gigabyte:0.#} GB free";
         return cache.FreeBytes < LittleDiskSpace
             ? (Verdict.Warning, $"{state}. Free some space, or name another folder with --cache.")
             : (Verdict.Ok, state);
@@ -85,6 +86,7 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             return (Verdict.Skipped, "none is named by --server or EEGSEARCH_SERVER");
         }
 
+        var authority = parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA");
         var accepted = new List<string>();
         await TryTokenAsync(TokenFile.ClientVariable, async (invoker, call) =>
             await new Searches.SearchesClient(invoker).ListAsync(new ListRequest { Limit = 1 }, call));
@@ -94,7 +96,7 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             new ClaimRequest { Worker = "doctor", NumericsVersion = Numerics.Version, Search = "-" }, call));
         return accepted.Count > 0
             ? (Verdict.Ok, $"{server} accepts {string.Join(" and ", accepted)}")
-            : (Verdict.Failed, $"A server needs a token. Set {TokenFile.ClientVariable} for a client, or {TokenFile.WorkerVariable} for a worker.");
+            : (Verdict.Failed, $"A server needs a token. Set {TokenFile.ClientVariable} or {TokenFile.WorkerVariable}.");
 
         async Task TryTokenAsync(string variable, Func<CallInvoker, CallOptions, Task> call)
         {
@@ -103,10 +105,11 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
                 return;
             }
 
-            using var connection = new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA"));
+            using var connection = new ServerConnection(server, token, authority);
             try
             {
-                await call(connection.Invoker, new CallOptions(deadline: DateTime.UtcNow.AddSeconds(20), cancellationToken: cancellation));
+                var deadline = DateTime.UtcNow.AddSeconds(20);
+                await call(connection.Invoker, new CallOptions(deadline: deadline, cancellationToken: cancellation));
                 accepted.Add(variable);
             }
             catch (RpcException failure) when (!cancellation.IsCancellationRequested)
