@@ -25,6 +25,7 @@ public static class WorkerChecks
         var folder = new CacheFolder(options.CacheFolder);
         folder.CheckWritable();
         var datasets = folder.Datasets().ToList();
-        return new CacheSurvey(folder.Root, datasets.Count, datasets.Sum(file => file.Length), new DriveInfo(folder.Root).AvailableFreeSpace);
+        return new CacheSurvey(
+            folder.Root, datasets.Count, datasets.Sum(file => file.Length), new DriveInfo(folder.Root).AvailableFreeSpace);
     }
 }

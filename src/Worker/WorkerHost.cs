@@ -112,7 +112,10 @@ public sealed class WorkerHost : IAsyncDisposable
         if (_options.Http is { } endpoint)
         {
             var meter = _metrics.Publish(
-                () => _seats.Length, () => _seats.Sum(seat => seat.MemoryBytes), () => _cache.Bytes, () => _shift?.Link.InTouch ?? false);
+                slots: () => _seats.Length,
+                trainerBytes: () => _seats.Sum(seat => seat.MemoryBytes),
+                cacheBytes: () => _cache.Bytes,
+                inTouch: () => _shift?.Link.InTouch ?? false);
             _status = await StatusServer.StartAsync(endpoint, meter, WhyNotReady);
             _log.Listening(_status.Address);
         }

@@ -36,8 +36,10 @@ public sealed class WorkerCommandTests : IDisposable
         Assert.StartsWith("ok", sound["store"]);
 
         var worker = (await _workspace.RunAsync("worker", "--server", server, "--exit-when-idle", "--log-format", "json")).Succeeded();
-        var events = worker.Stderr.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line).GetProperty("State"));
-        var finished = events.Where(state => state.TryGetProperty("Epochs", out _)).Select(state => state.GetProperty("Attempt").GetInt64());
+        var events = worker.Stderr.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => JsonElement.Parse(line).GetProperty("State"));
+        var finished = events.Where(state => state.TryGetProperty("Epochs", out _))
+            .Select(state => state.GetProperty("Attempt").GetInt64());
         Assert.Equal(10, finished.Distinct().Count());
         Assert.Empty(worker.Stdout);
 

@@ -85,7 +85,9 @@ public sealed class ConnectionTests : IDisposable
         using var another = Authority();
         using var certificate = Issue(authority, certifiedHost);
         await using var server = await new FakeCoordinator(certificate).StartAsync();
-        var file = trusted == "none" ? null : _folder.Write("ca.pem", (trusted == "another" ? another : authority).ExportCertificatePem());
+        var file = trusted == "none"
+            ? null
+            : _folder.Write("ca.pem", (trusted == "another" ? another : authority).ExportCertificatePem());
         using var connection = new ServerConnection(server.Url, FakeCoordinator.Token, file);
         var link = new CoordinatorLink(connection, NullLogger.Instance);
 

@@ -12,7 +12,8 @@ public sealed class TrainerProtocolTests
         Gen.Select(Gen.Byte.Array[0, 20], Gen.Byte.Array[0, 50].Array[1, 5], Gen.Int[0, 300]).Sample(
             (noise, bodies, kept) =>
             {
-                var sent = bodies.Select(body => new Report { Checkpoint = new Checkpoint { Data = ByteString.CopyFrom(body) } }).ToList();
+                var sent = bodies.Select(body => new Report { Checkpoint = new Checkpoint { Data = ByteString.CopyFrom(body) } })
+                    .ToList();
                 using var pipe = new MemoryStream();
                 pipe.Write(noise);
                 Frames.Greet(pipe);
@@ -37,6 +38,7 @@ public sealed class TrainerProtocolTests
     [InlineData(134, false, "Out of memory.", (int)Cause.OutOfMemory)]
     [InlineData(139, true, "", (int)Cause.Error)]
     [InlineData(0, false, "", (int)Cause.Error)]
-    public void Explain_ByExitCodeAndLastWords_TellsMemoryFromPreemptionFromACrash(int exitCode, bool counted, string words, int cause) =>
+    public void Explain_ByExitCodeAndLastWords_TellsMemoryFromPreemptionFromACrash(
+        int exitCode, bool counted, string words, int cause) =>
         Assert.Equal((Cause)cause, TrainerDeath.Explain(exitCode, counted, [words]).Cause);
 }

@@ -46,7 +46,9 @@ internal sealed class TrainerDeath
             BusError => (Cause.Error, "crashed with a bus error"),
             _ => (Cause.Error, $"ended with exit code {exitCode}"),
         };
-        var lastWords = lastLines.Count > 0 && cause != Cause.Killed ? $" Its last output:\n{string.Join('\n', lastLines)}" : string.Empty;
+        var lastWords = lastLines.Count > 0 && cause != Cause.Killed
+            ? $" Its last output:\n{string.Join('\n', lastLines)}"
+            : string.Empty;
         return new Failure { Cause = cause, Error = $"The trainer {what}.{lastWords}" };
     }
 

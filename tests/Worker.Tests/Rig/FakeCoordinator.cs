@@ -157,14 +157,16 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
         {
             var chunks = await requestStream.ReadAllAsync().ToListAsync();
             var blob = chunks.SelectMany(chunk => chunk.Data).ToArray();
-            return state.Store(blob) == chunks[0].Hash && blob.Length == chunks[0].Size && chunks.All(chunk => chunk.Data.Length <= 1 << 20)
+            return state.Store(blob) == chunks[0].Hash && blob.Length == chunks[0].Size
+                && chunks.All(chunk => chunk.Data.Length <= 1 << 20)
                 ? new BlobInfo { Exists = true, Size = blob.Length }
                 : throw new RpcException(new Status(StatusCode.InvalidArgument, "The bytes do not match."));
         }
 
         public override async Task Download(BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
         {
-            var blob = state.Blobs.GetValueOrDefault(request.Hash) ?? throw new RpcException(new Status(StatusCode.NotFound, "No such blob."));
+            var blob = state.Blobs.GetValueOrDefault(request.Hash)
+                ?? throw new RpcException(new Status(StatusCode.NotFound, "No such blob."));
             foreach (var chunk in blob.Chunk(1 << 20))
             {
                 await responseStream.WriteAsync(new BlobChunk { Data = ByteString.CopyFrom(chunk) });
