@@ -2,5 +2,6 @@ namespace EegSearch.Shared.Models;
 
 internal static class ClassicalDefinitions
 {
-    public static IReadOnlyList<ModelDefinition> All { get; } = [new SvmDefinition(), new RandomForestDefinition(), new FbcspLdaDefinition()];
+    public static IReadOnlyList<ModelDefinition> All { get; } =
+        [new SvmDefinition(), new RandomForestDefinition(), new FbcspLdaDefinition()];
 }

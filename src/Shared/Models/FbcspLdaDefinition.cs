@@ -57,12 +57,13 @@ public sealed class FbcspLdaDefinition : ModelDefinition
 
         if (example.Samples < LeastSamples)
         {
-            return $"The filter bank needs at least {LeastSamples} samples, and an example has {example.Samples}. Use longer segments or windows.";
+            return $"The filter bank needs at least {LeastSamples} samples, and an example has {example.Samples}. "
+                + "Use longer segments or windows.";
         }
 
         // A band that ends just at half the rate is a high-pass, as the last one is at 80 Hz.
         return settings.Get(Bands).Where(band => band.High > example.Rate / 2)
-            .Select(band => $"The band {band} Hz reaches beyond {example.Rate / 2:0.###} Hz, half of the sampling rate. Give lower 'bands'.")
+            .Select(band => $"The band {band} Hz reaches beyond {example.Rate / 2:0.###} Hz, half the rate. Give lower 'bands'.")
             .FirstOrDefault();
     }
 

@@ -61,8 +61,10 @@ internal static class ClassicalArrays
         var present = Indices(saved, "svm.classes", classes);
         var biases = saved.Doubles("svm.biases", present.Length * (present.Length - 1L) / 2);
         var vectors = ReadMatrix(saved, "svm.vectors", saved.Doubles("svm.vectors").Length / features, features);
-        var kernel = new KernelFunction(saved.Settings.Get(SvmDefinition.Kernel), saved.Doubles("svm.gamma", 1)[0], saved.Settings.Get(SvmDefinition.Degree));
-        return new SupportVectorMachine(kernel, present, vectors, ReadMatrix(saved, "svm.coefficients", biases.Length, vectors.Length), biases);
+        var kernel = new KernelFunction(
+            saved.Settings.Get(SvmDefinition.Kernel), saved.Doubles("svm.gamma", 1)[0], saved.Settings.Get(SvmDefinition.Degree));
+        return new SupportVectorMachine(
+            kernel, present, vectors, ReadMatrix(saved, "svm.coefficients", biases.Length, vectors.Length), biases);
     }
 
     private static RandomForest ReadForest(SavedModel saved, int features, int classes)
@@ -87,7 +89,9 @@ internal static class ClassicalArrays
             (firstNode, firstShare) = (nodes.End.Value, leaves.End.Value);
         }
 
-        return trees.TrueForAll(tree => tree.IsSound(features, classes)) ? new RandomForest([.. trees]) : throw saved.Damaged("a tree is broken");
+        return trees.TrueForAll(tree => tree.IsSound(features, classes))
+            ? new RandomForest([.. trees])
+            : throw saved.Damaged("a tree is broken");
     }
 
     private static ClassicalModel ReadFbcspLda(SavedModel saved, SignalShape example)
@@ -99,7 +103,8 @@ internal static class ClassicalArrays
         return new ClassicalModel(
             saved.Settings,
             [.. filters.Select((weights, index) => new SpatialFilter(bands[index], pairs[index], weights))],
-            new LinearDiscriminant(present, ReadMatrix(saved, "lda.weights", present.Length, bands.Length), saved.Doubles("lda.biases", present.Length)));
+            new LinearDiscriminant(
+                present, ReadMatrix(saved, "lda.weights", present.Length, bands.Length), saved.Doubles("lda.biases", present.Length)));
     }
 
     private static int[] Indices(SavedModel saved, string name, int count) =>

@@ -10,7 +10,9 @@ internal sealed record ClassicalModel(Settings Settings, IReadOnlyList<SpatialFi
 {
     /// <summary>Each example's class probabilities, row by row.</summary>
     public float[] Predict(ExampleSet examples, Action advanced) => Classify(
-        FoldFeatures.Extract(FoldFeatures.ExtractorOf(Settings, examples.Shape, Filters), examples, advanced), examples.Shape.Classes, advanced);
+        FoldFeatures.Extract(FoldFeatures.ExtractorOf(Settings, examples.Shape, Filters), examples, advanced),
+        examples.Shape.Classes,
+        advanced);
 
     /// <summary>The same, from features already extracted.</summary>
     public float[] Classify(IEnumerable<double[]> rows, int classes, Action advanced)

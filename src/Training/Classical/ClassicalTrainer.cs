@@ -37,7 +37,9 @@ internal static class ClassicalTrainer
         if (ModelCatalog.Of(settings) is FbcspLdaDefinition)
         {
             fold = fold.MostInformative(
-                settings.Get(FbcspLdaDefinition.FilterPairs), settings.Get(FbcspLdaDefinition.Bins), settings.Get(FbcspLdaDefinition.Features));
+                settings.Get(FbcspLdaDefinition.FilterPairs),
+                settings.Get(FbcspLdaDefinition.Bins),
+                settings.Get(FbcspLdaDefinition.Features));
         }
 
         var result = new TrialResult();
@@ -67,7 +69,8 @@ internal static class ClassicalTrainer
             }
         }
 
-        return new TrialOutput(result, spec.KeepModel ? SavedModel.Write(settings, dataset.Table, fold.Pipeline, ClassicalArrays.Of(model!)) : null, null);
+        var saved = spec.KeepModel ? SavedModel.Write(settings, dataset.Table, fold.Pipeline, ClassicalArrays.Of(model!)) : null;
+        return new TrialOutput(result, saved, null);
     }
 
     private static Settings SettingsOf(TrialSpec spec, DatasetTable table)
@@ -87,14 +90,16 @@ internal static class ClassicalTrainer
     private static IEnumerable<IClassifier> Fit(Settings settings, LabelledRows data, TrialSpec spec, Action advanced) =>
         ModelCatalog.Of(settings) switch
         {
-            SvmDefinition => [SupportVectorMachine.Fit(data, KernelFunction.For(settings, data.Rows), settings.Get(SvmDefinition.Penalty), advanced)],
+            SvmDefinition =>
+                [SupportVectorMachine.Fit(data, KernelFunction.For(settings, data.Rows), settings.Get(SvmDefinition.Penalty), advanced)],
             RandomForestDefinition => GrowForest(settings, data, spec, advanced),
             _ => [LinearDiscriminant.Fit(data)],
         };
 
     private static IEnumerable<IClassifier> GrowForest(Settings settings, LabelledRows data, TrialSpec spec, Action advanced)
     {
-        var grower = new TreeGrower(data, RandomForestDefinition.FeaturesTried(settings, data.Features), settings.Get(RandomForestDefinition.LeafSize));
+        var grower = new TreeGrower(
+            data, RandomForestDefinition.FeaturesTried(settings, data.Features), settings.Get(RandomForestDefinition.LeafSize));
         var trees = new List<DecisionTree>();
         foreach (var stop in spec.Stops)
         {
@@ -109,7 +114,8 @@ internal static class ClassicalTrainer
     }
 
     // Null where an output is not finite.
-    private static EpochMetrics? Score(ClassicalModel model, FoldFeatures fold, ExampleSet examples, Part validation, ITrialObserver observer)
+    private static EpochMetrics? Score(
+        ClassicalModel model, FoldFeatures fold, ExampleSet examples, Part validation, ITrialObserver observer)
     {
         var (rows, labels, classes) = fold.Training;
         var onTraining = model.Classify(rows, classes, observer.Advanced);

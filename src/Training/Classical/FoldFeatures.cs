@@ -14,7 +14,8 @@ namespace EegSearch.Training.Classical;
 /// <param name="Filters">Fitted on the training part, one for each feature. Wavelet energy has none.</param>
 /// <param name="Training">A row for each training example.</param>
 /// <param name="Validation">A row for each validation example.</param>
-internal sealed record FoldFeatures(InputPipeline Pipeline, IReadOnlyList<SpatialFilter> Filters, LabelledRows Training, double[][] Validation)
+internal sealed record FoldFeatures(
+    InputPipeline Pipeline, IReadOnlyList<SpatialFilter> Filters, LabelledRows Training, double[][] Validation)
 {
     // Filters are found for a multiple of this many pairs, so that the usual grid needs one pass.
     private const int PairsAtOnce = 5;
@@ -23,7 +24,7 @@ internal sealed record FoldFeatures(InputPipeline Pipeline, IReadOnlyList<Spatia
 
     public bool AreFinite => Training.Rows.Concat(Validation).All(row => double.IsFinite(TensorPrimitives.Sum<double>(row)));
 
-    /// <summary>Only the settings that features depend on. <see cref="Compute"/> is given no others, so the cache's key misses none.</summary>
+    /// <summary><see cref="Compute"/> is given only these, so the cache's key cannot miss one that features depend on.</summary>
     public static Settings SettingsThatMatter(Settings settings)
     {
         var input = settings.Only(InputParameters.All.Select(parameter => parameter.Name));
@@ -64,9 +65,10 @@ internal sealed record FoldFeatures(InputPipeline Pipeline, IReadOnlyList<Spatia
             [.. Extract(extractor, pipeline.Scoring(dataset, validation), advanced)]);
     }
 
-    public static IFeatureExtractor ExtractorOf(Settings settings, SignalShape example, IReadOnlyList<SpatialFilter> filters) => filters.Count > 0
-        ? new BandPower(new FilterBank(settings.Get(FbcspLdaDefinition.Bands), example), filters)
-        : new WaveletEnergy(example.Samples, settings.Get(WaveletModelDefinition.Levels));
+    public static IFeatureExtractor ExtractorOf(Settings settings, SignalShape example, IReadOnlyList<SpatialFilter> filters) =>
+        filters.Count > 0
+            ? new BandPower(new FilterBank(settings.Get(FbcspLdaDefinition.Bands), example), filters)
+            : new WaveletEnergy(example.Samples, settings.Get(WaveletModelDefinition.Levels));
 
     public static IEnumerable<double[]> Extract(IFeatureExtractor extractor, ExampleSet examples, Action advanced, ulong noiseSeed = 0) =>
         Read(examples, advanced, noiseSeed).Select(example => extractor.Extract(example));
@@ -74,9 +76,11 @@ internal sealed record FoldFeatures(InputPipeline Pipeline, IReadOnlyList<Spatia
     /// <summary>The spatial filters within the first pairs that tell most about the training labels, and their features.</summary>
     public FoldFeatures MostInformative(int pairs, int bins, int count)
     {
-        var kept = MutualInformation.Best(Enumerable.Range(0, Filters.Count).Where(index => Filters[index].Pair < pairs), Training, bins, count);
+        var kept = MutualInformation.Best(
+            Enumerable.Range(0, Filters.Count).Where(index => Filters[index].Pair < pairs), Training, bins, count);
         double[][] Keep(double[][] rows) => Array.ConvertAll(rows, row => Array.ConvertAll(kept, index => row[index]));
-        return new FoldFeatures(Pipeline, Array.ConvertAll(kept, index => Filters[index]), Training with { Rows = Keep(Training.Rows) }, Keep(Validation));
+        return new FoldFeatures(
+            Pipeline, Array.ConvertAll(kept, index => Filters[index]), Training with { Rows = Keep(Training.Rows) }, Keep(Validation));
     }
 
     // Every example arrives in the same buffer.

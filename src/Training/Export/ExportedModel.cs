@@ -8,7 +8,8 @@ public sealed class ExportedModel
 {
     private readonly SavedModel _saved;
 
-    internal ExportedModel(ModelCard card, DatasetSpec preparation, SavedModel saved) => (Card, Preparation, _saved) = (card, preparation, saved);
+    internal ExportedModel(ModelCard card, DatasetSpec preparation, SavedModel saved) =>
+        (Card, Preparation, _saved) = (card, preparation, saved);
 
     public ModelCard Card { get; }
 

@@ -61,7 +61,8 @@ public sealed record ModelCard
         }
         catch (Exception damage) when (damage is JsonException or InvalidOperationException)
         {
-            throw new InputException(path, $"This is not a model that 'eegsearch export' wrote, or it is damaged. Export it again. {damage.Message}");
+            throw new InputException(
+                path, $"This is not a model that 'eegsearch export' wrote, or it is damaged. Export it again. {damage.Message}");
         }
     }
 

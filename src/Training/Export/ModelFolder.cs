@@ -61,7 +61,8 @@ public static class ModelFolder
             throw new InputException(cardPath, "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again.");
         }
 
-        return new ExportedModel(card, DatasetSpec.Parse(card.Source.Dataset, card.Preparation.GetRawText(), $"{cardPath} (preparation)"), saved);
+        var preparation = DatasetSpec.Parse(card.Source.Dataset, card.Preparation.GetRawText(), $"{cardPath} (preparation)");
+        return new ExportedModel(card, preparation, saved);
     }
 
     private static ModelCard Describe(SavedModel saved, ExportedModelInfo info, string hash)

@@ -15,7 +15,8 @@ internal sealed class OnnxLayers(OnnxGraph graph, Func<string, float[]> weightsO
     /// <summary>From examples to a row of logits for each.</summary>
     public string Logits(Architecture network, string examples)
     {
-        List<string> branches = [.. network.Branches.Select(branch => graph.Reshape(branch.Aggregate(examples, Write), branch[^1].Output.Size))];
+        List<string> branches =
+            [.. network.Branches.Select(branch => graph.Reshape(branch.Aggregate(examples, Write), branch[^1].Output.Size))];
         graph.Scope = network.Classifier.Layer.Name;
         return Linear(branches is [var only] ? only : graph.Add("Concat", branches, Integer("axis", 1)), network.Classifier);
     }

@@ -15,7 +15,8 @@ internal static class OnnxModel
     {
         var (table, layout) = (model.Table, model.Pipeline.Layout);
         var graph = new OnnxGraph(definition.Name) { Scope = "input" };
-        var segments = graph.Input(InputName, "Prepared segments in microvolts: batch x channels x samples", layout.Channels.Count, table.Samples);
+        var segments = graph.Input(
+            InputName, "Prepared segments in microvolts: batch x channels x samples", layout.Channels.Count, table.Samples);
         var examples = Scale(graph, Cut(graph, segments, model.Pipeline), model.Pipeline);
         var logits = new OnnxLayers(graph, name => model.Floats(name)).Logits(definition.Build(model.Settings, layout.Example), examples);
 
@@ -43,7 +44,8 @@ internal static class OnnxModel
         {
             long[] samples =
             [
-                .. Enumerable.Range(0, layout.Windows).SelectMany(window => Enumerable.Range(layout.Start + (window * layout.Stride), layout.Window)),
+                .. Enumerable.Range(0, layout.Windows)
+                    .SelectMany(window => Enumerable.Range(layout.Start + (window * layout.Stride), layout.Window)),
             ];
             var windows = graph.Add("Gather", [segments, graph.Indices(samples, layout.Windows, layout.Window)], Integer("axis", 2));
             segments = graph.Transpose(windows, 0, 2, 1, 3);

@@ -48,7 +48,8 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
 
         var document = (await laboratory.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")).Json;
 
-        Assert.Equal(Enumerable.Repeat("=1+1", Laboratory.Cues / 2), Rows(document).Select(row => row.GetProperty("predicted").GetString()));
+        Assert.Equal(
+            Enumerable.Repeat("=1+1", Laboratory.Cues / 2), Rows(document).Select(row => row.GetProperty("predicted").GetString()));
         Assert.Equal(3, Rows(document).First().GetProperty("onset").GetDouble());
         Assert.Equal(JsonValueKind.Null, document.GetProperty("accuracy").ValueKind);
     }

@@ -83,7 +83,8 @@ public sealed class EveryClassicalModelTests : IDisposable
         var saved = SavedModel.Load(output.Model!);
 
         Assert.Equal(output.Result.Test.Probabilities, saved.Predict(_data.Signals(spec.Fold.Test)));
-        Assert.Equal(output.Result.Curve[0].Validation, Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3));
+        Assert.Equal(
+            output.Result.Curve[0].Validation, Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3));
     }
 
     [Theory]
@@ -118,7 +119,8 @@ public sealed class EveryClassicalModelTests : IDisposable
     [Theory]
     [MemberData(nameof(Models))]
     public void Run_OnTooFewSamples_SaysHowManyAreNeeded(string model) =>
-        Assert.Contains("at least 16 samples", Assert.Throws<InputException>(() => _data.Run(Spec(_data, model, "crop=[0,0.125]"))).Message);
+        Assert.Contains(
+            "at least 16 samples", Assert.Throws<InputException>(() => _data.Run(Spec(_data, model, "crop=[0,0.125]"))).Message);
 
     private static string Numbers(TrialSpec spec, Rhythms data, FeatureCache cache)
     {

@@ -29,7 +29,8 @@ public sealed class FeatureTests
         double[][] columns = [data.Column(0), [.. data.Column(1).Select(value => Math.Floor(4 * value))]];
         int[] bins = [2, 4, 6, 8];
 
-        AssertMatches("information", bins.SelectMany(_ => columns, (count, values) => MutualInformation.Of(values, data.Labels, 3, count)), 1e-8);
+        AssertMatches(
+            "information", bins.SelectMany(_ => columns, (count, values) => MutualInformation.Of(values, data.Labels, 3, count)), 1e-8);
     }
 
     [Theory]
@@ -39,7 +40,8 @@ public sealed class FeatureTests
     {
         var (training, unseen) = (Examples(4, 40, classes), Examples(5, 3, classes));
         var power = Fit(training, classes, pairs: 1);
-        var all = new LabelledRows([.. training.Select(one => power.Extract(one.Signals))], [.. training.Select(one => one.Label)], classes);
+        var all = new LabelledRows(
+            [.. training.Select(one => power.Extract(one.Signals))], [.. training.Select(one => one.Label)], classes);
         var kept = MutualInformation.Best(Enumerable.Range(0, all.Features), all, bins: 4, count: 4);
         double[] Kept(double[] row) => Array.ConvertAll(kept, column => row[column]);
         var lda = LinearDiscriminant.Fit(all with { Rows = Array.ConvertAll(all.Rows, Kept) });

@@ -49,7 +49,8 @@ public sealed class SharedWorkTests : IDisposable
 
             // One wrong label keeps the probabilities from rounding to 0 and 1.
             spec.Fold.Train.Labels[0] = 1;
-            spec.Settings = Settings.FromJson(spec.Settings).With(own.Split('=')[0], Settings.FromJson($"{{\"v\":{own.Split('=')[1]}}}")["v"]!).ToJson();
+            var value = Value.From(System.Text.Json.JsonElement.Parse(own.Split('=')[1]));
+            spec.Settings = Settings.FromJson(spec.Settings).With(own.Split('=')[0], value).ToJson();
             return _data.Run(spec).Result;
         }
     }

@@ -29,6 +29,7 @@ internal static class Exports
     {
         var table = data.Dataset.Table;
         int[] picked = [.. channels.Select(name => table.Channels.ToList().IndexOf(name))];
-        return Array.ConvertAll(data.Signals(part), all => picked.SelectMany(index => all.Skip(index * table.Samples).Take(table.Samples)).ToArray());
+        return Array.ConvertAll(
+            data.Signals(part), all => picked.SelectMany(index => all.Skip(index * table.Samples).Take(table.Samples)).ToArray());
     }
 }

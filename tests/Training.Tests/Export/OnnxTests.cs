@@ -26,7 +26,8 @@ public sealed class OnnxTests : IDisposable
     [
         .. from model in ModelCatalog.All.OfType<NetworkDefinition>()
            from variant in Choices(model, "activation", Names.All<Activation>())
-               .Concat(Choices(model, "input_shape", ["CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT", "Tx1xC", "Cx1xT"])).DefaultIfEmpty(string.Empty)
+               .Concat(Choices(model, "input_shape", ["CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT", "Tx1xC", "Cx1xT"]))
+               .DefaultIfEmpty(string.Empty)
            select (model.Name, variant),
     ];
 
@@ -77,7 +78,8 @@ public sealed class OnnxTests : IDisposable
 
         float[] Infer(float[][] batch)
         {
-            using var input = OrtValue.CreateTensorValueFromMemory(batch.SelectMany(row => row).ToArray(), [batch.Length, channels.Length, 67]);
+            using var input = OrtValue.CreateTensorValueFromMemory(
+                batch.SelectMany(row => row).ToArray(), [batch.Length, channels.Length, 67]);
             using var run = new RunOptions();
             using var outputs = session.Run(run, ["segments"], [input], ["probabilities"]);
             return outputs[0].GetTensorDataAsSpan<float>().ToArray();

@@ -82,13 +82,16 @@ internal static class PredictCommand
             foreach (var batch in SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn).Chunk(SegmentsAtOnce))
             {
                 var rows = model.Predict([.. batch.Select(segment => segment.Signals)]).Chunk(card.Classes.Count);
-                predictions.AddRange(batch.Zip(rows, (segment, probabilities) => SegmentPrediction.Of(segment, probabilities, card.Classes)));
+                predictions.AddRange(
+                    batch.Zip(rows, (segment, probabilities) => SegmentPrediction.Of(segment, probabilities, card.Classes)));
             }
 
             if (predictions.Count == before)
             {
                 throw new InputException(
-                    path, $"No whole segment of {target.Samples / target.Rate:0.###} s can be cut from it. 'eegsearch data inspect' shows its length and events.");
+                    path,
+                    $"No whole segment of {target.Samples / target.Rate:0.###} s can be cut from it. "
+                    + "'eegsearch data inspect' shows its length and events.");
             }
         }
 

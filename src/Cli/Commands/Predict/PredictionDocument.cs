@@ -19,7 +19,8 @@ internal sealed record SegmentPrediction(string File, double Onset, string Event
                 classes[Scorer.Predict(probabilities)],
                 probabilities)
             : throw new InputException(
-                segment.File, $"The model's output overflows on the segment at {segment.Onset:0.###} s. Check the file's unit and amplitudes.");
+                segment.File,
+                $"The model's output overflows on the segment at {segment.Onset:0.###} s. Check the file's unit and amplitudes.");
 }
 
 /// <summary>What <c>predict</c> prints. The accuracy is that of the labelled segments, if there are any.</summary>
@@ -37,7 +38,8 @@ internal sealed record PredictionDocument(
     {
         var labelled = predictions.FindAll(prediction => prediction.Label is not null);
         var accuracy = labelled.Average(prediction => prediction.Label == prediction.Predicted ? 1 : (double?)0);
-        return new PredictionDocument(card.Model, card.Source, card.Classes, predictions.Count, labelled.Count, accuracy, warnings, predictions);
+        return new PredictionDocument(
+            card.Model, card.Source, card.Classes, predictions.Count, labelled.Count, accuracy, warnings, predictions);
     }
 }
 

@@ -11,7 +11,8 @@ internal static class PredictionView
             var table = Output.Table("onset (s)", "event", "label", "predicted", "probability");
             foreach (var row in file)
             {
-                table.AddTextRow($"{row.Onset:0.000}", row.Event, row.Label ?? string.Empty, row.Predicted, $"{row.Probabilities.Max():0.000}");
+                table.AddTextRow(
+                    $"{row.Onset:0.000}", row.Event, row.Label ?? string.Empty, row.Predicted, $"{row.Probabilities.Max():0.000}");
             }
 
             Output.Line(file.Key);

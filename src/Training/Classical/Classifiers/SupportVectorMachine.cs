@@ -9,7 +9,8 @@ namespace EegSearch.Training.Classical.Classifiers;
 /// <param name="Vectors">The examples that any machine rests on.</param>
 /// <param name="Coefficients">For each pair, one for each vector. A positive decision is for the pair's first class.</param>
 /// <param name="Biases">One for each pair.</param>
-internal sealed record SupportVectorMachine(KernelFunction Kernel, int[] Present, double[][] Vectors, double[][] Coefficients, double[] Biases)
+internal sealed record SupportVectorMachine(
+    KernelFunction Kernel, int[] Present, double[][] Vectors, double[][] Coefficients, double[] Biases)
     : IClassifier
 {
     public static SupportVectorMachine Fit(LabelledRows data, KernelFunction kernel, double penalty, Action advanced)
@@ -69,5 +70,6 @@ internal sealed record SupportVectorMachine(KernelFunction Kernel, int[] Present
     }
 
     private static IEnumerable<(int First, int Second)> Pairs(int classes) =>
-        Enumerable.Range(0, classes).SelectMany(first => Enumerable.Range(first + 1, classes - first - 1).Select(second => (first, second)));
+        Enumerable.Range(0, classes)
+            .SelectMany(first => Enumerable.Range(first + 1, classes - first - 1).Select(second => (first, second)));
 }

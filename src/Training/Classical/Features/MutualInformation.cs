@@ -39,6 +39,9 @@ internal static class MutualInformation
     /// <summary>The most informative columns, ascending. Of equals the first stays; rounding lets equal counts tie in any order.</summary>
     public static int[] Best(IEnumerable<int> columns, LabelledRows data, int bins, int count) =>
     [
-        .. columns.OrderByDescending(column => Math.Round(Of(data.Column(column), data.Labels, data.Classes, bins), 12)).Take(count).Order(),
+        .. columns
+            .OrderByDescending(column => Math.Round(Of(data.Column(column), data.Labels, data.Classes, bins), 12))
+            .Take(count)
+            .Order(),
     ];
 }
