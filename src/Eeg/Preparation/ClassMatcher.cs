@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
 
 namespace EegSearch.Eeg.Preparation;
 
 /// <summary>Tells which class an event stands for.</summary>
-internal sealed class ClassMatcher
+internal sealed partial class ClassMatcher
 {
     private readonly Dictionary<string, int> _byKey = [];
     private readonly HashSet<string> _loosely = new(StringComparer.OrdinalIgnoreCase);
@@ -27,8 +28,12 @@ internal sealed class ClassMatcher
         .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
         .FirstOrDefault(index => index is not null);
 
-    /// <summary>Whether an event of no class is only letter case or a full stop away from one.</summary>
+    /// <summary>Whether an event of no class differs from one only in case, accents or a full stop.</summary>
     public bool NearlyMatches(Marker marker) => Match(marker) is null && _loosely.Contains(Loosen(marker.Label));
 
-    private static string Loosen(string label) => ClassSpec.Key(label).TrimEnd('.', ',', ';');
+    private static string Loosen(string label) => Accented().Replace(ClassSpec.Key(label).TrimEnd('.', ',', ';'), "?");
+
+    // An accented letter, however it is composed, or one that could not be decoded.
+    [GeneratedRegex(@".\p{Mn}+|[\u00C0-\u024F\uFFFD]")]
+    private static partial Regex Accented();
 }

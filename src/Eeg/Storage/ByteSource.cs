@@ -61,19 +61,9 @@ internal sealed class ByteSource : IDisposable
         var before = Length;
         Limits.Check(Path, (double)before + most, Limits.UnpackedBytes, "bytes when unpacked");
         var chunk = new byte[Math.Min(most, 1 << 20)];
-        try
+        while (Unpack(unpacking, chunk.AsSpan(0, (int)Math.Min(most - (Length - before), chunk.Length))) is > 0 and var count)
         {
-            while (most - (Length - before) is > 0 and var left
-                && unpacking.ReadAtLeast(
-                    chunk.AsSpan(0, (int)Math.Min(left, chunk.Length)), (int)Math.Min(left, chunk.Length),
-                    false) is > 0 and var count)
-            {
-                Append(chunk.AsSpan(0, count));
-            }
-        }
-        catch (InvalidDataException)
-        {
-            throw Damaged("its compressed data cannot be unpacked");
+            Append(chunk.AsSpan(0, count));
         }
 
         return Length - before;
@@ -138,6 +128,19 @@ internal sealed class ByteSource : IDisposable
         // It lives on without its name until closed, so not even a killed process leaves it behind.
         File.Delete(path);
         return stream;
+    }
+
+    // The decompressor reports some damage as an IOException. Writing is kept apart, so that a full disk is not taken for damage.
+    private int Unpack(Stream unpacking, Span<byte> chunk)
+    {
+        try
+        {
+            return unpacking.ReadAtLeast(chunk, chunk.Length, throwOnEndOfStream: false);
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            throw Damaged("its compressed data cannot be unpacked");
+        }
     }
 
     private void Fill(long offset, Span<byte> bytes)

@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Tests.Writers;
 using PureHDF;
 
@@ -30,6 +31,17 @@ public sealed class MatlabTests : DataTests
 
         AssertClose([-4, -5, -6], Row(recording, 1));
         Assert.Equal(128, recording.Rate);
+    }
+
+    [Fact]
+    public void CellIndex_WithThisPureHdf_IsAvailable() => Assert.True(CellIndex.IsAvailable);
+
+    [Fact]
+    public void Open_CompressedDataThatAskForADictionary_Refuses()
+    {
+        var bytes = Mat.File(compressed: true, ("X", Mat.Numbers([2, 9], at => at)));
+        bytes[137] = 0x20;
+        Assert.Contains("cannot be unpacked", Refusal("a.mat", bytes));
     }
 
     [Fact]

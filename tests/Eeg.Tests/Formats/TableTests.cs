@@ -43,6 +43,10 @@ public sealed class TableTests : DataTests
         Assert.Contains("a.tsv:3: The comma in '1,234'", Refusal("a.tsv", "C3\tmarker\n998\t0\n1,234\t1\n"u8.ToArray()));
 
     [Fact]
+    public void Open_SpreadsheetErrorInTheFirstColumn_IsNotTakenForAComment() =>
+        Assert.Contains("a.csv:4: '#DIV/0!'", Refusal("a.csv", "C3,C4,marker\n1,2,0\n#Note\n#DIV/0!,3,1\n4,5,0\n"u8.ToArray()));
+
+    [Fact]
     public void Open_UnknownCodePage_SaysWhichWasAssumed()
     {
         using var recording = Open("a.csv", Encoding.Latin1.GetBytes(Plain));

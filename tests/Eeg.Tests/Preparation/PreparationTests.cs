@@ -135,11 +135,14 @@ public sealed class PreparationTests : DataTests
         Assert.Equal(5, Assert.Single(Prepare(Usual + ", reject: flagged").Dropped).Onset);
     }
 
-    [Fact]
-    public void Prepare_LabelInAnotherCase_IsLeftOutWithAWarning()
+    [Theory]
+    [InlineData("Atrás")]
+    [InlineData("atra\u0301s")]
+    public void Prepare_LabelSpelledAlmostAsAClass_IsLeftOutWithAWarning(string label)
     {
-        Write("S1.edf", (EdfWriter.Ramps() with { Annotations = [(1, "T1"), (3, "T2"), (5, "t1"), (7, "T0")] }).ToBytes());
-        Assert.StartsWith("S1.edf: Events 't1' are left out", Assert.Single(Prepare(Usual).Warnings));
+        Write("S1.edf", (EdfWriter.Ramps() with { Annotations = [(1, "atrás"), (3, "T2"), (5, label), (7, "T0")] }).ToBytes());
+        var warnings = Prepare("files: S1.edf, classes: [atrás, T2], segment: [0, 1]").Warnings;
+        Assert.StartsWith($"S1.edf: Events '{label}' are left out", Assert.Single(warnings));
     }
 
     [Fact]

@@ -12,6 +12,7 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
 {
     private const int SlabBytes = 32 << 20;
 
+    private readonly CellIndex _cells = new(root);
     private int _values;
 
     public static Dictionary<string, Variable> ReadVariables(OpenFiles files)
@@ -24,7 +25,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
         catch (Exception error) when (error is not (InputException or IOException) or EndOfStreamException)
         {
             // PureHDF has no exception type of its own.
-            throw files.Main.Damaged($"it cannot be read as HDF5 ({error.Message.Split('\n')[0].Trim().TrimEnd('.')})");
+            var cause = error.Message.Split('\n')[0].Trim().TrimEnd('.');
+            throw new InputException(files.Path, $"The file cannot be read as HDF5 ({cause}). If it is whole, save it with -v7.");
         }
     }
 
@@ -83,7 +85,7 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
         if (dataset.Type.Class == H5DataTypeClass.Reference)
         {
             Limits.Check(files.Path, count, Limits.Elements, "cells");
-            return new CellVariable([.. dataset.Read<NativeObjectReference1[]>().Select(cell => Read(root.Get(cell), depth + 1))]);
+            return new CellVariable([.. dataset.Read<NativeObjectReference1[]>().Select(cell => Read(_cells.Follow(cell), depth + 1))]);
         }
 
         var start = files.Scratch.Length;

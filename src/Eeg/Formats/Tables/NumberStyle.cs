@@ -38,7 +38,7 @@ internal sealed partial class NumberStyle
     public double? Parse(string cell) => Parse(cell, _decimalComma);
 
     /// <summary>Why a cell was not read, and what to do.</summary>
-    public string Complain(string cell, string column) => IsNumber(cell)
+    public string Complain(string cell, string column) => IsNumber(cell) && Parse(cell) is null
         ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
             + "other rows. Use one kind throughout."
         : $"{Phrases.Quote(cell)} in column '{column}' is not a number.";

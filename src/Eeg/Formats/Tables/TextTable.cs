@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EegSearch.Shared.Input;
 using nietras.SeparatedValues;
 
@@ -19,7 +20,7 @@ internal sealed record TableRow(int Line, string[] Cells)
 /// <param name="Separator">What lies between cells. A space stands for any run of them.</param>
 /// <param name="Header">Null where the table has none.</param>
 /// <param name="Sample">The first rows below the header, to judge columns by.</param>
-internal sealed record TextTable(string Path, char Separator, TableRow? Header, IReadOnlyList<TableRow> Sample)
+internal sealed partial record TextTable(string Path, char Separator, TableRow? Header, IReadOnlyList<TableRow> Sample)
 {
     private const int SampleLines = 400;
     private const int SampleCharacters = 1 << 20;
@@ -93,8 +94,11 @@ internal sealed record TextTable(string Path, char Separator, TableRow? Header, 
 
     public InputException Error(TableRow row, string message) => new(new Place(Path, row.Line), message);
 
-    private static bool IsComment(string line) =>
-        line is ['%', ..] or ['`', '`', '`', ..] or ['#'] or ['#', not ('N' or ',' or ';' or '\t'), ..];
+    private static bool IsComment(string line) => line is ['%' or '#' or '`', ..] && Comment().IsMatch(line);
+
+    // Not a spreadsheet's error in the first cell, such as #DIV/0!, nor a column that is just called #.
+    [GeneratedRegex(@"^(%|```|#(?![,;\t]|N/A|[A-Z/0]+[!?]|#+([,;\t]|$)))")]
+    private static partial Regex Comment();
 
     private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
     {
