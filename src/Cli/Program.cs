@@ -22,6 +22,7 @@ var root = new RootCommand("Hyperparameter search for EEG decoding, without leak
     ExportCommand.Create(),
     PredictCommand.Create(),
     DataCommand.Create(),
+    ModelsCommand.Create(),
     CoordinatorCommand.Create(),
     WorkerCommand.Create(),
     SubmitCommand.Create(),

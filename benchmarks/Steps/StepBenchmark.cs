@@ -1,0 +1,81 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text.Json;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+using EegSearch.Training;
+using EegSearch.Training.Input;
+using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.Tensors;
+using MathNet.Numerics.Statistics;
+
+namespace EegSearch.Benchmarks.Steps;
+
+/// <summary>One training step on one thread, from reading the batch to the update. peer/steps.py does the same in PyTorch.</summary>
+internal static class StepBenchmark
+{
+    private const int FewestSteps = 3;
+    private const int MostSteps = 50;
+
+    public static JsonSerializerOptions Json { get; } = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
+
+    public static Command Create()
+    {
+        var only = new Argument<string[]>("case") { Description = "Only the cases whose names start like this", Arity = ArgumentArity.ZeroOrMore };
+        var path = new Option<string>("--path") { Description = "What runs the network", DefaultValueFactory = _ => "fast" };
+        path.AcceptOnlyFromAmong("fast", "layers", "tensors");
+        var seconds = new Option<double>("--seconds") { Description = "How long to repeat each network's step", DefaultValueFactory = _ => 1 };
+        var command = new Command("steps", "The median time of a training step, summed over each case's networks.") { only, path, seconds };
+        command.SetAction(parsed =>
+        {
+            TorchRuntime.Configure(threads: 1);
+            using var file = typeof(StepBenchmark).Assembly.GetManifestResourceStream("cases.json")!;
+            var timings = JsonSerializer.Deserialize<Case[]>(file, Json)!
+                .Where(each => parsed.GetValue(only) is not [_, ..] names || names.Any(name => each.Name.StartsWith(name, StringComparison.Ordinal)))
+                .Select(each => Measure(each, parsed.GetRequiredValue(path), parsed.GetValue(seconds)));
+            Console.WriteLine(JsonSerializer.Serialize(timings, Json));
+        });
+        return command;
+    }
+
+    private static Timing Measure(Case work, string path, double seconds)
+    {
+        using var data = new NoiseDataset(work.Batch, work.Channels, work.Samples, work.Classes);
+        var (wall, cpu, parameters) = (0.0, 0.0, 0L);
+        foreach (var given in work.Networks)
+        {
+            var (settings, part) = (ModelCatalog.Of(given).Resolve(given), data.Part(0, work.Batch));
+            var examples = InputPipeline.Fit(settings, data.Dataset, part).Training(data.Dataset, part);
+            var network = new Network(settings, examples.Shape);
+            var state = new EngineState(network.Layout.Initialize(1));
+            using var engine = path == "fast"
+                ? network.Start(TorchRuntime.Cpu, state)
+                : new TensorEngine(network, state, TorchRuntime.Cpu, path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts);
+            var (ownWall, ownCpu) = Median(step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }), seconds);
+            Console.Error.WriteLine($"{ownWall,10:0.00} ms {ownCpu,10:0.00} ms of CPU  {work.Channels}x{work.Samples} {given}");
+            (wall, cpu, parameters) = (wall + ownWall, cpu + ownCpu, parameters + network.Architecture.Parameters);
+        }
+
+        return new Timing(work.Name, work.Target, Math.Round(wall, 3), Math.Round(cpu, 3), parameters);
+    }
+
+    // The first step is left out: it compiles, allocates and fills caches.
+    private static (double Wall, double Cpu) Median(Action<int> step, double seconds)
+    {
+        step(0);
+        List<double> walls = [], cpus = [];
+        do
+        {
+            var (started, used) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
+            step(walls.Count + 1);
+            cpus.Add((Environment.CpuUsage.TotalTime - used).TotalMilliseconds);
+            walls.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
+        }
+        while (walls.Count < FewestSteps || (walls.Count < MostSteps && cpus.Sum() < 1000 * seconds));
+        return (walls.Median(), cpus.Median());
+    }
+
+    private sealed record Case(string Name, int Channels, int Samples, int Classes, int Batch, double Target, Settings[] Networks);
+
+    private sealed record Timing(string Name, double Target, double WallMs, double CpuMs, long Parameters);
+}

@@ -1,0 +1,110 @@
+using System.Text.Json.Serialization;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Models.Layers;
+using EegSearch.Shared.Parameters;
+using Spectre.Console;
+
+namespace EegSearch.Cli.Terminal;
+
+/// <summary>What <c>models</c> prints.</summary>
+internal static partial class ModelView
+{
+    private static readonly Parameter[] _common = [.. TrainingParameters.All, .. InputParameters.All];
+
+    public static void List(bool json)
+    {
+        if (json)
+        {
+            Output.Json(new Catalog([.. ModelCatalog.All.Select(model => Describe(model, Settings.Empty, null))]), ModelJson.Default.Catalog);
+            return;
+        }
+
+        var table = Output.Table("Model", "What it is", "Its own parameters");
+        foreach (var model in ModelCatalog.All)
+        {
+            table.AddTextRow(model.Name, model.Summary, string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name)));
+        }
+
+        Output.Answers.Write(table);
+        ShowParameters("Training", TrainingParameters.All, Settings.Empty, "Default");
+        ShowParameters("Input", InputParameters.All, Settings.Empty, "Default");
+        Output.Line("'eegsearch models NAME' shows one model's parameters, and a network's layers and size.");
+    }
+
+    public static void Show(ModelDefinition model, Settings given, SignalShape example, bool json)
+    {
+        var network = (model as NetworkDefinition)?.Build(model.Resolve(given), example);
+        var description = Describe(model, given, network);
+        if (json)
+        {
+            Output.Json(description, ModelJson.Default.Description);
+            return;
+        }
+
+        Output.Line($"{model.Name}: {model.Summary}");
+        var own = model.Parameters.Except(_common.Where(parameter => given[parameter.Name] is null));
+        ShowParameters("Parameter", own, given, given.Entries.Count == 0 ? "Default" : "Value");
+        Output.Line($"It also takes {string.Join(", ", model.Parameters.Except(own).Select(parameter => parameter.Name))}.");
+        if (description.Layers is not { } layers)
+        {
+            return;
+        }
+
+        var table = Output.Table("Layer", "Does", "Output", "Parameters");
+        table.Columns[^1].RightAligned();
+        foreach (var layer in layers)
+        {
+            table.AddTextRow(layer.Name, layer.Does, string.Join(" x ", layer.Output), layer.Parameters > 0 ? $"{layer.Parameters:N0}" : string.Empty);
+        }
+
+        Output.Answers.Write(table);
+        Output.Line($"{description.Parameters:N0} trainable parameters for {example.Channels} channels, {example.Samples} samples "
+            + $"and {example.Classes} classes.");
+    }
+
+    private static void ShowParameters(string title, IEnumerable<Parameter> parameters, Settings given, string valueTitle)
+    {
+        var table = Output.Table(title, valueTitle, "Takes", "Meaning");
+        foreach (var parameter in parameters)
+        {
+            table.AddTextRow(parameter.Name, $"{given[parameter.Name] ?? parameter.Default}", parameter.Accepts, parameter.Summary);
+        }
+
+        Output.Answers.Write(table);
+    }
+
+    private static Description Describe(ModelDefinition model, Settings given, Architecture? network) => new(
+        model.Name,
+        model.Summary,
+        model.IsNetwork,
+        network?.Example.Channels,
+        network?.Example.Samples,
+        network?.Example.Classes,
+        network?.Parameters,
+        network?.Layers.Select(placed => new LayerRow(
+            placed.Layer.Name, placed.Layer.Description, [placed.Output.Planes, placed.Output.Height, placed.Output.Width], (long)placed.Parameters)).ToList(),
+        [.. model.Parameters.Select(each => new SettingRow(each.Name, given[each.Name] ?? each.Default, each.Default, each.Accepts, each.Summary))]);
+
+    private sealed record Catalog(IReadOnlyList<Description> Models);
+
+    private sealed record Description(
+        string Name,
+        string Summary,
+        bool Network,
+        int? Channels,
+        int? Samples,
+        int? Classes,
+        long? Parameters,
+        IReadOnlyList<LayerRow>? Layers,
+        IReadOnlyList<SettingRow> Settings);
+
+    private sealed record LayerRow(string Name, string Does, int[] Output, long Parameters);
+
+    private sealed record SettingRow(string Name, Value Value, Value Default, string Accepts, string Summary);
+
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+    [JsonSerializable(typeof(Catalog))]
+    private sealed partial class ModelJson : JsonSerializerContext;
+}
