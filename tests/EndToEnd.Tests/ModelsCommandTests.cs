@@ -37,6 +37,6 @@ public sealed class ModelsCommandTests : IDisposable
         var refused = await _workspace.RunAsync(["models", .. arguments.Split(' ')]);
 
         Assert.Equal(2, refused.ExitCode);
-        Assert.Contains(advice, refused.Errors);
+        Assert.Contains(advice, refused.Stderr);
     }
 }
