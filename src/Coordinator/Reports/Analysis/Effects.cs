@@ -67,11 +67,17 @@ internal static class Effects
 
     private static string Short(Value value) => double.IsInteger(Number(value)) ? value.ToString() : $"{Number(value):g3}";
 
-    private static double? ShareOf(List<Level> levels) =>
-        levels.Count(level => level.Scores.Count > 0) > 1
-            && new VarianceShares([.. levels.SelectMany(level => level.Scores)]) is { Varies: true } shares
-            ? shares.Of([.. levels.SelectMany((level, index) => level.Scores.Select(_ => index))])
-            : null;
+    // With one finished candidate to each value, every parameter would explain everything.
+    private static double? ShareOf(List<Level> levels)
+    {
+        if (levels.Count(level => level.Scores.Count > 0) < 2 || !levels.Exists(level => level.Scores.Count > 1))
+        {
+            return null;
+        }
+
+        var shares = new VarianceShares([.. levels.SelectMany(level => level.Scores)]);
+        return shares.Varies ? shares.Of([.. levels.SelectMany((level, index) => level.Scores.Select(_ => index))]) : null;
+    }
 
     private static Interaction? InteractionOf(Effect first, Effect second)
     {

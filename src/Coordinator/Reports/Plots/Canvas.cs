@@ -28,7 +28,7 @@ internal sealed class Canvas(bool leaky)
         DefaultFontSize = FontSize,
         TextColor = Ink,
         Padding = new OxyThickness(0, 3, 0, 0),
-        PlotMargins = new OxyThickness(left, 6, right, 44),
+        PlotMargins = new OxyThickness(left, 6, right, 46),
         PlotAreaBorderThickness = new OxyThickness(0),
     };
 
@@ -53,6 +53,7 @@ internal sealed class Canvas(bool leaky)
         Maximum = names.Count - 0.5,
         MajorStep = every,
         MinorStep = every,
+        AxisTickToLabelDistance = 7,
         AxisTitleDistance = 7,
         LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) ?? string.Empty,
         TickStyle = TickStyle.None,

@@ -51,8 +51,8 @@ internal static class CurveSection
         if (drawn is [var only])
         {
             return Html.Join(Html.Note(Legend), Html.Panels(
-                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves), WideWidth, CurvePlot.Height, "Accuracy", only.Name),
-                findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss", only.Name)));
+                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves), WideWidth, CurvePlot.Height, "Accuracy"),
+                findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss")));
         }
 
         return Html.Join(

@@ -59,12 +59,13 @@ internal sealed class EffectSection(Findings findings)
 
     private string Summary(List<Effect> effects, List<Interaction> interactions)
     {
-        if (effects[0] is not { Share: { } share } first)
+        var first = effects[0];
+        var (best, worst) = (first.Levels.MaxBy(level => level.Mean)!, first.Levels.MinBy(level => level.Mean)!);
+        if (best.Mean == worst.Mean || (first.Share is null && effects.Count > 1))
         {
             return "The finished candidates are too few, or score too alike, to tell what matters.";
         }
 
-        var (best, worst) = (first.Levels.MaxBy(level => level.Mean)!, first.Levels.MinBy(level => level.Mean)!);
         var metric = findings.Results.Metric;
         return (effects.Count == 1 ? $"Only {first.Parameter} varied" : $"Of the parameters, {first.Parameter} explains most")
             + $": mean {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "

@@ -71,7 +71,7 @@ internal static class Opening
         var choice = chosen.Entries.Count == 0 ? null
             : winners.Count == 1 ? $"; the search selected {Spelled(chosen)}"
             : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Spelled(chosen)}"
-            : "; no one candidate was selected most often";
+            : "; the selections did not agree on a candidate";
         var subject = findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
     }
