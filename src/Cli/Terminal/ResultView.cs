@@ -60,7 +60,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         if (result.Test is { } test)
         {
             Line($"{result.Title}: test accuracy {Percent(test.Accuracy)} (95% CI {Span(test.Interval)})", Decoration.Bold);
-            Line($"  {Chance(test)}");
+            Context(test);
             Line($"  Kappa {Coefficient(test.Kappa)}, balanced accuracy {Percent(test.BalancedAccuracy)}, "
                 + $"F1 {Coefficient(test.F1)}, ROC-AUC {Coefficient(test.RocAuc)}.");
             if (test.SubjectSd is { } deviation)
@@ -76,6 +76,15 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         {
             console.Write(result.Selected.Count <= MostRows ? EachSelection(result) : CommonestSelections(result));
             Line("Validation scores chose the winners, so they are not estimates.", Decoration.Dim);
+        }
+    }
+
+    private void Context(TestScores test)
+    {
+        Line($"  {Chance(test)}");
+        if (FewSubjects(test) is { } caveat)
+        {
+            Line($"  {caveat}");
         }
     }
 
@@ -127,7 +136,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         Line(dataset, Decoration.Bold);
         if (groups.Select(group => group.Test).OfType<TestScores>().FirstOrDefault() is { } any)
         {
-            Line($"  {Chance(any)}");
+            Context(any);
         }
 
         var searched = groups.Exists(group => group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0));
@@ -160,8 +169,12 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             table.AddTextRow(Label(other), Points(lead), P(pair.SignedRank?.PHolm), P(pair.Mcnemar?.PHolm));
         }
 
-        console.Write(AlignRight(table, last: 3));
-        Line("Signed-rank test over subjects and McNemar's over segments, Holm-corrected.", Decoration.Dim);
+        if (table.Rows.Count > 0)
+        {
+            console.Write(AlignRight(table, last: 3));
+            Line("Signed-rank test over subjects and McNemar's over segments, Holm-corrected.", Decoration.Dim);
+        }
+
         foreach (var note in comparison.Notes)
         {
             Line(note);

@@ -10,7 +10,7 @@ internal static class Comparer
     public static IEnumerable<Comparison> Compare(IReadOnlyList<Evaluation> evaluations, bool withRankSum) => evaluations
         .GroupBy(evaluation => evaluation.Dataset.Name)
         .Where(groups => groups.Count(group => group.IsComplete) > 1)
-        .Select(groups => Compare([.. groups.Where(group => group.IsComplete)], groups.Count(), withRankSum));
+        .Select(groups => Compare([.. groups], withRankSum));
 
     /// <summary>One family of tests with Holm's correction filled in.</summary>
     public static TestOutcome?[] Corrected(TestOutcome?[] family)
@@ -22,8 +22,14 @@ internal static class Comparer
     public static string TooFewSubjects(int subjects) =>
         $"Too few subjects for a test over subjects: {subjects}, where at least {Significance.LeastSubjects} are needed.";
 
-    private static Comparison Compare(List<Evaluation> groups, int planned, bool withRankSum)
+    private static Comparison Compare(List<Evaluation> planned, bool withRankSum)
     {
+        // Groups that are one training under two names would count as two that agree perfectly.
+        var trainings = planned.Where(group => group.IsComplete)
+            .GroupBy(group => string.Join(' ', group.HeadlineFits.Select(fit => fit.Test.Trial)))
+            .ToList();
+        var groups = trainings.ConvertAll(twins => twins.First());
+        var incomplete = planned.Count(group => !group.IsComplete);
         var subjects = groups[0].Predictions.BySubject.Keys
             .Where(subject => groups.TrueForAll(group => group.Predictions.BySubject.ContainsKey(subject)))
             .ToArray();
@@ -55,9 +61,9 @@ internal static class Comparer
         string?[] notes =
         [
             enough ? null : TooFewSubjects(subjects.Length),
-            planned > groups.Count
-                ? $"{Wording.Count(planned - groups.Count, "group")} without a complete test had to be left out."
-                : null,
+            incomplete > 0 ? $"{Wording.Count(incomplete, "group")} without a complete test had to be left out." : null,
+            .. trainings.Where(twins => twins.Count() > 1).Select(twins =>
+                $"{Wording.List(twins.Select(twin => Wording.Label(twin.Group)))} are the same training, compared once."),
             groups.Count > MostForAllPairs
                 ? "With so many groups, only the first one listed is compared with each of the others."
                 : null,

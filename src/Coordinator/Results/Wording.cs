@@ -19,6 +19,10 @@ public static class Wording
     public static string Chance(TestScores test) => $"Chance is {Percent(test.Chance)}; on {Count(test.Segments, "segment")} "
         + (test.AccuracyToBeatChance is { } needed ? $"it takes {Percent(needed)} to beat it." : "no accuracy could beat it.");
 
+    public static string? FewSubjects(TestScores test) => test.Subjects.Count is > 1 and < Significance.LeastSubjects
+        ? $"With only {test.Subjects.Count} test subjects, intervals are rough and likely too narrow."
+        : null;
+
     public static string Points(double difference) => $"{difference * 100:+0.0;-0.0;0.0}";
 
     public static string Coefficient(double? value) => value is { } known ? $"{known:0.000;-0.000;0.000}" : Missing;
@@ -38,9 +42,9 @@ public static class Wording
         ? $"{string.Join(", ", all[..^1])} and {all[^1]}"
         : string.Concat(items);
 
-    /// <summary>A group's name. Models and roles speak for themselves; other values need their parameter's name.</summary>
+    /// <summary>A group's name. Models, shapes and roles speak for themselves; other values need their parameter's name.</summary>
     public static string Label(Settings group) => string.Join(", ", group.Entries.Select(entry =>
-        entry.Name is "model" or Selection.RoleKey ? entry.Value.ToString() : $"{entry.Name}={entry.Value}"));
+        entry.Name is "model" or "input_shape" or Selection.RoleKey ? entry.Value.ToString() : $"{entry.Name}={entry.Value}"));
 
     public static string Title(string dataset, Settings group) => group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
 

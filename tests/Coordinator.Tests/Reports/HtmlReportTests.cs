@@ -37,6 +37,8 @@ public sealed partial class HtmlReportTests
         ["Parzen"] = new("space: {model: eegnet, learning_rate: {min: 1e-4, max: 0.1, log: true}, dropout: {min: 0, max: 0.6}}\n"
             + Nested + "strategy: {kind: tpe, budget: 9}"),
         ["Wilson's, over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}") { Subjects = 1 },
+        ["the same training"] =
+            new("space: {model: eegnet, loss: [nll, cross-entropy]}\nprotocol: {kind: holdout, compare: [loss]}"),
         ["This search is running"] = _search with { Waits = _ => true },
         ["1 of 3 test fits is missing"] =
             _search with { Waits = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments[0] == 0 },

@@ -193,6 +193,18 @@ public sealed class SearchResultsTests
     }
 
     [Fact]
+    public void Compare_TwinShapes_CountsThemOnceAndSaysSo()
+    {
+        var comparison = Assert.Single(new MadeUpSearch("""
+            space: {model: shape-cnn, input_shape: [TxC, CxT, Tx1xC]}
+            protocol: {kind: holdout, split_by: segment, compare: [input_shape]}
+            """).Results().Comparisons);
+
+        Assert.Equal("CxT", Wording.Label(Assert.Single(comparison.Pairs).Second));
+        Assert.Equal(["TxC and Tx1xC are the same training, compared once."], comparison.Notes);
+    }
+
+    [Fact]
     public void Compare_TwoCrossedParameters_GivesATwoWayAnova()
     {
         var search = new MadeUpSearch(

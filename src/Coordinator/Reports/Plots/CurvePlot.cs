@@ -11,9 +11,11 @@ internal static class CurvePlot
     public const int Height = 230;
     private const int MostPoints = 150;
 
-    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves)
+    /// <summary>The scale starts at <paramref name="least"/>, so that plots side by side can share it.</summary>
+    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves, double least)
     {
         var axis = Canvas.Scale(AxisPosition.Left, "Accuracy", percent: true);
+        (axis.Minimum, axis.Maximum) = (Math.Min(least, 0.9) - 0.01, 1.01);
         return Of(curves, axis, epoch => epoch.TrainAccuracy, epoch => epoch.Validation?.Accuracy);
     }
 

@@ -13,12 +13,17 @@ internal static class ComparisonSection
         findings.HeadingOf(comparison.Dataset),
         Html.Join(comparison.Notes.Select(Html.Paragraph)),
         AnovaTable.Of(comparison.Anova),
-        Pairs(comparison.Pairs),
-        Findings.LeftOut(comparison.Pairs.Count, MostPairs, "pairs", "--json"),
-        Html.Note("Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs: "
-            + "Tukey's by itself, the others by Holm's method. Effect sizes are rank-biserial r and Cohen's g. McNemar's test "
-            + "takes segments to be independent, so it speaks of these subjects and not of new ones."
-            + (findings.Protocol.Repeats > 1 ? " It uses the first seed's predictions." : null))));
+        comparison.Pairs.Count == 0 ? default : Html.Join(
+            Pairs(comparison.Pairs),
+            Findings.LeftOut(comparison.Pairs.Count, MostPairs, "pairs", "--json"),
+            Html.Note(Legend(comparison.Pairs[0], findings.Protocol.Repeats)))));
+
+    private static string Legend(PairComparison pair, int repeats) =>
+        "Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs "
+        + $"by Holm's method{(pair.TukeyP is null ? null : ", except Tukey's, which corrects itself")}. "
+        + (pair.SignedRank is null ? null : "r is the rank-biserial correlation. ")
+        + "g is Cohen's effect size for McNemar's test, which takes segments to be independent, and so speaks of these "
+        + $"subjects and not of new ones.{(repeats > 1 ? " It uses the first seed's predictions." : null)}";
 
     private static Html Pairs(IReadOnlyList<PairComparison> pairs)
     {

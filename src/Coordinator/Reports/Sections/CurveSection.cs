@@ -48,16 +48,18 @@ internal static class CurveSection
             return default;
         }
 
+        var least = drawn.SelectMany(result => result.Curves).SelectMany(curve => curve)
+            .Min(epoch => Math.Min(epoch.TrainAccuracy, epoch.Validation?.Accuracy ?? 1));
         if (drawn is [var only])
         {
             return Html.Join(Html.Note(Legend), Html.Panels(
-                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves), WideWidth, CurvePlot.Height, "Accuracy"),
+                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves, least), WideWidth, CurvePlot.Height, "Accuracy"),
                 findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss")));
         }
 
         return Html.Join(
             Html.Note(Legend),
-            Panels(CurvePlot.Accuracy, "accuracy"),
+            Panels(curves => CurvePlot.Accuracy(curves, least), "accuracy"),
             Html.Folded("Loss", Panels(CurvePlot.Loss, "loss")),
             Findings.LeftOut(findings.Evaluations.Count, Findings.MostInDetail, "results", "--format csv --table epochs"));
 

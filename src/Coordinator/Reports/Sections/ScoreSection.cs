@@ -42,7 +42,7 @@ internal static class ScoreSection
         var least = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
         var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(least, 1), first.Chance);
         const string Caption = "with its 95% interval. Dots are subjects; the dashed line is chance.";
-        return findings.Canvas.Figure(plot, rows.Count == 1 ? 420 : 490, DotPlot.Height(rows.Count), "Test accuracy", Caption);
+        return findings.Canvas.Figure(plot, rows.Count == 1 ? 400 : 490, DotPlot.Height(rows.Count), "Test accuracy", Caption);
     }
 
     private static Html Scores(Findings findings, List<GroupResult> results)
@@ -73,7 +73,7 @@ internal static class ScoreSection
         });
         return Html.Join(
             Table.Sortable(headers, rows),
-            Html.Paragraph(Chance(first)),
+            Html.Paragraph($"{Chance(first)} {FewSubjects(first)}"),
             Findings.LeftOut(results.Count, MostRows, "results", "--json"),
             Html.Note("Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
                 + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."));
