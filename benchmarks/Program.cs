@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EegSearch.Benchmarks.Queue;
+using EegSearch.Benchmarks.Reports;
 using EegSearch.Benchmarks.Samplers;
 using EegSearch.Benchmarks.Steps;
 
@@ -11,11 +12,15 @@ var scores = new Argument<string?>("scores") { Description = "Scores of a real g
 var samplers = new Command("samplers", "How close tpe and random come to the best candidate.") { scores };
 samplers.SetAction(parsed => SamplerBenchmark.Run(parsed.GetValue(scores)));
 
+var report = new Command("report", "The time and size of a report on 100,000 trials.");
+report.SetAction(_ => ReportBenchmark.Run());
+
 var root = new RootCommand("EegSearch's side of the benchmarks. benchmarks/run compares them with the peer's.")
 {
     StepBenchmark.Create(),
     MemoryBenchmark.Create(),
     queue,
     samplers,
+    report,
 };
 return await root.Parse(args).InvokeAsync();
