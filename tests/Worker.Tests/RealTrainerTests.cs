@@ -1,6 +1,7 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Training;
 using EegSearch.Worker.Trainers;
 
 namespace EegSearch.Worker.Tests;
@@ -30,6 +31,19 @@ public sealed class RealTrainerTests : WorkerRig
         Assert.Equal(undisturbed.Model, resumed.Model);
         var firstTrained = await Coordinator.Epochs.WaitAsync(report => report.Attempt.Id == resumed.Attempt.Id);
         Assert.Equal(saved.Epoch + 1, firstTrained.Metrics.Epoch);
+    }
+
+    // A trainer ignores how its warm-up ends, so only this test would notice it breaking.
+    [Fact]
+    public void WarmUp_WithOrWithoutAJobWaiting_GivesWayOrTrains()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Trainers warm up only on Linux.");
+        var (runner, asked) = (new TrialRunner("cpu"), 0);
+
+        Assert.Throws<OperationCanceledException>(() => new WarmUpTrial(() => true).Run(runner));
+        new WarmUpTrial(() => ++asked < 0).Run(runner);
+
+        Assert.InRange(asked, 2, int.MaxValue);
     }
 
     private static Part PartOf(int first, int count) => new()

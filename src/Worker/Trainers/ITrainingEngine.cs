@@ -9,6 +9,9 @@ internal interface ITrainingEngine
 {
     Ready Open(Setup setup);
 
+    /// <summary>Makes the first trial quicker. It gives way to a job, by throwing if need be.</summary>
+    void WarmUp(Func<bool> jobWaiting);
+
     /// <summary>Null when the observer stopped it at a checkpoint.</summary>
     TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer);
 

@@ -23,6 +23,8 @@ internal sealed class TorchEngine : ITrainingEngine
         return ready;
     }
 
+    public void WarmUp(Func<bool> jobWaiting) => new WarmUpTrial(jobWaiting).Run(_runner!);
+
     public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer) =>
         _runner!.Run(spec, dataset, checkpoint, observer);
 

@@ -43,6 +43,9 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
         // A slot has one core, so there is none to collect garbage on in the background.
         environment["DOTNET_gcServer"] = environment["DOTNET_gcConcurrent"] = "0";
 
+        // Gathering a profile slows the first trials, and the kernels are compiled without one anyway.
+        environment.TryAdd("DOTNET_TieredPGO", "0");
+
         // Trainers end by being killed, which would leave each one's diagnostic sockets in the temporary folder.
         environment.TryAdd("DOTNET_EnableDiagnostics", "0");
         if (Gpu is { } gpu)

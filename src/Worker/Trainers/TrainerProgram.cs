@@ -30,6 +30,15 @@ public static class TrainerProgram
         using var jobs = new BlockingCollection<JobObserver>();
         new Thread(() => TakeOrders(bond, jobs)) { IsBackground = true, Name = "Orders" }.Start();
         bond.Send(Guard(engine, () => new Report { Ready = engine.Open(setup) }));
+        if (!setup.Survey && !setup.Gpu && OperatingSystem.IsLinux())
+        {
+            // How it ends is of no interest: a real trial would meet the same fault, and report it.
+            Guard(engine, () =>
+            {
+                engine.WarmUp(() => jobs.Count > 0);
+                return new Report();
+            });
+        }
 
         using var datasets = new MappedDatasets();
         foreach (var observer in jobs.GetConsumingEnumerable())

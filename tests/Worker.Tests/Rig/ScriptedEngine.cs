@@ -18,6 +18,8 @@ internal sealed class ScriptedEngine : ITrainingEngine
 
     public Ready Open(Setup setup) => new() { TorchVersion = "scripted", Gpus = setup.Survey ? 2 : 0 };
 
+    public void WarmUp(Func<bool> jobWaiting) => throw new IOException("A failed warm-up must cost nothing.");
+
     public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer)
     {
         var result = new TrialResult();
