@@ -24,13 +24,16 @@ public sealed class TrainerFaultTests : WorkerRig
     [Fact]
     public async Task Run_TrainerHangs_IsKilledAndReplaced()
     {
+        var attempt = Offer("hang");
         StartWorker(Defaults with { HangTimeout = TimeSpan.FromSeconds(1) });
 
-        var abandoned = await AbandonedAsync(Offer("hang"));
+        var abandoned = await AbandonedAsync(attempt);
 
         Assert.Equal(Reason.Failed, abandoned.Reason);
         Assert.Contains("no sign of life for 1 s", abandoned.Error);
-        await TrainerOfAsync(Offer());
+
+        // A slot claims only once it has a live trainer.
+        await Coordinator.Claims.WaitAsync(skip: 1);
     }
 
     [Fact]

@@ -86,8 +86,8 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
         {
             if (report.Epoch is { } epoch)
             {
-                shift.Epochs.Post(Lease.Attempt, epoch);
                 shift.Metrics.EpochEnded(epoch);
+                shift.Epochs.Post(Lease.Attempt, epoch);
             }
             else if (report.Checkpoint is { } checkpoint)
             {

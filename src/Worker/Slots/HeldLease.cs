@@ -10,6 +10,7 @@ internal sealed class HeldLease : IAsyncDisposable
     // A refused heartbeat is also how a cancelled search stops its trials, so they are frequent even under a long lease.
     private const double LongestIntervalSeconds = 2;
     private const double ShortestIntervalSeconds = 0.05;
+    private const double ShortestTimeoutSeconds = 10;
 
     private readonly long _claimed = Stopwatch.GetTimestamp();
     private readonly CancellationTokenSource _lost = new();
@@ -42,7 +43,7 @@ internal sealed class HeldLease : IAsyncDisposable
     private async Task RenewAsync(Shift shift)
     {
         var interval = TimeSpan.FromSeconds(Math.Clamp(Lease.LeaseSeconds / 4, ShortestIntervalSeconds, LongestIntervalSeconds));
-        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, LongestIntervalSeconds));
+        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, ShortestTimeoutSeconds));
         while (!_lost.IsCancellationRequested)
         {
             await Task.Delay(interval, _done.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
