@@ -74,7 +74,7 @@ services:
     profiles: [gpu]
     build: {context: .., dockerfile: Dockerfile.worker}
     image: eegsearch-worker
-    command: [worker, --device, cuda, --listen, 0.0.0.0, --http-port, "5053", --log-format, json]
+    command: [worker, --device, cuda, --listen, 0.0.0.0, --http-port, "5053", --stop-grace, "100", --log-format, json]
     deploy:
       resources:
         reservations:

@@ -22,4 +22,4 @@ set -euo pipefail
 export XDG_CACHE_HOME=${SLURM_TMPDIR:-${TMPDIR:-/tmp}}/eegsearch-$UID
 
 # exec, so that the signal reaches the worker and not this shell.
-exec "${EEGSEARCH:-eegsearch}" worker --device "${EEGSEARCH_DEVICE:-cuda}" --slots "${SLURM_CPUS_PER_TASK:-1}" --exit-when-idle "$@"
+exec "${EEGSEARCH:-eegsearch}" worker --device "${EEGSEARCH_DEVICE:-cuda}" --slots "${SLURM_CPUS_PER_TASK:-1}" --stop-grace 60 --exit-when-idle "$@"

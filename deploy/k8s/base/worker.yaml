@@ -26,7 +26,7 @@ spec:
       containers:
         - name: worker
           image: eegsearch-worker
-          args: [worker, --device, cuda, --slots, "4", --listen, 0.0.0.0, --http-port, "5053", --log-format, json]
+          args: [worker, --device, cuda, --slots, "4", --listen, 0.0.0.0, --http-port, "5053", --stop-grace, "100", --log-format, json]
           env:
             - {name: EEGSEARCH_SERVER, value: "http://coordinator:5051"}
             - name: EEGSEARCH_WORKER_TOKEN

@@ -1,0 +1,138 @@
+"""Runs each part of the benchmark for us and for the peer in turn, and prints a table. Start it with benchmarks/run."""
+
+import json
+import os
+import sqlite3
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import uuid
+from pathlib import Path
+
+import psycopg2
+
+HERE = Path(__file__).resolve().parent
+EEGSEARCH = HERE.parent / "eegsearch"
+OURS = ["dotnet", HERE.parent / "artifacts/bin/Benchmarks/release/EegSearch.Benchmarks.dll"]
+DATA = Path(sys.argv[1])
+FILES = f"datasets.physionet.files={DATA}/S{{subject}}/S{{subject}}R{{run}}.edf"
+LARGE_GRID = [
+    "space.activation=[elu, square, relu, leaky-relu]", "space.learning_rate=[0.001, 0.01, 0.1, 1]", "space.epochs=[20, 40, 60, 80]",
+    "protocol.outer_folds=4", "protocol.inner_folds=4"]
+
+
+def run(command, folder=None):
+    """The seconds from start to exit, and the JSON that was printed last."""
+    started = time.perf_counter()
+    done = subprocess.run([str(word) for word in command], cwd=folder, capture_output=True, text=True, check=False)
+    seconds = time.perf_counter() - started
+    if done.returncode != 0:
+        sys.exit(f"{command} failed:\n{done.stderr}")
+    return seconds, json.loads(done.stdout)
+
+
+def peer(script, *arguments):
+    return run([sys.executable, HERE / "peer" / script, *arguments])
+
+
+def row(work, ours, theirs="", ratio=None, target=""):
+    print(f"| {work} | {ours} | {theirs} | {'' if ratio is None else f'{ratio:.2g}' if ratio < 10 else f'{ratio:.0f}'} | {target} |", flush=True)
+
+
+def median(measure, times):
+    return statistics.median(measure() for _ in range(times))
+
+
+def our_search(file, settings=(), slots=None):
+    """From an empty store: the seconds that the process took, and the share of the search that its slots spent in epochs."""
+    with tempfile.TemporaryDirectory() as folder:
+        flags = [word for setting in [FILES, *settings] for word in ("--set", setting)] + (["--slots", slots] if slots else [])
+        seconds, _ = run([EEGSEARCH, "run", file, "--json", "--database", "searches.db", *flags], folder)
+        with sqlite3.connect(Path(folder) / "searches.db") as store:
+            (training,), = store.execute("SELECT sum(seconds) FROM epochs")
+            (span, workers), = store.execute(
+                "SELECT (SELECT ended_at - submitted_at FROM searches), count(DISTINCT worker) FROM attempts")
+    return {"seconds": seconds, "training": 1000 * training / span / workers}
+
+
+def search():
+    file = HERE / "searches/one-subject.yaml"
+    ours, theirs = median(lambda: our_search(file)["seconds"], 5), peer("nested_search.py", DATA)[0]
+    row("Whole nested search, 32 candidates, 2 x 2 folds", f"{ours:.2f} s", f"{theirs:.0f} s", theirs / ours, 10)
+    ours, theirs = our_search(file, LARGE_GRID)["seconds"], peer("nested_search.py", DATA, "--extrapolate")[1]["seconds"]
+    row("128 candidates, 4 x 4 folds (the peer extrapolated)", f"{ours:.0f} s", f"{theirs:.0f} s", theirs / ours, 50)
+
+
+def slots():
+    one, two = (our_search(HERE / "searches/one-subject.yaml", LARGE_GRID, count) for count in ("1", "2"))
+    row("The 128 candidates on two slots, against one", f"{two['seconds']:.0f} s", f"{one['seconds']:.0f} s", one["seconds"] / two["seconds"], 1.8)
+    row("Two slots: share of that search spent inside epochs", f"{two['training']:.1%}", target="95%")
+
+
+def compare_steps(cases):
+    for case in cases:
+        fast, theirs = run([*OURS, "steps", case])[1], peer("steps.py", case)[1]
+        for ours, other in zip(fast, theirs):
+            row(f"Step, {ours['name']}", f"{ours['wall_ms']:.3g} ms" if ours["wall_ms"] < 100 else f"{ours['wall_ms']:.0f} ms",
+                f"{other['wall_ms']:.0f} ms", other["wall_ms"] / ours["wall_ms"], ours["target"])
+
+
+def steps():
+    compare_steps(["eegnet", "shallow", "deep", "cnn", "lstm"])
+
+
+def grids():
+    compare_steps(["convnets", "input-shapes"])
+
+
+def layers():
+    cases = ["eegnet", "shallow", "deep", "cnn", "lstm"]
+    for ours, plain in zip(run([*OURS, "steps", *cases])[1], run([*OURS, "steps", *cases, "--path", "layers"])[1]):
+        row(f"Step, {ours['name']}, against our layer-by-layer network", f"{ours['wall_ms']:.1f} ms", f"{plain['wall_ms']:.0f} ms",
+            plain["wall_ms"] / ours["wall_ms"])
+
+
+def new_database():
+    server, name = os.environ["EEGSEARCH_TEST_DATABASE"], f"benchmark_{uuid.uuid4().hex}"
+    connection = psycopg2.connect(server)
+    connection.autocommit = True
+    connection.cursor().execute(f"CREATE DATABASE {name}")
+    connection.close()
+    return f"{server.rsplit('/', 1)[0]}/{name}"
+
+
+def queue():
+    rates = run([*OURS, "queue", new_database()])[1]
+    theirs = max(peer("queue_rate.py", new_database(), workers, 240)[1]["trials_per_second"] for workers in (1, 8))
+    usual = rates["eight_workers"]
+    row("Trials that do nothing, a second", usual, f"{theirs:.0f}", usual / theirs, "10, and 500 a second")
+    for key, case in [("two_hundred_workers", "200 workers"), ("many_queued", "100,000 queued"), ("many_finished", "100,000 finished")]:
+        row(f"The same with {case}, against that", rates[key], usual, rates[key] / usual, 0.8)
+
+
+def prepare():
+    with tempfile.TemporaryDirectory() as folder:
+        command = [EEGSEARCH, "data", "prepare", HERE / "prepare.yaml", "--set", FILES, "--out", f"{folder}/ours.npz", "--json"]
+        ours, theirs = median(lambda: run(command)[0], 5), median(lambda: peer("prepare.py", DATA, f"{folder}/peer.npz")[0], 3)
+    row("Preparing ten subjects with a band-pass", f"{ours:.2f} s", f"{theirs:.2f} s", theirs / ours, 3)
+
+
+def memory():
+    row("Trainer memory after 10 and 1,000 trials", json.dumps(run([*OURS, "memory"])[1]), target="within 10%")
+
+
+def report():
+    made = run([*OURS, "report"])[1]
+    row(f"A report on {made['trials']:,} trials", f"{made['seconds']:.1f} s, {made['bytes'] / 1e6:.2f} MB", target="10 s, 10 MB")
+
+
+PARTS = {part.__name__: part for part in [search, slots, steps, layers, grids, queue, prepare, memory, report]}
+
+if __name__ == "__main__":
+    if set(sys.argv[2:]) - PARTS.keys():
+        sys.exit(f"The parts are: {', '.join(PARTS)}.")
+    print("| Work | EegSearch | Compared with | Ratio | Target |\n|---|---|---|---|---|")
+    for name in sys.argv[2:] or PARTS:
+        PARTS[name]()
