@@ -6,7 +6,7 @@ namespace EegSearch.EndToEnd.Tests;
 
 public sealed class RunTests : IDisposable
 {
-    private const string Longer = "[30, 60]";
+    private const string Longer = "[200, 400]";
 
     private static readonly Lazy<Task<Outcome>> _undisturbed = new(async () =>
     {
@@ -38,7 +38,8 @@ public sealed class RunTests : IDisposable
     {
         var file = _user.Write("search.yaml", SearchFiles.Small(Longer));
         var first = _user.Start("run", file, "--slots", "2");
-        await first.SaysAsync(@"[1-9]/10 trials");
+        await first.SaysAsync("10 trials, with");
+        await Eventually.HoldsAsync(() => Task.FromResult(Query("SELECT count(*) FROM outcomes") > 0), "a trial had finished");
         var trainers = Machine.ChildrenOf(first.Id);
 
         first.Send(Enum.Parse<Signal>(signal));

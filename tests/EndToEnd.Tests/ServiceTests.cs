@@ -18,7 +18,7 @@ public sealed class ServiceTests : IDisposable
     {
         await using var database = await TestDatabase.CreateAsync();
         await using var restored = await TestDatabase.CreateAsync();
-        var file = _user.Write("search.yaml", SearchFiles.Small("[20, 40]"));
+        var file = _user.Write("search.yaml", SearchFiles.Small("[100, 200]"));
         var local = await _user.RunAsync("run", file, "--slots", "1", "--json");
         var coordinator = await ServeAsync(database.Url, "--lease", "4", "--log-format", "json");
         (await _user.RunAsync("submit", file)).Succeeded();

@@ -75,12 +75,7 @@ internal static class ExportCommand
 
     private static async Task<ModelList> TrainedAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
     {
-        var request = new ModelsRequest { Search = (await service.StatusAsync(parsed, cancellation)).Search };
-        if (parsed.GetValue(_fold) is { } fold)
-        {
-            request.Fold = fold;
-        }
-
+        var request = new ModelsRequest { Search = (await service.StatusAsync(parsed, cancellation)).Search, Fold = parsed.GetValue(_fold) };
         var list = await AskAsync(cancellation);
         if (IsReady(list))
         {
@@ -123,7 +118,7 @@ internal static class ExportCommand
             Dataset = model.Dataset,
             Group = Settings.FromJson(model.Group),
             Subject = model.Subject.Length > 0 ? model.Subject : null,
-            Fold = model.HasFold ? model.Fold : null,
+            Fold = model.Fold,
             Params = Settings.FromJson(model.Params),
             Table = new DatasetTable(dataset.Rate, dataset.Samples, dataset.Channels, dataset.Classes, []),
             Preparation = dataset.Preparation,

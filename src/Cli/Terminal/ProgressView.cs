@@ -26,13 +26,12 @@ internal static class ProgressView
     private static Action<SearchStatus> LogLines()
     {
         var clock = Stopwatch.StartNew();
-        (TimeSpan At, int Tenth, string State)? written = null;
+        var written = (At: TimeSpan.Zero, Tenth: 0, State: "running");
         return status =>
         {
             var tenth = (int)(status.Progress * 10);
             var pause = TimeSpan.FromSeconds(Math.Clamp(clock.Elapsed.TotalSeconds / 10, 10, 300));
-            if (status.Ended is null
-                && (written is not { } before || tenth > before.Tenth || status.State != before.State || clock.Elapsed - before.At > pause))
+            if (status is { Ended: null, Progress: < 1 } && (tenth > written.Tenth || status.State != written.State || clock.Elapsed - written.At > pause))
             {
                 var leader = status.Leaders is [var best, ..] ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})" : null;
                 Output.Note($"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}");

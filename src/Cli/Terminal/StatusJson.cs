@@ -22,7 +22,7 @@ internal sealed class StatusDocument(SearchStatus status)
 
     public double Progress => status.Progress;
 
-    public double? SecondsLeft => status.HasSecondsLeft ? status.SecondsLeft : null;
+    public double? SecondsLeft => status.SecondsLeft;
 
     public string Metric => status.Metric;
 

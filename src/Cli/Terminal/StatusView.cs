@@ -84,7 +84,7 @@ internal static class StatusView
     public static string Outlook(SearchStatus status) => status switch
     {
         { State: not "running" } => status.State,
-        { HasSecondsLeft: true } => $"about {Duration(TimeSpan.FromSeconds(Math.Min(status.SecondsLeft, int.MaxValue)))} left",
+        { SecondsLeft: { } left } => $"about {Duration(TimeSpan.FromSeconds(Math.Min(left, int.MaxValue)))} left",
         { Counts: { Running: 0, Queued: > 0 } } => "waiting for a worker",
         _ => "training",
     };

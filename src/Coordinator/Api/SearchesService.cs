@@ -26,6 +26,7 @@ internal sealed class SearchesService(
     private const int ChunkCharacters = 64 << 10;
 
     private static readonly TimeSpan _watchInterval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan _longestSilence = TimeSpan.FromSeconds(5);
 
     public override async Task<SearchStatus> Submit(SubmitRequest request, ServerCallContext context) =>
         await AnnounceAsync(await submissions.SubmitAsync(request, context.CancellationToken));
@@ -37,14 +38,15 @@ internal sealed class SearchesService(
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
         var search = await searches.ResolveAsync(request.Search);
-        for (SearchStatus? sent = null; ;)
+        for (var (sent, sentAt) = (new SearchStatus(), 0L); ;)
         {
             var (changed, started) = (signals.SearchChanged, Stopwatch.GetTimestamp());
             var status = await StatusAsync(search);
             var effort = Stopwatch.GetElapsedTime(started);
-            if (!status.Equals(sent))
+            if (!status.Equals(sent) || Stopwatch.GetElapsedTime(sentAt) > _longestSilence)
             {
-                await responseStream.WriteAsync(sent = status, ending.Token);
+                await responseStream.WriteAsync(status, ending.Token);
+                (sent, sentAt) = (status, started);
             }
 
             if (status.Ended is not null)
@@ -94,7 +96,7 @@ internal sealed class SearchesService(
     }
 
     public override async Task<ModelList> GetModels(ModelsRequest request, ServerCallContext context) =>
-        await models.ListAsync(await searches.ResolveAsync(request.Search), request.HasFold ? request.Fold : null);
+        await models.ListAsync(await searches.ResolveAsync(request.Search), request.Fold);
 
     public override Task<SearchStatus> Pause(SearchName request, ServerCallContext context) =>
         ChangeAsync(request, "paused", search => searches.SetPausedAsync(search, paused: true));

@@ -80,7 +80,7 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
         Gauge("eegsearch.trials", "Trials by search and state", Trials);
         Gauge("eegsearch.search.running", "1 while a search is running", search => [Of(search, search.State == "running" ? 1 : 0)]);
         Gauge("eegsearch.search.progress", "The share of a search's work that is done", search => [Of(search, search.Progress)]);
-        Gauge("eegsearch.search.seconds_left", "Time left at the present pace", search => search.HasSecondsLeft ? [Of(search, search.SecondsLeft)] : []);
+        Gauge("eegsearch.search.seconds_left", "Time left at the present pace", search => search.SecondsLeft is { } left ? [Of(search, left)] : []);
         Gauge("eegsearch.search.best_validation", "The leader's mean validation score", search => search.Leaders is [var best, ..] ? [Of(search, best.Validation)] : []);
         return meter;
 

@@ -16,7 +16,7 @@ public sealed class FaultTests(ITestOutputHelper output)
         space:
           model: eegnet
           learning_rate: [0.001, 0.003, 0.01]
-          epochs: [60, 240]
+          epochs: [100, 400]
           keep: best-loss
           batch_size: 8
         protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
