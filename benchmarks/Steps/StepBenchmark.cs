@@ -14,6 +14,8 @@ namespace EegSearch.Benchmarks.Steps;
 /// <summary>One training step on one thread, from reading the batch to the update. peer/steps.py does the same in PyTorch.</summary>
 internal static class StepBenchmark
 {
+    // A step of several seconds varies little, and is not repeated.
+    private const double LongSeconds = 3;
     private const int FewestSteps = 3;
     private const int MostSteps = 50;
 
@@ -71,7 +73,7 @@ internal static class StepBenchmark
             cpus.Add((Environment.CpuUsage.TotalTime - used).TotalMilliseconds);
             walls.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
         }
-        while (walls.Count < FewestSteps || (walls.Count < MostSteps && cpus.Sum() < 1000 * seconds));
+        while (walls.Count < MostSteps && cpus.Sum() / 1000 < Math.Max(seconds, walls.Count < FewestSteps ? LongSeconds : 0));
         return (walls.Median(), cpus.Median());
     }
 

@@ -13,6 +13,8 @@ import torch
 
 import networks
 
+# A step of several seconds varies little, and is not repeated.
+LONG_SECONDS = 3
 FEWEST_STEPS = 3
 MOST_STEPS = 50
 
@@ -39,8 +41,11 @@ def median_step(network, signals, labels, seconds):
 
     step()
     times = []
-    while len(times) < FEWEST_STEPS or (len(times) < MOST_STEPS and sum(cpu for _, cpu in times) < 1000 * seconds):
+    while len(times) < MOST_STEPS:
         times.append(step())
+        spent = sum(cpu for _, cpu in times) / 1000
+        if spent >= seconds and (len(times) >= FEWEST_STEPS or spent >= LONG_SECONDS):
+            break
     return [statistics.median(column) for column in zip(*times)]
 
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Training.Networks.Vectors.Kernels;
@@ -21,6 +22,7 @@ internal sealed unsafe class DenseLayer : VectorLayer
         _bias = Weights(placed, "bias");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(Batch batch)
     {
         for (var index = 0; index < batch.Tiles * _units; index++)
@@ -36,6 +38,7 @@ internal sealed unsafe class DenseLayer : VectorLayer
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Backward(Batch batch)
     {
         for (var unit = 0; unit < _units; unit++)
