@@ -18,8 +18,10 @@ internal static class MemoryBenchmark
         var trials = new Option<int>("--trials") { DefaultValueFactory = _ => 1000 };
         var epochs = new Option<int>("--epochs") { DefaultValueFactory = _ => 2 };
         var settings = new Option<string>("--settings") { Description = "As JSON", DefaultValueFactory = _ => """{"model": "eegnet"}""" };
-        var command = new Command("memory", "Resident memory after 10 trials on 64x640, and after many.") { trials, epochs, settings };
-        command.SetAction(parsed => Run(Settings.FromJson(parsed.GetRequiredValue(settings)), parsed.GetValue(trials), parsed.GetValue(epochs)));
+        var command =
+            new Command("memory", "Resident memory after 10 trials on 64x640, and after many.") { trials, epochs, settings };
+        command.SetAction(parsed =>
+            Run(Settings.FromJson(parsed.GetRequiredValue(settings)), parsed.GetValue(trials), parsed.GetValue(epochs)));
         return command;
     }
 
@@ -30,7 +32,12 @@ internal static class MemoryBenchmark
         var spec = new TrialSpec
         {
             Settings = ModelCatalog.Of(settings).Resolve(settings).ToJson(),
-            Fold = new Fold { Train = data.Part(0, Segments), Validation = data.Part(Segments, Segments), Test = data.Part(2 * Segments, Segments) },
+            Fold = new Fold
+            {
+                Train = data.Part(0, Segments),
+                Validation = data.Part(Segments, Segments),
+                Test = data.Part(2 * Segments, Segments),
+            },
             Stops = { epochs },
             KeepModel = true,
         };
@@ -43,7 +50,8 @@ internal static class MemoryBenchmark
             early = trial <= EarlyTrials ? Environment.WorkingSet : early;
         }
 
-        var growth = new Growth(trials, early >> 20, Environment.WorkingSet >> 20, (Environment.CpuUsage.TotalTime - used).TotalSeconds);
+        var growth = new Growth(
+            trials, early >> 20, Environment.WorkingSet >> 20, (Environment.CpuUsage.TotalTime - used).TotalSeconds);
         Console.WriteLine(JsonSerializer.Serialize(growth, StepBenchmark.Json));
     }
 

@@ -11,7 +11,9 @@ using MathNet.Numerics.Statistics;
 
 namespace EegSearch.Benchmarks.Steps;
 
-/// <summary>One training step on one thread, from reading the batch to the update. peer/steps.py does the same in PyTorch.</summary>
+/// <summary>
+/// One training step on one thread, from reading the batch to the update. peer/steps.py does the same in PyTorch.
+/// </summary>
 internal static class StepBenchmark
 {
     // A step of several seconds varies little, and is not repeated.
@@ -19,21 +21,32 @@ internal static class StepBenchmark
     private const int FewestSteps = 3;
     private const int MostSteps = 50;
 
-    public static JsonSerializerOptions Json { get; } = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
+    public static JsonSerializerOptions Json { get; } =
+        new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
 
     public static Command Create()
     {
-        var only = new Argument<string[]>("case") { Description = "Only the cases whose names start like this", Arity = ArgumentArity.ZeroOrMore };
+        var only = new Argument<string[]>("case")
+        {
+            Description = "Only the cases whose names start like this",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
         var path = new Option<string>("--path") { Description = "What runs the network", DefaultValueFactory = _ => "fast" };
         path.AcceptOnlyFromAmong("fast", "layers", "tensors");
-        var seconds = new Option<double>("--seconds") { Description = "How long to repeat each network's step", DefaultValueFactory = _ => 1 };
-        var command = new Command("steps", "The median time of a training step, summed over each case's networks.") { only, path, seconds };
+        var seconds = new Option<double>("--seconds")
+        {
+            Description = "How long to repeat each network's step",
+            DefaultValueFactory = _ => 1,
+        };
+        var command =
+            new Command("steps", "The median time of a training step, summed over each case's networks.") { only, path, seconds };
         command.SetAction(parsed =>
         {
             TorchRuntime.Configure(threads: 1);
             using var file = typeof(StepBenchmark).Assembly.GetManifestResourceStream("cases.json")!;
+            var names = parsed.GetValue(only) ?? [];
             var timings = JsonSerializer.Deserialize<Case[]>(file, Json)!
-                .Where(each => parsed.GetValue(only) is not [_, ..] names || names.Any(name => each.Name.StartsWith(name, StringComparison.Ordinal)))
+                .Where(each => names.Length == 0 || names.Any(name => each.Name.StartsWith(name, StringComparison.Ordinal)))
                 .Select(each => Measure(each, parsed.GetRequiredValue(path), parsed.GetValue(seconds)));
             Console.WriteLine(JsonSerializer.Serialize(timings, Json));
         });
@@ -52,8 +65,10 @@ internal static class StepBenchmark
             var state = new EngineState(network.Layout.Initialize(1));
             using var engine = path == "fast"
                 ? network.Start(TorchRuntime.Cpu, state)
-                : new TensorEngine(network, state, TorchRuntime.Cpu, path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts);
-            var (ownWall, ownCpu) = Median(step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }), seconds);
+                : new TensorEngine(
+                    network, state, TorchRuntime.Cpu, path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts);
+            var (ownWall, ownCpu) = Median(
+                step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }), seconds);
             Console.Error.WriteLine($"{ownWall,10:0.00} ms {ownCpu,10:0.00} ms of CPU  {work.Channels}x{work.Samples} {given}");
             (wall, cpu, parameters) = (wall + ownWall, cpu + ownCpu, parameters + network.Architecture.Parameters);
         }
@@ -77,7 +92,8 @@ internal static class StepBenchmark
         return (walls.Median(), cpus.Median());
     }
 
-    private sealed record Case(string Name, int Channels, int Samples, int Classes, int Batch, double Target, Settings[] Networks);
+    private sealed record Case(
+        string Name, int Channels, int Samples, int Classes, int Batch, double Target, Settings[] Networks);
 
     private sealed record Timing(string Name, double Target, double WallMs, double CpuMs, long Parameters);
 }

@@ -59,7 +59,13 @@ public static partial class TorchRuntime
         }
 
         // Left alone, glibc maps and unmaps every large tensor, and the page faults cost more than the arithmetic.
-        WithGlibc(() => _ = mallopt(MmapMax, 0) + mallopt(TrimThreshold, int.MaxValue) + mallopt(TopPad, SpareBytes) + mallopt(ArenaMax, 1));
+        WithGlibc(() =>
+        {
+            _ = mallopt(MmapMax, 0);
+            _ = mallopt(TrimThreshold, int.MaxValue);
+            _ = mallopt(TopPad, SpareBytes);
+            _ = mallopt(ArenaMax, 1);
+        });
     }
 
     /// <exception cref="ServiceException">libtorch is missing, or does not run on this system.</exception>
@@ -131,7 +137,8 @@ public static partial class TorchRuntime
 
     private static void WithGlibc(Action tune)
     {
-        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libc.so.6", out var libc) && NativeLibrary.TryGetExport(libc, "malloc_trim", out _))
+        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libc.so.6", out var libc)
+            && NativeLibrary.TryGetExport(libc, "malloc_trim", out _))
         {
             tune();
         }

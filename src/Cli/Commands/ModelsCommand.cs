@@ -18,11 +18,19 @@ internal static class ModelsCommand
 
     public static Command Create()
     {
-        var name = new Argument<string?>("name") { Description = "A model; without one, all are listed", Arity = ArgumentArity.ZeroOrOne };
+        var name = new Argument<string?>("name")
+        {
+            Description = "A model; without one, all are listed",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var channels = new Option<int?>("--channels") { Description = "Channels in an example (default 22)", HelpName = "C" };
         var samples = new Option<int?>("--samples") { Description = "Samples in an example (default 1000)", HelpName = "T" };
         var classes = new Option<int?>("--classes") { Description = "Classes to tell apart (default 4)", HelpName = "N" };
-        var values = new Option<string[]>(Source) { Description = "Set a parameter, such as --param filters=[8,16]", HelpName = "KEY=VALUE" };
+        var values = new Option<string[]>(Source)
+        {
+            Description = "Set a parameter, such as --param filters=[8,16]",
+            HelpName = "KEY=VALUE",
+        };
         var command = new ExampleCommand(
             "models",
             "List the models and their parameters, or show one network's layers and size.",
@@ -36,23 +44,29 @@ internal static class ModelsCommand
             var json = parsed.GetValue(CommonOptions.Json);
             if (parsed.GetValue(name) is { } given)
             {
+                var known = ModelCatalog.All.Select(each => each.Name);
                 var model = ModelCatalog.Find(given)
-                    ?? throw new InputException($"There is no model '{given}'. {Spelling.Advise(given, ModelCatalog.All.Select(each => each.Name))}");
-                var shape = new SignalShape(Size(channels, 22, 1, 10_000), Size(samples, 1000, 1, 10_000_000), Size(classes, 4, 2, 10_000), Rate);
+                    ?? throw new InputException($"There is no model '{given}'. {Spelling.Advise(given, known)}");
+                var shape = new SignalShape(
+                    Size(channels, 22, 1, 10_000), Size(samples, 1000, 1, 10_000_000), Size(classes, 4, 2, 10_000), Rate);
                 ModelView.Show(model, Read(model, parsed.GetValue(values) ?? []), shape, json);
             }
-            else if (Array.Find<Option>([channels, samples, classes, values], option => parsed.GetResult(option) is { Implicit: false }) is { } stray)
+            else if (Array.Find<Option>([channels, samples, classes, values], IsGiven) is { } stray)
             {
-                throw new InputException($"{stray.Name} describes one model. Name it, such as: eegsearch models eegnet {stray.Name} ...");
+                throw new InputException(
+                    $"{stray.Name} describes one model. Name it, such as: eegsearch models eegnet {stray.Name} ...");
             }
             else
             {
                 ModelView.List(json);
             }
 
-            int Size(Option<int?> option, int fallback, int least, int most) => (parsed.GetValue(option) ?? fallback) is var size && size >= least && size <= most
-                ? size
-                : throw new InputException($"{option.Name} must be from {least} to {most:N0}.");
+            bool IsGiven(Option option) => parsed.GetResult(option) is { Implicit: false };
+
+            int Size(Option<int?> option, int fallback, int least, int most) =>
+                (parsed.GetValue(option) ?? fallback) is var size && size >= least && size <= most
+                    ? size
+                    : throw new InputException($"{option.Name} must be from {least} to {most:N0}.");
         });
         return command;
     }
@@ -74,7 +88,9 @@ internal static class ModelsCommand
             }
             else if (InputParameters.All.Contains(parameter))
             {
-                errors.Add(new Place(Source), $"'{key}' acts on a dataset. Give the example that it leaves with --channels and --samples.");
+                errors.Add(
+                    new Place(Source),
+                    $"'{key}' acts on a dataset. Give the example that it leaves with --channels and --samples.");
             }
             else if (parameter.Read(new Field(key, DocumentParser.Parse(text, Source, errors), errors)) is { } value)
             {

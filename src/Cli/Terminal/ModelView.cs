@@ -16,14 +16,19 @@ internal static partial class ModelView
     {
         if (json)
         {
-            Output.Json(new Catalog([.. ModelCatalog.All.Select(model => Describe(model, Settings.Empty, null))]), ModelJson.Default.Catalog);
+            Output.Json(
+                new Catalog([.. ModelCatalog.All.Select(model => Describe(model, Settings.Empty, null))]),
+                ModelJson.Default.Catalog);
             return;
         }
 
         var table = Output.Table("Model", "What it is", "Its own parameters");
         foreach (var model in ModelCatalog.All)
         {
-            table.AddTextRow(model.Name, model.Summary, string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name)));
+            table.AddTextRow(
+                model.Name,
+                model.Summary,
+                string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name)));
         }
 
         Output.Answers.Write(table);
@@ -55,11 +60,16 @@ internal static partial class ModelView
         table.Columns[^1].RightAligned();
         foreach (var layer in layers)
         {
-            table.AddTextRow(layer.Name, layer.Does, string.Join(" x ", layer.Output), layer.Parameters > 0 ? $"{layer.Parameters:N0}" : string.Empty);
+            table.AddTextRow(
+                layer.Name,
+                layer.Does,
+                string.Join(" x ", layer.Output),
+                layer.Parameters > 0 ? $"{layer.Parameters:N0}" : string.Empty);
         }
 
         Output.Answers.Write(table);
-        Output.Line($"{description.Parameters:N0} trainable parameters for {example.Channels} channels, {example.Samples} samples "
+        Output.Line(
+            $"{description.Parameters:N0} trainable parameters for {example.Channels} channels, {example.Samples} samples "
             + $"and {example.Classes} classes.");
     }
 
@@ -68,7 +78,8 @@ internal static partial class ModelView
         var table = Output.Table(title, valueTitle, "Takes", "Meaning");
         foreach (var parameter in parameters)
         {
-            table.AddTextRow(parameter.Name, $"{given[parameter.Name] ?? parameter.Default}", parameter.Accepts, parameter.Summary);
+            table.AddTextRow(
+                parameter.Name, $"{given[parameter.Name] ?? parameter.Default}", parameter.Accepts, parameter.Summary);
         }
 
         Output.Answers.Write(table);
@@ -82,9 +93,17 @@ internal static partial class ModelView
         network?.Example.Samples,
         network?.Example.Classes,
         network?.Parameters,
-        network?.Layers.Select(placed => new LayerRow(
-            placed.Layer.Name, placed.Layer.Description, [placed.Output.Planes, placed.Output.Height, placed.Output.Width], (long)placed.Parameters)).ToList(),
-        [.. model.Parameters.Select(each => new SettingRow(each.Name, given[each.Name] ?? each.Default, each.Default, each.Accepts, each.Summary))]);
+        network?.Layers.Select(Describe).ToList(),
+        [.. model.Parameters.Select(parameter => Describe(parameter, given))]);
+
+    private static LayerRow Describe(PlacedLayer placed)
+    {
+        var (planes, height, width) = placed.Output;
+        return new(placed.Layer.Name, placed.Layer.Description, [planes, height, width], (long)placed.Parameters);
+    }
+
+    private static SettingRow Describe(Parameter parameter, Settings given) =>
+        new(parameter.Name, given[parameter.Name] ?? parameter.Default, parameter.Default, parameter.Accepts, parameter.Summary);
 
     private sealed record Catalog(IReadOnlyList<Description> Models);
 
@@ -104,7 +123,9 @@ internal static partial class ModelView
     private sealed record SettingRow(string Name, Value Value, Value Default, string Accepts, string Summary);
 
     [JsonSourceGenerationOptions(
-        PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+        PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+        WriteIndented = true,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
     [JsonSerializable(typeof(Catalog))]
     private sealed partial class ModelJson : JsonSerializerContext;
 }

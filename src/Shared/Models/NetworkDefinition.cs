@@ -12,7 +12,8 @@ public abstract class NetworkDefinition : ModelDefinition
     private const long MostValuesInALayer = 100_000_000;
     private const int LongestExample = 1 << 24;
 
-    public sealed override IReadOnlyList<Parameter> Parameters => field ??= [.. Structure, .. TrainingParameters.All, .. InputParameters.All];
+    public sealed override IReadOnlyList<Parameter> Parameters =>
+        field ??= [.. Structure, .. TrainingParameters.All, .. InputParameters.All];
 
     /// <summary>The parameters that shape its layers.</summary>
     public abstract IReadOnlyList<Parameter> Structure { get; }
@@ -66,7 +67,8 @@ public abstract class NetworkDefinition : ModelDefinition
             settings = settings.With(TrainingParameters.Loss.Name, Names.Of(LossKind.CrossEntropy));
         }
 
-        if (settings.Get(TrainingParameters.Optimizer) == OptimizerKind.Adamw && settings.Get(TrainingParameters.WeightDecay) == 0)
+        if (settings.Get(TrainingParameters.Optimizer) == OptimizerKind.Adamw
+            && settings.Get(TrainingParameters.WeightDecay) == 0)
         {
             settings = settings.With(TrainingParameters.Optimizer.Name, Names.Of(OptimizerKind.Adam));
         }
@@ -102,7 +104,9 @@ public abstract class NetworkDefinition : ModelDefinition
         while (enough - tooShort > 1)
         {
             var middle = (tooShort + enough) / 2;
-            (tooShort, enough) = Place(settings, example with { Samples = middle }) is null ? (middle, enough) : (tooShort, middle);
+            (tooShort, enough) = Place(settings, example with { Samples = middle }) is null
+                ? (middle, enough)
+                : (tooShort, middle);
         }
 
         return $"{Name} needs at least {enough} samples with these settings, and an example has {example.Samples}. "

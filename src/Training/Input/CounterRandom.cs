@@ -4,7 +4,9 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.Training.Input;
 
-/// <summary>Random numbers that are a hash of their position, so they come out the same in whatever order they are asked for.</summary>
+/// <summary>
+/// Random numbers that are a hash of their position, so they come out the same in whatever order they are asked for.
+/// </summary>
 internal readonly struct CounterRandom(ulong seed, int stream)
 {
     private readonly ulong _key = new SeededRandom(seed + ((ulong)stream * 0xD1B54A32D192ED03)).NextUInt64();
@@ -19,7 +21,9 @@ internal readonly struct CounterRandom(ulong seed, int stream)
         return Vector512.ConvertToSingle(((bits ^ (bits >> 16)) >> 8).AsInt32()) * (1f / (1 << 24));
     }
 
-    /// <summary>What dropout multiplies by: 0 at a share <paramref name="rate"/> of the positions, and elsewhere what makes up for it.</summary>
+    /// <summary>
+    /// What dropout multiplies by: 0 at a share <paramref name="rate"/> of the positions, and elsewhere what makes up for it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes Mask(Vector512<uint> positions, float rate) =>
         Vector512.GreaterThanOrEqual(Uniform(positions), Vector512.Create(rate)) & Vector512.Create(1 / (1 - rate));

@@ -27,20 +27,23 @@ internal sealed class ExampleSet
     private readonly IReadOnlyList<int> _labels;
     private readonly int[] _channelStarts;
 
-    public ExampleSet(InputPipeline pipeline, SegmentSource source, IReadOnlyList<int> labels, IReadOnlyList<WindowSet> windows, bool augmented)
+    public ExampleSet(
+        InputPipeline pipeline, SegmentSource source, IReadOnlyList<int> labels, IReadOnlyList<WindowSet> windows, bool augmented)
     {
         Pipeline = pipeline;
         Source = source;
         IsAugmented = augmented && pipeline.Augmentation != Augmentation.None;
         _labels = labels;
-        _channelStarts = [.. pipeline.Layout.Channels.Select(channel => (channel * pipeline.SegmentSamples) + pipeline.Layout.Start)];
+        _channelStarts =
+            [.. pipeline.Layout.Channels.Select(channel => (channel * pipeline.SegmentSamples) + pipeline.Layout.Start)];
         var last = augmented && pipeline.Augmentation == Augmentation.Subsample ? Halving.Odd : Halving.Maximum;
         for (var row = 0; row < labels.Count; row++)
         {
             var all = windows.Count == 0 || windows[row].Windows.Count == 0;
             foreach (var window in all ? Enumerable.Range(0, pipeline.Layout.Windows) : windows[row].Windows)
             {
-                ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)window, (uint)pipeline.Layout.Windows, nameof(windows));
+                ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+                    (uint)window, (uint)pipeline.Layout.Windows, nameof(windows));
                 for (var halving = Halving.Maximum; halving <= last; halving++)
                 {
                     _examples.Add(new Example(row, window, halving));
@@ -103,7 +106,9 @@ internal sealed class ExampleSet
         Rows.Standardize(row, mean, deviation, destination);
     }
 
-    /// <summary>One channel in microvolts, without noise. It is in <paramref name="scratch"/> only if it had to be halved.</summary>
+    /// <summary>
+    /// One channel in microvolts, without noise. It is in <paramref name="scratch"/> only if it had to be halved.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<float> Unscaled(int example, int channel, Span<float> scratch)
     {

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace EegSearch.Training.Input;
 
-/// <summary>Arithmetic along a row of samples. Sums are taken in one fixed order, whatever the CPU and the row's address.</summary>
+/// <summary>
+/// Arithmetic along a row of samples. Sums are taken in one fixed order, whatever the CPU and the row's address.
+/// </summary>
 internal static class Rows
 {
     /// <summary>Less spread than this, relative to the mean, is rounding: the row is flat.</summary>
@@ -11,7 +13,8 @@ internal static class Rows
 
     /// <summary>The first sixteen values, or as many as there are and then zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Load(ReadOnlySpan<float> values) => values.Length >= Lanes.Count ? Vector512.Create(values) : LoadFew(values);
+    public static Lanes Load(ReadOnlySpan<float> values) =>
+        values.Length >= Lanes.Count ? Vector512.Create(values) : LoadFew(values);
 
     /// <summary>Writes as many lanes as there is room for.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

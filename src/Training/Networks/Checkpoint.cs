@@ -16,7 +16,9 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
     private const string Kind = "checkpoint";
     private const int Version = 1;
 
-    /// <summary>Null where it belongs to another training or is already past the last stop: the trial then starts afresh.</summary>
+    /// <summary>
+    /// Null where it belongs to another training or is already past the last stop: the trial then starts afresh.
+    /// </summary>
     public static Checkpoint? Read(byte[] bytes, TrialSpec spec, WeightLayout layout)
     {
         var file = SafeTensorsFile.Read(bytes, "The trial's checkpoint", Kind, Version);
@@ -32,7 +34,9 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
             Steps = long.Parse(file.Text("steps"), CultureInfo.InvariantCulture),
         };
         var kept = file.Has("kept") ? file.Values<float>("kept", StoredArray.Float, layout.Size) : null;
-        return Math.Max(progress.Curve.Count, progress.DivergedAt) <= spec.Stops[^1] ? new Checkpoint(progress, state, kept) : null;
+        return Math.Max(progress.Curve.Count, progress.DivergedAt) <= spec.Stops[^1]
+            ? new Checkpoint(progress, state, kept)
+            : null;
     }
 
     public byte[] Write(TrialSpec spec)
@@ -49,7 +53,8 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
             arrays.Add(StoredArray.Of("kept", Kept));
         }
 
-        return SafeTensorsFile.Write(Kind, Version, new() { ["training"] = Fingerprint(spec), ["steps"] = $"{State.Steps}" }, arrays);
+        return SafeTensorsFile.Write(
+            Kind, Version, new() { ["training"] = Fingerprint(spec), ["steps"] = $"{State.Steps}" }, arrays);
     }
 
     // What the curve depends on. The dataset's hash is left out, since it changes with segments that this fold never sees.

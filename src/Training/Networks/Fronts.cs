@@ -23,7 +23,9 @@ internal sealed record FactoredFront(PlacedLayer Temporal, PlacedLayer Norm, Pla
             : null;
 }
 
-/// <summary>The first two layers of Shallow and Deep. Nothing comes between them, so they are one convolution over time.</summary>
+/// <summary>
+/// The first two layers of Shallow and Deep. Nothing comes between them, so they are one convolution over time.
+/// </summary>
 internal sealed record MergedFront(PlacedLayer Temporal, PlacedLayer Spatial)
 {
     public const int Layers = 2;

@@ -42,7 +42,8 @@ internal sealed class WeightLayout
         foreach (var (_, weight, offset, size) in Slots)
         {
             var values = weights.AsSpan(offset, size);
-            new CounterRandom(start, offset).FillUniform(values, (float)(weight.Start - weight.Spread), (float)(weight.Start + weight.Spread));
+            new CounterRandom(start, offset)
+                .FillUniform(values, (float)(weight.Start - weight.Spread), (float)(weight.Start + weight.Spread));
             values[weight.OnesAtStart].Fill(1);
         }
 

@@ -6,7 +6,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Training.Saving;
 
-/// <summary>The safetensors format: the length of a JSON header, the header, and the arrays end to end. It holds no code.</summary>
+/// <summary>
+/// The safetensors format: the length of a JSON header, the header, and the arrays end to end. It holds no code.
+/// </summary>
 internal sealed class SafeTensorsFile(string source, Dictionary<string, string> metadata, Dictionary<string, StoredArray> arrays)
 {
     private const string MetadataKey = "__metadata__";
@@ -44,7 +46,8 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
             {
                 if (entry.Name == MetadataKey)
                 {
-                    metadata = entry.Value.EnumerateObject().ToDictionary(item => item.Name, item => item.Value.GetString() ?? string.Empty);
+                    metadata = entry.Value.EnumerateObject()
+                        .ToDictionary(item => item.Name, item => item.Value.GetString() ?? string.Empty);
                 }
                 else
                 {
@@ -64,7 +67,8 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
 
         return found <= version
             ? new SafeTensorsFile(source, metadata, arrays)
-            : throw new InputException(source, $"This {kind} has format version {found}, and this release reads {version}. Upgrade EegSearch.");
+            : throw new InputException(
+                source, $"This {kind} has format version {found}, and this release reads {version}. Upgrade EegSearch.");
     }
 
     /// <summary>Whether parsing threw this because of what it was given.</summary>

@@ -63,7 +63,9 @@ public sealed class SavedModel
         }
     }
 
-    /// <summary>Class probabilities, row by row. Each segment is channels x samples as in <see cref="Table"/>, in microvolts.</summary>
+    /// <summary>
+    /// Class probabilities, row by row. Each segment is channels x samples as in <see cref="Table"/>, in microvolts.
+    /// </summary>
     public float[] Predict(IReadOnlyList<float[]> segments)
     {
         var examples = Pipeline.Scoring(segments);
@@ -87,8 +89,8 @@ public sealed class SavedModel
             ["channels"] = WriteNames(table.Channels),
             ["classes"] = WriteNames(table.Classes),
         };
-        return SafeTensorsFile.Write(
-            Kind, Version, metadata, [StoredArray.Of(MeanName, pipeline.Mean), StoredArray.Of(DeviationName, pipeline.Deviation), .. arrays]);
+        StoredArray[] scaler = [StoredArray.Of(MeanName, pipeline.Mean), StoredArray.Of(DeviationName, pipeline.Deviation)];
+        return SafeTensorsFile.Write(Kind, Version, metadata, [.. scaler, .. arrays]);
     }
 
     internal float[] Floats(string name, long? count = null) => _file.Values<float>(name, StoredArray.Float, count);
@@ -116,7 +118,8 @@ public sealed class SavedModel
     {
         foreach (var parameter in Definition.Parameters)
         {
-            if (Settings[parameter.Name] is { } value && parameter.Read(new Field(parameter.Name, NodeOf(value), new ErrorList())) != value)
+            if (Settings[parameter.Name] is { } value
+                && parameter.Read(new Field(parameter.Name, NodeOf(value), new ErrorList())) != value)
             {
                 throw _file.Damaged($"'{parameter.Name}' cannot be {value}");
             }

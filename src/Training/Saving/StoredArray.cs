@@ -15,11 +15,14 @@ internal sealed record StoredArray(string Name, string Type, IReadOnlyList<int> 
     public const string Byte = "U8";
 
     /// <summary>Without a shape, the array has one dimension.</summary>
-    public static StoredArray Of(string name, ReadOnlySpan<float> values, params IReadOnlyList<int> shape) => Copy(name, Float, values, shape);
+    public static StoredArray Of(string name, ReadOnlySpan<float> values, params IReadOnlyList<int> shape) =>
+        Copy(name, Float, values, shape);
 
-    public static StoredArray Of(string name, ReadOnlySpan<double> values, params IReadOnlyList<int> shape) => Copy(name, Double, values, shape);
+    public static StoredArray Of(string name, ReadOnlySpan<double> values, params IReadOnlyList<int> shape) =>
+        Copy(name, Double, values, shape);
 
-    public static StoredArray Of(string name, ReadOnlySpan<int> values, params IReadOnlyList<int> shape) => Copy(name, Integer, values, shape);
+    public static StoredArray Of(string name, ReadOnlySpan<int> values, params IReadOnlyList<int> shape) =>
+        Copy(name, Integer, values, shape);
 
     /// <summary>Bytes in one number, or 0 for a type that we do not read.</summary>
     public static int SizeOf(string? type) => type switch

@@ -29,7 +29,8 @@ public sealed class DefinitionTests
     {
         var settings = Rhythms.Parse($"model={model}");
 
-        var network = ((NetworkDefinition)ModelCatalog.Of(settings)).Build(settings, new SignalShape(channels, samples, classes, 250));
+        var network = ((NetworkDefinition)ModelCatalog.Of(settings))
+            .Build(settings, new SignalShape(channels, samples, classes, 250));
 
         Assert.Equal(parameters, network.Parameters);
     }

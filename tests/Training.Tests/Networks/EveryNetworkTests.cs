@@ -25,7 +25,8 @@ public sealed class EveryNetworkTests : IDisposable
 
     private readonly Rhythms _data = new();
 
-    public static TheoryData<string> Networks => [.. ModelCatalog.All.Where(model => model.IsNetwork).Select(model => model.Name)];
+    public static TheoryData<string> Networks =>
+        [.. ModelCatalog.All.Where(model => model.IsNetwork).Select(model => model.Name)];
 
     public static string Small(string model) => $"model={model} batch_size=16 learning_rate=0.01 {_small[model]}";
 
@@ -93,7 +94,8 @@ public sealed class EveryNetworkTests : IDisposable
     {
         var settings = Rhythms.Parse(Small(model));
         var definition = ModelCatalog.Of(settings);
-        var least = Enumerable.Range(1, 64).First(samples => definition.Problem(settings, new SignalShape(4, samples, 2, 64)) is null);
+        var least = Enumerable.Range(1, 64)
+            .First(samples => definition.Problem(settings, new SignalShape(4, samples, 2, 64)) is null);
 
         Assert.Single(_data.Run(Cropped(least)).Result.Curve);
         if (least > 1)

@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using EegSearch.Shared.Models;
+using EegSearch.Shared.Randomness;
 using EegSearch.Training.Input;
 using EegSearch.Training.Networks;
 using EegSearch.Training.Networks.Tensors;
@@ -10,6 +12,10 @@ namespace EegSearch.Training.Tests.Networks;
 public sealed class FastPathTests
 {
     private const string Shaped = "model=shape-cnn filters=[18,7] kernel=[14,5] separable_kernel=[9,4] input_shape=";
+
+    private static readonly string[] _shapes = ["TxC", "CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT"];
+
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 18)];
 
     public static TheoryData<string, int, int> Cases
     {
@@ -31,7 +37,7 @@ public sealed class FastPathTests
                 { "model=cnn", 22, 100 },
                 { "model=lstm units=[9,5] augment=subsample", 3, 41 },
             };
-            foreach (var shape in (string[])["TxC", "CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT"])
+            foreach (var shape in _shapes)
             {
                 cases.Add(Shaped + shape, 5, 45);
             }
@@ -59,17 +65,43 @@ public sealed class FastPathTests
         AssertClose(trial.Network, expected, trial.Run(TensorPath.Shortcuts));
     }
 
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Step_OnOddSizes_MatchesTheDefinition(int seed)
+    {
+        var random = new SeededRandom((ulong)seed);
+        var (samples, filters, kernel, small) = (UpTo(50), UpTo(20), UpTo(40), UpTo(5));
+        var shape = _shapes[random.Next(_shapes.Length)];
+        string[] networks =
+        [
+            $"eegnet filters={small} depth={UpTo(3)} kernel={kernel + 2} separable_kernel={filters} pool=1 second_pool=1",
+            $"deep filters=[{filters},{small + 8}] kernel={1 + (samples / 4)} pool=1",
+            $"convnet filters=[{filters},{small + 8}] kernel={small}x{2 * kernel} activation=elu",
+            $"shape-cnn filters=[{filters + 1}] kernel=[{kernel}] separable_kernel=[{filters}] input_shape={shape}",
+            $"cnn filters=[{filters},{small + 8}] kernel={kernel} pool={small}",
+            $"cnn-gru filters=[{filters}] kernel={kernel} steps={small} units={filters}",
+        ];
+        using var data = new Rhythms(segments: 3 + UpTo(32), channels: UpTo(7), samples);
+        var trial = new Trial(data, $"model={networks[seed % networks.Length]} learning_rate=0");
+
+        AssertClose(trial.Network, trial.Run(TensorPath.LayerByLayer), trial.Run(null));
+
+        int UpTo(int most) => 1 + random.Next(most);
+    }
+
     [Fact]
     public void Step_OnUnscaledInputWithALargeOffset_KeepsTheVariance()
     {
-        using var data = new Rhythms(segments: 20, samples: 640, change: (_, signals) => signals.Select(value => value + 10_000).ToArray().CopyTo(signals, 0));
+        using var data = new Rhythms(
+            segments: 20, samples: 640, change: (_, signals) => TensorPrimitives.Add(signals, 1e4f, signals));
         var trial = new Trial(data, "model=eegnet scale=none learning_rate=0 norm_momentum=1");
         var variances = trial.Network.Layout.Slots.Single(slot => slot.Name == "temporal_norm.running_var").Range;
 
         var expected = trial.Run(TensorPath.LayerByLayer).Weights[variances];
 
-        Assert.All(expected.Zip(trial.Run(null).Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3));
-        Assert.All(expected.Zip(trial.Run(TensorPath.Shortcuts).Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3));
+        Assert.All(
+            [trial.Run(null), trial.Run(TensorPath.Shortcuts)],
+            fast => Assert.All(expected.Zip(fast.Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3)));
     }
 
     [Theory]
@@ -92,7 +124,9 @@ public sealed class FastPathTests
         foreach (var slot in network.Layout.Slots)
         {
             // A bias before a norm has no gradient but rounding, so each may also be off by a little of the whole.
-            var (wanted, found) = slot.Weight.Trainable ? (expected.Gradients, actual.Gradients) : (expected.Weights, actual.Weights);
+            var (wanted, found) = slot.Weight.Trainable
+                ? (expected.Gradients, actual.Gradients)
+                : (expected.Weights, actual.Weights);
             var allowed = (2e-3 * Length(wanted[slot.Range])) + (slot.Weight.Trainable ? 1e-5 * Length(wanted) : 1e-6);
             var distance = Distance(wanted[slot.Range], found[slot.Range]);
             Assert.True(distance <= allowed, $"{slot.Name} is off by {distance}, of {Length(wanted[slot.Range])}.");
@@ -101,7 +135,8 @@ public sealed class FastPathTests
 
     private static double Length(float[] values) => Math.Sqrt(values.Sum(value => (double)value * value));
 
-    private static double Distance(float[] left, float[] right) => Length([.. left.Zip(right, (first, second) => first - second)]);
+    private static double Distance(float[] left, float[] right) =>
+        Length([.. left.Zip(right, (first, second) => first - second)]);
 
     private sealed record Outcome(EpochTotals Totals, float[] Gradients, float[] Weights, float[] Probabilities);
 
@@ -129,7 +164,9 @@ public sealed class FastPathTests
         public Outcome Run(TensorPath? path)
         {
             var state = new EngineState(_weights);
-            using IEngine engine = path is null ? new VectorEngine(Network, state) : new TensorEngine(Network, state, "cpu", path.Value);
+            using IEngine engine = path is null
+                ? new VectorEngine(Network, state)
+                : new TensorEngine(Network, state, "cpu", path.Value);
             engine.Train(new EpochPlan(_training, 30, 1, 1), () => { });
             var totals = engine.Train(new EpochPlan(_training, 1000, 1, 2), () => { });
             return new Outcome(totals, engine.ReadGradients(), engine.ReadWeights(), engine.Predict(_scoring, () => { }));

@@ -19,7 +19,8 @@ public sealed class InputPipelineTests : IDisposable
     [Fact]
     public void Read_WithCropChannelsAndWindows_CutsThoseSamples()
     {
-        var examples = Training("scale=none crop=[0.125,0.25] window=0.0625 stride=0.03125 channels=[\"E3\",\"E1\"]", _data.Part(1, 2));
+        var examples = Training(
+            "scale=none crop=[0.125,0.25] window=0.0625 stride=0.03125 channels=[\"E3\",\"E1\"]", _data.Part(1, 2));
 
         Assert.Equal(6, examples.Count);
         Assert.Equal([1208, 1209, 1210, 1211, 1008, 1009, 1010, 1011], Read(examples, 0));
@@ -46,7 +47,9 @@ public sealed class InputPipelineTests : IDisposable
 
         var scoring = examples.Pipeline.Scoring(_data.Dataset, _data.Part(0, 1));
 
-        Assert.Equal([[1, 3], [0.5f, 2.5f], [0, 2], [1, 3]], Enumerable.Range(0, examples.Count).Select(example => Read(examples, example)));
+        Assert.Equal(
+            [[1, 3], [0.5f, 2.5f], [0, 2], [1, 3]],
+            Enumerable.Range(0, examples.Count).Select(example => Read(examples, example)));
         Assert.Equal(1, scoring.Count);
         Assert.Equal([1, 3], Read(scoring, 0));
     }
@@ -57,7 +60,8 @@ public sealed class InputPipelineTests : IDisposable
         var examples = Training("scale=none augment=noise noise=2", _data.Part(0, 1));
         var clean = Read(examples.Pipeline.Scoring(_data.Dataset, _data.Part(0, 1)), 0, seed: 5);
 
-        var noise = Enumerable.Range(0, 100).SelectMany(seed => Read(examples, 0, (ulong)seed).Zip(clean, (a, b) => (double)a - b)).ToList();
+        var noise = Enumerable.Range(0, 100)
+            .SelectMany(seed => Read(examples, 0, (ulong)seed).Zip(clean, (a, b) => (double)a - b)).ToList();
 
         Assert.Equal(_data.Dataset.Signals(0), clean);
         Assert.Equal(0, noise.Average(), 0.05);

@@ -27,7 +27,8 @@ internal sealed class Rhythms : IDisposable
                 for (var index = 0; index < signals.Length; index++)
                 {
                     var strength = index / samples == segment % classes % channels ? 30 : 0;
-                    signals[index] = (float)((5 * random.NextGaussian()) + (strength * (1 + double.SinPi(2 * (phase + (index / 8.0))))));
+                    signals[index] =
+                        (float)((5 * random.NextGaussian()) + (strength * (1 + double.SinPi(2 * (phase + (index / 8.0))))));
                 }
 
                 change?.Invoke(segment, signals);
@@ -44,7 +45,9 @@ internal sealed class Rhythms : IDisposable
 
     public MappedDataset Dataset { get; }
 
-    /// <summary>Resolved settings from text such as <c>model=eegnet filters=[4,8]</c>. A later value replaces an earlier.</summary>
+    /// <summary>
+    /// Resolved settings from text such as <c>model=eegnet filters=[4,8]</c>. A later value replaces an earlier.
+    /// </summary>
     public static Settings Parse(string text)
     {
         var given = Settings.Empty;
@@ -72,7 +75,12 @@ internal sealed class Rhythms : IDisposable
         return new TrialSpec
         {
             Settings = Parse(settings).ToJson(),
-            Fold = new Fold { Train = Part(0, 2 * quarter), Validation = Part(2 * quarter, quarter), Test = Part(3 * quarter, quarter) },
+            Fold = new Fold
+            {
+                Train = Part(0, 2 * quarter),
+                Validation = Part(2 * quarter, quarter),
+                Test = Part(3 * quarter, quarter),
+            },
             Seed = 1,
             Stops = { stops },
             KeepModel = true,
@@ -100,7 +108,8 @@ internal sealed class Rhythms : IDisposable
         _folder.Dispose();
     }
 
-    private static string[] Numbered(string prefix, int count) => [.. Enumerable.Range(1, count).Select(number => prefix + number)];
+    private static string[] Numbered(string prefix, int count) =>
+        [.. Enumerable.Range(1, count).Select(number => prefix + number)];
 }
 
 internal sealed class Watcher(int stopAfter = 0) : ITrialObserver

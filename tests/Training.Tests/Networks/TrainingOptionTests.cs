@@ -41,7 +41,8 @@ public sealed class TrainingOptionTests : IDisposable
                 var gradient = own + (optimizer == "adamw" ? 0 : 0.3 * weights[index]);
                 first[index] = (0.9 * first[index]) + (0.1 * gradient);
                 second[index] = (0.999 * second[index]) + (0.001 * gradient * gradient);
-                var adam = first[index] / (1 - Math.Pow(0.9, step)) / (Math.Sqrt(second[index] / (1 - Math.Pow(0.999, step))) + 1e-8);
+                var adam =
+                    first[index] / (1 - Math.Pow(0.9, step)) / (Math.Sqrt(second[index] / (1 - Math.Pow(0.999, step))) + 1e-8);
                 weights[index] -= 0.02 * (optimizer == "sgd" ? gradient : optimizer == "adam" ? adam : adam + (0.3 * weights[index]));
             }
         }
@@ -66,7 +67,8 @@ public sealed class TrainingOptionTests : IDisposable
         IEnumerable<double> Lengths(string name)
         {
             var slot = network.Layout.Slots.Single(slot => slot.Name == name);
-            return engine.ReadWeights()[slot.Range].Chunk(slot.Size / slot.Weight.Shape[0]).Select(row => Math.Sqrt(row.Sum(x => x * x)));
+            return engine.ReadWeights()[slot.Range].Chunk(slot.Size / slot.Weight.Shape[0])
+                .Select(row => Math.Sqrt(row.Sum(x => x * x)));
         }
     }
 
@@ -77,7 +79,8 @@ public sealed class TrainingOptionTests : IDisposable
         var gradient = new double[3];
 
         Assert.Equal(-Math.Log(0.3), Losses.Differentiate(LossKind.CrossEntropy, logits, 1, gradient), 1e-12);
-        Assert.Equal(-Math.Log(0.5 * 0.3 * 0.8) / 3, Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, 1, gradient), 1e-12);
+        Assert.Equal(
+            -Math.Log(0.5 * 0.3 * 0.8) / 3, Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, 1, gradient), 1e-12);
         Assert.Equal(2000, Losses.Differentiate(LossKind.BinaryCrossEntropy, [2000, 0], 1, gradient.AsSpan(0, 2)), 1e-9);
     }
 
@@ -130,7 +133,8 @@ public sealed class TrainingOptionTests : IDisposable
     [InlineData("precision=bfloat16")]
     public void Run_FromAShorterTrialsCheckpoint_EqualsOneLongRun(string options)
     {
-        var (shorter, longer) = (Contrary(_data.Spec($"{_eegNet} {options}", 3)), Contrary(_data.Spec($"{_eegNet} {options}", 5)));
+        var (shorter, longer) =
+            (Contrary(_data.Spec($"{_eegNet} {options}", 3)), Contrary(_data.Spec($"{_eegNet} {options}", 5)));
         shorter.KeepCheckpoint = true;
         var watcher = new Watcher();
 

@@ -32,5 +32,6 @@ public sealed record Convolution(string Name, int Filters, Extent Kernel) : Laye
         return Bias ? [kernel, new Weight("bias", [Filters])] : [kernel];
     }
 
-    public override double Multiplications(Volume input) => (double)Output(input).Size * Kernel.Area * (Depthwise ? 1 : input.Planes);
+    public override double Multiplications(Volume input) =>
+        (double)Output(input).Size * Kernel.Area * (Depthwise ? 1 : input.Planes);
 }

@@ -47,7 +47,9 @@ public sealed record AsSteps(string Name) : Layer(Name)
     public override Volume Output(Volume input) => new(1, 1, int.CreateSaturating(input.Size));
 }
 
-/// <summary>Batch normalisation of each plane. <paramref name="Momentum"/> is the share of the newest batch, as in PyTorch.</summary>
+/// <summary>
+/// Batch normalisation of each plane. <paramref name="Momentum"/> is the share of the newest batch, as in PyTorch.
+/// </summary>
 public sealed record Norm(string Name, double Epsilon, double Momentum) : Layer(Name)
 {
     public override string Description => "batch norm";

@@ -20,14 +20,16 @@ public sealed record Recurrent(string Name, Cell Cell, int Units) : Layer(Name)
 
     public int Directions => Bidirectional ? 2 : 1;
 
-    public override string Description => $"{(Bidirectional ? "bidirectional " : string.Empty)}{Cell.ToString().ToUpperInvariant()} {Units}";
+    public override string Description =>
+        $"{(Bidirectional ? "bidirectional " : string.Empty)}{Cell.ToString().ToUpperInvariant()} {Units}";
 
     public override Volume Output(Volume input) => new(Units * Directions, 1, EveryStep ? input.Width : 1);
 
     public override IReadOnlyList<Weight> Weights(Volume input) =>
         Bidirectional ? [.. Direction(input, string.Empty), .. Direction(input, "_reverse")] : Direction(input, string.Empty);
 
-    public override double Multiplications(Volume input) => (double)Directions * input.Width * Gates * Units * (input.Planes + Units);
+    public override double Multiplications(Volume input) =>
+        (double)Directions * input.Width * Gates * Units * (input.Planes + Units);
 
     private Weight[] Direction(Volume input, string suffix) =>
     [

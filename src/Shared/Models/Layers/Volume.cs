@@ -22,5 +22,6 @@ public readonly record struct Extent(int Height, int Width)
 public readonly record struct Padding(int Top, int Bottom, int Left, int Right)
 {
     /// <summary>Keeps the size. An even kernel's extra zero goes at the end, as in Keras.</summary>
-    public static Padding Same(Extent kernel) => new((kernel.Height - 1) / 2, kernel.Height / 2, (kernel.Width - 1) / 2, kernel.Width / 2);
+    public static Padding Same(Extent kernel) =>
+        new((kernel.Height - 1) / 2, kernel.Height / 2, (kernel.Width - 1) / 2, kernel.Width / 2);
 }

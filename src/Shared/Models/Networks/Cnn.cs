@@ -14,5 +14,6 @@ internal sealed class Cnn : NetworkDefinition
 
     public override IReadOnlyList<Parameter> Structure => _blocks.Parameters;
 
-    protected override IEnumerable<IEnumerable<Layer>> Branches(Settings settings, SignalShape example) => [_blocks.Layers(settings)];
+    protected override IEnumerable<IEnumerable<Layer>> Branches(Settings settings, SignalShape example) =>
+        [_blocks.Layers(settings)];
 }

@@ -15,7 +15,8 @@ internal sealed class CnnBlocks(params int[] filters)
     private static readonly Parameter<double> _dropout = StructureParameters.Dropout();
     private static readonly Parameter<double> _momentum = StructureParameters.NormMomentum();
 
-    private readonly Parameter<IReadOnlyList<int>> _filters = StructureParameters.Sizes("filters", "Each block's filters", filters);
+    private readonly Parameter<IReadOnlyList<int>> _filters =
+        StructureParameters.Sizes("filters", "Each block's filters", filters);
 
     public static Arrange ChannelsAsPlanes { get; } = new("arrange", Axis.Channels, Axis.One, Axis.Time);
 

@@ -61,5 +61,6 @@ internal sealed class ConvNet : NetworkDefinition
             ? new Extent(height, width)
             : null;
 
-    private static int? Side(string text) => int.TryParse(text, out var side) && side is >= 1 and <= StructureParameters.Largest ? side : null;
+    private static int? Side(string text) =>
+        int.TryParse(text, out var side) && side is >= 1 and <= StructureParameters.Largest ? side : null;
 }

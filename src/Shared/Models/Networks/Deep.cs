@@ -6,7 +6,8 @@ namespace EegSearch.Shared.Models.Networks;
 
 internal sealed class Deep : NetworkDefinition
 {
-    private static readonly Parameter<IReadOnlyList<int>> _filters = StructureParameters.Sizes("filters", "Each block's filters", 25, 50, 100, 200);
+    private static readonly Parameter<IReadOnlyList<int>> _filters =
+        StructureParameters.Sizes("filters", "Each block's filters", 25, 50, 100, 200);
     private static readonly Parameter<int> _kernel = StructureParameters.Size("kernel", "Steps in a temporal filter", 10);
     private static readonly Parameter<int> _pool = StructureParameters.Size("pool", "Steps in each max pool", 3);
     private static readonly Parameter<Activation> _activation = StructureParameters.Activation();

@@ -30,6 +30,7 @@ internal sealed class EegNetFusion : NetworkDefinition
 
     protected override IEnumerable<IEnumerable<Layer>> Branches(Settings settings, SignalShape example) =>
         settings.Get(_filters).Select((filters, branch) =>
-            new EegNetBody(filters, settings.Get(_kernel)[branch], settings.Get(_pointwise)[branch], settings.Get(_separable)[branch])
+            new EegNetBody(
+                filters, settings.Get(_kernel)[branch], settings.Get(_pointwise)[branch], settings.Get(_separable)[branch])
                 .Layers(settings, example.Channels, $"branch{branch + 1}_"));
 }

@@ -6,7 +6,8 @@ namespace EegSearch.Shared.Models.Networks;
 
 internal sealed class Lstm : NetworkDefinition
 {
-    private static readonly Parameter<IReadOnlyList<int>> _units = StructureParameters.Sizes("units", "Each LSTM's units", 100, 100);
+    private static readonly Parameter<IReadOnlyList<int>> _units =
+        StructureParameters.Sizes("units", "Each LSTM's units", 100, 100);
     private static readonly Parameter<double> _dropout = StructureParameters.Dropout();
 
     public override string Name => "lstm";

@@ -6,7 +6,8 @@ namespace EegSearch.Shared.Models.Networks;
 
 internal sealed class Shallow : NetworkDefinition
 {
-    private static readonly Parameter<int> _filters = StructureParameters.Size("filters", "Temporal filters, and spatial ones", 40);
+    private static readonly Parameter<int> _filters =
+        StructureParameters.Size("filters", "Temporal filters, and spatial ones", 40);
     private static readonly Parameter<int> _kernel = StructureParameters.Size("kernel", "Samples in a temporal filter", 25);
     private static readonly Parameter<int> _pool = StructureParameters.Size("pool", "Samples in the average pool", 75);
     private static readonly Parameter<int> _poolStride = StructureParameters.Size("pool_stride", "Samples between pools", 15);
@@ -18,7 +19,8 @@ internal sealed class Shallow : NetworkDefinition
 
     public override string Summary => "Shallow ConvNet: learned band power, after FBCSP (Schirrmeister and others 2017)";
 
-    public override IReadOnlyList<Parameter> Structure => [_filters, _kernel, _pool, _poolStride, _activation, _dropout, _momentum];
+    public override IReadOnlyList<Parameter> Structure =>
+        [_filters, _kernel, _pool, _poolStride, _activation, _dropout, _momentum];
 
     protected override double ClassifierMaxNorm => 0.5;
 

@@ -28,7 +28,8 @@ internal sealed class ShapeCnn : NetworkDefinition
         field => field.Choice(_shapeNames) is { } choice ? new Value.Text(choice) : null,
         value => _shapes.First(shape => shape.Name == value.ToString()).Axes);
 
-    private static readonly Parameter<IReadOnlyList<int>> _filters = StructureParameters.Sizes("filters", "Each block's filters", 64, 32, 16);
+    private static readonly Parameter<IReadOnlyList<int>> _filters =
+        StructureParameters.Sizes("filters", "Each block's filters", 64, 32, 16);
 
     private static readonly Parameter<IReadOnlyList<int>> _kernel =
         StructureParameters.Sizes("kernel", "Steps in each block's filters", 30, 15, 15);
@@ -63,13 +64,14 @@ internal sealed class ShapeCnn : NetworkDefinition
     private static IEnumerable<Layer> Block(Settings settings, int index)
     {
         var (name, filters, momentum) = ($"block{index + 1}", settings.Get(_filters)[index], settings.Get(_momentum));
+        Extent kernel = new(settings.Get(_kernel)[index], 1), separable = new(settings.Get(_separable)[index], 1);
         for (var number = 1; number <= 3; number++)
         {
-            yield return new Convolution($"{name}_convolution{number}", filters, new(settings.Get(_kernel)[index], 1)) { Bias = true }.Same();
+            yield return new Convolution($"{name}_convolution{number}", filters, kernel) { Bias = true }.Same();
             yield return new Norm($"{name}_norm{number}", Epsilon, momentum);
         }
 
-        yield return new Convolution($"{name}_separable", filters, new(settings.Get(_separable)[index], 1)) { Depthwise = true }.Same();
+        yield return new Convolution($"{name}_separable", filters, separable) { Depthwise = true }.Same();
         yield return new Convolution($"{name}_pointwise", filters, new(1, 1)) { Bias = true };
         yield return new Norm($"{name}_separable_norm", Epsilon, momentum);
         yield return new Activate($"{name}_activation", settings.Get(_activation));

@@ -19,9 +19,11 @@ internal static class StructureParameters
 
     // With a few batches an epoch, Keras's 0.01 never settles and a good network scores at chance.
     public static Parameter<double> NormMomentum(double fallback = 0.1) =>
-        Parameter.Real("norm_momentum", "The newest batch's share of the running statistics (1 - Keras's momentum)", fallback, 0, 1);
+        Parameter.Real(
+            "norm_momentum", "The newest batch's share of the running statistics (1 - Keras's momentum)", fallback, 0, 1);
 
-    public static Parameter<int> Size(string name, string summary, int fallback) => Parameter.Integer(name, summary, fallback, most: Largest);
+    public static Parameter<int> Size(string name, string summary, int fallback) =>
+        Parameter.Integer(name, summary, fallback, most: Largest);
 
     public static Parameter<IReadOnlyList<int>> Sizes(string name, string summary, params int[] fallback) => new(
         name, summary, $"a list, each 1 to {Largest}", ValueShape.List, ListOf(fallback), ReadSizes,

@@ -39,7 +39,9 @@ internal sealed class TensorBatches
 
     public Tensor Labels { get; }
 
-    /// <summary>Batch x 1 x channels x samples. <paramref name="onDevice"/> holds the same numbers as <paramref name="chosen"/>.</summary>
+    /// <summary>
+    /// Batch x 1 x channels x samples. <paramref name="onDevice"/> holds the same numbers as <paramref name="chosen"/>.
+    /// </summary>
     public Tensor Read(ReadOnlySpan<int> chosen, Tensor onDevice, ulong noiseSeed, Scalars numbers)
     {
         if (_resident is not null)
@@ -58,7 +60,8 @@ internal sealed class TensorBatches
         return batch.to(_device);
     }
 
-    private Tensor Column(Func<int, long> value) => tensor(Enumerable.Range(0, _examples.Count).Select(value).ToArray()).to(_device);
+    private Tensor Column(Func<int, long> value) =>
+        tensor(Enumerable.Range(0, _examples.Count).Select(value).ToArray()).to(_device);
 
     private Tensor Upload(int length)
     {
@@ -105,5 +108,6 @@ internal sealed class TensorBatches
         return centred.div(where(deviation.gt(mean.abs().mul(numbers[Rows.LeastSpread])), deviation, ones_like(deviation)));
     }
 
-    private sealed record Resident(Tensor Windows, Tensor Rows, Tensor Starts, Tensor Halvings, Tensor Noisy, Tensor Mean, Tensor Deviation);
+    private sealed record Resident(
+        Tensor Windows, Tensor Rows, Tensor Starts, Tensor Halvings, Tensor Noisy, Tensor Mean, Tensor Deviation);
 }

@@ -68,7 +68,8 @@ internal sealed class TensorEngine : IEngine
             var (start, count) = epoch.Batches[batch].GetOffsetAndLength(epoch.Order.Length);
             var chosen = order.narrow(0, start, count);
             var labels = batches.Labels.index_select(0, chosen);
-            var logits = Forward(batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed, numbers), epoch.DropoutSeed(batch));
+            var examples = batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed, numbers);
+            var logits = Forward(examples, epoch.DropoutSeed(batch));
             var losses = Losses(logits, labels);
             _gradient.copy_(cat([.. autograd.grad([losses.mean()], _leaves).Select(gradient => gradient.flatten())], 0));
             _optimizer.Step(_gradient, numbers);
@@ -77,7 +78,8 @@ internal sealed class TensorEngine : IEngine
         }
 
         var sums = totals.cpu().data<double>().ToArray();
-        return new EpochTotals(sums[0], (long)sums[1], double.IsFinite(sums[0]) && _weights.Joined().isfinite().all().item<bool>());
+        return new EpochTotals(
+            sums[0], (long)sums[1], double.IsFinite(sums[0]) && _weights.Joined().isfinite().all().item<bool>());
     }
 
     public float[] Predict(ExampleSet examples, Action advanced)

@@ -20,10 +20,14 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
     public List<Tensor> Leaves() =>
     [
         .. network.Architecture.Layers.SelectMany(placed => placed.Weights.Where(weight => weight.Trainable).Select(weight =>
-            _recurrent.TryGetValue(placed.Layer.Name, out var recurrent) ? recurrent[weight.Role] : weights[placed, weight.Role])),
+            _recurrent.TryGetValue(placed.Layer.Name, out var recurrent)
+                ? recurrent[weight.Role]
+                : weights[placed, weight.Role])),
     ];
 
-    /// <summary>Tensors are batch x planes x height x width. Without a dropout seed the layer predicts, and with one it trains.</summary>
+    /// <summary>
+    /// Tensors are batch x planes x height x width. Without a dropout seed the layer predicts, and with one it trains.
+    /// </summary>
     public Tensor Apply(PlacedLayer placed, Tensor input, ulong? dropoutSeed) => placed.Layer switch
     {
         Arrange axes => input.permute(0, 1 + (long)axes.Planes, 1 + (long)axes.Height, 1 + (long)axes.Width),
@@ -31,8 +35,8 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
         Convolution layer => Convolve(
             input, weights[placed, "weight"], layer.Bias ? weights[placed, "bias"] : null, layer.Padding, layer.Depthwise),
         Norm norm => F.batch_norm(
-            input, weights[placed, "running_mean"], weights[placed, "running_var"], weights[placed, "weight"], weights[placed, "bias"],
-            dropoutSeed is not null, norm.Momentum, norm.Epsilon),
+            input, weights[placed, "running_mean"], weights[placed, "running_var"],
+            weights[placed, "weight"], weights[placed, "bias"], dropoutSeed is not null, norm.Momentum, norm.Epsilon),
         Activate { Function: Activation.Elu } => input.elu(numbers[1], numbers[1], numbers[1]),
         Activate { Function: Activation.Square } => input.square(),
         Activate { Function: Activation.Relu } => input.relu(),
@@ -83,7 +87,8 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
         }
 
         var mask = empty(input.shape, ScalarType.Float32);
-        new CounterRandom(seed, network.Layout.PositionOf(placed)).FillMask(MemoryMarshal.Cast<byte, float>(mask.bytes), (float)rate);
+        new CounterRandom(seed, network.Layout.PositionOf(placed))
+            .FillMask(MemoryMarshal.Cast<byte, float>(mask.bytes), (float)rate);
         return mask.to_type(input.dtype);
     }
 }

@@ -4,7 +4,9 @@ using static TorchSharp.torch;
 
 namespace EegSearch.Training.Networks.Tensors;
 
-/// <summary>libtorch's LSTM or GRU. They exist only as modules with weights of their own, so ours are copied in for each pass.</summary>
+/// <summary>
+/// libtorch's LSTM or GRU. They exist only as modules with weights of their own, so ours are copied in for each pass.
+/// </summary>
 internal sealed class TensorRecurrent : IDisposable
 {
     private readonly Dictionary<string, Tensor> _own = [];

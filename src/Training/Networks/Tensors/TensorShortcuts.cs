@@ -4,7 +4,9 @@ using F = TorchSharp.torch.nn.functional;
 
 namespace EegSearch.Training.Networks.Tensors;
 
-/// <summary>The fast paths as tensor operations, for GPUs and for bfloat16. Autograd through them gives the true gradients.</summary>
+/// <summary>
+/// The fast paths as tensor operations, for GPUs and for bfloat16. Autograd through them gives the true gradients.
+/// </summary>
 internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights, Scalars numbers)
 {
     public Tensor Apply(IReadOnlyList<PlacedLayer> branch, Tensor input, ulong? dropoutSeed)
@@ -21,7 +23,9 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
 
         foreach (var placed in branch.Skip(done))
         {
-            input = placed.Layer is Convolution layer ? WithoutIdleTaps(placed, layer, input) : layers.Apply(placed, input, dropoutSeed);
+            input = placed.Layer is Convolution layer
+                ? WithoutIdleTaps(placed, layer, input)
+                : layers.Apply(placed, input, dropoutSeed);
         }
 
         return input;
@@ -94,7 +98,8 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
     {
         var (samples, taps) = (start.shape[1], filters.shape[1]);
         var gram = start.t().mm(start).to_type(ScalarType.Float64);
-        var met = F.pad(filters.narrow(1, taps - outputs, outputs), [0, samples - 1]).unfold(1, samples, 1).to_type(ScalarType.Float64);
+        var padded = F.pad(filters.narrow(1, taps - outputs, outputs), [0, samples - 1]);
+        var met = padded.unfold(1, samples, 1).to_type(ScalarType.Float64);
         return met.matmul(gram).mul(met).sum([1L, 2L]);
     }
 }

@@ -15,5 +15,6 @@ internal sealed record Batch(ExampleSet Set, int[] Examples, ulong NoiseSeed = 0
 
     /// <summary>All bits set in the lanes that hold an example. Gradients in the other lanes are always zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Live(int tile) => Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(Count - (tile * Lanes.Count))).AsSingle();
+    public Lanes Live(int tile) =>
+        Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(Count - (tile * Lanes.Count))).AsSingle();
 }

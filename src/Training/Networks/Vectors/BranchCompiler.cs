@@ -11,7 +11,9 @@ internal static class BranchCompiler
     public static bool Supports(IReadOnlyList<PlacedLayer> branch)
     {
         var turned = IsTurned(branch);
-        var front = FactoredFront.Find(branch) is not null ? FactoredFront.Layers : MergedFront.Find(branch) is not null ? MergedFront.Layers : 0;
+        var front = FactoredFront.Find(branch) is not null ? FactoredFront.Layers
+            : MergedFront.Find(branch) is not null ? MergedFront.Layers
+            : 0;
         return branch.Skip(front).All(placed => placed.Layer switch
         {
             Convolution { Depthwise: true } layer =>
@@ -28,7 +30,8 @@ internal static class BranchCompiler
         for (var index = 0; index < branch.Count;)
         {
             var learned = branch.Take(index).Any(placed => placed.Weights.Count > 0);
-            var (layer, count) = Next([.. branch.Skip(index)], index == 0, compiled.LastOrDefault()?.Output ?? example, workspace, turned);
+            var (layer, count) = Next(
+                [.. branch.Skip(index)], index == 0, compiled.LastOrDefault()?.Output ?? example, workspace, turned);
             if (layer is not null)
             {
                 layer.PassesBack = learned;
@@ -47,15 +50,18 @@ internal static class BranchCompiler
     }
 
     // Where everything slides down the height, planes are held on their side, so that it slides along memory.
-    private static bool IsTurned(IReadOnlyList<PlacedLayer> branch) => branch[0].Layer is Arrange && branch.All(placed => placed.Layer switch
+    private static bool IsTurned(IReadOnlyList<PlacedLayer> branch) => branch[0].Layer is Arrange && branch.All(CanTurn);
+
+    private static bool CanTurn(PlacedLayer placed) => placed.Layer switch
     {
         Convolution layer => layer.Kernel.Width == 1,
         Pooling pool => pool.Size.Width == 1 && pool.Stride.Width == 1,
         _ => placed.Layer is not (AsSteps or Dense or Recurrent),
-    });
+    };
 
     // The layer for the first of those left, if it needs one, and how many of them it stands for.
-    private static (VectorLayer? Layer, int Count) Next(List<PlacedLayer> left, bool isFirst, Tiles input, Workspace workspace, bool turned)
+    private static (VectorLayer? Layer, int Count) Next(
+        List<PlacedLayer> left, bool isFirst, Tiles input, Workspace workspace, bool turned)
     {
         if (isFirst && FactoredFront.Find(left) is { } factored)
         {
@@ -67,7 +73,8 @@ internal static class BranchCompiler
             return (new MergedFrontLayer(workspace, input, merged), MergedFront.Layers);
         }
 
-        var fused = left.TakeWhile((placed, index) => PlaneLayer.RankOf(placed.Layer) > (index == 0 ? 0 : PlaneLayer.RankOf(left[index - 1].Layer))).ToList();
+        int[] ranks = [0, .. left.Select(placed => PlaneLayer.RankOf(placed.Layer))];
+        var fused = left.TakeWhile((_, index) => ranks[index + 1] > ranks[index]).ToList();
         if (fused.Count > 0)
         {
             return (new PlaneLayer(workspace, input, fused, turned), fused.Count);
@@ -76,7 +83,8 @@ internal static class BranchCompiler
         var next = left[0];
         VectorLayer? layer = next.Layer switch
         {
-            Arrange axes when IsTimeFirst(axes, turned) => new TransposeLayer(workspace, input, next.Input.Height, next.Input.Width),
+            Arrange axes when IsTimeFirst(axes, turned) => new TransposeLayer(
+                workspace, input, next.Input.Height, next.Input.Width),
             Convolution { Depthwise: true } => new DepthwiseLayer(workspace, input, next, FilterShape.Of(next, turned)),
             Convolution => new ConvolutionLayer(workspace, input, next, FilterShape.Of(next, turned)),
             Dense => new DenseLayer(workspace, [input], next),

@@ -6,7 +6,9 @@ namespace EegSearch.Training.Networks.Vectors;
 /// <summary>One example's probabilities, loss and gradient, from its logits.</summary>
 internal static class Losses
 {
-    /// <summary>Writes the softmax over all classes but <paramref name="without"/>, and gives the log of its denominator.</summary>
+    /// <summary>
+    /// Writes the softmax over all classes but <paramref name="without"/>, and gives the log of its denominator.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Softmax(ReadOnlySpan<double> logits, Span<double> probabilities, int without = -1)
     {

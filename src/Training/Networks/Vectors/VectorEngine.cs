@@ -30,7 +30,8 @@ internal sealed unsafe class VectorEngine : IEngine
         _input = new Tiles(_workspace, (long)example.Channels * example.Samples);
         var compiled = branches.Select(branch => BranchCompiler.Compile(branch, _input, _workspace)).ToList();
         Tiles[] features = [.. compiled.Select(branch => branch[^1].Output)];
-        _layers = [.. compiled.SelectMany(branch => branch), new DenseLayer(_workspace, features, classifier) { PassesBack = true }];
+        _layers =
+            [.. compiled.SelectMany(branch => branch), new DenseLayer(_workspace, features, classifier) { PassesBack = true }];
         WriteWeights(state.Weights);
     }
 
@@ -132,7 +133,8 @@ internal sealed unsafe class VectorEngine : IEngine
             {
                 for (var lane = 0; lane < examples.Length; lane++)
                 {
-                    batch.Set.Read(examples[lane], channel, new Span<float>(scratch + ((long)lane * vectors), samples), batch.NoiseSeed);
+                    batch.Set.Read(
+                        examples[lane], channel, new Span<float>(scratch + ((long)lane * vectors), samples), batch.NoiseSeed);
                 }
 
                 Interleave.Rows((float*)scratch, vectors * Lanes.Count, _input[tile] + ((long)channel * samples), samples);

@@ -27,8 +27,10 @@ internal sealed class VectorOptimizer(Network network, EngineState state)
             var step = Rows.Load(gradients[index..]) + (weight * penalty);
             if (!firsts.IsEmpty)
             {
-                var first = (Rows.Load(firsts[index..]) * (float)UpdateRule.FirstDecay) + (step * (float)(1 - UpdateRule.FirstDecay));
-                var second = (Rows.Load(seconds[index..]) * (float)UpdateRule.SecondDecay) + (step * step * (float)(1 - UpdateRule.SecondDecay));
+                var first = (Rows.Load(firsts[index..]) * (float)UpdateRule.FirstDecay)
+                    + (step * (float)(1 - UpdateRule.FirstDecay));
+                var second = (Rows.Load(seconds[index..]) * (float)UpdateRule.SecondDecay)
+                    + (step * step * (float)(1 - UpdateRule.SecondDecay));
                 Rows.Store(first, firsts[index..]);
                 Rows.Store(second, seconds[index..]);
                 step = first / ((Vector512.Sqrt(second) * correction) + Vector512.Create((float)UpdateRule.Epsilon));

@@ -45,10 +45,11 @@ internal sealed unsafe class DirectBank : FilterBank
                 {
                     var rows = Math.Min(4, shape.Filters - filter);
                     var result = output[tile] + (filter * shape.OutputPlane) + ((long)own * shape.Steps.Outputs) + step;
-                    Mix.Set(new(Weights + ((long)filter * _terms), _terms, 1), values, new(result, shape.OutputPlane, 1), rows, _terms, count);
-                    for (var row = 0; bias is not null && row < rows; row++)
+                    var weights = new Factors(Weights + ((long)filter * _terms), _terms, 1);
+                    Mix.Set(weights, values, new(result, shape.OutputPlane, 1), rows, _terms, count);
+                    for (var row = 0; bias is not null && row < rows; row++, result += shape.OutputPlane)
                     {
-                        Run.Shift(result + (row * shape.OutputPlane), bias[filter + row], result + (row * shape.OutputPlane), count);
+                        Run.Shift(result, bias[filter + row], result, count);
                     }
                 }
             }
@@ -72,7 +73,8 @@ internal sealed unsafe class DirectBank : FilterBank
                 {
                     var rows = Math.Min(4, shape.Filters - filter);
                     var slopes = gradient[tile] + (filter * shape.OutputPlane) + ((long)own * shape.Steps.Outputs) + step;
-                    Correlate.Add(new(slopes, shape.OutputPlane, 1), values, _gradient + ((long)filter * _terms), _terms, rows, _terms, count);
+                    var totals = _gradient + ((long)filter * _terms);
+                    Correlate.Add(new(slopes, shape.OutputPlane, 1), values, totals, _terms, rows, _terms, count);
                     for (var row = 0; biasGradient is not null && row < rows; row++)
                     {
                         biasGradient[filter + row] += Vector512.Sum(Run.Sum(slopes + (row * shape.OutputPlane), count));

@@ -45,7 +45,8 @@ internal sealed unsafe class FourierBank : FilterBank
         _fromOutputs = new Factors(workspace.Floats((long)_bins * window), window, 1);
         for (var index = 0; index < _bins * window; index++)
         {
-            (_fromInputs.Start[index], _fromTaps.Start[index], _fromOutputs.Start[index]) = plan.Entry(index / window, index % window);
+            (_fromInputs.Start[index], _fromTaps.Start[index], _fromOutputs.Start[index]) = plan.Entry(
+                index / window, index % window);
         }
     }
 
@@ -70,7 +71,8 @@ internal sealed unsafe class FourierBank : FilterBank
             for (var bin = 0; bin < _bins; bin++)
             {
                 var spectrum = new Factors(_spectra + (bin * TapStride), Shape.Terms, 1);
-                Mix.Set(spectrum, new(inputs + (bin * _inputBin), 1, planes), new(outputs + (bin * _outputBin), 1, filters), filters, Shape.Terms, count);
+                var values = new Grid(inputs + (bin * _inputBin), 1, planes);
+                Mix.Set(spectrum, values, new(outputs + (bin * _outputBin), 1, filters), filters, Shape.Terms, count);
             }
 
             for (var index = 0; bias is not null && index < count * filters; index++)
@@ -113,7 +115,8 @@ internal sealed unsafe class FourierBank : FilterBank
             for (var bin = 0; bin < _bins; bin++)
             {
                 var slopes = new Grid(outputs + (bin * _outputBin), 1, filters);
-                Correlate.Add(slopes, new(inputs + (bin * _inputBin), 1, planes), _spectra + (bin * TapStride), Shape.Terms, filters, Shape.Terms, count);
+                var values = new Grid(inputs + (bin * _inputBin), 1, planes);
+                Correlate.Add(slopes, values, _spectra + (bin * TapStride), Shape.Terms, filters, Shape.Terms, count);
             }
         }
 
@@ -160,7 +163,13 @@ internal sealed unsafe class FourierBank : FilterBank
         for (var first = 0; first < _pairVectors; first += Stretch)
         {
             var count = Math.Min(Stretch, _pairVectors - first);
-            Mix.Set(factors, new((Lanes*)source + first, _pairVectors, 1), new((Lanes*)result + first, _pairVectors, 1), rows, terms, count);
+            Mix.Set(
+                factors,
+                new((Lanes*)source + first, _pairVectors, 1),
+                new((Lanes*)result + first, _pairVectors, 1),
+                rows,
+                terms,
+                count);
         }
     }
 }

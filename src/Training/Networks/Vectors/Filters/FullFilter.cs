@@ -48,7 +48,8 @@ internal sealed unsafe class FullFilter(FilterShape shape, int rowLength, Worksp
         if (move == Move.InReversed)
         {
             natural += ((lines.Taps - 1) * lineApart) + steps.Taps - 1;
-            (planes, filters, planeApart, filterApart, lineApart, tapApart) = (filters, planes, filterApart, planeApart, -lineApart, -1);
+            (planes, filters, planeApart, filterApart, lineApart, tapApart) =
+                (filters, planes, filterApart, planeApart, -lineApart, -1);
         }
 
         for (var row = 0; row < filters * lines.Taps * steps.Taps; row++)

@@ -55,7 +55,8 @@ internal sealed unsafe class LagMoments(int channels, Reach steps, Workspace wor
             for (var column = row; column < taps; column++)
             {
                 var before = row > 0 ? _seconds[((row - 1) * taps) + column - 1] : 0;
-                _seconds[(column * taps) + row] = _seconds[(row * taps) + column] = (_seconds[(row * taps) + column] * share) + before;
+                _seconds[(column * taps) + row] =
+                    _seconds[(row * taps) + column] = (_seconds[(row * taps) + column] * share) + before;
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace EegSearch.Training.Networks.Vectors.Kernels;
 
-/// <summary>The products of two sets of rows, summed over their columns and lanes: the gradient of a <see cref="Mix"/>'s factors.</summary>
+/// <summary>
+/// The products of two sets of rows, summed over their columns and lanes: the gradient of a <see cref="Mix"/>'s factors.
+/// </summary>
 internal static unsafe class Correlate
 {
     private const int BlockRows = 4;
@@ -21,7 +23,8 @@ internal static unsafe class Correlate
             for (var term = 0; term < terms;)
             {
                 var width = terms - term >= BlockTerms ? BlockTerms : Math.Min(2, terms - term);
-                var from = new Grid(right.Start + (term * right.Row) + (column * right.Column), width > 1 ? right.Row : 0, right.Column);
+                var from = new Grid(
+                    right.Start + (term * right.Row) + (column * right.Column), width > 1 ? right.Row : 0, right.Column);
                 for (var row = 0; row < rows; row += BlockRows)
                 {
                     var own = new Grid(left.Start + (row * left.Row) + (column * left.Column), left.Row, left.Column);

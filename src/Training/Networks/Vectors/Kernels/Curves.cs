@@ -33,7 +33,9 @@ internal static class Curves
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Tanh(Lanes x) => (Vector512.Create(2f) / (Lanes.One + Exp(x * -2))) - Lanes.One;
 
-    /// <summary>Zero for a gradient that has all but vanished. Left to shrink it turns subnormal, which many CPUs are slow at.</summary>
+    /// <summary>
+    /// Zero for a gradient that has all but vanished. Left to shrink it turns subnormal, which many CPUs are slow at.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Flush(Lanes x) => Vector512.AndNot(x, Vector512.LessThan(Vector512.Abs(x), Vector512.Create(1e-25f)));
 

@@ -34,7 +34,8 @@ internal static unsafe class Mix
                 {
                     var own = new Factors(factors.Start + (row * factors.Row), factors.Row, factors.Column);
                     var from = new Grid(values.Start + (column * values.Column), values.Row, width > 1 ? values.Column : 0);
-                    var to = new Grid(result.Start + (row * result.Row) + (column * result.Column), result.Row, width > 1 ? result.Column : 0);
+                    var to = new Grid(
+                        result.Start + (row * result.Row) + (column * result.Column), result.Row, width > 1 ? result.Column : 0);
                     if (width == BlockColumns)
                     {
                         Block<Six>(own, from, to, Math.Min(BlockRows, rows - row) - 1, terms, add);

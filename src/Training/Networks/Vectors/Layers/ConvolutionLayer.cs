@@ -45,5 +45,6 @@ internal sealed unsafe class DepthwiseLayer : VectorLayer
 
     public override void Forward(Batch batch) => _filter.Apply(_weights, null, Input, Output, batch.Tiles);
 
-    public override void Backward(Batch batch) => _filter.Backward(_weights, GradientOf(_weights), null, Input, Output, batch.Tiles);
+    public override void Backward(Batch batch) =>
+        _filter.Backward(_weights, GradientOf(_weights), null, Input, Output, batch.Tiles);
 }

@@ -33,7 +33,13 @@ internal sealed unsafe class DenseLayer : VectorLayer
         var weights = _weights;
         foreach (var input in _inputs)
         {
-            Mix.Add(new(weights, _features, 1), new(input[0], 1, input.Size), new(Output[0], 1, _units), _units, (int)input.Size, batch.Tiles);
+            Mix.Add(
+                new(weights, _features, 1),
+                new(input[0], 1, input.Size),
+                new(Output[0], 1, _units),
+                _units,
+                (int)input.Size,
+                batch.Tiles);
             weights += input.Size;
         }
     }

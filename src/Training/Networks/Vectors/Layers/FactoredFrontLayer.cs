@@ -69,7 +69,13 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
             for (var sample = 0; sample < _samples; sample += SamplesAtOnce)
             {
                 var (mixed, count) = (new Grid(_mixed[tile] + sample, _samples, 1), Math.Min(SamplesAtOnce, _samples - sample));
-                Mix.Set(new(_spatial, _channels, 1), Channels(tile, 0, sample), mixed, _mixes, Math.Min(ChannelsAtOnce, _channels), count);
+                Mix.Set(
+                    new(_spatial, _channels, 1),
+                    Channels(tile, 0, sample),
+                    mixed,
+                    _mixes,
+                    Math.Min(ChannelsAtOnce, _channels),
+                    count);
                 for (var channel = ChannelsAtOnce; channel < _channels; channel += ChannelsAtOnce)
                 {
                     var terms = Math.Min(ChannelsAtOnce, _channels - channel);
@@ -87,7 +93,14 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         _filter.Backward(_kernels, _kernelGradients, _kernelGradients + (_mixes * _taps), _mixed, Output, batch.Tiles);
         for (var tile = 0; tile < batch.Tiles; tile++)
         {
-            Correlate.Add(new(_mixed[tile], _samples, 1), Channels(tile, 0, 0), GradientOf(_spatial), _channels, _mixes, _channels, _samples);
+            Correlate.Add(
+                new(_mixed[tile], _samples, 1),
+                Channels(tile, 0, 0),
+                GradientOf(_spatial),
+                _channels,
+                _mixes,
+                _channels,
+                _samples);
         }
 
         for (var filter = 0; filter < _filters; filter++)
@@ -165,7 +178,8 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         for (var tap = 0; tap < _taps; tap++)
         {
             var mean = _moments.Means[tap];
-            tapGradients[tap] += (float)((byMean * mean) + (2 * byVariance * (_secondsTimesFilter[(filter * _taps) + tap] - (norm.Mean * mean))));
+            var covariance = _secondsTimesFilter[(filter * _taps) + tap] - (norm.Mean * mean);
+            tapGradients[tap] += (float)((byMean * mean) + (2 * byVariance * covariance));
         }
     }
 }

@@ -4,7 +4,9 @@ using EegSearch.Training.Networks.Vectors.Kernels;
 
 namespace EegSearch.Training.Networks.Vectors.Layers;
 
-/// <summary>A <see cref="MergedFront"/>. While kernels are merged the lanes hold taps, and the temporal bias is one more tap.</summary>
+/// <summary>
+/// A <see cref="MergedFront"/>. While kernels are merged the lanes hold taps, and the temporal bias is one more tap.
+/// </summary>
 internal sealed unsafe class MergedFrontLayer : VectorLayer
 {
     private readonly FullFilter _filter;
@@ -25,7 +27,8 @@ internal sealed unsafe class MergedFrontLayer : VectorLayer
         : base(workspace, input, front.Spatial.Output.Size)
     {
         var steps = FilterShape.Of(front.Temporal, turned: false).Steps;
-        (_channels, _temporalFilters, _filters) = (front.Temporal.Input.Height, front.Temporal.Output.Planes, front.Spatial.Output.Planes);
+        (_channels, _temporalFilters, _filters) =
+            (front.Temporal.Input.Height, front.Temporal.Output.Planes, front.Spatial.Output.Planes);
         (_taps, _vectors) = (steps.Taps, Workspace.VectorsFor(steps.Taps + 1));
         _row = _vectors * Lanes.Count;
         _filter = new FullFilter(new FilterShape(_channels, _filters, new Reach(1, 1, 1, 0), steps), _row, workspace);
@@ -78,7 +81,8 @@ internal sealed unsafe class MergedFrontLayer : VectorLayer
                 ((float*)Merged(filter).Start)[(channel * _row) + _taps] = _bias[filter];
             }
 
-            Correlate.Add(Padded, Merged(filter), GradientOf(Spatial(filter).Start), _channels, _temporalFilters, _channels, _vectors);
+            Correlate.Add(
+                Padded, Merged(filter), GradientOf(Spatial(filter).Start), _channels, _temporalFilters, _channels, _vectors);
             Mix.Add(Spatial(filter), Merged(filter), temporal, _temporalFilters, _channels, _vectors);
         }
 

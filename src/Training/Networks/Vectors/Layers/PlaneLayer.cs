@@ -51,7 +51,8 @@ internal sealed unsafe class PlaneLayer : VectorLayer
                     _log = true;
                     break;
                 case Dropout dropout:
-                    (_dropout, _stream, _turnedLines) = ((float)dropout.Rate, workspace.Layout.PositionOf(placed), turned ? to.Width : 1);
+                    (_dropout, _stream, _turnedLines) =
+                        ((float)dropout.Rate, workspace.Layout.PositionOf(placed), turned ? to.Width : 1);
                     break;
             }
         }
@@ -74,7 +75,8 @@ internal sealed unsafe class PlaneLayer : VectorLayer
         var activated = Workspace.Scratch(_inputs);
         for (var plane = 0; plane < _planes; plane++)
         {
-            var norm = _norm is null ? Affine.Identity : batch.IsTraining ? Normalize(_norm, batch, plane) : _norm.UseRunning(plane);
+            var norm = _norm is null ? Affine.Identity : batch.IsTraining ? Normalize(_norm, batch, plane) : _norm.UseRunning(
+                plane);
             for (var tile = 0; tile < batch.Tiles; tile++)
             {
                 var result = Output[tile] + ((long)plane * _outputs);
@@ -109,7 +111,8 @@ internal sealed unsafe class PlaneLayer : VectorLayer
 
                 for (var index = 0; _log && index < _outputs; index++)
                 {
-                    slopes[index] = Vector512.GreaterThanOrEqual(pooled[index], Vector512.Create(Logarithm.Floor)) & (slopes[index] / pooled[index]);
+                    var aboveFloor = Vector512.GreaterThanOrEqual(pooled[index], Vector512.Create(Logarithm.Floor));
+                    slopes[index] = aboveFloor & (slopes[index] / pooled[index]);
                 }
 
                 var own = _pool is null ? slopes : unpooled + ((long)tile * _inputs);
@@ -123,7 +126,8 @@ internal sealed unsafe class PlaneLayer : VectorLayer
                 var own = _pool is null ? Output[tile] + ((long)plane * _outputs) : unpooled + ((long)tile * _inputs);
                 var count = (double)batch.Count * _inputs;
                 var spread = byScale * norm.InverseDeviation * norm.InverseDeviation / count;
-                Denormalize(Input[tile] + ((long)plane * _inputs), own, norm, (float)(byBias / count), (float)spread, batch.Live(tile));
+                Denormalize(
+                    Input[tile] + ((long)plane * _inputs), own, norm, (float)(byBias / count), (float)spread, batch.Live(tile));
             }
         }
     }
@@ -189,10 +193,11 @@ internal sealed unsafe class PlaneLayer : VectorLayer
 
         var (random, rate) = (new CounterRandom(seed, _stream), _dropout);
         var examples = (Vector512<uint>.Indices + Vector512.Create((uint)(tile * Lanes.Count))) * (uint)Output.Size;
+        var apart = Vector512.Create((uint)_turnedLines);
         for (var line = 0; line < _turnedLines; line++)
         {
             var positions = examples + Vector512.Create((uint)((plane * _outputs) + line));
-            for (var end = values + (_outputs / _turnedLines); values < end; values++, positions += Vector512.Create((uint)_turnedLines))
+            for (var end = values + (_outputs / _turnedLines); values < end; values++, positions += apart)
             {
                 *values *= random.Mask(positions, rate);
             }

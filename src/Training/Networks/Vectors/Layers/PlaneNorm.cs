@@ -22,7 +22,9 @@ internal sealed unsafe class PlaneNorm(Workspace workspace, PlacedLayer placed)
 
     public Affine UseRunning(int plane) => Use(plane, _means[plane], _variances[plane]);
 
-    /// <summary>Uses the statistics of a batch's <paramref name="count"/> values, and moves the running ones towards them.</summary>
+    /// <summary>
+    /// Uses the statistics of a batch's <paramref name="count"/> values, and moves the running ones towards them.
+    /// </summary>
     public Affine UseBatch(int plane, double mean, double variance, double count)
     {
         variance = Math.Max(variance, 0);

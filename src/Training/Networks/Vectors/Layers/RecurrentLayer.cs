@@ -5,7 +5,9 @@ using EegSearch.Training.Networks.Vectors.Kernels;
 
 namespace EegSearch.Training.Networks.Vectors.Layers;
 
-/// <summary>An LSTM or a GRU. Inside it values lie step by step, and within a step tile by tile: each such pair is a column.</summary>
+/// <summary>
+/// An LSTM or a GRU. Inside it values lie step by step, and within a step tile by tile: each such pair is a column.
+/// </summary>
 internal sealed unsafe class RecurrentLayer : VectorLayer
 {
     // The work that does not wait on the step before is done for this many columns at once, while they are in the cache.
@@ -22,7 +24,8 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
         : base(workspace, input, placed.Output.Size)
     {
         _layer = (Recurrent)placed.Layer;
-        (_features, _steps, _units, _gates) = (placed.Input.Planes, placed.Input.Width, _layer.Units, _layer.Gates * _layer.Units);
+        (_features, _steps, _units, _gates) =
+            (placed.Input.Planes, placed.Input.Width, _layer.Units, _layer.Gates * _layer.Units);
         _directions = [.. Enumerable.Range(0, _layer.Directions).Select(number => new Direction(this, placed, number))];
     }
 
@@ -77,7 +80,13 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
 
             var fromState = isLstm ? own.Gates(first) : own.Extra(first);
             Fill(fromState, tiles, own.StateBias, _gates, add: isLstm);
-            Mix.Add(new(own.StateWeights, _units, 1), new(own.State(first), 1, _units), new(fromState, 1, _gates), _gates, _units, tiles);
+            Mix.Add(
+                new(own.StateWeights, _units, 1),
+                new(own.State(first), 1, _units),
+                new(fromState, 1, _gates),
+                _gates,
+                _units,
+                tiles);
             for (int tile = 0, column = first; tile < tiles; tile++, column++)
             {
                 var state = own.State(column + tiles);
@@ -112,7 +121,13 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
         }
 
         Fill(own.Gates(first), count, own.InputBias, _gates, add: false);
-        Mix.Add(new(own.InputWeights, _features, 1), new(own.Inputs(first), 1, _features), new(own.Gates(first), 1, _gates), _gates, _features, count);
+        Mix.Add(
+            new(own.InputWeights, _features, 1),
+            new(own.Inputs(first), 1, _features),
+            new(own.Gates(first), 1, _gates),
+            _gates,
+            _features,
+            count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -126,7 +141,8 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
             var first = step * tiles;
             for (int tile = 0, column = first; tile < tiles; tile++, column++)
             {
-                Lanes* byState = byStates + (tile * _units), byCell = byState + (tiles * _units), output = OutputOf(own, tile, step);
+                Lanes* byState = byStates + (tile * _units), byCell = byState + (tiles * _units), output = OutputOf(
+                    own, tile, step);
                 for (long unit = 0, apart = _layer.EveryStep ? _steps : 1; unit < _units; unit++)
                 {
                     byState[unit] = Curves.Flush(byState[unit] + (output is null ? Lanes.Zero : output[unit * apart]));
@@ -134,7 +150,8 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
 
                 if (isLstm)
                 {
-                    RecurrentCells.LstmBackward(_units, own.Gates(column), own.Extra(column), own.Extra(column + tiles), byCell, byState);
+                    RecurrentCells.LstmBackward(
+                        _units, own.Gates(column), own.Extra(column), own.Extra(column + tiles), byCell, byState);
                 }
                 else
                 {

@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace EegSearch.Training.Networks.Vectors.Layers;
 
 /// <summary>Swaps the rows and columns of each plane.</summary>
-internal sealed unsafe class TransposeLayer(Workspace workspace, Tiles input, int rows, int columns) : VectorLayer(workspace, input, input.Size)
+internal sealed unsafe class TransposeLayer(Workspace workspace, Tiles input, int rows, int columns)
+    : VectorLayer(workspace, input, input.Size)
 {
     public override void Forward(Batch batch) => Transpose(Input[0], Output[0], batch.Tiles * Input.Size, rows, columns);
 

@@ -21,10 +21,13 @@ internal abstract unsafe class VectorLayer(Workspace workspace, Tiles input, lon
 
     public abstract void Forward(Batch batch);
 
-    /// <summary>Finds the gradient in <see cref="Output"/>, adds to its weights' gradients, and leaves its input's in the input.</summary>
+    /// <summary>
+    /// Finds the gradient in <see cref="Output"/>, adds to its weights' gradients, and leaves its input's in the input.
+    /// </summary>
     public abstract void Backward(Batch batch);
 
-    protected float* Weights(PlacedLayer layer, string role = "weight") => Workspace.Weights + Workspace.Layout[layer, role].Offset;
+    protected float* Weights(PlacedLayer layer, string role = "weight") =>
+        Workspace.Weights + Workspace.Layout[layer, role].Offset;
 
     /// <summary>Where the gradient of these weights is; null for null.</summary>
     protected float* GradientOf(float* weights) => weights is null ? null : Workspace.Gradients + (weights - Workspace.Weights);
