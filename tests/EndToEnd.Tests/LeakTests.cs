@@ -34,7 +34,7 @@ public sealed class LeakTests : IDisposable
     [Fact]
     public async Task Search_SplitByWindow_ScoresFarAboveChanceAndEveryOutputSaysWhy()
     {
-        var results = (await RunAsync(Rhythms(), Forest, Nested + ", split_by: window")).Json;
+        var results = (await RunAsync(Rhythms(), Forest, "kind: nested-cv, outer_folds: 4, inner_folds: 2, split_by: window")).Json;
 
         Assert.InRange(results.Accuracy(), 0.85, 1);
         Assert.True(results.GetProperty("leaky").GetBoolean());
@@ -69,7 +69,7 @@ public sealed class LeakTests : IDisposable
     public async Task Selection_WhateverItsTestSubjectsSignalsAndLabels_IsTheSame()
     {
         const string Space = Network + ", learning_rate: [0.003, 0.01]";
-        const string Protocol = "kind: nested-cv, split_by: subject, outer_folds: 4, inner_folds: 2";
+        const string Protocol = "kind: nested-cv, split_by: subject, outer_folds: 4, inner_folds: 2, metric: roc-auc";
         var data = Rhythms();
         var before = Selections((await RunAsync(data, Space, Protocol)).Json);
         var random = new SeededRandom(2);

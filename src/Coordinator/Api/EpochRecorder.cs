@@ -55,14 +55,22 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
         return next.IsCompleted;
     }
 
+    // An outage must not end the call here: a read of the stream is under way, and Kestrel would hand it to the next call.
     private async Task<bool> FlushAsync()
     {
-        // Short trials have finished by now, and their results brought the whole curve.
-        var open = await queue.StillOpenAsync([.. _pending.Select(report => report.Attempt.Id).Distinct()]);
         var accepted = false;
-        foreach (var attempt in _pending.GroupBy(report => report.Attempt, report => report.Metrics))
+        try
         {
-            accepted = open.Contains(attempt.Key.Id) && await queue.RecordEpochsAsync(attempt.Key, [.. attempt]);
+            // Short trials have finished by now, and their results brought the whole curve.
+            var open = await queue.StillOpenAsync([.. _pending.Select(report => report.Attempt.Id).Distinct()]);
+            foreach (var attempt in _pending.GroupBy(report => report.Attempt, report => report.Metrics))
+            {
+                accepted = open.Contains(attempt.Key.Id) && await queue.RecordEpochsAsync(attempt.Key, [.. attempt]);
+            }
+        }
+        catch (Exception error) when (Database.IsOutage(error))
+        {
+            // These epochs are missing from the live curve until the result brings them.
         }
 
         _pending.Clear();
