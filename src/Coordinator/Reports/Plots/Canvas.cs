@@ -36,7 +36,7 @@ internal sealed class Canvas(bool leaky)
     {
         Position = position,
         Title = percent ? $"{title} (%)" : title,
-        LabelFormatter = value => $"{(percent ? value * 100 : value):0.####}",
+        LabelFormatter = value => percent && value > 1.0001 ? string.Empty : $"{(percent ? value * 100 : value):0.####}",
         IntervalLength = position == AxisPosition.Left ? 24 : 44,
         MajorGridlineStyle = LineStyle.Solid,
         MajorGridlineColor = OxyColor.FromRgb(0xE6, 0xE9, 0xEE),

@@ -28,7 +28,8 @@ internal sealed class EffectSection(Findings findings)
             .ToList();
         return contests.Count == 0 ? default : Html.Join(
             Html.Note($"Validation {findings.MetricName} by each parameter's value. Diamonds are means and dots are candidates; "
-                + "at the right is how often the value was selected. A share is of the variance between candidates."),
+                + "at the right is how often the value was selected, ties going to the one listed first. "
+                + "A share is of the variance between candidates."),
             Findings.InDetail(contests, "groups", entry => Html.Join(
                 Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null), One(entry.Contest, entry.Effects))),
             Findings.InDetail(contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest), "datasets", ByModel));
@@ -68,7 +69,7 @@ internal sealed class EffectSection(Findings findings)
 
         var metric = findings.Results.Metric;
         return (effects.Count == 1 ? $"Only {first.Parameter} varied" : $"Of the parameters, {first.Parameter} explains most")
-            + $": mean {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
+            + $": mean validation {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
             + $"to {Score(metric, best.Mean)} with {best.Name}."
             + (interactions is [{ Share: >= 0.05 } top, ..]
                 ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
