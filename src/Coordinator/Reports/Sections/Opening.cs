@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Reports.Page;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Statistics;
@@ -59,8 +60,8 @@ internal static class Opening
         var doubt = clear ? null : ", which is not clearly above chance";
         if (groups.Count > 1)
         {
-            return Html.Of(
-                $"On {best.Dataset}, <strong>{Who(best)}</strong> scored highest, with {score}{doubt ?? Lead(findings, ranked)}.");
+            var (who, lead) = (Who(findings, best), doubt ?? Lead(findings, ranked));
+            return Html.Of($"On {best.Dataset}, <strong>{who}</strong> scored highest, with {score}{lead}.");
         }
 
         var winners = best.Selected.GroupBy(winner => winner.Params).OrderByDescending(same => same.Count()).ToList();
@@ -78,9 +79,17 @@ internal static class Opening
 
     private static string Spelled(Settings settings) => List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
 
-    private static string Who(GroupResult result) => result.Group["role"] is { } role && result.Selected is [var winner, ..]
-        ? $"the {role} ({Label(result.Group.Without("role").With("model", winner.Params["model"]!))})"
-        : Label(result.Group);
+    // "The winner" of a two-stage search is no answer without its settings.
+    private static string Who(Findings findings, GroupResult result)
+    {
+        if (result.Group[Selection.RoleKey] is not { } role || result.Selected is not [var winner, ..])
+        {
+            return Label(result.Group);
+        }
+
+        var settings = winner.Params.Only(findings.Record.Spec.Space.Searched).Without("model");
+        return $"the {role} ({winner.Params["model"]}{(settings.Entries.Count > 0 ? $" with {Spelled(settings)}" : null)})";
+    }
 
     private static string? Lead(Findings findings, List<GroupResult> ranked)
     {
@@ -93,9 +102,9 @@ internal static class Opening
             (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
                 || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group)));
         var points = Ranks.Settle(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
-        var lead = $"its lead of {points:0.0} points over {Who(next)}";
-        return points == 0 ? $", level with {Who(next)}"
-            : pair is null ? $", {points:0.0} points ahead of {Who(next)}"
+        var lead = $"its lead of {points:0.0} points over {Who(findings, next)}";
+        return points == 0 ? $", level with {Who(findings, next)}"
+            : pair is null ? $", {points:0.0} points ahead of {Who(findings, next)}"
             : pair.SignedRank is not { PHolm: var p } ? $"; there are too few subjects to test {lead}"
             : $"; {lead} is {(p <= Significance.Level ? string.Empty : "not ")}significant ({PEquals(p)})";
     }
