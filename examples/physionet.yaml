@@ -1,5 +1,5 @@
 # Imagined left against right fist, tested on people whom the model never saw. First get the recordings:
-#   eegsearch data fetch physionet --subjects 1..10 --out examples/eegmmidb
+#   eegsearch data fetch physionet --subjects 1..10 --runs 4,8,12 --out examples/eegmmidb
 name: left-right
 seed: 1
 datasets:

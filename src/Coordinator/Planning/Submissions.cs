@@ -26,6 +26,11 @@ internal sealed partial class Submissions(
             throw new InputException($"request_id is longer than the limit of {LongestRequestId} characters.");
         }
 
+        if ((request.Text + request.FileName + request.RequestId).Contains('\0'))
+        {
+            throw new InputException("The search file holds a NUL character, so it is not plain text. Save it again as UTF-8.");
+        }
+
         var source = new SearchSource(request.FileName is { Length: > 0 } name ? name : "search", request.Text, [.. request.Overrides]);
         var spec = SearchFile.Parse(source);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));

@@ -102,7 +102,9 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
                 Description, $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it.");
         }
 
-        if (!tables.Contains(HistoryTable) && tables.FirstOrDefault(table => table != "__EFMigrationsLock") is { } other)
+        var ours = context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
+        var inTheWay = provider.IsShareable ? tables.Intersect(ours) : tables.Except(["__EFMigrationsLock"]);
+        if (!tables.Contains(HistoryTable) && inTheWay.FirstOrDefault() is { } other)
         {
             throw new InputException(Description, $"This is another program's database (it has a table '{other}'). Name a new one.");
         }

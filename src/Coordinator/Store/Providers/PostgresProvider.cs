@@ -30,6 +30,8 @@ internal sealed class PostgresProvider : Provider
 
     public override bool HasOneWriter => false;
 
+    public override bool IsShareable => true;
+
     public static DbContextOptions<PostgresContext> Options(string connection) =>
         new DbContextOptionsBuilder<PostgresContext>().UseNpgsql(connection).UseSnakeCaseNamingConvention().Options;
 

@@ -56,8 +56,9 @@ internal static class PostgresUrl
             Apply(settings, pair[0], pair.ElementAtOrDefault(1) ?? string.Empty);
         }
 
-        // A frozen coordinator must not hold its locks for ever.
-        settings.Options = $"-c idle_in_transaction_session_timeout=20s -c jit=off {settings.Options}".TrimEnd();
+        // A frozen coordinator must not hold its locks for ever. And a table can grow a thousandfold with one submission,
+        // so a plan made while it was small must already use its indexes.
+        settings.Options = $"-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off {settings.Options}".TrimEnd();
         return settings;
     }
 

@@ -16,6 +16,9 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Whether writers must take turns. They then queue in memory, which is quicker than waiting on a file lock.</summary>
     public abstract bool HasOneWriter { get; }
 
+    /// <summary>Whether other programs' tables may stand beside ours. A file that has any was named by mistake.</summary>
+    public abstract bool IsShareable { get; }
+
     public static Provider For(string address)
     {
         if (address.StartsWith("postgresql://", StringComparison.OrdinalIgnoreCase)

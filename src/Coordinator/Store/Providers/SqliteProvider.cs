@@ -30,6 +30,8 @@ internal sealed class SqliteProvider : Provider
 
     public override bool HasOneWriter => true;
 
+    public override bool IsShareable => false;
+
     public static DbContextOptions<SqliteContext> Options(string connection) =>
         new DbContextOptionsBuilder<SqliteContext>().UseSqlite(connection).UseSnakeCaseNamingConvention().Options;
 

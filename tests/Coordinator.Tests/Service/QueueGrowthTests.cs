@@ -1,0 +1,69 @@
+using System.Globalization;
+using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Providers;
+using EegSearch.Protos;
+using EegSearch.Tests;
+
+namespace EegSearch.Coordinator.Tests.Service;
+
+/// <summary>Counts the database's own work and not time, so that a busy machine changes nothing.</summary>
+public sealed class QueueGrowthTests
+{
+    [Fact]
+    public async Task ClaimAndComplete_AmongAHundredTimesAsManyTrials_ScanAndReadNoMore()
+    {
+        var few = await WorkAsync(1_000);
+        var many = await WorkAsync(100_000);
+
+        Assert.InRange(many.Scans, 1, 1.2 * few.Scans);
+        Assert.InRange(many.Rows, 1, 1.2 * few.Rows);
+    }
+
+    private static async Task<(long Scans, long Rows)> WorkAsync(int stored)
+    {
+        await using var postgres = await TestDatabase.CreateAsync();
+        await using (var service = await TestService.StartAsync(postgres.Url))
+        {
+            await service.SubmitAsync();
+        }
+
+        // Copies of one trial, half of them finished, behind statistics that were taken while the table was small.
+        await TestDatabase.RunAsync(postgres.Url, $"""
+            ALTER TABLE trials SET (autovacuum_enabled = off);
+            ANALYZE;
+            INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, label, description, seed, stops,
+                length, keep_model, keep_checkpoint, cost, rank, state, failures, losses, exclusive, checkpoint_epoch,
+                inherited_epochs, reached, reused, diverged_at, milliseconds)
+            SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, label, description, seed, stops, length, FALSE, FALSE,
+                cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
+            FROM (SELECT * FROM trials LIMIT 1) one, generate_series(1, {stored}) n
+            """);
+        var before = await CountersAsync(postgres.Url);
+        await using (var database = new Database(Provider.For(postgres.Url)))
+        {
+            using var folds = new FoldStore();
+            var queue = new TrialQueue(database, folds);
+            for (var trial = 0; trial < 30; trial++)
+            {
+                var lease = (await queue.ClaimAsync(new Claimant("test", [], null, TimeSpan.FromMinutes(1))))!;
+                Assert.True(await queue.CompleteAsync(new CompleteRequest { Attempt = lease.Attempt, Result = PretendTraining.Result(lease.Spec) }));
+            }
+        }
+
+        var after = await CountersAsync(postgres.Url);
+        return (after.Scans - before.Scans, after.Rows - before.Rows);
+    }
+
+    // A server process adds its counts to the totals when it ends.
+    private static async Task<(long Scans, long Rows)> CountersAsync(string url)
+    {
+        await TestDatabase.RunAsync(url, """
+            SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+            """);
+        return (await SumAsync("seq_scan + idx_scan"), await SumAsync("seq_tup_read + idx_tup_fetch"));
+
+        async Task<long> SumAsync(string counters) => long.Parse(
+            (await TestDatabase.RunAsync(url, $"SELECT sum({counters}) FROM pg_stat_user_tables WHERE relname = 'trials'"))!,
+            CultureInfo.InvariantCulture);
+    }
+}
