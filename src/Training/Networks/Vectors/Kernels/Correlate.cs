@@ -30,7 +30,11 @@ internal static unsafe class Correlate
                     var own = new Grid(left.Start + (row * left.Row) + (column * left.Column), left.Row, left.Column);
                     var to = totals + (row * totalsRow) + term;
                     var lastRow = Math.Min(BlockRows, rows - row) - 1;
-                    if (width == BlockTerms)
+                    if (Narrow.IsNeeded)
+                    {
+                        Narrow.Correlate(own, from, to, totalsRow, lastRow, width, count);
+                    }
+                    else if (width == BlockTerms)
                     {
                         Block<Six>(own, from, to, totalsRow, lastRow, count);
                     }

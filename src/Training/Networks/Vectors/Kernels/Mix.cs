@@ -36,13 +36,18 @@ internal static unsafe class Mix
                     var from = new Grid(values.Start + (column * values.Column), values.Row, width > 1 ? values.Column : 0);
                     var to = new Grid(
                         result.Start + (row * result.Row) + (column * result.Column), result.Row, width > 1 ? result.Column : 0);
-                    if (width == BlockColumns)
+                    var lastRow = Math.Min(BlockRows, rows - row) - 1;
+                    if (Narrow.IsNeeded)
                     {
-                        Block<Six>(own, from, to, Math.Min(BlockRows, rows - row) - 1, terms, add);
+                        Narrow.Mix(own, from, to, lastRow, terms, width, add);
+                    }
+                    else if (width == BlockColumns)
+                    {
+                        Block<Six>(own, from, to, lastRow, terms, add);
                     }
                     else
                     {
-                        Block<Two>(own, from, to, Math.Min(BlockRows, rows - row) - 1, terms, add);
+                        Block<Two>(own, from, to, lastRow, terms, add);
                     }
                 }
 

@@ -47,6 +47,12 @@ internal static unsafe class Run
     {
         for (var first = 0; first < count; first += SlideWidth, sums += SlideWidth)
         {
+            if (Narrow.IsNeeded)
+            {
+                Narrow.Slide(factors, terms, values + first, sums);
+                continue;
+            }
+
             Lanes s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
             var value = values + first;
             for (Lanes* factor = factors, end = factors + terms; factor < end; factor++, value++)
