@@ -25,10 +25,12 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
                 [1312, 1696, 5569, 124, 8283, 5886], [2329, 4135, 8307, 3736, 1004, 9991],
                 [2348, 1451, 3522, 2883, 3047, 6650], [4047, 8828, 8732, 5743, 1091, 381],
             ])),
-        ("rosenbrock-4", Cube(4, -2, 2, 0, x => x.Zip(x[1..], (a, b) => (100 * Math.Pow(b - (a * a), 2)) + Math.Pow(1 - a, 2)).Sum())),
+        ("rosenbrock-4", Cube(
+            4, -2, 2, 0, x => x.Zip(x[1..], (a, b) => (100 * Math.Pow(b - (a * a), 2)) + Math.Pow(1 - a, 2)).Sum())),
         ("styblinski-tang-4", Cube(4, -5, 5, -39.16617 * 4, x => x.Sum(a => (Math.Pow(a, 4) - (16 * a * a) + (5 * a)) / 2))),
         ("ackley-5", Cube(5, -15, 30, 0, x =>
-            20 + Math.E - (20 * Math.Exp(-0.2 * Math.Sqrt(x.Average(a => a * a)))) - Math.Exp(x.Average(a => Math.Cos(Math.Tau * a))))),
+            20 + Math.E - (
+                20 * Math.Exp(-0.2 * Math.Sqrt(x.Average(a => a * a)))) - Math.Exp(x.Average(a => Math.Cos(Math.Tau * a))))),
         ("choices-and-ranges", new Problem(
             new SpaceBlock(
             [
@@ -46,31 +48,38 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
     {
         var lines = File.ReadAllLines(path).Select(line => line.Split(',')).ToList();
         var names = lines[0].TakeWhile(name => !name.StartsWith("seed", StringComparison.Ordinal)).ToList();
-        var rows = lines.Skip(1).ToDictionary(cells => new Settings(names.Zip(cells, (name, cell) => new Setting(name, ValueOf(cell)))));
-        var space = new SpaceBlock([.. names.Select(name => new Dimension(name, [.. rows.Keys.Select(row => row[name]!).Distinct()]))]);
+        var rows =
+            lines.Skip(1).ToDictionary(cells => new Settings(names.Zip(cells, (name, cell) => new Setting(name, ValueOf(cell)))));
+        var space =
+            new SpaceBlock([.. names.Select(name => new Dimension(name, [.. rows.Keys.Select(row => row[name]!).Distinct()]))]);
         return
         [
             .. Enumerable.Range(names.Count, lines[0].Length - names.Count).Select(column =>
             {
-                var scores = rows.ToDictionary(row => row.Key, row => 100 * double.Parse(row.Value[column], CultureInfo.InvariantCulture));
+                var scores =
+                    rows.ToDictionary(row => row.Key, row => 100 * double.Parse(row.Value[column], CultureInfo.InvariantCulture));
                 var best = scores.Values.Max();
                 return new Problem(space, settings => best - scores[settings]);
             }),
         ];
 
-        static Value ValueOf(string cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out var number) ? number : (Value)cell;
+        static Value ValueOf(string cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : (Value)cell;
     }
 
     private static double Number(Value? value) => ((Value.Number)value!).Content;
 
     private static Problem Hartmann(double least, double[][] widths, double[][] centres) => Cube(widths[0].Length, 0, 1, least, x =>
         -_hartmannHeights.Select((height, well) =>
-            height * Math.Exp(-x.Select((a, axis) => widths[well][axis] * Math.Pow(a - (centres[well][axis] / 1e4), 2)).Sum())).Sum());
+            height * Math.Exp(
+                -x.Select((a, axis) => widths[well][axis] * Math.Pow(a - (centres[well][axis] / 1e4), 2)).Sum())).Sum());
 
     private static Problem Cube(int axes, double min, double max, double least, Func<double[], double> function) =>
         Box([.. Enumerable.Repeat((min, max), axes)], least, function);
 
     private static Problem Box((double Min, double Max)[] sides, double least, Func<double[], double> function) => new(
-        new SpaceBlock([.. sides.Select((side, axis) => new Dimension($"x{axis}", [], new ValueRange(side.Min, side.Max, false, false)))]),
+        new SpaceBlock(
+            [.. sides.Select((side, axis) => new Dimension($"x{axis}", [], new ValueRange(side.Min, side.Max, false, false)))]),
         settings => function([.. settings.Entries.Select(entry => Number(entry.Value))]) - least);
 }

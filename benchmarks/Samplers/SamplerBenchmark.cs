@@ -37,7 +37,8 @@ internal static class SamplerBenchmark
         string Summary(Func<CandidateSpace, ulong, IStrategy> create)
         {
             var (mean, deviation) = Enumerable.Range(0, Seeds)
-                .Select(seed => problems.Select((problem, index) => Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))).Average())
+                .Select(seed => problems.Select(
+                    (problem, index) => Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))).Average())
                 .MeanStandardDeviation();
             return $"{mean:0.000} +- {deviation / Math.Sqrt(Seeds):0.000}";
         }
@@ -45,7 +46,8 @@ internal static class SamplerBenchmark
 
     private static double Regret(Problem problem, Func<CandidateSpace, IStrategy> create)
     {
-        var strategy = create(new CandidateSpace([problem.Space], settings => new Candidate(settings, settings.ToString(), 1, false)));
+        var strategy =
+            create(new CandidateSpace([problem.Space], settings => new Candidate(settings, settings.ToString(), 1, false)));
         var stages = new List<IReadOnlyList<Finding>>();
         while (strategy.Next(stages) is { Count: > 0 } probes)
         {

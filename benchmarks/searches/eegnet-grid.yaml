@@ -10,12 +10,13 @@ datasets:
     runs: [4, 8, 12]
     classes: {left: T1, right: T2}
     segment: [0, 3]
+    resample: 64
 
 space:
   model: eegnet
   learning_rate: [0.0003, 0.001, 0.003, 0.01]
   dropout: [0.25, 0.5]
-  kernel: [16, 32, 64]
+  kernel: [8, 16, 32]
   epochs: [5, 10, 15]
   batch_size: 32
 

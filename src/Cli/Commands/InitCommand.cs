@@ -20,7 +20,7 @@ internal static partial class InitCommand
             Arity = ArgumentArity.ZeroOrOne,
         };
         var simulated = new Option<bool>("--simulated") { Description = "Write the study's small twin, which needs no download" };
-        var output = new Option<string?>("--out") { Description = "Where to write it, instead of STUDY.yaml or search.yaml", HelpName = "FILE" };
+        var output = new Option<string?>("--out") { Description = "Where to write it, instead of STUDY.yaml", HelpName = "FILE" };
         var force = new Option<bool>("--force") { Description = "Replace the file if it exists" };
         var command = new ExampleCommand(
             "init", "Write a commented search file to start from.", "eegsearch init", "eegsearch init imagined-speech --simulated")
@@ -32,7 +32,8 @@ internal static partial class InitCommand
             var name = Find(parsed.GetValue(study) ?? Starter);
             var isSimulated = name == Starter || parsed.GetValue(simulated);
             var path = parsed.GetValue(output) ?? (name == Starter ? "search.yaml" : $"{name}.yaml");
-            Write($"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path, parsed.GetValue(force));
+            Write(
+                $"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path, parsed.GetValue(force));
             if (parsed.GetValue(CommonOptions.Json))
             {
                 Output.Json(new Written(path), InitJson.Default.Written);

@@ -25,7 +25,7 @@ internal sealed class LocalSearch : IDisposable
                 DatasetPreparer.Prepare(entry, baseFolder, spec.Seed, Path.Combine(folder.FullName, $"{index}.eeg"), cancellation))),
         ];
         Plan = SearchPlan.Create(
-            spec, [.. Datasets.Select(dataset => new SearchDataset(dataset.Name, dataset.Prepared.File.Hash, dataset.Prepared.File.Table))]);
+            spec, [.. Datasets.Select(each => new SearchDataset(each.Name, each.Prepared.File.Hash, each.Prepared.File.Table))]);
     }
 
     public SearchSource Source { get; }

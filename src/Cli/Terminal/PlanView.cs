@@ -22,12 +22,17 @@ internal static class PlanView
         var (spec, size) = (search.Spec, search.Plan.Size);
         Row("Search", spec.Protocol.IsLeaky ? $"{spec.Name} (LEAKY: its scores will be inflated)" : spec.Name);
         Row("Protocol", Describe(spec.Protocol, search.Plan));
-        Row("Strategy", Describe(spec.Strategy) + (spec.Permutations > 0 ? $"; again on {spec.Permutations:N0} shuffles of the labels" : string.Empty));
+        var shuffles = spec.Permutations > 0 ? $"; again on {spec.Permutations:N0} shuffles of the labels" : string.Empty;
+        Row("Strategy", Describe(spec.Strategy) + shuffles);
         Row("Candidates", [$"{size.Candidates:N0}", .. SpaceLines(spec.Space), .. TwinLines(spec, search.Plan)]);
-        Row("Trials", $"{size.Trials:N0}: {size.Trials - size.FinalTrials:N0} to select and {size.FinalTrials:N0} to test");
+        Row("Trials", size.Trials == size.FinalTrials
+            ? $"{size.Trials:N0}, each of which both validates and tests"
+            : $"{size.Trials:N0}: {size.Trials - size.FinalTrials:N0} to select and {size.FinalTrials:N0} to test");
         if (size.Epochs > 0)
         {
-            var saving = size.Epochs < size.EpochsUnshared ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own" : string.Empty;
+            var saving = size.Epochs < size.EpochsUnshared
+                ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own"
+                : string.Empty;
             Row("Epochs", $"{(spec.Strategy.Samples ? "about" : "up to")} {size.Epochs:N0}{saving}");
         }
 
@@ -77,7 +82,9 @@ internal static class PlanView
     }
 
     private static string Describe(PartSpec? part) =>
-        part?.Fraction is { } share ? $"{share:0.#%}" : $"{(part?.By is { } by ? Names.Of(by) + " " : string.Empty)}{Listed(part?.Names ?? [])}";
+        part?.Fraction is { } share
+            ? $"{share:0.#%}"
+            : $"{(part?.By is { } by ? Names.Of(by) + " " : string.Empty)}{Listed(part?.Names ?? [])}";
 
     private static string Describe(StrategySpec strategy) => strategy.Kind switch
     {
@@ -89,7 +96,8 @@ internal static class PlanView
 
     private static IEnumerable<string> SpaceLines(SearchSpace space) => space.Searched.Select(name =>
     {
-        var values = space.Blocks.Select(block => block[name]).OfType<Dimension>().SelectMany(dimension => dimension.Range is { } range
+        var values =
+            space.Blocks.Select(block => block[name]).OfType<Dimension>().SelectMany(dimension => dimension.Range is { } range
             ? [$"{range.Min} to {range.Max}{(range.Log ? " (log)" : string.Empty)}"]
             : dimension.Values.Select(value => value.ToString()));
         return $"  {name}: {Listed([.. values.Distinct()])}";
@@ -101,13 +109,14 @@ internal static class PlanView
         var twins = plan.Twins.Select(pair =>
         {
             var differing = spec.Space.Searched.Where(name => pair.Twin[name] != pair.Original[name]).ToList();
-            return $"{pair.Twin.Only(differing)} trains as {(pair.Original.Only(differing) is { Entries.Count: > 0 } other ? other : "the default")} does";
+            var original = pair.Original.Only(differing) is { Entries.Count: > 0 } written ? written.ToString() : "the default";
+            return $"{pair.Twin.Only(differing)} trains as {original} does";
         }).ToList();
-        return twins.Count == 0
-            ? []
-            : [$"{twins.Count:N0} of them share another's trials, such as:", .. twins.Distinct().Take(mostNamed).Select(line => $"  {line}")];
+        var named = twins.Distinct().Take(mostNamed).Select(line => $"  {line}");
+        return twins.Count == 0 ? [] : [$"{twins.Count:N0} of them share another's trials, such as:", .. named];
     }
 
     private static string Listed(IReadOnlyList<string> items) =>
-        string.Join(", ", items.Take(MostListed)) + (items.Count > MostListed ? $" and {items.Count - MostListed:N0} more" : string.Empty);
+        string.Join(", ", items.Take(MostListed))
+        + (items.Count > MostListed ? $" and {items.Count - MostListed:N0} more" : string.Empty);
 }

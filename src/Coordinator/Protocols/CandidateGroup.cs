@@ -44,6 +44,7 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
 
     private static SpaceBlock Narrowed(SpaceBlock block, Settings values) => block with
     {
-        Dimensions = [.. block.Dimensions.Select(dimension => values[dimension.Name] is { } value ? dimension with { Values = [value] } : dimension)],
+        Dimensions = [.. block.Dimensions.Select(
+            dimension => values[dimension.Name] is { } value ? dimension with { Values = [value] } : dimension)],
     };
 }

@@ -11,14 +11,16 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
     private const int MostListed = 30;
 
     // Datasets name their sessions differently, so a name need only occur in one of them.
-    private readonly Dictionary<SplitBy, HashSet<string>> _known = new[] { SplitBy.Subject, SplitBy.Session, SplitBy.Run }.ToDictionary(
-        by => by,
-        by => datasets.SelectMany(dataset => dataset.Table.Segments).Select(segment => NameOf(segment, by)).ToHashSet());
+    private readonly Dictionary<SplitBy, HashSet<string>> _known =
+        new[] { SplitBy.Subject, SplitBy.Session, SplitBy.Run }.ToDictionary(
+            by => by,
+            by => datasets.SelectMany(dataset => dataset.Table.Segments).Select(segment => NameOf(segment, by)).ToHashSet());
 
     public (Pool Taken, Pool Others) Take(Scope scope, Pool pool, PartSpec part, string key)
     {
         var by = KindOf(scope, part)
-            ?? throw Refusal($"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'.");
+            ?? throw Refusal(
+                $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'.");
         var kind = Names.Of(by);
         if (part.Names.FirstOrDefault(name => !_known[by].Contains(name)) is { } missing)
         {
@@ -27,7 +29,8 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
             throw Refusal($"'{key}' names {kind} '{missing}', which is not in the data. It has: {known}{more}");
         }
 
-        if (protocol.Test is { Fraction: null } test && key != "test" && KindOf(scope, test) == by && test.Names.Intersect(part.Names).Any())
+        if (key != "test" && protocol.Test is { Fraction: null } test
+            && KindOf(scope, test) == by && test.Names.Intersect(part.Names).Any())
         {
             throw Refusal($"'validation' and 'test' name the same {kind}. Test data must decide nothing: keep them apart.");
         }
@@ -48,7 +51,8 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
     private SplitBy? KindOf(Scope scope, PartSpec part)
     {
         var grouping = scope.Grouping(protocol.SplitBy);
-        var fitting = _known.Keys.Where(by => (by != SplitBy.Subject || scope.Subject is null) && _known[by].IsSupersetOf(part.Names));
+        var fitting =
+            _known.Keys.Where(by => (by != SplitBy.Subject || scope.Subject is null) && _known[by].IsSupersetOf(part.Names));
         return part.By ?? fitting.ToList() switch
         {
             _ when grouping == protocol.SplitBy && grouping < SplitBy.Segment => grouping,

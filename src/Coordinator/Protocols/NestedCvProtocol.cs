@@ -11,5 +11,6 @@ internal sealed class NestedCvProtocol(ProtocolSpec spec, Splitter splitter) : I
         .GroupBy(nest => (
             Subject: spec.Select == SelectMode.Shared ? null : nest.Outer.Scope.Subject,
             Fold: spec.SelectAcrossFolds ? 0 : nest.Outer.Outer))
-        .Select(nests => new Selection(nests.Key.Subject, [.. nests.SelectMany(nest => nest.Inner)], [.. nests.Select(nest => nest.Outer)])));
+        .Select(nests => new Selection(
+            nests.Key.Subject, [.. nests.SelectMany(nest => nest.Inner)], [.. nests.Select(nest => nest.Outer)])));
 }

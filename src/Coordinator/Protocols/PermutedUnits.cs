@@ -6,7 +6,8 @@ namespace EegSearch.Coordinator.Protocols;
 /// The units on the true labels, then as many again for each permutation. Those are made on demand and only the latest
 /// are held, since thousands of permutations' folds would not fit in memory.
 /// </summary>
-internal sealed class PermutedUnits(IReadOnlyList<SelectionUnit> original, int permutations, Func<int, IReadOnlyList<SelectionUnit>> create)
+internal sealed class PermutedUnits(
+    IReadOnlyList<SelectionUnit> original, int permutations, Func<int, IReadOnlyList<SelectionUnit>> create)
     : IReadOnlyList<SelectionUnit>
 {
     private volatile IReadOnlyList<SelectionUnit>? _latest;

@@ -73,7 +73,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         if (entries > SearchLimits.FoldEntries)
         {
             throw new InputException(
-                Protocol.Place, $"The folds would list {entries:N0} segments, over the limit of {SearchLimits.FoldEntries:N0}. Use fewer folds.");
+                Protocol.Place,
+                $"The folds would list {entries:N0} segments, over the limit of {SearchLimits.FoldEntries:N0}. Use fewer folds.");
         }
     }
 
@@ -104,7 +105,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
     {
         foreach (var dataset in spec.Permutations > 0 ? datasets : [])
         {
-            if (dataset.Table.Segments.GroupBy(segment => segment.Subject).All(own => own.DistinctBy(segment => segment.Label).Count() == 1))
+            var subjects = dataset.Table.Segments.GroupBy(segment => segment.Subject);
+            if (subjects.All(own => own.DistinctBy(segment => segment.Label).Count() == 1))
             {
                 errors.Add(Protocol.Place, $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
                     + "changes nothing. Remove 'permutations'.");
@@ -129,7 +131,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             yield return $"{unused.Name} is in neither 'select_on' nor 'confirm_on', so it is not used.";
         }
 
-        var selectedOn = Among(Protocol.SelectOn).SelectMany(dataset => dataset.Table.Segments).Select(segment => segment.Digest).ToHashSet();
+        var selectedOn =
+            Among(Protocol.SelectOn).SelectMany(dataset => dataset.Table.Segments).Select(segment => segment.Digest).ToHashSet();
         foreach (var dataset in Among(Protocol.ConfirmOn))
         {
             if (dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest)) is > 0 and var shared)

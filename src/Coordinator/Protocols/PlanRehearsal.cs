@@ -26,7 +26,9 @@ internal sealed class PlanRehearsal
             return outcomes.TryGetValue(trial.Stops, out var known) ? known : outcomes[trial.Stops] = MadeUp(trial);
         }
 
-        long EpochsOf(CandidateRecord record) => factory.CandidateOf(record.Params) is { Resumable: true } network ? network.Length : 0;
+        long EpochsOf(CandidateRecord record) => factory.CandidateOf(record.Params) is { Resumable: true } network
+            ? network.Length
+            : 0;
     }
 
     public IReadOnlyList<PlannedTrial> Trials => _trials.Values;
@@ -49,6 +51,7 @@ internal sealed class PlanRehearsal
     private static TrialOutcome MadeUp(PlannedTrial trial) => new(false, trial.Stops.ToDictionary(stop => stop, stop =>
     {
         var score = trial.Epochs > 0 ? stop : 0;
-        return new StopOutcome(stop, new Scores { Accuracy = score, BalancedAccuracy = score, Kappa = score, F1 = score, RocAuc = score });
+        return new StopOutcome(
+            stop, new Scores { Accuracy = score, BalancedAccuracy = score, Kappa = score, F1 = score, RocAuc = score });
     }));
 }

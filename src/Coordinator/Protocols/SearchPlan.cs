@@ -50,7 +50,9 @@ public sealed class SearchPlan
             .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray());
         var original = UnitsOf(selections);
         Units = new PermutedUnits(original, spec.Permutations, permutation => UnitsOf(Selections(permutation, [])));
-        var scopes = selections.SelectMany(selection => selection.Folds.Concat(selection.Tests)).Select(split => split.Scope).Distinct()
+        var scopes = selections.SelectMany(selection => selection.Folds.Concat(selection.Tests))
+            .Select(split => split.Scope)
+            .Distinct()
             .Where(scope => spec.Protocol.Kind != ProtocolKind.Transfer || scope.Subject is not null);
         Groupings = [.. scopes.Select(scope => scope.Grouping(spec.Protocol.SplitBy)).Distinct()];
         Warnings = [.. warnings.Distinct()];
@@ -86,7 +88,8 @@ public sealed class SearchPlan
         spec.Space.RefuseIfMissing();
         var protocol = spec.Protocol;
         var used = spec.Datasets
-            .Where(entry => protocol.Kind != ProtocolKind.TwoStage || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name))
+            .Where(
+                entry => protocol.Kind != ProtocolKind.TwoStage || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name))
             .Select(entry => datasets.FirstOrDefault(dataset => dataset.Name == entry.Name)
                 ?? throw new InputException(entry.Place, $"The dataset '{entry.Name}' was not supplied with the search."));
         return new SearchPlan(spec, [.. used]);
@@ -102,7 +105,8 @@ public sealed class SearchPlan
             .SelectMany(whole => whole.Under(TrainMode.PerSubject).Prepend(whole))
             .ToDictionary(scope => (scope.Dataset.Name, scope.Subject));
         var results = finishedUnits.Where(unit => unit is { Permutation: 0, Selected: not null })
-            .SelectMany(unit => unit.Tests.Select(test => (test.Dataset, unit.Group, test.Subject)).Distinct(), (unit, key) => (unit, key))
+            .SelectMany(
+                unit => unit.Tests.Select(test => (test.Dataset, unit.Group, test.Subject)).Distinct(), (unit, key) => (unit, key))
             .GroupBy(part => part.key, part => part.unit);
         var refits = new List<Refit>();
         foreach (var units in results)
@@ -114,7 +118,8 @@ public sealed class SearchPlan
             var candidate = _trials.CandidateOf(best.Key);
             var scope = scopes[(units.Key.Dataset, units.Key.Subject)];
             var length = _trials.LengthWithoutValidation(candidate, best.SelectMany(record => record.Scores));
-            var trial = _trials.Create(_trials.Request(TrialRole.Refit, candidate, [length]), new Split(scope, "all data", scope.Pool, null, null), 0);
+            var everything = new Split(scope, "all data", scope.Pool, null, null);
+            var trial = _trials.Create(_trials.Request(TrialRole.Refit, candidate, [length]), everything, repeat: 0);
             refits.Add(new Refit(units.Key.Dataset, units.Key.Group, units.Key.Subject, best.Key, trial));
         }
 
@@ -140,7 +145,9 @@ public sealed class SearchPlan
     private List<SelectionUnit> UnitsOf(List<Selection> selections) =>
         [.. selections.SelectMany(GroupsOf, (selection, group) => new SelectionUnit(_spec, _trials, selection, group, _sharedStops))];
 
-    private IEnumerable<CandidateGroup> GroupsOf(Selection selection) => selection.Role == Selection.Baseline ? [_baseline!] : _groups;
+    private IEnumerable<CandidateGroup> GroupsOf(Selection selection) => selection.Role == Selection.Baseline
+        ? [_baseline!]
+        : _groups;
 
     private CandidateGroup GroupOfOne(Settings candidate)
     {

@@ -22,7 +22,8 @@ public sealed class SelectionUnit
     private readonly IReadOnlyDictionary<string, int[]> _sharedStops;
 
     internal SelectionUnit(
-        SearchSpec spec, TrialFactory trials, Selection selection, CandidateGroup group, IReadOnlyDictionary<string, int[]> sharedStops)
+        SearchSpec spec, TrialFactory trials, Selection selection, CandidateGroup group,
+        IReadOnlyDictionary<string, int[]> sharedStops)
     {
         (_spec, _trials, _selection, _group, _sharedStops) = (spec, trials, selection, group, sharedStops);
     }
@@ -56,7 +57,8 @@ public sealed class SelectionUnit
         {
             runs = probes.GroupBy(probe => probe.Candidate.Training).ToDictionary(
                 shared => shared.Key,
-                shared => Plan([.. shared], runs.GetValueOrDefault(shared.Key)).Select(trial => new Run(trial, Ask(trial))).ToArray());
+                shared =>
+                    Plan([.. shared], runs.GetValueOrDefault(shared.Key)).Select(trial => new Run(trial, Ask(trial))).ToArray());
             foreach (var probe in probes)
             {
                 candidates[probe.Candidate.Params] = Judge(probe, runs[probe.Candidate.Training], stageEnded: needed.Count == 0);
@@ -101,7 +103,8 @@ public sealed class SelectionUnit
             return Repeated(_selection.Tests).Select(fold => _trials.Create(test, fold.Split, fold.Repeat));
         }
 
-        var stops = _sharedStops.GetValueOrDefault(candidate.Training) ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
+        var stops =
+            _sharedStops.GetValueOrDefault(candidate.Training) ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
         var request = _trials.Request(TrialRole.Selection, candidate, stops, keepCheckpoint: probes.Exists(probe => probe.IsPartial));
         return Repeated(_selection.Folds).Select((fold, index) => _trials.Create(
             request, fold.Split, fold.Repeat, earlier?[index].Trial is { KeepCheckpoint: true } paused ? paused : null));
@@ -114,13 +117,16 @@ public sealed class SelectionUnit
             var stop = run.Outcome?.Stops.GetValueOrDefault(probe.Length);
             return new FoldScore(run.Trial.Key, probe.Length, stop?.Validation?.Of(_spec.Protocol.Metric), stop?.KeptEpoch);
         });
-        var state = runs.Zip(scores).Any(fold => fold.First.Outcome is { Failed: false } && !double.IsFinite(fold.Second.Score ?? double.NaN))
-                ? CandidateState.Diverged
+        var diverged = runs.Zip(scores)
+            .Any(fold => fold.First.Outcome is { Failed: false } && !double.IsFinite(fold.Second.Score ?? double.NaN));
+        var state = diverged ? CandidateState.Diverged
             : runs.Any(run => run.Outcome is { Failed: true }) ? CandidateState.Failed
             : runs.Any(run => run.Outcome is null) || (probe.IsPartial && !stageEnded) ? CandidateState.Pending
             : probe.IsPartial ? CandidateState.Pruned
             : CandidateState.Complete;
-        var validation = state is CandidateState.Complete or CandidateState.Pruned ? Mean(scores.Select(score => score.Score!.Value)) : default(double?);
+        var validation = state is CandidateState.Complete or CandidateState.Pruned
+            ? Mean(scores.Select(score => score.Score!.Value))
+            : default(double?);
         return new CandidateRecord(probe.Candidate.Params, state, validation, scores);
     }
 
@@ -135,7 +141,8 @@ public sealed class SelectionUnit
     private List<TestFit> Tests(CandidateRecord? winner, List<(Split Split, int Repeat)> folds, Func<PlannedTrial, TrialOutcome?> ask)
     {
         var candidate = winner is null ? null : _trials.CandidateOf(winner.Params);
-        var scores = folds.Zip(winner?.Scores ?? []).ToLookup(fold => (fold.First.Split.Scope.Subject, fold.First.Split.Outer), fold => fold.Second);
+        var scores = folds.Zip(winner?.Scores ?? [])
+            .ToLookup(fold => (fold.First.Split.Scope.Subject, fold.First.Split.Outer), fold => fold.Second);
         var tests = new List<TestFit>();
         foreach (var (split, repeat) in Repeated(_selection.Tests))
         {

@@ -53,7 +53,8 @@ internal sealed class Split
         return (new PlannedFold(Scope.Dataset.Hash, Hash($"{trainingKey}\n{Contents(parts.Test, table)}"), parts), trainingKey);
     }
 
-    private static string Quoted(IEnumerable<string> names) => string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""));
+    private static string Quoted(IEnumerable<string> names) =>
+        string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""));
 
     // In the part's own order, because batches are drawn by position within it.
     private static string Contents(Part part, DatasetTable table)

@@ -25,7 +25,8 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<
             for (var fold = 0; fold < protocol.InnerFolds; fold++)
             {
                 var (validation, rest) = innerDeck.Fold(fold, protocol.InnerFolds);
-                inner.Add(Checked(new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null) { Outer = outer, Inner = fold }));
+                inner.Add(Checked(
+                    new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null) { Outer = outer, Inner = fold }));
             }
 
             yield return (new Split(scope, $"outer {outer}", train, null, test) { Outer = outer }, inner);
@@ -80,7 +81,8 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<
 
         if (by != wanted)
         {
-            warnings.Add($"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by {Names.Of(by)} "
+            warnings.Add(
+                $"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by {Names.Of(by)} "
                 + "and its scores may be optimistic. Test scores are not affected.");
         }
 

@@ -14,7 +14,8 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
         var own = dataset.Under(TrainMode.PerSubject).Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test)).ToList();
         if (own.Count < 2)
         {
-            throw new InputException(spec.Place, $"{dataset}: transfer needs two subjects or more, and there is one. Use 'kind: holdout'.");
+            throw new InputException(
+                spec.Place, $"{dataset}: transfer needs two subjects or more, and there is one. Use 'kind: holdout'.");
         }
 
         // The pooled model is made of the subjects' own parts, so it has seen nobody's held-out segments.

@@ -33,7 +33,9 @@ internal sealed class TrialFactory(SearchSpec spec)
     public int LengthWithoutValidation(Candidate candidate, IEnumerable<FoldScore> scores)
     {
         var kept = scores.Select(score => score.KeptEpoch).OfType<int>().Order().ToList();
-        return StopsByValidation(candidate) && kept.Count > 0 ? (kept[(kept.Count - 1) / 2] + kept[kept.Count / 2] + 1) / 2 : candidate.Length;
+        return StopsByValidation(candidate) && kept.Count > 0
+            ? (kept[(kept.Count - 1) / 2] + kept[kept.Count / 2] + 1) / 2
+            : candidate.Length;
     }
 
     public PlannedTrial Create(TrialRequest request, Split split, int repeat, PlannedTrial? continues = null)
@@ -51,7 +53,8 @@ internal sealed class TrialFactory(SearchSpec spec)
         var examples = (double)split.Train.Count * (spec.Protocol.SplitBy == SplitBy.Window ? 1 : fit.Windows);
         return new PlannedTrial
         {
-            Key = Split.Hash($"{runKey} {split.Fold.Key} {string.Join(',', request.Stops)} {keepModel} {request.KeepCheckpoint} {owner}"),
+            Key = Split.Hash(
+                $"{runKey} {split.Fold.Key} {string.Join(',', request.Stops)} {keepModel} {request.KeepCheckpoint} {owner}"),
             RunKey = runKey,
             Role = request.Role,
             Fold = split.Fold,

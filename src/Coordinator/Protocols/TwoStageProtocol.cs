@@ -18,6 +18,7 @@ internal sealed class TwoStageProtocol(ProtocolSpec spec, Splitter splitter) : I
             yield return Selection.Within(null, confirmations) with { Role = Selection.Baseline };
         }
 
-        IEnumerable<Scope> Named(IReadOnlyList<string> names) => names.Select(name => datasets.Single(scope => scope.Dataset.Name == name));
+        IEnumerable<Scope> Named(IReadOnlyList<string> names) =>
+            names.Select(name => datasets.Single(scope => scope.Dataset.Name == name));
     }
 }

@@ -21,5 +21,6 @@ internal sealed class CandidateSpace(IReadOnlyList<SpaceBlock> blocks, Func<Sett
 
     /// <summary>The candidate at a point of the unit cube, which has an axis for each dimension of the block.</summary>
     public Candidate? At(SpaceBlock block, IReadOnlyList<double> point) =>
-        create(new Settings(block.Dimensions.Select((dimension, axis) => new Setting(dimension.Name, Axis.ValueAt(dimension, point[axis])))));
+        create(new Settings(
+            block.Dimensions.Select((dimension, axis) => new Setting(dimension.Name, Axis.ValueAt(dimension, point[axis])))));
 }

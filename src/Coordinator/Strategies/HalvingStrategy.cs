@@ -16,7 +16,8 @@ internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? min
 
         var rivals = live.Where(candidate => candidate.Resumable).DistinctBy(candidate => candidate.Training).Count();
         var cut = rivals > 1 ? Cuts().Skip(stages.Count).FirstOrDefault(int.MaxValue) : int.MaxValue;
-        return [.. live.Select(candidate => new Probe(candidate, candidate.Resumable ? Math.Min(cut, candidate.Length) : candidate.Length))];
+        return [.. live.Select(
+            candidate => new Probe(candidate, candidate.Resumable ? Math.Min(cut, candidate.Length) : candidate.Length))];
     }
 
     /// <summary>The epochs after which trainings are dropped.</summary>
@@ -45,8 +46,10 @@ internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? min
             return [];
         }
 
-        var best = latest.Where(finding => finding.Probe.IsPartial).MaxBy(finding => (finding.Probe.Length, finding.Score))?.Probe.Candidate;
-        return [.. latest.Select(finding => finding.Probe.Candidate).Where(each => each.Training == best?.Training).Select(each => new Probe(each))];
+        var best =
+            latest.Where(finding => finding.Probe.IsPartial).MaxBy(finding => (finding.Probe.Length, finding.Score))?.Probe.Candidate;
+        var candidates = latest.Select(finding => finding.Probe.Candidate).Where(each => each.Training == best?.Training);
+        return [.. candidates.Select(candidate => new Probe(candidate))];
     }
 
     // Every partial probe of a stage stopped at the same epoch. The sort is stable, so a tie goes to the first listed.

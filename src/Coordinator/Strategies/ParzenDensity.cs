@@ -31,7 +31,8 @@ internal sealed class ParzenDensity
 
         // A bad result says little against another choice, so the best settings get tried with the choices that they lack.
         var choiceWidth = areGood ? GoodChoiceWidth : OtherChoiceWidth;
-        _widths = [.. _dimensions.Select((dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : choiceWidth)];
+        _widths =
+            [.. _dimensions.Select((dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : choiceWidth)];
         foreach (var (rank, candidate) in candidates.Index())
         {
             var positions = _dimensions.Select(dimension => Axis.PositionOf(dimension, candidate.Params[dimension.Name])).ToList();
@@ -48,7 +49,8 @@ internal sealed class ParzenDensity
     {
         var pick = random.NextDouble() * (_priorWeight + _kernels.Sum(kernel => kernel.Weight));
         var centre = _kernels.Find(kernel => (pick -= kernel.Weight) < 0).Centre;
-        return [.. _dimensions.Select((dimension, axis) => Snap(dimension, centre is null ? random.NextDouble() : Near(centre[axis], axis, random)))];
+        return [.. _dimensions.Select(
+            (dimension, axis) => Snap(dimension, centre is null ? random.NextDouble() : Near(centre[axis], axis, random)))];
     }
 
     public double At(double[] point)
@@ -66,7 +68,8 @@ internal sealed class ParzenDensity
                 }
                 else
                 {
-                    density *= _widths[axis] + (point[axis] == centre[axis] ? (1 - _widths[axis]) * _dimensions[axis].Values.Count : 0);
+                    var stays = point[axis] == centre[axis] ? (1 - _widths[axis]) * _dimensions[axis].Values.Count : 0;
+                    density *= _widths[axis] + stays;
                 }
             }
 

@@ -12,7 +12,9 @@ internal sealed class RandomStrategy(CandidateSpace space, int budget, ulong see
     private const int MostDraws = 100_000;
 
     public IReadOnlyList<Probe> Next(IReadOnlyList<IReadOnlyList<Finding>> stages) =>
-        stages.Count == 0 ? [.. (space.Size <= budget ? space.Grid : Draws().Take(budget)).Select(candidate => new Probe(candidate))] : [];
+        stages.Count == 0
+            ? [.. (space.Size <= budget ? space.Grid : Draws().Take(budget)).Select(candidate => new Probe(candidate))]
+            : [];
 
     /// <summary>Different candidates, from each block in turn.</summary>
     public IEnumerable<Candidate> Draws()
@@ -24,11 +26,13 @@ internal sealed class RandomStrategy(CandidateSpace space, int budget, ulong see
 
             // The smallest bases spread best, so they go to the parameters that vary.
             var varying = 0;
-            return block.Dimensions.Select(dimension => Axis.Cells(dimension) > 1 ? Scramble(bases[varying++], random) : []).ToArray();
+            return block.Dimensions.Select(
+                dimension => Axis.Cells(dimension) > 1 ? Scramble(bases[varying++], random) : []).ToArray();
         }).ToList();
         return Enumerable.Range(0, MostDraws)
             .Select(draw => Math.DivRem(draw, sequences.Count))
-            .Select(turn => space.At(space.Blocks[turn.Remainder], [.. sequences[turn.Remainder].Select(axis => Point(axis, turn.Quotient))]))
+            .Select(turn => space.At(
+                space.Blocks[turn.Remainder], [.. sequences[turn.Remainder].Select(axis => Point(axis, turn.Quotient))]))
             .OfType<Candidate>()
             .DistinctBy(candidate => candidate.Params);
     }

@@ -32,7 +32,8 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
         // A candidate without a score sorts last, which steers proposals away from settings that diverge.
         var ranked = stages.SelectMany(stage => stage).OrderByDescending(finding => finding.Score).ToList();
         var goodCount = Math.Min((int)Math.Ceiling(GoodShare * ranked.Count), MostGood);
-        List<Candidate> good = [.. ranked.Take(goodCount).Where(finding => finding.Score is not null).Select(finding => finding.Probe.Candidate)];
+        List<Candidate> good =
+            [.. ranked.Take(goodCount).Where(finding => finding.Score is not null).Select(finding => finding.Probe.Candidate)];
         List<Candidate> others = [.. ranked.Skip(good.Count).Select(finding => finding.Probe.Candidate)];
         var random = SeededRandom.For(seed, $"batch {stages.Count}");
         var probes = new List<Probe>();

@@ -53,7 +53,8 @@ internal static class Overrides
         if (parts == path.Length && value is ScalarNode { IsNull: true })
         {
             return mapping[key] is null
-                ? throw new InputException(place, $"There is no '{key}' to remove. {Spelling.Advise(key, mapping.Entries.Select(entry => entry.Key))}")
+                ? throw new InputException(
+                    place, $"There is no '{key}' to remove. {Spelling.Advise(key, mapping.Entries.Select(entry => entry.Key))}")
                 : mapping with { Entries = [.. mapping.Entries.Where(entry => entry.Key != key)] };
         }
 

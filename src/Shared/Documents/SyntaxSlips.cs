@@ -9,7 +9,9 @@ internal static partial class SyntaxSlips
     public static string Mend(string text)
     {
         var spaced = text.Contains('\u00A0') ? Spacing().Replace(text, spaces => spaces.Value.Replace('\u00A0', ' ')) : text;
-        return text.TrimStart().StartsWith('{') || text.StartsWith("//", StringComparison.Ordinal) ? CommentLine().Replace(spaced, "#") : spaced;
+        return text.TrimStart().StartsWith('{') || text.StartsWith("//", StringComparison.Ordinal)
+            ? CommentLine().Replace(spaced, "#")
+            : spaced;
     }
 
     /// <summary>The first likely cause of a syntax error, with its remedy.</summary>

@@ -131,7 +131,8 @@ public static class SearchFile
 
     private static string? CheckName(string? name, Place place, ErrorList errors)
     {
-        if (name is not null && (string.IsNullOrWhiteSpace(name) || name.Length > SearchLimits.NameLength || name.Any(char.IsControl)))
+        if (name is not null
+            && (string.IsNullOrWhiteSpace(name) || name.Length > SearchLimits.NameLength || name.Any(char.IsControl)))
         {
             errors.Add(place, $"A name must be one line of 1 to {SearchLimits.NameLength} characters.");
         }
@@ -140,7 +141,8 @@ public static class SearchFile
     }
 
     private static string NameOf(string fileName) =>
-        string.Concat(Path.GetFileNameWithoutExtension(fileName).Where(letter => !char.IsControl(letter)).Take(SearchLimits.NameLength))
+        string.Concat(
+            Path.GetFileNameWithoutExtension(fileName).Where(letter => !char.IsControl(letter)).Take(SearchLimits.NameLength))
             is { Length: > 0 } stem ? stem : "search";
 
     private static ulong ReadSeed(Field field) =>

@@ -16,7 +16,8 @@ public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
     {
         if (Blocks.Count == 0)
         {
-            throw new InputException(Place, "'space' is missing, so there is nothing to search. Add it, such as 'space: {model: eegnet}'.");
+            throw new InputException(
+                Place, "'space' is missing, so there is nothing to search. Add it, such as 'space: {model: eegnet}'.");
         }
     }
 }
@@ -28,7 +29,8 @@ public sealed record SpaceBlock(IReadOnlyList<Dimension> Dimensions)
 
     /// <summary>How many candidates it lists; infinite with a range.</summary>
     public double Size =>
-        Dimensions.Aggregate(1.0, (size, dimension) => size * (dimension.Range is null ? dimension.Values.Count : double.PositiveInfinity));
+        Dimensions.Aggregate(
+            1.0, (size, dimension) => size * (dimension.Range is null ? dimension.Values.Count : double.PositiveInfinity));
 
     public Dimension? this[string name] => Dimensions.FirstOrDefault(dimension => dimension.Name == name);
 

@@ -13,7 +13,8 @@ internal static class SpaceReader
     {
         if (field.Items.Count is 0 or > SearchLimits.Blocks)
         {
-            field.Errors.Add(field.Place, $"'space' must hold from 1 to {SearchLimits.Blocks:N0} blocks, such as '{{model: eegnet}}'.");
+            field.Errors.Add(
+                field.Place, $"'space' must hold from 1 to {SearchLimits.Blocks:N0} blocks, such as '{{model: eegnet}}'.");
             return null;
         }
 
@@ -40,7 +41,9 @@ internal static class SpaceReader
     /// <summary>One candidate: a model's name, or a block with one value for each parameter.</summary>
     public static Settings? ReadCandidate(Field field)
     {
-        var node = field.Node is ScalarNode name ? new MappingNode(name.Place, [new Entry(name.Place, ModelDefinition.Key, name)]) : field.Node;
+        var node = field.Node is ScalarNode name
+            ? new MappingNode(name.Place, [new Entry(name.Place, ModelDefinition.Key, name)])
+            : field.Node;
         switch (ReadBlocks(field with { Node = node }, mayRange: true))
         {
             case null:
@@ -95,7 +98,8 @@ internal static class SpaceReader
     // A misspelt model must not hide the block's other mistakes: report those that are mistakes for every model.
     private static void CheckWithoutModel(IReadOnlyList<Entry> entries, ErrorList errors, bool mayRange)
     {
-        List<string> known = [ModelDefinition.Key, .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct()];
+        List<string> known =
+            [ModelDefinition.Key, .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct()];
         foreach (var entry in entries)
         {
             if (TrainingParameters.All.Concat(InputParameters.All).FirstOrDefault(each => each.Name == entry.Key) is { } common)
@@ -138,7 +142,9 @@ internal static class SpaceReader
                     + "List its values, or add 'strategy: {kind: tpe, budget: 30}'.");
             }
 
-            return field.Block(block => ReadRange(block, parameter)) is { } range && mayRange ? new Dimension(field.Key, [], range) : null;
+            return field.Block(block => ReadRange(block, parameter)) is { } range && mayRange
+                ? new Dimension(field.Key, [], range)
+                : null;
         }
 
         if (field.Items.Count == 0)
@@ -171,7 +177,8 @@ internal static class SpaceReader
         return new ValueRange(min.Value, max.Value, log, parameter.Shape == ValueShape.Integer);
 
         double? End(string key, string example) =>
-            block.Require(key, example) is { } end && parameter.Read(end with { Key = $"{parameter.Name}.{key}" }) is Value.Number number
+            block.Require(key, example) is { } end
+            && parameter.Read(end with { Key = $"{parameter.Name}.{key}" }) is Value.Number number
                 ? number.Content
                 : null;
     }

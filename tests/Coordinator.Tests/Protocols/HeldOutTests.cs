@@ -11,7 +11,8 @@ public sealed class HeldOutTests
     [Fact]
     public void Holdout_Fractions_AreOfTheWholeAndTheTestRepeatsTheWinnersTraining()
     {
-        var search = new PlayedSearch(Plan(Eegnet + "protocol: {kind: holdout, split_by: segment, validation: 0.1, test: 0.2}", Table(5, 40)));
+        var search =
+            new PlayedSearch(Plan(Eegnet + "protocol: {kind: holdout, split_by: segment, validation: 0.1, test: 0.2}", Table(5, 40)));
 
         var unit = Assert.Single(search.Units);
         var test = search[unit.Tests.Single().Trial];
@@ -49,7 +50,8 @@ public sealed class HeldOutTests
     [InlineData("test: {subjects: [1, 2]}, validation: {subjects: [2, 3]}", "name the same subject")]
     [InlineData("test: 2, split_by: segment", "say what it names")]
     public void Holdout_NamesThatDoNotFit_AreRefused(string parts, string expected) => Assert.Contains(
-        expected, Assert.Throws<InputException>(() => Plan(Eegnet + $"protocol: {{kind: holdout, {parts}}}", Table(5, sessions: 2))).Message);
+        expected, Assert.Throws<InputException>(
+            () => Plan(Eegnet + $"protocol: {{kind: holdout, {parts}}}", Table(5, sessions: 2))).Message);
 
     [Fact]
     public void Holdout_OneCandidateInEachGroup_TrainsEachOnce()
@@ -79,11 +81,13 @@ public sealed class HeldOutTests
         }));
 
         Assert.Equal(["role=winner", "role=baseline"], search.Units.Select(unit => unit.Group.ToString()));
-        Assert.Equal(["model=eegnet learning_rate=0.2 epochs=4", "model=shallow epochs=4"], search.Units.Select(unit => Winner(unit).ToString()));
+        Assert.Equal(["model=eegnet learning_rate=0.2 epochs=4", "model=shallow epochs=4"], search.Units.Select(
+            unit => Winner(unit).ToString()));
         Assert.DoesNotContain(search.SelectionTrials(search.Units[0]), trial => trial.Description[0] == 'c');
         Assert.Equal([("c", "30"), ("c", "31")], search.Units[0].Tests.Select(test => (test.Dataset, test.Subject!)));
         Assert.Equal(Folds(search.Units[0]), Folds(search.Units[1]));
-        Assert.All(Folds(search.Units[0]), fold => Assert.Equal((28, 6, 6), (fold.Train.Segments.Count, fold.Validation.Segments.Count, fold.Test.Segments.Count)));
+        Assert.All(Folds(search.Units[0]), fold => Assert.Equal(
+            (28, 6, 6), (fold.Train.Segments.Count, fold.Validation.Segments.Count, fold.Test.Segments.Count)));
         Assert.Equal((3, 4), (plan.Size.Candidates, plan.Refits(search.Units).Count));
 
         List<Fold> Folds(UnitRecord unit) => [.. unit.Tests.Select(test => search[test.Trial].Fold.Parts)];
@@ -102,7 +106,8 @@ public sealed class HeldOutTests
         var folds = search.Units.Select(unit => search[unit.Tests.Single().Trial].Fold.Parts).ToList();
         Assert.Equal(["1", "2", "3", null], search.Units.Select(unit => unit.Subject));
         Assert.Equal([12, 12, 12, 36], folds.Select(fold => fold.Train.Segments.Count));
-        Assert.Equal([4, 4, 4], Assert.Single(folds.Select(fold => fold.Test).Distinct()).Segments.CountBy(at => at / 20).Select(own => own.Value));
+        Assert.Equal([4, 4, 4], Assert.Single(
+            folds.Select(fold => fold.Test).Distinct()).Segments.CountBy(at => at / 20).Select(own => own.Value));
         Assert.All(search.Trials, trial => Assert.Empty(
             trial.Fold.Parts.Train.Segments.Concat(trial.Fold.Parts.Validation.Segments).Intersect(folds[0].Test.Segments)));
     }
@@ -112,14 +117,16 @@ public sealed class HeldOutTests
     [InlineData("window", true)]
     public void Holdout_OverlappingWindows_PartsASegmentOnlyWhenAskedTo(string split, bool leaks)
     {
-        var plan = Plan($"space: {{model: eegnet, window: 1, stride: 0.5}}\nprotocol: {{kind: holdout, split_by: {split}}}", Table(2));
+        var plan =
+            Plan($"space: {{model: eegnet, window: 1, stride: 0.5}}\nprotocol: {{kind: holdout, split_by: {split}}}", Table(2));
 
         var fold = Assert.Single(new PlayedSearch(plan).Trials).Fold.Parts;
 
         Assert.Equal(leaks, fold.Train.Segments.Intersect(fold.Test.Segments).Any());
         Assert.Equal(leaks, plan.Warnings.Count > 0);
         var windows = new[] { fold.Train, fold.Validation, fold.Test }
-            .SelectMany(part => part.Segments.Zip(part.Windows).SelectMany(own => own.Second.Windows, (own, window) => (own.First * 7) + window));
+            .SelectMany(part => part.Segments.Zip(
+                part.Windows).SelectMany(own => own.Second.Windows, (own, window) => (own.First * 7) + window));
         Assert.Equal(Enumerable.Range(0, leaks ? 48 * 7 : 0), windows.Order());
     }
 }

@@ -15,7 +15,8 @@ public sealed class NestedCvTests
     public void Size_FourCandidatesOnFiveByTwoFolds_CountsSharedTrainingsAndFinalFits()
     {
         var expected = new PlanSize(
-            Candidates: 4, Trials: 25, Epochs: (20 * 15) + (5 * 15), EpochsUnshared: (20 * 25) + (5 * 15), FinalTrials: 5, FinalEpochs: 75);
+            Candidates: 4, Trials: 25, Epochs: (
+                20 * 15) + (5 * 15), EpochsUnshared: (20 * 25) + (5 * 15), FinalTrials: 5, FinalEpochs: 75);
 
         Assert.Equal(expected, Plan(Eegnet + Pooled, Table(10)).Size);
     }
@@ -53,7 +54,8 @@ public sealed class NestedCvTests
         var table = Table(6, runs: 3);
         var before = new PlayedSearch(Plan(text, table));
         var tested = before.Units[0].Tests.SelectMany(test => before[test.Trial].Fold.Parts.Test.Segments).ToHashSet();
-        var changed = table.Segments.Select((segment, at) => tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment);
+        var changed = table.Segments.Select(
+            (segment, at) => tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment);
 
         var after = new PlayedSearch(Plan(text, table with { Segments = [.. changed] }));
 
@@ -70,7 +72,8 @@ public sealed class NestedCvTests
         Assert.Equal(24, Keys(before).Count);
         Assert.Subset(Keys(after), Keys(before));
 
-        static HashSet<string> Keys(PlayedSearch search) => [.. search.Trials.Where(trial => trial.Role == TrialRole.Selection).Select(trial => trial.Key)];
+        static HashSet<string> Keys(PlayedSearch search) =>
+            [.. search.Trials.Where(trial => trial.Role == TrialRole.Selection).Select(trial => trial.Key)];
     }
 
     [Fact]
@@ -110,7 +113,8 @@ public sealed class NestedCvTests
         double[] scores = [0.3, 0.2, 0.1];
         var search = new PlayedSearch(
             Plan(Eegnet + "protocol: {outer_folds: 2, inner_folds: 3}", Table(6)),
-            Scoring((trial, _) => (trial.Description[^1] - '0') is var inner && RateOf(trial) == 0.001 ? scores[inner] : scores[2 - inner]));
+            Scoring((trial, _) => (
+                trial.Description[^1] - '0') is var inner && RateOf(trial) == 0.001 ? scores[inner] : scores[2 - inner]));
 
         Assert.All(search.Units, unit => Assert.Equal(0, unit.Selected));
     }
@@ -118,14 +122,16 @@ public sealed class NestedCvTests
     [Fact]
     public void Advance_BestCandidatesDivergedOrFailed_NeverSelectsThem()
     {
-        var scoring = Scoring((trial, stop) => stop == 15 && trial.Description.EndsWith("inner 1", StringComparison.Ordinal) ? null : stop / 20.0);
+        var scoring = Scoring(
+            (trial, stop) => stop == 15 && trial.Description.EndsWith("inner 1", StringComparison.Ordinal) ? null : stop / 20.0);
         var search = new PlayedSearch(
             Plan(Eegnet + Pooled, Table(10)),
             trial => RateOf(trial) == 0.001 && trial.Description.EndsWith("inner 0", StringComparison.Ordinal)
                 ? new TrialOutcome(true, new Dictionary<int, StopOutcome>())
                 : scoring(trial));
 
-        CandidateState[] expected = [CandidateState.Failed, CandidateState.Diverged, CandidateState.Complete, CandidateState.Diverged];
+        CandidateState[] expected =
+            [CandidateState.Failed, CandidateState.Diverged, CandidateState.Complete, CandidateState.Diverged];
         Assert.Equal(expected, search.Units[0].Candidates.Select(candidate => candidate.State));
         Assert.Equal(2, search.Units[0].Selected);
     }
@@ -167,7 +173,8 @@ public sealed class NestedCvTests
     public void Refits_TrainedPerSubject_GivesEachTheirBestMeanOnAllTheirSegments()
     {
         var plan = Plan(Eegnet + PerSubject, Table(2));
-        var search = new PlayedSearch(plan, Scoring((trial, stop) => (trial.Description.Contains("subject 1") ? 1 : -1) * RateOf(trial) * stop));
+        var search = new PlayedSearch(
+            plan, Scoring((trial, stop) => (trial.Description.Contains("subject 1") ? 1 : -1) * RateOf(trial) * stop));
 
         var refits = plan.Refits(search.Units);
 
@@ -211,7 +218,8 @@ public sealed class NestedCvTests
 
         var inner = new PlayedSearch(plan).Trials[0].Fold.Parts;
 
-        Assert.Single(inner.Validation.Segments.DistinctBy(segment => (table.Segments[segment].Session, table.Segments[segment].Run)));
+        Assert.Single(
+            inner.Validation.Segments.DistinctBy(segment => (table.Segments[segment].Session, table.Segments[segment].Run)));
         Assert.Contains("validation is split by run", Assert.Single(plan.Warnings));
     }
 
@@ -226,7 +234,8 @@ public sealed class NestedCvTests
     [Fact]
     public void Create_SeveralMisfits_ReportsThemTogether()
     {
-        var bad = Assert.Throws<InputException>(() => Plan("space: {model: [eegnet, deep], crop: [[0, 1], [0, 9]]}\nprotocol: nested-cv", Table(3)));
+        var bad = Assert.Throws<InputException>(
+            () => Plan("space: {model: [eegnet, deep], crop: [[0, 1], [0, 9]]}\nprotocol: nested-cv", Table(3)));
 
         Assert.Collection(
             bad.Errors,

@@ -52,7 +52,8 @@ internal sealed class PlayedSearch
     public static DatasetTable Table(int subjects, int segments = 24, int sessions = 1, int runs = 1, int firstSubject = 1) => new(
         128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], ["left", "right"],
         [
-            .. Enumerable.Range(firstSubject, subjects).SelectMany(_ => Enumerable.Range(0, segments), (subject, index) => new Segment(
+            .. Enumerable.Range(firstSubject, subjects)
+            .SelectMany(_ => Enumerable.Range(0, segments), (subject, index) => new Segment(
                 index % 2,
                 $"{subject}",
                 $"{1 + (index * sessions / segments)}",
@@ -63,7 +64,8 @@ internal sealed class PlayedSearch
     /// <summary>Plans a search file, given without its datasets, on tables named a, b, c, ...</summary>
     public static SearchPlan Plan(string text, params DatasetTable[] tables)
     {
-        List<SearchDataset> datasets = [.. tables.Select((table, index) => new SearchDataset($"{(char)('a' + index)}", $"hash {index}", table))];
+        List<SearchDataset> datasets =
+            [.. tables.Select((table, index) => new SearchDataset($"{(char)('a' + index)}", $"hash {index}", table))];
         var entries = string.Join(", ", datasets.Select(dataset => $"{dataset.Name}: {{files: x.npz}}"));
         return SearchPlan.Create(SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])), datasets);
     }

@@ -60,7 +60,8 @@ public sealed class SharedWorkTests
     /// <summary>A study file, planned on stand-ins for its datasets with the published sessions and rates.</summary>
     private static SearchPlan Study(string name, string? change = null, bool onlyFirstBlock = false)
     {
-        var spec = SearchFile.Parse(SearchFile.Load(Path.Combine(Repository.Root, "studies", $"{name}.yaml"), change is null ? [] : [change]));
+        var spec = SearchFile.Parse(
+            SearchFile.Load(Path.Combine(Repository.Root, "studies", $"{name}.yaml"), change is null ? [] : [change]));
         if (onlyFirstBlock)
         {
             spec = spec with { Space = spec.Space with { Blocks = [spec.Space.Blocks[0]] } };
@@ -74,7 +75,8 @@ public sealed class SharedWorkTests
                 var table = Table(5, 40, firstSubject: 10 * index);
                 var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
                 var segments = table.Segments.Select((segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] });
-                return new SearchDataset(entry.Name, entry.Name, table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] });
+                return new SearchDataset(
+                    entry.Name, entry.Name, table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] });
             }),
         ]);
     }

@@ -6,7 +6,8 @@ namespace EegSearch.Coordinator.Tests.Strategies;
 
 public sealed class HalvingTests
 {
-    private const string NineRates = "space: {model: eegnet, learning_rate: [1, 2, 3, 4, 5, 6, 7, 8, 9], epochs: 18}\nstrategy: halving\n";
+    private const string NineRates =
+        "space: {model: eegnet, learning_rate: [1, 2, 3, 4, 5, 6, 7, 8, 9], epochs: 18}\nstrategy: halving\n";
 
     [Theory]
     [InlineData("protocol: {outer_folds: 2, inner_folds: 2}", 4)]
@@ -26,13 +27,15 @@ public sealed class HalvingTests
         Assert.Equal(folds * ((9 * 2) + (3 * 4) + 12), selection.Sum(trial => trial.Epochs));
         Assert.Equal(search.Trials.Sum(trial => trial.Epochs), plan.Size.Epochs);
         Assert.All(selection, trial => Assert.Equal(trial.Stops[^1] < 18, trial.KeepCheckpoint));
-        Assert.All(selection.Where(trial => trial.Stops[^1] > 2), trial => Assert.Equal(trial.RunKey, search[trial.Continues].RunKey));
+        Assert.All(
+            selection.Where(trial => trial.Stops[^1] > 2), trial => Assert.Equal(trial.RunKey, search[trial.Continues].RunKey));
     }
 
     [Fact]
     public void Advance_PrunedCandidateScoredHigherThanTheSurvivor_IsNotSelected()
     {
-        var search = new PlayedSearch(Plan(NineRates + "protocol: holdout", Table(6)), Scoring((trial, stop) => RateOf(trial) / stop));
+        var search =
+            new PlayedSearch(Plan(NineRates + "protocol: holdout", Table(6)), Scoring((trial, stop) => RateOf(trial) / stop));
 
         Assert.Equal(8, search.Units[0].Selected);
     }
@@ -55,7 +58,8 @@ public sealed class HalvingTests
     public void Advance_LastSurvivorDiverges_CarriesOnWithTheNextBest()
     {
         var search = new PlayedSearch(
-            Plan(NineRates + "protocol: holdout", Table(6)), Scoring((trial, stop) => RateOf(trial) == 9 && stop > 6 ? null : RateOf(trial)));
+            Plan(NineRates + "protocol: holdout", Table(6)), Scoring(
+                (trial, stop) => RateOf(trial) == 9 && stop > 6 ? null : RateOf(trial)));
 
         Assert.Equal((7, CandidateState.Diverged), (search.Units[0].Selected, search.Units[0].Candidates[8].State));
     }
@@ -63,9 +67,11 @@ public sealed class HalvingTests
     [Fact]
     public void Advance_ClassicalModelsAmongNetworks_ScoresThemInFull()
     {
-        var text = "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\nstrategy: {kind: halving, min_epochs: 3}\n";
+        var text =
+            "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\nstrategy: {kind: halving, min_epochs: 3}\n";
 
-        var search = new PlayedSearch(Plan(text + "protocol: holdout", Table(6)), Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5));
+        var search =
+            new PlayedSearch(Plan(text + "protocol: holdout", Table(6)), Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5));
 
         CandidateState[] expected = [CandidateState.Complete, CandidateState.Pruned, CandidateState.Pruned, CandidateState.Complete];
         Assert.Equal(expected, search.Units[0].Candidates.Select(candidate => candidate.State));

@@ -43,7 +43,8 @@ public sealed class SamplingTests
     [Fact]
     public void Tpe_OneGoodRegion_SpendsMostOfItsLaterProposalsThere()
     {
-        var search = new PlayedSearch(Plan(Ranges + "strategy: {kind: tpe, budget: 40}", Table(5)), Scoring((trial, _) => Peak(trial)));
+        var search =
+            new PlayedSearch(Plan(Ranges + "strategy: {kind: tpe, budget: 40}", Table(5)), Scoring((trial, _) => Peak(trial)));
 
         // The decade around the peak is a quarter of the range.
         var later = search.Units[0].Candidates.Skip(10).ToList();
@@ -72,12 +73,14 @@ public sealed class SamplingTests
     [Fact]
     public void Tpe_TwoModels_FavoursTheBetterOne()
     {
-        var text = "space: {model: [eegnet, shallow], dropout: {min: 0, max: 0.9}}\nprotocol: holdout\nstrategy: {kind: tpe, budget: 30}";
+        var text =
+            "space: {model: [eegnet, shallow], dropout: {min: 0, max: 0.9}}\nprotocol: holdout\nstrategy: {kind: tpe, budget: 30}";
 
         var search = new PlayedSearch(Plan(text, Table(5)), Scoring((trial, _) =>
             (trial.Label.Contains("shallow") ? 1 : 0) - Math.Abs(Number(trial.Settings, "dropout") - 0.3)));
 
-        Assert.InRange(search.Units[0].Candidates.Skip(10).Count(candidate => candidate.Params["model"]!.ToString() == "shallow"), 14, 20);
+        Assert.InRange(
+            search.Units[0].Candidates.Skip(10).Count(candidate => candidate.Params["model"]!.ToString() == "shallow"), 14, 20);
     }
 
     private static double Peak(PlannedTrial trial) =>

@@ -27,7 +27,8 @@ public sealed class DeckTests
                 Assert.Equal(Enumerable.Range(0, pool.Count), folds.SelectMany(fold => fold.Taken.ToPart().Segments).Order());
                 Assert.All(folds, fold => Assert.Equal(pool.Count, fold.Taken.Count + fold.Others.Count));
                 Assert.All(folds, fold => Assert.Empty(Groups(fold.Taken, by).Intersect(Groups(fold.Others, by))));
-                Assert.All(folds, fold => Assert.InRange(Groups(fold.Taken, by).Count, deck.Count / count, (deck.Count + count - 1) / count));
+                Assert.All(folds, fold => Assert.InRange(
+                    Groups(fold.Taken, by).Count, deck.Count / count, (deck.Count + count - 1) / count));
             },
             seed: Seed,
             threads: 1);
@@ -40,14 +41,16 @@ public sealed class DeckTests
             foreach (var (label, total) in pool.ToPart().Labels.CountBy(label => label))
             {
                 Assert.All(Enumerable.Range(0, count), fold => Assert.InRange(
-                    deck.Fold(fold, count).Taken.ToPart().Labels.Count(each => each == label), total / count, (total + count - 1) / count));
+                    deck.Fold(fold, count).Taken.ToPart()
+                        .Labels.Count(each => each == label), total / count, (total + count - 1) / count));
             }
         },
         seed: Seed,
         threads: 1);
 
     [Fact]
-    public void Share_AnyFraction_TakesItToTheNearestSegmentAndLeavesNoSideEmpty() => Gen.Select(_pools, Gen.Double[0.001, 0.999]).Sample(
+    public void Share_AnyFraction_TakesItToTheNearestSegmentAndLeavesNoSideEmpty() =>
+        Gen.Select(_pools, Gen.Double[0.001, 0.999]).Sample(
         (pool, fraction) =>
         {
             var taken = new Deck(pool, SplitBy.Segment, 1).Share(fraction).Taken.Count;
@@ -64,17 +67,20 @@ public sealed class DeckTests
 
         var decks = Enumerable.Range(0, 10).Select(seed => new Deck(pool, SplitBy.Subject, (ulong)seed));
 
-        Assert.All(decks.SelectMany(_ => Enumerable.Range(0, 5), (deck, fold) => deck.Fold(fold, 5).Taken), test => Assert.Equal(2, test.Classes));
+        Assert.All(decks.SelectMany(
+            _ => Enumerable.Range(0, 5), (deck, fold) => deck.Fold(fold, 5).Taken), test => Assert.Equal(2, test.Classes));
     }
 
     [Fact]
     public void Fold_AsManyFoldsAsSessions_HoldsOutTheSameSessionOfEverySubject()
     {
-        var pool = PoolOf([.. Enumerable.Range(0, 48).Select(at => new Segment(at % 2, $"{at / 12}", $"{at / 4 % 3}", "1", string.Empty))]);
+        var pool =
+            PoolOf([.. Enumerable.Range(0, 48).Select(at => new Segment(at % 2, $"{at / 12}", $"{at / 4 % 3}", "1", string.Empty))]);
 
         var test = new Deck(pool, SplitBy.Session, 7).Fold(0, 3).Taken;
 
-        Assert.Equal((16, 1), (test.Count, Enumerable.Range(0, test.Count).DistinctBy(index => test.SegmentAt(index).Session).Count()));
+        Assert.Equal(
+            (16, 1), (test.Count, Enumerable.Range(0, test.Count).DistinctBy(index => test.SegmentAt(index).Session).Count()));
     }
 
     private static Pool PoolOf(List<Segment> segments) =>

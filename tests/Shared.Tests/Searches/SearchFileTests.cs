@@ -42,7 +42,8 @@ public sealed class SearchFileTests
     [InlineData(Eegnet + "protocol: {kind: holdout, validation: 0.5, test: 0.5}", "leave nothing to train on")]
     [InlineData(Eegnet + "protocol: {kind: holdout, test: 1.5}", "a fraction between 0 and 1")]
     [InlineData(Eegnet + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: b}", "would steer the selection")]
-    [InlineData(Eegnet + "protocol: {kind: two-stage, select_on: a, confirm_on: b, baseline: {model: [eegnet, deep]}}", "one candidate")]
+    [InlineData(
+        Eegnet + "protocol: {kind: two-stage, select_on: a, confirm_on: b, baseline: {model: [eegnet, deep]}}", "one candidate")]
     [InlineData(Eegnet + "protocol: {compare: [modle]}", "Did you mean 'model'?")]
     [InlineData(Eegnet + "version: 2", "Upgrade")]
     [InlineData(Eegnet + "seed: 1\nseed: 2", "given twice")]
@@ -83,7 +84,8 @@ public sealed class SearchFileTests
     [InlineData("{model: eegnet, learning_rate: [1e-5, 0.00001, '1E-05', 1.0e-5, +.1e-4]}", "model=eegnet learning_rate=1e-05")]
     [InlineData("[{model: svm}, {epochs: [1, 2], model: deep}]", "model=svm|epochs=1 model=deep|epochs=2 model=deep")]
     public void Parse_Space_ListsItsCandidatesInOrder(string space, string expected) =>
-        Assert.Equal(expected, string.Join('|', Parse($"{Data}space: {space}").Space.Blocks.SelectMany(block => block.Combinations())));
+        Assert.Equal(
+            expected, string.Join('|', Parse($"{Data}space: {space}").Space.Blocks.SelectMany(block => block.Combinations())));
 
     [Fact]
     public void Parse_SameSearchAsYamlAndJson_HasOneCanonicalForm() => Assert.Equal(
@@ -95,14 +97,16 @@ public sealed class SearchFileTests
     {
         var spec = Parse(
             "datasets: {v1.2: {files: a.npz}, b: {files: b.npz}}\nspace: [{model: eegnet, epochs: 9}, {model: svm}]\nstrategy: tpe\nprotocol: holdout",
-            "space.epochs=[1,2]", "space.0.dropout=0.1", "datasets.v1.2.files={subject}/*.edf", "datasets.b=null", "strategy.budget=7",
+            "space.epochs=[1,2]", "space.0.dropout=0.1", "datasets.v1.2.files={subject}/*.edf",
+            "datasets.b=null", "strategy.budget=7",
             "protocol.repeats=3", "name=a=b");
 
         Assert.Equal(
             ["model=eegnet epochs=1 dropout=0.1", "model=eegnet epochs=2 dropout=0.1", "model=svm"],
             spec.Space.Blocks.SelectMany(block => block.Combinations()).Select(candidate => candidate.ToString()));
         Assert.Equal(["{subject}/*.edf"], Assert.Single(spec.Datasets).Files);
-        Assert.Equal(("a=b", 7, 3, ProtocolKind.Holdout), (spec.Name, spec.Strategy.Budget, spec.Protocol.Repeats, spec.Protocol.Kind));
+        Assert.Equal(
+            ("a=b", 7, 3, ProtocolKind.Holdout), (spec.Name, spec.Strategy.Budget, spec.Protocol.Repeats, spec.Protocol.Kind));
     }
 
     [Theory]
@@ -119,7 +123,8 @@ public sealed class SearchFileTests
     public void Parse_PastALimit_IsRefusedBeforeAnythingIsListed()
     {
         var hundred = $"[{string.Join(',', Enumerable.Range(2, 100))}]";
-        var bomb = "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 30).Select(at => $"a{at}: &a{at} [*a{at - 1}, *a{at - 1}]\n"));
+        var bomb =
+            "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 30).Select(at => $"a{at}: &a{at} [*a{at - 1}, *a{at - 1}]\n"));
         string[] texts =
         [
             $"{Data}space: {{model: eegnet, epochs: {hundred}, batch_size: {hundred}, patience: {hundred}, learning_rate: {hundred}, noise: {hundred}}}",
@@ -147,5 +152,6 @@ public sealed class SearchFileTests
         Assert.Equal(encoding == "latin1", source.Warning?.StartsWith("s.yaml:1: ", StringComparison.Ordinal) ?? false);
     }
 
-    private static SearchSpec Parse(string text, params string[] overrides) => SearchFile.Parse(new SearchSource("my-search.yaml", text, overrides));
+    private static SearchSpec Parse(string text, params string[] overrides) =>
+        SearchFile.Parse(new SearchSource("my-search.yaml", text, overrides));
 }
