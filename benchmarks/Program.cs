@@ -1,6 +1,5 @@
 using System.CommandLine;
 using EegSearch.Benchmarks.Queue;
-using EegSearch.Benchmarks.Reports;
 using EegSearch.Benchmarks.Samplers;
 using EegSearch.Benchmarks.Steps;
 
@@ -8,12 +7,13 @@ var database = new Argument<string>("database") { Description = "An empty Postgr
 var queue = new Command("queue", "Trials that do nothing, through gRPC and the store.") { database };
 queue.SetAction((parsed, _) => QueueBenchmark.RunAsync(parsed.GetRequiredValue(database)));
 
-var scores = new Argument<string?>("scores") { Description = "Scores of a real grid to sample from", Arity = ArgumentArity.ZeroOrOne };
+var scores = new Argument<string?>("scores")
+{
+    Description = "Scores of a real grid to sample from",
+    Arity = ArgumentArity.ZeroOrOne,
+};
 var samplers = new Command("samplers", "How close tpe and random come to the best candidate.") { scores };
 samplers.SetAction(parsed => SamplerBenchmark.Run(parsed.GetValue(scores)));
-
-var report = new Command("report", "The time and size of a report on 100,000 trials.");
-report.SetAction(_ => ReportBenchmark.Run());
 
 var root = new RootCommand("EegSearch's side of the benchmarks. benchmarks/run compares them with the peer's.")
 {
@@ -21,6 +21,5 @@ var root = new RootCommand("EegSearch's side of the benchmarks. benchmarks/run c
     MemoryBenchmark.Create(),
     queue,
     samplers,
-    report,
 };
 return await root.Parse(args).InvokeAsync();

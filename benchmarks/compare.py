@@ -110,6 +110,7 @@ def queue():
     row("Trials that do nothing, a second", usual, f"{theirs:.0f}", usual / theirs, "10, and 500 a second")
     for key, case in [("two_hundred_workers", "200 workers"), ("many_queued", "100,000 queued"), ("many_finished", "100,000 finished")]:
         row(f"The same with {case}, against that", rates[key], usual, rates[key] / usual, 0.8)
+    row("The report of those 100,000 trials", f"{rates['report_seconds']} s, {rates['report_bytes'] / 1e6:.1f} MB", target="10 s, 10 MB")
 
 
 def prepare():
@@ -123,12 +124,7 @@ def memory():
     row("Trainer memory after 10 and 1,000 trials", json.dumps(run([*OURS, "memory"])[1]), target="within 10%")
 
 
-def report():
-    made = run([*OURS, "report"])[1]
-    row(f"A report on {made['trials']:,} trials", f"{made['seconds']:.1f} s, {made['bytes'] / 1e6:.2f} MB", target="10 s, 10 MB")
-
-
-PARTS = {part.__name__: part for part in [search, slots, steps, layers, grids, queue, prepare, memory, report]}
+PARTS = {part.__name__: part for part in [search, slots, steps, layers, grids, queue, prepare, memory]}
 
 if __name__ == "__main__":
     if set(sys.argv[2:]) - PARTS.keys():

@@ -40,7 +40,11 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         var queued = await queue.MedianAsync(workers: 8);
         await queue.RateAsync(workers: 8, Stored - (2 * Rounds * TrialsPerRound));
         var finished = await queue.MedianAsync(workers: 8);
-        Console.WriteLine($$"""{"eight_workers": {{few:0}}, "two_hundred_workers": {{many:0}}, "many_queued": {{queued:0}}, "many_finished": {{finished:0}}}""");
+        var (seconds, bytes) = await queue.FinishAndReportAsync();
+        Console.WriteLine($$"""
+            {"eight_workers": {{few:0}}, "two_hundred_workers": {{many:0}}, "many_queued": {{queued:0}},
+             "many_finished": {{finished:0}}, "report_seconds": {{seconds:0.0}}, "report_bytes": {{bytes}}}
+            """);
     }
 
     private static CallInvoker As(GrpcChannel channel, string token) =>
@@ -65,7 +69,8 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
     }
 
     private GrpcChannel Connect() =>
-        GrpcChannel.ForAddress(host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+        GrpcChannel.ForAddress(
+            host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
 
     // Each search replaces the one before it in the queue, but stays in the store.
     private async Task SubmitAsync(int trials)
@@ -80,7 +85,8 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         var dataset = Dataset();
         var hash = Convert.ToHexStringLower(SHA256.HashData(dataset));
         using var upload = new Blobs.BlobsClient(As(channel, tokens.Client)).Upload();
-        await upload.RequestStream.WriteAsync(new BlobChunk { Hash = hash, Size = dataset.Length, Data = ByteString.CopyFrom(dataset) });
+        await upload.RequestStream.WriteAsync(
+            new BlobChunk { Hash = hash, Size = dataset.Length, Data = ByteString.CopyFrom(dataset) });
         await upload.RequestStream.CompleteAsync();
         await upload;
 
@@ -96,6 +102,23 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
             protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
             """;
         await searches.SubmitAsync(new SubmitRequest { Text = text, Datasets = { ["data"] = hash } });
+    }
+
+    // The report of a search of that size, read from the store as 'eegsearch report' reads it.
+    private async Task<(double Seconds, long Bytes)> FinishAndReportAsync()
+    {
+        using var channel = Connect();
+        var searches = new Searches.SearchesClient(As(channel, tokens.Client));
+        var latest = new SearchName { Search = "latest" };
+        while (await searches.GetStatusAsync(latest) is { Ended: null, Counts: var counts })
+        {
+            await RateAsync(workers: 8, (int)counts.Queued);
+        }
+
+        var clock = Stopwatch.StartNew();
+        using var report = searches.GetDocument(new DocumentRequest { Search = latest.Search, Document = "report" });
+        var chunks = await report.ResponseStream.ReadAllAsync().ToListAsync();
+        return (clock.Elapsed.TotalSeconds, chunks.Sum(chunk => (long)chunk.Data.Length));
     }
 
     private async Task<double> MedianAsync(int workers)
@@ -121,12 +144,17 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
             using var channel = Connect();
             var client = new Workers.WorkersClient(As(channel, tokens.Worker));
             var claim = new ClaimRequest { Worker = $"simulated-{worker}", NumericsVersion = Numerics.Version, WaitSeconds = 30 };
-            var result = new TrialResult { Curve = { new EpochMetrics { Epoch = 1, Validation = new Scores { Accuracy = 0.5 } } } };
+            var result = new TrialResult
+            {
+                Curve = { new EpochMetrics { Epoch = 1, Validation = new Scores { Accuracy = 0.5 } } },
+            };
             while (Interlocked.Decrement(ref left) >= 0)
             {
                 var lease = (await client.ClaimAsync(claim)).Lease ?? throw new InvalidOperationException("The queue ran dry.");
                 var test = lease.Spec.Fold.Test.Segments.Count;
-                var own = test == 0 ? result : new TrialResult(result) { Test = new() { Probabilities = { Enumerable.Repeat(0.5f, 2 * test) } } };
+                var own = test == 0
+                    ? result
+                    : new TrialResult(result) { Test = new() { Probabilities = { Enumerable.Repeat(0.5f, 2 * test) } } };
                 if (!(await client.CompleteAsync(new CompleteRequest { Attempt = lease.Attempt, Result = own })).Accepted)
                 {
                     throw new InvalidOperationException("A result was refused.");

@@ -4,7 +4,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Benchmarks.Samplers;
 
-/// <summary>Something to minimise. <c>Regret</c> is how far settings are from the best there are. peer/tpe.py has the same ones.</summary>
+/// <summary>
+/// Something to minimise. <c>Regret</c> is how far settings are from the best there are. peer/tpe.py has the same ones.
+/// </summary>
 internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
 {
     private static readonly double[] _hartmannHeights = [1, 1.2, 3, 3.2];
@@ -43,7 +45,9 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
                 + ((settings["first"]!.ToString()[0] - 'a' + (settings["second"]!.ToString()[0] - 'a')) / 4.0))),
     ];
 
-    /// <summary>A CSV with a candidate in each row: its parameters, then its score in each selection, in columns named "seed...".</summary>
+    /// <summary>
+    /// A CSV with a candidate in each row: its parameters, then its score in each selection, in columns named "seed...".
+    /// </summary>
     public static IReadOnlyList<Problem> Tables(string path)
     {
         var lines = File.ReadAllLines(path).Select(line => line.Split(',')).ToList();
@@ -70,7 +74,8 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
 
     private static double Number(Value? value) => ((Value.Number)value!).Content;
 
-    private static Problem Hartmann(double least, double[][] widths, double[][] centres) => Cube(widths[0].Length, 0, 1, least, x =>
+    private static Problem Hartmann(double least, double[][] widths, double[][] centres) =>
+        Cube(widths[0].Length, 0, 1, least, x =>
         -_hartmannHeights.Select((height, well) =>
             height * Math.Exp(
                 -x.Select((a, axis) => widths[well][axis] * Math.Pow(a - (centres[well][axis] / 1e4), 2)).Sum())).Sum());

@@ -4,7 +4,9 @@ using MathNet.Numerics.Statistics;
 
 namespace EegSearch.Benchmarks.Samplers;
 
-/// <summary>How close <c>random</c> and <c>tpe</c> come to the best settings. peer/tpe.py prints the same table for Optuna.</summary>
+/// <summary>
+/// How close <c>random</c> and <c>tpe</c> come to the best settings. peer/tpe.py prints the same table for Optuna.
+/// </summary>
 internal static class SamplerBenchmark
 {
     private const int Seeds = 30;

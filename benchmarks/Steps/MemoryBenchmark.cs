@@ -17,7 +17,11 @@ internal static class MemoryBenchmark
     {
         var trials = new Option<int>("--trials") { DefaultValueFactory = _ => 1000 };
         var epochs = new Option<int>("--epochs") { DefaultValueFactory = _ => 2 };
-        var settings = new Option<string>("--settings") { Description = "As JSON", DefaultValueFactory = _ => """{"model": "eegnet"}""" };
+        var settings = new Option<string>("--settings")
+        {
+            Description = "As JSON",
+            DefaultValueFactory = _ => """{"model": "eegnet"}""",
+        };
         var command =
             new Command("memory", "Resident memory after 10 trials on 64x640, and after many.") { trials, epochs, settings };
         command.SetAction(parsed =>

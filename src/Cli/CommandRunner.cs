@@ -27,7 +27,11 @@ internal static class CommandRunner
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
         try
         {
-            var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            var configuration = new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            };
             return await (args.Length > 0 ? parsed : root.Parse("--help")).InvokeAsync(configuration, stopping.Token);
         }
         catch (Exception) when (stopping.IsCancellationRequested)

@@ -34,8 +34,10 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));
         builder.Services.AddStore(database).AddPlanning(options).AddApi(options);
         options.Logging?.Invoke(builder.Logging);
-        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning).AddFilter("Quartz", LogLevel.Error);
-        builder.Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical).AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
+        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning)
+            .AddFilter("Quartz", LogLevel.Error);
+        builder.Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
+            .AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
         if (options.Certificates is not null)
         {
             builder.WebHost.UseKestrelHttpsConfiguration();
@@ -72,7 +74,8 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
             await database.DisposeAsync();
             if (opening.IsCompletedSuccessfully && error is IOException or SocketException)
             {
-                throw new ServiceException($"Cannot listen: {error.Message.TrimEnd('.')}. Choose another --port, --http-port or --listen.", error);
+                throw new ServiceException(
+                    $"Cannot listen: {error.Message.TrimEnd('.')}. Choose another --port, --http-port or --listen.", error);
             }
 
             throw;

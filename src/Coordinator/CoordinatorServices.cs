@@ -35,6 +35,7 @@ internal static class CoordinatorServices
         .AddSingleton<SearchCatalog>()
         .AddSingleton<SetbackAnnouncer>()
         .AddSingleton<Signals>()
+        .AddSingleton<SimulatedDatasets>()
         .AddSingleton<Submissions>()
         .AddHostedService(provider => provider.GetRequiredService<Planner>());
 
@@ -48,7 +49,8 @@ internal static class CoordinatorServices
         }
 
         services.AddRoutingCore();
-        services.AddSingleton<BlobsService>().AddSingleton<SearchesService>().AddSingleton<WorkersService>().AddSingleton<ErrorInterceptor>();
+        services.AddSingleton<BlobsService>().AddSingleton<SearchesService>().AddSingleton<WorkersService>()
+            .AddSingleton<ErrorInterceptor>();
         services.AddGrpc(grpc =>
         {
             grpc.MaxReceiveMessageSize = MostMessageBytes;
@@ -71,7 +73,8 @@ internal static class CoordinatorServices
         app.MapGrpcHealthChecksService().WithMetadata(new Admits(Roles.None));
         if (options.HttpPort is not null)
         {
-            app.MapHealthChecks("/healthz/live", new HealthCheckOptions { Predicate = _ => false }).WithMetadata(new Admits(Roles.None));
+            app.MapHealthChecks("/healthz/live", new HealthCheckOptions { Predicate = _ => false })
+                .WithMetadata(new Admits(Roles.None));
             app.MapHealthChecks("/healthz/ready").WithMetadata(new Admits(Roles.None));
             app.MapMetrics();
         }

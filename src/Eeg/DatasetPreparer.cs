@@ -17,7 +17,8 @@ public static class DatasetPreparer
     {
         var warnings = new WarningList();
         using var survey = new DatasetSurvey(spec, warnings);
-        survey.Run(DatasetSource.List(spec, Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."), searchSeed), cancellation);
+        survey.Run(
+            DatasetSource.List(spec, Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."), searchSeed), cancellation);
         var folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(outputPath))!).FullName;
         CheckRoom(spec, survey.Bytes, folder);
         try

@@ -13,7 +13,9 @@ public enum NextStep
 /// <summary>Follows a trial, on the training thread.</summary>
 public interface ITrialObserver
 {
-    /// <summary>Called after every batch or like piece of work, as a sign of life. It may throw to end the trial at once.</summary>
+    /// <summary>
+    /// Called after every batch or like piece of work, as a sign of life. It may throw to end the trial at once.
+    /// </summary>
     void Advanced();
 
     NextStep EpochEnded(EpochMetrics metrics);

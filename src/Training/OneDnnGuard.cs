@@ -40,10 +40,12 @@ internal static class OneDnnGuard
     private static nint Find(string function)
     {
         using var process = Process.GetCurrentProcess();
-        var path = process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")?.FileName;
+        var path = process.Modules.Cast<ProcessModule>()
+            .FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")?.FileName;
         return path is not null && NativeLibrary.TryGetExport(NativeLibrary.Load(path), function, out var address)
             ? address
             : throw new ServiceException(
-                "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. Have it pass on the host's CPU model.");
+                "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. "
+                + "Have it pass on the host's CPU model.");
     }
 }

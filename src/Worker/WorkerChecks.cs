@@ -18,7 +18,8 @@ public static class WorkerChecks
         return new TorchSurvey(ready.TorchVersion, ready.Gpus);
     }
 
-    public static SlotLayout Layout(WorkerOptions options, Machine machine, int gpus) => SlotLayout.Choose(options, machine, gpus);
+    public static SlotLayout Layout(WorkerOptions options, Machine machine, int gpus) =>
+        SlotLayout.Choose(options, machine, gpus);
 
     public static CacheSurvey Cache(WorkerOptions options)
     {

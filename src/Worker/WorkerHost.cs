@@ -10,7 +10,9 @@ using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Worker;
 
-/// <summary>A worker: one trainer process for each slot, fed with trials from a coordinator. It never loads libtorch itself.</summary>
+/// <summary>
+/// A worker: one trainer process for each slot, fed with trials from a coordinator. It never loads libtorch itself.
+/// </summary>
 public sealed class WorkerHost : IAsyncDisposable
 {
     private static readonly TimeSpan _longestIdleOutage = TimeSpan.FromMinutes(10);
@@ -32,7 +34,9 @@ public sealed class WorkerHost : IAsyncDisposable
         Ready = Task.Run(PrepareAsync);
     }
 
-    /// <summary>Completes once every trainer is up. A GPU that is not there fails it with an <see cref="InputException"/>.</summary>
+    /// <summary>
+    /// Completes once every trainer is up. A GPU that is not there fails it with an <see cref="InputException"/>.
+    /// </summary>
     public Task<SlotLayout> Ready { get; }
 
     /// <summary>Such as "2 slots on the CPU", once <see cref="Ready"/>.</summary>
@@ -47,7 +51,8 @@ public sealed class WorkerHost : IAsyncDisposable
     public void AddDataset(DatasetFile file) => _cache.Borrow(file.Hash, file.Path);
 
     /// <summary>Trains until told to stop, or until idle if the options say so, and then hands back what is unfinished.</summary>
-    /// <exception cref="ServiceException">The coordinator rejects this worker, the disk is full, or no trainer starts.</exception>
+    /// <exception cref="ServiceException">The coordinator rejects this worker, the disk is full, or no
+    /// trainer starts.</exception>
     public Task RunAsync(ServerConnection connection, CancellationToken stopping) => RunAsync(connection, null, stopping);
 
     /// <summary>The same, with the trials of one search only.</summary>

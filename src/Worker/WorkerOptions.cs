@@ -17,7 +17,9 @@ public sealed record WorkerOptions
     /// <summary>How many trials train at once. Null: as many as the cores, memory and GPUs allow.</summary>
     public int? Slots { get; init; }
 
-    /// <summary>Of each slot. It does not follow the number of slots, because it can change the last digits of a result.</summary>
+    /// <summary>
+    /// Of each slot. It does not follow the number of slots, because it can change the last digits of a result.
+    /// </summary>
     public int Threads { get; init; } = 1;
 
     public DeviceChoice Device { get; init; }

@@ -20,7 +20,8 @@ public sealed class HelpTests : IDisposable
             var children = Regex.Matches(help[0].Split("Commands:").ElementAtOrDefault(1) ?? string.Empty, @"(?m)^  ([a-z]+)");
 
             Assert.Contains($"eegsearch {string.Join(' ', command)}", help[1], StringComparison.Ordinal);
-            Assert.All(Regex.Matches(children.Count > 0 ? string.Empty : help[1], " --[a-z-]+"), flag => Assert.Contains(flag.Value, help[0], StringComparison.Ordinal));
+            Assert.All(Regex.Matches(children.Count > 0 ? string.Empty : help[1], " --[a-z-]+"), flag =>
+                Assert.Contains(flag.Value, help[0], StringComparison.Ordinal));
             children.ToList().ForEach(child => commands.Enqueue([.. command, child.Groups[1].Value]));
             seen.Add(string.Join(' ', command));
         }
@@ -46,5 +47,6 @@ public sealed class HelpTests : IDisposable
     }
 
     [Fact]
-    public async Task Version_Asked_IsTheRelease() => Assert.Equal(Shared.Release.Version, (await _user.RunAsync("--version")).Stdout.Trim());
+    public async Task Version_Asked_IsTheRelease() =>
+        Assert.Equal(Shared.Release.Version, (await _user.RunAsync("--version")).Stdout.Trim());
 }

@@ -4,7 +4,9 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.EndToEnd.Tests;
 
-/// <summary>Each segment has a rhythm of its own and a random label, so only a model that has met it can beat chance on it.</summary>
+/// <summary>
+/// Each segment has a rhythm of its own and a random label, so only a model that has met it can beat chance on it.
+/// </summary>
 public sealed class LeakTests : IDisposable
 {
     private const int Subjects = 4;
@@ -34,7 +36,8 @@ public sealed class LeakTests : IDisposable
     [Fact]
     public async Task Search_SplitByWindow_ScoresFarAboveChanceAndEveryOutputSaysWhy()
     {
-        var results = (await RunAsync(Rhythms(), Forest, "kind: nested-cv, outer_folds: 4, inner_folds: 2, split_by: window")).Json;
+        var results =
+            (await RunAsync(Rhythms(), Forest, "kind: nested-cv, outer_folds: 4, inner_folds: 2, split_by: window")).Json;
 
         Assert.InRange(results.Accuracy(), 0.85, 1);
         Assert.True(results.GetProperty("leaky").GetBoolean());
@@ -52,7 +55,8 @@ public sealed class LeakTests : IDisposable
     [InlineData("tpe, budget: 4, batch: 2", "{min: 1e-3, max: 3e-2, log: true}")]
     public async Task Strategy_OnOneSlotAndKilledOnSeveral_GivesTheSameResultsAtChance(string strategy, string rates)
     {
-        var file = Write(Rhythms(), $"{Network}, learning_rate: {rates}", Nested + ", split_by: segment", $"strategy: {{kind: {strategy}}}");
+        var file = Write(
+            Rhythms(), $"{Network}, learning_rate: {rates}", Nested + ", split_by: segment", $"strategy: {{kind: {strategy}}}");
         var killed = _user.Start("run", file, "--slots", "3", "--database", "killed.db");
         await killed.SaysAsync(@" [1-9]\d*/\d+ trials");
         killed.Send(Signal.Kill);
@@ -82,7 +86,8 @@ public sealed class LeakTests : IDisposable
         var after = Selections((await RunAsync(data, Space, Protocol, "--no-reuse")).Json);
 
         // The first subject is tested in one fold, and trained on in the other three.
-        var predictions = (await _user.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")).Stdout.Split('\n');
+        var predictions = (await _user.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")).Stdout.Split(
+            '\n');
         var (columns, rows) = (predictions[0].Trim().Split(',').ToList(), predictions.Skip(1).Select(line => line.Split(',')));
         var tested = rows.First(row => row[columns.IndexOf("subject")] == "1")[columns.IndexOf("fold")];
         Assert.Equal([tested], before.Keys.Where(fold => before[fold] == after[fold]));
@@ -90,7 +95,8 @@ public sealed class LeakTests : IDisposable
 
     private static Dictionary<string, string> Selections(JsonElement results) =>
         results.GetProperty("results")[0].GetProperty("selected").EnumerateArray().ToDictionary(
-            selected => $"{selected.GetProperty("fold")}", selected => $"{selected.GetProperty("params")} {selected.GetProperty("validation")}");
+            selected => $"{selected.GetProperty("fold")}",
+            selected => $"{selected.GetProperty("params")} {selected.GetProperty("validation")}");
 
     // Within three standard deviations of a fair coin.
     private static void AssertChance(JsonElement results)
@@ -106,7 +112,9 @@ public sealed class LeakTests : IDisposable
         var random = new SeededRandom(seed);
         int[] labels = [.. Enumerable.Range(0, Count).Select(segment => segment % 2)];
         random.Shuffle(labels.AsSpan());
-        var data = new SegmentFile(4, 256, 128, new float[Count * 4 * 256], labels, [.. Enumerable.Range(0, Count).Select(segment => (segment / SegmentsEach) + 1)]);
+        var data = new SegmentFile(
+            4, 256, 128, new float[Count * 4 * 256], labels,
+            [.. Enumerable.Range(0, Count).Select(segment => (segment / SegmentsEach) + 1)]);
         for (var row = 0; row < Count * data.Channels; row++)
         {
             var (first, second) = (4 + (12 * random.NextDouble()), 16 + (16 * random.NextDouble()));
@@ -114,7 +122,8 @@ public sealed class LeakTests : IDisposable
             for (var sample = 0; sample < data.Samples; sample++)
             {
                 var time = 2.0 * sample / data.Rate;
-                data.Signals[(row * data.Samples) + sample] = (float)(20 * ((share * double.SinPi(first * time)) + ((1 - share) * double.SinPi(second * time))));
+                data.Signals[(row * data.Samples) + sample] =
+                    (float)(20 * ((share * double.SinPi(first * time)) + ((1 - share) * double.SinPi(second * time))));
             }
         }
 

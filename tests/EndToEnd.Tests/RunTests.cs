@@ -46,11 +46,13 @@ public sealed class RunTests : IDisposable
 
         Assert.Equal(exitCode, (await first.EndsAsync()).ExitCode);
         Assert.Equal(2, trainers.Count);
-        await Eventually.HoldsAsync(() => Task.FromResult(!trainers.Any(Machine.IsAlive)), "the trainers ended with their worker");
+        await Eventually.HoldsAsync(
+            () => Task.FromResult(!trainers.Any(Machine.IsAlive)), "the trainers ended with their worker");
         var second = await _user.RunAsync("run", file, "--json");
         Assert.Equal((await _undisturbed.Value).Results(), second.Results());
         Assert.Equal((await _undisturbed.Value).Json.Count("epochs"), second.Json.Count("epochs"));
-        Assert.Equal((1, 10), (Query("SELECT count(*) FROM searches"), Query("SELECT count(*) FROM attempts WHERE ending = 'finished'")));
+        Assert.Equal(
+            (1, 10), (Query("SELECT count(*) FROM searches"), Query("SELECT count(*) FROM attempts WHERE ending = 'finished'")));
     }
 
     [Fact]
@@ -59,7 +61,8 @@ public sealed class RunTests : IDisposable
         var same = _user.Write("search.yaml", SearchFiles.Small(Longer));
         var other = _user.Write("other.yaml", SearchFiles.Small(name: "other"));
 
-        var runs = await Task.WhenAll(new[] { same, same, other }.Select(file => _user.RunAsync("run", file, "--slots", "1", "--json")));
+        var runs = await Task.WhenAll(
+            new[] { same, same, other }.Select(file => _user.RunAsync("run", file, "--slots", "1", "--json")));
 
         Assert.All(runs[..2], run => Assert.Equal(_undisturbed.Value.Result.Results(), run.Results()));
         Assert.Equal("finished", runs[2].Json.State());
@@ -74,7 +77,8 @@ public sealed class RunTests : IDisposable
 
         var again = await _user.RunAsync("run", file, "--json");
         var wider = await _user.RunAsync("run", file, "--json", "--set", "space.learning_rate=[0.003, 0.01, 0.0001]");
-        var afresh = await _user.RunAsync("run", file, "--json", "--set", "space.learning_rate=[0.003, 0.01, 0.0001]", "--no-reuse");
+        var afresh = await _user.RunAsync(
+            "run", file, "--json", "--set", "space.learning_rate=[0.003, 0.01, 0.0001]", "--no-reuse");
 
         Assert.Equal(first.Stdout, again.Stdout);
         Assert.InRange(wider.Json.Count("reused"), 8, 10);

@@ -26,7 +26,8 @@ public sealed class ServiceTests : IDisposable
         using var client = new ServiceClient(coordinator.Url);
         await client.UntilAsync("small", status => status.Counts.Finished > 0);
 
-        (await _user.StartProgram(Machine.Require("pg_dump"), "--format", "custom", "--file", "backup", database.Url).EndsAsync()).Succeeded();
+        (await _user.StartProgram(Machine.Require("pg_dump"), "--format", "custom", "--file", "backup", database.Url).EndsAsync())
+            .Succeeded();
 
         Assert.Equal(local.Results(), (await _user.RunAsync("watch", "small", "--json")).Results());
         Assert.All(await Task.WhenAll(workers.Select(worker => worker.EndsAsync())), worker => worker.Succeeded());
@@ -34,7 +35,8 @@ public sealed class ServiceTests : IDisposable
         var log = (await coordinator.Process.EndsAsync()).Succeeded().Stderr;
         Assert.All(log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => JsonElement.Parse(line));
 
-        (await _user.StartProgram(Machine.Require("pg_restore"), "--no-owner", "--dbname", restored.Url, "backup").EndsAsync()).Succeeded();
+        (await _user.StartProgram(Machine.Require("pg_restore"), "--no-owner", "--dbname", restored.Url, "backup").EndsAsync())
+            .Succeeded();
         await ServeAsync(restored.Url, "--lease", "4");
         _user.Start("worker", "--exit-when-idle");
         Assert.Equal(local.Results(), (await _user.RunAsync("watch", "small", "--json")).Results());
@@ -44,7 +46,8 @@ public sealed class ServiceTests : IDisposable
     public async Task Cancel_OfASearchThatHoldsTheOnlySlot_FreesItForTheNext()
     {
         using var client = new ServiceClient((await ServeAsync("searches.db")).Url);
-        var endless = (await _user.RunAsync("submit", _user.Write("endless.yaml", SearchFiles.Endless), "--json")).Json.GetProperty("search").GetString()!;
+        var endless = (await _user.RunAsync(
+            "submit", _user.Write("endless.yaml", SearchFiles.Endless), "--json")).Json.GetProperty("search").GetString()!;
         var watch = _user.Start("watch", endless);
         _user.Start("worker", "--slots", "1");
         await client.UntilAsync(endless, status => status.Progress > 0);
@@ -72,9 +75,12 @@ public sealed class ServiceTests : IDisposable
         worker.Send(Signal.Terminate);
         await worker.EndsAsync();
 
-        Assert.Equal("released", await TestDatabase.RunAsync(database.Url, "SELECT string_agg(coalesce(ending, 'open'), ',') FROM attempts"));
+        Assert.Equal(
+            "released",
+            await TestDatabase.RunAsync(database.Url, "SELECT string_agg(coalesce(ending, 'open'), ',') FROM attempts"));
         Assert.Equal("1", await TestDatabase.RunAsync(
-            database.Url, "SELECT count(*) FROM trials WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0"));
+            database.Url,
+            "SELECT count(*) FROM trials WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0"));
     }
 
     [Fact]
@@ -95,7 +101,8 @@ public sealed class ServiceTests : IDisposable
 
         Assert.Contains(".eegsearch/tokens.env", coordinator.Process.Stderr, StringComparison.Ordinal);
         Assert.All(tokens, token => Assert.DoesNotContain(token, coordinator.Process.Stderr, StringComparison.Ordinal));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
         Assert.StartsWith("http://127.0.0.1:", coordinator.Url, StringComparison.Ordinal);
     }
 

@@ -28,14 +28,17 @@ public sealed class WorkerCommandTests : IDisposable
     public async Task DoctorAndWorker_AgainstACoordinator_ReportEachFaultAndDrainTheQueue()
     {
         var server = (await _workspace.StartCoordinatorAsync("store.db")).Url;
-        (await _workspace.RunAsync("submit", _workspace.Write("small.yaml", SearchFiles.Small()), "--server", server)).Succeeded();
+        (await _workspace.RunAsync("submit", _workspace.Write("small.yaml", SearchFiles.Small()), "--server", server))
+            .Succeeded();
         var notes = _workspace.Write("notes.txt", new string('x', 500));
 
-        var sound = ChecksOf((await _workspace.RunAsync("doctor", "--server", server, "--database", "store.db", "--json")).Succeeded());
+        var sound = ChecksOf(
+            (await _workspace.RunAsync("doctor", "--server", server, "--database", "store.db", "--json")).Succeeded());
         Assert.EndsWith("accepts EEGSEARCH_TOKEN and EEGSEARCH_WORKER_TOKEN", sound["server"]);
         Assert.StartsWith("ok", sound["store"]);
 
-        var worker = (await _workspace.RunAsync("worker", "--server", server, "--exit-when-idle", "--log-format", "json")).Succeeded();
+        var worker = (await _workspace.RunAsync("worker", "--server", server, "--exit-when-idle", "--log-format", "json"))
+            .Succeeded();
         var events = worker.Stderr.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => JsonElement.Parse(line).GetProperty("State"));
         var finished = events.Where(state => state.TryGetProperty("Epochs", out _))
@@ -67,5 +70,6 @@ public sealed class WorkerCommandTests : IDisposable
 
     private static Dictionary<string, string> ChecksOf(Outcome doctor) =>
         JsonElement.Parse(doctor.Stdout).GetProperty("checks").EnumerateArray().ToDictionary(
-            check => check.GetProperty("name").GetString()!, check => $"{check.GetProperty("status")}: {check.GetProperty("detail")}");
+            check => check.GetProperty("name").GetString()!,
+            check => $"{check.GetProperty("status")}: {check.GetProperty("detail")}");
 }

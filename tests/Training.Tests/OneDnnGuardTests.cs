@@ -9,7 +9,8 @@ public sealed class OneDnnGuardTests
     [InlineData(1, 40, 32, 2, 25, 1, 5)]
     [InlineData(1, 3, 2, 8, 28, 7, 8)]
     [InlineData(8, 1, 2, 1, 25, 1, 5)]
-    public void Convolution_OnceGuarded_MatchesDoublePrecision(int groups, int planes, int filters, int height, int width, int rows, int columns)
+    public void Convolution_OnceGuarded_MatchesDoublePrecision(
+        int groups, int planes, int filters, int height, int width, int rows, int columns)
     {
         TorchRuntime.Load();
         using var scope = NewDisposeScope();
@@ -21,6 +22,8 @@ public sealed class OneDnnGuardTests
         var exact = nn.functional.conv2d(input.@double(), weight.@double(), groups: groups).@float();
 
         Assert.True(single.allclose(exact, atol: 1e-3));
-        Assert.True(autograd.grad([single], [input], [exact.detach()])[0].allclose(autograd.grad([exact], [input], [exact.detach()])[0], 1e-3, 1e-2));
+        Assert.True(
+            autograd.grad([single], [input], [exact.detach()])[0].allclose(
+                autograd.grad([exact], [input], [exact.detach()])[0], 1e-3, 1e-2));
     }
 }

@@ -27,7 +27,8 @@ public sealed class ConnectionTests : IDisposable
     [InlineData("secret\nsecret")]
     [InlineData("secret\u00E9")]
     public void Create_UnfitToken_IsBadInputThatDoesNotShowIt(string token) =>
-        Assert.DoesNotContain("secret", Assert.Throws<InputException>(() => new ServerConnection("http://localhost:1", token)).Message);
+        Assert.DoesNotContain(
+            "secret", Assert.Throws<InputException>(() => new ServerConnection("http://localhost:1", token)).Message);
 
     [Theory]
     [InlineData("Not a certificate")]
@@ -36,7 +37,8 @@ public sealed class ConnectionTests : IDisposable
     {
         var path = _folder.Write("ca.pem", content);
 
-        Assert.StartsWith(path, Assert.Throws<InputException>(() => new ServerConnection("https://localhost:1", "token", path)).Message);
+        Assert.StartsWith(
+            path, Assert.Throws<InputException>(() => new ServerConnection("https://localhost:1", "token", path)).Message);
     }
 
     [Theory]
@@ -91,7 +93,8 @@ public sealed class ConnectionTests : IDisposable
         using var connection = new ServerConnection(server.Url, FakeCoordinator.Token, file);
         var link = new CoordinatorLink(connection, NullLogger.Instance);
 
-        var call = link.PersistAsync(() => link.Blobs.SizeAsync(server.Store([1, 2]), default), default).WaitAsync(WorkerRig.Patience);
+        var call = link.PersistAsync(() => link.Blobs.SizeAsync(server.Store([1, 2]), default), default)
+            .WaitAsync(WorkerRig.Patience);
 
         if (accepted)
         {

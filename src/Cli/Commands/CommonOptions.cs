@@ -7,7 +7,10 @@ namespace EegSearch.Cli.Commands;
 /// <summary>Options that mean the same on every command that has them.</summary>
 internal static class CommonOptions
 {
-    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document, and nothing else, on stdout" };
+    public static Option<bool> Json { get; } = new("--json")
+    {
+        Description = "Print one JSON document, and nothing else, on stdout",
+    };
 
     public static Argument<string> SearchFile { get; } = new("file") { Description = "The search file, YAML or JSON" };
 
@@ -46,7 +49,8 @@ internal static class CommonOptions
         {
             // The parser would also take a bare number, such as a port given here by mistake.
             var text = given.Tokens[0].Value is "localhost" ? "127.0.0.1" : given.Tokens[0].Value;
-            if (IPAddress.TryParse(text, out var address) && (text.Contains(':', StringComparison.Ordinal) || address.ToString() == text))
+            if (IPAddress.TryParse(text, out var address)
+                && (text.Contains(':', StringComparison.Ordinal) || address.ToString() == text))
             {
                 return address;
             }
@@ -76,5 +80,6 @@ internal static class CommonOptions
     public static string? GetValue(this ParseResult parsed, Option<string?> option, string variable) =>
         parsed.GetValue(option) ?? Variable(variable);
 
-    public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    public static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

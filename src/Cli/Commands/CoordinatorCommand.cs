@@ -18,18 +18,19 @@ internal static class CoordinatorCommand
     private const double Gibibyte = 1L << 30;
 
     private static readonly Option<int?> _port =
-        TrainingOptions.Number("--port", "N", 0, IPEndPoint.MaxPort, $"For gRPC; 0 takes a free one [default: {Port}]");
+        NumberOptions.Number("--port", "N", 0, IPEndPoint.MaxPort, $"For gRPC; 0 takes a free one [default: {Port}]");
 
-    private static readonly Option<int?> _httpPort = TrainingOptions.Number(
+    private static readonly Option<int?> _httpPort = NumberOptions.Number(
         "--http-port", "N", 0, IPEndPoint.MaxPort, $"For /metrics, /healthz/live and /healthz/ready [default: {HttpPort}]");
 
-    private static readonly Option<double?> _lease = TrainingOptions.Seconds(
+    private static readonly Option<double?> _lease = NumberOptions.Seconds(
         "--lease", 1, $"How long a silent worker keeps its trial [default: {CoordinatorOptions.DefaultLease.TotalSeconds}]");
 
-    private static readonly Option<double?> _maxUpload = TrainingOptions.Number(
-        "--max-upload", "GIB", 0.0, 1e6, $"The largest dataset, checkpoint or model [default: {CoordinatorOptions.DefaultUploadBytes / Gibibyte}]");
+    private static readonly Option<double?> _maxUpload = NumberOptions.Number(
+        "--max-upload", "GIB", 0.0, 1e6,
+        $"The largest dataset, checkpoint or model [default: {CoordinatorOptions.DefaultUploadBytes / Gibibyte}]");
 
-    private static readonly Option<int?> _maxTrials = TrainingOptions.Number(
+    private static readonly Option<int?> _maxTrials = NumberOptions.Number(
         "--max-trials", "N", 1, int.MaxValue, $"The most trials in one search [default: {CoordinatorOptions.DefaultTrials}]");
 
     private static readonly Option<string> _tokenFile = new("--token-file")
@@ -41,7 +42,8 @@ internal static class CoordinatorCommand
 
     private static readonly Option<string?> _certificate = new("--tls-certificate")
     {
-        Description = "Serve gRPC over TLS with this PEM certificate, followed by any intermediates (or EEGSEARCH_TLS_CERTIFICATE)",
+        Description =
+            "Serve gRPC over TLS with this PEM certificate, followed by any intermediates (or EEGSEARCH_TLS_CERTIFICATE)",
         HelpName = "FILE",
     };
 
@@ -59,7 +61,8 @@ internal static class CoordinatorCommand
             "coordinator --database postgresql://eegsearch@localhost:5432/eegsearch",
             "coordinator --database searches.db --listen 0.0.0.0 --tls-certificate server.crt --tls-key server.key")
         {
-            CommonOptions.Database, CommonOptions.Listen, _port, _httpPort, _lease, _tokenFile, _certificate, _key, _maxUpload, _maxTrials,
+            CommonOptions.Database, CommonOptions.Listen, _port, _httpPort, _lease, _tokenFile, _certificate, _key, _maxUpload,
+            _maxTrials,
             CommonOptions.LogFormat,
         };
         command.SetAction(ServeAsync);
@@ -77,7 +80,8 @@ internal static class CoordinatorCommand
             Lease = parsed.GetDuration(_lease) ?? CoordinatorOptions.DefaultLease,
             MostUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte) ?? CoordinatorOptions.DefaultUploadBytes,
             MostTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
-            Certificates = Certificates(parsed.GetValue(_certificate, "EEGSEARCH_TLS_CERTIFICATE"), parsed.GetValue(_key, "EEGSEARCH_TLS_KEY")),
+            Certificates = Certificates(
+                parsed.GetValue(_certificate, "EEGSEARCH_TLS_CERTIFICATE"), parsed.GetValue(_key, "EEGSEARCH_TLS_KEY")),
             Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),
             Simulate = Simulate,
             Logging = logging => logging.AddStandardError(parsed.GetValue(CommonOptions.LogFormat)),
@@ -89,7 +93,8 @@ internal static class CoordinatorCommand
     }
 
     private static DatasetFile Simulate(Simulation simulation, CancellationToken cancellation) =>
-        DatasetPreparer.Prepare(simulation.Dataset, baseFolder: string.Empty, simulation.SearchSeed, simulation.Path, cancellation).File;
+        DatasetPreparer.Prepare(
+            simulation.Dataset, baseFolder: string.Empty, simulation.SearchSeed, simulation.Path, cancellation).File;
 
     private static X509Certificate2Collection? Certificates(string? certificate, string? key)
     {
@@ -109,7 +114,8 @@ internal static class CoordinatorCommand
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException or IOException)
         {
-            throw new InputException(certificate, $"{error.Message} Give a PEM certificate, and its unencrypted PEM key with --tls-key.");
+            throw new InputException(
+                certificate, $"{error.Message} Give a PEM certificate, and its unencrypted PEM key with --tls-key.");
         }
     }
 }

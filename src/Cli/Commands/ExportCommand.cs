@@ -18,8 +18,9 @@ internal static class ExportCommand
         DefaultValueFactory = _ => "models",
     };
 
-    private static readonly Option<int?> _fold = TrainingOptions.Number(
-        "--fold", "N", 0, int.MaxValue, "The model that was tested on this outer fold, from 0, in place of a refit on all the data");
+    private static readonly Option<int?> _fold = NumberOptions.Number(
+        "--fold", "N", 0, int.MaxValue,
+        "The model that was tested on this outer fold, from 0, in place of a refit on all the data");
 
     public static Command Create()
     {
@@ -61,7 +62,9 @@ internal static class ExportCommand
             }
 
             folders.Add(Path.Combine(root, name));
-            ModelFolder.Write(folders[^1], await service.CallAsync(() => service.Blobs.DownloadAsync(model.Blob, cancellation), cancellation), info);
+            ModelFolder.Write(
+                folders[^1], await service.CallAsync(() => service.Blobs.DownloadAsync(model.Blob, cancellation), cancellation),
+                info);
         }
 
         if (list.Leaky)
@@ -75,7 +78,11 @@ internal static class ExportCommand
 
     private static async Task<ModelList> TrainedAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
     {
-        var request = new ModelsRequest { Search = (await service.StatusAsync(parsed, cancellation)).Search, Fold = parsed.GetValue(_fold) };
+        var request = new ModelsRequest
+        {
+            Search = (await service.StatusAsync(parsed, cancellation)).Search,
+            Fold = parsed.GetValue(_fold),
+        };
         var list = await AskAsync(cancellation);
         if (IsReady(list))
         {
@@ -93,7 +100,8 @@ internal static class ExportCommand
 
         static bool IsReady(ModelList list) => list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
 
-        Task<ModelList> AskAsync(CancellationToken token) => service.CallAsync((client, options) => client.GetModelsAsync(request, options), token);
+        Task<ModelList> AskAsync(CancellationToken token) =>
+            service.CallAsync((client, options) => client.GetModelsAsync(request, options), token);
 
         async Task<ModelList> WaitAsync(CancellationToken token)
         {

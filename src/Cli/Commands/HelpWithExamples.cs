@@ -22,7 +22,8 @@ internal sealed class HelpWithExamples(HelpAction usual, IReadOnlyList<string> r
         output.WriteLine("Examples:");
         foreach (var example in ExamplesOf(parseResult.CommandResult.Command))
         {
-            output.WriteLine(example.StartsWith("eegsearch ", StringComparison.Ordinal) ? $"  {example}" : $"  eegsearch {example}");
+            output.WriteLine(
+                example.StartsWith("eegsearch ", StringComparison.Ordinal) ? $"  {example}" : $"  eegsearch {example}");
         }
 
         return exitCode;

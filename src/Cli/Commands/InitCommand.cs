@@ -23,7 +23,8 @@ internal static partial class InitCommand
         var output = new Option<string?>("--out") { Description = "Where to write it, instead of STUDY.yaml", HelpName = "FILE" };
         var force = new Option<bool>("--force") { Description = "Replace the file if it exists" };
         var command = new ExampleCommand(
-            "init", "Write a commented search file to start from.", "eegsearch init", "eegsearch init imagined-speech --simulated")
+            "init", "Write a commented search file to start from.", "eegsearch init",
+            "eegsearch init imagined-speech --simulated")
         {
             study, simulated, output, force, CommonOptions.Json,
         };
@@ -33,7 +34,8 @@ internal static partial class InitCommand
             var isSimulated = name == Starter || parsed.GetValue(simulated);
             var path = parsed.GetValue(output) ?? (name == Starter ? "search.yaml" : $"{name}.yaml");
             Write(
-                $"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path, parsed.GetValue(force));
+                $"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path,
+                parsed.GetValue(force));
             if (parsed.GetValue(CommonOptions.Json))
             {
                 Output.Json(new Written(path), InitJson.Default.Written);

@@ -9,7 +9,9 @@ namespace EegSearch.Cli.Commands;
 /// <summary>A dataset of the search file, prepared on this machine.</summary>
 internal sealed record LocalDataset(string Name, PreparedDataset Prepared);
 
-/// <summary>A search file checked against its data. The prepared datasets lie in a temporary folder until it is disposed of.</summary>
+/// <summary>
+/// A search file checked against its data. The prepared datasets lie in a temporary folder until it is disposed of.
+/// </summary>
 internal sealed class LocalSearch : IDisposable
 {
     private readonly DirectoryInfo _folder;
@@ -22,7 +24,8 @@ internal sealed class LocalSearch : IDisposable
         [
             .. spec.Datasets.Select((entry, index) => new LocalDataset(
                 entry.Name,
-                DatasetPreparer.Prepare(entry, baseFolder, spec.Seed, Path.Combine(folder.FullName, $"{index}.eeg"), cancellation))),
+                DatasetPreparer.Prepare(
+                    entry, baseFolder, spec.Seed, Path.Combine(folder.FullName, $"{index}.eeg"), cancellation))),
         ];
         Plan = SearchPlan.Create(
             spec, [.. Datasets.Select(each => new SearchDataset(each.Name, each.Prepared.File.Hash, each.Prepared.File.Table))]);

@@ -14,14 +14,16 @@ internal static class ManageCommands
     public static Command List()
     {
         var limit = new Option<int>("--limit") { Description = "How many to show", DefaultValueFactory = _ => 100 };
-        var command = new ExampleCommand("list", "List searches, newest first", "list", "list --server http://localhost:5051 --json") { limit };
+        var command = new ExampleCommand(
+            "list", "List searches, newest first", "list", "list --server http://localhost:5051 --json") { limit };
         return command.OnService(async (service, parsed, cancellation) =>
         {
             var list = await service.CallAsync(
                 (client, options) => client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options), cancellation);
             if (parsed.GetValue(CommonOptions.Json))
             {
-                Output.Json(new([.. list.Searches.Select(search => new StatusDocument(search))]), StatusJson.Default.SearchListDocument);
+                Output.Json(
+                    new([.. list.Searches.Select(search => new StatusDocument(search))]), StatusJson.Default.SearchListDocument);
             }
             else
             {
@@ -33,7 +35,8 @@ internal static class ManageCommands
     }
 
     public static Command Watch() =>
-        new ExampleCommand("watch", "Follow a search until it ends, and show its results", "watch latest") { CommonOptions.Search }
+        new ExampleCommand(
+            "watch", "Follow a search until it ends, and show its results", "watch latest") { CommonOptions.Search }
             .OnService(async (service, parsed, cancellation) =>
             {
                 var status = await service.FollowAsync(await service.StatusAsync(parsed, cancellation), cancellation);
@@ -41,14 +44,16 @@ internal static class ManageCommands
                 return SearchFollower.Conclude(status);
             });
 
-    public static Command Status() => Simple("status", "Show how far a search has come", client => client.GetStatusAsync, StatusView.Show);
+    public static Command Status() =>
+        Simple("status", "Show how far a search has come", client => client.GetStatusAsync, StatusView.Show);
 
     public static Command Pause() => Simple(
         "pause", "Give out no more of a search's trials", client => client.PauseAsync,
         status => Output.Line($"Paused {Title(status)}. {status.Counts.Running} running trials will finish."));
 
     public static Command Resume() => Simple(
-        "resume", "Carry on with a paused search", client => client.ResumeAsync, status => Output.Line($"Resumed {Title(status)}."));
+        "resume", "Carry on with a paused search", client => client.ResumeAsync,
+        status => Output.Line($"Resumed {Title(status)}."));
 
     public static Command Cancel() => Simple(
         "cancel", "Stop a search and its running trials; what has finished is kept", client => client.CancelAsync,
@@ -81,7 +86,8 @@ internal static class ManageCommands
         return command;
     }
 
-    public static Task<SearchStatus> StatusAsync(this SearchService service, ParseResult parsed, CancellationToken cancellation) =>
+    public static Task<SearchStatus> StatusAsync(
+        this SearchService service, ParseResult parsed, CancellationToken cancellation) =>
         service.CallAsync((client, options) => client.GetStatusAsync(NameIn(parsed), options), cancellation);
 
     private static SearchName NameIn(ParseResult parsed) => new() { Search = parsed.GetRequiredValue(CommonOptions.Search) };
@@ -89,11 +95,14 @@ internal static class ManageCommands
     private static string Title(SearchStatus status) => $"{status.Name} ({status.Search})";
 
     private static Command Simple(string name, string description, Call call, Action<SearchStatus> show) =>
-        new ExampleCommand(name, description, $"{name} latest", $"{name} left-right --server http://localhost:5051") { CommonOptions.Search }
+        new ExampleCommand(
+            name, description, $"{name} latest", $"{name} left-right --server http://localhost:5051") { CommonOptions.Search }
             .OnService(async (service, parsed, cancellation) =>
             {
                 // Named by its id, so that a call which is sent again cannot reach another search.
-                var search = name == "status" ? NameIn(parsed) : new() { Search = (await service.StatusAsync(parsed, cancellation)).Search };
+                var search = name == "status"
+                    ? NameIn(parsed)
+                    : new() { Search = (await service.StatusAsync(parsed, cancellation)).Search };
                 var status = await service.CallAsync((client, options) => call(client)(search, options), cancellation);
                 if (parsed.GetValue(CommonOptions.Json))
                 {

@@ -23,14 +23,16 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
     {
         await using var timer = await TrialTimer.StartAsync(options, cancellation);
         var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings))).ToList();
-        var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MostSamplesOfOneModel))).ToList();
+        var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MostSamplesOfOneModel)))
+            .ToList();
         Output.Note($"Timing the start of {strata.Count} trials with {timer.Layout}...");
 
         var (total, longest, atLeast) = (0.0, 0.0, false);
         foreach (var stratum in strata)
         {
             var sample = stratum[stratum.Count / 2];
-            var path = search.Datasets.Select(dataset => dataset.Prepared.File).First(file => file.Hash == sample.Fold.Dataset).Path;
+            var path = search.Datasets.Select(dataset => dataset.Prepared.File)
+                .First(file => file.Hash == sample.Fold.Dataset).Path;
             var time = await timer.MeasureAsync(SpecOf(sample), path, cancellation);
 
             // A trial that carries on from a shorter one trains only the rest, while the timed one began at the start.
@@ -43,7 +45,8 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
 
         var layout = timer.Layout;
         var seconds = Math.Max(total / layout.Slots, longest);
-        return new PlanEstimate(Math.Round(seconds, 1), Math.Round(total, 1), layout.Slots, layout.ToString(), strata.Count, atLeast);
+        return new PlanEstimate(
+            Math.Round(seconds, 1), Math.Round(total, 1), layout.Slots, layout.ToString(), strata.Count, atLeast);
     }
 
     public override string ToString() => $"{(AtLeast ? "more than" : "about")} {InWords(Seconds)} with {Layout}";

@@ -39,7 +39,11 @@ internal static class ResultCommands
                 throw new InputException("--table and --out go with --format csv, and --json does not.");
             }
 
-            var request = new DocumentRequest { Search = search, Document = parsed.GetValue(table) ?? Names.Of(CsvTable.Candidates) };
+            var request = new DocumentRequest
+            {
+                Search = search,
+                Document = parsed.GetValue(table) ?? Names.Of(CsvTable.Candidates),
+            };
             await service.SaveAsync(request, parsed.GetValue(file), cancellation);
             return ExitCode.Done;
         });
@@ -47,7 +51,11 @@ internal static class ResultCommands
 
     public static Command Report()
     {
-        var file = new Option<string?>("--out") { Description = "Where to write it; NAME-report.html by default", HelpName = "FILE.html" };
+        var file = new Option<string?>("--out")
+        {
+            Description = "Where to write it; NAME-report.html by default",
+            HelpName = "FILE.html",
+        };
         var command = new ExampleCommand("report", "Write a search's report as one HTML file", "report latest --out report.html")
         {
             CommonOptions.Search,

@@ -21,7 +21,8 @@ internal static class RunCommand
             "run examples/quickstart.yaml",
             "run search.yaml --set space.epochs=[5,10] --slots 4 --json")
         {
-            CommonOptions.SearchFile, CommonOptions.Set, CommonOptions.Database, SubmitCommand.NoReuse, _report, CommonOptions.Json,
+            CommonOptions.SearchFile, CommonOptions.Set, CommonOptions.Database, SubmitCommand.NoReuse, _report,
+            CommonOptions.Json,
         };
         Array.ForEach(TrainingOptions.All, command.Add);
         command.SetAction(RunAsync);
@@ -31,7 +32,8 @@ internal static class RunCommand
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         // The store opens and the trainers start while the data are prepared.
-        var opening = Task.Run(() => SearchService.StartLocalAsync(SearchService.StoreOf(parsed), createStore: true), CancellationToken.None);
+        var opening = Task.Run(
+            () => SearchService.StartLocalAsync(SearchService.StoreOf(parsed), createStore: true), CancellationToken.None);
         try
         {
             await using var worker = LocalWorker.Start(parsed);
@@ -57,9 +59,11 @@ internal static class RunCommand
         var title = $"{status.Name} ({status.Search})";
         Output.Note(status switch
         {
-            { Ended: not null, Counts: var counts } when counts.Reused == counts.Trials => $"{title}: every trial was reused from earlier searches.",
+            { Ended: not null, Counts: var counts } when counts.Reused == counts.Trials =>
+                $"{title}: every trial was reused from earlier searches.",
             { Ended: not null } => $"{title} has been run before, so its results are read from the store.",
-            { Counts: var counts } when counts.Finished > counts.Reused => $"{title} carries on from {StatusView.Trials(status)}, with {slots}.",
+            { Counts: var counts } when counts.Finished > counts.Reused =>
+                $"{title} carries on from {StatusView.Trials(status)}, with {slots}.",
             _ => $"{title}: {StatusView.Size(status)}, with {slots}.",
         });
         try
@@ -73,7 +77,8 @@ internal static class RunCommand
         }
 
         var json = parsed.GetValue(CommonOptions.Json);
-        var report = parsed.GetValue(_report) ?? Path.Combine(".eegsearch", "reports", $"{OutputPath.SafeName(status.Name)}-{status.Search}.html");
+        var report = parsed.GetValue(_report)
+            ?? Path.Combine(".eegsearch", "reports", $"{OutputPath.SafeName(status.Name)}-{status.Search}.html");
         var saving = service.SaveReportAsync(status.Search, report, cancellation);
         await service.ShowResultsAsync(status.Search, json, cancellation);
         try
@@ -83,7 +88,8 @@ internal static class RunCommand
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            Output.Warning($"The report was not written: {error.Message} Use 'eegsearch report {status.Search} --out FILE.html'.");
+            Output.Warning(
+                $"The report was not written: {error.Message} Use 'eegsearch report {status.Search} --out FILE.html'.");
         }
 
         return SearchFollower.Conclude(status);

@@ -13,7 +13,10 @@ internal static class SubmitCommand
         HelpName = "N",
     };
 
-    public static Option<bool> NoReuse { get; } = new("--no-reuse") { Description = "Train even the trials that other searches have finished" };
+    public static Option<bool> NoReuse { get; } = new("--no-reuse")
+    {
+        Description = "Train even the trials that other searches have finished",
+    };
 
     public static Command Create()
     {
@@ -40,7 +43,8 @@ internal static class SubmitCommand
             else
             {
                 Output.Line(status.Search);
-                Output.Note($"Submitted {status.Name}: {StatusView.Size(status)}. Follow it with 'eegsearch watch {status.Search}'.");
+                Output.Note(
+                    $"Submitted {status.Name}: {StatusView.Size(status)}. Follow it with 'eegsearch watch {status.Search}'.");
             }
 
             return ExitCode.Done;

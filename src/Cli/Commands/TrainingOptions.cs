@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
-using System.Numerics;
 using EegSearch.Worker;
 using EegSearch.Worker.Devices;
 
@@ -10,13 +8,13 @@ namespace EegSearch.Cli.Commands;
 internal static class TrainingOptions
 {
     private const int MostSlots = 1024;
-    private const double MostSeconds = 7 * 24 * 3600;
 
     public static Option<int?> Slots { get; } =
-        Number("--slots", "N", 1, MostSlots, "How many trials train at once [default: by cores, memory and GPUs]");
+        NumberOptions.Number("--slots", "N", 1, MostSlots, "How many trials train at once [default: by cores, memory and GPUs]");
 
     public static Option<int?> Threads { get; } =
-        Number("--threads", "N", 1, MostSlots, "Threads of each slot; another number can change results' last digits [default: 1]");
+        NumberOptions.Number("--threads", "N", 1, MostSlots,
+            "Threads of each slot; another number can change results' last digits [default: 1]");
 
     public static Option<string?> Device { get; } = new("--device")
     {
@@ -25,10 +23,10 @@ internal static class TrainingOptions
     };
 
     public static Option<double?> CheckpointInterval { get; } =
-        Seconds("--checkpoint-interval", 0, "How often a long trial saves its state [default: 60]");
+        NumberOptions.Seconds("--checkpoint-interval", 0, "How often a long trial saves its state [default: 60]");
 
     public static Option<double?> HangTimeout { get; } =
-        Seconds("--hang-timeout", 1, "Replace a trainer that finishes no batch in this time [default: 600]");
+        NumberOptions.Seconds("--hang-timeout", 1, "Replace a trainer that finishes no batch in this time [default: 600]");
 
     public static Option[] All => [Slots, Threads, Device, CheckpointInterval, HangTimeout];
 
@@ -45,30 +43,4 @@ internal static class TrainingOptions
             HangTimeout = parsed.GetDuration(HangTimeout) ?? defaults.HangTimeout,
         };
     }
-
-    public static TimeSpan? GetDuration(this ParseResult parsed, Option<double?> option) =>
-        parsed.GetValue(option) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
-
-    public static Option<double?> Seconds(string name, double least, string description) =>
-        Number(name, "SECONDS", least, MostSeconds, description);
-
-    public static Option<T?> Number<T>(string name, string helpName, T least, T most, string description)
-        where T : struct, INumber<T> => new(name)
-        {
-            Description = description,
-            HelpName = helpName,
-            CustomParser = given =>
-            {
-                var text = given.Tokens[0].Value;
-                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                    && number >= least && number <= most)
-                {
-                    return number;
-                }
-
-                var kind = typeof(T) == typeof(int) ? "whole number" : "number";
-                given.AddError($"{name} takes a {kind} from {least} to {most}, not '{text}'.");
-                return null;
-            },
-        };
 }

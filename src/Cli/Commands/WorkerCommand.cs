@@ -14,15 +14,20 @@ internal static class WorkerCommand
     private const double Gigabyte = 1L << 30;
 
     private static readonly Option<double?> _cacheSize =
-        TrainingOptions.Number("--cache-size", "GB", 0.0, 1e6, "Beyond this, the datasets used longest ago are deleted [default: 20]");
+        NumberOptions.Number(
+            "--cache-size", "GB", 0.0, 1e6, "Beyond this, the datasets used longest ago are deleted [default: 20]");
 
     private static readonly Option<double?> _stopGrace =
-        TrainingOptions.Seconds("--stop-grace", 0, "On SIGTERM or Ctrl-C, how long to wait for a last checkpoint [default: 20]");
+        NumberOptions.Seconds("--stop-grace", 0, "On SIGTERM or Ctrl-C, how long to wait for a last checkpoint [default: 20]");
 
     private static readonly Option<int?> _httpPort =
-        TrainingOptions.Number("--http-port", "PORT", 0, IPEndPoint.MaxPort, "Serve /metrics, /healthz/live and /healthz/ready here");
+        NumberOptions.Number(
+            "--http-port", "PORT", 0, IPEndPoint.MaxPort, "Serve /metrics, /healthz/live and /healthz/ready here");
 
-    private static readonly Option<bool> _exitWhenIdle = new("--exit-when-idle") { Description = "Exit once no search is running" };
+    private static readonly Option<bool> _exitWhenIdle = new("--exit-when-idle")
+    {
+        Description = "Exit once no search is running",
+    };
 
     private static readonly Option<string?> _search = new("--search") { Description = "Train this search only", HelpName = "ID" };
 
@@ -73,8 +78,10 @@ internal static class WorkerCommand
         var server = parsed.GetValue(CommonOptions.Server, "EEGSEARCH_SERVER")
             ?? throw new InputException("A worker needs a coordinator. Give --server URL, or set EEGSEARCH_SERVER.");
         var token = CommonOptions.Variable(TokenFile.WorkerVariable)
-            ?? throw new InputException($"A worker needs a token. Set {TokenFile.WorkerVariable} to the coordinator's worker token.");
-        using var connection = new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA"));
+            ?? throw new InputException(
+                $"A worker needs a token. Set {TokenFile.WorkerVariable} to the coordinator's worker token.");
+        using var connection = new ServerConnection(
+            server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA"));
         WorkerChecks.Cache(options);
 
         using var logging = LoggerFactory.Create(builder => builder.AddStandardError(parsed.GetValue(CommonOptions.LogFormat)));
@@ -84,7 +91,9 @@ internal static class WorkerCommand
             CacheBytes = (long?)(parsed.GetValue(_cacheSize) * Gigabyte) ?? options.CacheBytes,
             StopGrace = parsed.GetDuration(_stopGrace) ?? options.StopGrace,
             ExitWhenIdle = parsed.GetValue(_exitWhenIdle),
-            Http = parsed.GetValue(_httpPort) is { } port ? new IPEndPoint(parsed.GetRequiredValue(CommonOptions.Listen), port) : null,
+            Http = parsed.GetValue(_httpPort) is { } port
+                ? new IPEndPoint(parsed.GetRequiredValue(CommonOptions.Listen), port)
+                : null,
             Logging = logging,
         });
         await worker.RunAsync(connection, parsed.GetValue(_search), stopping);

@@ -16,7 +16,8 @@ internal sealed class LocalWorker : IAsyncDisposable
 
     /// <summary>Someone is waiting at the terminal, so a stop gives a slow epoch little time to end in a checkpoint.</summary>
     public static LocalWorker Start(ParseResult parsed) =>
-        new(WorkerHost.Start(TrainingOptions.Read(parsed) with { StopGrace = TimeSpan.FromSeconds(3), Logging = new Warnings() }));
+        new(WorkerHost.Start(
+            TrainingOptions.Read(parsed) with { StopGrace = TimeSpan.FromSeconds(3), Logging = new Warnings() }));
 
     /// <summary>Waits for the trainers, and describes them.</summary>
     public async Task<string> ReadyAsync(IEnumerable<DatasetFile> atHand, CancellationToken cancellation)
@@ -27,7 +28,8 @@ internal sealed class LocalWorker : IAsyncDisposable
     }
 
     /// <summary>Trains until the wait is over. If the worker cannot go on, its error ends the wait.</summary>
-    public async Task<T> WhileAsync<T>(SearchService service, string search, Func<CancellationToken, Task<T>> wait, CancellationToken cancellation)
+    public async Task<T> WhileAsync<T>(
+        SearchService service, string search, Func<CancellationToken, Task<T>> wait, CancellationToken cancellation)
     {
         using var connection = service.ConnectLocalWorker();
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -47,7 +49,8 @@ internal sealed class LocalWorker : IAsyncDisposable
     {
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        public void Log<TState>(
+            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
         {
             if (IsEnabled(logLevel))
             {

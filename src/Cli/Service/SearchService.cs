@@ -58,11 +58,14 @@ internal sealed class SearchService : IAsyncDisposable
         }
 
         var token = CommonOptions.Variable(TokenFile.ClientVariable)
-            ?? throw new InputException($"{server} needs a token. Set {TokenFile.ClientVariable} to the coordinator's client token.");
-        return new SearchService(new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA")));
+            ?? throw new InputException(
+                $"{server} needs a token. Set {TokenFile.ClientVariable} to the coordinator's client token.");
+        return new SearchService(
+            new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA")));
     }
 
-    public static string StoreOf(ParseResult parsed) => parsed.GetValue(CommonOptions.Database, "EEGSEARCH_DATABASE") ?? DefaultStore;
+    public static string StoreOf(ParseResult parsed) =>
+        parsed.GetValue(CommonOptions.Database, "EEGSEARCH_DATABASE") ?? DefaultStore;
 
     public static async Task<SearchService> StartLocalAsync(string database, bool createStore)
     {
@@ -81,7 +84,9 @@ internal sealed class SearchService : IAsyncDisposable
 
     public ServerConnection ConnectLocalWorker() => new(_host!.Address.ToString(), _tokens!.Worker, null);
 
-    /// <summary>Makes a call that is safe to repeat. Once the server has answered, a restart of it or its database is ridden out.</summary>
+    /// <summary>
+    /// Makes a call that is safe to repeat. Once the server has answered, a restart of it or its database is ridden out.
+    /// </summary>
     public async Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation, TimeSpan? patience = null)
     {
         for (var waited = TimeSpan.Zero; ; waited += TimeSpan.FromSeconds(1))
@@ -110,8 +115,12 @@ internal sealed class SearchService : IAsyncDisposable
         }
     }
 
-    public Task<T> CallAsync<T>(Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
-        CallAsync(() => call(Searches, new CallOptions(deadline: DateTime.UtcNow.AddMinutes(30), cancellationToken: cancellation)).ResponseAsync, cancellation);
+    public Task<T> CallAsync<T>(
+        Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
+        CallAsync(
+            () => call(
+                Searches, new CallOptions(
+                    deadline: DateTime.UtcNow.AddMinutes(30), cancellationToken: cancellation)).ResponseAsync, cancellation);
 
     public async ValueTask DisposeAsync()
     {
@@ -125,7 +134,8 @@ internal sealed class SearchService : IAsyncDisposable
     private Exception Explain(RpcException failure) => failure.StatusCode switch
     {
         StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition or StatusCode.ResourceExhausted =>
-            new InputException([.. failure.Status.Detail.Split('\n').Select(line => new InputError(new Place(string.Empty), line))]),
+            new InputException(
+                [.. failure.Status.Detail.Split('\n').Select(line => new InputError(new Place(string.Empty), line))]),
         _ => _connection.Explain(failure),
     };
 }

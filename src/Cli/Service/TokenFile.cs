@@ -49,11 +49,13 @@ internal static class TokenFile
 
         if (!OperatingSystem.IsWindows() && (File.GetUnixFileMode(path) & ~(OwnerOnly | UnixFileMode.UserExecute)) != 0)
         {
-            throw new InputException(path, "Others can read or change this file. Run 'chmod 600' on it, or delete it to get new tokens.");
+            throw new InputException(
+                path, "Others can read or change this file. Run 'chmod 600' on it, or delete it to get new tokens.");
         }
 
         var stored = File.ReadLines(path)
-            .Select(line => line.Replace("export ", string.Empty, StringComparison.Ordinal).Split('=', 2, StringSplitOptions.TrimEntries))
+            .Select(line =>
+                line.Replace("export ", string.Empty, StringComparison.Ordinal).Split('=', 2, StringSplitOptions.TrimEntries))
             .Where(pair => pair.Length == 2)
             .DistinctBy(pair => pair[0])
             .ToDictionary(pair => pair[0], pair => pair[1].Trim('"', '\''));
@@ -75,7 +77,8 @@ internal static class TokenFile
 
         using (var writer = new StreamWriter(draft, options))
         {
-            writer.Write($"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n");
+            writer.Write(
+                $"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n");
         }
 
         try

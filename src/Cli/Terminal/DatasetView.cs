@@ -52,7 +52,8 @@ internal static class DatasetView
         OrderedDictionary<string, int> CountClasses(IEnumerable<int> labels)
         {
             var counts = labels.CountBy(label => label).ToDictionary();
-            return new(table.Classes.Select((className, label) => KeyValuePair.Create(className, counts.GetValueOrDefault(label))));
+            return new(
+                table.Classes.Select((className, label) => KeyValuePair.Create(className, counts.GetValueOrDefault(label))));
         }
     }
 

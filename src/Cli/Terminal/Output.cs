@@ -25,7 +25,8 @@ internal static class Output
 
     public static void Error(string text) => Note($"error: {text}");
 
-    public static void Json<T>(T document, JsonTypeInfo<T> type) => Console.Out.WriteLine(JsonSerializer.Serialize(document, type));
+    public static void Json<T>(T document, JsonTypeInfo<T> type) =>
+        Console.Out.WriteLine(JsonSerializer.Serialize(document, type));
 
     /// <summary>A table in the house style. Add rows with <see cref="AddTextRow"/>.</summary>
     public static Table Table(params IEnumerable<string> headers)

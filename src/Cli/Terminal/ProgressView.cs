@@ -31,9 +31,12 @@ internal static class ProgressView
         {
             var tenth = (int)(status.Progress * 10);
             var pause = TimeSpan.FromSeconds(Math.Clamp(clock.Elapsed.TotalSeconds / 10, 10, 300));
-            if (status is { Ended: null, Progress: < 1 } && (tenth > written.Tenth || status.State != written.State || clock.Elapsed - written.At > pause))
+            if (status is { Ended: null, Progress: < 1 }
+                && (tenth > written.Tenth || status.State != written.State || clock.Elapsed - written.At > pause))
             {
-                var leader = status.Leaders is [var best, ..] ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})" : null;
+                var leader = status.Leaders is [var best, ..]
+                    ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})"
+                    : null;
                 Output.Note($"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}");
                 written = (clock.Elapsed, tenth, status.State);
             }

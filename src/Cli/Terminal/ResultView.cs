@@ -139,7 +139,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             Context(any);
         }
 
-        var searched = groups.Exists(group => group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0));
+        var searched = groups.Exists(
+            group => group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0));
         var table = Output.Table(
             [string.Empty, .. searched ? ["Selected most"] : Array.Empty<string>(), "Test accuracy", "95% CI", "Kappa"]);
         foreach (var group in groups)
@@ -147,7 +148,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             table.AddTextRow(
             [
                 Label(group.Group), .. searched ? [Winners(group).FirstOrDefault()?.Key ?? Missing] : Array.Empty<string>(),
-                Percent(group.Test?.Accuracy), group.Test is { } test ? Span(test.Interval) : Missing, Coefficient(group.Test?.Kappa),
+                Percent(group.Test?.Accuracy), group.Test is { } test ? Span(test.Interval) : Missing,
+                Coefficient(group.Test?.Kappa),
             ]);
         }
 
@@ -161,7 +163,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
     private void Compare(Comparison comparison, GroupResult best)
     {
-        var pairs = comparison.Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group)).Take(MostRows);
+        var pairs = comparison.Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group))
+            .Take(MostRows);
         var table = Output.Table($"{Label(best.Group)} against", "Points", "p, subjects", "p, segments");
         foreach (var pair in pairs)
         {
@@ -216,7 +219,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         foreach (var same in results.Failures.GroupBy(failure => failure.Error).Take(MostErrors))
         {
             console.WriteLine();
-            Line($"Failed: {same.First().Label} ({same.First().Description})" + (same.Count() > 1 ? " and others" : string.Empty));
+            Line($"Failed: {same.First().Label} ({same.First().Description})"
+                + (same.Count() > 1 ? " and others" : string.Empty));
             Line($"  {same.Key.Split('\n')[0]}");
         }
     }
@@ -224,7 +228,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private string ValidationHeader => results.Metric == "accuracy" ? "Validation" : $"Validation {results.Metric}";
 
     private List<IGrouping<string, SelectedCandidate>> Winners(GroupResult result) =>
-        [.. result.Selected.GroupBy(winner => Candidate(winner.Params, results.Searched)).OrderByDescending(same => same.Count())];
+        [.. result.Selected.GroupBy(winner => Candidate(winner.Params, results.Searched))
+            .OrderByDescending(same => same.Count())];
 
     private static Table AlignRight(Table table, int last)
     {

@@ -12,7 +12,9 @@ internal static class StatusView
         var counts = status.Counts;
         Output.Line($"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}");
         Output.Line($"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}");
-        Output.Line($"{counts.Candidates:N0} candidates, {counts.Queued:N0} trials queued, {counts.Running:N0} running, {counts.Epochs:N0} epochs trained");
+        Output.Line(
+            $"{counts.Candidates:N0} candidates, {counts.Queued:N0} trials queued, {counts.Running:N0} running, "
+            + $"{counts.Epochs:N0} epochs trained");
         if (status.Error.Length > 0)
         {
             Output.Line(status.Error);
@@ -68,10 +70,12 @@ internal static class StatusView
         return table;
     }
 
-    public static string Name(SearchStatus.Types.Leader leader) => leader.Candidate.Length > 0 ? leader.Candidate : "the only candidate";
+    public static string Name(SearchStatus.Types.Leader leader) =>
+        leader.Candidate.Length > 0 ? leader.Candidate : "the only candidate";
 
     public static string Size(SearchStatus status) =>
-        $"{status.Counts.Candidates:N0} {(status.Counts.Candidates == 1 ? "candidate" : "candidates")} in {status.Counts.ExpectedTrials:N0} trials";
+        $"{status.Counts.Candidates:N0} {(status.Counts.Candidates == 1 ? "candidate" : "candidates")} "
+        + $"in {status.Counts.ExpectedTrials:N0} trials";
 
     public static string Trials(SearchStatus status)
     {

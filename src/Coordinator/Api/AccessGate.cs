@@ -15,7 +15,9 @@ internal sealed class AccessGate(AccessTokens tokens)
     {
         var admitted = context.GetEndpoint()?.Metadata.GetMetadata<Admits>()?.Roles ?? Roles.Client;
         var header = context.Request.Headers.Authorization.ToString();
-        var role = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? tokens.RoleOf(header[Scheme.Length..].Trim()) : Roles.None;
+        var role = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? tokens.RoleOf(header[Scheme.Length..].Trim())
+            : Roles.None;
         if (admitted == Roles.None || (admitted & role) != Roles.None)
         {
             return next(context);
@@ -23,8 +25,11 @@ internal sealed class AccessGate(AccessTokens tokens)
 
         var (name, variable) = admitted == Roles.Worker ? ("worker", "EEGSEARCH_WORKER_TOKEN") : ("client", "EEGSEARCH_TOKEN");
         return role == Roles.None
-            ? RefuseAsync(context, StatusCode.Unauthenticated, $"The token is missing or wrong. Set {variable} to the coordinator's {name} token.")
-            : RefuseAsync(context, StatusCode.PermissionDenied, $"That token is for the other role. Set {variable} to the {name} token.");
+            ? RefuseAsync(
+                context, StatusCode.Unauthenticated,
+                $"The token is missing or wrong. Set {variable} to the coordinator's {name} token.")
+            : RefuseAsync(
+                context, StatusCode.PermissionDenied, $"That token is for the other role. Set {variable} to the {name} token.");
     }
 
     private static Task RefuseAsync(HttpContext context, StatusCode status, string message)

@@ -9,7 +9,9 @@ namespace EegSearch.Coordinator.Api;
 internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) : Blobs.BlobsBase
 {
     public override async Task<BlobInfo> Find(BlobName request, ServerCallContext context) =>
-        await blobs.HoldAsync(Checked(request.Hash)) is { } blob ? new BlobInfo { Exists = true, Size = blob.Size } : new BlobInfo();
+        await blobs.HoldAsync(Checked(request.Hash)) is { } blob
+            ? new BlobInfo { Exists = true, Size = blob.Size }
+            : new BlobInfo();
 
     public override async Task<BlobInfo> Upload(IAsyncStreamReader<BlobChunk> requestStream, ServerCallContext context)
     {
@@ -39,9 +41,11 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         }
     }
 
-    public override async Task Download(BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
+    public override async Task Download(
+        BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
     {
-        var blob = await blobs.FindAsync(Checked(request.Hash)) ?? throw new NotFoundException($"There is no blob {request.Hash}.");
+        var blob = await blobs.FindAsync(Checked(request.Hash))
+            ?? throw new NotFoundException($"There is no blob {request.Hash}.");
         var chunk = new BlobChunk { Hash = blob.Hash, Size = blob.Size };
         await foreach (var data in blobs.ReadAsync(blob, context.CancellationToken))
         {

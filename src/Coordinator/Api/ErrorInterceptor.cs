@@ -17,7 +17,8 @@ internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Inte
         GuardAsync(() => continuation(request, context), context);
 
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
-        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context, ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
+        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context,
+        ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
         GuardAsync(() => continuation(requestStream, context), context);
 
     public override Task ServerStreamingServerHandler<TRequest, TResponse>(
@@ -40,7 +41,8 @@ internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Inte
         }
         catch (Exception error) when (StatusOf(error, context) is var (code, message))
         {
-            throw new RpcException(new Status(code, message.Length > LongestMessage ? message[..LongestMessage] + "..." : message));
+            throw new RpcException(
+                new Status(code, message.Length > LongestMessage ? message[..LongestMessage] + "..." : message));
         }
     }
 
@@ -50,8 +52,10 @@ internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Inte
         InputException => (StatusCode.InvalidArgument, error.Message),
         NotFoundException => (StatusCode.NotFound, error.Message),
         _ when lifetime.ApplicationStopping.IsCancellationRequested => (StatusCode.Unavailable, "The coordinator is stopping."),
-        _ when Database.IsOutage(error) => (StatusCode.Unavailable, $"The coordinator's database failed: {error.GetBaseException().Message}"),
-        _ when context.CancellationToken.IsCancellationRequested || error is IOException => (StatusCode.Unavailable, "The call was broken off."),
+        _ when Database.IsOutage(error) =>
+            (StatusCode.Unavailable, $"The coordinator's database failed: {error.GetBaseException().Message}"),
+        _ when context.CancellationToken.IsCancellationRequested || error is IOException =>
+            (StatusCode.Unavailable, "The call was broken off."),
         _ => null,
     };
 }

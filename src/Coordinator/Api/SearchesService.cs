@@ -34,9 +34,11 @@ internal sealed class SearchesService(
     public override async Task<SearchStatus> GetStatus(SearchName request, ServerCallContext context) =>
         await StatusAsync(await searches.ResolveAsync(request.Search));
 
-    public override async Task Watch(SearchName request, IServerStreamWriter<SearchStatus> responseStream, ServerCallContext context)
+    public override async Task Watch(
+        SearchName request, IServerStreamWriter<SearchStatus> responseStream, ServerCallContext context)
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+            context.CancellationToken, lifetime.ApplicationStopping);
         var search = await searches.ResolveAsync(request.Search);
         for (var (sent, sentAt) = (new SearchStatus(), 0L); ;)
         {
@@ -55,7 +57,8 @@ internal sealed class SearchesService(
             }
 
             // Counting a very large search must not keep the database from its workers.
-            await changed.WaitAsync(_watchInterval + (effort * 10), ending.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await changed.WaitAsync(_watchInterval + (effort * 10), ending.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             ending.Token.ThrowIfCancellationRequested();
         }
     }
@@ -63,7 +66,8 @@ internal sealed class SearchesService(
     public override async Task<SearchList> List(ListRequest request, ServerCallContext context)
     {
         var list = new SearchList();
-        foreach (var search in await searches.ListAsync(request.Limit > 0 ? Math.Min(request.Limit, MostListed) : ListedByDefault))
+        foreach (var search in await searches.ListAsync(
+            request.Limit > 0 ? Math.Min(request.Limit, MostListed) : ListedByDefault))
         {
             list.Searches.Add(await statuses.SummaryAsync(search));
         }
@@ -74,23 +78,27 @@ internal sealed class SearchesService(
     public override async Task<ResultsDocument> GetResults(SearchName request, ServerCallContext context) =>
         new() { Json = SearchResults.From(await records.LoadAsync(await searches.ResolveAsync(request.Search))).ToJson() };
 
-    public override async Task GetDocument(DocumentRequest request, IServerStreamWriter<DocumentChunk> responseStream, ServerCallContext context)
+    public override async Task GetDocument(
+        DocumentRequest request, IServerStreamWriter<DocumentChunk> responseStream, ServerCallContext context)
     {
         var table = Names.Find<CsvTable>(request.Document);
         if (table is null && !Names.Match(Report, request.Document))
         {
-            throw new InputException($"There is no such document. {Spelling.Advise(request.Document, [Report, .. Names.All<CsvTable>()])}");
+            throw new InputException(
+                $"There is no such document. {Spelling.Advise(request.Document, [Report, .. Names.All<CsvTable>()])}");
         }
 
         var record = await records.LoadAsync(await searches.ResolveAsync(request.Search));
-        await using var writer = new StreamWriter(new ChunkStream(responseStream, context.CancellationToken), bufferSize: ChunkCharacters);
+        await using var writer = new StreamWriter(
+            new ChunkStream(responseStream, context.CancellationToken), bufferSize: ChunkCharacters);
         if (table is { } csv)
         {
             await CsvTables.WriteAsync(csv, record, results.EpochsAsync(record.Id), writer);
         }
         else
         {
-            var curves = await results.EpochsAsync(record.Id, HtmlReport.CurvesWanted(record)).ToListAsync(context.CancellationToken);
+            var curves = await results.EpochsAsync(record.Id, HtmlReport.CurvesWanted(record))
+                .ToListAsync(context.CancellationToken);
             await writer.WriteAsync(HtmlReport.Render(record, curves));
         }
     }
@@ -133,7 +141,8 @@ internal sealed class SearchesService(
         return changed || status.State == outcome
             ? status
             : throw new RpcException(new Status(
-                StatusCode.FailedPrecondition, $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}"));
+                StatusCode.FailedPrecondition,
+                $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}"));
     }
 
     private Task<SearchStatus> AnnounceAsync(string search)

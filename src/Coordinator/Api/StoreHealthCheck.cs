@@ -10,7 +10,8 @@ internal sealed class StoreHealthCheck(Database database) : IHealthCheck
     {
         try
         {
-            await database.ReadAsync(store => store.AnyAsync($"SELECT 1 FROM searches")).WaitAsync(TimeSpan.FromSeconds(5), cancellationToken);
+            await database.ReadAsync(store => store.AnyAsync($"SELECT 1 FROM searches"))
+                .WaitAsync(TimeSpan.FromSeconds(5), cancellationToken);
             return HealthCheckResult.Healthy();
         }
         catch (Exception error) when (Database.IsOutage(error))

@@ -38,8 +38,10 @@ internal sealed class WorkersService(
             [.. request.CachedDatasets.Take(MostCachedDatasets)],
             request.Search.Length > 0 ? request.Search : null,
             options.Lease);
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
-        patience.CancelAfter(TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, LongestWaitSeconds) : 0));
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(
+            context.CancellationToken, lifetime.ApplicationStopping);
+        patience.CancelAfter(
+            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, LongestWaitSeconds) : 0));
         do
         {
             if (await queue.ClaimAsync(claimant) is { } lease)
@@ -60,8 +62,12 @@ internal sealed class WorkersService(
 
     public override async Task<Receipt> ReportEpochs(IAsyncStreamReader<EpochReport> requestStream, ServerCallContext context)
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
-        return new Receipt { Accepted = await new EpochRecorder(queue, metrics).RecordAsync(requestStream.ReadAllAsync(ending.Token)) };
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+            context.CancellationToken, lifetime.ApplicationStopping);
+        return new Receipt
+        {
+            Accepted = await new EpochRecorder(queue, metrics).RecordAsync(requestStream.ReadAllAsync(ending.Token)),
+        };
     }
 
     public override async Task<Receipt> SaveCheckpoint(SaveCheckpointRequest request, ServerCallContext context)

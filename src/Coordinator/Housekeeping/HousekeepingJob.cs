@@ -4,7 +4,9 @@ using Quartz;
 
 namespace EegSearch.Coordinator.Housekeeping;
 
-/// <summary>A duty that every coordinator does on a timer. Each is safe to run twice, and to miss while the database is down.</summary>
+/// <summary>
+/// A duty that every coordinator does on a timer. Each is safe to run twice, and to miss while the database is down.
+/// </summary>
 internal abstract partial class HousekeepingJob(ILogger logger) : IJob
 {
     public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken = default)

@@ -9,7 +9,8 @@ namespace EegSearch.Coordinator.Housekeeping;
 /// <summary>Takes trials back from workers that have gone quiet. It needs no other worker to be alive.</summary>
 [DisallowConcurrentExecution]
 internal sealed class RequeueExpiredLeases(
-    Setbacks setbacks, SetbackAnnouncer announcer, LeaseGrace grace, CoordinatorMetrics metrics, ILogger<RequeueExpiredLeases> logger)
+    Setbacks setbacks, SetbackAnnouncer announcer, LeaseGrace grace, CoordinatorMetrics metrics,
+    ILogger<RequeueExpiredLeases> logger)
     : HousekeepingJob(logger)
 {
     protected override async Task RunAsync()
@@ -28,7 +29,9 @@ internal sealed class RequeueExpiredLeases(
     protected override void OnOutage() => grace.Restart();
 }
 
-/// <summary>While a coordinator or its database is down no lease can be renewed, so afterwards workers get time to call in.</summary>
+/// <summary>
+/// While a coordinator or its database is down no lease can be renewed, so afterwards workers get time to call in.
+/// </summary>
 internal sealed class LeaseGrace(CoordinatorOptions options, TimeProvider time)
 {
     private long _since = time.GetTimestamp();

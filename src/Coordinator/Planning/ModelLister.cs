@@ -8,7 +8,8 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Coordinator.Planning;
 
 /// <summary>Finds the models of an ended search: those tested on a fold, or refits on all the data, which it queues.</summary>
-internal sealed class ModelLister(SearchStore searches, SearchCatalog catalog, RecordLoader records, ResultReader results, Signals signals)
+internal sealed class ModelLister(
+    SearchStore searches, SearchCatalog catalog, RecordLoader records, ResultReader results, Signals signals)
 {
     public async Task<ModelList> ListAsync(string id, int? fold)
     {
@@ -30,7 +31,8 @@ internal sealed class ModelLister(SearchStore searches, SearchCatalog catalog, R
 
         var models = fold is { } outer
             ? Tested(units, outer, states)
-            : [.. refits.Select(refit => Model(refit.Dataset, refit.Group, refit.Subject, refit.Params, states.GetValueOrDefault(refit.Trial.Key)))];
+            : [.. refits.Select(refit =>
+                Model(refit.Dataset, refit.Group, refit.Subject, refit.Params, states.GetValueOrDefault(refit.Trial.Key)))];
         if (models.Count == 0)
         {
             throw new InputException($"The search {id} selected no candidate, so it has no model. See 'eegsearch status {id}'.");
@@ -52,7 +54,8 @@ internal sealed class ModelLister(SearchStore searches, SearchCatalog catalog, R
         var last = units.SelectMany(unit => unit.Tests).Max(test => test.Fold);
         if (fold < 0 || fold > last)
         {
-            throw new InputException("--fold", last == 0 ? "This search has only fold 0." : $"This search has the folds 0 to {last}.");
+            throw new InputException(
+                "--fold", last == 0 ? "This search has only fold 0." : $"This search has the folds 0 to {last}.");
         }
 
         var models = new List<TrainedModel>();

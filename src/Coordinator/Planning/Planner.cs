@@ -6,7 +6,9 @@ using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Coordinator.Planning;
 
-/// <summary>Asks the protocol for a unit's next stage when its last has ended. Any number of coordinators may do so at once.</summary>
+/// <summary>
+/// Asks the protocol for a unit's next stage when its last has ended. Any number of coordinators may do so at once.
+/// </summary>
 internal sealed partial class Planner(
     UnitStore units, SearchStore searches, SearchCatalog catalog, Signals signals, ILogger<Planner> logger) : BackgroundService
 {

@@ -6,7 +6,8 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Coordinator.Planning;
 
 /// <summary>Gathers all that the store knows of a search.</summary>
-internal sealed class RecordLoader(SearchStore searches, UnitStore units, StatusReader statuses, ResultReader results, SearchCatalog catalog)
+internal sealed class RecordLoader(
+    SearchStore searches, UnitStore units, StatusReader statuses, ResultReader results, SearchCatalog catalog)
 {
     private const int MostFailures = 1000;
 
@@ -26,7 +27,8 @@ internal sealed class RecordLoader(SearchStore searches, UnitStore units, Status
             Datasets = definition.Datasets,
             Warnings = StoredJson.ReadTexts(search.Warnings),
             Counts = new SearchCounts(
-                counts.Candidates, counts.Trials, counts.Reused, counts.Failed, counts.Epochs, counts.Finished, counts.Running, counts.Queued),
+                counts.Candidates, counts.Trials, counts.Reused, counts.Failed, counts.Epochs, counts.Finished, counts.Running,
+                counts.Queued),
             Units = await UnitsAsync(id, definition),
             Tests = await results.TestsAsync(id),
             Failures = counts.Failed > 0 ? await statuses.FailuresAsync(id, MostFailures) : [],

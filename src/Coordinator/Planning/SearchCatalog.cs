@@ -6,7 +6,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Planning;
 
-/// <summary>What never changes about a search. It is planned only when needed, since a finished one can be read without.</summary>
+/// <summary>
+/// What never changes about a search. It is planned only when needed, since a finished one can be read without.
+/// </summary>
 internal sealed class SearchDefinition(SearchSource source, SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
 {
     private readonly Lazy<SearchPlan> _plan = new(() => SearchPlan.Create(spec, datasets));
@@ -35,7 +37,8 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDi
     public async Task<SearchDataset> ReadDatasetAsync(string name, StoredBlob blob) => new(
         name,
         blob.Hash,
-        await DatasetFormat.ReadTableAsync($"dataset '{name}'", blob.Size, (offset, count) => blobs.ReadRangeAsync(blob, offset, count)));
+        await DatasetFormat.ReadTableAsync(
+            $"dataset '{name}'", blob.Size, (offset, count) => blobs.ReadRangeAsync(blob, offset, count)));
 
     public void Dispose() => _definitions.Dispose();
 

@@ -5,7 +5,6 @@ using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Protos;
 using EegSearch.Shared;
-using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
 using Microsoft.Extensions.Logging;
@@ -14,10 +13,15 @@ namespace EegSearch.Coordinator.Planning;
 
 /// <summary>Checks a submitted search again, whatever the client has checked, and stores it with its first trials.</summary>
 internal sealed partial class Submissions(
-    CoordinatorOptions options, SearchStore searches, BlobStore blobs, SearchCatalog catalog, Planner planner, ILogger<Submissions> logger)
+    CoordinatorOptions options,
+    SearchStore searches,
+    BlobStore blobs,
+    SearchCatalog catalog,
+    SimulatedDatasets simulated,
+    Planner planner,
+    ILogger<Submissions> logger)
 {
     private const int LongestRequestId = 200;
-    private const long MostSimulatedBytes = 256 << 20;
 
     public async Task<string> SubmitAsync(SubmitRequest request, CancellationToken cancellation)
     {
@@ -31,7 +35,8 @@ internal sealed partial class Submissions(
             throw new InputException("The search file holds a NUL character, so it is not plain text. Save it again as UTF-8.");
         }
 
-        var source = new SearchSource(request.FileName is { Length: > 0 } name ? name : "search", request.Text, [.. request.Overrides]);
+        var source = new SearchSource(
+            request.FileName is { Length: > 0 } name ? name : "search", request.Text, [.. request.Overrides]);
         var spec = SearchFile.Parse(source);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
         if (definition.Plan.Size.Trials > options.MostTrials)
@@ -49,10 +54,12 @@ internal sealed partial class Submissions(
         return search;
     }
 
-    private static string Fingerprint(SearchDefinition definition, bool noReuse) => Convert.ToHexStringLower(SHA256.HashData(
-        Encoding.UTF8.GetBytes(string.Join(
-            '\n',
-            [$"{Numerics.Version} {noReuse}", definition.Spec.Name, definition.Spec.Canonical, .. definition.Datasets.Select(dataset => dataset.Hash)]))));
+    private static string Fingerprint(SearchDefinition definition, bool noReuse)
+    {
+        var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
+        var everything = $"{Numerics.Version} {noReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
+    }
 
     private async Task<string?> CarryOnAsync(string fingerprint)
     {
@@ -71,7 +78,8 @@ internal sealed partial class Submissions(
         var (source, spec, plan) = (definition.Source, definition.Spec, definition.Plan);
 
         // A leading letter keeps the id from being read as a number.
-        var id = RandomNumberGenerator.GetString("abcdfghjkmnpqrstvwxz", 1) + RandomNumberGenerator.GetHexString(9, lowercase: true);
+        var id = RandomNumberGenerator.GetString("abcdfghjkmnpqrstvwxz", 1)
+            + RandomNumberGenerator.GetHexString(9, lowercase: true);
         var row = new SearchRow
         {
             Id = id,
@@ -96,7 +104,8 @@ internal sealed partial class Submissions(
             NumericsVersion = Numerics.Version,
         };
         var datasets = definition.Datasets
-            .Select((dataset, position) => new SearchDatasetRow { SearchId = id, Position = position, Name = dataset.Name, Hash = dataset.Hash });
+            .Select((dataset, position) =>
+                new SearchDatasetRow { SearchId = id, Position = position, Name = dataset.Name, Hash = dataset.Hash });
         catalog.Remember(id, definition);
         var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count);
         LogSubmitted(search, plan.Size.Trials);
@@ -114,54 +123,15 @@ internal sealed partial class Submissions(
         var datasets = new List<SearchDataset>();
         foreach (var dataset in spec.Datasets)
         {
-            var hash = request.Datasets.GetValueOrDefault(dataset.Name) ?? await SimulateAsync(dataset, spec.Seed, cancellation);
+            var hash = request.Datasets.GetValueOrDefault(dataset.Name)
+                ?? await simulated.StoreAsync(dataset, spec.Seed, cancellation);
             var blob = await blobs.HoldAsync(hash)
-                ?? throw new InputException(dataset.Place, $"The blob named for dataset '{dataset.Name}' is not here. Upload it first.");
+                ?? throw new InputException(
+                    dataset.Place, $"The blob named for dataset '{dataset.Name}' is not here. Upload it first.");
             datasets.Add(await catalog.ReadDatasetAsync(dataset.Name, blob));
         }
 
         return datasets;
-    }
-
-    // Only simulated data: a coordinator never reads a file that a caller names.
-    private async Task<string> SimulateAsync(DatasetSpec dataset, ulong seed, CancellationToken cancellation)
-    {
-        if (dataset.Simulation is not { } made || options.Simulate is not { } simulate)
-        {
-            throw new InputException(dataset.Place, $"Dataset '{dataset.Name}' must be prepared and uploaded first, as 'eegsearch submit' does.");
-        }
-
-        var seconds = Math.Max(made.Seconds ?? 2, (dataset.Segment?.End - Math.Min(dataset.Segment?.Start ?? 0, 0)) ?? 0);
-        if (seconds * made.Rate * made.Channels.Count * made.Segments * made.Subjects.Count * sizeof(float) > Math.Min(options.MostUploadBytes, MostSimulatedBytes))
-        {
-            throw new InputException(dataset.Place, $"Dataset '{dataset.Name}' is too large for a coordinator to simulate. Use 'eegsearch submit'.");
-        }
-
-        var folder = Directory.CreateTempSubdirectory("eegsearch-");
-        try
-        {
-            var file = simulate(new Simulation(dataset, seed, Path.Combine(folder.FullName, "dataset")), cancellation);
-            if (await blobs.HoldAsync(file.Hash) is null)
-            {
-                await blobs.WriteAsync(file.Hash, new FileInfo(file.Path).Length, PiecesAsync(file.Path));
-            }
-
-            return file.Hash;
-        }
-        finally
-        {
-            folder.Delete(recursive: true);
-        }
-    }
-
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesAsync(string path)
-    {
-        await using var stream = File.OpenRead(path);
-        var buffer = new byte[BlobStore.ChunkBytes];
-        while (await stream.ReadAsync(buffer) is > 0 and var count)
-        {
-            yield return buffer.AsMemory(0, count);
-        }
     }
 
     [LoggerMessage(LogLevel.Information, "Search {Search} was submitted with {Trials} trials")]

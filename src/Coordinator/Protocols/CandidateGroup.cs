@@ -38,7 +38,8 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
 
     // A block that leaves a compared parameter out belongs with its default, if its model has the parameter at all.
     private static Dimension? Compared(SpaceBlock block, string name) => block[name]
-        ?? (ModelCatalog.Of(block.Combinations().First()).Parameters.FirstOrDefault(parameter => parameter.Name == name) is { } own
+        ?? (ModelCatalog.Of(block.Combinations().First()).Parameters.FirstOrDefault(
+            parameter => parameter.Name == name) is { } own
             ? new Dimension(name, [own.Default])
             : null);
 

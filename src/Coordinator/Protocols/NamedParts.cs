@@ -39,8 +39,10 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
         var (taken, others) = pool.Divide(index => names.Contains(NameOf(pool.SegmentAt(index), by)));
         return (taken.Count, others.Count) switch
         {
-            (0, _) => throw Refusal($"no segment is in the {kind}s that '{key}' names. Name others too, or leave these data out."),
-            (_, 0) => throw Refusal($"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."),
+            (0, _) => throw Refusal(
+                $"no segment is in the {kind}s that '{key}' names. Name others too, or leave these data out."),
+            (_, 0) => throw Refusal(
+                $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."),
             _ => (taken, others),
         };
 

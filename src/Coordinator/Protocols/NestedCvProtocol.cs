@@ -2,7 +2,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>Selects on the inner folds of each outer fold, then trains the winner on all of them and tests it on the outer one.</summary>
+/// <summary>
+/// Selects on the inner folds of each outer fold, then trains the winner on all of them and tests it on the outer one.
+/// </summary>
 internal sealed class NestedCvProtocol(ProtocolSpec spec, Splitter splitter) : IProtocol
 {
     public IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets) => datasets.SelectMany(dataset => dataset

@@ -41,7 +41,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
 
         if (windows.Values.Any(counts => counts.Count > 1 || counts.Contains(1)))
         {
-            errors.Add(Protocol.Place, "'split_by: window' needs every candidate to cut a segment into the same number of windows, "
+            errors.Add(
+                Protocol.Place, "'split_by: window' needs every candidate to cut a segment into the same number of windows, "
                 + "two or more. Set one 'window' and one 'stride' in 'space'.");
         }
 
@@ -108,7 +109,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             var subjects = dataset.Table.Segments.GroupBy(segment => segment.Subject);
             if (subjects.All(own => own.DistinctBy(segment => segment.Label).Count() == 1))
             {
-                errors.Add(Protocol.Place, $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
+                errors.Add(
+                    Protocol.Place, $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
                     + "changes nothing. Remove 'permutations'.");
             }
         }
@@ -118,12 +120,14 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
     {
         if (Protocol.SplitBy == SplitBy.Window)
         {
-            yield return "Leaky: 'split_by: window' puts windows of one segment in both training and test data, which inflates every score.";
+            yield return "Leaky: 'split_by: window' puts windows of one segment in both training and test data, "
+                + "which inflates every score.";
         }
 
         if (Protocol.SelectAcrossFolds)
         {
-            yield return "Leaky: 'select_across_folds' lets each fold's test segments take part in the selection, which inflates test scores.";
+            yield return "Leaky: 'select_across_folds' lets each fold's test segments take part in the selection, "
+                + "which inflates test scores.";
         }
 
         foreach (var unused in spec.Datasets.Where(entry => datasets.All(dataset => dataset.Name != entry.Name)))
@@ -143,5 +147,6 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
-    private IEnumerable<SearchDataset> Among(IReadOnlyList<string> names) => datasets.Where(dataset => names.Contains(dataset.Name));
+    private IEnumerable<SearchDataset> Among(IReadOnlyList<string> names) =>
+        datasets.Where(dataset => names.Contains(dataset.Name));
 }

@@ -2,7 +2,9 @@ using EegSearch.Protos;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>Counts a search's work by playing it through, with made-up scores in which the longest training always wins.</summary>
+/// <summary>
+/// Counts a search's work by playing it through, with made-up scores in which the longest training always wins.
+/// </summary>
 internal sealed class PlanRehearsal
 {
     private readonly OrderedDictionary<string, PlannedTrial> _trials = [];

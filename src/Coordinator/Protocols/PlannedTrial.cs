@@ -31,7 +31,9 @@ public sealed record PlannedTrial
     /// <summary>A hash of everything that decides the result. Equal keys are one trial.</summary>
     public required string Key { get; init; }
 
-    /// <summary>The same without stops and what is handed back: trials that share it have the same curve as far as both go.</summary>
+    /// <summary>
+    /// The same without stops and what is handed back: trials that share it have the same curve as far as both go.
+    /// </summary>
     public required string RunKey { get; init; }
 
     public required TrialRole Role { get; init; }

@@ -32,7 +32,8 @@ internal sealed class Recipe(ModelDefinition model, Settings settings)
     }, dataset.Table);
 
     /// <summary>
-    /// Why it cannot train on a dataset; or else its settings as capped by the data, the windows in a segment and the cost of one.
+    /// Why it cannot train on a dataset; or else its settings as capped by the data, the windows in a
+    /// segment and the cost of one.
     /// </summary>
     internal sealed record Fit(string? Problem, Settings Settings, int Windows, double Cost)
     {

@@ -10,7 +10,9 @@ internal sealed record Scope(SearchDataset Dataset, int Permutation, Pool Pool, 
         ? [this]
         : Pool.BySubject().Select(own => this with { Pool = own.Pool, Subject = own.Subject });
 
-    /// <summary>What is kept whole in this scope. Two-stage has one <c>split_by</c> for subjects pooled and for each alone.</summary>
+    /// <summary>
+    /// What is kept whole in this scope. Two-stage has one <c>split_by</c> for subjects pooled and for each alone.
+    /// </summary>
     public SplitBy Grouping(SplitBy? asked) => asked switch
     {
         null or SplitBy.Subject when Subject is not null => SplitBy.Segment,

@@ -6,7 +6,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>A search laid out on its data: the selections to make, and how much work they are. It does no I/O, and is safe to share.</summary>
+/// <summary>
+/// A search laid out on its data: the selections to make, and how much work they are. It does no I/O, and is safe to share.
+/// </summary>
 public sealed class SearchPlan
 {
     private readonly SearchSpec _spec;
@@ -73,10 +75,14 @@ public sealed class SearchPlan
     /// <summary>Worked out on first use, at about the cost of planning every trial.</summary>
     public PlanSize Size => _rehearsal.Value.Size(Candidates, _spec.Permutations + 1);
 
-    /// <summary>The trials that <see cref="Size"/> counts on the true labels. Those after a unit's first stage are only typical.</summary>
+    /// <summary>
+    /// The trials that <see cref="Size"/> counts on the true labels. Those after a unit's first stage are only typical.
+    /// </summary>
     public IReadOnlyList<PlannedTrial> TypicalTrials => _rehearsal.Value.Trials;
 
-    /// <summary>The candidates that are spelled differently from an earlier one but train exactly as it does, each with that one.</summary>
+    /// <summary>
+    /// The candidates that are spelled differently from an earlier one but train exactly as it does, each with that one.
+    /// </summary>
     public IEnumerable<(Settings Twin, Settings Original)> Twins => _groups.Where(group => !group.Samples)
         .SelectMany(group => group.Space.Grid)
         .GroupBy(candidate => (candidate.Training, candidate.Length), candidate => candidate.Params)
@@ -89,7 +95,8 @@ public sealed class SearchPlan
         var protocol = spec.Protocol;
         var used = spec.Datasets
             .Where(
-                entry => protocol.Kind != ProtocolKind.TwoStage || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name))
+                entry => protocol.Kind != ProtocolKind.TwoStage
+                    || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name))
             .Select(entry => datasets.FirstOrDefault(dataset => dataset.Name == entry.Name)
                 ?? throw new InputException(entry.Place, $"The dataset '{entry.Name}' was not supplied with the search."));
         return new SearchPlan(spec, [.. used]);
@@ -97,7 +104,8 @@ public sealed class SearchPlan
 
     /// <summary>
     /// For each result, and each subject that has a model of their own, the candidate with the best mean validation score
-    /// over its selections, trained on all the data. One that some selections pruned or never tried ranks below one that all scored.
+    /// over its selections, trained on all the data. One that some selections pruned or never tried ranks
+    /// below one that all scored.
     /// </summary>
     public IReadOnlyList<Refit> Refits(IReadOnlyList<UnitRecord> finishedUnits)
     {
@@ -106,7 +114,8 @@ public sealed class SearchPlan
             .ToDictionary(scope => (scope.Dataset.Name, scope.Subject));
         var results = finishedUnits.Where(unit => unit is { Permutation: 0, Selected: not null })
             .SelectMany(
-                unit => unit.Tests.Select(test => (test.Dataset, unit.Group, test.Subject)).Distinct(), (unit, key) => (unit, key))
+                unit => unit.Tests.Select(test => (test.Dataset, unit.Group, test.Subject)).Distinct(),
+                (unit, key) => (unit, key))
             .GroupBy(part => part.key, part => part.unit);
         var refits = new List<Refit>();
         foreach (var units in results)
@@ -143,7 +152,8 @@ public sealed class SearchPlan
         new(dataset, permutation, Pool.Of(dataset.Table, LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation), pieces));
 
     private List<SelectionUnit> UnitsOf(List<Selection> selections) =>
-        [.. selections.SelectMany(GroupsOf, (selection, group) => new SelectionUnit(_spec, _trials, selection, group, _sharedStops))];
+        [.. selections.SelectMany(
+            GroupsOf, (selection, group) => new SelectionUnit(_spec, _trials, selection, group, _sharedStops))];
 
     private IEnumerable<CandidateGroup> GroupsOf(Selection selection) => selection.Role == Selection.Baseline
         ? [_baseline!]

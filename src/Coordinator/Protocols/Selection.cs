@@ -1,6 +1,8 @@
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>A protocol only says which selections there are. Running one is the same for all: see <see cref="SelectionUnit"/>.</summary>
+/// <summary>
+/// A protocol only says which selections there are. Running one is the same for all: see <see cref="SelectionUnit"/>.
+/// </summary>
 internal interface IProtocol
 {
     IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets);
@@ -19,7 +21,9 @@ internal sealed record Selection(string? Subject, IReadOnlyList<Split> Folds, IR
     /// <summary>Under two-stage, <see cref="Winner"/> or <see cref="Baseline"/>.</summary>
     public string? Role { get; init; }
 
-    /// <summary>Each test trains just as the fold at its position does, so with nothing to choose it can stand in for it.</summary>
+    /// <summary>
+    /// Each test trains just as the fold at its position does, so with nothing to choose it can stand in for it.
+    /// </summary>
     public bool TestsRepeatFolds { get; private init; }
 
     /// <summary>Selects on the validation parts of the very splits that then test the winner.</summary>

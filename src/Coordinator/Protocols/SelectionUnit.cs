@@ -40,9 +40,13 @@ public sealed class SelectionUnit
     public UnitProgress Advance(IReadOnlyDictionary<string, TrialOutcome> known) =>
         Replay(_group, trial => known.GetValueOrDefault(trial.Key));
 
-    /// <summary>Plays it through on made-up outcomes. What tpe will propose is not known yet, so random stands in for it.</summary>
+    /// <summary>
+    /// Plays it through on made-up outcomes. What tpe will propose is not known yet, so random stands in for it.
+    /// </summary>
     internal UnitRecord Rehearse(Func<PlannedTrial, TrialOutcome> outcomeOf) => Replay(
-        _group.Strategy.Kind == StrategyKind.Tpe ? _group with { Strategy = _group.Strategy with { Kind = StrategyKind.Random } } : _group,
+        _group.Strategy.Kind == StrategyKind.Tpe
+            ? _group with { Strategy = _group.Strategy with { Kind = StrategyKind.Random } }
+            : _group,
         outcomeOf).Record;
 
     private UnitProgress Replay(CandidateGroup group, Func<PlannedTrial, TrialOutcome?> lookUp)
@@ -105,7 +109,8 @@ public sealed class SelectionUnit
 
         var stops =
             _sharedStops.GetValueOrDefault(candidate.Training) ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
-        var request = _trials.Request(TrialRole.Selection, candidate, stops, keepCheckpoint: probes.Exists(probe => probe.IsPartial));
+        var request = _trials.Request(
+            TrialRole.Selection, candidate, stops, keepCheckpoint: probes.Exists(probe => probe.IsPartial));
         return Repeated(_selection.Folds).Select((fold, index) => _trials.Create(
             request, fold.Split, fold.Repeat, earlier?[index].Trial is { KeepCheckpoint: true } paused ? paused : null));
     }
@@ -138,7 +143,8 @@ public sealed class SelectionUnit
         .Cast<int?>()
         .MaxBy(index => candidates[index!.Value].Validation);
 
-    private List<TestFit> Tests(CandidateRecord? winner, List<(Split Split, int Repeat)> folds, Func<PlannedTrial, TrialOutcome?> ask)
+    private List<TestFit> Tests(
+        CandidateRecord? winner, List<(Split Split, int Repeat)> folds, Func<PlannedTrial, TrialOutcome?> ask)
     {
         var candidate = winner is null ? null : _trials.CandidateOf(winner.Params);
         var scores = folds.Zip(winner?.Scores ?? [])

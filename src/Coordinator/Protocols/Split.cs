@@ -40,14 +40,20 @@ internal sealed class Split
     /// <summary>A hash of what decides a learning curve: the shape, and the training and validation parts.</summary>
     public string TrainingKey => _planned.Value.TrainingKey;
 
-    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, KeyBytes);
+    public static string Hash(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, KeyBytes);
 
     public Split WithoutTest() => new(Scope, Name, Train, Validation, null) { Outer = Outer, Inner = Inner };
 
     private (PlannedFold, string) Plan()
     {
         var table = Scope.Dataset.Table;
-        var parts = new Fold { Train = Train.ToPart(), Validation = Validation?.ToPart() ?? new(), Test = Test?.ToPart() ?? new() };
+        var parts = new Fold
+        {
+            Train = Train.ToPart(),
+            Validation = Validation?.ToPart() ?? new(),
+            Test = Test?.ToPart() ?? new(),
+        };
         var shape = $"{table.Rate:R} {table.Samples} {Quoted(table.Channels)} {Quoted(table.Classes)}";
         var trainingKey = Hash($"{shape}\n{Contents(parts.Train, table)}\n{Contents(parts.Validation, table)}");
         return (new PlannedFold(Scope.Dataset.Hash, Hash($"{trainingKey}\n{Contents(parts.Test, table)}"), parts), trainingKey);

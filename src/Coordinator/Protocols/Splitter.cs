@@ -6,7 +6,8 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
-internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<SearchDataset> datasets, ICollection<string> warnings)
+internal sealed class Splitter(
+    ProtocolSpec protocol, ulong seed, IReadOnlyList<SearchDataset> datasets, ICollection<string> warnings)
 {
     private NamedParts Named => field ??= new(protocol, datasets);
 
@@ -99,7 +100,8 @@ internal sealed class Splitter(ProtocolSpec protocol, ulong seed, IReadOnlyList<
         var remedy = (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
             + (by < SplitBy.Segment ? "add data or choose a finer 'split_by'." : "add data.");
         var need = key is null ? $"at least {needed} are needed" : $"'{key}' is {needed}";
-        throw Refusal(scope, $"{whose} {deck.Count} {Names.Of(by)}{(deck.Count == 1 ? string.Empty : "s")}, but {need}. {remedy}");
+        throw Refusal(
+            scope, $"{whose} {deck.Count} {Names.Of(by)}{(deck.Count == 1 ? string.Empty : "s")}, but {need}. {remedy}");
     }
 
     private Split Checked(Split split) => split.Scope.Permutation == 0 && split.Train.Classes < 2

@@ -11,7 +11,8 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
 
     private IEnumerable<Selection> Sources(Scope dataset)
     {
-        var own = dataset.Under(TrainMode.PerSubject).Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test)).ToList();
+        var own = dataset.Under(TrainMode.PerSubject).Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
+            .ToList();
         if (own.Count < 2)
         {
             throw new InputException(

@@ -8,7 +8,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>Turns settings into candidates, and candidates into trials whose keys say exactly what decides their results.</summary>
+/// <summary>
+/// Turns settings into candidates, and candidates into trials whose keys say exactly what decides their results.
+/// </summary>
 internal sealed class TrialFactory(SearchSpec spec)
 {
     private readonly ConcurrentDictionary<string, Recipe> _recipes = new();
@@ -89,4 +91,5 @@ internal sealed class TrialFactory(SearchSpec spec)
 }
 
 /// <summary>What the trials of one training have in common over their folds.</summary>
-internal sealed record TrialRequest(TrialRole Role, Candidate Candidate, string Label, IReadOnlyList<int> Stops, bool KeepCheckpoint);
+internal sealed record TrialRequest(
+    TrialRole Role, Candidate Candidate, string Label, IReadOnlyList<int> Stops, bool KeepCheckpoint);

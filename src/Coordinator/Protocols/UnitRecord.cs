@@ -8,7 +8,9 @@ public sealed record UnitProgress(IReadOnlyList<PlannedTrial> Needed, UnitRecord
 /// <summary>One selection and the tests of its winner. It is stored as JSON, so results never depend on planning again.</summary>
 public sealed record UnitRecord
 {
-    /// <summary>The values of <c>compare</c> that its candidates share. A two-stage search adds <c>role</c>: winner or baseline.</summary>
+    /// <summary>
+    /// The values of <c>compare</c> that its candidates share. A two-stage search adds <c>role</c>: winner or baseline.
+    /// </summary>
     public required Settings Group { get; init; }
 
     /// <summary>Whose selection it is, where each subject has their own.</summary>
@@ -22,7 +24,9 @@ public sealed record UnitRecord
 
     public required IReadOnlyList<CandidateRecord> Candidates { get; init; }
 
-    /// <summary>The winner's position in <see cref="Candidates"/>; null until there is one, and when none could be ranked.</summary>
+    /// <summary>
+    /// The winner's position in <see cref="Candidates"/>; null until there is one, and when none could be ranked.
+    /// </summary>
     public int? Selected { get; init; }
 
     /// <summary>The tests of the winner. They are listed from the start, without a trial until there is a winner.</summary>
@@ -73,6 +77,8 @@ public sealed record Refit(string Dataset, Settings Group, string? Subject, Sett
 /// <summary>The size of a search. Final fits count at the longest that a winner could be.</summary>
 public sealed record PlanSize(int Candidates, long Trials, long Epochs, long EpochsUnshared, long FinalTrials, long FinalEpochs)
 {
-    /// <summary>The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> where twins are compared.</summary>
+    /// <summary>
+    /// The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> where twins are compared.
+    /// </summary>
     public long FinalEpochsUnshared { get; init; } = FinalEpochs;
 }

@@ -15,7 +15,8 @@ public enum CsvTable
 /// <summary>A search as tidy tables: one observation a row, on the true labels only, each with a <c>leaky</c> column.</summary>
 public static class CsvTables
 {
-    public static async Task WriteAsync(CsvTable table, SearchRecord record, IAsyncEnumerable<EpochRecord> epochs, TextWriter writer)
+    public static async Task WriteAsync(
+        CsvTable table, SearchRecord record, IAsyncEnumerable<EpochRecord> epochs, TextWriter writer)
     {
         await using var sheet = new CsvSheet(writer, record.Spec.Protocol.IsLeaky);
         await (table switch

@@ -35,7 +35,9 @@ internal sealed class Evaluation
 
     public IEnumerable<UnitRecord> Units => Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
 
-    /// <summary>Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.</summary>
+    /// <summary>
+    /// Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.
+    /// </summary>
     public IEnumerable<Fit> HeadlineFits =>
         Fits.Where(fit => Spec.Protocol.Kind != ProtocolKind.Transfer || fit.Test.Subject is null);
 
@@ -45,7 +47,8 @@ internal sealed class Evaluation
     public PredictionSet Predictions => _predictions.Value;
 
     /// <summary>On the true labels, dataset by dataset.</summary>
-    public static List<Evaluation> AllOf(SearchRecord record) => [.. Of(record, record.Units.Where(unit => unit.Permutation == 0))];
+    public static List<Evaluation> AllOf(SearchRecord record) =>
+        [.. Of(record, record.Units.Where(unit => unit.Permutation == 0))];
 
     /// <summary>On shuffled labels, by title.</summary>
     public static ILookup<string, Evaluation> Permuted(SearchRecord record) => record.Units

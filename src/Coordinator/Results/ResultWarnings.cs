@@ -49,7 +49,9 @@ internal static class ResultWarnings
         }
     }
 
-    /// <summary>Where most winners lie at one end of what was tried. Of only two values both are ends, which says nothing.</summary>
+    /// <summary>
+    /// Where most winners lie at one end of what was tried. Of only two values both are ends, which says nothing.
+    /// </summary>
     private static string? Edge(SearchSpace space, string name, GroupResult result)
     {
         var sides = result.Selected.GroupBy(winner => winner.Params)

@@ -75,7 +75,8 @@ public sealed record TestScores
             Confusion =
             [
                 .. classes.Select(
-                    (_, actual) => classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted])).ToArray()),
+                    (_, actual) =>
+                        classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted])).ToArray()),
             ],
             Subjects = subjects,
         };
@@ -107,7 +108,8 @@ public sealed record TestScores
 
 public sealed record ClassScores(string Class, double Precision, double Recall, double F1, int Segments);
 
-public sealed record SubjectScores(string Subject, double Accuracy, double BalancedAccuracy, double Kappa, double F1, int Segments)
+public sealed record SubjectScores(
+    string Subject, double Accuracy, double BalancedAccuracy, double Kappa, double F1, int Segments)
 {
     internal static SubjectScores Of(string subject, PredictionSet own) => new(
         subject,

@@ -7,7 +7,8 @@ namespace EegSearch.Coordinator.Results;
 /// <param name="Rows">One for each model that has been tested.</param>
 /// <param name="Own">The mean accuracy of subjects' models on themselves. Null, like the rest, while a model is missing.</param>
 /// <param name="Others">Their mean accuracy on everyone else.</param>
-/// <param name="OwnAgainstOthers">The signed-rank test of each subject's own model against the mean of the others' on them.</param>
+/// <param name="OwnAgainstOthers">The signed-rank test of each subject's own model against the mean of the
+/// others' on them.</param>
 /// <param name="OwnAgainstPooled">Likewise, against the model trained on all subjects.</param>
 public sealed record TransferMatrix(
     IReadOnlyList<string> Subjects,

@@ -42,11 +42,14 @@ public static class Wording
         ? $"{string.Join(", ", all[..^1])} and {all[^1]}"
         : string.Concat(items);
 
-    /// <summary>A group's name. Models, shapes and roles speak for themselves; other values need their parameter's name.</summary>
+    /// <summary>
+    /// A group's name. Models, shapes and roles speak for themselves; other values need their parameter's name.
+    /// </summary>
     public static string Label(Settings group) => string.Join(", ", group.Entries.Select(entry =>
         entry.Name is "model" or "input_shape" or Selection.RoleKey ? entry.Value.ToString() : $"{entry.Name}={entry.Value}"));
 
-    public static string Title(string dataset, Settings group) => group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
+    public static string Title(string dataset, Settings group) =>
+        group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
 
     /// <summary>A value drawn from a range has more digits than anyone reads. JSON and CSV keep them all.</summary>
     public static string Brief(Value value) =>

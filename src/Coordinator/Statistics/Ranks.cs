@@ -1,13 +1,17 @@
 namespace EegSearch.Coordinator.Statistics;
 
-/// <summary>Ranks from 1, where tied values share the mean of theirs. They are doubled, so that they stay whole numbers.</summary>
+/// <summary>
+/// Ranks from 1, where tied values share the mean of theirs. They are doubled, so that they stay whole numbers.
+/// </summary>
 /// <param name="Doubled">Twice each value's rank, in the values' order.</param>
 /// <param name="TieTerm">The sum of t³ - t over the groups of t tied values.</param>
 internal sealed record Ranks(int[] Doubled, double TieTerm)
 {
     private const int Decimals = 12;
 
-    /// <summary>Scores are ratios of small counts: 0.7 - 0.6 must tie with 0.6 - 0.5, which in floating point it does not.</summary>
+    /// <summary>
+    /// Scores are ratios of small counts: 0.7 - 0.6 must tie with 0.6 - 0.5, which in floating point it does not.
+    /// </summary>
     public static double Settle(double value) => Math.Round(value, Decimals);
 
     public static Ranks Of(IEnumerable<double> values)

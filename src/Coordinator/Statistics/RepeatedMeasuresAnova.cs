@@ -10,7 +10,8 @@ namespace EegSearch.Coordinator.Statistics;
 /// <param name="P">Taking sphericity for granted.</param>
 /// <param name="PCorrected">With Greenhouse and Geisser's correction for the lack of it.</param>
 /// <param name="PartialEtaSquared">The effect's share of its own and its error's sum of squares.</param>
-public sealed record AnovaRow(string Effect, double F, int Df, int ErrorDf, double P, double PCorrected, double PartialEtaSquared);
+public sealed record AnovaRow(
+    string Effect, double F, int Df, int ErrorDf, double P, double PCorrected, double PartialEtaSquared);
 
 /// <summary>
 /// Each subject is a row with a score in every cell. An effect on which all subjects agree exactly has no F, and is left out.
@@ -64,7 +65,8 @@ internal static class RepeatedMeasuresAnova
 
         var errorDf = df * (parts.Length - 1);
         var f = explained / df / (error / errorDf);
-        var epsilon = Math.Min(1, error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2)))));
+        var epsilon = Math.Min(
+            1, error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2)))));
         return new AnovaRow(effect, f, df, errorDf, Tail(1), Tail(epsilon), explained / (explained + error));
 
         double Tail(double scale) =>

@@ -9,7 +9,8 @@ internal static class SignedRankTest
 
     public static TestOutcome Of(IReadOnlyList<double> first, IReadOnlyList<double> second)
     {
-        var differences = first.Zip(second, (one, other) => Ranks.Settle(one - other)).Where(difference => difference != 0).ToArray();
+        var differences = first.Zip(second, (one, other) => Ranks.Settle(one - other)).Where(difference => difference != 0)
+            .ToArray();
         if (differences.Length == 0)
         {
             return new TestOutcome(0, 1, 0, Exact: true);

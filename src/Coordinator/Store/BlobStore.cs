@@ -75,7 +75,9 @@ internal sealed class BlobStore(Database database)
         return bytes;
     }
 
-    /// <summary>Removes blobs that nothing names, and the chunks of uploads that came to nothing, once left alone this long.</summary>
+    /// <summary>
+    /// Removes blobs that nothing names, and the chunks of uploads that came to nothing, once left alone this long.
+    /// </summary>
     public async Task<int> CollectAsync(TimeSpan grace)
     {
         var milliseconds = (long)grace.TotalMilliseconds;

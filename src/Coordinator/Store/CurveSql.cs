@@ -20,11 +20,13 @@ internal static class CurveSql
                       WHEN 'kappa' THEN e.kappa WHEN 'f1' THEN e.f1 ELSE e.roc_auc END
         """;
 
-    public static int[] ParseStops(string stops) => [.. stops.Split(',').Select(stop => int.Parse(stop, CultureInfo.InvariantCulture))];
+    public static int[] ParseStops(string stops) =>
+        [.. stops.Split(',').Select(stop => int.Parse(stop, CultureInfo.InvariantCulture))];
 
     public static bool IsFinite(EpochMetrics epoch) =>
         double.IsFinite(epoch.TrainLoss + epoch.TrainAccuracy + epoch.Seconds)
-        && (epoch.Validation is not { } s || double.IsFinite(s.Loss + s.Accuracy + s.BalancedAccuracy + s.Kappa + s.F1 + s.RocAuc));
+        && (epoch.Validation is not { } s
+            || double.IsFinite(s.Loss + s.Accuracy + s.BalancedAccuracy + s.Kappa + s.F1 + s.RocAuc));
 
     public static IEnumerable<Sql> InsertEpochs(long trial, IEnumerable<EpochMetrics> epochs) => SqlExtensions.Inserts(
         $"epochs (trial_id, epoch, train_loss, train_accuracy, seconds, examples, loss, accuracy, balanced_accuracy, kappa, f1, roc_auc)",

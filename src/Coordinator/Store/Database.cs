@@ -59,7 +59,8 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
     });
 
     /// <summary>Runs one statement as its own transaction, and gives the number of rows that it changed.</summary>
-    public Task<int> ExecuteAsync(Func<StoreContext, Sql> statement) => AsWriterAsync(context => context.ExecuteAsync(statement(context)));
+    public Task<int> ExecuteAsync(Func<StoreContext, Sql> statement) =>
+        AsWriterAsync(context => context.ExecuteAsync(statement(context)));
 
     public Task<T?> ClaimAsync<T>(Claimant claimant, Sql columns, Func<DbDataReader, T> read)
         where T : class => AsWriterAsync(context => provider.ClaimAsync(context, claimant, columns, read));
@@ -99,14 +100,16 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         if (applied.Except(known).FirstOrDefault() is { } newer)
         {
             throw new InputException(
-                Description, $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it.");
+                Description,
+                $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it.");
         }
 
         var ours = context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
         var inTheWay = provider.IsShareable ? tables.Intersect(ours) : tables.Except(["__EFMigrationsLock"]);
         if (!tables.Contains(HistoryTable) && inTheWay.FirstOrDefault() is { } other)
         {
-            throw new InputException(Description, $"This is another program's database (it has a table '{other}'). Name a new one.");
+            throw new InputException(
+                Description, $"This is another program's database (it has a table '{other}'). Name a new one.");
         }
 
         return applied.Count < known.Count;

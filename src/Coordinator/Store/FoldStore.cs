@@ -9,7 +9,8 @@ internal sealed class FoldStore : IDisposable
 
     private readonly BoundedCache<(string Dataset, string Key, string Search), Fold> _folds = new(
         MostCachedSegments,
-        fold => 100L + (fold.Train?.Segments.Count ?? 0) + (fold.Validation?.Segments.Count ?? 0) + (fold.Test?.Segments.Count ?? 0));
+        fold => 100L + (fold.Train?.Segments.Count ?? 0) + (fold.Validation?.Segments.Count ?? 0)
+            + (fold.Test?.Segments.Count ?? 0));
 
     public static async Task<Fold> ReadAsync(StoreContext context, string search, string dataset, string key) =>
         await context.FirstAsync(

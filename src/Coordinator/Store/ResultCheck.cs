@@ -36,7 +36,9 @@ internal static class ResultCheck
             last = epoch.Epoch;
         }
 
-        return last < stops[^1] && result.DivergedAt <= 0 && !judge.OutOfPatience ? $"it ends at {last} of {stops[^1]} for no reason" : null;
+        return last < stops[^1] && result.DivergedAt <= 0 && !judge.OutOfPatience
+            ? $"it ends at {last} of {stops[^1]} for no reason"
+            : null;
     }
 
     private static string? PredictionProblem(TrialResult result, Part? test)

@@ -19,14 +19,18 @@ internal sealed class ResultReader(Database database)
         WHERE t.search_id = {search} AND t.predictions IS NOT NULL
         """,
         row => (row.GetString(0), new TestRecord(
-            Fold.Parser.ParseFrom(row.Bytes(1)).Test, Predictions.Parser.ParseFrom(row.Bytes(2)), row.GetDouble(4), row.TextOrNull(3))))))
+            Fold.Parser.ParseFrom(row.Bytes(1)).Test, Predictions.Parser.ParseFrom(row.Bytes(2)), row.GetDouble(4),
+            row.TextOrNull(3))))))
         .ToDictionary();
 
-    /// <summary>The stored epochs of these trials, or of all. They are read in batches, so no query stays open for a slow reader.</summary>
+    /// <summary>
+    /// The stored epochs of these trials, or of all. They are read in batches, so no query stays open for a slow reader.
+    /// </summary>
     public async IAsyncEnumerable<EpochRecord> EpochsAsync(string search, IEnumerable<string>? trials = null)
     {
         trials ??= await database.ReadAsync(context =>
-            context.QueryAsync($"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'", row => row.GetString(0)));
+            context.QueryAsync(
+                $"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'", row => row.GetString(0)));
         foreach (var keys in trials.Distinct().Order(StringComparer.Ordinal).Chunk(TrialsAtOnce))
         {
             var epochs = await database.ReadAsync(context => context.QueryAsync(

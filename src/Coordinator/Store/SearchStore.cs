@@ -9,7 +9,9 @@ internal sealed class SearchStore(Database database)
 {
     public const string Latest = "latest";
 
-    /// <summary>Stores a search with its units all due. Gives its id, or that of the search which its request made before.</summary>
+    /// <summary>
+    /// Stores a search with its units all due. Gives its id, or that of the search which its request made before.
+    /// </summary>
     public async Task<string> AddAsync(SearchRow search, IReadOnlyList<SearchDatasetRow> datasets, int units)
     {
         try
@@ -54,9 +56,13 @@ internal sealed class SearchStore(Database database)
             return found;
         }
 
-        var names = await context.QueryAsync($"SELECT name FROM searches ORDER BY submitted_at DESC LIMIT 200", row => row.GetString(0));
-        var advice = Spelling.Closest(name, [.. names, Latest]) is { } close ? $"Did you mean '{close}'?" : "'eegsearch list' shows them all.";
-        throw new NotFoundException(names.Count == 0 ? "This store holds no searches yet." : $"There is no search '{name}'. {advice}");
+        var names = await context.QueryAsync(
+            $"SELECT name FROM searches ORDER BY submitted_at DESC LIMIT 200", row => row.GetString(0));
+        var advice = Spelling.Closest(name, [.. names, Latest]) is { } close
+            ? $"Did you mean '{close}'?"
+            : "'eegsearch list' shows them all.";
+        throw new NotFoundException(
+            names.Count == 0 ? "This store holds no searches yet." : $"There is no search '{name}'. {advice}");
     });
 
     public async Task<SearchRow> GetAsync(string search) =>
@@ -72,16 +78,19 @@ internal sealed class SearchStore(Database database)
         var since = await context.NumberAsync($"SELECT {context.Now} - {(long)sinceEnding.TotalMilliseconds}");
         return await context.Set<SearchRow>().AsNoTracking()
             .Where(row => row.EndedAt == null || row.EndedAt > since)
-            .OrderByDescending(row => row.Serving).ThenByDescending(row => row.EndedAt == null).ThenByDescending(row => row.SubmittedAt)
+            .OrderByDescending(row => row.Serving).ThenByDescending(row => row.EndedAt == null)
+            .ThenByDescending(row => row.SubmittedAt)
             .Take(limit)
             .ToListAsync();
     });
 
     public Task<List<(string Name, string Hash)>> DatasetsAsync(string search) => database.ReadAsync(context => context.QueryAsync(
-        $"SELECT name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position", row => (row.GetString(0), row.GetString(1))));
+        $"SELECT name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
+        row => (row.GetString(0), row.GetString(1))));
 
     public Task<string?> FindEqualAsync(string fingerprint) => database.ReadAsync(context => context.FirstAsync(
-        $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1", row => row.GetString(0)));
+        $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1",
+        row => row.GetString(0)));
 
     /// <summary>False where the search has ended.</summary>
     public async Task<bool> SetPausedAsync(string search, bool paused) => await database.ExecuteAsync(_ =>
@@ -99,7 +108,9 @@ internal sealed class SearchStore(Database database)
         return unended;
     });
 
-    /// <summary>Queues failed and cancelled trials with fresh budgets, and reopens the selections that went on without them.</summary>
+    /// <summary>
+    /// Queues failed and cancelled trials with fresh budgets, and reopens the selections that went on without them.
+    /// </summary>
     public Task<bool> RetryAsync(string search) => database.WriteAsync(async context =>
     {
         await context.ExecuteAsync($"UPDATE searches SET state = state WHERE id = {search}");
@@ -138,5 +149,6 @@ internal sealed class SearchStore(Database database)
     }
 
     private Task<string?> FindRequestAsync(string request) =>
-        database.ReadAsync(context => context.FirstAsync($"SELECT id FROM searches WHERE request_id = {request}", row => row.GetString(0)));
+        database.ReadAsync(
+            context => context.FirstAsync($"SELECT id FROM searches WHERE request_id = {request}", row => row.GetString(0)));
 }

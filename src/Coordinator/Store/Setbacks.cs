@@ -49,7 +49,8 @@ internal sealed class Setbacks(Database database)
             var ended = await context.FirstAsync(
                 $"""
                 UPDATE trials SET attempt = NULL, failures = failures + {failed}, losses = losses + {lost},
-                    state = CASE WHEN failures + {failed} >= {MostFailures} OR losses + {lost} >= {MostLosses} THEN 'failed' ELSE 'queued' END,
+                    state = CASE WHEN failures + {failed} >= {MostFailures} OR losses + {lost} >= {MostLosses}
+                                 THEN 'failed' ELSE 'queued' END,
                     exclusive = exclusive OR {ending is Ending.OutOfMemory}, error = coalesce({reason}, error)
                 WHERE {current(context)}
                 RETURNING search_id, id, state
@@ -91,7 +92,8 @@ internal sealed class Setbacks(Database database)
             $"SELECT 1 FROM trials WHERE search_id = {search} AND state <> 'failed' AND (state = 'finished' OR reached > 0)");
         if (hopeless)
         {
-            await SearchSql.EndAsync(context, search, "failed", $"The first {failed} trials all failed, so the search was stopped. {error}");
+            await SearchSql.EndAsync(
+                context, search, "failed", $"The first {failed} trials all failed, so the search was stopped. {error}");
         }
 
         return hopeless;

@@ -9,7 +9,8 @@ namespace EegSearch.Coordinator.Store;
 [InterpolatedStringHandler]
 internal sealed class Sql(int literalLength, int formattedCount)
 {
-    private readonly List<(string? Literal, Action<DbParameter>? Bind)> _parts = new((2 * formattedCount) + Math.Sign(literalLength));
+    private readonly List<(string? Literal, Action<DbParameter>? Bind)> _parts = new(
+        (2 * formattedCount) + Math.Sign(literalLength));
 
     public static Sql Join(string separator, IEnumerable<Sql> pieces)
     {

@@ -43,7 +43,8 @@ internal static class SqlExtensions
 
     /// <summary>Statements that insert the rows, a few at a time.</summary>
     public static IEnumerable<Sql> Inserts(Sql into, IEnumerable<Sql> rows) =>
-        rows.Chunk(RowsPerStatement).Select(chunk => (Sql)$"INSERT INTO {into} VALUES {Sql.Join(", ", chunk)} ON CONFLICT DO NOTHING");
+        rows.Chunk(RowsPerStatement)
+            .Select(chunk => (Sql)$"INSERT INTO {into} VALUES {Sql.Join(", ", chunk)} ON CONFLICT DO NOTHING");
 
     /// <summary>Runs statements in order, several to a round trip where the database is across a network.</summary>
     public static async Task ExecuteAllAsync(this StoreContext context, IEnumerable<Sql> statements)

@@ -24,7 +24,8 @@ internal sealed class StatusReader(Database database)
             FROM trials t WHERE t.search_id = {search.Id} AND role <> 'refit' GROUP BY t.state
             """,
             row => (row.GetString(0), new Tally(
-                row.GetInt64(1), row.GetInt64(2), row.GetInt64(3), row.GetDouble(4), row.GetDouble(5), row.GetDouble(6), row.GetInt64(7)))))
+                row.GetInt64(1), row.GetInt64(2), row.GetInt64(3), row.GetDouble(4), row.GetDouble(5), row.GetDouble(6),
+                row.GetInt64(7)))))
             .ToDictionary();
         return Summarise(search, states);
     });
@@ -39,7 +40,9 @@ internal sealed class StatusReader(Database database)
         return status;
     }
 
-    /// <summary>The work that there is for workers: what is running, and what is queued in searches that are being served.</summary>
+    /// <summary>
+    /// The work that there is for workers: what is running, and what is queued in searches that are being served.
+    /// </summary>
     public async Task<long> PendingTrialsAsync() => await database.ReadAsync(context => context.NumberAsync($"""
         SELECT (SELECT count(*) FROM attempts WHERE ended_at IS NULL)
              + (SELECT count(*) FROM searches s JOIN trials t ON t.search_id = s.id WHERE s.serving AND t.state = 'queued')
@@ -68,7 +71,9 @@ internal sealed class StatusReader(Database database)
         """,
         row => new SearchStatus.Types.Leader
         {
-            Candidate = row.TextOrNull(1) is { } length ? $"{row.GetString(0)} {length}={row.GetInt32(2)}".Trim() : row.GetString(0),
+            Candidate = row.TextOrNull(1) is { } length
+                ? $"{row.GetString(0)} {length}={row.GetInt32(2)}".Trim()
+                : row.GetString(0),
             Validation = row.GetDouble(3),
             Folds = row.GetInt32(4),
         }));
@@ -118,7 +123,8 @@ internal sealed class StatusReader(Database database)
         Tally Of(string state) => states.GetValueOrDefault(state);
     }
 
-    private static Timestamp Time(long milliseconds) => Timestamp.FromDateTimeOffset(DateTimeOffset.FromUnixTimeMilliseconds(milliseconds));
+    private static Timestamp Time(long milliseconds) =>
+        Timestamp.FromDateTimeOffset(DateTimeOffset.FromUnixTimeMilliseconds(milliseconds));
 
     private readonly record struct Tally(
         long Trials, long Reused, long Epochs, double Cost, double OwnCost, double CostReached, long Milliseconds);

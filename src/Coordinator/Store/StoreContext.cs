@@ -66,7 +66,8 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
 
     private static void Attempts(EntityTypeBuilder<AttemptRow> attempts)
     {
-        attempts.ToTable("attempts", table => table.HasCheckConstraint("ck_attempts_ended", "(ended_at IS NULL) = (ending IS NULL)"));
+        attempts.ToTable(
+            "attempts", table => table.HasCheckConstraint("ck_attempts_ended", "(ended_at IS NULL) = (ending IS NULL)"));
         attempts.HasOne<TrialRow>().WithMany().HasForeignKey(attempt => attempt.TrialId);
         attempts.HasIndex(attempt => attempt.TrialId);
         attempts.HasIndex(attempt => new { attempt.SearchId, attempt.TrialId })

@@ -4,7 +4,9 @@ using EegSearch.Coordinator.Protocols;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>JSON kept in the database. Its shape is part of the schema: a change that old rows cannot meet needs a migration.</summary>
+/// <summary>
+/// JSON kept in the database. Its shape is part of the schema: a change that old rows cannot meet needs a migration.
+/// </summary>
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true)]
 [JsonSerializable(typeof(UnitRecord))]
 [JsonSerializable(typeof(string[]))]

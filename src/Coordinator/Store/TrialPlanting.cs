@@ -11,9 +11,11 @@ internal static class TrialPlanting
     private const int TrialsAtOnce = 256;
 
     /// <summary>Gives the trials' ids, whether they are new or were there.</summary>
-    public static async Task<List<long>> AddAsync(StoreContext context, string search, IReadOnlyList<PlannedTrial> trials, bool reuse)
+    public static async Task<List<long>> AddAsync(
+        StoreContext context, string search, IReadOnlyList<PlannedTrial> trials, bool reuse)
     {
-        await context.ExecuteAllAsync(trials.Select(trial => trial.Fold).DistinctBy(fold => (fold.Dataset, fold.Key)).Select(fold => (Sql)$"""
+        var folds = trials.Select(trial => trial.Fold).DistinctBy(fold => (fold.Dataset, fold.Key));
+        await context.ExecuteAllAsync(folds.Select(fold => (Sql)$"""
             INSERT INTO folds (search_id, dataset, key, parts) VALUES ({search}, {fold.Dataset}, {fold.Key}, {fold.Parts.ToByteArray()})
             ON CONFLICT DO NOTHING
             """));
@@ -24,7 +26,8 @@ internal static class TrialPlanting
             var fresh = batch.Where(trial => !before.ContainsKey(trial.Key)).ToList();
             await context.ExecuteAllAsync(SqlExtensions.Inserts(Table, fresh.Select(trial => Row(search, trial))));
             var added = fresh.Count > 0 ? await IdsAsync(context, search, fresh) : [];
-            await context.ExecuteAllAsync(fresh.Where(trial => trial.Continues is not null).Select(trial => Inherit(search, trial)));
+            await context.ExecuteAllAsync(
+                fresh.Where(trial => trial.Continues is not null).Select(trial => Inherit(search, trial)));
             if (reuse && fresh.Count > 0)
             {
                 await TrialReuse.ApplyAsync(context, search, fresh, added);
@@ -59,7 +62,8 @@ internal static class TrialPlanting
         WHERE search_id = {search} AND key = {trial.Key}
         """;
 
-    private static async Task<Dictionary<string, long>> IdsAsync(StoreContext context, string search, IEnumerable<PlannedTrial> trials) =>
+    private static async Task<Dictionary<string, long>> IdsAsync(
+        StoreContext context, string search, IEnumerable<PlannedTrial> trials) =>
         (await context.QueryAsync(
             $"SELECT key, id FROM trials WHERE search_id = {search} AND key IN ({Sql.List(trials.Select(trial => trial.Key))})",
             row => (row.GetString(0), row.GetInt64(1)))).ToDictionary();

@@ -16,7 +16,9 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
     private static Sql LeaseColumns =>
         $"id, attempt, key, search_id, dataset, fold_key, settings, seed, stops, keep_model, keep_checkpoint, checkpoint, exclusive";
 
-    /// <summary>Matches the trial whose current attempt this is. The key guards against ids that a restored backup gives out again.</summary>
+    /// <summary>
+    /// Matches the trial whose current attempt this is. The key guards against ids that a restored backup gives out again.
+    /// </summary>
     public static Sql Current(Attempt attempt) =>
         $"id = (SELECT trial_id FROM attempts WHERE id = {attempt.Id}) AND attempt = {attempt.Id} AND key = {attempt.TrialKey}";
 
@@ -34,7 +36,8 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
 
     /// <summary>Whether any search could still give this worker a trial.</summary>
     public Task<bool> AnyServingAsync(string? onlySearch) =>
-        database.ReadAsync(context => context.AnyAsync($"SELECT 1 FROM searches WHERE serving AND id = coalesce({onlySearch}, id)"));
+        database.ReadAsync(
+            context => context.AnyAsync($"SELECT 1 FROM searches WHERE serving AND id = coalesce({onlySearch}, id)"));
 
     public async Task<bool> RenewAsync(Attempt attempt, TimeSpan lease) => await database.ExecuteAsync(context => $"""
         UPDATE attempts SET lease_until = {context.Now} + {(long)lease.TotalMilliseconds}
@@ -43,12 +46,14 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
         """) > 0;
 
     public Task<List<long>> StillOpenAsync(IReadOnlyList<long> attempts) => database.ReadAsync(context => context.QueryAsync(
-        $"SELECT id FROM attempts WHERE ended_at IS NULL AND id BETWEEN {attempts.Min()} AND {attempts.Max()}", row => row.GetInt64(0)));
+        $"SELECT id FROM attempts WHERE ended_at IS NULL AND id BETWEEN {attempts.Min()} AND {attempts.Max()}",
+        row => row.GetInt64(0)));
 
     public Task<bool> RecordEpochsAsync(Attempt attempt, IReadOnlyList<EpochMetrics> epochs) => database.WriteAsync(async context =>
     {
         var reached = epochs.Max(epoch => epoch.Epoch);
-        if (await context.NumberAsync($"UPDATE trials SET reached = {reached} WHERE {Current(attempt)} AND length >= {reached} RETURNING id")
+        if (await context.NumberAsync(
+            $"UPDATE trials SET reached = {reached} WHERE {Current(attempt)} AND length >= {reached} RETURNING id")
             is not { } trial)
         {
             return false;
@@ -61,7 +66,8 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
     /// <summary>Progress also clears the trial's lost workers, so a long trial outlasts any number of pre-emptions.</summary>
     public Task<bool> SaveCheckpointAsync(SaveCheckpointRequest request) => database.WriteAsync(async context =>
     {
-        if (await context.NumberAsync($"UPDATE trials SET attempt = attempt WHERE {Current(request.Attempt)} RETURNING id") is not { } trial)
+        if (await context.NumberAsync(
+            $"UPDATE trials SET attempt = attempt WHERE {Current(request.Attempt)} RETURNING id") is not { } trial)
         {
             return false;
         }
@@ -74,7 +80,9 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
         return true;
     });
 
-    /// <summary>Stores the result and ends the attempt, as one transaction. True again if it was this attempt that finished.</summary>
+    /// <summary>
+    /// Stores the result and ends the attempt, as one transaction. True again if it was this attempt that finished.
+    /// </summary>
     /// <exception cref="InputException">The result does not fit the trial.</exception>
     public Task<bool> CompleteAsync(CompleteRequest request) => database.WriteAsync(async context =>
     {
@@ -91,14 +99,17 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
             RETURNING id, settings, stops, role, search_id, dataset, fold_key
             """,
             row => new FinishedTrial(
-                row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), row.GetString(4), row.GetString(5), row.GetString(6)));
+                row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), row.GetString(4), row.GetString(5),
+                row.GetString(6)));
         if (trial is null)
         {
             return await context.AnyAsync($"SELECT 1 FROM attempts WHERE id = {attempt.Id} AND ending = 'finished'");
         }
 
         var (settings, stops) = (Settings.FromJson(trial.Settings), CurveSql.ParseStops(trial.Stops));
-        var test = trial.Role == "test" ? (await FoldStore.ReadAsync(context, trial.Search, trial.Dataset, trial.FoldKey)).Test : null;
+        var test = trial.Role == "test"
+            ? (await FoldStore.ReadAsync(context, trial.Search, trial.Dataset, trial.FoldKey)).Test
+            : null;
         ResultCheck.Require(result, settings, stops, trial.Role == "selection", test);
         await context.ExecuteAllAsync(
         [
@@ -137,5 +148,6 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
 
     private sealed record Claim(Lease Lease, string FoldKey);
 
-    private sealed record FinishedTrial(long Id, string Settings, string Stops, string Role, string Search, string Dataset, string FoldKey);
+    private sealed record FinishedTrial(
+        long Id, string Settings, string Stops, string Role, string Search, string Dataset, string FoldKey);
 }

@@ -4,10 +4,13 @@ using EegSearch.Shared.Models;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>Finishes new trials from what other searches have trained. Results are copied, so deleting those does no harm.</summary>
+/// <summary>
+/// Finishes new trials from what other searches have trained. Results are copied, so deleting those does no harm.
+/// </summary>
 internal static class TrialReuse
 {
-    public static async Task ApplyAsync(StoreContext context, string search, IReadOnlyList<PlannedTrial> trials, Dictionary<string, long> ids)
+    public static async Task ApplyAsync(
+        StoreContext context, string search, IReadOnlyList<PlannedTrial> trials, Dictionary<string, long> ids)
     {
         var donors = (await context.QueryAsync(
             $"""
@@ -31,7 +34,9 @@ internal static class TrialReuse
     private static bool Covers(Donor donor, PlannedTrial trial) =>
         donor.Key == trial.Key
         || (trial.Role == TrialRole.Selection
-            && (ModelCatalog.Of(trial.Settings).IsNetwork ? donor.Stops[^1] >= trial.Stops[^1] : trial.Stops.All(donor.Stops.Contains)));
+            && (ModelCatalog.Of(trial.Settings).IsNetwork
+                ? donor.Stops[^1] >= trial.Stops[^1]
+                : trial.Stops.All(donor.Stops.Contains)));
 
     private static async Task CopyAsync(StoreContext context, Donor donor, PlannedTrial trial, long id)
     {
@@ -51,12 +56,14 @@ internal static class TrialReuse
         [
             $"""
             UPDATE trials SET state = 'finished', reused = TRUE, checkpoint = NULL, reached = {curve.LastOrDefault()?.Epoch ?? 0},
-                diverged_at = {result.DivergedAt}, predictions = {(whole ? donor.Predictions : null)}, model = {(whole ? donor.Model : null)}
+                diverged_at = {result.DivergedAt}, predictions = {(whole ? donor.Predictions : null)},
+                model = {(whole ? donor.Model : null)}
             WHERE id = {id}
             """,
             .. CurveSql.InsertResult(id, trial.Settings, trial.Stops, result),
         ]);
     }
 
-    private sealed record Donor(long Id, string Key, string RunKey, int[] Stops, int DivergedAt, byte[]? Predictions, string? Model);
+    private sealed record Donor(
+        long Id, string Key, string RunKey, int[] Stops, int DivergedAt, byte[]? Predictions, string? Model);
 }

@@ -65,13 +65,16 @@ internal sealed class UnitStore(Database database)
         var ids = await TrialPlanting.AddAsync(context, unit.Search, trials, unit.Reuse);
         await context.ExecuteAllAsync(
         [
-            .. SqlExtensions.Inserts($"unit_trials (search_id, unit, trial_id)", ids.Select(id => (Sql)$"({unit.Search}, {unit.Number}, {id})")),
+            .. SqlExtensions.Inserts(
+                $"unit_trials (search_id, unit, trial_id)", ids.Select(id => (Sql)$"({unit.Search}, {unit.Number}, {id})")),
             $"UPDATE units SET waiting_on = ({LastToEnd(unit)}) WHERE search_id = {unit.Search} AND number = {unit.Number}",
         ]);
         return true;
     });
 
-    /// <summary>Stores the unit's conclusion. The last unit ends the search in the same transaction, and then this is true.</summary>
+    /// <summary>
+    /// Stores the unit's conclusion. The last unit ends the search in the same transaction, and then this is true.
+    /// </summary>
     public Task<bool> FinishAsync(DueUnit unit, UnitRecord record)
     {
         var json = StoredJson.Write(record);
@@ -97,7 +100,8 @@ internal sealed class UnitStore(Database database)
         $"SELECT record FROM units WHERE search_id = {search} ORDER BY number",
         row => row.TextOrNull(0) is { } json ? StoredJson.ReadUnit(json) : null));
 
-    private static Sql Unchanged(DueUnit unit) => $"search_id = {unit.Search} AND number = {unit.Number} AND revision = {unit.Revision}";
+    private static Sql Unchanged(DueUnit unit) =>
+        $"search_id = {unit.Search} AND number = {unit.Number} AND revision = {unit.Revision}";
 
     private static Sql LastToEnd(DueUnit unit) => $"""
         SELECT t.id FROM unit_trials l JOIN trials t ON t.id = l.trial_id
@@ -120,7 +124,8 @@ internal sealed class UnitStore(Database database)
             return $"Trials that the result needs have failed. Mend the cause, then use 'eegsearch retry'. {failure}";
         }
 
-        return await context.AnyAsync($"SELECT 1 FROM trials WHERE search_id = {search} AND NOT permuted AND predictions IS NOT NULL")
+        return await context.AnyAsync(
+            $"SELECT 1 FROM trials WHERE search_id = {search} AND NOT permuted AND predictions IS NOT NULL")
             ? null
             : "Every candidate diverged: its loss stopped being finite. Try a lower learning_rate, or scale the input.";
     }

@@ -53,7 +53,9 @@ internal static class Axis
     private static (double Low, double High) Ends(ValueRange range)
     {
         var margin = range.Whole ? 0.5 : 0;
-        return range.Log ? (Math.Log(range.Min - margin), Math.Log(range.Max + margin)) : (range.Min - margin, range.Max + margin);
+        return range.Log
+            ? (Math.Log(range.Min - margin), Math.Log(range.Max + margin))
+            : (range.Min - margin, range.Max + margin);
     }
 
     // A value that can be printed in a paper, and that the last bit of one machine's Exp does not change.

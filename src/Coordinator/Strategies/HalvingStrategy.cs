@@ -47,7 +47,8 @@ internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? min
         }
 
         var best =
-            latest.Where(finding => finding.Probe.IsPartial).MaxBy(finding => (finding.Probe.Length, finding.Score))?.Probe.Candidate;
+            latest.Where(finding => finding.Probe.IsPartial)
+                .MaxBy(finding => (finding.Probe.Length, finding.Score))?.Probe.Candidate;
         var candidates = latest.Select(finding => finding.Probe.Candidate).Where(each => each.Training == best?.Training);
         return [.. candidates.Select(candidate => new Probe(candidate))];
     }

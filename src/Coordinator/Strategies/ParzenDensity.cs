@@ -32,10 +32,12 @@ internal sealed class ParzenDensity
         // A bad result says little against another choice, so the best settings get tried with the choices that they lack.
         var choiceWidth = areGood ? GoodChoiceWidth : OtherChoiceWidth;
         _widths =
-            [.. _dimensions.Select((dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : choiceWidth)];
+            [.. _dimensions.Select(
+                (dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Axis.Cells(dimension)) : choiceWidth)];
         foreach (var (rank, candidate) in candidates.Index())
         {
-            var positions = _dimensions.Select(dimension => Axis.PositionOf(dimension, candidate.Params[dimension.Name])).ToList();
+            var positions = _dimensions.Select(dimension => Axis.PositionOf(dimension, candidate.Params[dimension.Name]))
+                .ToList();
             if (!positions.Contains(null) && candidate.Params.Entries.Count == positions.Count)
             {
                 double[] centre = [.. positions.Select(position => position!.Value)];

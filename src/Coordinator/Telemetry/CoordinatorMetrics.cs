@@ -23,7 +23,8 @@ internal sealed class CoordinatorMetrics : IDisposable
         _meter = new Meter(name.Value);
         _attempts = _meter.CreateCounter<long>("eegsearch.attempts", description: "Attempts that ended, by how");
         _expiries = _meter.CreateCounter<long>("eegsearch.lease_expiries", description: "Leases that ran out");
-        _retries = _meter.CreateCounter<long>("eegsearch.retries", description: "Trials queued again after a failure or a lost worker");
+        _retries = _meter.CreateCounter<long>(
+            "eegsearch.retries", description: "Trials queued again after a failure or a lost worker");
         _epochs = _meter.CreateCounter<long>("eegsearch.epochs", description: "Epochs that workers reported");
         _examples = _meter.CreateCounter<long>("eegsearch.examples", description: "Examples trained on in those epochs");
         _calls = _meter.CreateHistogram(
@@ -58,7 +59,8 @@ internal sealed class CoordinatorMetrics : IDisposable
         _examples.Add(Math.Max(epoch.Examples, 0));
     }
 
-    public void CallAnswered(string method, TimeSpan took) => _calls.Record(took.TotalSeconds, new KeyValuePair<string, object?>("method", method));
+    public void CallAnswered(string method, TimeSpan took) =>
+        _calls.Record(took.TotalSeconds, new KeyValuePair<string, object?>("method", method));
 
     public void Dispose() => _meter.Dispose();
 }

@@ -32,7 +32,8 @@ internal static partial class FilePattern
                 .. found.SelectMany(folder =>
                     part == AnyDepth ? Descend(folder, 0)
                     : regex is null ? [folder with { Path = Path.Combine(folder.Path, part) }]
-                    : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>()).Take(Limits.Files + 1),
+                    : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>())
+                        .Take(Limits.Files + 1),
             ];
             if (found.Count > Limits.Files)
             {
@@ -95,7 +96,8 @@ internal static partial class FilePattern
         // A placeholder that appears twice must mean the same both times.
         List<string> Names(string group, string? earlier) =>
         [
-            .. match.Groups[group].Captures.Select(capture => GroupNames.Normalize(capture.Value)).Prepend(earlier).OfType<string>()
+            .. match.Groups[group].Captures.Select(capture => GroupNames.Normalize(capture.Value)).Prepend(earlier)
+            .OfType<string>()
                 .Distinct(StringComparer.OrdinalIgnoreCase),
         ];
     }

@@ -32,7 +32,8 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     }
 
     /// <summary>False where the file was there already. It takes its name only once its checksum is right.</summary>
-    public async Task<bool> FetchAsync(string name, string path, string hash, Action<int> received, CancellationToken cancellation)
+    public async Task<bool> FetchAsync(
+        string name, string path, string hash, Action<int> received, CancellationToken cancellation)
     {
         if (File.Exists(path) && await MatchesAsync(path, hash, cancellation))
         {
@@ -61,7 +62,8 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     private static async Task<bool> MatchesAsync(string path, string hash, CancellationToken cancellation)
     {
         await using var file = File.OpenRead(path);
-        return Convert.ToHexString(await SHA256.HashDataAsync(file, cancellation)).Equals(hash, StringComparison.OrdinalIgnoreCase);
+        return Convert.ToHexString(await SHA256.HashDataAsync(file, cancellation))
+            .Equals(hash, StringComparison.OrdinalIgnoreCase);
     }
 
     private async Task TransferAsync(string name, string partial, Action<int> received, CancellationToken cancellation)

@@ -99,7 +99,8 @@ internal sealed class ArrayRecording(
 
         var (subjects, sessions, runs) =
             (Groups(count, "subject", "subjects"), Groups(count, "session", "sessions"), Groups(count, "run", "runs"));
-        string[] own = [.. labels?.Select(label => label == "NaN" ? string.Empty : label) ?? Enumerable.Repeat(string.Empty, count)];
+        string[] own =
+            [.. labels?.Select(label => label == "NaN" ? string.Empty : label) ?? Enumerable.Repeat(string.Empty, count)];
         var given = own.Where(label => label.Length > 0).Distinct().ToList();
 
         // 'classes' either names the numbers from 0, or lists the labels themselves in order.
@@ -161,7 +162,8 @@ internal sealed class ArrayRecording(
     {
         null => null,
         { Number: { } number } when double.IsFinite(number) => number,
-        var found => throw new InputException(path, $"'{NameOf(names)}' must be one finite number, but it is {found.Describe()}."),
+        var found =>
+            throw new InputException(path, $"'{NameOf(names)}' must be one finite number, but it is {found.Describe()}."),
     };
 
     private Variable? Find(params string[] names) => NameOf(names) is { } name ? variables[name] : null;

@@ -10,7 +10,9 @@ internal sealed record RecordSignal(
     string Name, string Unit, double Samples, NumberType Type, double DigitalMin, double DigitalMax, double PhysicalMin,
     double PhysicalMax);
 
-/// <summary>Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really has.</summary>
+/// <summary>
+/// Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really has.
+/// </summary>
 internal sealed class RecordLayout
 {
     // The triggers and the start of a new epoch, as MNE keeps them. The bits above report on the amplifier.
@@ -63,7 +65,9 @@ internal sealed class RecordLayout
 
     public IReadOnlyList<RecordField> Fields { get; }
 
-    /// <summary>BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header gives.</summary>
+    /// <summary>
+    /// BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header gives.
+    /// </summary>
     public static Calibration CalibrationOf(RecordSignal signal, Channel channel, ReadOptions options) =>
         IsBioSemiStatus(signal, channel)
             ? Calibration.None
@@ -81,7 +85,8 @@ internal sealed class RecordLayout
             throw _file.Damaged($"its header gives {recordSeconds} seconds as the length of a record");
         }
 
-        var channels = Channel.Disambiguate([.. taken.Select(index => Channel.Named(_signals[index].Name, _signals[index].Unit))]);
+        var channels = Channel.Disambiguate(
+            [.. taken.Select(index => Channel.Named(_signals[index].Name, _signals[index].Unit))]);
         var fields = taken.Zip(channels, (index, channel) => Fields[index] with
         {
             Calibration = Calibrate(_signals[index], channel, options),

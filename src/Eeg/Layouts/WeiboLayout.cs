@@ -58,6 +58,9 @@ internal static class WeiboLayout
     private static Marker Label(int number, double sample)
     {
         var name = _classes[number - 1];
-        return new Marker(name, sample) { Aliases = [Variable.Spell(number), number <= 2 ? name + "_hand" : name.Replace('-', '_')] };
+        return new Marker(name, sample)
+        {
+            Aliases = [Variable.Spell(number), number <= 2 ? name + "_hand" : name.Replace('-', '_')],
+        };
     }
 }

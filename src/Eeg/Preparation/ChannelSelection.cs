@@ -22,7 +22,8 @@ internal static class ChannelSelection
                 recording.Path, $"The file has no channel {Phrases.List(missing)}. {(remedy.Length > 0 ? remedy : advice)}");
         }
 
-        if (indices.Select(index => recording.Channels[index]).FirstOrDefault(channel => channel.OtherRate is not null) is { } slow)
+        if (indices.Select(index => recording.Channels[index])
+            .FirstOrDefault(channel => channel.OtherRate is not null) is { } slow)
         {
             throw new InputException(
                 recording.Path,

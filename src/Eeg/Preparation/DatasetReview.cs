@@ -33,7 +33,8 @@ internal static class DatasetReview
         FindRepeats(table, collected.Files, warnings);
     }
 
-    private static void FindLackingSubjects(DatasetSpec spec, DatasetTable table, SegmentCollector collected, WarningList warnings)
+    private static void FindLackingSubjects(
+        DatasetSpec spec, DatasetTable table, SegmentCollector collected, WarningList warnings)
     {
         var bySubject = table.Segments.ToLookup(segment => segment.Subject, StringComparer.OrdinalIgnoreCase);
         var expected = table.Subjects().Concat(collected.Dropped.Select(segment => segment.Subject))

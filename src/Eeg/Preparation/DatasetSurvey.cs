@@ -101,7 +101,9 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             _chains[recording.Rate] = chain = new FilterChain(spec.Filters, recording.Rate, recording.Path);
         }
 
-        var remedy = spec.Channels is null ? $"{_first} has them; list those that all files share under 'channels'." : string.Empty;
+        var remedy = spec.Channels is null
+            ? $"{_first} has them; list those that all files share under 'channels'."
+            : string.Empty;
         return new SegmentCutter(
             recording, ChannelSelection.Find(recording, Channels, remedy), chain, spec.Segment ?? recording.UsualSegment);
     }

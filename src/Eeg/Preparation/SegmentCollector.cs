@@ -148,7 +148,8 @@ internal sealed class SegmentCollector(
         if (slips.Count > 0)
         {
             var labels = Phrases.List(slips.Select(marker => marker.Label));
-            warnings.Add(source.Name, $"Events {labels} are left out, though they look like a class. If they are, list them too.");
+            warnings.Add(
+                source.Name, $"Events {labels} are left out, though they look like a class. If they are, list them too.");
         }
 
         Name(cutter.FlatRows, "Flat channels, which never change");

@@ -22,7 +22,8 @@ internal sealed class WarningList
         {
             [] => entry.Key,
             { Count: <= MostFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
-            var files => $"{string.Join(", ", files.Take(MostFilesNamed))} and {files.Count - MostFilesNamed:N0} more: {entry.Key}",
+            var files =>
+                $"{string.Join(", ", files.Take(MostFilesNamed))} and {files.Count - MostFilesNamed:N0} more: {entry.Key}",
         });
         return _files.Count > MostShown ? [.. lines, $"There are {_files.Count - MostShown:N0} more warnings."] : [.. lines];
     }

@@ -86,7 +86,8 @@ internal sealed class Resampler
             if (to > from)
             {
                 ApplyToRun(
-                    input.Slice(start, count), (from * Down) - ((long)start * Up), output[(int)(from - first)..(int)(to - first)]);
+                    input.Slice(start, count), (from * Down) - ((long)start * Up),
+                    output[(int)(from - first)..(int)(to - first)]);
             }
         }
     }

@@ -79,7 +79,8 @@ internal sealed class SimulatedHead
         }
     }
 
-    private static double Between(SeededRandom random, double least, double most) => least + ((most - least) * random.NextDouble());
+    private static double Between(SeededRandom random, double least, double most) =>
+        least + ((most - least) * random.NextDouble());
 
     // Of variance 1. Filtering makes it Gaussian, at a fraction of the cost of drawing it so.
     private static double White(SeededRandom random) => (random.NextDouble() - 0.5) * 3.4641016151377544;

@@ -5,7 +5,9 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.Eeg.Simulation;
 
-/// <summary>Makes up one subject's motor imagery. It depends on the seed and the subject's name, and on no other subject.</summary>
+/// <summary>
+/// Makes up one subject's motor imagery. It depends on the seed and the subject's name, and on no other subject.
+/// </summary>
 internal sealed class Simulator : SampleSource
 {
     private const double UsualSeconds = 2;
@@ -65,7 +67,8 @@ internal sealed class Simulator : SampleSource
                 _current = _current.Length > 0 ? _current : new float[_spec.Channels.Count * _length];
                 var (label, session, _) = _segments[_currentSegment];
                 _head.Value.Record(
-                    label, SeededRandom.For(_seed, $"session {session}"), SeededRandom.For(_seed, $"segment {segment}"), _current);
+                    label, SeededRandom.For(_seed, $"session {session}"), SeededRandom.For(_seed, $"segment {segment}"),
+                    _current);
             }
 
             var taken = (int)Math.Min(count - done, _length - first);

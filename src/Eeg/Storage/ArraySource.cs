@@ -107,7 +107,8 @@ internal sealed class ArraySource : SampleSource
         {
             var taken = Math.Min(step, values.Length - done);
             _array.Bytes.Read(
-                _array.Offset + (element * Size) + (done * strideBytes), chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size));
+                _array.Offset + (element * Size) + (done * strideBytes),
+                chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size));
             _array.Type.Decode(chunk, (int)Math.Min(strideBytes, ChunkBytes), calibration, values.Slice(done, taken));
         }
 

@@ -2,7 +2,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Storage;
 
-/// <summary>Bytes to read at any position. Reading beyond them is bad input, so no parser can trust a length by mistake.</summary>
+/// <summary>
+/// Bytes to read at any position. Reading beyond them is bad input, so no parser can trust a length by mistake.
+/// </summary>
 internal sealed class ByteSource : IDisposable
 {
     private const int MostHeld = 2 << 20;

@@ -69,7 +69,8 @@ internal sealed class RecordSource(
         for (var offset = field.Offset; !values.IsEmpty; offset += recordBytes)
         {
             var taken = Math.Min(values.Length, samplesInRecord - skipped);
-            field.Type.Decode(chunk[(offset + (skipped * field.Type.Size))..], field.Type.Size, field.Calibration, values[..taken]);
+            field.Type.Decode(
+                chunk[(offset + (skipped * field.Type.Size))..], field.Type.Size, field.Calibration, values[..taken]);
             values = values[taken..];
             skipped = 0;
         }

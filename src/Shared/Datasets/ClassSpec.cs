@@ -8,7 +8,9 @@ public sealed record ClassSpec(string Name, IReadOnlyList<string> Labels)
 {
     public const int MostClasses = 1000;
 
-    /// <summary>Equal for two spellings of a label: <c>S  1</c> and <c>S1</c>, or <c>1.0</c> and <c>01</c>. Case matters.</summary>
+    /// <summary>
+    /// Equal for two spellings of a label: <c>S  1</c> and <c>S1</c>, or <c>1.0</c> and <c>01</c>. Case matters.
+    /// </summary>
     public static string Key(string label)
     {
         var key = string.Concat(label.Where(letter => !char.IsWhiteSpace(letter)));
@@ -35,7 +37,8 @@ public sealed record ClassSpec(string Name, IReadOnlyList<string> Labels)
         {
             if (shared.Count() > 1)
             {
-                field.Errors.Add(field.Place, $"Label '{shared.First()}' stands for more than one class. Give each class its own.");
+                field.Errors.Add(
+                    field.Place, $"Label '{shared.First()}' stands for more than one class. Give each class its own.");
             }
         }
 

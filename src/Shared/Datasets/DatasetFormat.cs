@@ -29,7 +29,8 @@ public static class DatasetFormat
         var version = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(Magic.Length));
         if (version > Version)
         {
-            throw new InputException(source, $"The dataset has format version {version}, and this release reads {Version}. Upgrade EegSearch.");
+            throw new InputException(
+                source, $"The dataset has format version {version}, and this release reads {Version}. Upgrade EegSearch.");
         }
 
         var tableBytes = BinaryPrimitives.ReadInt64LittleEndian(await read(length - sizeof(long), sizeof(long)));
@@ -39,7 +40,8 @@ public static class DatasetFormat
             : null;
         return table is not null && Fits(table, signalBytes)
             ? table
-            : throw new InputException(source, "The dataset is damaged: its table does not describe its signals. Prepare it again.");
+            : throw new InputException(
+                source, "The dataset is damaged: its table does not describe its signals. Prepare it again.");
     }
 
     internal static void WriteHeader(Stream stream)

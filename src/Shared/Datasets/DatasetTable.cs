@@ -25,5 +25,6 @@ public sealed record DatasetTable(
     public SignalShape Shape => new(Channels.Count, Samples, Classes.Count, Rate);
 
     /// <summary>Each subject once, numbers in numeric order.</summary>
-    public IReadOnlyList<string> Subjects() => [.. Segments.Select(segment => segment.Subject).Distinct().Order(GroupNames.Order)];
+    public IReadOnlyList<string> Subjects() =>
+        [.. Segments.Select(segment => segment.Subject).Distinct().Order(GroupNames.Order)];
 }

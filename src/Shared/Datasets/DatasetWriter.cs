@@ -32,7 +32,8 @@ public sealed class DatasetWriter : IDisposable
         var bytes = MemoryMarshal.AsBytes(signals);
         _stream.Write(bytes);
         var digest = Convert.ToHexStringLower(SHA256.HashData(bytes), 0, DigestBytes);
-        _segments.Add(new Segment(label, GroupNames.Normalize(subject), GroupNames.Normalize(session), GroupNames.Normalize(run), digest));
+        _segments.Add(
+            new Segment(label, GroupNames.Normalize(subject), GroupNames.Normalize(session), GroupNames.Normalize(run), digest));
         return _segments[^1];
     }
 

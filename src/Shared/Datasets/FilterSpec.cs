@@ -2,7 +2,9 @@ using EegSearch.Shared.Documents;
 
 namespace EegSearch.Shared.Datasets;
 
-/// <summary>What is done to a recording before it is cut, in this order: notches, Butterworth filter, resampling. In Hz.</summary>
+/// <summary>
+/// What is done to a recording before it is cut, in this order: notches, Butterworth filter, resampling. In Hz.
+/// </summary>
 public sealed record FilterSpec
 {
     public const int DefaultOrder = 4;

@@ -15,7 +15,8 @@ public sealed record SimulationSpec
     // Ordered so that any first few cover the motor strip.
     private static readonly string[] _channels =
     [
-        "C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "Pz", "Fz", "C1", "C2", "C5", "C6", "FC1", "FC2", "FCz", "CP1", "CP2", "CPz",
+        "C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "Pz", "Fz", "C1", "C2", "C5", "C6", "FC1", "FC2", "FCz", "CP1", "CP2",
+        "CPz",
         "P1", "P2", "POz",
     ];
 

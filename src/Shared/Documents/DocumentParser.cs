@@ -25,7 +25,8 @@ public sealed class DocumentParser
     }
 
     /// <summary>Throws on broken syntax. Errors after which reading can go on are added to the list.</summary>
-    public static Node Parse(string text, string source, ErrorList errors) => Parse(text, line => new Place(source, line), errors);
+    public static Node Parse(string text, string source, ErrorList errors) =>
+        Parse(text, line => new Place(source, line), errors);
 
     internal static Node Parse(string text, Func<int, Place> placeOfLine, ErrorList errors)
     {
@@ -47,7 +48,8 @@ public sealed class DocumentParser
         {
             throw new InputException(
                 placeOfLine((int)error.Start.Line),
-                $"This is not valid YAML or JSON: {error.Message.TrimEnd('.')}. Check brackets, quotes and indentation (spaces, not tabs).");
+                $"This is not valid YAML or JSON: {error.Message.TrimEnd('.')}. "
+                + "Check brackets, quotes and indentation (spaces, not tabs).");
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {
@@ -140,7 +142,9 @@ public sealed class DocumentParser
             var value = ReadNode(depth + 1);
             if (key is not ScalarNode name)
             {
-                _errors.Add(key.Place, $"A key must be a plain name, not {key.Describe()}. Put text that starts with a bracket in quotes.");
+                _errors.Add(
+                    key.Place,
+                    $"A key must be a plain name, not {key.Describe()}. Put text that starts with a bracket in quotes.");
             }
             else if (name is { Text: "<<", Quoted: false })
             {
@@ -175,7 +179,8 @@ public sealed class DocumentParser
         _nodes += nodes;
         if (_nodes > MostNodes)
         {
-            throw new InputException(place, $"With its aliases written out, it holds more than the limit of {MostNodes:N0} values.");
+            throw new InputException(
+                place, $"With its aliases written out, it holds more than the limit of {MostNodes:N0} values.");
         }
     }
 }

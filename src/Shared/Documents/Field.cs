@@ -12,7 +12,8 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
     public Place Place => Node.Place;
 
     /// <summary>The items of a list, or the value itself where it is not one.</summary>
-    public IReadOnlyList<Field> Items => Node is SequenceNode list ? [.. list.Items.Select(item => this with { Node = item })] : [this];
+    public IReadOnlyList<Field> Items =>
+        Node is SequenceNode list ? [.. list.Items.Select(item => this with { Node = item })] : [this];
 
     public void Refuse(string expected) => Errors.Add(Place, $"'{Key}' must be {expected}, not {Node.Describe()}.");
 
@@ -118,7 +119,8 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
                 continue;
             }
 
-            labels.AddRange(Enumerable.Range(first, last - first + 1).Select(number => number.ToString(CultureInfo.InvariantCulture)));
+            labels.AddRange(
+                Enumerable.Range(first, last - first + 1).Select(number => number.ToString(CultureInfo.InvariantCulture)));
         }
 
         if (Items.Count == 0)

@@ -42,13 +42,15 @@ internal static class Overrides
         null or ScalarNode { IsNull: true } => SetKey(new MappingNode(place, []), path, value, place),
         MappingNode mapping => SetKey(mapping, path, value, place),
         SequenceNode list => SetItems(list, path, value, place),
-        _ => throw new InputException(place, $"'{path[0]}' cannot be set inside {node.Describe()}, which is not a block of keys."),
+        _ => throw new InputException(
+            place, $"'{path[0]}' cannot be set inside {node.Describe()}, which is not a block of keys."),
     };
 
     private static MappingNode SetKey(MappingNode mapping, string[] path, Node value, Place place)
     {
         // A name that the user chose may itself hold dots.
-        var parts = Enumerable.Range(1, path.Length).FirstOrDefault(count => mapping[string.Join('.', path[..count])] is not null, 1);
+        var parts = Enumerable.Range(1, path.Length)
+            .FirstOrDefault(count => mapping[string.Join('.', path[..count])] is not null, 1);
         var key = string.Join('.', path[..parts]);
         if (parts == path.Length && value is ScalarNode { IsNull: true })
         {

@@ -15,7 +15,9 @@ public static class Spelling
         }
 
         var more = names.Count > MostListed ? ", ..." : ".";
-        return names.Count == 0 ? "There are none to choose from." : $"Choose from: {string.Join(", ", names.Take(MostListed))}{more}";
+        return names.Count == 0
+            ? "There are none to choose from."
+            : $"Choose from: {string.Join(", ", names.Take(MostListed))}{more}";
     }
 
     public static string? Closest(string given, IEnumerable<string> known)
@@ -31,7 +33,8 @@ public static class Spelling
             .FirstOrDefault();
     }
 
-    private static string Fold(string name) => string.Concat(name.Where(letter => letter is not ('-' or '_' or ' '))).ToLowerInvariant();
+    private static string Fold(string name) =>
+        string.Concat(name.Where(letter => letter is not ('-' or '_' or ' '))).ToLowerInvariant();
 
     // Edit distance in which swapping two neighbours is one edit.
     private static int Distance(string left, string right)

@@ -28,7 +28,8 @@ public static class TextFile
             bytes.Write(chunk, 0, count);
             if (bytes.Length > mostBytes)
             {
-                throw new InputException(path, $"The file is longer than the limit of {mostBytes:N0} bytes. Is it the right one?");
+                throw new InputException(
+                    path, $"The file is longer than the limit of {mostBytes:N0} bytes. Is it the right one?");
             }
         }
 

@@ -37,11 +37,13 @@ public sealed class FbcspLdaDefinition : ModelDefinition
     public static Parameter<int> Bins { get; } =
         Parameter.Integer("bins", "Equal-frequency bins over which mutual information is counted", 4, least: 2, most: 1000);
 
-    public static Parameter<int> Features { get; } = Parameter.Integer("features", "How many of the most informative features are kept", 8);
+    public static Parameter<int> Features { get; } = Parameter.Integer(
+        "features", "How many of the most informative features are kept", 8);
 
     public override string Name => "fbcsp-lda";
 
-    public override string Summary => "Filter-bank common spatial patterns with shrinkage LDA (Cooney, Korik, Folli and Coyle 2020)";
+    public override string Summary =>
+        "Filter-bank common spatial patterns with shrinkage LDA (Cooney, Korik, Folli and Coyle 2020)";
 
     public override IReadOnlyList<Parameter> Parameters { get; } = [Bands, FilterPairs, Bins, Features, .. InputParameters.All];
 
@@ -74,7 +76,8 @@ public sealed class FbcspLdaDefinition : ModelDefinition
 
     private static Value? ReadBands(Field field)
     {
-        var bands = field.Items.Select(item => item.Node is ScalarNode scalar ? Band.Parse(scalar.Text) : null).Distinct().ToList();
+        var bands = field.Items.Select(item => item.Node is ScalarNode scalar ? Band.Parse(scalar.Text) : null).Distinct()
+            .ToList();
         if (bands.Count is 0 or > MostBands || bands.Contains(null))
         {
             field.Refuse($"up to {MostBands} bands in hertz, each above 0 and rising, such as [8-12, 12-30]");

@@ -21,13 +21,15 @@ public sealed record InputLayout(IReadOnlyList<int> Channels, int Start, int Win
         var (start, end) = (Samples(crop.Start), Samples(crop.End));
         if (end > table.Samples || end <= start)
         {
-            throw new InputException($"'crop' [{crop.Start}, {crop.End}] must hold a sample and lie within the segment's {seconds:0.###} s.");
+            throw new InputException(
+                $"'crop' [{crop.Start}, {crop.End}] must hold a sample and lie within the segment's {seconds:0.###} s.");
         }
 
         var window = settings.Get(InputParameters.Window) is > 0 and var length ? Samples(length) : end - start;
         if (window < 1 || window > end - start)
         {
-            throw new InputException($"'window' must be from one sample to the {(end - start) / table.Rate:0.###} s that it is cut from.");
+            throw new InputException(
+                $"'window' must be from one sample to the {(end - start) / table.Rate:0.###} s that it is cut from.");
         }
 
         var stride = settings.Get(InputParameters.Stride) is > 0 and var step ? Samples(step) : window;

@@ -41,7 +41,9 @@ public static class InputParameters
     public static Parameter<TimeRange?> Crop { get; } = new(
         "crop", "The part of each segment to use, in seconds from its start", "[start, end], all", ValueShape.List, Everything,
         ReadCrop,
-        value => value is Value.Sequence { Items: [Value.Number start, Value.Number end] } ? new TimeRange(start.Content, end.Content) : null);
+        value => value is Value.Sequence { Items: [Value.Number start, Value.Number end] }
+            ? new TimeRange(start.Content, end.Content)
+            : null);
 
     public static Parameter<IReadOnlyList<string>?> Channels { get; } = new(
         "channels", "The channels to use", "[names], all", ValueShape.List, Everything,
@@ -91,7 +93,8 @@ public static class InputParameters
             return Everything;
         }
 
-        if (field.Node is SequenceNode { Items: [ScalarNode { Number: >= 0 and { } start }, ScalarNode { Number: { } end }] } && end > start)
+        if (field.Node is SequenceNode { Items: [ScalarNode { Number: >= 0 and { } start }, ScalarNode { Number: { } end }] }
+            && end > start)
         {
             return Value.ListOf(start, end);
         }

@@ -35,13 +35,17 @@ public abstract class ModelDefinition
         .. Parameters.Select(parameter => new Setting(parameter.Name, candidate[parameter.Name] ?? parameter.Default)),
     ]));
 
-    /// <summary>Caps resolved settings at what examples of this shape allow, so that those beyond the cap share a trial.</summary>
+    /// <summary>
+    /// Caps resolved settings at what examples of this shape allow, so that those beyond the cap share a trial.
+    /// </summary>
     public virtual Settings FitTo(Settings settings, SignalShape example) => settings;
 
     /// <summary>Why resolved settings cannot train on examples of this shape, with the remedy; or null.</summary>
     public abstract string? Problem(Settings settings, SignalShape example);
 
-    /// <summary>Roughly how many multiplications one example takes for each step of <see cref="Length"/>. It only orders the queue.</summary>
+    /// <summary>
+    /// Roughly how many multiplications one example takes for each step of <see cref="Length"/>. It only orders the queue.
+    /// </summary>
     public abstract double Cost(Settings settings, SignalShape example);
 
     /// <summary>Rewrites settings that train exactly as other settings do to those others.</summary>

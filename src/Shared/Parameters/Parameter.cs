@@ -18,7 +18,8 @@ public enum ValueShape
 }
 
 /// <summary>One setting of a model or of its training: its name, default and what it accepts.</summary>
-public abstract record Parameter(string Name, string Summary, string Accepts, ValueShape Shape, Value Default, Func<Field, Value?> Read)
+public abstract record Parameter(
+    string Name, string Summary, string Accepts, ValueShape Shape, Value Default, Func<Field, Value?> Read)
 {
     public static Parameter<int> Integer(string name, string summary, int fallback, int least = 1, int most = 100_000) => new(
         name, summary, $"{least} to {most}", ValueShape.Integer, fallback,

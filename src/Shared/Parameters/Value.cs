@@ -4,7 +4,9 @@ using System.Text.Json.Serialization;
 
 namespace EegSearch.Shared.Parameters;
 
-/// <summary>A parameter's value: a number, text, a flag or a list of those. Equal values are equal however they were spelled.</summary>
+/// <summary>
+/// A parameter's value: a number, text, a flag or a list of those. Equal values are equal however they were spelled.
+/// </summary>
 [JsonConverter(typeof(ValueConverter))]
 public abstract record Value
 {

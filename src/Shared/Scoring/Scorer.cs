@@ -26,7 +26,9 @@ public static class Scorer
         _ => scores.RocAuc,
     };
 
-    /// <summary>All scores. The loss is cross-entropy whatever was trained on, so that candidates can be compared by it.</summary>
+    /// <summary>
+    /// All scores. The loss is cross-entropy whatever was trained on, so that candidates can be compared by it.
+    /// </summary>
     public static Scores Score(ReadOnlySpan<float> probabilities, IReadOnlyList<int> labels, int classes)
     {
         var confusion = new ConfusionMatrix(classes);

@@ -48,7 +48,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var select = Key("select", ProtocolKind.NestedCv)?.Choice<SelectMode>();
         if (select is not null && spec.Train == TrainMode.Pooled)
         {
-            Refuse("select", "'select' says whether the subjects' own models share a selection. Add 'train: per-subject', or remove it.");
+            Refuse("select",
+                "'select' says whether the subjects' own models share a selection. Add 'train: per-subject', or remove it.");
         }
 
         return spec with
@@ -81,7 +82,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         };
         if (spec.Validation.Fraction + spec.Test.Fraction >= 1)
         {
-            Refuse("test", $"'validation' ({spec.Validation.Fraction}) and 'test' ({spec.Test.Fraction}) leave nothing to train on.");
+            Refuse("test",
+                $"'validation' ({spec.Validation.Fraction}) and 'test' ({spec.Test.Fraction}) leave nothing to train on.");
         }
 
         if (spec.Train == TrainMode.PerSubject && (spec.Validation.By == SplitBy.Subject || spec.Test.By == SplitBy.Subject))
@@ -99,7 +101,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var confirmOn = ReadDatasetNames("confirm_on");
         if (selectOn.Intersect(confirmOn).FirstOrDefault() is { } both)
         {
-            Refuse("confirm_on", $"'{both}' is also in 'select_on', so its test segments would steer the selection. Confirm on other data.");
+            Refuse("confirm_on",
+                $"'{both}' is also in 'select_on', so its test segments would steer the selection. Confirm on other data.");
         }
 
         var baseline = Key("baseline", ProtocolKind.TwoStage) is { } field ? SpaceReader.ReadCandidate(field) : null;
@@ -110,10 +113,12 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
     private Settings WithCommonSettings(Settings baseline)
     {
         var own = ModelCatalog.Of(baseline).Parameters.Select(parameter => parameter.Name);
-        var common = TrainingParameters.All.Concat(InputParameters.All).Select(parameter => parameter.Name).Intersect(own).ToList();
+        var common = TrainingParameters.All.Concat(InputParameters.All).Select(parameter => parameter.Name).Intersect(own)
+            .ToList();
         return (space?.Blocks is [var first, ..] ? first.Dimensions : [])
             .Where(dimension => common.Contains(dimension.Name) && baseline[dimension.Name] is null)
-            .Where(dimension => space!.Blocks.All(each => each[dimension.Name]?.Values is [var only] && only == dimension.Values[0]))
+            .Where(dimension =>
+                space!.Blocks.All(each => each[dimension.Name]?.Values is [var only] && only == dimension.Values[0]))
             .Aggregate(baseline, (settings, dimension) => settings.With(dimension.Name, dimension.Values[0]));
     }
 

@@ -35,7 +35,9 @@ public enum SelectMode
     Shared,
 }
 
-/// <summary>A validation or test part: a fraction, or else named subjects, sessions or runs (by default, of what is split by).</summary>
+/// <summary>
+/// A validation or test part: a fraction, or else named subjects, sessions or runs (by default, of what is split by).
+/// </summary>
 public sealed record PartSpec(double? Fraction, SplitBy? By, IReadOnlyList<string> Names);
 
 public sealed record ProtocolSpec

@@ -28,7 +28,9 @@ public static class SearchFile
             : new SearchSource(path, text, overrides) { Warning = guessed ? EncodingWarning(path, text) : null };
     }
 
-    /// <summary>A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.</summary>
+    /// <summary>
+    /// A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.
+    /// </summary>
     public static SearchSpec Parse(SearchSource source)
     {
         var errors = new ErrorList();
@@ -56,7 +58,8 @@ public static class SearchFile
     {
         if (block["version"] is { } version && version.Integer(1) > Version)
         {
-            throw new InputException(version.Place, $"This release reads search files up to version {Version}. Upgrade EegSearch.");
+            throw new InputException(
+                version.Place, $"This release reads search files up to version {Version}. Upgrade EegSearch.");
         }
 
         var name = block["name"] is { } named ? CheckName(named.Text(), named.Place, block.Errors) : NameOf(source.FileName);
@@ -87,7 +90,8 @@ public static class SearchFile
     private static string EncodingWarning(string path, string text)
     {
         var line = text.AsSpan(0, text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F')).Count('\n') + 1;
-        return $"{Path.GetFileName(path)}:{line}: The file is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.";
+        return $"{Path.GetFileName(path)}:{line}: The file is not UTF-8, and was read as Windows-1252. "
+            + "If names look wrong, save it as UTF-8.";
     }
 
     // 'protocol: holdout' is short for 'protocol: {kind: holdout}', and likewise for 'strategy'.
@@ -146,7 +150,8 @@ public static class SearchFile
             is { Length: > 0 } stem ? stem : "search";
 
     private static ulong ReadSeed(Field field) =>
-        field.Node is ScalarNode scalar && ulong.TryParse(scalar.Text, NumberStyles.None, CultureInfo.InvariantCulture, out var seed)
+        field.Node is ScalarNode scalar
+            && ulong.TryParse(scalar.Text, NumberStyles.None, CultureInfo.InvariantCulture, out var seed)
             ? seed
             : (ulong)(field.Integer(least: 0) ?? 0);
 

@@ -3,10 +3,14 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Searches;
 
-/// <summary>The blocks of a search file's <c>space</c>, whose candidates are joined. There are none in a file of datasets alone.</summary>
+/// <summary>
+/// The blocks of a search file's <c>space</c>, whose candidates are joined. There are none in a file of datasets alone.
+/// </summary>
 public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
 {
-    /// <summary>The parameters that tell one model's candidates apart, and the model if there are several. In the order written.</summary>
+    /// <summary>
+    /// The parameters that tell one model's candidates apart, and the model if there are several. In the order written.
+    /// </summary>
     public required IReadOnlyList<string> Searched { get; init; }
 
     /// <summary>Where it was written, or the file where it is missing.</summary>

@@ -91,7 +91,8 @@ internal static class SpaceReader
         }
 
         string[] known = [.. ModelCatalog.All.Select(model => model.Name)];
-        var names = new Field(ModelDefinition.Key, node, field.Errors).Items.Select(item => item.Choice(known)).Distinct().ToList();
+        var names = new Field(ModelDefinition.Key, node, field.Errors).Items.Select(item => item.Choice(known)).Distinct()
+            .ToList();
         return names.Contains(null) ? null : [.. names.Select(name => ModelCatalog.Find(name!)!)];
     }
 
@@ -195,5 +196,6 @@ internal static class SpaceReader
     }
 
     private static bool Varies(IEnumerable<SpaceBlock> blocks, string name) => blocks.Any(block => block[name]?.Range is not null)
-        || blocks.SelectMany<SpaceBlock, Value?>(block => block[name]?.Values ?? (IEnumerable<Value?>)[null]).Distinct().Count() > 1;
+        || blocks.SelectMany<SpaceBlock, Value?>(block => block[name]?.Values ?? (IEnumerable<Value?>)[null]).Distinct()
+            .Count() > 1;
 }

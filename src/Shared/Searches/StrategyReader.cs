@@ -14,7 +14,8 @@ internal static class StrategyReader
         spec = spec with
         {
             Budget =
-                Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget) ?? (spec.Samples ? DefaultBudget : 0),
+                Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget)
+                    ?? (spec.Samples ? DefaultBudget : 0),
             Batch = Key("batch", kind == StrategyKind.Tpe, "tpe")?.Integer(1, SearchLimits.Budget) ?? spec.Batch,
             Factor = Key("factor", kind == StrategyKind.Halving, "halving")?.Integer(2, 100) ?? spec.Factor,
             MinEpochs = Key("min_epochs", kind == StrategyKind.Halving, "halving")?.Integer(1, 20_000),

@@ -6,7 +6,9 @@ using EegSearch.Training.Saving;
 
 namespace EegSearch.Training.Classical;
 
-/// <summary>A classical model as the arrays of a saved model. Reading checks every index, since the file may come from anyone.</summary>
+/// <summary>
+/// A classical model as the arrays of a saved model. Reading checks every index, since the file may come from anyone.
+/// </summary>
 internal static class ClassicalArrays
 {
     public static IEnumerable<StoredArray> Of(ClassicalModel model) => model.Classifier switch
@@ -104,7 +106,8 @@ internal static class ClassicalArrays
             saved.Settings,
             [.. filters.Select((weights, index) => new SpatialFilter(bands[index], pairs[index], weights))],
             new LinearDiscriminant(
-                present, ReadMatrix(saved, "lda.weights", present.Length, bands.Length), saved.Doubles("lda.biases", present.Length)));
+                present, ReadMatrix(saved, "lda.weights", present.Length, bands.Length),
+                saved.Doubles("lda.biases", present.Length)));
     }
 
     private static int[] Indices(SavedModel saved, string name, int count) =>

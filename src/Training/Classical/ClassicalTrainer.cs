@@ -91,7 +91,8 @@ internal static class ClassicalTrainer
         ModelCatalog.Of(settings) switch
         {
             SvmDefinition =>
-                [SupportVectorMachine.Fit(data, KernelFunction.For(settings, data.Rows), settings.Get(SvmDefinition.Penalty), advanced)],
+                [SupportVectorMachine.Fit(
+                    data, KernelFunction.For(settings, data.Rows), settings.Get(SvmDefinition.Penalty), advanced)],
             RandomForestDefinition => GrowForest(settings, data, spec, advanced),
             _ => [LinearDiscriminant.Fit(data)],
         };

@@ -8,7 +8,9 @@ using Google.Protobuf;
 
 namespace EegSearch.Training.Classical;
 
-/// <summary>Keeps the features of the folds most recently used, by a hash of all that they depend on. It changes no result.</summary>
+/// <summary>
+/// Keeps the features of the folds most recently used, by a hash of all that they depend on. It changes no result.
+/// </summary>
 internal sealed class FeatureCache(long mostBytes)
 {
     private const int MostFolds = 1024;
@@ -32,7 +34,8 @@ internal sealed class FeatureCache(long mostBytes)
         hash.AppendData(Encoding.UTF8.GetBytes($"{settings.ToJson()} {seed} {table.Shape} {string.Join('\0', table.Channels)}"));
         foreach (var part in parts)
         {
-            hash.AppendData(Encoding.UTF8.GetBytes($"/{string.Join(',', part.Segments.Select(index => table.Segments[index].Digest))}/"));
+            hash.AppendData(
+                Encoding.UTF8.GetBytes($"/{string.Join(',', part.Segments.Select(index => table.Segments[index].Digest))}/"));
             hash.AppendData(part.ToByteArray());
         }
 
@@ -54,7 +57,8 @@ internal sealed class FeatureCache(long mostBytes)
         {
             _oldestFirst.Remove(key);
             _oldestFirst.Add(key, features);
-            while (_oldestFirst.Count > 1 && (_oldestFirst.Count > MostFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes))
+            while (_oldestFirst.Count > 1
+                && (_oldestFirst.Count > MostFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes))
             {
                 _oldestFirst.RemoveAt(0);
             }

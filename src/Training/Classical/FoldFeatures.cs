@@ -9,7 +9,9 @@ using EegSearch.Training.Input;
 
 namespace EegSearch.Training.Classical;
 
-/// <summary>The costly half of a classical trial, which the candidates on one fold have in common. Nothing changes it once made.</summary>
+/// <summary>
+/// The costly half of a classical trial, which the candidates on one fold have in common. Nothing changes it once made.
+/// </summary>
 /// <param name="Pipeline">Fitted on the training part.</param>
 /// <param name="Filters">Fitted on the training part, one for each feature. Wavelet energy has none.</param>
 /// <param name="Training">A row for each training example.</param>
@@ -39,7 +41,8 @@ internal sealed record FoldFeatures(
             .With(pairs.Name, (settings.Get(pairs) + PairsAtOnce - 1) / PairsAtOnce * PairsAtOnce);
     }
 
-    public static FoldFeatures Compute(Settings settings, MappedDataset dataset, Part train, Part validation, ulong seed, Action advanced)
+    public static FoldFeatures Compute(
+        Settings settings, MappedDataset dataset, Part train, Part validation, ulong seed, Action advanced)
     {
         var pipeline = InputPipeline.Fit(settings, dataset, train);
         var training = pipeline.Training(dataset, train);
@@ -70,17 +73,21 @@ internal sealed record FoldFeatures(
             ? new BandPower(new FilterBank(settings.Get(FbcspLdaDefinition.Bands), example), filters)
             : new WaveletEnergy(example.Samples, settings.Get(WaveletModelDefinition.Levels));
 
-    public static IEnumerable<double[]> Extract(IFeatureExtractor extractor, ExampleSet examples, Action advanced, ulong noiseSeed = 0) =>
+    public static IEnumerable<double[]> Extract(
+        IFeatureExtractor extractor, ExampleSet examples, Action advanced, ulong noiseSeed = 0) =>
         Read(examples, advanced, noiseSeed).Select(example => extractor.Extract(example));
 
-    /// <summary>The spatial filters within the first pairs that tell most about the training labels, and their features.</summary>
+    /// <summary>
+    /// The spatial filters within the first pairs that tell most about the training labels, and their features.
+    /// </summary>
     public FoldFeatures MostInformative(int pairs, int bins, int count)
     {
         var kept = MutualInformation.Best(
             Enumerable.Range(0, Filters.Count).Where(index => Filters[index].Pair < pairs), Training, bins, count);
         double[][] Keep(double[][] rows) => Array.ConvertAll(rows, row => Array.ConvertAll(kept, index => row[index]));
         return new FoldFeatures(
-            Pipeline, Array.ConvertAll(kept, index => Filters[index]), Training with { Rows = Keep(Training.Rows) }, Keep(Validation));
+            Pipeline, Array.ConvertAll(kept, index => Filters[index]), Training with { Rows = Keep(Training.Rows) },
+            Keep(Validation));
     }
 
     // Every example arrives in the same buffer.

@@ -12,7 +12,8 @@ public sealed record ModelInput(IReadOnlyList<string> Channels, double Rate, int
 public sealed record ModelScaler(string Kind, IReadOnlyList<float> Mean, IReadOnlyList<float> Deviation);
 
 /// <summary>Where a model came from. It has no fold when refitted on all the data, and no subject when pooled.</summary>
-public sealed record ModelSource(string Search, string Name, string Dataset, Settings Group, string? Subject, int? Fold, bool Leaky);
+public sealed record ModelSource(
+    string Search, string Name, string Dataset, Settings Group, string? Subject, int? Fold, bool Leaky);
 
 /// <summary>The contents of <c>model.json</c>.</summary>
 public sealed record ModelCard

@@ -49,7 +49,8 @@ public static class ModelFolder
             : throw new InputException(weightsPath, "The file is missing. Copy the whole folder, or export it again.");
         if (Hash(weights) != card.WeightsSha256)
         {
-            throw new InputException(weightsPath, $"The file is damaged, or belongs to another {CardName}. Copy or export both again.");
+            throw new InputException(
+                weightsPath, $"The file is damaged, or belongs to another {CardName}. Copy or export both again.");
         }
 
         // Channels and classes may be renamed in the card, to suit another laboratory's files.
@@ -58,7 +59,8 @@ public static class ModelFolder
             != new SignalShape(card.Input.Channels.Count, card.Input.Samples, card.Classes.Count, card.Input.Rate)
             || card.Input.Channels.Concat(card.Classes).Any(string.IsNullOrEmpty))
         {
-            throw new InputException(cardPath, "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again.");
+            throw new InputException(
+                cardPath, "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again.");
         }
 
         var preparation = DatasetSpec.Parse(card.Source.Dataset, card.Preparation.GetRawText(), $"{cardPath} (preparation)");
@@ -75,7 +77,8 @@ public static class ModelFolder
             Model = saved.Definition.Name,
             Params = written.Without(ModelDefinition.Key),
             Classes = table.Classes,
-            Input = new ModelInput([.. pipeline.Layout.Channels.Select(index => table.Channels[index])], table.Rate, table.Samples),
+            Input = new ModelInput(
+                [.. pipeline.Layout.Channels.Select(index => table.Channels[index])], table.Rate, table.Samples),
             Scaler = new ModelScaler(Names.Of(pipeline.Scaling), fitted ? pipeline.Mean : [], fitted ? pipeline.Deviation : []),
             Preparation = JsonElement.Parse(info.Preparation),
             Source = new ModelSource(info.Search, info.SearchName, info.Dataset, info.Group, info.Subject, info.Fold, info.Leaky),
@@ -101,12 +104,14 @@ public static class ModelFolder
         }
 
         var beneath = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = DeepestModel };
-        List<string> folders = [.. Directory.EnumerateFiles(path, CardName, beneath).Select(card => Path.GetDirectoryName(card)!).Order()];
+        List<string> folders =
+            [.. Directory.EnumerateFiles(path, CardName, beneath).Select(card => Path.GetDirectoryName(card)!).Order()];
         var more = folders.Count > MostChoicesShown ? $"\n  and {folders.Count - MostChoicesShown} more" : string.Empty;
         return folders switch
         {
             [var only] => only,
-            [] => throw new InputException(path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
+            [] => throw new InputException(
+                path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
             _ => throw new InputException(
                 path, $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MostChoicesShown))}{more}"),
         };

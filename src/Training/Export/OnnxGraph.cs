@@ -6,7 +6,9 @@ using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace EegSearch.Training.Export;
 
-/// <summary>An ONNX graph being written. Values are known by their names, and each method gives the name of what it adds.</summary>
+/// <summary>
+/// An ONNX graph being written. Values are known by their names, and each method gives the name of what it adds.
+/// </summary>
 internal sealed class OnnxGraph(string name)
 {
     // Old enough for every maintained runtime. From 18 on, ReduceMean takes its axes as an input.
@@ -23,7 +25,12 @@ internal sealed class OnnxGraph(string name)
     public static AttributeProto Integers(string name, params long[] values) =>
         new() { Name = name, Type = AttributeType.Ints, Ints = { values } };
 
-    public static AttributeProto Real(string name, double value) => new() { Name = name, Type = AttributeType.Float, F = (float)value };
+    public static AttributeProto Real(string name, double value) => new()
+    {
+        Name = name,
+        Type = AttributeType.Float,
+        F = (float)value,
+    };
 
     public static AttributeProto Text(string name, string value) =>
         new() { Name = name, Type = AttributeType.String, S = ByteString.CopyFromUtf8(value) };
@@ -49,7 +56,8 @@ internal sealed class OnnxGraph(string name)
     public string Add(string operation, IEnumerable<string> inputs, params AttributeProto[] attributes) =>
         AddWithOutputs(1, operation, inputs, attributes)[0];
 
-    public IList<string> AddWithOutputs(int count, string operation, IEnumerable<string> inputs, params AttributeProto[] attributes)
+    public IList<string> AddWithOutputs(
+        int count, string operation, IEnumerable<string> inputs, params AttributeProto[] attributes)
     {
         var node = new NodeProto { Name = $"{Scope}/{operation}_{_graph.Node.Count}", OpType = operation, Input = { inputs } };
         node.Attribute.Add(attributes);

@@ -32,7 +32,9 @@ internal sealed class OnnxLayers(OnnxGraph graph, Func<string, float[]> weightsO
                 "Conv",
                 [input, .. Weights(placed)],
                 Integers("kernel_shape", convolution.Kernel.Height, convolution.Kernel.Width),
-                Integers("pads", convolution.Padding.Top, convolution.Padding.Left, convolution.Padding.Bottom, convolution.Padding.Right),
+                Integers(
+                    "pads", convolution.Padding.Top, convolution.Padding.Left, convolution.Padding.Bottom,
+                    convolution.Padding.Right),
                 Integer("group", convolution.Depthwise ? placed.Input.Planes : 1)),
             Norm norm => graph.Add("BatchNormalization", [input, .. Weights(placed)], Real("epsilon", norm.Epsilon)),
             Activate { Function: Activation.Elu } => graph.Add("Elu", [input]),

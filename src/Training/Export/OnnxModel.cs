@@ -5,7 +5,9 @@ using static EegSearch.Training.Export.OnnxGraph;
 
 namespace EegSearch.Training.Export;
 
-/// <summary>A network as ONNX, with its windows and scaling inside: prepared segments go in, and their probabilities come out.</summary>
+/// <summary>
+/// A network as ONNX, with its windows and scaling inside: prepared segments go in, and their probabilities come out.
+/// </summary>
 internal static class OnnxModel
 {
     public const string InputName = "segments";
@@ -18,13 +20,15 @@ internal static class OnnxModel
         var segments = graph.Input(
             InputName, "Prepared segments in microvolts: batch x channels x samples", layout.Channels.Count, table.Samples);
         var examples = Scale(graph, Cut(graph, segments, model.Pipeline), model.Pipeline);
-        var logits = new OnnxLayers(graph, name => model.Floats(name)).Logits(definition.Build(model.Settings, layout.Example), examples);
+        var logits = new OnnxLayers(graph, name => model.Floats(name))
+            .Logits(definition.Build(model.Settings, layout.Example), examples);
 
         graph.Scope = "output";
         var probabilities = graph.Add("Softmax", [logits], Integer("axis", 1));
         if (layout.Windows > 1)
         {
-            probabilities = graph.Mean(graph.Reshape(probabilities, layout.Windows, table.Classes.Count), axis: 1, keepAxis: false);
+            probabilities = graph.Mean(
+                graph.Reshape(probabilities, layout.Windows, table.Classes.Count), axis: 1, keepAxis: false);
         }
 
         graph.Output(probabilities, OutputName, "Each class's probability: batch x classes", table.Classes.Count);
@@ -47,7 +51,8 @@ internal static class OnnxModel
                 .. Enumerable.Range(0, layout.Windows)
                     .SelectMany(window => Enumerable.Range(layout.Start + (window * layout.Stride), layout.Window)),
             ];
-            var windows = graph.Add("Gather", [segments, graph.Indices(samples, layout.Windows, layout.Window)], Integer("axis", 2));
+            var windows = graph.Add(
+                "Gather", [segments, graph.Indices(samples, layout.Windows, layout.Window)], Integer("axis", 2));
             segments = graph.Transpose(windows, 0, 2, 1, 3);
         }
 
@@ -65,7 +70,8 @@ internal static class OnnxModel
             return graph.Add("Div", [shifted, graph.Constant("deviation", pipeline.Deviation, pipeline.Deviation.Length, 1)]);
         }
 
-        // Summing distances from the first sample keeps an electrode's offset from swamping the signal. A flat row is divided by 1.
+        // Summing distances from the first sample keeps an electrode's offset from swamping the signal. A
+        // flat row is divided by 1.
         var first = graph.Add("Gather", [examples, graph.Indices([0], 1)], Integer("axis", 3));
         var mean = graph.Add("Add", [first, graph.Mean(graph.Add("Sub", [examples, first]), axis: 3, keepAxis: true)]);
         var centred = graph.Add("Sub", [examples, mean]);

@@ -107,7 +107,8 @@ public sealed class SavedModel
         $"[{string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""))}]";
 
     private static string[] ReadNames(string json) =>
-        [.. JsonElement.Parse(json).EnumerateArray().Select(name => name.GetString() ?? throw new FormatException("A name is null."))];
+        [.. JsonElement.Parse(json).EnumerateArray()
+            .Select(name => name.GetString() ?? throw new FormatException("A name is null."))];
 
     private static Node NodeOf(Value value) => value is Value.Sequence list
         ? new SequenceNode(default, [.. list.Items.Select(NodeOf)])

@@ -89,7 +89,8 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
     {
         try
         {
-            await using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, 1 << 20);
+            await using var file = new FileStream(
+                path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, 1 << 20);
             return Convert.ToHexStringLower(await SHA256.HashDataAsync(file, cancellation)) == hash;
         }
         catch (Exception unreadable) when (unreadable is IOException or UnauthorizedAccessException)
@@ -215,7 +216,9 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         /// <summary>It was written to while in use. A file that was only deleted stays whole where it is mapped.</summary>
         public bool HasChanged => FileStamp.Of(Path) is { } now && now != _stamp;
 
-        /// <summary>Reads the whole file, since a failing disk changes no time stamp. A damaged one is fetched on its next use.</summary>
+        /// <summary>
+        /// Reads the whole file, since a failing disk changes no time stamp. A damaged one is fetched on its next use.
+        /// </summary>
         public async Task<bool> IsDamagedAsync(CancellationToken cancellation)
         {
             if (await HasHashAsync(Path, hash, cancellation))

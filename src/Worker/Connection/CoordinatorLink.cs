@@ -26,7 +26,8 @@ internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
 
     public bool InTouch => _reached && Volatile.Read(ref _outageStart) == 0;
 
-    public TimeSpan Outage => Volatile.Read(ref _outageStart) is not 0 and var start ? Stopwatch.GetElapsedTime(start) : TimeSpan.Zero;
+    public TimeSpan Outage =>
+        Volatile.Read(ref _outageStart) is not 0 and var start ? Stopwatch.GetElapsedTime(start) : TimeSpan.Zero;
 
     /// <summary>The coordinator will have nothing to do with this worker as it is set up.</summary>
     public bool IsRejection(RpcException failure) =>
@@ -38,7 +39,8 @@ internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
         PersistAsync(
             async () =>
             {
-                using var sent = call(Workers, new CallOptions(deadline: DateTime.UtcNow + timeout, cancellationToken: cancellation));
+                using var sent = call(
+                    Workers, new CallOptions(deadline: DateTime.UtcNow + timeout, cancellationToken: cancellation));
                 return await sent;
             },
             cancellation);

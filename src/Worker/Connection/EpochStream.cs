@@ -4,7 +4,9 @@ using Grpc.Core;
 
 namespace EegSearch.Worker.Connection;
 
-/// <summary>Sends all slots' epochs on one stream. Training never waits for it: a result brings along whatever was lost.</summary>
+/// <summary>
+/// Sends all slots' epochs on one stream. Training never waits for it: a result brings along whatever was lost.
+/// </summary>
 internal sealed class EpochStream(CoordinatorLink link)
 {
     private const int MostWaiting = 4096;

@@ -13,7 +13,8 @@ public sealed record Machine(int Cores, long MemoryBytes, bool HasGpuDriver)
     // The runtime reads the control groups for both. Under a memory limit it reports three quarters of it.
     public static Machine Measure() => new(
         Environment.ProcessorCount,
-        Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, (Counter("/proc/meminfo", "MemAvailable:") * 1024) ?? long.MaxValue),
+        Math.Min(
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, (Counter("/proc/meminfo", "MemAvailable:") * 1024) ?? long.MaxValue),
         OperatingSystem.IsWindows()
             ? File.Exists(Path.Combine(Environment.SystemDirectory, "nvcuda.dll"))
             : File.Exists("/dev/nvidiactl") || File.Exists("/dev/dxg"));
@@ -32,7 +33,9 @@ public sealed record Machine(int Cores, long MemoryBytes, bool HasGpuDriver)
         {
             var lines = File.Exists(path) ? File.ReadLines(path) : [];
             var line = lines.FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal));
-            return long.TryParse(line?[label.Length..].Trim().Split(' ')[0], CultureInfo.InvariantCulture, out var value) ? value : null;
+            return long.TryParse(line?[label.Length..].Trim().Split(' ')[0], CultureInfo.InvariantCulture, out var value)
+                ? value
+                : null;
         }
         catch (Exception hidden) when (hidden is IOException or UnauthorizedAccessException)
         {

@@ -52,17 +52,21 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
                 : throw new InputException("--device", $"There is no cuda:{gpu}. The last GPU is cuda:{gpuCount - 1}."),
             _ => [.. Enumerable.Range(0, gpuCount)],
         };
-        var room = (int)Math.Min(machine.Cores / options.Threads, machine.MemoryBytes / (gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes));
+        var room = (int)Math.Min(
+            machine.Cores / options.Threads, machine.MemoryBytes / (gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes));
         if (gpus.Length > 0)
         {
             var slots = options.Slots ?? (Math.Clamp(room / gpus.Length, 1, SlotsPerGpu) * gpus.Length);
-            return new SlotLayout([.. Enumerable.Range(0, slots).Select(slot => (int?)gpus[slot % gpus.Length])], options.Threads);
+            return new SlotLayout(
+                [.. Enumerable.Range(0, slots).Select(slot => (int?)gpus[slot % gpus.Length])], options.Threads);
         }
 
         var unusedGpu = options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver;
         return new SlotLayout(
             new int?[options.Slots ?? Math.Max(room, 1)],
             options.Threads,
-            unusedGpu ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {CpuBuildAdvice}" : null);
+            unusedGpu
+                ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {CpuBuildAdvice}"
+                : null);
     }
 }

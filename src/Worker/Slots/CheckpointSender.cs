@@ -11,7 +11,8 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
 {
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(30);
 
-    private readonly CancellationTokenSource _unwanted = CancellationTokenSource.CreateLinkedTokenSource(held.Lost, shift.Stop.TimeUp);
+    private readonly CancellationTokenSource _unwanted = CancellationTokenSource.CreateLinkedTokenSource(
+        held.Lost, shift.Stop.TimeUp);
     private readonly Channel<Checkpoint> _newest = Channel.CreateBounded<Checkpoint>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
 

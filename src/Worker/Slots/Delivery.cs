@@ -7,7 +7,9 @@ using static EegSearch.Protos.AbandonRequest.Types;
 
 namespace EegSearch.Worker.Slots;
 
-/// <summary>Tells the coordinator how an attempt ended, again and again until it accepts or refuses, and lets the lease go.</summary>
+/// <summary>
+/// Tells the coordinator how an attempt ended, again and again until it accepts or refuses, and lets the lease go.
+/// </summary>
 internal sealed class Delivery(HeldLease held, Shift shift)
 {
     private const int LongestError = 2000;

@@ -51,7 +51,8 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
         {
             await app.DisposeAsync();
             throw new ServiceException(
-                $"Cannot listen on {endpoint}: {refused.GetBaseException().Message}. Choose another --http-port or --listen.", refused);
+                $"Cannot listen on {endpoint}: {refused.GetBaseException().Message}. Choose another --http-port or --listen.",
+                refused);
         }
     }
 

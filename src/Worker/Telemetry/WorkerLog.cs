@@ -34,10 +34,12 @@ internal static partial class WorkerLog
     public static partial void DatasetDamaged(this ILogger log, string dataset);
 
     [LoggerMessage(LogLevel.Information, Where + " started (resumed: {Resumed}, exclusive: {Exclusive})")]
-    public static partial void AttemptStarted(this ILogger log, string search, long trial, long attempt, bool resumed, bool exclusive);
+    public static partial void AttemptStarted(
+        this ILogger log, string search, long trial, long attempt, bool resumed, bool exclusive);
 
     [LoggerMessage(LogLevel.Information, Where + " finished at epoch {Epochs} after {Seconds} s")]
-    public static partial void AttemptFinished(this ILogger log, string search, long trial, long attempt, int epochs, double seconds);
+    public static partial void AttemptFinished(
+        this ILogger log, string search, long trial, long attempt, int epochs, double seconds);
 
     [LoggerMessage(LogLevel.Warning, Where + " failed: {Error}")]
     public static partial void AttemptFailed(this ILogger log, string search, long trial, long attempt, string error);

@@ -29,14 +29,17 @@ internal sealed class WorkerMetrics : IDisposable
 
     public int BusySlots => Volatile.Read(ref _busySlots);
 
-    /// <summary>Makes the instruments, and returns their meter's name. Counters are observed so that they show from zero.</summary>
+    /// <summary>
+    /// Makes the instruments, and returns their meter's name. Counters are observed so that they show from zero.
+    /// </summary>
     public string Publish(Func<int> slots, Func<long> trainerBytes, Func<long> cacheBytes, Func<bool> inTouch)
     {
         _meter.CreateObservableGauge("eegsearch.worker.slots", slots, description: "Trials that can train at once");
         _meter.CreateObservableGauge("eegsearch.worker.slots.busy", () => BusySlots, description: "Slots that hold a trial");
         _meter.CreateObservableGauge("eegsearch.worker.trainer.memory", trainerBytes, "By", "Resident memory of all trainers");
         _meter.CreateObservableGauge("eegsearch.worker.cache", cacheBytes, "By", "Size of the cached datasets");
-        _meter.CreateObservableGauge("eegsearch.worker.connected", () => inTouch() ? 1 : 0, description: "1 if the coordinator answers");
+        _meter.CreateObservableGauge(
+            "eegsearch.worker.connected", () => inTouch() ? 1 : 0, description: "1 if the coordinator answers");
         _meter.CreateObservableCounter("eegsearch.worker.epochs", () => _epochs, description: "Epochs trained");
         _meter.CreateObservableCounter("eegsearch.worker.examples", () => _examples, description: "Examples trained on");
         _meter.CreateObservableCounter("eegsearch.worker.trainer.starts", () => _trainerStarts, description: "Trainers started");

@@ -6,7 +6,9 @@ using EegSearch.Worker.Trainers;
 
 namespace EegSearch.Worker.Timing;
 
-/// <summary>Times the start of a trial as a worker would train it: in every slot at once, since slots slow each other down.</summary>
+/// <summary>
+/// Times the start of a trial as a worker would train it: in every slot at once, since slots slow each other down.
+/// </summary>
 public sealed class TrialTimer : IAsyncDisposable
 {
     // Long enough for the JIT to have optimised the training loop.

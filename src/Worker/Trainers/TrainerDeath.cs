@@ -34,7 +34,8 @@ internal sealed class TrainerDeath
 
     public static Failure Explain(int exitCode, bool outOfMemoryKill, IReadOnlyCollection<string> lastLines)
     {
-        var outOfMemory = lastLines.Any(line => _outOfMemoryWords.Any(word => line.Contains(word, StringComparison.OrdinalIgnoreCase)));
+        var outOfMemory = lastLines.Any(
+            line => _outOfMemoryWords.Any(word => line.Contains(word, StringComparison.OrdinalIgnoreCase)));
         var (cause, what) = exitCode switch
         {
             Killed when outOfMemoryKill => (Cause.OutOfMemory, "was killed by the system for want of memory"),
@@ -87,7 +88,8 @@ internal sealed class TrainerDeath
     // Stack frames would push out the message that came before them. The loader's note on a weak version is expected.
     private void Remember(string line)
     {
-        if (line.Length == 0 || line.StartsWith("at ", StringComparison.Ordinal) || line.StartsWith("frame #", StringComparison.Ordinal)
+        if (line.Length == 0 || line.StartsWith("at ", StringComparison.Ordinal)
+            || line.StartsWith("frame #", StringComparison.Ordinal)
             || line.Contains("weak version", StringComparison.Ordinal))
         {
             return;

@@ -49,7 +49,8 @@ internal sealed partial class WarmUpTrial(Func<bool> jobWaiting) : ITrialObserve
     private static MappedDataset MakeDataset()
     {
         using var memory = new SafeFileHandle(CreateMemoryFile("warm-up", 0), ownsHandle: true);
-        using var writer = new DatasetWriter($"/proc/self/fd/{memory.DangerousGetHandle()}", Rate, Samples, _channels, ["a", "b"]);
+        using var writer = new DatasetWriter(
+            $"/proc/self/fd/{memory.DangerousGetHandle()}", Rate, Samples, _channels, ["a", "b"]);
         var signals = new float[_channels.Length * Samples];
         for (var segment = 0; segment < Segments; segment++)
         {

@@ -12,7 +12,8 @@ public sealed class HeldOutTests
     public void Holdout_Fractions_AreOfTheWholeAndTheTestRepeatsTheWinnersTraining()
     {
         var search =
-            new PlayedSearch(Plan(Eegnet + "protocol: {kind: holdout, split_by: segment, validation: 0.1, test: 0.2}", Table(5, 40)));
+            new PlayedSearch(
+                Plan(Eegnet + "protocol: {kind: holdout, split_by: segment, validation: 0.1, test: 0.2}", Table(5, 40)));
 
         var unit = Assert.Single(search.Units);
         var test = search[unit.Tests.Single().Trial];

@@ -60,7 +60,8 @@ public sealed class NestedCvTests
         var after = new PlayedSearch(Plan(text, table with { Segments = [.. changed] }));
 
         Assert.Equal(JsonSerializer.Serialize(before.Units[0].Candidates), JsonSerializer.Serialize(after.Units[0].Candidates));
-        Assert.NotEqual(JsonSerializer.Serialize(before.Units[1].Candidates), JsonSerializer.Serialize(after.Units[1].Candidates));
+        Assert.NotEqual(
+            JsonSerializer.Serialize(before.Units[1].Candidates), JsonSerializer.Serialize(after.Units[1].Candidates));
     }
 
     [Fact]
@@ -161,7 +162,8 @@ public sealed class NestedCvTests
     public void Advance_KeepBestLoss_TrainsFinalFitsAndRefitsForTheMedianKeptEpoch()
     {
         int[] kept = [4, 30, 7];
-        var plan = Plan("space: {model: eegnet, epochs: 40, keep: best-loss}\nprotocol: {outer_folds: 2, inner_folds: 3}", Table(6));
+        var plan = Plan(
+            "space: {model: eegnet, epochs: 40, keep: best-loss}\nprotocol: {outer_folds: 2, inner_folds: 3}", Table(6));
         var search = new PlayedSearch(plan, trial => new TrialOutcome(
             false, new Dictionary<int, StopOutcome> { [40] = new(kept[trial.Description[^1] - '0'], new Scores()) }));
 
@@ -202,7 +204,8 @@ public sealed class NestedCvTests
         var search = new PlayedSearch(plan);
 
         var labels = search.Units.GroupBy(unit => unit.Permutation, unit => search[unit.Tests.Single().Trial].Fold.Parts.Test)
-            .Select(parts => parts.SelectMany(part => part.Segments.Zip(part.Labels)).Order().Select(pair => pair.Second).ToList())
+            .Select(parts =>
+                parts.SelectMany(part => part.Segments.Zip(part.Labels)).Order().Select(pair => pair.Second).ToList())
             .ToList();
         Assert.Equal(table.Segments.Select(segment => segment.Label), labels[0]);
         Assert.Equal(3, labels.DistinctBy(string.Concat).Count());
@@ -224,10 +227,14 @@ public sealed class NestedCvTests
     }
 
     [Theory]
-    [InlineData("protocol: {outer_folds: 5}", "search.yaml:3: a: it has 3 subjects, but 'outer_folds' is 5. Set 'outer_folds: 3'")]
-    [InlineData("protocol: {train: per-subject, split_by: run, outer_folds: 3}", "a, subject 1: an outer fold trains on 2 runs, but 'inner_folds' is 3")]
+    [InlineData(
+        "protocol: {outer_folds: 5}", "search.yaml:3: a: it has 3 subjects, but 'outer_folds' is 5. Set 'outer_folds: 3'")]
+    [InlineData(
+        "protocol: {train: per-subject, split_by: run, outer_folds: 3}",
+        "a, subject 1: an outer fold trains on 2 runs, but 'inner_folds' is 3")]
     [InlineData("protocol: {split_by: window}", "same number of windows")]
-    [InlineData("protocol: {split_by: segment, repeats: 100}\npermutations: 1000", "3,503,500 trials, over the limit of 1,000,000")]
+    [InlineData(
+        "protocol: {split_by: segment, repeats: 100}\npermutations: 1000", "3,503,500 trials, over the limit of 1,000,000")]
     public void Create_SearchThatDoesNotFitTheData_SaysWhy(string protocol, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Plan(Eegnet + protocol, Table(3, runs: 3))).Message);
 

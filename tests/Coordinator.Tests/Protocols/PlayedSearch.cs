@@ -67,7 +67,8 @@ internal sealed class PlayedSearch
         List<SearchDataset> datasets =
             [.. tables.Select((table, index) => new SearchDataset($"{(char)('a' + index)}", $"hash {index}", table))];
         var entries = string.Join(", ", datasets.Select(dataset => $"{dataset.Name}: {{files: x.npz}}"));
-        return SearchPlan.Create(SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])), datasets);
+        return SearchPlan.Create(
+            SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])), datasets);
     }
 
     public static double Number(Settings settings, string name) => ((Value.Number)settings[name]!).Content;

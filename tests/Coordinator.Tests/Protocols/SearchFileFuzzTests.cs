@@ -59,7 +59,8 @@ public sealed partial class SearchFileFuzzTests
 
     private static string[] Overrides(SeededRandom random)
     {
-        string[] keys = ["space.epochs", "space.learning_rate", "space.window", "space.0", "protocol.kind", "protocol.split_by", "protocol.test", "name"];
+        string[] keys = ["space.epochs", "space.learning_rate", "space.window", "space.0", "protocol.kind", "protocol.split_by",
+            "protocol.test", "name"];
         return random.Next(3) > 0
             ? []
             : [$"{keys[random.Next(keys.Length)]}={Piece(random)}", $"strategy={(random.Next(2) == 0 ? "tpe" : "halving")}"];

@@ -24,7 +24,8 @@ public sealed class SharedWorkTests
     [InlineData("cnn-vs-recurrent", 4)]
     [InlineData("imagined-speech", (3 * 128) + (3 * 64))]
     [InlineData("eegnet-fusion", 4)]
-    public void Candidates_PublishedStudy_AreThePapers(string study, int expected) => Assert.Equal(expected, Study(study).Candidates);
+    public void Candidates_PublishedStudy_AreThePapers(string study, int expected) =>
+        Assert.Equal(expected, Study(study).Candidates);
 
     [Fact]
     public void Advance_TwinInputShapes_ListsEightAndTrainsSix()
@@ -51,7 +52,8 @@ public sealed class SharedWorkTests
     {
         var shared = new PlayedSearch(Plan(Eegnet + "protocol: nested-cv", Table(5))).Trials[0];
 
-        var alone = new PlayedSearch(Plan("space: {epochs: 10, loss: NLL, model: EEGNet, learning_rate: 1e-3}", Table(5))).Trials[0];
+        var alone = new PlayedSearch(
+            Plan("space: {epochs: 10, loss: NLL, model: EEGNet, learning_rate: 1e-3}", Table(5))).Trials[0];
 
         Assert.Equal(shared.RunKey, alone.RunKey);
         Assert.NotEqual(shared.Key, alone.Key);
@@ -74,7 +76,8 @@ public sealed class SharedWorkTests
                 string[] sessions = entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
                 var table = Table(5, 40, firstSubject: 10 * index);
                 var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
-                var segments = table.Segments.Select((segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] });
+                var segments = table.Segments.Select(
+                    (segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] });
                 return new SearchDataset(
                     entry.Name, entry.Name, table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] });
             }),

@@ -38,7 +38,8 @@ public sealed class BrowserTests
         var (document, log) = await OpenAsync(page, folder.PathOf("profile"));
 
         Assert.Contains(
-            "<body>8 16 32 128|128 32 16 8|16 32 128 8|128 32 16 8|128 32 16 8|1|false</body>", document, StringComparison.Ordinal);
+            "<body>8 16 32 128|128 32 16 8|16 32 128 8|128 32 16 8|128 32 16 8|1|false</body>", document,
+            StringComparison.Ordinal);
         Assert.DoesNotContain(":CONSOLE", log, StringComparison.Ordinal);
     }
 

@@ -21,7 +21,8 @@ public sealed class CsvTablesTests
     {
         var rows = await ReadAsync(table, _search with { Text = _search.Text + "permutations: 1" });
         var leaky =
-            await ReadAsync(table, new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}"));
+            await ReadAsync(
+                table, new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}"));
 
         Assert.Equal(count, rows.Count);
         Assert.Equal(["false"], rows.Select(row => row["leaky"]).Distinct());
@@ -68,7 +69,8 @@ public sealed class CsvTablesTests
     {
         var rows = await ReadAsync(CsvTable.Moabb, _search with { IsRight = (_, segment) => segment % 20 <= segment / 20 });
 
-        Assert.Equal([0.05, 0.1, 0.15, 0.2, 0.25, 0.3], rows.Select(row => double.Parse(row["score"], CultureInfo.InvariantCulture)));
+        Assert.Equal(
+            [0.05, 0.1, 0.15, 0.2, 0.25, 0.3], rows.Select(row => double.Parse(row["score"], CultureInfo.InvariantCulture)));
         Assert.Superset("score time samples subject session channels n_sessions dataset pipeline".Split().ToHashSet(),
             rows[0].Keys.ToHashSet());
     }

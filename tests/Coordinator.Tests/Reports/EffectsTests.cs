@@ -65,7 +65,8 @@ public sealed class EffectsTests
         var contests = Contest.AllOf((plain with
         {
             Validation = (trial, stop) =>
-                (plain.Validation(trial, stop) / 5) + (RateOf(trial) == 0.01 && $"{trial.Settings["model"]}" == "eegnet" ? 0.8 : 0.5),
+                (plain.Validation(trial, stop) / 5)
+                    + (RateOf(trial) == 0.01 && $"{trial.Settings["model"]}" == "eegnet" ? 0.8 : 0.5),
         }).Record());
 
         var test = EffectTests.OneWay(Effects.Of(contests[0].Standings, ["learning_rate"], _ => false)[0])!;

@@ -61,7 +61,8 @@ internal sealed record MadeUpSearch(string Text)
         var table = new DatasetTable(128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], Classes,
         [
             .. Enumerable.Range(0, Subjects * SegmentsEach)
-                .Select(index => new Segment(index % Classes.Count, SubjectName(1 + (index / SegmentsEach)), "1", "1", $"{index}")),
+                .Select(index =>
+                    new Segment(index % Classes.Count, SubjectName(1 + (index / SegmentsEach)), "1", "1", $"{index}")),
         ]);
         List<SearchDataset> datasets =
             [.. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table))];

@@ -64,7 +64,8 @@ public sealed class SearchResultsTests
         var scores = TestScores.Of(new PredictionSet([.. rows], 3), ["a", "b", "c"], 1);
 
         Oracle.AssertClose(
-            expected.Numbers("overall"), [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]);
+            expected.Numbers("overall"),
+            [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]);
         Oracle.AssertClose(expected.Numbers("precision"), [.. scores.Classes.Select(own => own.Precision)]);
         Oracle.AssertClose(expected.Numbers("recall"), [.. scores.Classes.Select(own => own.Recall)]);
         Oracle.AssertClose(expected.Numbers("f1"), [.. scores.Classes.Select(own => own.F1)]);
@@ -130,7 +131,8 @@ public sealed class SearchResultsTests
         Assert.Null(results.Results[0].Test);
         Assert.Equal(80, results.Results[0].Partial!.Segments);
         Assert.Contains("1 of 3 test fits is missing", Assert.Single(results.Warnings), StringComparison.Ordinal);
-        Assert.Equal(JsonValueKind.Null, JsonElement.Parse(results.ToJson()).GetProperty("results")[0].GetProperty("test").ValueKind);
+        Assert.Equal(
+            JsonValueKind.Null, JsonElement.Parse(results.ToJson()).GetProperty("results")[0].GetProperty("test").ValueKind);
     }
 
     [Fact]

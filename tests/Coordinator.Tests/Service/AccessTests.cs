@@ -48,11 +48,14 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task EveryMethod_WithAnEmptyMessage_AnswersWithoutAFault()
     {
-        foreach (var (service, name) in (await MethodsAsync()).Where(method => method.Service.StartsWith("eegsearch", StringComparison.Ordinal)))
+        foreach (var (service, name) in (await MethodsAsync())
+            .Where(method => method.Service.StartsWith("eegsearch", StringComparison.Ordinal)))
         {
-            var status = await CallAsync(_service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client), service, name);
+            var status = await CallAsync(
+                _service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client), service, name);
 
-            Assert.Contains(status, new[] { StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound, StatusCode.FailedPrecondition });
+            Assert.Contains(
+                status, new[] { StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound, StatusCode.FailedPrecondition });
         }
     }
 
@@ -74,7 +77,8 @@ public sealed class AccessTests : IAsyncLifetime
         var search = await Assert.ThrowsAsync<RpcException>(() => _service.SubmitAsync());
         var upload = await Assert.ThrowsAsync<RpcException>(() => _service.UploadAsync([], size: 100_001));
         var message = await Assert.ThrowsAsync<RpcException>(async () =>
-            await _service.Searches.SubmitAsync(new SubmitRequest { Text = new string('#', CoordinatorServices.MostMessageBytes + 1) }));
+            await _service.Searches.SubmitAsync(
+                new SubmitRequest { Text = new string('#', CoordinatorServices.MostMessageBytes + 1) }));
 
         Assert.Contains("--max-trials", search.Status.Detail, StringComparison.Ordinal);
         Assert.Contains("--max-upload", upload.Status.Detail, StringComparison.Ordinal);
@@ -84,7 +88,8 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task Submit_OfFilesThatWereNotUploaded_IsRefusedAndReadsNothing()
     {
-        var refusal = await Assert.ThrowsAsync<RpcException>(async () => await _service.Searches.SubmitAsync(new SubmitRequest { Text = SearchText() }));
+        var refusal = await Assert.ThrowsAsync<RpcException>(
+            async () => await _service.Searches.SubmitAsync(new SubmitRequest { Text = SearchText() }));
 
         Assert.Contains("uploaded first", refusal.Status.Detail, StringComparison.Ordinal);
     }
@@ -96,7 +101,8 @@ public sealed class AccessTests : IAsyncLifetime
         var method = new Method<byte[], byte[]>(MethodType.ServerStreaming, service, name, bytes, bytes);
         try
         {
-            using var call = invoker.AsyncServerStreamingCall(method, null, new CallOptions(deadline: DateTime.UtcNow + Patience), []);
+            using var call = invoker.AsyncServerStreamingCall(
+                method, null, new CallOptions(deadline: DateTime.UtcNow + Patience), []);
             await call.ResponseStream.ReadAllAsync().ToListAsync();
             return StatusCode.OK;
         }
@@ -112,7 +118,8 @@ public sealed class AccessTests : IAsyncLifetime
         var methods = new List<(string, string)>();
         foreach (var service in (await AskAsync(new ServerReflectionRequest { ListServices = "*" })).ListServicesResponse.Service)
         {
-            var files = (await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })).FileDescriptorResponse;
+            var files =
+                (await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })).FileDescriptorResponse;
             methods.AddRange(
                 from file in files.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom)
                 from described in file.Service

@@ -29,7 +29,8 @@ public sealed class DatabaseTests
         using var folder = new ScratchFolder();
         foreach (var address in new[] { postgres.Url, folder.PathOf("searches.db") })
         {
-            var services = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => Task.Run(() => TestService.StartAsync(address))));
+            var services = await Task.WhenAll(
+                Enumerable.Range(0, 3).Select(_ => Task.Run(() => TestService.StartAsync(address))));
 
             var search = await services[0].SubmitAsync();
 
@@ -42,7 +43,8 @@ public sealed class DatabaseTests
     public async Task Start_AfterAKillInTheMiddleOfAMigration_DoesNotWaitForItsLock()
     {
         using var folder = new ScratchFolder();
-        var path = CreateSqlite(folder, "CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')");
+        var path = CreateSqlite(
+            folder, "CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')");
 
         await using var service = await TestService.StartAsync(path).WaitAsync(TestService.Patience);
 
@@ -57,8 +59,12 @@ public sealed class DatabaseTests
         var text = folder.Write("notes.txt", new string('x', 5000));
         var before = File.ReadAllBytes(other);
 
-        Assert.Contains("another program's", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(other))).Message, StringComparison.Ordinal);
-        Assert.Contains("not an SQLite", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(text))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "another program's", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(other))).Message,
+            StringComparison.Ordinal);
+        Assert.Contains(
+            "not an SQLite", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(text))).Message,
+            StringComparison.Ordinal);
         Assert.Equal(before, File.ReadAllBytes(other));
         Assert.Equal(new string('x', 5000), File.ReadAllText(text));
     }
@@ -67,13 +73,15 @@ public sealed class DatabaseTests
     public async Task Calls_WhileTheDatabaseIsAway_AreUnavailableAndNotReadyButLive()
     {
         await using var postgres = await TestDatabase.CreateAsync();
-        await using var service = await TestService.StartAsync(new CoordinatorOptions { Database = postgres.Url, Tokens = TestService.Tokens, HttpPort = 0 });
+        await using var service = await TestService.StartAsync(
+            new CoordinatorOptions { Database = postgres.Url, Tokens = TestService.Tokens, HttpPort = 0 });
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpAddress };
         var search = await service.SubmitAsync();
 
         await postgres.SetReachableAsync(false);
 
-        Assert.Equal(StatusCode.Unavailable, (await Assert.ThrowsAsync<RpcException>(() => service.StatusAsync(search))).StatusCode);
+        Assert.Equal(
+            StatusCode.Unavailable, (await Assert.ThrowsAsync<RpcException>(() => service.StatusAsync(search))).StatusCode);
         Assert.Equal(HttpStatusCode.ServiceUnavailable, (await http.GetAsync("/healthz/ready")).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/healthz/live")).StatusCode);
         await postgres.SetReachableAsync(true);
@@ -97,7 +105,8 @@ public sealed class DatabaseTests
     [InlineData("mysql://me:hunter2@host/name")]
     [InlineData("Host=db;Password=hunter2")]
     public void For_ABadAddress_IsRefusedWithoutItsPassword(string address) =>
-        Assert.DoesNotContain("hunter2", Assert.Throws<InputException>(() => Provider.For(address)).Message, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "hunter2", Assert.Throws<InputException>(() => Provider.For(address)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void Sql_WithTextThatLooksLikeSql_PassesItAsAParameter()

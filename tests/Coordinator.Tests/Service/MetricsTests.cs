@@ -11,13 +11,15 @@ public sealed class MetricsTests
     public async Task Scrape_AfterMoreSearchesThanTheExporterHasRoomFor_ShowsThePresentOneOnce()
     {
         using var folder = new ScratchFolder();
-        await using var service = await StartAsync(new CoordinatorOptions { Database = folder.PathOf("searches.db"), Tokens = Tokens, HttpPort = 0 });
+        await using var service = await StartAsync(
+            new CoordinatorOptions { Database = folder.PathOf("searches.db"), Tokens = Tokens, HttpPort = 0 });
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpAddress };
 
         // 15 x 50 searches x 4 states is 3,000 label sets, where the exporter keeps 2,000.
         for (var round = 0; round < 15; round++)
         {
-            var gone = Enumerable.Range(0, SearchGauges.MostSearches).Select(index => new SearchStatus { Search = $"{round}-{index}", Counts = new() });
+            var gone = Enumerable.Range(0, SearchGauges.MostSearches)
+                .Select(index => new SearchStatus { Search = $"{round}-{index}", Counts = new() });
             service.Get<SearchGauges>().Show(new SearchGauges.Snapshot(0, [.. gone]));
             OpenTelemetry.Metrics.MeterProviderExtensions.ForceFlush(service.Get<OpenTelemetry.Metrics.MeterProvider>());
             await http.GetStringAsync("/metrics");

@@ -4,7 +4,9 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
-/// <summary>Results that can be worked out by hand: validation accuracy is 0.5 + 10 x rate + epoch / 100, and every test is right.</summary>
+/// <summary>
+/// Results that can be worked out by hand: validation accuracy is 0.5 + 10 x rate + epoch / 100, and every test is right.
+/// </summary>
 internal static class PretendTraining
 {
     public static double Rate(this Lease lease) => Rate(lease.Spec);
@@ -23,7 +25,9 @@ internal static class PretendTraining
     {
         Epoch = epoch,
         TrainLoss = 1.0 / epoch,
-        Validation = spec.Fold.Validation?.Segments.Count > 0 ? new Scores { Accuracy = 0.5 + (10 * Rate(spec)) + (epoch / 100.0) } : null,
+        Validation = spec.Fold.Validation?.Segments.Count > 0
+            ? new Scores { Accuracy = 0.5 + (10 * Rate(spec)) + (epoch / 100.0) }
+            : null,
     };
 
     private static double Rate(TrialSpec spec) => Settings.FromJson(spec.Settings).Get(TrainingParameters.LearningRate);

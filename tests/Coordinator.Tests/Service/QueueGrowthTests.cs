@@ -46,7 +46,9 @@ public sealed class QueueGrowthTests
             for (var trial = 0; trial < 30; trial++)
             {
                 var lease = (await queue.ClaimAsync(new Claimant("test", [], null, TimeSpan.FromMinutes(1))))!;
-                Assert.True(await queue.CompleteAsync(new CompleteRequest { Attempt = lease.Attempt, Result = PretendTraining.Result(lease.Spec) }));
+                Assert.True(
+                    await queue.CompleteAsync(
+                        new CompleteRequest { Attempt = lease.Attempt, Result = PretendTraining.Result(lease.Spec) }));
             }
         }
 

@@ -46,8 +46,10 @@ public abstract partial class StoreContract
         var search = await Service.SubmitAsync();
         var lease = await Service.ClaimAsync();
         var (superseded, latest) = (await Service.UploadAsync([1]), await Service.UploadAsync([2]));
-        await Service.Workers.SaveCheckpointAsync(new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = superseded, Epoch = 1 });
-        await Service.Workers.SaveCheckpointAsync(new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = latest, Epoch = 2 });
+        await Service.Workers.SaveCheckpointAsync(
+            new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = superseded, Epoch = 1 });
+        await Service.Workers.SaveCheckpointAsync(
+            new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = latest, Epoch = 2 });
         var blobs = Service.Get<BlobStore>();
 
         Assert.Equal(0, await blobs.CollectAsync(TimeSpan.FromHours(1)));

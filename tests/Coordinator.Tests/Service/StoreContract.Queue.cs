@@ -42,7 +42,8 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Claim_BySixteenWorkers_RunsEachTrialExactlyOnce()
     {
-        var search = await Service.SubmitAsync(SearchText("learning_rate: [0.001, 0.002, 0.003, 0.004], dropout: [0.1, 0.2, 0.3, 0.4], epochs: 2"));
+        var search = await Service.SubmitAsync(
+            SearchText("learning_rate: [0.001, 0.002, 0.003, 0.004], dropout: [0.1, 0.2, 0.3, 0.4], epochs: 2"));
 
         var leases = await Service.WorkAsync(search, workers: 16);
 
@@ -213,7 +214,8 @@ public abstract partial class StoreContract
         var search = await Service.SubmitAsync();
 
         var message = await RefusedAsync(
-            StatusCode.FailedPrecondition, async () => await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version + 1 }));
+            StatusCode.FailedPrecondition,
+            async () => await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version + 1 }));
 
         Assert.Contains("numerics version", message, StringComparison.Ordinal);
         Assert.Equal(0, (await Service.StatusAsync(search)).Counts.Running);
@@ -250,15 +252,20 @@ public abstract partial class StoreContract
                     {
                         1 => Service.ExpireAsync(lease),
                         2 => Service.AbandonAsync(lease, Reason.Released),
-                        3 when Interlocked.Increment(ref failures) < Setbacks.MostFailures => Service.AbandonAsync(lease, Reason.Failed),
+                        3 when Interlocked.Increment(ref failures) < Setbacks.MostFailures =>
+                            Service.AbandonAsync(lease, Reason.Failed),
                         4 => Task.WhenAll(Service.ExpireAsync(lease), Service.CompleteAsync(lease), Service.CompleteAsync(lease)),
                         _ => Service.CompleteAsync(lease),
                     });
                 });
 
                 Assert.Equal(expected, (await Service.ResultsAsync(search)).GetProperty("results").GetRawText());
-                Assert.Equal(10, await Service.CountAsync($"SELECT count(*) FROM attempts WHERE search_id = {search} AND ending = 'finished'"));
-                Assert.Equal(40, await Service.CountAsync($"SELECT count(*) FROM epochs JOIN trials ON id = trial_id WHERE search_id = {search}"));
+                Assert.Equal(
+                    10, await Service.CountAsync(
+                        $"SELECT count(*) FROM attempts WHERE search_id = {search} AND ending = 'finished'"));
+                Assert.Equal(
+                    40, await Service.CountAsync(
+                        $"SELECT count(*) FROM epochs JOIN trials ON id = trial_id WHERE search_id = {search}"));
             },
             seed: "0N0XIzNsQ0O2",
             iter: 6,
@@ -270,7 +277,8 @@ public abstract partial class StoreContract
         using var stream = Service.Workers.ReportEpochs();
         foreach (var epoch in epochs)
         {
-            await stream.RequestStream.WriteAsync(new EpochReport { Attempt = lease.Attempt, Metrics = PretendTraining.Epoch(lease.Spec, epoch) });
+            await stream.RequestStream.WriteAsync(
+                new EpochReport { Attempt = lease.Attempt, Metrics = PretendTraining.Epoch(lease.Spec, epoch) });
         }
 
         await stream.RequestStream.CompleteAsync();

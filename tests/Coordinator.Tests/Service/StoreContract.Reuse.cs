@@ -20,7 +20,8 @@ public abstract partial class StoreContract
 
         Assert.Equal((10, 10, 0), (counts.Trials, counts.Reused, counts.Epochs));
         Assert.Equal(expected, (await Service.ResultsAsync(second)).GetProperty("results").GetRawText());
-        var model = Assert.Single((await Service.Searches.GetModelsAsync(new ModelsRequest { Search = second, Fold = 1 })).Models);
+        var model = Assert.Single(
+            (await Service.Searches.GetModelsAsync(new ModelsRequest { Search = second, Fold = 1 })).Models);
         Assert.True((await Service.Blobs.FindAsync(new BlobName { Hash = model.Blob })).Exists);
     }
 
@@ -61,13 +62,17 @@ public abstract partial class StoreContract
     public async Task Halving_AfterEachRung_HandsOnTheCheckpointAndCountsEachEpochOnce()
     {
         var search = await Service.SubmitAsync(SearchText(
-            "learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.009], epochs: 27", more: "strategy: {kind: halving}"));
+            "learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.009], epochs: 27",
+            more: "strategy: {kind: halving}"));
         var epochsIn = new Dictionary<string, int> { [string.Empty] = 0 };
 
-        var leases = await Service.WorkAsync(search, async lease => epochsIn[await CompleteWithBlobsAsync(lease) ?? "none"] = lease.Spec.Stops[^1]);
+        var leases = await Service.WorkAsync(
+            search, async lease => epochsIn[await CompleteWithBlobsAsync(lease) ?? "none"] = lease.Spec.Stops[^1]);
 
         Assert.Contains(leases, lease => lease.Checkpoint.Length > 0);
-        Assert.Equal(leases.Sum(lease => lease.Spec.Stops[^1] - epochsIn[lease.Checkpoint]), (await Service.StatusAsync(search)).Counts.Epochs);
+        Assert.Equal(
+            leases.Sum(lease => lease.Spec.Stops[^1] - epochsIn[lease.Checkpoint]),
+            (await Service.StatusAsync(search)).Counts.Epochs);
         Assert.Equal(0, await Service.CountAsync($"SELECT count(*) FROM trials WHERE checkpoint IS NOT NULL"));
     }
 

@@ -17,7 +17,9 @@ public abstract partial class StoreContract
         await Service.WorkAsync(search, lease =>
         {
             broken ??= lease.Rate() == 0.003 ? lease.Attempt.TrialKey : null;
-            return lease.Attempt.TrialKey == broken ? Service.AbandonAsync(lease, Reason.Failed, "bad\0 '; --") : Service.CompleteAsync(lease);
+            return lease.Attempt.TrialKey == broken
+                ? Service.AbandonAsync(lease, Reason.Failed, "bad\0 '; --")
+                : Service.CompleteAsync(lease);
         });
 
         var status = await Service.StatusAsync(search);
@@ -58,7 +60,8 @@ public abstract partial class StoreContract
         var leases = await Service.WorkAsync(search, lease => Service.CompleteAsync(
             lease, lease.Rate() == 0.01 && !lease.IsTest() ? DivergedAt(3, lease) : null));
 
-        var selected = (await Service.ResultsAsync(search)).GetProperty("results")[0].GetProperty("selected")[0].GetProperty("params");
+        var selected = (await Service.ResultsAsync(search))
+            .GetProperty("results")[0].GetProperty("selected")[0].GetProperty("params");
         Assert.Equal((0.01, 2), (selected.GetProperty("learning_rate").GetDouble(), selected.GetProperty("epochs").GetInt32()));
         Assert.Equal(10, leases.Count);
     }
@@ -146,12 +149,14 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Submit_SentAgain_IsOneSearch()
     {
-        var byRequest = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => Service.SubmitAsync(change: request => request.RequestId = "r")));
+        var byRequest = await Task.WhenAll(
+            Enumerable.Range(0, 3).Select(_ => Service.SubmitAsync(change: request => request.RequestId = "r")));
         var carriedOn = await Service.SubmitAsync(SearchText(more: "# only a comment"), request => request.CarryOn = true);
         var changed = await Service.SubmitAsync(SearchText(seed: 2), request => request.CarryOn = true);
 
         Assert.Equal(carriedOn, Assert.Single(byRequest.Distinct()));
-        Assert.Equal([changed, carriedOn], (await Service.Searches.ListAsync(new ListRequest())).Searches.Select(search => search.Search));
+        Assert.Equal(
+            [changed, carriedOn], (await Service.Searches.ListAsync(new ListRequest())).Searches.Select(search => search.Search));
         Assert.Equal(8, (await Service.StatusAsync(carriedOn)).Counts.Trials);
     }
 
@@ -164,7 +169,9 @@ public abstract partial class StoreContract
 
         Assert.Equal(named, (await Service.StatusAsync(Awkward)).Search);
         Assert.Equal(newest, (await Service.StatusAsync("latest")).Search);
-        Assert.Contains("Did you mean 'test'?", await RefusedAsync(StatusCode.NotFound, () => Service.StatusAsync("tset")), StringComparison.Ordinal);
+        Assert.Contains(
+            "Did you mean 'test'?", await RefusedAsync(StatusCode.NotFound, () => Service.StatusAsync("tset")),
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -182,7 +189,8 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Start_OnAStoreFromANewerRelease_IsRefused()
     {
-        await Service.Get<Database>().ExecuteAsync(_ => $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')""");
+        await Service.Get<Database>()
+            .ExecuteAsync(_ => $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')""");
 
         var refusal = await Assert.ThrowsAsync<Shared.Input.InputException>(() => StartAsync(Address));
 

@@ -28,7 +28,8 @@ internal sealed class TestService : IAsyncDisposable
     private TestService(CoordinatorHost host)
     {
         _host = host;
-        Channel = GrpcChannel.ForAddress(host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+        Channel = GrpcChannel.ForAddress(
+            host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
     }
 
     public GrpcChannel Channel { get; }
@@ -44,7 +45,8 @@ internal sealed class TestService : IAsyncDisposable
     public static async Task<TestService> StartAsync(string database, double leaseSeconds = 600) => await StartAsync(
         new CoordinatorOptions { Database = database, Tokens = Tokens, Lease = TimeSpan.FromSeconds(leaseSeconds) });
 
-    public static async Task<TestService> StartAsync(CoordinatorOptions options) => new(await CoordinatorHost.StartAsync(options));
+    public static async Task<TestService> StartAsync(CoordinatorOptions options) =>
+        new(await CoordinatorHost.StartAsync(options));
 
     public static SearchName Name(string search) => new() { Search = search };
 
@@ -75,7 +77,8 @@ internal sealed class TestService : IAsyncDisposable
     public T Get<T>()
         where T : notnull => _host.Services.GetRequiredService<T>();
 
-    public async Task<long> CountAsync(Sql select) => await Get<Database>().ReadAsync(context => context.NumberAsync(select)) ?? 0;
+    public async Task<long> CountAsync(Sql select) =>
+        await Get<Database>().ReadAsync(context => context.NumberAsync(select)) ?? 0;
 
     public async Task<string> UploadAsync(byte[] bytes, string? hash = null, long? size = null, int pieceBytes = 300_000)
     {
@@ -94,14 +97,19 @@ internal sealed class TestService : IAsyncDisposable
 
     public async Task<string> SubmitAsync(string? text = null, Action<SubmitRequest>? change = null, byte[]? dataset = null)
     {
-        var request = new SubmitRequest { Text = text ?? SearchText(), Datasets = { ["data"] = await UploadAsync(dataset ?? Dataset()) } };
+        var request = new SubmitRequest
+        {
+            Text = text ?? SearchText(),
+            Datasets = { ["data"] = await UploadAsync(dataset ?? Dataset()) },
+        };
         change?.Invoke(request);
         return (await Searches.SubmitAsync(request)).Search;
     }
 
     public async Task<SearchStatus> StatusAsync(string search) => await Searches.GetStatusAsync(Name(search));
 
-    public async Task<JsonElement> ResultsAsync(string search) => JsonElement.Parse((await Searches.GetResultsAsync(Name(search))).Json);
+    public async Task<JsonElement> ResultsAsync(string search) =>
+        JsonElement.Parse((await Searches.GetResultsAsync(Name(search))).Json);
 
     public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached) => (await Workers.ClaimAsync(
         new ClaimRequest { Worker = "test", NumericsVersion = Numerics.Version, WaitSeconds = waitSeconds, CachedDatasets = { cached } })).Lease;
@@ -109,7 +117,8 @@ internal sealed class TestService : IAsyncDisposable
     public async Task<Lease> ClaimAsync() => await TryClaimAsync(30) ?? throw new TimeoutException("No trial came up.");
 
     public async Task<bool> CompleteAsync(Lease lease, TrialResult? result = null) =>
-        (await Workers.CompleteAsync(new CompleteRequest { Attempt = lease.Attempt, Result = result ?? PretendTraining.Result(lease.Spec) })).Accepted;
+        (await Workers.CompleteAsync(
+            new CompleteRequest { Attempt = lease.Attempt, Result = result ?? PretendTraining.Result(lease.Spec) })).Accepted;
 
     public async Task<bool> AbandonAsync(Lease lease, AbandonRequest.Types.Reason reason, string error = "it broke") =>
         (await Workers.AbandonAsync(new AbandonRequest { Attempt = lease.Attempt, Reason = reason, Error = error })).Accepted;

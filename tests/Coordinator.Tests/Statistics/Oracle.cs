@@ -18,7 +18,8 @@ internal static class Oracle
 
     public static double[] Numbers(this JsonElement owner, string name) => owner.GetProperty(name).Numbers();
 
-    public static int[] Integers(this JsonElement owner, string name) => Array.ConvertAll(owner.Numbers(name), number => (int)number);
+    public static int[] Integers(this JsonElement owner, string name) =>
+        Array.ConvertAll(owner.Numbers(name), number => (int)number);
 
     public static double Number(this JsonElement owner, string name) => owner.GetProperty(name).GetDouble();
 

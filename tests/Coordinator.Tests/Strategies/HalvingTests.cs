@@ -73,7 +73,8 @@ public sealed class HalvingTests
         var search =
             new PlayedSearch(Plan(text + "protocol: holdout", Table(6)), Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5));
 
-        CandidateState[] expected = [CandidateState.Complete, CandidateState.Pruned, CandidateState.Pruned, CandidateState.Complete];
+        CandidateState[] expected =
+            [CandidateState.Complete, CandidateState.Pruned, CandidateState.Pruned, CandidateState.Complete];
         Assert.Equal(expected, search.Units[0].Candidates.Select(candidate => candidate.State));
         Assert.Equal(3, search.Units[0].Selected);
     }

@@ -22,7 +22,8 @@ public sealed class SamplingTests
     {
         var unit = new PlayedSearch(Plan(Ranges + "strategy: {kind: random, budget: 24}", Table(5))).Units[0];
 
-        var decades = unit.Candidates.CountBy(candidate => (int)Math.Floor(Math.Log10(Number(candidate.Params, "learning_rate"))));
+        var decades = unit.Candidates.CountBy(
+            candidate => (int)Math.Floor(Math.Log10(Number(candidate.Params, "learning_rate"))));
         var sizes = unit.Candidates.CountBy(candidate => Number(candidate.Params, "batch_size"));
         Assert.Equal([(-5, 6), (-4, 6), (-3, 6), (-2, 6)], decades.Select(count => (count.Key, count.Value)).Order());
         Assert.Equal([(8.0, 8), (9.0, 8), (10.0, 8)], sizes.Select(count => (count.Key, count.Value)).Order());
@@ -49,7 +50,8 @@ public sealed class SamplingTests
         // The decade around the peak is a quarter of the range.
         var later = search.Units[0].Candidates.Skip(10).ToList();
         Assert.Equal(30, later.Count);
-        Assert.InRange(later.Count(candidate => Math.Abs(Math.Log10(Number(candidate.Params, "learning_rate")) + 2.5) < 0.5), 16, 30);
+        Assert.InRange(
+            later.Count(candidate => Math.Abs(Math.Log10(Number(candidate.Params, "learning_rate")) + 2.5) < 0.5), 16, 30);
         Assert.Equal("adam", Winner(search.Units[0])["optimizer"]!.ToString());
     }
 

@@ -64,7 +64,8 @@ internal sealed class LocalMirror : IDisposable
     private byte[] Answer(string name, int offset)
     {
         static byte[] Response(int status, byte[] body) =>
-            [.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status} -\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"), .. body];
+            [.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status} -\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"),
+                .. body];
         if (name == "SHA256SUMS.txt")
         {
             var sums = Names.Append("../outside.edf")

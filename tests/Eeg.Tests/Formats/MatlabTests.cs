@@ -26,7 +26,8 @@ public sealed class MatlabTests : DataTests
     [Fact]
     public void Open_Version73_ReversesTheAxes()
     {
-        new H5File { ["X"] = new short[,] { { 1, -4 }, { 2, -5 }, { 3, -6 } }, ["fs"] = new[] { 128.0 } }.Write(Folder.PathOf("a.mat"));
+        new H5File { ["X"] = new short[,] { { 1, -4 }, { 2, -5 }, { 3, -6 } }, ["fs"] = new[] { 128.0 } }.Write(
+            Folder.PathOf("a.mat"));
         using var recording = Open("a.mat");
 
         AssertClose([-4, -5, -6], Row(recording, 1));
@@ -91,6 +92,7 @@ public sealed class MatlabTests : DataTests
         [
             Mat.List(2), Mat.List(6 / trials), Mat.List(trials), Mat.List(100), Mat.List(-0.01), data,
             Mat.Struct("labels", [Mat.Text("C3")], [Mat.Text("C4")]),
-            Mat.Struct("type latency", [Mat.Text("left"), Mat.List(2)], [Mat.Text("rt"), Mat.List(3)], [Mat.List(7), Mat.List(5)]),
+            Mat.Struct(
+                "type latency", [Mat.Text("left"), Mat.List(2)], [Mat.Text("rt"), Mat.List(3)], [Mat.List(7), Mat.List(5)]),
         ])));
 }

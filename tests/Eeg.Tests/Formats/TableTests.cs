@@ -77,7 +77,8 @@ public sealed class TableTests : DataTests
     }
 
     [Theory]
-    [InlineData("a_events.tsv", "\uFEFFonset\tduration\ttrial_type\tsample\n1.25\tn/a\tleft\t9\nn/a\t1\tlost\tn/a\n3\t1\tright\t9\n")]
+    [InlineData(
+        "a_events.tsv", "\uFEFFonset\tduration\ttrial_type\tsample\n1.25\tn/a\tleft\t9\nn/a\t1\tlost\tn/a\n3\t1\tright\t9\n")]
     [InlineData("a.events.csv", "Events of session 1\n\nLabel;Onset (s)\nright;3\nleft;1,25\n")]
     [InlineData("a_events.csv", "sample,value\n125,left\n300,right")]
     [InlineData("a.tsv", "onset\ttrial_type\tvalue\n1.25\tleft\t1\n3\tn/a\tright\n")]

@@ -62,7 +62,8 @@ public sealed class PreparationTests : DataTests
         Write("S2.edf", EdfWriter.Ramps(rate: 50).ToBytes());
         Write("S3.edf", EdfWriter.Ramps(channels: "C3 C4").ToBytes());
 
-        Assert.Matches("S2.edf: The file is sampled at 50 Hz.*\n.*S3.edf: The file has no channel 'Cz..'", RefusalToPrepare(Usual));
+        Assert.Matches(
+            "S2.edf: The file is sampled at 50 Hz.*\n.*S3.edf: The file has no channel 'Cz..'", RefusalToPrepare(Usual));
         Assert.Equal(12, Prepare(Usual + ", resample: 50, channels: [C3, C4]").File.Table.Segments.Count);
     }
 
@@ -118,7 +119,8 @@ public sealed class PreparationTests : DataTests
     {
         Write(
             "a.npz",
-            Npy.Zip(false, ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)), ("y", Npy.List(0, 0, 1))));
+            Npy.Zip(false, ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)),
+                ("y", Npy.List(0, 0, 1))));
         var prepared = Prepare("files: a.npz, rate: 100");
 
         Assert.Equal("0/1/1/1 1/1/1/1", Listing(prepared));

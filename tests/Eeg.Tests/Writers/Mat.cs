@@ -37,7 +37,8 @@ internal sealed record Mat(int Class, int[] Shape, byte[] Body)
     private static byte[] Bytes<T>(T[] values)
         where T : struct => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
 
-    private static byte[] Element(int type, byte[] data) => [.. Bytes([type, data.Length]), .. data, .. new byte[-data.Length & 7]];
+    private static byte[] Element(int type, byte[] data) =>
+        [.. Bytes([type, data.Length]), .. data, .. new byte[-data.Length & 7]];
 
     private static byte[] Compress(byte[] bytes)
     {
@@ -53,5 +54,6 @@ internal sealed record Mat(int Class, int[] Shape, byte[] Body)
     private byte[] Named(string name) =>
         Element(
             14,
-            [.. Element(6, Bytes([Class, 0])), .. Element(5, Bytes(Shape)), .. Element(1, Encoding.ASCII.GetBytes(name)), .. Body]);
+            [.. Element(6, Bytes([Class, 0])), .. Element(5, Bytes(Shape)), .. Element(1, Encoding.ASCII.GetBytes(name)),
+                .. Body]);
 }

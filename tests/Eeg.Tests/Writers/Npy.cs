@@ -11,7 +11,8 @@ internal static class Npy
     {
         var sizes = string.Concat(shape.Select(size => $"{size}, "));
         var header = $"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': ({sizes}), }}\n";
-        return [0x93, .. "NUMPY"u8, 1, 0, .. BitConverter.GetBytes((ushort)header.Length), .. Encoding.ASCII.GetBytes(header), .. data];
+        return [0x93, .. "NUMPY"u8, 1, 0, .. BitConverter.GetBytes((ushort)header.Length), .. Encoding.ASCII.GetBytes(header),
+            .. data];
     }
 
     /// <summary>The function is given each number's position in stored order.</summary>
@@ -41,7 +42,8 @@ internal static class Npy
         {
             foreach (var (name, array) in arrays)
             {
-                var entry = zip.CreateEntry(name + ".npy", compressed ? CompressionLevel.Fastest : CompressionLevel.NoCompression);
+                var entry = zip.CreateEntry(
+                    name + ".npy", compressed ? CompressionLevel.Fastest : CompressionLevel.NoCompression);
                 entry.LastWriteTime = new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
                 using var stream = entry.Open();
                 stream.Write(array);

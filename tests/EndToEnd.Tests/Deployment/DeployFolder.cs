@@ -51,7 +51,8 @@ internal static partial class DeployFolder
             .Select(line => line[(kind.Length + 1)..]),
     ];
 
-    public static List<string> DefaultCommand(string image) => [.. Yaml(Instructions(image, "CMD").Single()).Items().Select(Text)];
+    public static List<string> DefaultCommand(string image) =>
+        [.. Yaml(Instructions(image, "CMD").Single()).Items().Select(Text)];
 
     [GeneratedRegex(@"\s*\\\n\s*")]
     private static partial Regex Continuation();

@@ -36,14 +36,17 @@ public sealed class ManifestTests : IDisposable
             Assert.All(sources, source => Assert.True(source.SecretKeyRef is { } key
                 ? key.Name == secret.Name() && secret.Data.ContainsKey(key.Key)
                 : maps[source.ConfigMapKeyRef.Name].ContainsKey(source.ConfigMapKeyRef.Key)));
-            Assert.All(pod.Volumes.Where(volume => volume.ConfigMap is not null), volume => Assert.Contains(volume.ConfigMap.Name, maps.Keys));
+            Assert.All(pod.Volumes.Where(volume => volume.ConfigMap is not null), volume =>
+                Assert.Contains(volume.ConfigMap.Name, maps.Keys));
             Assert.True(pod.SecurityContext.RunAsNonRoot);
         }
 
         Assert.All(objects.OfType<V1Service>(), service => Assert.All(service.Spec.Ports, port =>
             Assert.Equal(port.Port, PortOf(pods[service.Spec.Selector["app"]].Containers[0], port.TargetPort))));
         Assert.Contains(scaler.At("spec.scaleTargetRef.name").Text(), pods.Keys);
-        Assert.Empty(scaler.At("spec").Keys().Except(["scaleTargetRef", "minReplicaCount", "maxReplicaCount", "pollingInterval", "cooldownPeriod", "triggers"]));
+        Assert.Empty(
+            scaler.At("spec").Keys().Except(
+                ["scaleTargetRef", "minReplicaCount", "maxReplicaCount", "pollingInterval", "cooldownPeriod", "triggers"]));
         var trigger = Assert.Single(scaler.At("spec.triggers").Items()).At("metadata");
         Assert.Equal(["activationThreshold", "ignoreNullValues", "query", "serverAddress", "threshold"], trigger.Keys().Order());
         Assert.Equal("false", trigger.At("ignoreNullValues").Text());
@@ -59,7 +62,9 @@ public sealed class ManifestTests : IDisposable
         (await _user.StartProgram(Machine.Require("docker-compose"), check).EndsAsync()).Succeeded();
         File.Delete(_user.PathOf("deploy/.env"));
 
-        Assert.Contains("make-secrets", (await _user.StartProgram(Machine.Require("docker-compose"), check).EndsAsync()).Stderr, StringComparison.Ordinal);
+        Assert.Contains(
+            "make-secrets", (await _user.StartProgram(Machine.Require("docker-compose"), check).EndsAsync()).Stderr,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -93,7 +98,8 @@ public sealed class ManifestTests : IDisposable
             Assert.Contains(check.Groups[1].Value, DeployFolder.Instructions(name, "EXPOSE").Single().Split(' '));
             return new(
                 DeployFolder.DefaultCommand(name),
-                ((MappingNode)services.At($"{name}.environment")).Entries.ToDictionary(entry => entry.Key, entry => entry.Value.Text()),
+                ((MappingNode)services.At($"{name}.environment")).Entries.ToDictionary(
+                    entry => entry.Key, entry => entry.Value.Text()),
                 [(check.Groups[1].Value, check.Groups[2].Value)]);
         }
     }
@@ -114,23 +120,28 @@ public sealed class ManifestTests : IDisposable
 
     [Fact]
     public async Task Alerts_OnMadeUpSeries_FireWhenTheyShould() =>
-        (await _user.StartProgram(Machine.Require("promtool"), "test", "rules", DeployFolder.PathOf("prometheus/alerts.test.yml")).EndsAsync()).Succeeded();
+        (await _user.StartProgram(Machine.Require("promtool"), "test", "rules", DeployFolder.PathOf("prometheus/alerts.test.yml"))
+            .EndsAsync()).Succeeded();
 
     private static Dictionary<string, V1PodSpec> Pods(List<IKubernetesObject<V1ObjectMeta>> objects) =>
         objects.OfType<V1Deployment>().Select(item => item.Spec.Template)
             .Concat(objects.OfType<V1StatefulSet>().Select(item => item.Spec.Template))
             .ToDictionary(template => template.Metadata.Labels["app"], template => template.Spec);
 
-    private static int PortOf(V1Container container, IntOrString name) => container.Ports.Single(port => port.Name == name.Value).ContainerPort;
+    private static int PortOf(V1Container container, IntOrString name) =>
+        container.Ports.Single(port => port.Name == name.Value).ContainerPort;
 
-    private static string? After(string flag, IEnumerable<string> arguments) => arguments.SkipWhile(word => word != flag).ElementAtOrDefault(1);
+    private static string? After(string flag, IEnumerable<string> arguments) =>
+        arguments.SkipWhile(word => word != flag).ElementAtOrDefault(1);
 
     // Strict reading refuses a key that Kubernetes does not have, and a value of the wrong type.
     private async Task<(List<IKubernetesObject<V1ObjectMeta>> Objects, Node Scaler)> RenderAsync(string folder)
     {
         await DeployFolder.CopyWithSecretsAsync(_user);
-        var rendered = (await _user.StartProgram(Machine.Require("kubectl"), "kustomize", $"deploy/{folder}").EndsAsync()).Succeeded().Stdout;
-        var documents = rendered.Split("\n---\n").ToLookup(document => document.Contains("\nkind: ScaledObject", StringComparison.Ordinal));
+        var rendered = (await _user.StartProgram(Machine.Require("kubectl"), "kustomize", $"deploy/{folder}").EndsAsync())
+            .Succeeded().Stdout;
+        var documents = rendered.Split("\n---\n")
+            .ToLookup(document => document.Contains("\nkind: ScaledObject", StringComparison.Ordinal));
         var objects = KubernetesYaml.LoadAllFromString(string.Join("\n---\n", documents[false]), strict: true);
         return ([.. objects.Cast<IKubernetesObject<V1ObjectMeta>>()], DeployFolder.Yaml(documents[true].Single()));
     }
@@ -143,14 +154,16 @@ public sealed class ManifestTests : IDisposable
         var password = Uri.UnescapeDataString(url.Password);
         url.Password = null;
         var help = (await _user.RunAsync("coordinator", "--help")).Stdout;
-        var defaults = new[] { "--port", "--http-port" }.ToDictionary(flag => flag, flag => Regex.Match(help, $@"(?s) {flag} .*?\[default: (\d+)").Groups[1].Value);
+        var defaults = new[] { "--port", "--http-port" }.ToDictionary(
+            flag => flag, flag => Regex.Match(help, $@"(?s) {flag} .*?\[default: (\d+)").Groups[1].Value);
         var ports = new Dictionary<string, string>();
         foreach (var container in containers)
         {
             var implied = container.Arguments[0] == "coordinator" ? defaults.ExceptBy(container.Arguments, pair => pair.Key) : [];
             var arguments = container.Arguments.Concat(implied.SelectMany(pair => new[] { pair.Key, pair.Value })).ToList();
             Assert.Equal("0.0.0.0", After("--listen", arguments));
-            defaults.Keys.Select(flag => After(flag, arguments)).OfType<string>().ToList().ForEach(port => ports.Add(port, Machine.FreePort()));
+            defaults.Keys.Select(flag => After(flag, arguments)).OfType<string>().ToList()
+                .ForEach(port => ports.Add(port, Machine.FreePort()));
             _user.Variables.Remove("EEGSEARCH_TOKEN");
             _user.Variables.Remove("EEGSEARCH_WORKER_TOKEN");
             foreach (var (name, value) in container.Variables)
@@ -166,7 +179,8 @@ public sealed class ManifestTests : IDisposable
                 };
             }
 
-            var process = _user.Start([.. arguments.Select(word => word == "0.0.0.0" ? "127.0.0.1" : ports.GetValueOrDefault(word, word))]);
+            var process = _user.Start(
+                [.. arguments.Select(word => word == "0.0.0.0" ? "127.0.0.1" : ports.GetValueOrDefault(word, word))]);
             foreach (var (port, path) in container.Probes)
             {
                 using var http = Machine.Http($"http://127.0.0.1:{ports[port]}");
@@ -183,5 +197,6 @@ public sealed class ManifestTests : IDisposable
         Assert.False(File.Exists(_user.PathOf(".eegsearch/tokens.env")));
     }
 
-    private sealed record Container(List<string> Arguments, Dictionary<string, string> Variables, List<(string Port, string Path)> Probes);
+    private sealed record Container(
+        List<string> Arguments, Dictionary<string, string> Variables, List<(string Port, string Path)> Probes);
 }

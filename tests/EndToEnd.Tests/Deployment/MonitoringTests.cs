@@ -31,7 +31,8 @@ public sealed class MonitoringTests : IDisposable
         var space = "space=[{model: eegnet, learning_rate: 0.003, epochs: 2, batch_size: 8}, {model: eegnet, epochs: 20000}]";
         var search = (await _user.RunAsync("submit", file, "--set", space, "--json")).Json.GetProperty("search").GetString()!;
 
-        foreach (var query in PrometheusQueries().Select(query => query.Replace("$search", search).Replace("$__rate_interval", "1m")))
+        foreach (var query in PrometheusQueries()
+            .Select(query => query.Replace("$search", search).Replace("$__rate_interval", "1m")))
         {
             await Eventually.HoldsAsync(async () => (await AskAsync(prometheus, query)).Count > 0, $"{query} returned data");
         }
@@ -39,11 +40,14 @@ public sealed class MonitoringTests : IDisposable
         var labels = (await AskAsync(prometheus, "eegsearch_search_progress"))[0].GetProperty("metric");
         Assert.Equal("quote \" and \\ slash", labels.GetProperty("name").GetString());
         Assert.Equal("4", (await AskAsync(prometheus, "max(eegsearch_pending_trials)"))[0].GetProperty("value")[1].GetString());
-        var variables = DeployFolder.Dashboards().SelectMany(dashboard => dashboard.GetProperty("templating").GetProperty("list").EnumerateArray());
-        foreach (var sql in DeployFolder.DashboardQueries("rawSql").Concat(variables.Select(variable => variable.GetProperty("query").GetString()!)))
+        var variables = DeployFolder.Dashboards()
+            .SelectMany(dashboard => dashboard.GetProperty("templating").GetProperty("list").EnumerateArray());
+        foreach (var sql in DeployFolder.DashboardQueries("rawSql")
+            .Concat(variables.Select(variable => variable.GetProperty("query").GetString()!)))
         {
             await Eventually.HoldsAsync(
-                async () => await TestDatabase.RunAsync(reader, sql.Replace("${search:sqlstring}", $"'{search}'")) is not null, $"{sql} returned rows");
+                async () => await TestDatabase.RunAsync(reader, sql.Replace("${search:sqlstring}", $"'{search}'")) is not null,
+                $"{sql} returned rows");
         }
 
         foreach (var forbidden in new[] { "SELECT * FROM blob_chunks", "SET default_transaction_read_only = off; COMMIT; DELETE FROM dashboard.trials" })
@@ -56,7 +60,8 @@ public sealed class MonitoringTests : IDisposable
     // An alert returns nothing while all is well, so what it measures is asked for without its thresholds.
     private static IEnumerable<string> PrometheusQueries()
     {
-        var rules = DeployFolder.Yaml(File.ReadAllText(DeployFolder.PathOf("prometheus/alerts.yml"))).At("groups").Items().Single().At("rules");
+        var rules = DeployFolder.Yaml(File.ReadAllText(DeployFolder.PathOf("prometheus/alerts.yml"))).At("groups").Items()
+            .Single().At("rules");
         var scaler = DeployFolder.Yaml(File.ReadAllText(DeployFolder.PathOf("k8s/keda/scaled-object.yaml")));
         return
         [
@@ -76,7 +81,8 @@ public sealed class MonitoringTests : IDisposable
     {
         var password = _user.Variables["GRAFANA_DATABASE_PASSWORD"] = Guid.NewGuid().ToString("N");
         var psql = _user.StartProgram(
-            Machine.Require("psql"), "--set", "ON_ERROR_STOP=1", "--file", DeployFolder.PathOf("postgres/reader.sql"), database.Url);
+            Machine.Require("psql"), "--set", "ON_ERROR_STOP=1", "--file", DeployFolder.PathOf("postgres/reader.sql"),
+            database.Url);
         (await psql.EndsAsync()).Succeeded();
         return new UriBuilder(database.Url) { UserName = "eegsearch_reader", Password = password }.Uri.AbsoluteUri;
     }
@@ -91,9 +97,12 @@ public sealed class MonitoringTests : IDisposable
               - {job_name: eegsearch-coordinator, static_configs: [{targets: ['{{coordinator}}']}]}
               - {job_name: eegsearch-worker, static_configs: [{targets: ['{{worker}}']}]}
             """);
-        _user.StartProgram(Machine.Require("prometheus"), "--config.file=prometheus.yml", "--storage.tsdb.path=series", $"--web.listen-address={address}");
+        _user.StartProgram(
+            Machine.Require("prometheus"), "--config.file=prometheus.yml", "--storage.tsdb.path=series",
+            $"--web.listen-address={address}");
         var http = Machine.Http($"http://{address}");
-        await Eventually.HoldsAsync(async () => await http.StatusOfAsync("/-/ready") == HttpStatusCode.OK, "Prometheus was ready");
+        await Eventually.HoldsAsync(
+            async () => await http.StatusOfAsync("/-/ready") == HttpStatusCode.OK, "Prometheus was ready");
         return http;
     }
 }

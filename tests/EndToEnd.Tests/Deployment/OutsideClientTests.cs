@@ -29,7 +29,8 @@ public sealed class OutsideClientTests : IDisposable
         _user.Variables["PYTHONPATH"] = _user.Root;
         _user.Variables["no_grpc_proxy"] = "127.0.0.1";
 
-        var client = _user.StartProgram(Python, Path.Combine(Repository.Root, "examples", "client.py"), new Uri(coordinator.Url).Authority, file);
+        var client = _user.StartProgram(
+            Python, Path.Combine(Repository.Root, "examples", "client.py"), new Uri(coordinator.Url).Authority, file);
         await client.SaysAsync("running");
         _user.Variables["EEGSEARCH_SERVER"] = coordinator.Url;
         _user.Variables["EEGSEARCH"] = Path.ChangeExtension(Workspace.Program, null);

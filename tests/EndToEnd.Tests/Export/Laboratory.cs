@@ -58,14 +58,17 @@ public sealed class Laboratory : IAsyncLifetime
         return ValueTask.CompletedTask;
     }
 
-    /// <summary>A cue every 2 s, after which C3 or C4 carries a 10 Hz rhythm. A channel's signal is the same at any rate.</summary>
+    /// <summary>
+    /// A cue every 2 s, after which C3 or C4 carries a 10 Hz rhythm. A channel's signal is the same at any rate.
+    /// </summary>
     internal string Record(string name, int subject, int rate, string[] channels, string[]? events = null)
     {
         events ??= ["T1", "T2"];
         var backgrounds = Array.ConvertAll(channels, channel =>
         {
             var random = SeededRandom.For((ulong)subject, channel);
-            return Enumerable.Range(0, 12).Select(_ => (Frequency: 25 * random.NextDouble(), Phase: random.NextDouble())).ToArray();
+            return Enumerable.Range(0, 12).Select(_ => (Frequency: 25 * random.NextDouble(), Phase: random.NextDouble()))
+                .ToArray();
         });
         var text = new StringBuilder($"time,{string.Join(',', channels)},marker\n");
         for (var sample = 0; sample < ((2 * Cues) + 1) * rate; sample++)

@@ -19,12 +19,15 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
         var outcome = await laboratory.User.RunAsync(
             "predict", $"tested/cues-{model}-fold-0", $"S{reported[0]["subject"]}.csv", "--out", $"labels/{model}.csv", "--json");
 
-        Assert.Equal(reported.Average(row => row["correct"] == "true" ? 1.0 : 0), outcome.Json.GetProperty("accuracy").GetDouble());
+        Assert.Equal(
+            reported.Average(row => row["correct"] == "true" ? 1.0 : 0), outcome.Json.GetProperty("accuracy").GetDouble());
         var predicted = Laboratory.ReadCsv(File.ReadAllText(laboratory.User.PathOf($"labels/{model}.csv")));
         Assert.Equal(Laboratory.Cues, predicted.Count);
         Assert.Equal(["[red]", "'=1+1"], predicted[..2].Select(row => row["label"]));
-        Assert.Equal(reported.Select(row => (row["label"], row["predicted"])), predicted.Select(row => (row["label"], row["predicted"])));
-        Assert.Equal(reported.Select(Probability), predicted.Select(Probability), (first, second) => Math.Abs(first - second) < 1e-6);
+        Assert.Equal(
+            reported.Select(row => (row["label"], row["predicted"])), predicted.Select(row => (row["label"], row["predicted"])));
+        Assert.Equal(
+            reported.Select(Probability), predicted.Select(Probability), (first, second) => Math.Abs(first - second) < 1e-6);
 
         static double Probability(Dictionary<string, string> row) => double.Parse(row["p_[red]"], CultureInfo.InvariantCulture);
     }
@@ -49,7 +52,8 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
         var document = (await laboratory.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")).Json;
 
         Assert.Equal(
-            Enumerable.Repeat("=1+1", Laboratory.Cues / 2), Rows(document).Select(row => row.GetProperty("predicted").GetString()));
+            Enumerable.Repeat("=1+1", Laboratory.Cues / 2),
+            Rows(document).Select(row => row.GetProperty("predicted").GetString()));
         Assert.Equal(3, Rows(document).First().GetProperty("onset").GetDouble());
         Assert.Equal(JsonValueKind.Null, document.GetProperty("accuracy").ValueKind);
     }

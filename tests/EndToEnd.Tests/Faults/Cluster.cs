@@ -43,7 +43,8 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
 
         // gRPC itself logs a caller that dies while its message is being read, before any code of ours runs.
         var traces = process.Stderr.Split('\n').Where(line => line.Contains("   at ", StringComparison.Ordinal));
-        Assert.All(traces, line => Assert.True(Regex.IsMatch(line, "(IO|Canceled|Connection[A-Za-z]+)Exception.*ReadSingleMessageAsync"), line));
+        Assert.All(traces, line =>
+            Assert.True(Regex.IsMatch(line, "(IO|Canceled|Connection[A-Za-z]+)Exception.*ReadSingleMessageAsync"), line));
     });
 
     /// <summary>Does the harm, and returns once what was harmed has been started again or thawed.</summary>
@@ -54,7 +55,8 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
             case Fault.KillWorker or Fault.StopWorker:
                 var orphans = Machine.ChildrenOf(_workers[side].Id);
                 await EndAsync(_workers[side], fault == Fault.KillWorker);
-                await Eventually.HoldsAsync(() => Task.FromResult(!orphans.Any(Machine.IsAlive)), "the trainers ended with their worker");
+                await Eventually.HoldsAsync(
+                    () => Task.FromResult(!orphans.Any(Machine.IsAlive)), "the trainers ended with their worker");
                 StartWorker(side);
                 break;
             case Fault.FreezeWorker:
@@ -99,12 +101,14 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
     private async Task<IReadOnlyList<int>> TrainersAsync(int side)
     {
         IReadOnlyList<int> trainers = [];
-        await Eventually.HoldsAsync(() => Task.FromResult((trainers = Machine.ChildrenOf(_workers[side].Id)).Count > 0), "the worker had a trainer");
+        await Eventually.HoldsAsync(
+            () => Task.FromResult((trainers = Machine.ChildrenOf(_workers[side].Id)).Count > 0), "the worker had a trainer");
         return trainers;
     }
 
     private async Task StartCoordinatorAsync(int side) =>
-        _coordinators[side] = (await user.StartCoordinatorAsync(postgres.Url, "--port", _ports[side], "--lease", $"{LeaseSeconds}")).Process;
+        _coordinators[side] =
+            (await user.StartCoordinatorAsync(postgres.Url, "--port", _ports[side], "--lease", $"{LeaseSeconds}")).Process;
 
     private void StartWorker(int side) =>
         _workers[side] = user.Start("worker", "--server", UrlOf(side), "--slots", "1", "--checkpoint-interval", "0.2");

@@ -5,7 +5,9 @@ using EegSearch.Tests;
 
 namespace EegSearch.EndToEnd.Tests.Faults;
 
-/// <summary>Each kind of fault once by default. EEGSEARCH_TEST_FAULTS asks for more, and EEGSEARCH_TEST_FAULT_SEED for others.</summary>
+/// <summary>
+/// Each kind of fault once by default. EEGSEARCH_TEST_FAULTS asks for more, and EEGSEARCH_TEST_FAULT_SEED for others.
+/// </summary>
 public sealed class FaultTests(ITestOutputHelper output)
 {
     private const string Search = """
@@ -27,7 +29,8 @@ public sealed class FaultTests(ITestOutputHelper output)
     {
         var kinds = Enum.GetValues<Fault>();
         var random = new SeededRandom((ulong)Setting("EEGSEARCH_TEST_FAULT_SEED", 1));
-        var faults = Enumerable.Range(0, Setting("EEGSEARCH_TEST_FAULTS", kinds.Length)).Select(index => kinds[index % kinds.Length]).ToArray();
+        var faults = Enumerable.Range(0, Setting("EEGSEARCH_TEST_FAULTS", kinds.Length))
+            .Select(index => kinds[index % kinds.Length]).ToArray();
         random.Shuffle(faults.AsSpan());
         using var postgres = new PrivatePostgres();
         using var user = new Workspace();
@@ -56,9 +59,12 @@ public sealed class FaultTests(ITestOutputHelper output)
 
         cluster.AssertAllAlive();
         Assert.Equal($"{searches.Count * undisturbed.Json.Count("epochs")}", await AskAsync("SELECT count(*) FROM epochs"));
-        Assert.Equal($"{searches.Count * undisturbed.Json.Count("trials")}", await AskAsync("SELECT count(*) FROM attempts WHERE ending = 'finished'"));
+        Assert.Equal(
+            $"{searches.Count * undisturbed.Json.Count("trials")}",
+            await AskAsync("SELECT count(*) FROM attempts WHERE ending = 'finished'"));
         Assert.NotEqual("0", await AskAsync("SELECT count(*) FROM attempts WHERE ending <> 'finished'"));
-        var endings = await AskAsync("SELECT string_agg(n || ' ' || ending, ', ') FROM (SELECT ending, count(*) n FROM attempts GROUP BY 1) e");
+        var endings = await AskAsync(
+            "SELECT string_agg(n || ' ' || ending, ', ') FROM (SELECT ending, count(*) n FROM attempts GROUP BY 1) e");
         output.WriteLine($"{faults.Length} faults over {searches.Count} searches. Attempts: {endings}.");
 
         Task<string?> AskAsync(string sql) => TestDatabase.RunAsync(postgres.Url, sql);
@@ -67,7 +73,8 @@ public sealed class FaultTests(ITestOutputHelper output)
         {
             if (await AskAsync("SELECT count(*) FROM searches WHERE ended_at IS NULL") == "0")
             {
-                var submitted = await user.RunAsync("submit", file, "--no-reuse", "--server", cluster.UrlOf(searches.Count % 2), "--json");
+                var submitted = await user.RunAsync(
+                    "submit", file, "--no-reuse", "--server", cluster.UrlOf(searches.Count % 2), "--json");
                 searches.Add(submitted.Json.GetProperty("search").GetString()!);
             }
 

@@ -26,7 +26,9 @@ internal sealed class PrivatePostgres : IDisposable
             (await chown.EndsAsync()).Succeeded();
         }
 
-        using var initdb = Run("initdb", "--pgdata", "data", "--username", "eegsearch", "--pwfile", "password", "--auth", "scram-sha-256", "--encoding", "UTF8", "--no-locale", "--no-sync");
+        using var initdb = Run(
+            "initdb", "--pgdata", "data", "--username", "eegsearch", "--pwfile", "password", "--auth", "scram-sha-256",
+            "--encoding", "UTF8", "--no-locale", "--no-sync");
         (await initdb.EndsAsync()).Succeeded();
         await StartAsync();
     }
@@ -38,7 +40,9 @@ internal sealed class PrivatePostgres : IDisposable
             if (_server is null or { HasExited: true })
             {
                 _server?.Dispose();
-                _server = Run("postgres", "-D", "data", "-p", _port, "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "recovery_init_sync_method=syncfs");
+                _server = Run(
+                    "postgres", "-D", "data", "-p", _port, "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=",
+                    "-c", "recovery_init_sync_method=syncfs");
             }
 
             try
@@ -75,7 +79,8 @@ internal sealed class PrivatePostgres : IDisposable
     private RunningCommand Run(string program, params string[] arguments)
     {
         string[] command = Environment.IsPrivilegedProcess
-            ? [Machine.Require("setpriv"), "--reuid=nobody", "--regid=65534", "--clear-groups", Machine.Require(program), .. arguments]
+            ? [Machine.Require("setpriv"), "--reuid=nobody", "--regid=65534", "--clear-groups", Machine.Require(program),
+                .. arguments]
             : [Machine.Require(program), .. arguments];
         return new RunningCommand(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = _home });
     }

@@ -12,13 +12,17 @@ internal static class Machine
     /// <summary>The path of a program that a test uses as its judge. Skips the test where it is missing.</summary>
     public static string Require(string program)
     {
-        var folders = $"{Environment.GetEnvironmentVariable("EEGSEARCH_TEST_POSTGRES_BIN")}:{Environment.GetEnvironmentVariable("PATH")}";
-        var path = folders.Split(':', StringSplitOptions.RemoveEmptyEntries).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+        var folders =
+            $"{Environment.GetEnvironmentVariable("EEGSEARCH_TEST_POSTGRES_BIN")}:{Environment.GetEnvironmentVariable("PATH")}";
+        var path = folders.Split(':', StringSplitOptions.RemoveEmptyEntries).Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
         Assert.SkipWhen(path is null, $"{program} is not installed.");
         return path;
     }
 
-    /// <summary>A port below the range that the system hands out, so that it is still free when a server restarts on it.</summary>
+    /// <summary>
+    /// A port below the range that the system hands out, so that it is still free when a server restarts on it.
+    /// </summary>
     public static string FreePort()
     {
         while (true)
@@ -50,7 +54,10 @@ internal static class Machine
 
     public static bool IsAlive(int process) => Stat(process) is [not "Z", ..];
 
-    public static HttpClient Http(string address) => new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(address) };
+    public static HttpClient Http(string address) => new(new SocketsHttpHandler { UseProxy = false })
+    {
+        BaseAddress = new Uri(address),
+    };
 
     /// <summary>Null while nothing listens.</summary>
     public static async Task<HttpStatusCode?> StatusOfAsync(this HttpClient http, string path)

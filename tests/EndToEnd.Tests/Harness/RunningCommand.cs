@@ -99,7 +99,8 @@ internal sealed class RunningCommand : IDisposable
     public async Task<Outcome> EndsAsync()
     {
         var ended = Task.WhenAll(_process.WaitForExitAsync(), _stdout, _stderrClosed);
-        await ended.WaitAsync(Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ended.WaitAsync(Patience)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         Assert.True(ended.IsCompleted, $"The process did not end:\n{Stderr}");
         return new Outcome(_process.ExitCode, await _stdout, Stderr);
     }

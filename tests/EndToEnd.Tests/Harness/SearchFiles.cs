@@ -26,7 +26,8 @@ internal static class SearchFiles
     /// <summary>The part of the output that equal searches must agree on to the letter.</summary>
     public static string Results(this Outcome outcome) => outcome.Json.GetProperty("results").GetRawText();
 
-    public static long Count(this JsonElement document, string name) => document.GetProperty("counts").GetProperty(name).GetInt64();
+    public static long Count(this JsonElement document, string name) =>
+        document.GetProperty("counts").GetProperty(name).GetInt64();
 
     public static string State(this JsonElement document) => document.GetProperty("state").GetString()!;
 

@@ -25,7 +25,9 @@ internal sealed record SegmentFile(int Channels, int Samples, double Rate, float
         const byte HeaderLength = 118;
         using var entry = archive.CreateEntry($"{name}.npy", CompressionLevel.NoCompression).Open();
         entry.Write([0x93, .. "NUMPY"u8, 1, 0, HeaderLength, 0]);
-        entry.Write(Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(HeaderLength - 1) + "\n"));
+        entry.Write(
+            Encoding.ASCII.GetBytes(
+                $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(HeaderLength - 1) + "\n"));
         entry.Write(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 }

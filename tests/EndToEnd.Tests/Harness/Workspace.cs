@@ -6,7 +6,9 @@ namespace EegSearch.EndToEnd.Tests.Harness;
 /// <summary>A coordinator process and where it listens.</summary>
 internal sealed record RunningCoordinator(RunningCommand Process, string Url, string HttpUrl);
 
-/// <summary>A user's folder in which the built program runs, apart from the settings and caches of whoever runs the tests.</summary>
+/// <summary>
+/// A user's folder in which the built program runs, apart from the settings and caches of whoever runs the tests.
+/// </summary>
 internal sealed class Workspace : IDisposable
 {
     public const string ClientToken = "test-client-token";
@@ -24,7 +26,8 @@ internal sealed class Workspace : IDisposable
 
     /// <summary>What the launcher built where scripts/test says so, and otherwise the plain build.</summary>
     public static string Program { get; } = Environment.GetEnvironmentVariable("EEGSEARCH_TEST_PROGRAM")
-        ?? Path.Combine(Repository.Root, "artifacts", "bin", "Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "eegsearch.dll");
+        ?? Path.Combine(
+            Repository.Root, "artifacts", "bin", "Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "eegsearch.dll");
 
     public string Root => _folder.Root;
 
@@ -42,7 +45,8 @@ internal sealed class Workspace : IDisposable
     public RunningCommand StartProgram(string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Root };
-        foreach (var inherited in start.Environment.Keys.Where(name => name.StartsWith("EEGSEARCH_", StringComparison.Ordinal)).ToList())
+        foreach (var inherited in start.Environment.Keys.Where(name => name.StartsWith("EEGSEARCH_", StringComparison.Ordinal))
+            .ToList())
         {
             start.Environment.Remove(inherited);
         }
@@ -65,7 +69,9 @@ internal sealed class Workspace : IDisposable
     public async Task<RunningCoordinator> StartCoordinatorAsync(string database, params string[] arguments)
     {
         string[] ports = ["--port", "--http-port"];
-        var process = Start(["coordinator", "--database", database, .. ports.Except(arguments).SelectMany(port => new[] { port, "0" }), .. arguments]);
+        var process = Start(
+            ["coordinator", "--database", database, .. ports.Except(arguments).SelectMany(port => new[] { port, "0" }),
+                .. arguments]);
         var serving = await process.SaysAsync(@"gRPC on (https?://[\d.]+:\d+).*probes on (http://[\d.]+:\d+)");
         return new RunningCoordinator(process, serving.Groups[1].Value, serving.Groups[2].Value);
     }

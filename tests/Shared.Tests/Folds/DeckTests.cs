@@ -75,7 +75,8 @@ public sealed class DeckTests
     public void Fold_AsManyFoldsAsSessions_HoldsOutTheSameSessionOfEverySubject()
     {
         var pool =
-            PoolOf([.. Enumerable.Range(0, 48).Select(at => new Segment(at % 2, $"{at / 12}", $"{at / 4 % 3}", "1", string.Empty))]);
+            PoolOf([.. Enumerable.Range(0, 48)
+                .Select(at => new Segment(at % 2, $"{at / 12}", $"{at / 4 % 3}", "1", string.Empty))]);
 
         var test = new Deck(pool, SplitBy.Session, 7).Fold(0, 3).Taken;
 

@@ -50,5 +50,6 @@ internal static class ClassicalOracle
         return probabilities;
     }
 
-    private static int[] Labels(int count, int classes) => [.. Enumerable.Range(0, count).Select(index => index % (classes + 1) % classes)];
+    private static int[] Labels(int count, int classes) =>
+        [.. Enumerable.Range(0, count).Select(index => index % (classes + 1) % classes)];
 }

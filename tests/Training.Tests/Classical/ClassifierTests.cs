@@ -30,7 +30,8 @@ public sealed class ClassifierTests
         var data = Rows(2, 62, 3);
         var settings = Settings.Empty.With("kernel", kernel).With("gamma", gamma);
         var svm = SupportVectorMachine.Fit(data, KernelFunction.For(settings, data.Rows), penalty, () => { });
-        var chosen = Rows(6, 40, 3).Rows.Select(row => svm.Probabilities(row, 3)).Select(row => (double)Array.IndexOf(row, row.Max()));
+        var chosen = Rows(6, 40, 3).Rows.Select(row => svm.Probabilities(row, 3))
+            .Select(row => (double)Array.IndexOf(row, row.Max()));
 
         // The solver stops at LIBSVM's usual tolerance of 1e-3, and the oracle's went on to 1e-8.
         AssertMatches($"svm {kernel} {penalty} {gamma}", Rows(3, 6, 3).Rows.SelectMany(row => svm.Decide(row)), 5e-3);

@@ -50,7 +50,8 @@ public sealed class EveryClassicalModelTests : IDisposable
         reseeded.Seed = 2;
         var relabelled = Spec(_data, model);
         relabelled.Fold.Train.Labels[0] = 1;
-        string[] variants = ["", "augment=noise", "scale=example", "crop=[0,0.5]", model == "fbcsp-lda" ? "filter_pairs=1" : "levels=3"];
+        string[] variants =
+            ["", "augment=noise", "scale=example", "crop=[0,0.5]", model == "fbcsp-lda" ? "filter_pairs=1" : "levels=3"];
         TrialSpec[] specs = [.. variants.Select(more => Spec(_data, model, more)), reseeded, relabelled];
         var shared = new FeatureCache(1 << 20);
 
@@ -65,7 +66,8 @@ public sealed class EveryClassicalModelTests : IDisposable
     [MemberData(nameof(Models))]
     public void Run_OtherValidationAndTestSignals_FitsTheSameModel(string model)
     {
-        using var changed = new Rhythms(classes: 3, change: (segment, signals) => signals.AsSpan(0, segment >= 48 ? 100 : 0).Fill(900));
+        using var changed = new Rhythms(
+            classes: 3, change: (segment, signals) => signals.AsSpan(0, segment >= 48 ? 100 : 0).Fill(900));
 
         var (before, after) = (_data.Run(Spec(_data, model)), changed.Run(Spec(changed, model)));
 
@@ -84,7 +86,8 @@ public sealed class EveryClassicalModelTests : IDisposable
 
         Assert.Equal(output.Result.Test.Probabilities, saved.Predict(_data.Signals(spec.Fold.Test)));
         Assert.Equal(
-            output.Result.Curve[0].Validation, Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3));
+            output.Result.Curve[0].Validation,
+            Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3));
     }
 
     [Theory]
@@ -108,7 +111,8 @@ public sealed class EveryClassicalModelTests : IDisposable
     [MemberData(nameof(Models))]
     public void Run_OnSignalsThatAreNotFinite_Diverges(string model)
     {
-        using var broken = new Rhythms(classes: 3, change: (segment, signals) => signals[9] = segment == 5 ? float.NaN : signals[9]);
+        using var broken = new Rhythms(
+            classes: 3, change: (segment, signals) => signals[9] = segment == 5 ? float.NaN : signals[9]);
 
         var output = broken.Run(Spec(broken, model));
 

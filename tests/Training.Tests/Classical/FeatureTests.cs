@@ -20,7 +20,8 @@ public sealed class FeatureTests
     }
 
     [Fact]
-    public void WaveletEnergy_FlatChannel_IsZero() => Assert.Equal(new double[5], new WaveletEnergy(64, 5).Extract(new float[64]));
+    public void WaveletEnergy_FlatChannel_IsZero() =>
+        Assert.Equal(new double[5], new WaveletEnergy(64, 5).Extract(new float[64]));
 
     [Fact]
     public void MutualInformation_WithAndWithoutTies_MatchesScikitLearn()
@@ -30,7 +31,8 @@ public sealed class FeatureTests
         int[] bins = [2, 4, 6, 8];
 
         AssertMatches(
-            "information", bins.SelectMany(_ => columns, (count, values) => MutualInformation.Of(values, data.Labels, 3, count)), 1e-8);
+            "information", bins.SelectMany(_ => columns, (count, values) => MutualInformation.Of(values, data.Labels, 3, count)),
+            1e-8);
     }
 
     [Theory]
@@ -47,7 +49,8 @@ public sealed class FeatureTests
         var lda = LinearDiscriminant.Fit(all with { Rows = Array.ConvertAll(all.Rows, Kept) });
 
         AssertMatches($"csp {classes}", power.Extract(unseen[0].Signals), 1e-5);
-        AssertMatches($"fbcsp {classes}", unseen.SelectMany(one => lda.Probabilities(Kept(power.Extract(one.Signals)), classes)), 1e-5);
+        AssertMatches(
+            $"fbcsp {classes}", unseen.SelectMany(one => lda.Probabilities(Kept(power.Extract(one.Signals)), classes)), 1e-5);
     }
 
     [Fact]

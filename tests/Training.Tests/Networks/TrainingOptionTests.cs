@@ -43,7 +43,9 @@ public sealed class TrainingOptionTests : IDisposable
                 second[index] = (0.999 * second[index]) + (0.001 * gradient * gradient);
                 var adam =
                     first[index] / (1 - Math.Pow(0.9, step)) / (Math.Sqrt(second[index] / (1 - Math.Pow(0.999, step))) + 1e-8);
-                weights[index] -= 0.02 * (optimizer == "sgd" ? gradient : optimizer == "adam" ? adam : adam + (0.3 * weights[index]));
+                weights[index] -= 0.02 * (optimizer == "sgd" ? gradient : optimizer == "adam"
+                    ? adam
+                    : adam + (0.3 * weights[index]));
             }
         }
 

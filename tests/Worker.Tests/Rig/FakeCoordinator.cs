@@ -151,7 +151,9 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
     private sealed class BlobsService(FakeCoordinator state) : Blobs.BlobsBase
     {
         public override Task<BlobInfo> Find(BlobName request, ServerCallContext context) => Task.FromResult(
-            state.Blobs.TryGetValue(request.Hash, out var blob) ? new BlobInfo { Exists = true, Size = blob.Length } : new BlobInfo());
+            state.Blobs.TryGetValue(request.Hash, out var blob)
+                ? new BlobInfo { Exists = true, Size = blob.Length }
+                : new BlobInfo());
 
         public override async Task<BlobInfo> Upload(IAsyncStreamReader<BlobChunk> requestStream, ServerCallContext context)
         {
@@ -163,7 +165,8 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
                 : throw new RpcException(new Status(StatusCode.InvalidArgument, "The bytes do not match."));
         }
 
-        public override async Task Download(BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
+        public override async Task Download(
+            BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
         {
             var blob = state.Blobs.GetValueOrDefault(request.Hash)
                 ?? throw new RpcException(new Status(StatusCode.NotFound, "No such blob."));

@@ -30,7 +30,8 @@ internal sealed class ScriptedEngine : ITrainingEngine
                 Act(spec.Settings, observer);
             }
 
-            result.Curve.Add(new EpochMetrics { Epoch = epoch, TrainLoss = dataset.Signals(0)[0], Examples = Environment.ProcessId });
+            result.Curve.Add(
+                new EpochMetrics { Epoch = epoch, TrainLoss = dataset.Signals(0)[0], Examples = Environment.ProcessId });
             var next = observer.EpochEnded(result.Curve[^1]);
             if (next != NextStep.Continue)
             {
@@ -45,7 +46,8 @@ internal sealed class ScriptedEngine : ITrainingEngine
             Thread.Sleep(spec.Settings == "slow" ? 20 : 0);
         }
 
-        var variables = Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().Select(entry => $"{entry.Key}={entry.Value}");
+        var variables = Environment.GetEnvironmentVariables().Cast<DictionaryEntry>()
+            .Select(entry => $"{entry.Key}={entry.Value}");
         return new TrialOutput(result, spec.KeepModel ? Encoding.UTF8.GetBytes(string.Join('\n', variables)) : null, null);
     }
 

@@ -23,7 +23,8 @@ public abstract class WorkerRig : IAsyncLifetime
         using var writer = new DatasetWriter(Scratch.PathOf("dataset"), 128, 64, ["C3", "C4"], ["left", "right"]);
         for (var segment = 0; segment < 16; segment++)
         {
-            var signals = Enumerable.Range(0, 128).Select(sample => FirstValue * MathF.Cos(sample * (1 + (segment % 2)) + segment));
+            var signals = Enumerable.Range(0, 128)
+                .Select(sample => FirstValue * MathF.Cos(sample * (1 + (segment % 2)) + segment));
             writer.Add([.. signals], segment % 2, "1", "1", "1");
         }
 
@@ -65,7 +66,8 @@ public abstract class WorkerRig : IAsyncLifetime
     public async ValueTask DisposeAsync()
     {
         OpenGate();
-        await StopWorkerAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await StopWorkerAsync()
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         await (_worker?.DisposeAsync() ?? ValueTask.CompletedTask);
         await Coordinator.DisposeAsync();
         _connection?.Dispose();
@@ -119,9 +121,11 @@ public abstract class WorkerRig : IAsyncLifetime
         return id;
     }
 
-    internal Task<CompleteRequest> CompletedAsync(long attempt) => Coordinator.Completions.WaitAsync(done => done.Attempt.Id == attempt);
+    internal Task<CompleteRequest> CompletedAsync(long attempt) =>
+        Coordinator.Completions.WaitAsync(done => done.Attempt.Id == attempt);
 
-    internal Task<AbandonRequest> AbandonedAsync(long attempt) => Coordinator.Abandons.WaitAsync(given => given.Attempt.Id == attempt);
+    internal Task<AbandonRequest> AbandonedAsync(long attempt) =>
+        Coordinator.Abandons.WaitAsync(given => given.Attempt.Id == attempt);
 
     /// <summary>Waits for an attempt's first epoch, and returns its trainer's process id.</summary>
     internal async Task<int> TrainerOfAsync(long attempt) =>

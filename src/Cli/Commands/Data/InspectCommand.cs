@@ -47,7 +47,8 @@ internal static class InspectCommand
         }
 
         Row("Gaps", summary.Gaps > 0 ? $"{summary.Gaps:N0}" : string.Empty);
-        Row("Channels", summary.Channels.Count == 0 ? "none" : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}");
+        Row("Channels",
+            summary.Channels.Count == 0 ? "none" : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}");
         Row("Not EEG", string.Join(", ", summary.NotEeg));
         Row("Other rates", string.Join(", ", summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")));
         Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");

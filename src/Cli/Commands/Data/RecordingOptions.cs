@@ -47,5 +47,7 @@ internal static class RecordingOptions
         new(name) { HelpName = value, Description = description };
 
     private static Field? FieldOf(ParseResult parsed, Option<string?> option, ErrorList errors) =>
-        parsed.GetValue(option) is { } text ? new Field(option.Name, new ScalarNode(new Place(string.Empty), text), errors) : null;
+        parsed.GetValue(option) is { } text
+            ? new Field(option.Name, new ScalarNode(new Place(string.Empty), text), errors)
+            : null;
 }

@@ -24,7 +24,11 @@ internal static class PredictCommand
         HelpName = "LABEL",
     };
 
-    private static readonly Option<string?> _out = new("--out") { Description = "Write the predictions as CSV", HelpName = "FILE.csv" };
+    private static readonly Option<string?> _out = new("--out")
+    {
+        Description = "Write the predictions as CSV",
+        HelpName = "FILE.csv",
+    };
 
     public static Command Create()
     {
@@ -66,7 +70,8 @@ internal static class PredictCommand
         }
     }
 
-    private static PredictionDocument Label(ExportedModel model, string[] recordings, string[]? events, CancellationToken cancellation)
+    private static PredictionDocument Label(
+        ExportedModel model, string[] recordings, string[]? events, CancellationToken cancellation)
     {
         var card = model.Card;
         var target = new SegmentTarget(card.Input.Channels, card.Input.Rate, card.Input.Samples, card.Classes);
@@ -79,7 +84,8 @@ internal static class PredictCommand
         foreach (var path in recordings)
         {
             var before = predictions.Count;
-            foreach (var batch in SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn).Chunk(SegmentsAtOnce))
+            foreach (var batch in SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn)
+                .Chunk(SegmentsAtOnce))
             {
                 var rows = model.Predict([.. batch.Select(segment => segment.Signals)]).Chunk(card.Classes.Count);
                 predictions.AddRange(

@@ -26,7 +26,8 @@ internal static class PredictionCsv
         WriteRow(["file", "onset", "event", "label", "predicted", .. document.Classes.Select(name => $"p_{name}")]);
         foreach (var row in document.Predictions)
         {
-            WriteRow([row.File, (double?)row.Onset, row.Event, row.Label, row.Predicted, .. row.Probabilities.Select(CsvCell.Of)]);
+            WriteRow(
+                [row.File, (double?)row.Onset, row.Event, row.Label, row.Predicted, .. row.Probabilities.Select(CsvCell.Of)]);
         }
 
         void WriteRow(CsvCell[] cells) => writer.WriteLine(string.Join(',', cells.Select(cell => cell.Spelled)));

@@ -7,7 +7,8 @@ using EegSearch.Training.Export;
 namespace EegSearch.Cli.Commands.Predict;
 
 /// <summary>One segment's prediction. Its label is its true class, where its event tells.</summary>
-internal sealed record SegmentPrediction(string File, double Onset, string Event, string? Label, string Predicted, float[] Probabilities)
+internal sealed record SegmentPrediction(
+    string File, double Onset, string Event, string? Label, string Predicted, float[] Probabilities)
 {
     public static SegmentPrediction Of(ReadSegment segment, float[] probabilities, IReadOnlyList<string> classes) =>
         Array.TrueForAll(probabilities, float.IsFinite)

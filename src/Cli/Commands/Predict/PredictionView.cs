@@ -12,7 +12,8 @@ internal static class PredictionView
             foreach (var row in file)
             {
                 table.AddTextRow(
-                    $"{row.Onset:0.000}", row.Event, row.Label ?? string.Empty, row.Predicted, $"{row.Probabilities.Max():0.000}");
+                    $"{row.Onset:0.000}", row.Event, row.Label ?? string.Empty, row.Predicted,
+                    $"{row.Probabilities.Max():0.000}");
             }
 
             Output.Line(file.Key);

@@ -2,7 +2,9 @@ using EegSearch.Coordinator.Statistics;
 
 namespace EegSearch.Coordinator.Reports.Analysis;
 
-/// <summary>Whether a parameter matters across subjects who each have their own models, and between which of its values.</summary>
+/// <summary>
+/// Whether a parameter matters across subjects who each have their own models, and between which of its values.
+/// </summary>
 internal sealed record EffectTest(AnovaRow Anova, IReadOnlyList<(string Better, string Worse, double P)> Differences);
 
 /// <summary>

@@ -85,7 +85,8 @@ internal static class Effects
         var points = Finished(first).Where(point => others.ContainsKey(point.Standing)).ToList();
         int[] firsts = [.. points.Select(point => point.Level)];
         int[] seconds = [.. points.Select(point => others[point.Standing])];
-        var (rows, columns, cells) = (firsts.Distinct().Count(), seconds.Distinct().Count(), firsts.Zip(seconds).Distinct().Count());
+        var (rows, columns, cells) =
+            (firsts.Distinct().Count(), seconds.Distinct().Count(), firsts.Zip(seconds).Distinct().Count());
 
         // Scattered points that each have a cell to themselves would pass all of their noise off as interaction.
         if (rows < 2 || columns < 2 || (cells < rows * columns && points.Count < 2 * cells))

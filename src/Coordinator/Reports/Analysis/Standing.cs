@@ -40,7 +40,9 @@ internal sealed class Standing
     public Value? this[string name] => Params[name] ?? Group[name];
 }
 
-/// <summary>The candidates of one group, on the data that they were selected on: one dataset, or under two-stage several.</summary>
+/// <summary>
+/// The candidates of one group, on the data that they were selected on: one dataset, or under two-stage several.
+/// </summary>
 internal sealed record Contest(string Data, Settings Group, int Selections, IReadOnlyList<Standing> Standings)
 {
     public static List<Contest> AllOf(SearchRecord record) =>

@@ -23,7 +23,8 @@ public readonly record struct CsvCell(string? Spelled)
         var isFormula = text.AsSpan().TrimStart(' ') is [var first, ..] && _formulaStarts.Contains(first)
             && !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out _);
         var safe = isFormula ? $"'{text}" : text;
-        return new CsvCell(safe.AsSpan().ContainsAny(_quoted) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe);
+        return new CsvCell(
+            safe.AsSpan().ContainsAny(_quoted) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe);
     }
 
     public static implicit operator CsvCell(double? number) =>

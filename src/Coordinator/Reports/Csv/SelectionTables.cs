@@ -54,7 +54,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 {
                     await sheet.RowAsync(
                     [
-                        .. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score, score.Trial,
+                        .. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score,
+                        score.Trial,
                     ]);
                 }
             }
@@ -66,7 +67,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
             {
                 await sheet.RowAsync(
                 [
-                    .. Place(fit.Test), "test", .. Cells(fit.Unit, fit.Winner!.Params), Names.Of(fit.Winner.State), default, default,
+                    .. Place(fit.Test), "test", .. Cells(fit.Unit, fit.Winner!.Params), Names.Of(fit.Winner.State), default,
+                    default,
                     _metric, evaluation.PredictionsOf([fit]).Score(record.Spec.Protocol.Metric), fit.Test.Trial,
                 ]);
             }
@@ -105,7 +107,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         {
             foreach (var test in unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null))
             {
-                trials.TryAdd(test.Trial!, [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]);
+                trials.TryAdd(
+                    test.Trial!, [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]);
             }
 
             foreach (var candidate in unit.Candidates.OrderByDescending(LengthOf))
@@ -123,7 +126,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
 
     private static int? LengthOf(CandidateRecord candidate) => candidate.Scores is [var first, ..] ? first.Stop : null;
 
-    private static CsvCell[] Place(ValidationFold fold) => [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
+    private static CsvCell[] Place(ValidationFold fold) =>
+        [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
 
     private static CsvCell[] Place(TestFit test) => [test.Dataset, test.Subject, test.Fold, default, test.Repeat];
 

@@ -32,7 +32,8 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                     var segment = table.Segments[row.Segment];
                     await sheet.RowAsync(
                     [
-                        evaluation.Dataset.Name, .. group, fit.Test.Subject, fit.Test.Fold, row.Repeat, row.Segment, segment.Subject,
+                        evaluation.Dataset.Name, .. group, fit.Test.Subject, fit.Test.Fold, row.Repeat, row.Segment,
+                        segment.Subject,
                         segment.Session, segment.Run, table.Classes[row.Label], table.Classes[row.Predicted], row.IsRight,
                         .. labels.Select(label => label < 0 ? default : CsvCell.Of(row.Probabilities[label])),
                     ]);

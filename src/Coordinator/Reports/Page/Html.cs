@@ -29,7 +29,9 @@ internal readonly record struct Html(string? Markup)
 
     /// <summary>Without the characters that HTML and XML have no way to hold.</summary>
     public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t')) || rune.Value is 0xFFFE or 0xFFFF ? Rune.ReplacementChar : rune));
+        (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t')) || rune.Value is 0xFFFE or 0xFFFF
+            ? Rune.ReplacementChar
+            : rune));
 
     [InterpolatedStringHandler]
     public readonly struct Template(int literalLength, int formattedCount)

@@ -22,7 +22,8 @@ internal readonly record struct Cell(string Text, double? Number = null, double?
     public static Cell P(double? p) => new(Wording.P(p), p);
 
     /// <summary>Shaded by where its number lies between two others.</summary>
-    public Cell Shaded(double least, double most) => this with { Shade = most > least ? (Number - least) / (most - least) : null };
+    public Cell Shaded(double least, double most) =>
+        this with { Shade = most > least ? (Number - least) / (most - least) : null };
 }
 
 /// <summary>Tables that scroll sideways rather than widen the page. Columns of numbers are set to the right.</summary>
@@ -51,7 +52,9 @@ internal static class Table
     private static Html Of(Cell cell, bool numeric, bool sortable)
     {
         var key = sortable && cell.Number is { } number ? Html.Of($" data-sort='{number:G10}'") : default;
-        var shade = cell.Shade is { } share ? Html.Of($" style='--shade:{Math.Clamp(share, 0, 1) * DarkestShade:0.##}'") : default;
+        var shade = cell.Shade is { } share
+            ? Html.Of($" style='--shade:{Math.Clamp(share, 0, 1) * DarkestShade:0.##}'")
+            : default;
         var layout = !numeric && cell.Text.Length > 32 ? Html.Of($" class='long'") : Alignment(numeric);
         return Html.Of($"<td{layout}{key}{shade}>{cell.Text}</td>");
     }

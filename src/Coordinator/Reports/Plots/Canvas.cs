@@ -95,7 +95,8 @@ internal sealed class Canvas(bool leaky)
         // Within the picture, so that it is still there when the picture is copied into a paper.
         if (leaky)
         {
-            (model.Subtitle, model.SubtitleColor, model.SubtitleFontSize, model.TitlePadding) = ("LEAKY", Colours[1], FontSize, 1);
+            (model.Subtitle, model.SubtitleColor, model.SubtitleFontSize, model.TitlePadding) =
+                ("LEAKY", Colours[1], FontSize, 1);
             height += 16;
         }
 

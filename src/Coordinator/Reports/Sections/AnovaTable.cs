@@ -18,7 +18,8 @@ internal static class AnovaTable
             [
                 row.Effect, new Cell($"{row.F:0.00}", row.F), new Cell($"{row.Df}, {row.ErrorDf}", row.Df), Cell.P(row.P),
                 Cell.P(row.PCorrected),
-                Cell.P(holm[index]), Cell.Coefficient(row.PartialEtaSquared), .. remarks.Select(remark => (Cell)remark.Cells[index]),
+                Cell.P(holm[index]), Cell.Coefficient(row.PartialEtaSquared),
+                .. remarks.Select(remark => (Cell)remark.Cells[index]),
             ]));
     }
 }

@@ -38,7 +38,8 @@ internal static class CurveSection
         var drawn = findings.Evaluations.Zip(findings.Results.Results).Take(Findings.MostInDetail)
             .Select(pair => (Name: findings.NameOf(pair.Second), Curves: Drawn(pair.First)
                 .Select(
-                    score => byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch).ToList())
+                    score => byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch)
+                        .ToList())
                 .Where(curve => curve.Count > 0)
                 .ToList()))
             .Where(result => result.Curves.Count > 0)

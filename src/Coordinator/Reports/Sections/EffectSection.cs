@@ -42,7 +42,8 @@ internal sealed class EffectSection(Findings findings)
 
     private Html One(Contest contest, List<Effect> effects)
     {
-        var tally = CandidateTally.Of(contest.Standings.SelectMany(standing => standing.Entries).Select(entry => entry.Candidate));
+        var tally = CandidateTally.Of(
+            contest.Standings.SelectMany(standing => standing.Entries).Select(entry => entry.Candidate));
         var means = contest.Standings.Select(standing => standing.Mean).OfType<double>().ToList();
         var interactions = Effects.Interactions(effects);
         var uneven = tally.Complete < tally.Total
@@ -92,7 +93,8 @@ internal sealed class EffectSection(Findings findings)
             return Html.Note(_plots == MostPlots + 1 ? "Further plots are left out; their means are in the tables." : null);
         }
 
-        List<DotRow> rows = [.. Shown(effect).Select(level => new DotRow(level.Name, level.Mean, level.Scores, $"{level.Wins}×"))];
+        List<DotRow> rows =
+            [.. Shown(effect).Select(level => new DotRow(level.Name, level.Mean, level.Scores, $"{level.Wins}×"))];
         var width = rows.Exists(row => row.Name.Length > 14) ? 440 : Canvas.SmallWidth;
         var caption = (effect.Share is { } share ? $"{share * 100:0}% of the variance" : null)
             + (effect.Levels.Count > MostLevels ? $" (the best {MostLevels} values)" : null);
@@ -139,7 +141,8 @@ internal sealed class EffectSection(Findings findings)
         var subjects = EffectTests.Subjects(contest.Standings);
         if (subjects == 0 || !IsBalanced(contest))
         {
-            return Html.Note(subjects == 0 ? null : "Parameters are tested over subjects only where a whole grid has been trained.");
+            return Html.Note(
+                subjects == 0 ? null : "Parameters are tested over subjects only where a whole grid has been trained.");
         }
 
         if (subjects < Significance.LeastSubjects)

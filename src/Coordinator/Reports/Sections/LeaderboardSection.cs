@@ -18,7 +18,9 @@ internal static class LeaderboardSection
     {
         var boards = findings.Contests.Where(contest => contest.Standings.Count > 0).GroupBy(contest => contest.Data).ToList();
         var most = Math.Min(MostRowsOfOne, MostRows / Math.Clamp(boards.Count, 1, Findings.MostInDetail));
-        var byDataset = findings.Protocol.Kind == ProtocolKind.TwoStage ? " Each structure's score is also given by dataset." : null;
+        var byDataset = findings.Protocol.Kind == ProtocolKind.TwoStage
+            ? " Each structure's score is also given by dataset."
+            : null;
         return boards.Count == 0 ? default : Html.Join(
             Html.Note($"Mean validation {findings.MetricName}, and its SD over the folds.{byDataset} These scores chose the "
                 + "winners, so they are optimistic and are not estimates: quote the test scores. Click a heading to sort."),
@@ -39,7 +41,9 @@ internal static class LeaderboardSection
         var metric = findings.Results.Metric;
         var varied = findings.Protocol.Compare.Union(findings.Record.Spec.Space.Searched)
             .Where(name => all.Exists(standing => standing[name] is not null)).ToList();
-        var columns = varied.Count == 0 ? ["model"] : varied.Count <= MostParameterColumns ? varied : [.. findings.Protocol.Compare];
+        var columns = varied.Count == 0 ? ["model"] : varied.Count <= MostParameterColumns
+            ? varied
+            : [.. findings.Protocol.Compare];
         string[] rest = [.. varied.Except(columns)];
         var names = rest.Length == 0 ? columns : [.. columns, "Settings"];
         var datasets = findings.Protocol.Kind == ProtocolKind.TwoStage ? findings.Protocol.SelectOn : [];

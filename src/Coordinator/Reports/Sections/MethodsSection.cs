@@ -19,7 +19,8 @@ internal sealed class MethodsSection(Findings findings)
     private const int MostListed = 12;
 
     // Their defaults are stated even where the file does not mention them, as no reader could guess them.
-    private static readonly string[] _alwaysStated = ["optimizer", "learning_rate", "batch_size", "epochs", "loss", "keep", "scale"];
+    private static readonly string[] _alwaysStated =
+        ["optimizer", "learning_rate", "batch_size", "epochs", "loss", "keep", "scale"];
 
     private readonly SearchSpec _spec = findings.Record.Spec;
     private readonly ProtocolSpec _protocol = findings.Protocol;
@@ -98,7 +99,8 @@ internal sealed class MethodsSection(Findings findings)
     {
         var model = ModelCatalog.Of(block.Combinations().First());
         var written = block.Dimensions.Where(dimension => dimension.Name != ModelDefinition.Key).ToList();
-        var defaults = model.Parameters.Where(parameter => _alwaysStated.Contains(parameter.Name) && block[parameter.Name] is null)
+        var defaults = model.Parameters.Where(
+            parameter => _alwaysStated.Contains(parameter.Name) && block[parameter.Name] is null)
             .Select(parameter => new Dimension(parameter.Name, [parameter.Default]));
         var settings = written.Concat(defaults).ToLookup(dimension => dimension.Values.Count == 1, Spelled);
         string?[] clauses =
@@ -106,7 +108,9 @@ internal sealed class MethodsSection(Findings findings)
             settings[false].Any() ? $"we varied {List(settings[false])}" : null,
             settings[true].Any() ? $"we set {List(settings[true])}" : null,
         ];
-        var source = model.Summary.LastIndexOf(" (", StringComparison.Ordinal) is >= 0 and var start ? model.Summary[start..] : null;
+        var source = model.Summary.LastIndexOf(" (", StringComparison.Ordinal) is >= 0 and var start
+            ? model.Summary[start..]
+            : null;
         return (model.Name + source, string.Join("; ", clauses.OfType<string>().DefaultIfEmpty("we kept the defaults")));
     }
 
@@ -124,7 +128,9 @@ internal sealed class MethodsSection(Findings findings)
         var splits = List(findings.Evaluations.Select(findings.SplitOf).Distinct().Select(Names.Of));
         var training = _protocol.Train == TrainMode.PerSubject ? "a model for each subject" : "subjects pooled";
         var best = $"the best mean validation {findings.MetricName}";
-        var drawn = (_protocol.Validation?.Fraction ?? _protocol.Test?.Fraction) is null ? null : $" (drawing fractions by {splits})";
+        var drawn = (_protocol.Validation?.Fraction ?? _protocol.Test?.Fraction) is null
+            ? null
+            : $" (drawing fractions by {splits})";
         var parts = $"{Part(_protocol.Validation)} for validation and {Part(_protocol.Test)} for testing{drawn}";
         var where = _protocol.SelectAcrossFolds ? "Over the inner folds of all outer folds" : "Within each outer fold";
         var shared = _protocol is { Select: SelectMode.Shared, Train: TrainMode.PerSubject } ? " over all subjects" : null;
@@ -197,7 +203,9 @@ internal sealed class MethodsSection(Findings findings)
                     + $"({AccuracyInterval.Resamples:N0} resamples), widened to Wilson's interval over segments "
                     + "wherever that reaches further."
                 : "Its 95% confidence interval is Wilson's, over segments.",
-            pairs.Count > 0 ? $"Groups were compared by {List(tests.OfType<string>())}, two-sided and with Holm's correction." : null,
+            pairs.Count > 0
+                ? $"Groups were compared by {List(tests.OfType<string>())}, two-sided and with Holm's correction."
+                : null,
             results.Comparisons.Any(comparison => comparison.Anova.Count > 0)
                 ? "We also ran a repeated-measures ANOVA with the Greenhouse–Geisser correction, and Tukey's HSD."
                 : null,

@@ -77,7 +77,8 @@ internal static class Opening
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
     }
 
-    private static string Spelled(Settings settings) => List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
+    private static string Spelled(Settings settings) =>
+        List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
 
     // "The winner" of a two-stage search is no answer without its settings.
     private static string Who(Findings findings, GroupResult result)
@@ -98,7 +99,8 @@ internal static class Opening
             return ", but no other group has a test score";
         }
 
-        var pair = findings.Results.Comparisons.First(comparison => comparison.Dataset == best.Dataset).Pairs.FirstOrDefault(pair =>
+        var pair = findings.Results.Comparisons.First(comparison => comparison.Dataset == best.Dataset).Pairs.FirstOrDefault(
+            pair =>
             (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
                 || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group)));
         var points = Ranks.Settle(best.Test!.Accuracy - next.Test!.Accuracy) * 100;

@@ -75,7 +75,8 @@ internal static class ScoreSection
             Table.Sortable(headers, rows),
             Html.Paragraph($"{Chance(first)} {FewSubjects(first)}"),
             Findings.LeftOut(results.Count, MostRows, "results", "--json"),
-            Html.Note("Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
+            Html.Note(
+                "Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
                 + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."));
 
         static Cell Time(double amount) =>
@@ -104,7 +105,8 @@ internal static class ScoreSection
                 ],
                 all.Take(MostRows).Select(Cell[] (row) =>
                 [
-                    .. When<Cell>(grouped, Label(row.Group)), .. When<Cell>(bySubject, row.Winner.Subject ?? "all"), row.Winner.Fold,
+                    .. When<Cell>(grouped, Label(row.Group)), .. When<Cell>(bySubject, row.Winner.Subject ?? "all"),
+                    row.Winner.Fold,
                     Candidate(row.Winner.Params, findings.Results.Searched),
                     Cell.Score(findings.Results.Metric, row.Winner.Validation),
                     Cell.Percent(row.Winner.TestAccuracy),

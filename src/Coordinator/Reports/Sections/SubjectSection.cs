@@ -33,7 +33,8 @@ internal static class SubjectSection
             SubjectPlot.Of(subjects, groups), SubjectPlot.Width(subjects.Count, groups.Count), SubjectPlot.Height,
             "Test accuracy", caption);
         var table = groups.Count == 1 ? Scores(groups[0].Scores.Subjects.Take(most)) : Accuracies(groups, subjects.Take(most));
-        return Html.Join(Html.Panels(plot, table), Findings.LeftOut(subjects.Count, most, "subjects", "--format csv --table moabb"));
+        return Html.Join(
+            Html.Panels(plot, table), Findings.LeftOut(subjects.Count, most, "subjects", "--format csv --table moabb"));
     }
 
     private static Html Scores(IEnumerable<SubjectScores> subjects) => Table.Sortable(

@@ -62,7 +62,10 @@ internal sealed class PostgresProvider : Provider
     {
         await using var connection = new NpgsqlConnection(Unpooled(_settings.Database));
         await connection.OpenAsync();
-        await using var command = new NpgsqlCommand($"SELECT pg_advisory_lock({MigrationLock})", connection) { CommandTimeout = 0 };
+        await using var command = new NpgsqlCommand($"SELECT pg_advisory_lock({MigrationLock})", connection)
+        {
+            CommandTimeout = 0,
+        };
         await command.ExecuteNonQueryAsync();
         await migrate();
     }
@@ -106,7 +109,8 @@ internal sealed class PostgresProvider : Provider
         await using var connection = new NpgsqlConnection(Unpooled("postgres"));
         await connection.OpenAsync();
         using var quoting = new NpgsqlCommandBuilder();
-        await using var command = new NpgsqlCommand($"CREATE DATABASE {quoting.QuoteIdentifier(_settings.Database!)}", connection);
+        await using var command = new NpgsqlCommand(
+            $"CREATE DATABASE {quoting.QuoteIdentifier(_settings.Database!)}", connection);
         try
         {
             await command.ExecuteNonQueryAsync();

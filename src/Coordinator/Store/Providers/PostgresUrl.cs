@@ -26,7 +26,8 @@ internal static class PostgresUrl
     public static NpgsqlConnectionStringBuilder Parse(string url)
     {
         // libpq leaves the host out for a socket, which Uri does not allow.
-        var withHost = url.Replace(":///", "://localhost/", StringComparison.Ordinal).Replace("@/", "@localhost/", StringComparison.Ordinal);
+        var withHost = url.Replace(":///", "://localhost/", StringComparison.Ordinal)
+            .Replace("@/", "@localhost/", StringComparison.Ordinal);
         if (!Uri.TryCreate(withHost, UriKind.Absolute, out var uri) || uri.AbsolutePath.Length <= 1 || uri.Fragment.Length > 0)
         {
             throw new InputException(
@@ -58,7 +59,8 @@ internal static class PostgresUrl
 
         // A frozen coordinator must not hold its locks for ever. And a table can grow a thousandfold with one submission,
         // so a plan made while it was small must already use its indexes.
-        settings.Options = $"-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off {settings.Options}".TrimEnd();
+        settings.Options =
+            $"-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off {settings.Options}".TrimEnd();
         return settings;
     }
 

@@ -13,7 +13,9 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Where the store is, without any password.</summary>
     public abstract string Description { get; }
 
-    /// <summary>Whether writers must take turns. They then queue in memory, which is quicker than waiting on a file lock.</summary>
+    /// <summary>
+    /// Whether writers must take turns. They then queue in memory, which is quicker than waiting on a file lock.
+    /// </summary>
     public abstract bool HasOneWriter { get; }
 
     /// <summary>Whether other programs' tables may stand beside ours. A file that has any was named by mistake.</summary>
@@ -29,7 +31,8 @@ internal abstract class Provider : IAsyncDisposable
 
         return address.Contains("://", StringComparison.Ordinal) || address.Contains("Host=", StringComparison.OrdinalIgnoreCase)
             || string.IsNullOrWhiteSpace(address)
-            ? throw new InputException("--database", "Give the path of an SQLite file, or a URL such as postgresql://user@host:5432/name.")
+            ? throw new InputException(
+                "--database", "Give the path of an SQLite file, or a URL such as postgresql://user@host:5432/name.")
             : new SqliteProvider(Path.GetFullPath(address));
     }
 

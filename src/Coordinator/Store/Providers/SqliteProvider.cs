@@ -22,7 +22,8 @@ internal sealed class SqliteProvider : Provider
     public SqliteProvider(string path)
     {
         _path = path;
-        _connection = new SqliteConnectionStringBuilder { DataSource = path, ForeignKeys = true, DefaultTimeout = 60 }.ConnectionString;
+        _connection =
+            new SqliteConnectionStringBuilder { DataSource = path, ForeignKeys = true, DefaultTimeout = 60 }.ConnectionString;
         _contexts = new(Options(_connection));
     }
 

@@ -119,7 +119,8 @@ internal static class BrainVisionReader
             }
 
             numbers.Append(
-                MemoryMarshal.AsBytes<float>([.. cells.Select(cell => (float)header.Number(cell, $"a sample in line {number}"))]));
+                MemoryMarshal.AsBytes<float>(
+                    [.. cells.Select(cell => (float)header.Number(cell, $"a sample in line {number}"))]));
         }
 
         return numbers;

@@ -25,7 +25,8 @@ internal sealed class BrainVisionText
                 }
                 else if (!_sections.TryGetValue(name.ToString(), out section))
                 {
-                    _sections[name.ToString()] = section = new OrderedDictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+                    _sections[name.ToString()] = section = new OrderedDictionary<string, string>(
+                        StringComparer.OrdinalIgnoreCase);
                 }
             }
             else if (line is not [';', ..] && line.IndexOf('=') is > 0 and var split)

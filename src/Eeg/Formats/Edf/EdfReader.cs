@@ -64,7 +64,9 @@ internal static class EdfReader
             var (sample, clock) = (record * samplesInRecord, (onset - origin) * rate);
             if (Math.Abs(clock - current.Clock - (sample - current.Sample)) > 0.5)
             {
-                current = clock > current.Clock ? (sample, clock) : throw file.Damaged($"record {record + 1:N0} goes back in time");
+                current = clock > current.Clock
+                    ? (sample, clock)
+                    : throw file.Damaged($"record {record + 1:N0} goes back in time");
                 stretches.Add(current);
             }
         }

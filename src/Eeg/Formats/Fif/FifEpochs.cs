@@ -49,7 +49,8 @@ internal static class FifEpochs
             }
         }
 
-        var classes = markers.OrderBy(marker => double.Parse(marker.Aliases[0], System.Globalization.CultureInfo.InvariantCulture));
+        var classes = markers.OrderBy(
+            marker => double.Parse(marker.Aliases[0], System.Globalization.CultureInfo.InvariantCulture));
         return recording with
         {
             Markers = markers,

@@ -40,7 +40,8 @@ internal static class FifReader
         var markers = ReadAnnotations(parts[0], firstSample, recording.Rate, files.Main);
         var splices = markers.Where(marker => marker.Label is "EDGE boundary" or "BAD boundary")
             .Select(marker => (long)Math.Round(marker.Sample));
-        recording = StatusEvents.AddTo(recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) }, options.Marker);
+        recording = StatusEvents.AddTo(
+            recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) }, options.Marker);
         return parts[^1].IsCutShort
             ? recording.Warn($"The file is cut short. Its first {source.Samples:N0} samples are read.")
             : recording;

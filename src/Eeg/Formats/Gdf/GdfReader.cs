@@ -146,7 +146,8 @@ internal static class GdfReader
         var starts =
             Timeline.BrokenAt(markers.Where(marker => marker.Label == TrialStart).Select(marker => (long)marker.Sample + 1));
         long TrialOf(Marker marker) => starts.StretchAt((long)marker.Sample + 1, long.MaxValue).Start;
-        var rejected = markers.Where(marker => marker.Label == RejectedTrial).Select(TrialOf).Where(start => start > 0).ToHashSet();
+        var rejected = markers.Where(marker => marker.Label == RejectedTrial).Select(TrialOf).Where(start => start > 0)
+            .ToHashSet();
         return [.. markers.Select(marker => rejected.Contains(TrialOf(marker)) ? marker with { Flagged = true } : marker)];
     }
 

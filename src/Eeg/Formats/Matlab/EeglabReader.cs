@@ -58,7 +58,8 @@ internal static class EeglabReader
 
     // Some importers put the channel's number in its type.
     private static Channel ChannelAt(Fields location) =>
-        Channel.Typed(Text(location, "labels"), Text(location, "type").Any(char.IsLetter) ? Text(location, "type") : string.Empty);
+        Channel.Typed(
+            Text(location, "labels"), Text(location, "type").Any(char.IsLetter) ? Text(location, "type") : string.Empty);
 
     private static StoredArray FindSignals(OpenFiles files, Variable data, int count, int length, int trials)
     {

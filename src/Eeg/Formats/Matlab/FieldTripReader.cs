@@ -43,7 +43,8 @@ internal static class FieldTripReader
         }
 
         var info = (data.GetValueOrDefault("trialinfo") as NumberVariable)?.Array;
-        string Label(int trial) => info?.Axes is [var rows, ..] && rows.Length == trials.Count ? Variable.Spell(info.At(trial)) : "";
+        string Label(int trial) =>
+            info?.Axes is [var rows, ..] && rows.Length == trials.Count ? Variable.Spell(info.At(trial)) : "";
         return recording with
         {
             Precut = new Precut(trials.Count, (int)length, start),

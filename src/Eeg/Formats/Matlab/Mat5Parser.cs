@@ -109,7 +109,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
             ArrayClass.Struct => ReadStruct(),
             ArrayClass.Object when Part() is { } => ReadStruct(),
             ArrayClass.Char => count == 0 ? new TextVariable([]) : MatFile.Lines(Text(Part()), shape[0]),
-            >= ArrayClass.Double and <= ArrayClass.UInt64 => count == 0 ? new CellVariable([]) : ReadNumbers(Part(), shape, count),
+            >= ArrayClass.Double and <= ArrayClass.UInt64 =>
+                count == 0 ? new CellVariable([]) : ReadNumbers(Part(), shape, count),
             _ => new UnreadVariable("a sparse matrix or a function"),
         });
 

@@ -7,7 +7,9 @@ using PureHDF.VOL.Native;
 
 namespace EegSearch.Eeg.Formats.Matlab;
 
-/// <summary>MAT-files of version 7.3, which are HDF5 with the axes reversed. Arrays are copied to scratch space in slabs.</summary>
+/// <summary>
+/// MAT-files of version 7.3, which are HDF5 with the axes reversed. Arrays are copied to scratch space in slabs.
+/// </summary>
 internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
 {
     private const int SlabBytes = 32 << 20;
@@ -57,7 +59,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
     {
         var fields = ReadFields(group, depth);
         var isArray =
-            group.Children().Any(child => child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null);
+            group.Children()
+                .Any(child => child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null);
         if (!isArray)
         {
             return new StructVariable([fields]);
@@ -85,7 +88,8 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
         if (dataset.Type.Class == H5DataTypeClass.Reference)
         {
             Limits.Check(files.Path, count, Limits.Elements, "cells");
-            return new CellVariable([.. dataset.Read<NativeObjectReference1[]>().Select(cell => Read(_cells.Follow(cell), depth + 1))]);
+            return new CellVariable(
+                [.. dataset.Read<NativeObjectReference1[]>().Select(cell => Read(_cells.Follow(cell), depth + 1))]);
         }
 
         var start = files.Scratch.Length;

@@ -11,7 +11,8 @@ internal static class MatFile
     /// <summary>Fields that EEGLAB and FieldTrip fill with history and decompositions. They can outweigh the signals.</summary>
     public static IReadOnlySet<string> Unneeded { get; } = new HashSet<string>
     {
-        "cfg", "hdr", "urevent", "urchanlocs", "chaninfo", "icaact", "icawinv", "icasphere", "icaweights", "etc", "reject", "stats",
+        "cfg", "hdr", "urevent", "urchanlocs", "chaninfo", "icaact", "icawinv", "icasphere", "icaweights", "etc", "reject",
+        "stats",
         "dipfit", "history", "specdata", "specicaact", "eventdescription",
     };
 

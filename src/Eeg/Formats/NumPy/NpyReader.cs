@@ -16,7 +16,8 @@ internal static partial class NpyReader
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
-        new ArrayRecording(file.Path, "npy", new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) }, options)
+        new ArrayRecording(
+            file.Path, "npy", new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) }, options)
             .Read(file);
 
     public static Variable ReadArray(ByteSource bytes, long start, long end)
@@ -38,7 +39,8 @@ internal static partial class NpyReader
             throw bytes.Damaged("an array's header gives no shape");
         }
 
-        var shape = shapeEntry.Groups[1].Captures.Select(size => long.Parse(size.ValueSpan, CultureInfo.InvariantCulture)).ToList();
+        var shape = shapeEntry.Groups[1].Captures.Select(size => long.Parse(size.ValueSpan, CultureInfo.InvariantCulture))
+            .ToList();
         var type = TypeEntry().Match(header).Groups;
         var size = type[3].Length > 0 ? int.Parse(type[3].ValueSpan, CultureInfo.InvariantCulture) : 0;
         var (offset, bigEndian) = (start + before + length, type[1].Value == ">");

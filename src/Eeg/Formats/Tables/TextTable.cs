@@ -15,7 +15,9 @@ internal sealed record TableRow(int Line, string[] Cells)
     public string this[int column] => (uint)column < (uint)Cells.Length ? Cells[column] : string.Empty;
 }
 
-/// <summary>A table as people save it: any encoding and separator, with titles and comments above and blank rows within.</summary>
+/// <summary>
+/// A table as people save it: any encoding and separator, with titles and comments above and blank rows within.
+/// </summary>
 /// <param name="Path">The file.</param>
 /// <param name="Separator">What lies between cells. A space stands for any run of them.</param>
 /// <param name="Header">Null where the table has none.</param>
@@ -67,7 +69,8 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
     public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     public static bool IsMissing(string cell) =>
-        cell.Length <= 4 && cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" or "-nan" or "#n/a" or "null" or "none" or "-";
+        cell.Length <= 4
+            && cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" or "-nan" or "#n/a" or "null" or "none" or "-";
 
     /// <summary>The position of the first of these names that the header has, or -1.</summary>
     public int Column(params IEnumerable<string> names) =>
@@ -103,7 +106,8 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
     private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
     {
         using var reader = Guard(
-            () => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text),
+            () => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                .From(text),
             path);
 
         // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no header.

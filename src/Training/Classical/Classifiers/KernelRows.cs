@@ -1,6 +1,8 @@
 namespace EegSearch.Training.Classical.Classifiers;
 
-/// <summary>Rows of the kernel matrix, worked out when first asked for. Beyond a budget the longest unused one makes room.</summary>
+/// <summary>
+/// Rows of the kernel matrix, worked out when first asked for. Beyond a budget the longest unused one makes room.
+/// </summary>
 internal sealed class KernelRows(KernelFunction kernel, double[][] examples, long mostBytes = 256 << 20)
 {
     private readonly double[]?[] _rows = new double[examples.Length][];

@@ -4,7 +4,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EegSearch.Training.Classical.Classifiers;
 
-/// <summary>LDA with the shrinkage of Ledoit and Wolf (2004), as scikit-learn's <c>lsqr</c> solver with <c>shrinkage="auto"</c>.</summary>
+/// <summary>
+/// LDA with the shrinkage of Ledoit and Wolf (2004), as scikit-learn's <c>lsqr</c> solver with <c>shrinkage="auto"</c>.
+/// </summary>
 /// <param name="Present">The classes that training saw.</param>
 /// <param name="Weights">A row for each of them.</param>
 /// <param name="Biases">One for each of them.</param>
@@ -48,14 +50,16 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
     private static Matrix<double> ShrunkCovariance(Matrix<double> centred)
     {
         var (count, features) = ((double)centred.RowCount, centred.ColumnCount);
-        var scales = (centred.ColumnNorms(2) / Math.Sqrt(count)).Map(deviation => deviation > Negligible ? deviation : 1, Zeros.Include);
+        var scales = (centred.ColumnNorms(2) / Math.Sqrt(count))
+            .Map(deviation => deviation > Negligible ? deviation : 1, Zeros.Include);
         var standard = centred.MapIndexed((_, column, value) => value / scales[column]);
         var sample = standard.TransposeThisAndMultiply(standard) / count;
         var target = Matrix<double>.Build.DenseDiagonal(features, sample.Trace() / features);
         var distance = Math.Pow((sample - target).FrobeniusNorm(), 2);
         var noise = ((standard.RowNorms(2).Sum(norm => Math.Pow(norm, 4)) / count) - Math.Pow(sample.FrobeniusNorm(), 2)) / count;
         var shrinkage = distance > 0 ? Math.Clamp(noise / distance, 0, 1) : 0;
-        return (((1 - shrinkage) * sample) + (shrinkage * target)).MapIndexed((row, column, value) => value * scales[row] * scales[column]);
+        return (((1 - shrinkage) * sample) + (shrinkage * target))
+            .MapIndexed((row, column, value) => value * scales[row] * scales[column]);
     }
 
     // With one or two examples of each class the covariance is singular even after shrinkage.
@@ -63,6 +67,7 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
     {
         var parts = covariance.Evd(Symmetricity.Symmetric);
         var least = Negligible * parts.D.Diagonal().AbsoluteMaximum();
-        return (parts.EigenVectors * parts.D.Map(value => value > least ? 1 / value : 0)).TransposeAndMultiply(parts.EigenVectors);
+        return (parts.EigenVectors * parts.D.Map(value => value > least ? 1 / value : 0))
+            .TransposeAndMultiply(parts.EigenVectors);
     }
 }

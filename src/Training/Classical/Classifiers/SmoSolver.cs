@@ -86,7 +86,8 @@ internal sealed class SmoSolver
     {
         var (up, down) = (_kernel[rising], _kernel[falling]);
         var (roomUp, roomDown) = (_upper[rising] - _coefficients[rising], _coefficients[falling] - _lower[falling]);
-        var step = Math.Min((_residuals[rising] - _residuals[falling]) / Curvature(rising, falling, up), Math.Min(roomUp, roomDown));
+        var step = Math.Min(
+            (_residuals[rising] - _residuals[falling]) / Curvature(rising, falling, up), Math.Min(roomUp, roomDown));
 
         // A bound is set, not reached by adding, so that rounding leaves nothing just short of it.
         _coefficients[rising] = step == roomUp ? _upper[rising] : _coefficients[rising] + step;
@@ -98,7 +99,9 @@ internal sealed class SmoSolver
     // The sigmoid kernel can curve the wrong way; the step then goes as far as the bounds allow.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Curvature(int first, int second, double[] rowOfFirst) =>
-        _kernel.Diagonal[first] + _kernel.Diagonal[second] - (2 * rowOfFirst[second]) is > 0 and var curvature ? curvature : LeastCurvature;
+        _kernel.Diagonal[first] + _kernel.Diagonal[second] - (2 * rowOfFirst[second]) is > 0 and var curvature
+            ? curvature
+            : LeastCurvature;
 
     // An example on the margin fixes the bias. Without one, those at their bounds leave a range.
     private double Bias()

@@ -66,7 +66,8 @@ internal sealed record SupportVectorMachine(
             margins[second] -= decision;
         }
 
-        Softmax.Spread([.. votes.Zip(margins, (count, margin) => count + (margin / (3 * (Math.Abs(margin) + 1))))], Present, probabilities);
+        Softmax.Spread(
+            [.. votes.Zip(margins, (count, margin) => count + (margin / (3 * (Math.Abs(margin) + 1))))], Present, probabilities);
     }
 
     private static IEnumerable<(int First, int Second)> Pairs(int classes) =>

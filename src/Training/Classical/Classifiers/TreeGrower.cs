@@ -4,7 +4,9 @@ using EegSearch.Training.Classical.Features;
 
 namespace EegSearch.Training.Classical.Classifiers;
 
-/// <summary>Grows trees by Gini impurity. As in scikit-learn, an example drawn twice weighs double but fills one place in a leaf.</summary>
+/// <summary>
+/// Grows trees by Gini impurity. As in scikit-learn, an example drawn twice weighs double but fills one place in a leaf.
+/// </summary>
 internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafSize)
 {
     private readonly RankedColumn?[] _columns = new RankedColumn?[data.Features];

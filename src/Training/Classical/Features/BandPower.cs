@@ -31,7 +31,8 @@ internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> fi
             Array.Clear(_source);
             for (var channel = 0; channel < weights.Length; channel++)
             {
-                TensorPrimitives.MultiplyAdd(passed.Slice(channel * _source.Length, _source.Length), weights[channel], _source, _source);
+                TensorPrimitives.MultiplyAdd(
+                    passed.Slice(channel * _source.Length, _source.Length), weights[channel], _source, _source);
             }
 
             features[index] = Math.Log(Math.Max(TensorPrimitives.SumOfSquares<double>(_source) / _source.Length, LeastVariance));

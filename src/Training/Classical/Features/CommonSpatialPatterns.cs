@@ -34,13 +34,16 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
                 for (var column = 0; column <= row; column++)
                 {
                     sums.LowerTriangles[band][(row * Channels) + column] +=
-                        TensorPrimitives.Dot(passed.Slice(row * samples, samples), passed.Slice(column * samples, samples)) / trace;
+                        TensorPrimitives.Dot(
+                            passed.Slice(row * samples, samples), passed.Slice(column * samples, samples)) / trace;
                 }
             }
         }
     }
 
-    /// <summary>Filters by band, then class, then pair. Of two classes one is enough, since the other's filters are the same.</summary>
+    /// <summary>
+    /// Filters by band, then class, then pair. Of two classes one is enough, since the other's filters are the same.
+    /// </summary>
     public List<SpatialFilter> Solve(int pairs, Action advanced)
     {
         var filters = new List<SpatialFilter>();

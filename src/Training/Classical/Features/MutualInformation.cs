@@ -36,7 +36,9 @@ internal static class MutualInformation
         return information / sorted.Length;
     }
 
-    /// <summary>The most informative columns, ascending. Of equals the first stays; rounding lets equal counts tie in any order.</summary>
+    /// <summary>
+    /// The most informative columns, ascending. Of equals the first stays; rounding lets equal counts tie in any order.
+    /// </summary>
     public static int[] Best(IEnumerable<int> columns, LabelledRows data, int bins, int count) =>
     [
         .. columns
