@@ -1,7 +1,7 @@
 using EegSearch.Coordinator.Planning;
 using EegSearch.Coordinator.Store;
-using EegSearch.Coordinator.Telemetry;
 using EegSearch.Coordinator.Store.Providers;
+using EegSearch.Coordinator.Telemetry;
 using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Input;

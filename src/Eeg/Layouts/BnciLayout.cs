@@ -56,11 +56,11 @@ internal static class BnciLayout
                     GrazLayout.Label(
                         new Marker(string.Empty, cue >= 0 && cue < samples.Length ? starts[^1] + cue : double.NaN),
                         labels[at]) with
-                {
-                    Flagged = flags.ElementAtOrDefault(at) != 0,
-                    Session = layout == GrazLayout.B ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0)) : null,
-                    Run = Variable.Spell(layout == GrazLayout.B ? 1 : index + 1),
-                });
+                    {
+                        Flagged = flags.ElementAtOrDefault(at) != 0,
+                        Session = layout == GrazLayout.B ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0)) : null,
+                        Run = Variable.Spell(layout == GrazLayout.B ? 1 : index + 1),
+                    });
             }
 
             source.Add(samples.Length, () => new ArraySource(array, Axis.Single, channels, samples, _ => 1, files));
@@ -68,8 +68,11 @@ internal static class BnciLayout
 
         return layout.Describe(
             new Recording(
-                files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source) { Markers = markers,
-                Timeline = Timeline.BrokenAt(starts) });
+                files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)
+            {
+                Markers = markers,
+                Timeline = Timeline.BrokenAt(starts)
+            });
     }
 
     private static IReadOnlyList<Fields> Parts(Fields variables) => variables.GetValueOrDefault("data") switch

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using EegSearch.Eeg.Recordings;
-using EegSearch.Eeg.Signals;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Signals;

@@ -13,9 +13,9 @@ internal sealed record FactoredFront(PlacedLayer Temporal, PlacedLayer Norm, Pla
     public static FactoredFront? Find(IReadOnlyList<PlacedLayer> branch) =>
         branch is
         [
-            { Layer: Convolution { Kernel: { Height: 1, Width: > 2 }, Bias: false } first } temporal,
-            { Layer: Norm _ } norm,
-            { Layer: Convolution { Kernel.Width: 1, Depthwise: true, Bias: false } second, Output.Height: 1 } spatial,
+        { Layer: Convolution { Kernel: { Height: 1, Width: > 2 }, Bias: false } first } temporal,
+        { Layer: Norm _ } norm,
+        { Layer: Convolution { Kernel.Width: 1, Depthwise: true, Bias: false } second, Output.Height: 1 } spatial,
             ..
         ]
         && first.Padding == Padding.Same(first.Kernel) && second.Padding == default
@@ -33,8 +33,8 @@ internal sealed record MergedFront(PlacedLayer Temporal, PlacedLayer Spatial)
     public static MergedFront? Find(IReadOnlyList<PlacedLayer> branch) =>
         branch is
         [
-            { Layer: Convolution { Kernel.Height: 1, Bias: true } first } temporal,
-            { Layer: Convolution { Kernel.Width: 1, Depthwise: false, Bias: false } second, Output.Height: 1 } spatial,
+        { Layer: Convolution { Kernel.Height: 1, Bias: true } first } temporal,
+        { Layer: Convolution { Kernel.Width: 1, Depthwise: false, Bias: false } second, Output.Height: 1 } spatial,
             ..
         ]
         && first.Padding == default && second.Padding == default

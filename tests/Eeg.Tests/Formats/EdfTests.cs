@@ -86,7 +86,8 @@ public sealed class EdfTests : DataTests
     {
         int[] codes = [0, 0, 3, 3, 1, 0, 0x10000, 0];
         var writer = new EdfWriter(
-            1, new("C3", 8, _ => -70_000), new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean")) { Bdf = true };
+            1, new("C3", 8, _ => -70_000), new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean"))
+        { Bdf = true };
         using var recording = Open("a.bdf", writer.ToBytes());
 
         Assert.Equal(expected, Events(recording));

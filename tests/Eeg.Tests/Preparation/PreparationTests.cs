@@ -46,7 +46,8 @@ public sealed class PreparationTests : DataTests
         Write(
             "S2.edf",
             new EdfWriter(
-                10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at)) { Annotations = [(1, "T1"), (2, "T2")] }.ToBytes());
+                10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at))
+            { Annotations = [(1, "T1"), (2, "T2")] }.ToBytes());
         var prepared = Prepare(Usual);
 
         Assert.Equal(["C3..", "C4.."], prepared.File.Table.Channels);

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using EegSearch.Shared.Models.Layers;
-using TorchSharp;
 using static TorchSharp.torch;
 
 namespace EegSearch.Training.Networks.Tensors;
