@@ -66,13 +66,11 @@ internal static class BnciLayout
             source.Add(samples.Length, () => new ArraySource(array, Axis.Single, channels, samples, _ => 1, files));
         }
 
-        return layout.Describe(
-            new Recording(
-                files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)
-            {
-                Markers = markers,
-                Timeline = Timeline.BrokenAt(starts)
-            });
+        return layout.Describe(new Recording(files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)
+        {
+            Markers = markers,
+            Timeline = Timeline.BrokenAt(starts),
+        });
     }
 
     private static IReadOnlyList<Fields> Parts(Fields variables) => variables.GetValueOrDefault("data") switch

@@ -12,6 +12,8 @@ internal sealed class EpochStream(CoordinatorLink link)
     private const int MostWaiting = 4096;
 
     private static readonly TimeSpan _pauseAfterFailure = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan _pauseBetweenPackets = TimeSpan.FromMilliseconds(100);
+    private static readonly WriteOptions _moreToCome = new(WriteFlags.BufferHint);
 
     private readonly Channel<EpochReport> _waiting = Channel.CreateBounded<EpochReport>(
         new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
@@ -26,9 +28,16 @@ internal sealed class EpochStream(CoordinatorLink link)
             try
             {
                 using var call = link.Workers.ReportEpochs(cancellationToken: ending);
-                await foreach (var report in _waiting.Reader.ReadAllAsync(ending))
+                while (await _waiting.Reader.WaitToReadAsync(ending))
                 {
-                    await call.RequestStream.WriteAsync(report, ending);
+                    while (_waiting.Reader.TryRead(out var report))
+                    {
+                        call.RequestStream.WriteOptions = _waiting.Reader.TryPeek(out _) ? _moreToCome : null;
+                        await call.RequestStream.WriteAsync(report, ending);
+                    }
+
+                    // A small network ends hundreds of epochs a second, and a packet for each would slow its training.
+                    await Task.Delay(_pauseBetweenPackets, ending);
                 }
             }
             catch (Exception broken) when (broken is RpcException or InvalidOperationException or IOException)
