@@ -58,9 +58,9 @@ internal static class PostgresUrl
         }
 
         // A frozen coordinator must not hold its locks for ever. And a table can grow a thousandfold with one submission,
-        // so a plan made while it was small must already use its indexes.
-        settings.Options =
-            $"-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off {settings.Options}".TrimEnd();
+        // so a plan made while it was small must already use its indexes. Planning a claim costs more than running it.
+        settings.Options = "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off "
+            + $"-c plan_cache_mode=force_generic_plan {settings.Options}".TrimEnd();
         return settings;
     }
 
