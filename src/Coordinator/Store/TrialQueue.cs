@@ -73,7 +73,11 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
         }
 
         await RequireBlobAsync(context, request.Blob);
+
+        // The checkpoint that this one supersedes need not wait out the collector's grace.
         await context.ExecuteAsync($"""
+            UPDATE blobs SET touched_at = 0
+            WHERE hash = (SELECT checkpoint FROM trials WHERE id = {trial} AND checkpoint_epoch < {request.Epoch});
             UPDATE trials SET checkpoint = {request.Blob}, checkpoint_epoch = {request.Epoch}, losses = 0
             WHERE id = {trial} AND checkpoint_epoch < {request.Epoch}
             """);

@@ -51,10 +51,12 @@ public abstract partial class StoreContract
         await Service.Workers.SaveCheckpointAsync(
             new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = latest, Epoch = 2 });
         var blobs = Service.Get<BlobStore>();
+        var notYetNamed = await Service.UploadAsync([3]);
 
-        Assert.Equal(0, await blobs.CollectAsync(TimeSpan.FromHours(1)));
-        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.Zero));
+        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.FromHours(1)));
         Assert.Null(await blobs.FindAsync(superseded));
+        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.Zero));
+        Assert.Null(await blobs.FindAsync(notYetNamed));
         Assert.Equal(2, await Service.CountAsync($"SELECT count(*) FROM blob_chunks"));
 
         await Service.Searches.DeleteAsync(Name(search));
