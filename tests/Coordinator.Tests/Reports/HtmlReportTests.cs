@@ -86,6 +86,17 @@ public sealed partial class HtmlReportTests
             StringComparison.Ordinal);
     }
 
+    // The made-up models do as well on shuffled labels as on true ones, so p is 1.
+    [Theory]
+    [InlineData(18, false)]
+    [InlineData(19, true)]
+    public void Render_AHighScore_IsDoubtedOnlyByEnoughPermutations(int permutations, bool doubted)
+    {
+        var search = _search with { Text = _search.Text + $"permutations: {permutations}", IsRight = (_, _) => true };
+
+        Assert.Equal(doubted, TextOf(search.Report()).Contains("not clearly above chance", StringComparison.Ordinal));
+    }
+
     [Fact]
     public void Render_AScoreThatGuessingCouldReach_SaysSo() => Assert.Contains(
         "not clearly above chance", TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()),

@@ -55,8 +55,11 @@ internal static class Opening
             : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
         var context = $"95% CI {Span(test.Interval)}; chance {Percent(test.Chance)}";
         var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} ({context})");
-        var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance
-            && !(best.Permutation?.P > Significance.Level);
+
+        // Too few permutations cannot reach the level whatever the score, so they cast no doubt.
+        var doubted = best.Permutation is { P: > Significance.Level, Scores.Count: var runs }
+            && 1.0 / (runs + 1) <= Significance.Level;
+        var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance && !doubted;
         var doubt = clear ? null : ", which is not clearly above chance";
         if (groups.Count > 1)
         {
