@@ -37,8 +37,10 @@ public sealed class RunTests : IDisposable
     public async Task Run_StoppedHalfWay_CarriesOnToTheUndisturbedResults(string signal, int exitCode)
     {
         var file = _user.Write("search.yaml", SearchFiles.Small(Longer));
+        var temporary = _user.Variables["TMPDIR"] = Directory.CreateDirectory(_user.PathOf("temporary")).FullName;
         var first = _user.Start("run", file, "--slots", "2");
         await first.SaysAsync("10 trials, with");
+        Assert.Single(Directory.GetDirectories(temporary, "eegsearch-*"));
         await Eventually.HoldsAsync(() => Task.FromResult(Query("SELECT count(*) FROM outcomes") > 0), "a trial had finished");
         var trainers = Machine.ChildrenOf(first.Id);
 
@@ -49,6 +51,7 @@ public sealed class RunTests : IDisposable
         await Eventually.HoldsAsync(
             () => Task.FromResult(!trainers.Any(Machine.IsAlive)), "the trainers ended with their worker");
         var second = await _user.RunAsync("run", file, "--json");
+        Assert.Empty(Directory.GetDirectories(temporary, "eegsearch-*"));
         Assert.Equal((await _undisturbed.Value).Results(), second.Results());
         Assert.Equal((await _undisturbed.Value).Json.Count("epochs"), second.Json.Count("epochs"));
         Assert.Equal(

@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Eeg;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Cli.Commands;
@@ -14,9 +15,9 @@ internal sealed record LocalDataset(string Name, PreparedDataset Prepared);
 /// </summary>
 internal sealed class LocalSearch : IDisposable
 {
-    private readonly DirectoryInfo _folder;
+    private readonly TemporaryFolder _folder;
 
-    private LocalSearch(SearchSource source, SearchSpec spec, DirectoryInfo folder, CancellationToken cancellation)
+    private LocalSearch(SearchSource source, SearchSpec spec, TemporaryFolder folder, CancellationToken cancellation)
     {
         (Source, Spec, _folder) = (source, spec, folder);
         var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
@@ -24,8 +25,7 @@ internal sealed class LocalSearch : IDisposable
         [
             .. spec.Datasets.Select((entry, index) => new LocalDataset(
                 entry.Name,
-                DatasetPreparer.Prepare(
-                    entry, baseFolder, spec.Seed, Path.Combine(folder.FullName, $"{index}.eeg"), cancellation))),
+                DatasetPreparer.Prepare(entry, baseFolder, spec.Seed, folder.PathOf($"{index}.eeg"), cancellation))),
         ];
         Plan = SearchPlan.Create(
             spec, [.. Datasets.Select(each => new SearchDataset(each.Name, each.Prepared.File.Hash, each.Prepared.File.Table))]);
@@ -61,23 +61,17 @@ internal sealed class LocalSearch : IDisposable
 
         var spec = SearchFile.Parse(source);
         spec.Space.RefuseIfMissing();
-        var folder = Directory.CreateTempSubdirectory("eegsearch-");
+        var folder = new TemporaryFolder();
         try
         {
             return new LocalSearch(source, spec, folder, cancellation);
         }
         catch
         {
-            folder.Delete(recursive: true);
+            folder.Dispose();
             throw;
         }
     }
 
-    public void Dispose()
-    {
-        if (Directory.Exists(_folder.FullName))
-        {
-            _folder.Delete(recursive: true);
-        }
-    }
+    public void Dispose() => _folder.Dispose();
 }

@@ -25,21 +25,14 @@ internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore bl
                 dataset.Place, $"Dataset '{dataset.Name}' is too large for a coordinator to simulate. Use 'eegsearch submit'.");
         }
 
-        var folder = Directory.CreateTempSubdirectory("eegsearch-");
-        try
+        using var folder = new TemporaryFolder();
+        var file = simulate(new Simulation(dataset, seed, folder.PathOf("dataset")), cancellation);
+        if (await blobs.HoldAsync(file.Hash) is null)
         {
-            var file = simulate(new Simulation(dataset, seed, Path.Combine(folder.FullName, "dataset")), cancellation);
-            if (await blobs.HoldAsync(file.Hash) is null)
-            {
-                await blobs.WriteAsync(file.Hash, new FileInfo(file.Path).Length, PiecesAsync(file.Path));
-            }
+            await blobs.WriteAsync(file.Hash, new FileInfo(file.Path).Length, PiecesAsync(file.Path));
+        }
 
-            return file.Hash;
-        }
-        finally
-        {
-            folder.Delete(recursive: true);
-        }
+        return file.Hash;
     }
 
     private static double Bytes(DatasetSpec dataset, SimulationSpec simulation)
