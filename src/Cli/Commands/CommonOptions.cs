@@ -22,23 +22,14 @@ internal static class CommonOptions
         HelpName = "dotted.key=value",
     };
 
-    public static Option<string?> Server { get; } = new("--server")
-    {
-        Description = "A coordinator, such as http://localhost:5051 (or EEGSEARCH_SERVER)",
-        HelpName = "URL",
-    };
+    public static EnvironmentOption Server { get; } =
+        new("--server", "URL", "EEGSEARCH_SERVER", "A coordinator, such as http://localhost:5051");
 
-    public static Option<string?> Database { get; } = new("--database")
-    {
-        Description = "An SQLite file or postgresql://user@host:port/name (or EEGSEARCH_DATABASE)",
-        HelpName = "PATH-or-URL",
-    };
+    public static EnvironmentOption Database { get; } =
+        new("--database", "PATH-or-URL", "EEGSEARCH_DATABASE", "An SQLite file or postgresql://user@host:port/name");
 
-    public static Option<string?> CertificateAuthority { get; } = new("--ca")
-    {
-        Description = "A PEM certificate to trust for an https server (or EEGSEARCH_CA)",
-        HelpName = "FILE",
-    };
+    public static EnvironmentOption CertificateAuthority { get; } =
+        new("--ca", "FILE", "EEGSEARCH_CA", "A PEM certificate to trust for an https server");
 
     public static Option<IPAddress> Listen { get; } = new("--listen")
     {
@@ -75,10 +66,6 @@ internal static class CommonOptions
             return text == "json" ? Terminal.LogFormat.Json : Terminal.LogFormat.Text;
         },
     };
-
-    /// <summary>The option's value, or else the environment variable's.</summary>
-    public static string? GetValue(this ParseResult parsed, Option<string?> option, string variable) =>
-        parsed.GetValue(option) ?? Variable(variable);
 
     public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;

@@ -40,18 +40,12 @@ internal static class CoordinatorCommand
         DefaultValueFactory = _ => ".eegsearch/tokens.env",
     };
 
-    private static readonly Option<string?> _certificate = new("--tls-certificate")
-    {
-        Description =
-            "Serve gRPC over TLS with this PEM certificate, followed by any intermediates (or EEGSEARCH_TLS_CERTIFICATE)",
-        HelpName = "FILE",
-    };
+    private static readonly EnvironmentOption _certificate = new(
+        "--tls-certificate", "FILE", "EEGSEARCH_TLS_CERTIFICATE",
+        "Serve gRPC over TLS with this PEM certificate, followed by any intermediates");
 
-    private static readonly Option<string?> _key = new("--tls-key")
-    {
-        Description = "Its private key, as PEM, unless it is in the same file (or EEGSEARCH_TLS_KEY)",
-        HelpName = "FILE",
-    };
+    private static readonly EnvironmentOption _key =
+        new("--tls-key", "FILE", "EEGSEARCH_TLS_KEY", "Its private key, as PEM, unless it is in the same file");
 
     public static Command Create()
     {
@@ -62,8 +56,7 @@ internal static class CoordinatorCommand
             "coordinator --database searches.db --listen 0.0.0.0 --tls-certificate server.crt --tls-key server.key")
         {
             CommonOptions.Database, CommonOptions.Listen, _port, _httpPort, _lease, _tokenFile, _certificate, _key, _maxUpload,
-            _maxTrials,
-            CommonOptions.LogFormat,
+            _maxTrials, CommonOptions.LogFormat,
         };
         command.SetAction(ServeAsync);
         return command;
@@ -80,8 +73,7 @@ internal static class CoordinatorCommand
             Lease = parsed.GetDuration(_lease) ?? CoordinatorOptions.DefaultLease,
             MostUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte) ?? CoordinatorOptions.DefaultUploadBytes,
             MostTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
-            Certificates = Certificates(
-                parsed.GetValue(_certificate, "EEGSEARCH_TLS_CERTIFICATE"), parsed.GetValue(_key, "EEGSEARCH_TLS_KEY")),
+            Certificates = Certificates(_certificate.Read(parsed), _key.Read(parsed)),
             Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),
             Simulate = Simulate,
             Logging = logging => logging.AddStandardError(parsed.GetValue(CommonOptions.LogFormat)),

@@ -45,27 +45,27 @@ internal static class ManageCommands
             });
 
     public static Command Status() =>
-        Simple("status", "Show how far a search has come", client => client.GetStatusAsync, StatusView.Show);
+        OnSearch("status", "Show how far a search has come", StatusAsync, StatusView.Show);
 
-    public static Command Pause() => Simple(
+    public static Command Pause() => Change(
         "pause", "Give out no more of a search's trials", client => client.PauseAsync,
         status => Output.Line($"Paused {Title(status)}. {status.Counts.Running} running trials will finish."));
 
-    public static Command Resume() => Simple(
+    public static Command Resume() => Change(
         "resume", "Carry on with a paused search", client => client.ResumeAsync,
         status => Output.Line($"Resumed {Title(status)}."));
 
-    public static Command Cancel() => Simple(
+    public static Command Cancel() => Change(
         "cancel", "Stop a search and its running trials; what has finished is kept", client => client.CancelAsync,
         status => Output.Line($"Cancelled {Title(status)}."));
 
-    public static Command Retry() => Simple(
+    public static Command Retry() => Change(
         "retry", "Queue a search's failed or cancelled trials again", client => client.RetryAsync,
         status => Output.Line(status.Ended is null
             ? $"{Title(status)} is {status.State}, with {status.Counts.Queued} trials queued."
             : $"{Title(status)} has no failed or cancelled trial to retry."));
 
-    public static Command Delete() => Simple(
+    public static Command Delete() => Change(
         "delete", "Remove a search with all its trials, for good", client => client.DeleteAsync,
         status => Output.Line($"Deleted {Title(status)}."));
 
@@ -94,16 +94,27 @@ internal static class ManageCommands
 
     private static string Title(SearchStatus status) => $"{status.Name} ({status.Search})";
 
-    private static Command Simple(string name, string description, Call call, Action<SearchStatus> show) =>
+    private static Command Change(string name, string description, Call call, Action<SearchStatus> show) => OnSearch(
+        name,
+        description,
+        async (service, parsed, cancellation) =>
+        {
+            // Named by its id, so that a call which is sent again cannot reach another search.
+            var search = new SearchName { Search = (await service.StatusAsync(parsed, cancellation)).Search };
+            return await service.CallAsync((client, options) => call(client)(search, options), cancellation);
+        },
+        show);
+
+    private static Command OnSearch(
+        string name,
+        string description,
+        Func<SearchService, ParseResult, CancellationToken, Task<SearchStatus>> act,
+        Action<SearchStatus> show) =>
         new ExampleCommand(
             name, description, $"{name} latest", $"{name} left-right --server http://localhost:5051") { CommonOptions.Search }
             .OnService(async (service, parsed, cancellation) =>
             {
-                // Named by its id, so that a call which is sent again cannot reach another search.
-                var search = name == "status"
-                    ? NameIn(parsed)
-                    : new() { Search = (await service.StatusAsync(parsed, cancellation)).Search };
-                var status = await service.CallAsync((client, options) => call(client)(search, options), cancellation);
+                var status = await act(service, parsed, cancellation);
                 if (parsed.GetValue(CommonOptions.Json))
                 {
                     Output.Json(new StatusDocument(status), StatusJson.Default.StatusDocument);

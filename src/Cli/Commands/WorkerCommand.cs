@@ -75,13 +75,12 @@ internal static class WorkerCommand
     private static async Task<int> WorkAsync(ParseResult parsed, CancellationToken stopping)
     {
         var options = ReadOptions(parsed);
-        var server = parsed.GetValue(CommonOptions.Server, "EEGSEARCH_SERVER")
+        var server = CommonOptions.Server.Read(parsed)
             ?? throw new InputException("A worker needs a coordinator. Give --server URL, or set EEGSEARCH_SERVER.");
         var token = CommonOptions.Variable(TokenFile.WorkerVariable)
             ?? throw new InputException(
                 $"A worker needs a token. Set {TokenFile.WorkerVariable} to the coordinator's worker token.");
-        using var connection = new ServerConnection(
-            server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA"));
+        using var connection = new ServerConnection(server, token, CommonOptions.CertificateAuthority.Read(parsed));
         WorkerChecks.Cache(options);
 
         using var logging = LoggerFactory.Create(builder => builder.AddStandardError(parsed.GetValue(CommonOptions.LogFormat)));

@@ -21,6 +21,7 @@ internal sealed class SearchService : IAsyncDisposable
     // After a crash, the next run waits this long for the trials that the last one held.
     private static readonly TimeSpan _localLease = TimeSpan.FromSeconds(12);
     private static readonly TimeSpan _longestOutage = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan _longestCall = TimeSpan.FromMinutes(30);
 
     private readonly ServerConnection _connection;
     private readonly CoordinatorHost? _host;
@@ -51,7 +52,7 @@ internal sealed class SearchService : IAsyncDisposable
             throw new InputException("Give --server or --database, not both.");
         }
 
-        server ??= database is null ? CommonOptions.Variable("EEGSEARCH_SERVER") : null;
+        server ??= database is null ? CommonOptions.Server.Read(parsed) : null;
         if (server is null)
         {
             return await StartLocalAsync(StoreOf(parsed), createStore);
@@ -60,12 +61,10 @@ internal sealed class SearchService : IAsyncDisposable
         var token = CommonOptions.Variable(TokenFile.ClientVariable)
             ?? throw new InputException(
                 $"{server} needs a token. Set {TokenFile.ClientVariable} to the coordinator's client token.");
-        return new SearchService(
-            new ServerConnection(server, token, parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA")));
+        return new SearchService(new ServerConnection(server, token, CommonOptions.CertificateAuthority.Read(parsed)));
     }
 
-    public static string StoreOf(ParseResult parsed) =>
-        parsed.GetValue(CommonOptions.Database, "EEGSEARCH_DATABASE") ?? DefaultStore;
+    public static string StoreOf(ParseResult parsed) => CommonOptions.Database.Read(parsed) ?? DefaultStore;
 
     public static async Task<SearchService> StartLocalAsync(string database, bool createStore)
     {
@@ -99,8 +98,7 @@ internal sealed class SearchService : IAsyncDisposable
             }
             catch (RpcException failure) when (!cancellation.IsCancellationRequested)
             {
-                if (failure.StatusCode is not (StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DataLoss)
-                    || !_reached || waited >= (patience ?? _longestOutage))
+                if (!MayPass(failure) || !_reached || waited >= (patience ?? _longestOutage))
                 {
                     throw Explain(failure);
                 }
@@ -118,9 +116,8 @@ internal sealed class SearchService : IAsyncDisposable
     public Task<T> CallAsync<T>(
         Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
         CallAsync(
-            () => call(
-                Searches, new CallOptions(
-                    deadline: DateTime.UtcNow.AddMinutes(30), cancellationToken: cancellation)).ResponseAsync, cancellation);
+            () => call(Searches, new(deadline: DateTime.UtcNow + _longestCall, cancellationToken: cancellation)).ResponseAsync,
+            cancellation);
 
     public async ValueTask DisposeAsync()
     {
@@ -130,6 +127,9 @@ internal sealed class SearchService : IAsyncDisposable
             await _host.DisposeAsync();
         }
     }
+
+    private static bool MayPass(RpcException failure) =>
+        failure.StatusCode is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DataLoss;
 
     private Exception Explain(RpcException failure) => failure.StatusCode switch
     {

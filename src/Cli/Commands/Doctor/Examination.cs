@@ -81,12 +81,12 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
 
     private async Task<(Verdict, string)> ServerAsync()
     {
-        if (parsed.GetValue(CommonOptions.Server, "EEGSEARCH_SERVER") is not { } server)
+        if (CommonOptions.Server.Read(parsed) is not { } server)
         {
             return (Verdict.Skipped, "none is named by --server or EEGSEARCH_SERVER");
         }
 
-        var authority = parsed.GetValue(CommonOptions.CertificateAuthority, "EEGSEARCH_CA");
+        var authority = CommonOptions.CertificateAuthority.Read(parsed);
         var accepted = new List<string>();
         await TryTokenAsync(TokenFile.ClientVariable, async (invoker, call) =>
             await new Searches.SearchesClient(invoker).ListAsync(new ListRequest { Limit = 1 }, call));
