@@ -38,6 +38,9 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
             .AddFilter("Quartz", LogLevel.Error);
         builder.Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
+
+        // It takes a caller that dies in mid-message for a fault of ours. ErrorInterceptor logs the real ones.
+        builder.Logging.AddFilter("Grpc.AspNetCore.Server.ServerCallHandler", LogLevel.None);
         if (options.Certificates is not null)
         {
             builder.WebHost.UseKestrelHttpsConfiguration();

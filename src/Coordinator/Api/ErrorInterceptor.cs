@@ -3,11 +3,14 @@ using EegSearch.Shared.Input;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Coordinator.Api;
 
-/// <summary>Gives expected failures the status that tells a caller whether to mend the request or send it again.</summary>
-internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Interceptor
+/// <summary>
+/// Gives expected failures the status that tells a caller whether to mend the request or send it again, and logs the rest.
+/// </summary>
+internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime, ILogger<ErrorInterceptor> logger) : Interceptor
 {
     // The message travels in a header, percent-encoded, and clients limit those to 8 KB.
     private const int LongestMessage = 2500;
@@ -44,6 +47,11 @@ internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Inte
             throw new RpcException(
                 new Status(code, message.Length > LongestMessage ? message[..LongestMessage] + "..." : message));
         }
+        catch (Exception error) when (error is not RpcException)
+        {
+            LogFault(error, context.Method);
+            throw;
+        }
     }
 
     private (StatusCode Code, string Message)? StatusOf(Exception error, ServerCallContext context) => error switch
@@ -58,4 +66,7 @@ internal sealed class ErrorInterceptor(IHostApplicationLifetime lifetime) : Inte
             (StatusCode.Unavailable, "The call was broken off."),
         _ => null,
     };
+
+    [LoggerMessage(LogLevel.Error, "The call {Method} failed")]
+    private partial void LogFault(Exception error, string method);
 }

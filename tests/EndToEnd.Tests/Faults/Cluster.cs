@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using EegSearch.EndToEnd.Tests.Harness;
 
 namespace EegSearch.EndToEnd.Tests.Faults;
@@ -40,11 +39,7 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
     public void AssertAllAlive() => Assert.All(_coordinators.Concat(_workers), process =>
     {
         Assert.False(process.HasExited, process.Stderr);
-
-        // gRPC itself logs a caller that dies while its message is being read, before any code of ours runs.
-        var traces = process.Stderr.Split('\n').Where(line => line.Contains("   at ", StringComparison.Ordinal));
-        Assert.All(traces, line =>
-            Assert.True(Regex.IsMatch(line, "(IO|Canceled|Connection[A-Za-z]+)Exception.*ReadSingleMessageAsync"), line));
+        Assert.False(process.Stderr.Contains("   at ", StringComparison.Ordinal), process.Stderr);
     });
 
     /// <summary>Does the harm, and returns once what was harmed has been started again or thawed.</summary>
