@@ -11,6 +11,15 @@ internal sealed class BlobStore(Database database)
 {
     public const int ChunkBytes = 1 << 20;
 
+    /// <summary>Refuses a report that names a blob which is not there. An empty hash names none.</summary>
+    public static async Task RequireAsync(StoreContext context, string hash)
+    {
+        if (hash.Length > 0 && !await context.AnyAsync($"SELECT 1 FROM blobs WHERE hash = {hash}"))
+        {
+            throw new NotFoundException($"There is no blob {hash}. Upload it first.");
+        }
+    }
+
     public Task<StoredBlob?> FindAsync(string hash) => database.ReadAsync(context => context.FirstAsync(
         $"SELECT upload, size FROM blobs WHERE hash = {hash}", row => new StoredBlob(hash, row.GetString(0), row.GetInt64(1))));
 

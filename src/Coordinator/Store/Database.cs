@@ -62,8 +62,8 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
     public Task<int> ExecuteAsync(Func<StoreContext, Sql> statement) =>
         AsWriterAsync(context => context.ExecuteAsync(statement(context)));
 
-    public Task<T?> ClaimAsync<T>(Claimant claimant, Sql columns, Func<DbDataReader, T> read)
-        where T : class => AsWriterAsync(context => provider.ClaimAsync(context, claimant, columns, read));
+    public Task<List<T>> ClaimAsync<T>(IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read) =>
+        AsWriterAsync(context => provider.ClaimAsync(context, claimants, columns, read));
 
     public ValueTask DisposeAsync()
     {

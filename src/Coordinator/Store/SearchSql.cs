@@ -17,10 +17,12 @@ internal static class SearchSql
         $"UPDATE searches SET state = {state}, error = {error}, serving = FALSE, ended_at = {context.Now} WHERE id = {search}",
         $"UPDATE trials SET state = 'cancelled', attempt = NULL WHERE search_id = {search} AND state IN ('queued', 'running')",
         $"UPDATE attempts SET ended_at = {context.Now}, ending = 'cancelled' WHERE search_id = {search} AND ended_at IS NULL",
-        $"""
+        .. state == "finished" ? [DropCheckpoints(search)] : Array.Empty<Sql>(),
+    ]);
+
+    private static Sql DropCheckpoints(string search) => $"""
         UPDATE trials SET checkpoint = NULL, checkpoint_epoch = 0,
             inherited_epochs = CASE state WHEN 'finished' THEN inherited_epochs ELSE 0 END
-        WHERE search_id = {search} AND checkpoint IS NOT NULL AND {state} = 'finished'
-        """,
-    ]);
+        WHERE search_id = {search} AND checkpoint IS NOT NULL
+        """;
 }

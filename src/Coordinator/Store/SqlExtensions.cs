@@ -47,13 +47,20 @@ internal static class SqlExtensions
             .Select(chunk => (Sql)$"INSERT INTO {into} VALUES {Sql.Join(", ", chunk)} ON CONFLICT DO NOTHING");
 
     /// <summary>Runs statements in order, several to a round trip where the database is across a network.</summary>
-    public static async Task ExecuteAllAsync(this StoreContext context, IEnumerable<Sql> statements)
+    public static async Task<List<T>> QueryAllAsync<T>(
+        this StoreContext context, IEnumerable<Sql> statements, Func<DbDataReader, T> read)
     {
+        var rows = new List<T>();
         foreach (var batch in statements.Chunk(context.StatementsPerCommand))
         {
-            await context.ExecuteAsync(Sql.Join(";\n", batch));
+            rows.AddRange(await context.QueryAsync(Sql.Join(";\n", batch), read));
         }
+
+        return rows;
     }
+
+    public static Task ExecuteAllAsync(this StoreContext context, IEnumerable<Sql> statements) =>
+        context.QueryAllAsync(statements, _ => true);
 
     public static string? TextOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
 

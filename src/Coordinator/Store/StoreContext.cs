@@ -12,6 +12,9 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
 
     public abstract int StatementsPerCommand { get; }
 
+    /// <summary>Makes the transaction fail instead of waiting long for a row that another one has locked.</summary>
+    public abstract IEnumerable<Sql> GiveWayToLocks { get; }
+
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         Searches(modelBuilder);

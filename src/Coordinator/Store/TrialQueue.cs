@@ -2,8 +2,6 @@ using System.Data.Common;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Parameters;
-using Google.Protobuf;
 
 namespace EegSearch.Coordinator.Store;
 
@@ -13,8 +11,12 @@ namespace EegSearch.Coordinator.Store;
 /// </summary>
 internal sealed class TrialQueue(Database database, FoldStore folds)
 {
-    private static Sql LeaseColumns =>
-        $"id, attempt, key, search_id, dataset, fold_key, settings, seed, stops, keep_model, keep_checkpoint, checkpoint, exclusive";
+    private static readonly TimeSpan _longestHoldUp = TimeSpan.FromMilliseconds(100);
+
+    private readonly Batcher<Claimant, Claim?> _claims = new(claimants => ClaimAllAsync(database, claimants), _longestHoldUp);
+
+    private readonly Batcher<CompleteRequest, bool> _completions =
+        new(requests => database.WriteAsync(context => Completions.StoreAsync(context, requests)), _longestHoldUp);
 
     /// <summary>
     /// Matches the trial whose current attempt this is. The key guards against ids that a restored backup gives out again.
@@ -24,7 +26,7 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
 
     public async Task<Lease?> ClaimAsync(Claimant claimant)
     {
-        if (await database.ClaimAsync(claimant, LeaseColumns, ReadClaim) is not var (lease, foldKey))
+        if (await _claims.AskAsync(claimant) is not var (_, lease, foldKey))
         {
             return null;
         }
@@ -36,8 +38,8 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
 
     /// <summary>Whether any search could still give this worker a trial.</summary>
     public Task<bool> AnyServingAsync(string? onlySearch) =>
-        database.ReadAsync(
-            context => context.AnyAsync($"SELECT 1 FROM searches WHERE serving AND id = coalesce({onlySearch}, id)"));
+        database.ReadAsync(context =>
+            context.AnyAsync($"SELECT 1 FROM searches WHERE serving AND id = coalesce({onlySearch}, id)"));
 
     public async Task<bool> RenewAsync(Attempt attempt, TimeSpan lease) => await database.ExecuteAsync(context => $"""
         UPDATE attempts SET lease_until = {context.Now} + {(long)lease.TotalMilliseconds}
@@ -72,7 +74,7 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
             return false;
         }
 
-        await RequireBlobAsync(context, request.Blob);
+        await BlobStore.RequireAsync(context, request.Blob);
 
         // The checkpoint that this one supersedes need not wait out the collector's grace.
         await context.ExecuteAsync($"""
@@ -88,70 +90,39 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
     /// Stores the result and ends the attempt, as one transaction. True again if it was this attempt that finished.
     /// </summary>
     /// <exception cref="InputException">The result does not fit the trial.</exception>
-    public Task<bool> CompleteAsync(CompleteRequest request) => database.WriteAsync(async context =>
+    public Task<bool> CompleteAsync(CompleteRequest request) => _completions.AskAsync(request);
+
+    private static async Task<IReadOnlyList<Claim?>> ClaimAllAsync(Database database, IReadOnlyList<Claimant> claimants)
     {
-        var (attempt, result) = (request.Attempt, request.Result);
-        var model = await RequireBlobAsync(context, request.Model);
-        var checkpoint = await RequireBlobAsync(context, request.Checkpoint);
-        var reached = result.Curve.LastOrDefault()?.Epoch ?? 0;
-        var trial = await context.FirstAsync(
-            $"""
-            UPDATE trials SET state = 'finished', attempt = NULL, error = NULL, reached = {reached}, diverged_at = {result.DivergedAt},
-                predictions = {result.Test?.ToByteArray()}, model = {model}, checkpoint = {checkpoint}, checkpoint_epoch = {reached},
-                milliseconds = {context.Now} - (SELECT started_at FROM attempts WHERE id = {attempt.Id})
-            WHERE {Current(attempt)}
-            RETURNING id, settings, stops, role, search_id, dataset, fold_key
-            """,
-            row => new FinishedTrial(
-                row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetString(3), row.GetString(4), row.GetString(5),
-                row.GetString(6)));
-        if (trial is null)
-        {
-            return await context.AnyAsync($"SELECT 1 FROM attempts WHERE id = {attempt.Id} AND ending = 'finished'");
-        }
+        var claims = await database.ClaimAsync(claimants, LeaseColumns, ReadClaim);
+        return [.. claimants.Select((_, position) => claims.Find(claim => claim.Position == position))];
+    }
 
-        var (settings, stops) = (Settings.FromJson(trial.Settings), CurveSql.ParseStops(trial.Stops));
-        var test = trial.Role == "test"
-            ? (await FoldStore.ReadAsync(context, trial.Search, trial.Dataset, trial.FoldKey)).Test
-            : null;
-        ResultCheck.Require(result, settings, stops, trial.Role == "selection", test);
-        await context.ExecuteAllAsync(
-        [
-            $"UPDATE attempts SET ended_at = {context.Now}, ending = 'finished' WHERE id = {attempt.Id}",
-            $"DELETE FROM epochs WHERE trial_id = {trial.Id}",
-            .. CurveSql.InsertResult(trial.Id, settings, stops, result),
-        ]);
-        return true;
-    });
-
-    private static async Task<string?> RequireBlobAsync(StoreContext context, string hash) => hash.Length == 0
-        ? null
-        : await context.AnyAsync($"SELECT 1 FROM blobs WHERE hash = {hash}")
-            ? hash
-            : throw new NotFoundException($"There is no blob {hash}. Upload it first.");
+    private static Sql LeaseColumns(int position) => $"""
+        {position}, id, attempt, key, search_id, dataset, fold_key, settings, seed, stops, keep_model, keep_checkpoint,
+        checkpoint, exclusive
+        """;
 
     private static Claim ReadClaim(DbDataReader row) => new(
+        Position: row.GetInt32(0),
         new Lease
         {
-            Trial = row.GetInt64(0),
-            Attempt = new Attempt { Id = row.GetInt64(1), TrialKey = row.GetString(2) },
-            Search = row.GetString(3),
+            Trial = row.GetInt64(1),
+            Attempt = new Attempt { Id = row.GetInt64(2), TrialKey = row.GetString(3) },
+            Search = row.GetString(4),
             Spec = new TrialSpec
             {
-                Dataset = row.GetString(4),
-                Settings = row.GetString(6),
-                Seed = (ulong)row.GetInt64(7),
-                Stops = { CurveSql.ParseStops(row.GetString(8)) },
-                KeepModel = row.GetBoolean(9),
-                KeepCheckpoint = row.GetBoolean(10),
+                Dataset = row.GetString(5),
+                Settings = row.GetString(7),
+                Seed = (ulong)row.GetInt64(8),
+                Stops = { CurveSql.ParseStops(row.GetString(9)) },
+                KeepModel = row.GetBoolean(10),
+                KeepCheckpoint = row.GetBoolean(11),
             },
-            Checkpoint = row.TextOrNull(11) ?? string.Empty,
-            Exclusive = row.GetBoolean(12),
+            Checkpoint = row.TextOrNull(12) ?? string.Empty,
+            Exclusive = row.GetBoolean(13),
         },
-        FoldKey: row.GetString(5));
+        FoldKey: row.GetString(6));
 
-    private sealed record Claim(Lease Lease, string FoldKey);
-
-    private sealed record FinishedTrial(
-        long Id, string Settings, string Stops, string Role, string Search, string Dataset, string FoldKey);
+    private sealed record Claim(int Position, Lease Lease, string FoldKey);
 }

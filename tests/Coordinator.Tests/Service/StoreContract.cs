@@ -1,5 +1,6 @@
 using EegSearch.Tests;
 using Grpc.Core;
+using Npgsql;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
@@ -10,7 +11,7 @@ public abstract partial class StoreContract : IAsyncLifetime
 
     protected abstract string Address { get; }
 
-    private TestService Service => _service!;
+    private protected TestService Service => _service!;
 
     public virtual async ValueTask InitializeAsync() => _service = await TestService.StartAsync(Address);
 
@@ -49,6 +50,21 @@ public sealed class PostgresStoreTests : StoreContract
     private TestDatabase? _database;
 
     protected override string Address => _database!.Url;
+
+    [Fact]
+    public async Task CompleteBatch_WhileAnotherTransactionHoldsOneOfItsTrials_GivesWay()
+    {
+        await Service.SubmitAsync();
+        var (free, held) = (await Service.ClaimAsync(), await Service.ClaimAsync());
+        await using var other = await TestDatabase.ConnectAsync(Address);
+        await using var locking = new NpgsqlCommand($"BEGIN; SELECT 1 FROM trials WHERE id = {held.Trial} FOR UPDATE", other);
+        await locking.ExecuteNonQueryAsync();
+
+        var error = await Assert.ThrowsAsync<PostgresException>(() => CompleteTogetherAsync(Completion(free), Completion(held)));
+
+        Assert.Equal(PostgresErrorCodes.LockNotAvailable, error.SqlState);
+        Assert.True(await Service.CompleteAsync(free));
+    }
 
     public override async ValueTask InitializeAsync()
     {

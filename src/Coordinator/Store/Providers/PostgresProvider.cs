@@ -9,7 +9,9 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
 {
     public override Sql Now => $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint";
 
-    public override int StatementsPerCommand => 32;
+    public override int StatementsPerCommand => 64;
+
+    public override IEnumerable<Sql> GiveWayToLocks => [$"SET LOCAL lock_timeout = '50ms'"];
 }
 
 internal sealed class PostgresProvider : Provider
@@ -70,29 +72,10 @@ internal sealed class PostgresProvider : Provider
         await migrate();
     }
 
-    // The nested loop takes lanes in order and stops at the first that yields a row, so only one trial is ever locked.
-    public override Task<T?> ClaimAsync<T>(StoreContext context, Claimant claimant, Sql columns, Func<DbDataReader, T> read)
-        where T : class => context.FirstAsync(
-            $"""
-            WITH chosen AS (
-                SELECT t.id, lane.search_id
-                FROM ({Lanes(claimant)}) lane
-                CROSS JOIN LATERAL (
-                    SELECT id FROM trials
-                    WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
-                    ORDER BY rank DESC, id LIMIT 1
-                    FOR UPDATE SKIP LOCKED) t
-                LIMIT 1),
-            started AS (
-                INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-                SELECT id, search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
-                FROM chosen
-                RETURNING id, trial_id)
-            UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)
-            WHERE id = (SELECT trial_id FROM started)
-            RETURNING {columns}
-            """,
-            read);
+    // The statements of one command are one transaction. None waits for a lock, so they cannot deadlock.
+    public override Task<List<T>> ClaimAsync<T>(
+        StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read) =>
+        context.QueryAsync(Sql.Join(";\n", claimants.Select((claimant, at) => Claim(context, claimant, columns(at)))), read);
 
     public override ValueTask DisposeAsync()
     {
@@ -100,6 +83,27 @@ internal sealed class PostgresProvider : Provider
         NpgsqlConnection.ClearPool(connection);
         return ValueTask.CompletedTask;
     }
+
+    // The nested loop takes lanes in order and stops at the first that yields a row, so only one trial is ever locked.
+    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) => $"""
+        WITH chosen AS (
+            SELECT t.id, lane.search_id
+            FROM ({Lanes(claimant)}) lane
+            CROSS JOIN LATERAL (
+                SELECT id FROM trials
+                WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+                ORDER BY rank DESC, id LIMIT 1
+                FOR UPDATE SKIP LOCKED) t
+            LIMIT 1),
+        started AS (
+            INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
+            SELECT id, search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
+            FROM chosen
+            RETURNING id, trial_id)
+        UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)
+        WHERE id = (SELECT trial_id FROM started)
+        RETURNING {columns}
+        """;
 
     private string Unpooled(string? database) =>
         new NpgsqlConnectionStringBuilder(_settings.ConnectionString) { Database = database, Pooling = false }.ConnectionString;
@@ -115,7 +119,8 @@ internal sealed class PostgresProvider : Provider
         {
             await command.ExecuteNonQueryAsync();
         }
-        catch (PostgresException race) when (race.SqlState is PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation)
+        catch (PostgresException race)
+            when (race.SqlState is PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation)
         {
             // Another coordinator, started at the same moment, made it.
         }

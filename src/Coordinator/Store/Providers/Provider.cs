@@ -47,9 +47,12 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Runs a migration while no other process does. The lock dies with its process.</summary>
     public abstract Task AloneAsync(Func<Task> migrate);
 
-    /// <summary>Marks the best queued trial as running under a new attempt, and reads <paramref name="columns"/> of it.</summary>
-    public abstract Task<T?> ClaimAsync<T>(StoreContext context, Claimant claimant, Sql columns, Func<DbDataReader, T> read)
-        where T : class;
+    /// <summary>
+    /// For each claimant in turn, marks the best queued trial as running under a new attempt, all in one transaction.
+    /// Reads the <paramref name="columns"/> that are given for the claimant's position.
+    /// </summary>
+    public abstract Task<List<T>> ClaimAsync<T>(
+        StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read);
 
     public abstract ValueTask DisposeAsync();
 

@@ -11,6 +11,9 @@ internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : S
     public override Sql Now => $"CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)";
 
     public override int StatementsPerCommand => 1;
+
+    // A transaction has the whole file to itself.
+    public override IEnumerable<Sql> GiveWayToLocks => [];
 }
 
 internal sealed class SqliteProvider : Provider
@@ -86,25 +89,11 @@ internal sealed class SqliteProvider : Provider
         await migrate();
     }
 
-    public override async Task<T?> ClaimAsync<T>(StoreContext context, Claimant claimant, Sql columns, Func<DbDataReader, T> read)
-        where T : class
+    public override async Task<List<T>> ClaimAsync<T>(
+        StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read)
     {
         await using var transaction = await context.Database.BeginTransactionAsync();
-        var claimed = await context.FirstAsync(
-            $"""
-            INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-            SELECT t.id, t.search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
-            FROM ({Lanes(claimant)}) lane
-            CROSS JOIN trials t ON t.id = (
-                SELECT id FROM trials
-                WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
-                ORDER BY rank DESC, id LIMIT 1)
-            ORDER BY lane.priority DESC, lane.busy, lane.turn, lane.submitted_at, lane.position LIMIT 1;
-            UPDATE trials SET state = 'running', attempt = last_insert_rowid()
-            WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
-            RETURNING {columns}
-            """,
-            read);
+        var claimed = await context.QueryAllAsync(claimants.Select((claimant, at) => Claim(context, claimant, columns(at))), read);
         await transaction.CommitAsync();
         return claimed;
     }
@@ -115,6 +104,20 @@ internal sealed class SqliteProvider : Provider
         SqliteConnection.ClearPool(connection);
         return ValueTask.CompletedTask;
     }
+
+    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) => $"""
+        INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
+        SELECT t.id, t.search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
+        FROM ({Lanes(claimant)}) lane
+        CROSS JOIN trials t ON t.id = (
+            SELECT id FROM trials
+            WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+            ORDER BY rank DESC, id LIMIT 1)
+        ORDER BY lane.priority DESC, lane.busy, lane.turn, lane.submitted_at, lane.position LIMIT 1;
+        UPDATE trials SET state = 'running', attempt = last_insert_rowid()
+        WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
+        RETURNING {columns}
+        """;
 
     private async Task<FileStream> LockAsync()
     {
