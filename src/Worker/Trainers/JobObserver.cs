@@ -37,8 +37,8 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
 
     public NextStep EpochEnded(EpochMetrics metrics)
     {
-        Advanced();
         send(new Report { Epoch = metrics });
+        Advanced();
 
         // After the last epoch the result is as near as a checkpoint.
         if (metrics.Epoch >= job.Spec.Stops[^1])

@@ -43,12 +43,6 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
         // A slot has one core, so there is none to collect garbage on in the background.
         environment["DOTNET_gcServer"] = environment["DOTNET_gcConcurrent"] = "0";
 
-        // Gathering a profile slows the first trials, and the kernels are compiled without one anyway.
-        environment.TryAdd("DOTNET_TieredPGO", "0");
-
-        // Recompiling code that runs only a few thousand times would take a third of a short search's CPU.
-        environment.TryAdd("DOTNET_TC_CallCountThreshold", "0x2000");
-
         // Trainers end by being killed, which would leave each one's diagnostic sockets in the temporary folder.
         environment.TryAdd("DOTNET_EnableDiagnostics", "0");
         if (Gpu is { } gpu)

@@ -11,11 +11,12 @@ internal sealed partial class WorkerBond : IDisposable
     private const int KillSignal = 9;
     private const int StandardOutput = 1;
     private const int StandardError = 2;
+    private const int BufferBytes = 32 << 10;
 
     // Ctrl-C and Slurm signal every process of the job, and the worker still needs a checkpoint from this one.
     private readonly PosixSignalRegistration _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Ignore);
     private readonly PosixSignalRegistration _terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Ignore);
-    private readonly Stream _reports = TakeStandardOutput();
+    private readonly BufferedStream _reports = new(TakeStandardOutput(), BufferBytes);
     private readonly Lock _sending = new();
 
     public WorkerBond()
@@ -39,6 +40,10 @@ internal sealed partial class WorkerBond : IDisposable
         self.Kill();
     }
 
+    /// <summary>
+    /// An epoch goes with the next report of another kind, such as a sign of life. A small network ends hundreds of them a
+    /// second, and waking the worker for each would take that time from training.
+    /// </summary>
     public void Send(Report report)
     {
         var frame = Frames.Encode(report);
@@ -47,6 +52,10 @@ internal sealed partial class WorkerBond : IDisposable
             try
             {
                 _reports.Write(frame);
+                if (report.Epoch is null)
+                {
+                    _reports.Flush();
+                }
             }
             catch (IOException)
             {
