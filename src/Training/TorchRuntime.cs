@@ -88,8 +88,9 @@ public static partial class TorchRuntime
             catch (Exception fault) when (fault is TypeInitializationException or DllNotFoundException or NotSupportedException)
             {
                 throw new ServiceException(
-                    "libtorch could not be loaded. It needs 64-bit Linux with glibc 2.28 or later, Windows, or macOS on Apple silicon, "
-                    + $"and a build with TorchBackend=cpu or cuda. The loader said: {fault.GetBaseException().Message.Split('\n')[0]}",
+                    "libtorch could not be loaded. It needs 64-bit Linux with glibc 2.28 or later, Windows, or macOS on "
+                    + "Apple silicon, and a build with TorchBackend=cpu or cuda. "
+                    + $"The loader said: {fault.GetBaseException().Message.Split('\n')[0]}",
                     fault);
             }
         }
@@ -121,7 +122,8 @@ public static partial class TorchRuntime
         return index < CudaDeviceCount
             ? new torch.Device(DeviceType.CUDA, index)
             : throw new ServiceException(
-                $"There is no device {device}: {CudaDeviceCount} GPUs are visible. Use --device cpu, or a build with TorchBackend=cuda.");
+                $"There is no device {device}: {CudaDeviceCount} GPUs are visible. "
+                + "Use --device cpu, or a build with TorchBackend=cuda.");
     }
 
     private static bool SaysOutOfMemory(string message) =>

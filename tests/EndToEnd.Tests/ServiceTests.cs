@@ -80,7 +80,10 @@ public sealed class ServiceTests : IDisposable
             await TestDatabase.RunAsync(database.Url, "SELECT string_agg(coalesce(ending, 'open'), ',') FROM attempts"));
         Assert.Equal("1", await TestDatabase.RunAsync(
             database.Url,
-            "SELECT count(*) FROM trials WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0"));
+            """
+            SELECT count(*) FROM trials
+            WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0
+            """));
     }
 
     [Fact]

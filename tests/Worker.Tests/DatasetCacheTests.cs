@@ -104,7 +104,8 @@ public sealed class DatasetCacheTests : IDisposable
 
     private DatasetCache Create(long mostBytes) => new(new CacheFolder(_folder.Root), mostBytes, NullLogger.Instance);
 
-    private Task<DatasetCache.Handle> OpenAsync(DatasetCache cache, byte dataset, Func<Task>? meanwhile = null) => cache.OpenAsync(
+    private Task<DatasetCache.Handle> OpenAsync(
+        DatasetCache cache, byte dataset, Func<Task>? meanwhile = null) => cache.OpenAsync(
         HashOf(dataset),
         new DatasetSource(() => Task.FromResult<long>(Size), async file =>
         {

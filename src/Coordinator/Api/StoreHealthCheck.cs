@@ -6,7 +6,8 @@ namespace EegSearch.Coordinator.Api;
 /// <summary>Readiness. A coordinator without its database should get no calls, but restarting it would not help.</summary>
 internal sealed class StoreHealthCheck(Database database) : IHealthCheck
 {
-    public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+    public async Task<HealthCheckResult> CheckHealthAsync(
+        HealthCheckContext context, CancellationToken cancellationToken = default)
     {
         try
         {

@@ -29,8 +29,8 @@ internal sealed class WorkersService(
         {
             throw new RpcException(new Status(
                 StatusCode.FailedPrecondition,
-                $"This worker has numerics version {request.NumericsVersion} and the coordinator has {Numerics.Version}, so their "
-                + $"numbers would differ. Run the coordinator's release, {Release.Version}, on the worker."));
+                $"This worker has numerics version {request.NumericsVersion} and the coordinator has {Numerics.Version}, "
+                + $"so their numbers would differ. Run the coordinator's release, {Release.Version}, on the worker."));
         }
 
         var claimant = new Claimant(

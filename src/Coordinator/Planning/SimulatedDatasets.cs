@@ -4,7 +4,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Planning;
 
-/// <summary>Makes the datasets that a caller did not upload. Only simulated ones: we never read a file that a caller names.</summary>
+/// <summary>
+/// Makes the datasets that a caller did not upload. Only simulated ones: we never read a file that a caller names.
+/// </summary>
 internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore blobs)
 {
     private const long MostBytes = 256 << 20;

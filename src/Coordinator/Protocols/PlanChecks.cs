@@ -98,7 +98,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         {
             throw new InputException(
                 spec.Space.Place,
-                $"The search needs {size:N0} {what}, over the limit of {limit:N0}. Use fewer candidates, folds, repeats or permutations.");
+                $"The search needs {size:N0} {what}, over the limit of {limit:N0}. "
+                + "Use fewer candidates, folds, repeats or permutations.");
         }
     }
 
@@ -141,8 +142,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         {
             if (dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest)) is > 0 and var shared)
             {
-                yield return $"{shared:N0} segments of {dataset.Name} are also in 'select_on', so the confirmation is not independent "
-                    + "of the selection. Confirm on other subjects.";
+                yield return $"{shared:N0} segments of {dataset.Name} are also in 'select_on', so the confirmation is not "
+                    + "independent of the selection. Confirm on other subjects.";
             }
         }
     }

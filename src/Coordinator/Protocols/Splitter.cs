@@ -83,8 +83,8 @@ internal sealed class Splitter(
         if (by != wanted)
         {
             warnings.Add(
-                $"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by {Names.Of(by)} "
-                + "and its scores may be optimistic. Test scores are not affected.");
+                $"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by "
+                + $"{Names.Of(by)} and its scores may be optimistic. Test scores are not affected.");
         }
 
         return (deck, by);

@@ -39,8 +39,10 @@ internal sealed class BlobStore(Database database)
         {
             digest.AppendData(chunk);
             var position = chunks++;
-            await database.ExecuteAsync(context =>
-                $"INSERT INTO blob_chunks (upload, position, written_at, data) VALUES ({upload}, {position}, {context.Now}, {chunk})");
+            await database.ExecuteAsync(context => $"""
+                INSERT INTO blob_chunks (upload, position, written_at, data)
+                VALUES ({upload}, {position}, {context.Now}, {chunk})
+                """);
         }
 
         if (Convert.ToHexStringLower(digest.GetHashAndReset()) != hash)
@@ -51,7 +53,8 @@ internal sealed class BlobStore(Database database)
         // An upload that stalled for longer than the collector waits has lost its first chunks.
         var stored = await database.ExecuteAsync(context => $"""
             INSERT INTO blobs (hash, upload, size, touched_at)
-            SELECT {hash}, {upload}, {size}, {context.Now} WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
+            SELECT {hash}, {upload}, {size}, {context.Now}
+            WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
             ON CONFLICT (hash) DO UPDATE SET touched_at = excluded.touched_at
             """);
         if (stored == 0)
@@ -60,7 +63,8 @@ internal sealed class BlobStore(Database database)
         }
     }
 
-    public async IAsyncEnumerable<byte[]> ReadAsync(StoredBlob blob, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<byte[]> ReadAsync(
+        StoredBlob blob, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
         for (var position = 0; (long)position * ChunkBytes < blob.Size; position++)
         {

@@ -42,7 +42,8 @@ internal static class Completions
         var reached = result.Curve.LastOrDefault()?.Epoch ?? 0;
         return $"""
             UPDATE trials SET state = 'finished', attempt = NULL, error = NULL, reached = {reached},
-                diverged_at = {result.DivergedAt}, predictions = {result.Test?.ToByteArray()}, model = nullif({request.Model}, ''),
+                diverged_at = {result.DivergedAt}, predictions = {result.Test?.ToByteArray()},
+                model = nullif({request.Model}, ''),
                 checkpoint = nullif({request.Checkpoint}, ''), checkpoint_epoch = {reached},
                 milliseconds = {context.Now} - (SELECT started_at FROM attempts WHERE id = {attempt.Id})
             WHERE {TrialQueue.Current(attempt)}

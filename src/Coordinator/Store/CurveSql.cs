@@ -29,7 +29,10 @@ internal static class CurveSql
             || double.IsFinite(s.Loss + s.Accuracy + s.BalancedAccuracy + s.Kappa + s.F1 + s.RocAuc));
 
     public static IEnumerable<Sql> InsertEpochs(long trial, IEnumerable<EpochMetrics> epochs) => SqlExtensions.Inserts(
-        $"epochs (trial_id, epoch, train_loss, train_accuracy, seconds, examples, loss, accuracy, balanced_accuracy, kappa, f1, roc_auc)",
+        $"""
+        epochs (trial_id, epoch, train_loss, train_accuracy, seconds, examples,
+                loss, accuracy, balanced_accuracy, kappa, f1, roc_auc)
+        """,
         epochs.Select(epoch => (Sql)$"""
             ({trial}, {epoch.Epoch}, {epoch.TrainLoss}, {epoch.TrainAccuracy}, {epoch.Seconds}, {epoch.Examples},
              {epoch.Validation?.Loss}, {epoch.Validation?.Accuracy}, {epoch.Validation?.BalancedAccuracy},

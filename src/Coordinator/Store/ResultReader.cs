@@ -12,16 +12,19 @@ internal sealed class ResultReader(Database database)
 {
     private const int TrialsAtOnce = 256;
 
-    public async Task<Dictionary<string, TestRecord>> TestsAsync(string search) => (await database.ReadAsync(context => context.QueryAsync(
-        $"""
-        SELECT t.key, f.parts, t.predictions, t.model, (SELECT coalesce(avg(seconds), 0) FROM epochs WHERE trial_id = t.id)
-        FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
-        WHERE t.search_id = {search} AND t.predictions IS NOT NULL
-        """,
-        row => (row.GetString(0), new TestRecord(
-            Fold.Parser.ParseFrom(row.Bytes(1)).Test, Predictions.Parser.ParseFrom(row.Bytes(2)), row.GetDouble(4),
-            row.TextOrNull(3))))))
-        .ToDictionary();
+    public async Task<Dictionary<string, TestRecord>> TestsAsync(string search)
+    {
+        var tests = await database.ReadAsync(context => context.QueryAsync(
+            $"""
+            SELECT t.key, f.parts, t.predictions, t.model, (SELECT coalesce(avg(seconds), 0) FROM epochs WHERE trial_id = t.id)
+            FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
+            WHERE t.search_id = {search} AND t.predictions IS NOT NULL
+            """,
+            row => (row.GetString(0), new TestRecord(
+                Fold.Parser.ParseFrom(row.Bytes(1)).Test, Predictions.Parser.ParseFrom(row.Bytes(2)), row.GetDouble(4),
+                row.TextOrNull(3)))));
+        return tests.ToDictionary();
+    }
 
     /// <summary>
     /// The stored epochs of these trials, or of all. They are read in batches, so no query stays open for a slow reader.
@@ -46,19 +49,24 @@ internal sealed class ResultReader(Database database)
         }
     }
 
-    public async Task<Dictionary<string, ModelState>> ModelsAsync(string search) => (await database.ReadAsync(context => context.QueryAsync(
-        $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
-        row => (row.GetString(0), new ModelState(row.TextOrNull(2), row.GetString(1) switch
-        {
-            "finished" when row.IsDBNull(2) => "Its training diverged.",
-            "failed" or "cancelled" => $"Its training failed; 'eegsearch retry' allows another go. {row.TextOrNull(3)}",
-            _ => null,
-        }))))).ToDictionary();
+    public async Task<Dictionary<string, ModelState>> ModelsAsync(string search)
+    {
+        var models = await database.ReadAsync(context => context.QueryAsync(
+            $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
+            row => (row.GetString(0), new ModelState(row.TextOrNull(2), row.GetString(1) switch
+            {
+                "finished" when row.IsDBNull(2) => "Its training diverged.",
+                "failed" or "cancelled" => $"Its training failed; 'eegsearch retry' allows another go. {row.TextOrNull(3)}",
+                _ => null,
+            }))));
+        return models.ToDictionary();
+    }
 
     /// <summary>Queues the refits that are not there yet, and has the ended search served until they are done.</summary>
-    public Task QueueRefitsAsync(string search, IReadOnlyList<PlannedTrial> refits, bool reuse) => database.WriteAsync(async context =>
-    {
-        await context.ExecuteAsync($"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL");
-        return await TrialPlanting.AddAsync(context, search, refits, reuse);
-    });
+    public Task QueueRefitsAsync(string search, IReadOnlyList<PlannedTrial> refits, bool reuse) =>
+        database.WriteAsync(async context =>
+        {
+            await context.ExecuteAsync($"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL");
+            return await TrialPlanting.AddAsync(context, search, refits, reuse);
+        });
 }

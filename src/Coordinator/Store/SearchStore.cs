@@ -84,17 +84,20 @@ internal sealed class SearchStore(Database database)
             .ToListAsync();
     });
 
-    public Task<List<(string Name, string Hash)>> DatasetsAsync(string search) => database.ReadAsync(context => context.QueryAsync(
-        $"SELECT name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
-        row => (row.GetString(0), row.GetString(1))));
+    public Task<List<(string Name, string Hash)>> DatasetsAsync(string search) =>
+        database.ReadAsync(context => context.QueryAsync(
+            $"SELECT name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
+            row => (row.GetString(0), row.GetString(1))));
 
     public Task<string?> FindEqualAsync(string fingerprint) => database.ReadAsync(context => context.FirstAsync(
         $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1",
         row => row.GetString(0)));
 
     /// <summary>False where the search has ended.</summary>
-    public async Task<bool> SetPausedAsync(string search, bool paused) => await database.ExecuteAsync(_ =>
-        $"UPDATE searches SET state = {(paused ? "paused" : "running")}, serving = {!paused} WHERE id = {search} AND ended_at IS NULL") > 0;
+    public async Task<bool> SetPausedAsync(string search, bool paused) => await database.ExecuteAsync(_ => $"""
+        UPDATE searches SET state = {(paused ? "paused" : "running")}, serving = {!paused}
+        WHERE id = {search} AND ended_at IS NULL
+        """) > 0;
 
     /// <summary>False where the search had already ended.</summary>
     public Task<bool> EndAsync(string search, string state, string? error = null) => database.WriteAsync(async context =>
@@ -119,7 +122,8 @@ internal sealed class SearchStore(Database database)
             $"""
             UPDATE units SET done = FALSE, record = NULL, waiting_on = NULL, revision = revision + 1
             WHERE search_id = {search} AND (NOT done OR number IN (
-                SELECT l.unit FROM unit_trials l JOIN trials t ON t.id = l.trial_id WHERE l.search_id = {search} AND t.state = 'failed'))
+                SELECT l.unit FROM unit_trials l JOIN trials t ON t.id = l.trial_id
+                WHERE l.search_id = {search} AND t.state = 'failed'))
             """,
             $"""
             UPDATE trials SET state = 'queued', failures = 0, losses = 0, error = NULL

@@ -35,7 +35,8 @@ internal sealed class Setbacks(Database database)
     /// <summary>Ends an attempt as lost, unless it has been renewed or has ended since.</summary>
     public Task<Setback?> ExpireAsync(long attempt) => EndAsync(
         attempt,
-        context => $"id = (SELECT trial_id FROM attempts WHERE id = {attempt} AND lease_until < {context.Now}) AND attempt = {attempt}",
+        context =>
+            $"id = (SELECT trial_id FROM attempts WHERE id = {attempt} AND lease_until < {context.Now}) AND attempt = {attempt}",
         Ending.Lost,
         "The worker stopped answering, and its lease ran out.");
 
@@ -85,7 +86,8 @@ internal sealed class Setbacks(Database database)
 
         await context.ExecuteAsync($"""
             UPDATE trials SET rank = -2
-            WHERE search_id = {search} AND state = 'queued' AND settings = (SELECT settings FROM trials WHERE id = {setback.Trial})
+            WHERE search_id = {search} AND state = 'queued'
+              AND settings = (SELECT settings FROM trials WHERE id = {setback.Trial})
             """);
         var failed = await context.NumberAsync($"SELECT count(*) FROM trials WHERE search_id = {search} AND state = 'failed'");
         var hopeless = failed >= FailuresThatStopASearch && !await context.AnyAsync(

@@ -16,7 +16,8 @@ internal static class TrialPlanting
     {
         var folds = trials.Select(trial => trial.Fold).DistinctBy(fold => (fold.Dataset, fold.Key));
         await context.ExecuteAllAsync(folds.Select(fold => (Sql)$"""
-            INSERT INTO folds (search_id, dataset, key, parts) VALUES ({search}, {fold.Dataset}, {fold.Key}, {fold.Parts.ToByteArray()})
+            INSERT INTO folds (search_id, dataset, key, parts)
+            VALUES ({search}, {fold.Dataset}, {fold.Key}, {fold.Parts.ToByteArray()})
             ON CONFLICT DO NOTHING
             """));
         var ids = new List<long>();
@@ -49,7 +50,8 @@ internal static class TrialPlanting
     private static Sql Row(string search, PlannedTrial trial) => $"""
         ({search}, {trial.Key}, {trial.RunKey}, {Names.Of(trial.Role)}, {trial.Permuted}, {trial.Fold.Dataset}, {trial.Fold.Key},
          {trial.Settings.ToJson()}, {trial.Label}, {trial.Description}, {(long)trial.Seed}, {string.Join(',', trial.Stops)},
-         {trial.Stops[^1]}, {ModelCatalog.Of(trial.Settings).Length?.Name}, {trial.KeepModel}, {trial.KeepCheckpoint}, {trial.Cost},
+         {trial.Stops[^1]}, {ModelCatalog.Of(trial.Settings).Length?.Name}, {trial.KeepModel}, {trial.KeepCheckpoint},
+         {trial.Cost},
          {(trial.Permuted ? -1 / (trial.Cost + 1) : trial.Cost)}, 'queued', 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0)
         """;
 

@@ -51,7 +51,7 @@ internal sealed class TrialQueue(Database database, FoldStore folds)
         $"SELECT id FROM attempts WHERE ended_at IS NULL AND id BETWEEN {attempts.Min()} AND {attempts.Max()}",
         row => row.GetInt64(0)));
 
-    public Task<bool> RecordEpochsAsync(Attempt attempt, IReadOnlyList<EpochMetrics> epochs) => database.WriteAsync(async context =>
+    public Task<bool> RecordEpochsAsync(Attempt attempt, EpochMetrics[] epochs) => database.WriteAsync(async context =>
     {
         var reached = epochs.Max(epoch => epoch.Epoch);
         if (await context.NumberAsync(

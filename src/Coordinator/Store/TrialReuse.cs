@@ -15,7 +15,8 @@ internal static class TrialReuse
         var donors = (await context.QueryAsync(
             $"""
             SELECT id, key, run_key, stops, diverged_at, predictions, model FROM trials
-            WHERE state = 'finished' AND run_key IN ({Sql.List(trials.Select(trial => trial.RunKey).Distinct())}) AND search_id <> {search}
+            WHERE state = 'finished' AND run_key IN ({Sql.List(trials.Select(trial => trial.RunKey).Distinct())})
+              AND search_id <> {search}
             ORDER BY id
             """,
             row => new Donor(

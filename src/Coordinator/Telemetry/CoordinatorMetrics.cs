@@ -29,7 +29,10 @@ internal sealed class CoordinatorMetrics : IDisposable
         _examples = _meter.CreateCounter<long>("eegsearch.examples", description: "Examples trained on in those epochs");
         _calls = _meter.CreateHistogram(
             "eegsearch.call.duration", "s", "Time to answer a gRPC call; a claim's includes its wait for work", tags: null,
-            new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30] });
+            new InstrumentAdvice<double>
+            {
+                HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30],
+            });
     }
 
     /// <summary>A counter that first appears at 1 shows no increase, so each starts at 0 once the exporter listens.</summary>

@@ -58,7 +58,9 @@ internal static class BnciLayout
                         labels[at]) with
                     {
                         Flagged = flags.ElementAtOrDefault(at) != 0,
-                        Session = layout == GrazLayout.B ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0)) : null,
+                        Session = layout == GrazLayout.B
+                            ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0))
+                            : null,
                         Run = Variable.Spell(layout == GrazLayout.B ? 1 : index + 1),
                     });
             }

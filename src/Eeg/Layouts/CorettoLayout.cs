@@ -38,7 +38,8 @@ internal static class CorettoLayout
         var source = new ArraySource(
             array, trials, new Axis(_channels.Length, Length * columns.Stride), new Axis(Length, columns.Stride),
             _ => options.Scale, files);
-        return new Recording(files.Path, "coretto", Rate, [.. _channels.Select(name => new Channel(name, ChannelKind.Eeg))], source)
+        return new Recording(
+            files.Path, "coretto", Rate, [.. _channels.Select(name => new Channel(name, ChannelKind.Eeg))], source)
         {
             Precut = new Precut((int)trials.Length, Length),
             Classes = _classes,

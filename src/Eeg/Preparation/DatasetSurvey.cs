@@ -176,7 +176,8 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
                 + "The file has: "
                 + $"{Phrases.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
             { Precut: null, UsualSegment: null } when spec.Segment is null =>
-                "The recording is continuous, so the dataset needs 'segment': seconds from each event, such as 'segment: [0, 3]'.",
+                "The recording is continuous, so the dataset needs 'segment': "
+                + "seconds from each event, such as 'segment: [0, 3]'.",
             { Precut: not null } when recording.Markers.All(marker => marker.Label.Length == 0) =>
                 "The segments have no labels. Save them as 'y' in the same file, or put an events table beside it.",
             _ => null,

@@ -106,7 +106,12 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         }
 
         var baseline = Key("baseline", ProtocolKind.TwoStage) is { } field ? SpaceReader.ReadCandidate(field) : null;
-        return spec with { SelectOn = selectOn, ConfirmOn = confirmOn, Baseline = baseline is null ? null : WithCommonSettings(baseline) };
+        return spec with
+        {
+            SelectOn = selectOn,
+            ConfirmOn = confirmOn,
+            Baseline = baseline is null ? null : WithCommonSettings(baseline),
+        };
     }
 
     // A fair baseline is trained and fed as the candidates are, unless it says otherwise.

@@ -121,7 +121,8 @@ public static class SearchFile
         {
             field.Errors.Add(
                 field.Place,
-                $"'datasets' must name from 1 to {SearchLimits.Datasets} datasets, such as 'datasets: {{mine: {{files: segments.npz}}}}'.");
+                $"'datasets' must name from 1 to {SearchLimits.Datasets} datasets, "
+                + $"such as 'datasets: {{mine: {{files: segments.npz}}}}'.");
             return [];
         }
 

@@ -127,7 +127,8 @@ internal static class SpaceReader
         }
 
         var advice = ModelCatalog.All.Any(other => other.Parameters.Any(parameter => parameter.Name == entry.Key))
-            ? $"'eegsearch models {model.Name}' lists its own. To search models with different parameters, make 'space' a list of blocks."
+            ? $"'eegsearch models {model.Name}' lists its own. "
+                + "To search models with different parameters, make 'space' a list of blocks."
             : Spelling.Advise(entry.Key, model.Parameters.Select(parameter => parameter.Name));
         errors.Add(entry.Place, $"The model {model.Name} has no parameter '{entry.Key}'. {advice}");
         return null;

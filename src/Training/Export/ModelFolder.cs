@@ -113,7 +113,8 @@ public static class ModelFolder
             [] => throw new InputException(
                 path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
             _ => throw new InputException(
-                path, $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MostChoicesShown))}{more}"),
+                path,
+                $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MostChoicesShown))}{more}"),
         };
     }
 

@@ -113,5 +113,6 @@ public static class TrainerProgram
     // libtorch puts its native stack after the message.
     private static string Describe(Exception failure) => failure is InputException or ServiceException
         ? failure.Message
-        : $"{failure.GetBaseException().GetType().Name}: {failure.GetBaseException().Message.Split("\nException raised from")[0]}";
+        : $"{failure.GetBaseException().GetType().Name}: "
+        + $"{failure.GetBaseException().Message.Split("\nException raised from")[0]}";
 }

@@ -49,7 +49,8 @@ internal sealed class PlayedSearch
         trial.Stops.Where(stop => score(trial, stop) is not null)
             .ToDictionary(stop => stop, stop => new StopOutcome(stop, new Scores { Accuracy = score(trial, stop)!.Value })));
 
-    public static DatasetTable Table(int subjects, int segments = 24, int sessions = 1, int runs = 1, int firstSubject = 1) => new(
+    public static DatasetTable Table(
+        int subjects, int segments = 24, int sessions = 1, int runs = 1, int firstSubject = 1) => new(
         128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], ["left", "right"],
         [
             .. Enumerable.Range(firstSubject, subjects)

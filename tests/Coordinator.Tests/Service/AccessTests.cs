@@ -15,8 +15,14 @@ public sealed class AccessTests : IAsyncLifetime
 
     private ScratchFolder Folder { get; } = new();
 
-    public async ValueTask InitializeAsync() => _service = await StartAsync(
-        new CoordinatorOptions { Database = Folder.PathOf("searches.db"), Tokens = Tokens, HttpPort = 0, MostTrials = 9, MostUploadBytes = 100_000 });
+    public async ValueTask InitializeAsync() => _service = await StartAsync(new CoordinatorOptions
+    {
+        Database = Folder.PathOf("searches.db"),
+        Tokens = Tokens,
+        HttpPort = 0,
+        MostTrials = 9,
+        MostUploadBytes = 100_000,
+    });
 
     public async ValueTask DisposeAsync()
     {

@@ -43,8 +43,10 @@ public sealed class DatabaseTests
     public async Task Start_AfterAKillInTheMiddleOfAMigration_DoesNotWaitForItsLock()
     {
         using var folder = new ScratchFolder();
-        var path = CreateSqlite(
-            folder, "CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')");
+        var path = CreateSqlite(folder, """
+            CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT);
+            INSERT INTO __EFMigrationsLock VALUES (1, '')
+            """);
 
         await using var service = await TestService.StartAsync(path).WaitAsync(TestService.Patience);
 

@@ -31,11 +31,11 @@ public sealed class QueueGrowthTests
         await TestDatabase.RunAsync(postgres.Url, $"""
             ALTER TABLE trials SET (autovacuum_enabled = off);
             ANALYZE;
-            INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, label, description, seed, stops,
-                length, keep_model, keep_checkpoint, cost, rank, state, failures, losses, exclusive, checkpoint_epoch,
-                inherited_epochs, reached, reused, diverged_at, milliseconds)
-            SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, label, description, seed, stops, length, FALSE, FALSE,
-                cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
+            INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, label, description,
+                seed, stops, length, keep_model, keep_checkpoint, cost, rank, state, failures, losses, exclusive,
+                checkpoint_epoch, inherited_epochs, reached, reused, diverged_at, milliseconds)
+            SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, label, description, seed, stops, length,
+                FALSE, FALSE, cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
             FROM (SELECT * FROM trials LIMIT 1) one, generate_series(1, {stored}) n
             """);
         var before = await CountersAsync(postgres.Url);
@@ -60,7 +60,8 @@ public sealed class QueueGrowthTests
     private static async Task<(long Scans, long Rows)> CountersAsync(string url)
     {
         await TestDatabase.RunAsync(url, """
-            SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+            SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
+            WHERE datname = current_database() AND pid <> pg_backend_pid()
             """);
         return (await SumAsync("seq_scan + idx_scan"), await SumAsync("seq_tup_read + idx_tup_fetch"));
 

@@ -112,7 +112,13 @@ internal sealed class TestService : IAsyncDisposable
         JsonElement.Parse((await Searches.GetResultsAsync(Name(search))).Json);
 
     public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached) => (await Workers.ClaimAsync(
-        new ClaimRequest { Worker = "test", NumericsVersion = Numerics.Version, WaitSeconds = waitSeconds, CachedDatasets = { cached } })).Lease;
+        new ClaimRequest
+        {
+            Worker = "test",
+            NumericsVersion = Numerics.Version,
+            WaitSeconds = waitSeconds,
+            CachedDatasets = { cached },
+        })).Lease;
 
     public async Task<Lease> ClaimAsync() => await TryClaimAsync(30) ?? throw new TimeoutException("No trial came up.");
 

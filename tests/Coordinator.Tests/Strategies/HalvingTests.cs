@@ -68,7 +68,8 @@ public sealed class HalvingTests
     public void Advance_ClassicalModelsAmongNetworks_ScoresThemInFull()
     {
         var text =
-            "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\nstrategy: {kind: halving, min_epochs: 3}\n";
+            "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\n"
+            + "strategy: {kind: halving, min_epochs: 3}\n";
 
         var search =
             new PlayedSearch(Plan(text + "protocol: holdout", Table(6)), Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5));

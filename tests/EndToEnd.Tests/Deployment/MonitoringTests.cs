@@ -50,7 +50,9 @@ public sealed class MonitoringTests : IDisposable
                 $"{sql} returned rows");
         }
 
-        foreach (var forbidden in new[] { "SELECT * FROM blob_chunks", "SET default_transaction_read_only = off; COMMIT; DELETE FROM dashboard.trials" })
+        string[] statements =
+            ["SELECT * FROM blob_chunks", "SET default_transaction_read_only = off; COMMIT; DELETE FROM dashboard.trials"];
+        foreach (var forbidden in statements)
         {
             var refusal = await Assert.ThrowsAsync<PostgresException>(() => TestDatabase.RunAsync(reader, forbidden));
             Assert.Equal(PostgresErrorCodes.InsufficientPrivilege, refusal.SqlState);

@@ -90,13 +90,15 @@ public sealed class SearchFileTests
     [Fact]
     public void Parse_SameSearchAsYamlAndJson_HasOneCanonicalForm() => Assert.Equal(
         Parse("datasets:\n  a: {files: a.npz} # mine\nspace: {model: eegnet, learning_rate: 1e-3}").Canonical,
-        Parse("{\n\t// mine\n\t\"datasets\": {\"a\": {\"files\": \"a.npz\"}},\n\t\"space\": {\"model\":\"eegnet\", \"learning_rate\": 0.0010}}").Canonical);
+        Parse("{\n\t// mine\n\t\"datasets\": {\"a\": {\"files\": \"a.npz\"}},\n"
+            + "\t\"space\": {\"model\":\"eegnet\", \"learning_rate\": 0.0010}}").Canonical);
 
     [Fact]
     public void Parse_Overrides_ReplaceAddAndRemoveKeys()
     {
         var spec = Parse(
-            "datasets: {v1.2: {files: a.npz}, b: {files: b.npz}}\nspace: [{model: eegnet, epochs: 9}, {model: svm}]\nstrategy: tpe\nprotocol: holdout",
+            "datasets: {v1.2: {files: a.npz}, b: {files: b.npz}}\nspace: [{model: eegnet, epochs: 9}, {model: svm}]\n"
+                + "strategy: tpe\nprotocol: holdout",
             "space.epochs=[1,2]", "space.0.dropout=0.1", "datasets.v1.2.files={subject}/*.edf",
             "datasets.b=null", "strategy.budget=7",
             "protocol.repeats=3", "name=a=b");
@@ -127,7 +129,8 @@ public sealed class SearchFileTests
             "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 30).Select(at => $"a{at}: &a{at} [*a{at - 1}, *a{at - 1}]\n"));
         string[] texts =
         [
-            $"{Data}space: {{model: eegnet, epochs: {hundred}, batch_size: {hundred}, patience: {hundred}, learning_rate: {hundred}, noise: {hundred}}}",
+            $"{Data}space: {{model: eegnet, epochs: {hundred}, batch_size: {hundred}, patience: {hundred}, "
+                + $"learning_rate: {hundred}, noise: {hundred}}}",
             bomb,
             "space: " + new string('[', 1000),
             Data + new string('#', 1 << 20),

@@ -43,7 +43,8 @@ internal sealed class TestDatabase : IAsyncDisposable
     {
         await RunAsync(_server, $"ALTER DATABASE {_name} ALLOW_CONNECTIONS {reachable}");
         await RunAsync(
-            _server, $"SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = '{_name}' AND NOT {reachable}");
+            _server,
+            $"SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = '{_name}' AND NOT {reachable}");
     }
 
     public async ValueTask DisposeAsync() => await RunAsync(_server, $"DROP DATABASE {_name} WITH (FORCE)");

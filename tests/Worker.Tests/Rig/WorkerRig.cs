@@ -87,7 +87,8 @@ public abstract class WorkerRig : IAsyncLifetime
         Assert.Equal(0, kill.ExitCode);
     }
 
-    internal WorkerHost StartWorker(WorkerOptions? options = null, string token = FakeCoordinator.Token, string? onlySearch = null)
+    internal WorkerHost StartWorker(
+        WorkerOptions? options = null, string token = FakeCoordinator.Token, string? onlySearch = null)
     {
         _connection ??= new ServerConnection(Coordinator.Url, token);
         _stopping = new CancellationTokenSource();

@@ -43,7 +43,8 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             var (verdict, detail) = await check();
             return new Finding(name, verdict, detail);
         }
-        catch (Exception failure) when (failure is InputException or ServiceException or IOException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure is InputException or ServiceException or IOException or UnauthorizedAccessException)
         {
             return new Finding(name, Verdict.Failed, failure.Message);
         }
@@ -92,8 +93,9 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             await new Searches.SearchesClient(invoker).ListAsync(new ListRequest { Limit = 1 }, call));
 
         // No search has this id, so the claim tries the token and the numerics version without taking a trial.
-        await TryTokenAsync(TokenFile.WorkerVariable, async (invoker, call) => await new Workers.WorkersClient(invoker).ClaimAsync(
-            new ClaimRequest { Worker = "doctor", NumericsVersion = Numerics.Version, Search = "-" }, call));
+        var claim = new ClaimRequest { Worker = "doctor", NumericsVersion = Numerics.Version, Search = "-" };
+        await TryTokenAsync(TokenFile.WorkerVariable, async (invoker, call) =>
+            await new Workers.WorkersClient(invoker).ClaimAsync(claim, call));
         return accepted.Count > 0
             ? (Verdict.Ok, $"{server} accepts {string.Join(" and ", accepted)}")
             : (Verdict.Failed, $"A server needs a token. Set {TokenFile.ClientVariable} or {TokenFile.WorkerVariable}.");

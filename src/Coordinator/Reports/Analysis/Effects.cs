@@ -26,7 +26,8 @@ internal static class Effects
     private const int Stretches = 4;
 
     /// <summary>The parameters that took several values, the one that explains most first.</summary>
-    public static List<Effect> Of(IReadOnlyList<Standing> standings, IEnumerable<string> parameters, Func<string, bool> isRange) =>
+    public static List<Effect> Of(
+        IReadOnlyList<Standing> standings, IEnumerable<string> parameters, Func<string, bool> isRange) =>
     [
         .. parameters.Select(name => (Name: name, Levels: LevelsOf(standings, name, isRange(name))))
             .Where(parameter => parameter.Levels.Count > 1)

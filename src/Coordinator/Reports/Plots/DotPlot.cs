@@ -43,8 +43,11 @@ internal static class DotPlot
                 .Select((value, index) => new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))));
             if (row.Interval is { } interval)
             {
-                model.Series.Add(
-                    new LineSeries { Color = Canvas.Colours[0], Points = { new(interval.Low, place), new(interval.High, place) } });
+                model.Series.Add(new LineSeries
+                {
+                    Color = Canvas.Colours[0],
+                    Points = { new(interval.Low, place), new(interval.High, place) },
+                });
             }
 
             if (row.Mean is { } mean)

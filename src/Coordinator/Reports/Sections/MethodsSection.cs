@@ -47,7 +47,8 @@ internal sealed class MethodsSection(Findings findings)
         yield return $"The {(spec.IsSimulated ? "simulated " : null)}dataset “{dataset.Name}” held "
             + $"{Count(table.Segments.Count, "segment")} ({string.Join(", ", classes)}"
             + $"{(table.Classes.Count > MostListed ? ", …" : null)}) from {Count(table.Subjects().Count, "subject")}, each of "
-            + $"{Count(table.Channels.Count, "channel")} and {table.Samples / table.Rate:0.###} s at {table.Rate:0.###} Hz{span}.";
+            + $"{Count(table.Channels.Count, "channel")} and {table.Samples / table.Rate:0.###} s "
+            + $"at {table.Rate:0.###} Hz{span}.";
         yield return Filters(spec.Filters);
         string?[] rejected =
         [

@@ -12,16 +12,16 @@ internal static class RepeatSection
     public static Html Of(SearchRecord record)
     {
         var file = Path.GetFileName(record.Source.FileName);
-        var command =
-            $"eegsearch run {Quoted(file)}{string.Concat(record.Source.Overrides.Select(setting => $" --set {Quoted(setting)}"))}";
+        var overrides = record.Source.Overrides.Select(setting => $" --set {Quoted(setting)}");
+        var command = $"eegsearch run {Quoted(file)}{string.Concat(overrides)}";
+        var ending = record.Ended is { } ended ? $", ended {Time(ended)}" : null;
         var text = record.Source.Text.ReplaceLineEndings("\n");
         Html[] facts =
         [
             Fact("Command", Html.Of($"<code>{command}</code>")),
             Fact("Seed", Html.Of($"{$"{record.Spec.Seed}"}")),
             Fact("Versions", Html.Of($"EegSearch {record.Release}, numerics version {record.NumericsVersion}")),
-            Fact("Search", Html.Of(
-                $"{record.Id}, submitted {Time(record.Submitted)}{(record.Ended is { } ended ? $", ended {Time(ended)}" : null)}")),
+            Fact("Search", Html.Of($"{record.Id}, submitted {Time(record.Submitted)}{ending}")),
             .. record.Datasets.Select(dataset => Fact($"Hash of {dataset.Name}", Html.Of($"<code>{dataset.Hash}</code>"))),
         ];
         return Html.Join(

@@ -49,7 +49,8 @@ internal sealed class SqliteProvider : Provider
         if (!create && !File.Exists(_path))
         {
             throw new InputException(
-                _path, "There is no store here. Start a search with 'eegsearch run FILE', or name a store with --database or --server.");
+                _path,
+                "There is no store here. Start a search with 'eegsearch run FILE', or name a store with --database or --server.");
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(_path)!);
@@ -93,7 +94,8 @@ internal sealed class SqliteProvider : Provider
         StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read)
     {
         await using var transaction = await context.Database.BeginTransactionAsync();
-        var claimed = await context.QueryAllAsync(claimants.Select((claimant, at) => Claim(context, claimant, columns(at))), read);
+        var claims = claimants.Select((claimant, at) => Claim(context, claimant, columns(at)));
+        var claimed = await context.QueryAllAsync(claims, read);
         await transaction.CommitAsync();
         return claimed;
     }

@@ -97,7 +97,8 @@ internal static class GdfReader
         _ => $"unit {code}",
     };
 
-    private static List<(int Channel, float Floor)> Floors(Recording recording, List<RecordSignal> signals, ReadOptions options) =>
+    private static List<(int Channel, float Floor)> Floors(
+        Recording recording, List<RecordSignal> signals, ReadOptions options) =>
     [
         .. recording.Channels.Index().Where(entry => entry.Item is { Kind: ChannelKind.Eeg, OtherRate: null }).Select(entry =>
         {

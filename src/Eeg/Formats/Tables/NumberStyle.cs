@@ -29,7 +29,8 @@ internal sealed partial class NumberStyle
         {
             throw table.Error(
                 table.Sample.First(row => row.Cells.Contains(doubtful)),
-                $"The comma in '{doubtful}' could mark decimals or thousands. Write decimal points, and nothing between thousands.");
+                $"The comma in '{doubtful}' could mark decimals or thousands. "
+                + "Write decimal points, and nothing between thousands.");
         }
     }
 
