@@ -12,6 +12,7 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
 
     private long _lastSign = Stopwatch.GetTimestamp();
     private long _lastCheckpoint = Stopwatch.GetTimestamp();
+    private bool _anyEpoch;
     private volatile bool _suspended;
     private volatile bool _cancelled;
 
@@ -30,18 +31,36 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
 
         if (Stopwatch.GetElapsedTime(_lastSign) >= _signOfLifeInterval)
         {
-            _lastSign = Stopwatch.GetTimestamp();
-            send(new Report { Alive = true });
+            ShowLife();
         }
     }
 
     public NextStep EpochEnded(EpochMetrics metrics)
     {
-        send(new Report { Epoch = metrics });
         Advanced();
+        var next = StepAfter(metrics.Epoch);
+        send(new Report { Epoch = metrics });
 
+        // Later epochs wait for a sign of life to take them along. The first goes at once, to show that the trial trains.
+        if (!_anyEpoch)
+        {
+            _anyEpoch = true;
+            ShowLife();
+        }
+
+        return next;
+    }
+
+    public void Checkpointed(int epoch, byte[] checkpoint)
+    {
+        send(new Report { Checkpoint = new Checkpoint { Epoch = epoch, Data = UnsafeByteOperations.UnsafeWrap(checkpoint) } });
+        _lastCheckpoint = Stopwatch.GetTimestamp();
+    }
+
+    private NextStep StepAfter(int epoch)
+    {
         // After the last epoch the result is as near as a checkpoint.
-        if (metrics.Epoch >= job.Spec.Stops[^1])
+        if (epoch >= job.Spec.Stops[^1])
         {
             return NextStep.Continue;
         }
@@ -50,9 +69,9 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
         return _suspended ? NextStep.CheckpointAndStop : due ? NextStep.Checkpoint : NextStep.Continue;
     }
 
-    public void Checkpointed(int epoch, byte[] checkpoint)
+    private void ShowLife()
     {
-        send(new Report { Checkpoint = new Checkpoint { Epoch = epoch, Data = UnsafeByteOperations.UnsafeWrap(checkpoint) } });
-        _lastCheckpoint = Stopwatch.GetTimestamp();
+        _lastSign = Stopwatch.GetTimestamp();
+        send(new Report { Alive = true });
     }
 }
