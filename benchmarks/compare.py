@@ -76,7 +76,9 @@ def search():
 
 
 def slots():
-    one, two = (our_search(HERE / "searches/one-subject.yaml", LARGE_GRID, count) for count in ("1", "2"))
+    # In turns, since a shared machine drifts by more than the cost of the second slot.
+    pairs = [[our_search(HERE / "searches/one-subject.yaml", LARGE_GRID, count) for count in ("1", "2")] for _ in range(3)]
+    one, two = ({key: statistics.median(each[key] for each in runs) for key in runs[0]} for runs in zip(*pairs))
     row("The 128 candidates on two slots, against one", f"{two['seconds']:.0f} s", f"{one['seconds']:.0f} s", one["seconds"] / two["seconds"], 1.8)
     row("Share of that search for which both slots held a trial", f"{two['held']:.1%}", target="95%")
     row("The same, counting only time inside epochs", f"{two['training']:.1%}")
@@ -116,7 +118,9 @@ def new_database():
 
 def queue():
     rates = run([*OURS, "queue", new_database()])[1]
-    theirs = max(peer("queue_rate.py", new_database(), workers, 240)[1]["trials_per_second"] for workers in (1, 8))
+    theirs = max(
+        median(lambda workers=workers: peer("queue_rate.py", new_database(), workers, 240)[1]["trials_per_second"], 3)
+        for workers in (1, 8))
     usual = rates["eight_workers"]
     row("Trials that do nothing, a second", usual, f"{theirs:.0f}", usual / theirs, "10, and 500 a second")
     for key, case in [("two_hundred_workers", "200 workers"), ("many_queued", "100,000 queued"), ("many_finished", "100,000 finished")]:
