@@ -25,7 +25,7 @@ public static class SearchFile
         var text = TextFile.Read(path, MostBytes, out var guessed);
         return text.Contains('\0')
             ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
-            : new SearchSource(path, text, overrides) { Warning = guessed ? EncodingWarning(path, text) : null };
+            : new SearchSource(path, text, overrides) { Warning = EncodingWarning(path, text, guessed) };
     }
 
     /// <summary>
@@ -87,11 +87,13 @@ public static class SearchFile
         };
     }
 
-    private static string EncodingWarning(string path, string text)
+    private static string? EncodingWarning(string path, string text, bool guessed)
     {
-        var line = text.AsSpan(0, text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F')).Count('\n') + 1;
-        return $"{Path.GetFileName(path)}:{line}: The file is not UTF-8, and was read as Windows-1252. "
-            + "If names look wrong, save it as UTF-8.";
+        var (at, advice) = guessed
+            ? (text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F'),
+                "The file is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+            : (text.AsSpan().IndexOf('\uFFFD'), "A character here is damaged. Type it again, and save the file as UTF-8.");
+        return at < 0 ? null : $"{Path.GetFileName(path)}:{text.AsSpan(0, at).Count('\n') + 1}: {advice}";
     }
 
     // 'protocol: holdout' is short for 'protocol: {kind: holdout}', and likewise for 'strategy'.

@@ -155,6 +155,17 @@ public sealed class SearchFileTests
         Assert.Equal(encoding == "latin1", source.Warning?.StartsWith("s.yaml:1: ", StringComparison.Ordinal) ?? false);
     }
 
+    [Fact]
+    public void Load_Utf8WithAStrayByte_WarnsOfItsLine()
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllBytes(folder.PathOf("s.yaml"), [.. "# café\nname: atr"u8, 0xE1, .. "s\n"u8]);
+
+        var warning = SearchFile.Load(folder.PathOf("s.yaml"), []).Warning;
+
+        Assert.StartsWith("s.yaml:2: A character here is damaged", warning, StringComparison.Ordinal);
+    }
+
     private static SearchSpec Parse(string text, params string[] overrides) =>
         SearchFile.Parse(new SearchSource("my-search.yaml", text, overrides));
 }
