@@ -12,6 +12,4 @@ internal static class Phrases
     }
 
     public static string Quote(string text) => text.Length > 60 ? $"'{text[..60]}...'" : $"'{text}'";
-
-    public static string Count(long count, string thing) => count == 1 ? $"1 {thing}" : $"{count:N0} {thing}s";
 }

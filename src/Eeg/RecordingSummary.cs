@@ -1,6 +1,7 @@
 using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg;
 
@@ -44,7 +45,7 @@ public sealed record RecordingSummary
         var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Holds);
         var counts = events[true].CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order);
         var outside = events[false].Any()
-            ? $"Not counted: {Phrases.Count(events[false].Count(), "event")} outside the signals."
+            ? $"Not counted: {Plural.Count(events[false].Count(), "event")} outside the signals."
             : null;
         return new RecordingSummary
         {

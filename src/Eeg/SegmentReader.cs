@@ -70,7 +70,7 @@ public static class SegmentReader
         }
 
         var notes = skipped.CountBy(reason => reason)
-            .Select(entry => $"Skipped {Phrases.Count(entry.Value, "segment")} ({entry.Key}).");
+            .Select(entry => $"Skipped {Plural.Count(entry.Value, "segment")} ({entry.Key}).");
         foreach (var note in recording.Warnings.Concat(notes))
         {
             warn?.Invoke($"{path}: {note}");

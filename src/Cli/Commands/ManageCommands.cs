@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
+using EegSearch.Shared.Input;
 using Call = System.Func<
     EegSearch.Protos.Searches.SearchesClient,
     System.Func<EegSearch.Protos.SearchName, Grpc.Core.CallOptions, Grpc.Core.AsyncUnaryCall<EegSearch.Protos.SearchStatus>>>;
@@ -49,7 +50,7 @@ internal static class ManageCommands
 
     public static Command Pause() => Change(
         "pause", "Give out no more of a search's trials", client => client.PauseAsync,
-        status => Output.Line($"Paused {Title(status)}. {status.Counts.Running} running trials will finish."));
+        status => Output.Line($"Paused {Title(status)}. {Plural.Count(status.Counts.Running, "running trial")} will finish."));
 
     public static Command Resume() => Change(
         "resume", "Carry on with a paused search", client => client.ResumeAsync,
@@ -62,7 +63,7 @@ internal static class ManageCommands
     public static Command Retry() => Change(
         "retry", "Queue a search's failed or cancelled trials again", client => client.RetryAsync,
         status => Output.Line(status.Ended is null
-            ? $"{Title(status)} is {status.State}, with {status.Counts.Queued} trials queued."
+            ? $"{Title(status)} is {status.State}, with {Plural.Count(status.Counts.Queued, "trial")} queued."
             : $"{Title(status)} has no failed or cancelled trial to retry."));
 
     public static Command Delete() => Change(

@@ -1,6 +1,7 @@
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Worker;
 using EegSearch.Worker.Timing;
@@ -25,7 +26,7 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
         var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings))).ToList();
         var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MostSamplesOfOneModel)))
             .ToList();
-        Output.Note($"Timing the start of {strata.Count} trials with {timer.Layout}...");
+        Output.Note($"Timing the start of {Plural.Count(strata.Count, "trial")} with {timer.Layout}...");
 
         var (total, longest, atLeast) = (0.0, 0.0, false);
         foreach (var stratum in strata)

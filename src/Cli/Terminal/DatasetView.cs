@@ -1,5 +1,6 @@
 using EegSearch.Eeg;
 using Spectre.Console;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Cli.Terminal;
 
@@ -122,6 +123,4 @@ internal static class DatasetView
             Output.Line($"  and {dropped.Count - MostRows:N0} more, which --json lists.");
         }
     }
-
-    private static string Count(int count, string thing) => count == 1 ? $"1 {thing}" : $"{count:N0} {thing}s";
 }

@@ -2,6 +2,7 @@ using EegSearch.Coordinator.Results;
 using EegSearch.Shared.Input;
 using Spectre.Console;
 using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Cli.Terminal;
 

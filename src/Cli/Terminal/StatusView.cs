@@ -1,5 +1,6 @@
 using System.Globalization;
 using EegSearch.Protos;
+using EegSearch.Shared.Input;
 using Spectre.Console;
 
 namespace EegSearch.Cli.Terminal;
@@ -13,8 +14,8 @@ internal static class StatusView
         Output.Line($"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}");
         Output.Line($"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}");
         Output.Line(
-            $"{counts.Candidates:N0} candidates, {counts.Queued:N0} trials queued, {counts.Running:N0} running, "
-            + $"{counts.Epochs:N0} epochs trained");
+            $"{Plural.Count(counts.Candidates, "candidate")}, {Plural.Count(counts.Queued, "trial")} queued, "
+            + $"{counts.Running:N0} running, {Plural.Count(counts.Epochs, "epoch")} trained");
         if (status.Error.Length > 0)
         {
             Output.Line(status.Error);
@@ -74,8 +75,7 @@ internal static class StatusView
         leader.Candidate.Length > 0 ? leader.Candidate : "the only candidate";
 
     public static string Size(SearchStatus status) =>
-        $"{status.Counts.Candidates:N0} {(status.Counts.Candidates == 1 ? "candidate" : "candidates")} "
-        + $"in {status.Counts.ExpectedTrials:N0} trials";
+        $"{Plural.Count(status.Counts.Candidates, "candidate")} in {Plural.Count(status.Counts.ExpectedTrials, "trial")}";
 
     public static string Trials(SearchStatus status)
     {

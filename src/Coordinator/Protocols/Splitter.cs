@@ -100,8 +100,7 @@ internal sealed class Splitter(
         var remedy = (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
             + (by < SplitBy.Segment ? "add data or choose a finer 'split_by'." : "add data.");
         var need = key is null ? $"at least {needed} are needed" : $"'{key}' is {needed}";
-        throw Refusal(
-            scope, $"{whose} {deck.Count} {Names.Of(by)}{(deck.Count == 1 ? string.Empty : "s")}, but {need}. {remedy}");
+        throw Refusal(scope, $"{whose} {Plural.Count(deck.Count, Names.Of(by))}, but {need}. {remedy}");
     }
 
     private Split Checked(Split split) => split.Scope.Permutation == 0 && split.Train.Classes < 2

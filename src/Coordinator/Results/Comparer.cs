@@ -1,4 +1,5 @@
 using EegSearch.Coordinator.Statistics;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Results;
 
@@ -61,7 +62,7 @@ internal static class Comparer
         string?[] notes =
         [
             enough ? null : TooFewSubjects(subjects.Length),
-            incomplete > 0 ? $"{Wording.Count(incomplete, "group")} without a complete test had to be left out." : null,
+            incomplete > 0 ? $"{Plural.Count(incomplete, "group")} without a complete test had to be left out." : null,
             .. trainings.Where(twins => twins.Count() > 1).Select(twins =>
                 $"{Wording.List(twins.Select(twin => Wording.Label(twin.Group)))} are the same training, compared once."),
             groups.Count > MostForAllPairs

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Statistics;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
 
@@ -63,7 +64,7 @@ public sealed record GroupResult
     private static string WhyIncomplete(List<Fit> fits)
     {
         var reasons = fits.Where(fit => fit.Record is null).Select(Reason).ToList();
-        return $"{reasons.Count} of {Wording.Count(fits.Count, "test fit")} {(reasons.Count == 1 ? "is" : "are")} missing: "
+        return $"{reasons.Count} of {Plural.Count(fits.Count, "test fit")} {(reasons.Count == 1 ? "is" : "are")} missing: "
             + $"{string.Join("; ", reasons.Distinct())}.";
     }
 

@@ -1,4 +1,5 @@
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
 
@@ -22,7 +23,7 @@ internal static class ResultWarnings
             if (result.Candidates.Failed > 0)
             {
                 yield return $"{result.Title}: failed trials kept a candidate out of a selection "
-                    + $"{Wording.Count(result.Candidates.Failed, "time")}, so a better one may have been missed.";
+                    + $"{Plural.Count(result.Candidates.Failed, "time")}, so a better one may have been missed.";
             }
 
             if (result.Test is not null && result.Transfer is { Own: null })
@@ -32,7 +33,7 @@ internal static class ResultWarnings
 
             if (result.Permutation is { } test && test.Scores.Count < test.Requested)
             {
-                yield return $"{result.Title}: only {test.Scores.Count} of {Wording.Count(test.Requested, "permutation")} "
+                yield return $"{result.Title}: only {test.Scores.Count} of {Plural.Count(test.Requested, "permutation")} "
                     + "gave a test score, and the p-value rests on those alone.";
             }
         }

@@ -1,6 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Parameters;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Results;
 
@@ -34,8 +35,6 @@ public static class Wording
     public static string P(double? p) => p < 0.001 ? "< 0.001" : Coefficient(p);
 
     public static string PEquals(double p) => p < 0.001 ? "p < 0.001" : $"p = {P(p)}";
-
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? string.Empty : "s")}";
 
     /// <summary>"a, b and c".</summary>
     public static string List(IEnumerable<string> items) => items.ToList() is { Count: > 1 } all

@@ -71,8 +71,8 @@ internal static class DatasetReview
         {
             var finding = file != earlier
                 && count == sizes[file] ? $"The same recording appears twice: this is a duplicate of {earlier}."
-                : file != earlier ? $"{Phrases.Count(count, "segment")} duplicate those of {earlier}."
-                : $"The same signals appear twice ({Phrases.Count(count, "duplicate segment")}).";
+                : file != earlier ? $"{Plural.Count(count, "segment")} duplicate those of {earlier}."
+                : $"The same signals appear twice ({Plural.Count(count, "duplicate segment")}).";
             warnings.Add(file, $"{finding} Copies on both sides of a split inflate the scores.");
         }
     }

@@ -22,7 +22,7 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
 
     /// <summary>Such as "8 slots on cuda:0, cuda:1".</summary>
     public override string ToString() =>
-        $"{Slots} {(Slots == 1 ? "slot" : "slots")}{(Threads > 1 ? $" of {Threads} threads" : string.Empty)} on "
+        $"{Plural.Count(Slots, "slot")}{(Threads > 1 ? $" of {Threads} threads" : string.Empty)} on "
         + string.Join(", ", Gpus.Distinct().Select(gpu => gpu is null ? "the CPU" : $"cuda:{gpu}"));
 
     /// <summary>Asks a trainer process to count the GPUs, unless the answer cannot matter.</summary>

@@ -65,7 +65,7 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
     private (Verdict, string) Cache()
     {
         var cache = WorkerChecks.Cache(_options);
-        var state = $"{cache.Folder} holds {cache.Datasets} datasets ({cache.Bytes / Gigabyte:0.#} GB), "
+        var state = $"{cache.Folder} holds {Plural.Count(cache.Datasets, "dataset")} ({cache.Bytes / Gigabyte:0.#} GB), "
             + $"with {cache.FreeBytes / Gigabyte:0.#} GB free";
         return cache.FreeBytes < LittleDiskSpace
             ? (Verdict.Warning, $"{state}. Free some space, or name another folder with --cache.")

@@ -8,6 +8,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
 using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

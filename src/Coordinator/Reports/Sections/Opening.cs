@@ -6,6 +6,7 @@ using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
 using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

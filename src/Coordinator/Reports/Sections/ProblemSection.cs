@@ -1,5 +1,5 @@
 using EegSearch.Coordinator.Reports.Page;
-using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

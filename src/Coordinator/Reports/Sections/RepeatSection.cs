@@ -1,6 +1,6 @@
 using EegSearch.Coordinator.Reports.Page;
 using EegSearch.Coordinator.Results;
-using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

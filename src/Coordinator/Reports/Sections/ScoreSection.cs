@@ -3,6 +3,7 @@ using EegSearch.Coordinator.Reports.Plots;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Statistics;
 using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

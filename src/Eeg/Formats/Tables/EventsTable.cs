@@ -143,7 +143,7 @@ internal sealed class EventsTable
         return placed.Count == rows.Count
             ? recording
             : recording.Warn(
-                $"{Path.GetFileName(_table.Path)} has {Phrases.Count(rows.Count - placed.Count, "row")} with no onset or no "
+                $"{Path.GetFileName(_table.Path)} has {Plural.Count(rows.Count - placed.Count, "row")} with no onset or no "
                 + "label.");
     }
 }
