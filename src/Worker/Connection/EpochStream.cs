@@ -12,7 +12,7 @@ internal sealed class EpochStream(CoordinatorLink link)
     private const int MostWaiting = 4096;
 
     private static readonly TimeSpan _pauseAfterFailure = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan _pauseBetweenPackets = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan _pauseBetweenPackets = TimeSpan.FromMilliseconds(500);
     private static readonly WriteOptions _moreToCome = new(WriteFlags.BufferHint);
 
     private readonly Channel<EpochReport> _waiting = Channel.CreateBounded<EpochReport>(
