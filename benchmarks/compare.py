@@ -75,13 +75,21 @@ def search():
     row("128 candidates, 4 x 4 folds (the peer extrapolated)", f"{ours:.0f} s", f"{theirs:.0f} s", theirs / ours, 50)
 
 
-def slots():
+def compare_slots(name, file, settings):
     # In turns, since a shared machine drifts by more than the cost of the second slot.
-    pairs = [[our_search(HERE / "searches/one-subject.yaml", LARGE_GRID, count) for count in ("1", "2")] for _ in range(3)]
+    pairs = [[our_search(file, settings, count) for count in ("1", "2")] for _ in range(3)]
     one, two = ({key: statistics.median(each[key] for each in runs) for key in runs[0]} for runs in zip(*pairs))
-    row("The 128 candidates on two slots, against one", f"{two['seconds']:.0f} s", f"{one['seconds']:.0f} s", one["seconds"] / two["seconds"], 1.8)
+    row(f"{name} on two slots, against one", f"{two['seconds']:.0f} s", f"{one['seconds']:.0f} s", one["seconds"] / two["seconds"], 1.8)
     row("Share of that search for which both slots held a trial", f"{two['held']:.1%}", target="95%")
     row("The same, counting only time inside epochs", f"{two['training']:.1%}")
+
+
+def slots():
+    compare_slots("The 128 candidates", HERE / "searches/one-subject.yaml", LARGE_GRID)
+
+
+def pooled():
+    compare_slots("Ten subjects for 150 epochs", HERE.parent / "examples/physionet.yaml", ["space.epochs=[100, 150]"])
 
 
 def compare_steps(cases):
@@ -141,7 +149,7 @@ def memory():
     row("Trainer memory after 1,000 trials, against that after 10", f"{late} MB", f"{early} MB", late / early, "at most 1.1")
 
 
-PARTS = {part.__name__: part for part in [search, slots, steps, layers, grids, queue, prepare, memory]}
+PARTS = {part.__name__: part for part in [search, slots, pooled, steps, layers, grids, queue, prepare, memory]}
 
 if __name__ == "__main__":
     if set(sys.argv[2:]) - PARTS.keys():
