@@ -18,8 +18,8 @@ internal static class StepBenchmark
 {
     // A step of several seconds varies little, and is not repeated.
     private const double LongSeconds = 3;
-    private const int FewestSteps = 3;
-    private const int MostSteps = 50;
+    private const int MinSteps = 3;
+    private const int MaxSteps = 50;
 
     public static JsonSerializerOptions Json { get; } =
         new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
@@ -88,7 +88,7 @@ internal static class StepBenchmark
             cpus.Add((Environment.CpuUsage.TotalTime - used).TotalMilliseconds);
             walls.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
         }
-        while (walls.Count < MostSteps && cpus.Sum() / 1000 < Math.Max(seconds, walls.Count < FewestSteps ? LongSeconds : 0));
+        while (walls.Count < MaxSteps && cpus.Sum() / 1000 < Math.Max(seconds, walls.Count < MinSteps ? LongSeconds : 0));
         return (walls.Median(), cpus.Median());
     }
 

@@ -121,7 +121,7 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
     private void Listen(KestrelServerOptions kestrel)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxRequestBodySize = CoordinatorServices.MostMessageBytes + (1 << 20);
+        kestrel.Limits.MaxRequestBodySize = CoordinatorServices.MaxMessageBytes + (1 << 20);
         kestrel.Limits.Http2.MaxStreamsPerConnection = 1000;
         kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
         kestrel.Listen(new IPEndPoint(_options.Listen, _options.Port), listen =>

@@ -9,7 +9,7 @@ namespace EegSearch.Coordinator;
 /// <summary>A simulated dataset to write to <c>Path</c>.</summary>
 public sealed record Simulation(DatasetSpec Dataset, ulong SearchSeed, string Path);
 
-public sealed class CoordinatorOptions
+public sealed partial class CoordinatorOptions
 {
     public const long DefaultUploadBytes = 64L << 30;
     public const long DefaultTrials = 1_000_000;
@@ -37,9 +37,9 @@ public sealed class CoordinatorOptions
 
     public TimeSpan Lease { get; init; } = DefaultLease;
 
-    public long MostUploadBytes { get; init; } = DefaultUploadBytes;
+    public long MaxUploadBytes { get; init; } = DefaultUploadBytes;
 
-    public long MostTrials { get; init; } = DefaultTrials;
+    public long MaxTrials { get; init; } = DefaultTrials;
 
     /// <summary>Lets callers submit simulated datasets without uploading them.</summary>
     public Func<Simulation, CancellationToken, DatasetFile>? Simulate { get; init; }

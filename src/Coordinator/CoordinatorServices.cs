@@ -1,6 +1,6 @@
 using EegSearch.Coordinator.Api;
 using EegSearch.Coordinator.Housekeeping;
-using EegSearch.Coordinator.Planning;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Telemetry;
 using Microsoft.AspNetCore.Builder;
@@ -12,7 +12,7 @@ namespace EegSearch.Coordinator;
 /// <summary>What a coordinator is made of, and who may call what.</summary>
 internal static class CoordinatorServices
 {
-    public const int MostMessageBytes = 32 << 20;
+    public const int MaxMessageBytes = 32 << 20;
 
     public static IServiceCollection AddStore(this IServiceCollection services, Database database) => services
         .AddSingleton(database)
@@ -53,7 +53,7 @@ internal static class CoordinatorServices
             .AddSingleton<ErrorInterceptor>();
         services.AddGrpc(grpc =>
         {
-            grpc.MaxReceiveMessageSize = MostMessageBytes;
+            grpc.MaxReceiveMessageSize = MaxMessageBytes;
             grpc.Interceptors.Add<CallTimer>();
             grpc.Interceptors.Add<ErrorInterceptor>();
         });

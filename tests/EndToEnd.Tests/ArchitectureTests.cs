@@ -13,9 +13,12 @@ public sealed class ArchitectureTests
             ["Shared"] = "Protos",
             ["Eeg"] = "Shared",
             ["Training"] = "Shared",
-            ["Coordinator"] = "Shared",
-            ["Worker"] = "Training",
-            ["Cli"] = "Coordinator Eeg Worker",
+            ["Planning"] = "Shared",
+            ["Reporting"] = "Planning",
+            ["Client"] = "Shared",
+            ["Coordinator"] = "Reporting",
+            ["Worker"] = "Client Training",
+            ["Cli"] = "Client Coordinator Eeg Worker",
         },
         References("ProjectReference").ToDictionary(
             project => project.Key, project => string.Join(' ', project.Value.Select(Path.GetFileNameWithoutExtension).Order())));

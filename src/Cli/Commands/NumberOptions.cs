@@ -7,13 +7,13 @@ namespace EegSearch.Cli.Commands;
 /// <summary>Options that take a number within bounds, and say what those are when it is not.</summary>
 internal static class NumberOptions
 {
-    private const double MostSeconds = 7 * 24 * 3600;
+    private const double MaxSeconds = 7 * 24 * 3600;
 
     public static TimeSpan? GetDuration(this ParseResult parsed, Option<double?> option) =>
         parsed.GetValue(option) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
     public static Option<double?> Seconds(string name, double least, string description) =>
-        Number(name, "SECONDS", least, MostSeconds, description);
+        Number(name, "SECONDS", least, MaxSeconds, description);
 
     public static Option<T?> Number<T>(string name, string helpName, T least, T most, string description)
         where T : struct, INumber<T> => new(name)

@@ -18,13 +18,13 @@ namespace EegSearch.Cli.Commands;
 internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slots, string Layout, int TimedTrials, bool AtLeast)
 {
     private const int SampleBudget = 6;
-    private const int MostSamplesOfOneModel = 3;
+    private const int MaxSamplesOfOneModel = 3;
 
     public static async Task<PlanEstimate> MeasureAsync(LocalSearch search, WorkerOptions options, CancellationToken cancellation)
     {
         await using var timer = await TrialTimer.StartAsync(options, cancellation);
         var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings))).ToList();
-        var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MostSamplesOfOneModel)))
+        var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MaxSamplesOfOneModel)))
             .ToList();
         Output.Note($"Timing the start of {Plural.Count(strata.Count, "trial")} with {timer.Layout}...");
 

@@ -7,13 +7,13 @@ namespace EegSearch.Cli.Commands;
 /// <summary>The options of every command that trains on this machine.</summary>
 internal static class TrainingOptions
 {
-    private const int MostSlots = 1024;
+    private const int MaxSlots = 1024;
 
     public static Option<int?> Slots { get; } =
-        NumberOptions.Number("--slots", "N", 1, MostSlots, "How many trials train at once [default: by cores, memory and GPUs]");
+        NumberOptions.Number("--slots", "N", 1, MaxSlots, "How many trials train at once [default: by cores, memory and GPUs]");
 
     public static Option<int?> Threads { get; } =
-        NumberOptions.Number("--threads", "N", 1, MostSlots,
+        NumberOptions.Number("--threads", "N", 1, MaxSlots,
             "Threads of each slot; another number can change results' last digits [default: 1]");
 
     public static Option<string?> Device { get; } = new("--device")

@@ -4,7 +4,7 @@ namespace EegSearch.Cli.Service;
 
 internal static class OutputPath
 {
-    private const int LongestName = 60;
+    private const int MaxNameLength = 60;
 
     /// <summary>Makes the folder that a file is to be written in.</summary>
     public static string Prepare(string path)
@@ -21,7 +21,7 @@ internal static class OutputPath
     /// <summary>A user's text as part of a file's name, which can then name no other folder.</summary>
     public static string SafeName(string text) =>
         string.Concat(
-            text.Take(LongestName).Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-'))
+            text.Take(MaxNameLength).Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-'))
                 .Trim('.', '-')
             is { Length: > 0 } name ? name : "unnamed";
 }

@@ -75,8 +75,8 @@ internal sealed class SearchService : IAsyncDisposable
             CreateStore = createStore,
             Tokens = tokens,
             Lease = _localLease,
-            MostUploadBytes = long.MaxValue,
-            MostTrials = long.MaxValue,
+            MaxUploadBytes = long.MaxValue,
+            MaxTrials = long.MaxValue,
         });
         return new SearchService(new ServerConnection(host.Address.ToString(), tokens.Client, null), host, tokens);
     }

@@ -25,8 +25,8 @@ internal sealed record DatasetSummary(
 /// <summary>Shows what preparing a dataset found.</summary>
 internal static class DatasetView
 {
-    private const int MostRows = 20;
-    private const int MostClassColumns = 12;
+    private const int MaxRows = 20;
+    private const int MaxClassColumns = 12;
 
     public static DatasetSummary Summarize(string name, PreparedDataset dataset)
     {
@@ -76,7 +76,7 @@ internal static class DatasetView
 
     private static void ShowSubjects(DatasetSummary summary)
     {
-        var classes = summary.Classes.Count <= MostClassColumns ? summary.Classes.Keys.ToList() : [];
+        var classes = summary.Classes.Count <= MaxClassColumns ? summary.Classes.Keys.ToList() : [];
         var dropped = summary.Dropped.CountBy(segment => segment.Subject).ToDictionary();
         var table = Output.Table(["Subject", "Sessions", "Runs", .. classes, "Segments", "Dropped"]);
         foreach (var column in table.Columns.Skip(1))
@@ -111,16 +111,16 @@ internal static class DatasetView
         }
 
         var table = Output.Table("Dropped from", "At", "Class", "Reason");
-        foreach (var segment in dropped.Take(MostRows))
+        foreach (var segment in dropped.Take(MaxRows))
         {
             var place = segment.Onset is { } onset ? $"{onset:0.###} s" : $"segment {segment.Number}";
             table.AddTextRow(segment.File, place, segment.Class, segment.Reason);
         }
 
         Output.Answers.Write(table);
-        if (dropped.Count > MostRows)
+        if (dropped.Count > MaxRows)
         {
-            Output.Line($"  and {dropped.Count - MostRows:N0} more, which --json lists.");
+            Output.Line($"  and {dropped.Count - MaxRows:N0} more, which --json lists.");
         }
     }
 }

@@ -8,7 +8,7 @@ namespace EegSearch.Cli.Terminal;
 /// <summary>Shows what a search would do, for a person.</summary>
 internal static class PlanView
 {
-    private const int MostListed = 12;
+    private const int MaxListed = 12;
     private const int LabelWidth = 12;
 
     public static void Show(LocalSearch search, PlanEstimate? estimate)
@@ -105,18 +105,18 @@ internal static class PlanView
 
     private static List<string> TwinLines(SearchSpec spec, SearchPlan plan)
     {
-        const int mostNamed = 3;
+        const int maxNamed = 3;
         var twins = plan.Twins.Select(pair =>
         {
             var differing = spec.Space.Searched.Where(name => pair.Twin[name] != pair.Original[name]).ToList();
             var original = pair.Original.Only(differing) is { Entries.Count: > 0 } written ? written.ToString() : "the default";
             return $"{pair.Twin.Only(differing)} trains as {original} does";
         }).ToList();
-        var named = twins.Distinct().Take(mostNamed).Select(line => $"  {line}");
+        var named = twins.Distinct().Take(maxNamed).Select(line => $"  {line}");
         return twins.Count == 0 ? [] : [$"{twins.Count:N0} of them share another's trials, such as:", .. named];
     }
 
     private static string Listed(IReadOnlyList<string> items) =>
-        string.Join(", ", items.Take(MostListed))
-        + (items.Count > MostListed ? $" and {items.Count - MostListed:N0} more" : string.Empty);
+        string.Join(", ", items.Take(MaxListed))
+        + (items.Count > MaxListed ? $" and {items.Count - MaxListed:N0} more" : string.Empty);
 }

@@ -9,8 +9,8 @@ namespace EegSearch.Cli.Terminal;
 /// <summary>A search's results at a glance. What would not fit on a screen is left to the report.</summary>
 internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 {
-    private const int MostRows = 10;
-    private const int MostErrors = 3;
+    private const int MaxRows = 10;
+    private const int MaxErrors = 3;
 
     public static void Show(SearchResults results)
     {
@@ -75,7 +75,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         Remarks(result, result.Test is null ? $"{result.Title}: " : "  ");
         if (result.Selected.Count > 0)
         {
-            console.Write(result.Selected.Count <= MostRows ? EachSelection(result) : CommonestSelections(result));
+            console.Write(result.Selected.Count <= MaxRows ? EachSelection(result) : CommonestSelections(result));
             Line("Validation scores chose the winners, so they are not estimates.", Decoration.Dim);
         }
     }
@@ -111,15 +111,15 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     {
         var table = Output.Table("Selected", "Times", ValidationHeader);
         var winners = Winners(result);
-        foreach (var same in winners.Take(MostRows))
+        foreach (var same in winners.Take(MaxRows))
         {
             table.AddTextRow(same.Key, $"{same.Count()}", Score(results.Metric, same.Average(winner => winner.Validation)));
         }
 
-        if (winners.Count > MostRows)
+        if (winners.Count > MaxRows)
         {
             table.AddTextRow(
-                Count(winners.Count - MostRows, "other"), $"{winners.Skip(MostRows).Sum(same => same.Count())}", string.Empty);
+                Count(winners.Count - MaxRows, "other"), $"{winners.Skip(MaxRows).Sum(same => same.Count())}", string.Empty);
         }
 
         return AlignRight(table, last: 2);
@@ -165,7 +165,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private void Compare(Comparison comparison, GroupResult best)
     {
         var pairs = comparison.Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group))
-            .Take(MostRows);
+            .Take(MaxRows);
         var table = Output.Table($"{Label(best.Group)} against", "Points", "p, subjects", "p, segments");
         foreach (var pair in pairs)
         {
@@ -217,7 +217,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
     private void Failures()
     {
-        foreach (var same in results.Failures.GroupBy(failure => failure.Error).Take(MostErrors))
+        foreach (var same in results.Failures.GroupBy(failure => failure.Error).Take(MaxErrors))
         {
             console.WriteLine();
             Line($"Failed: {same.First().Label} ({same.First().Description})"

@@ -21,10 +21,10 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         }
 
         var (hash, size) = (Checked(requestStream.Current.Hash), requestStream.Current.Size);
-        if (size < 0 || size > options.MostUploadBytes)
+        if (size < 0 || size > options.MaxUploadBytes)
         {
             throw new InputException(
-                $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.MostUploadBytes:N0}. "
+                $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.MaxUploadBytes:N0}. "
                 + "Use fewer channels or a lower rate, or raise the coordinator's --max-upload.");
         }
 

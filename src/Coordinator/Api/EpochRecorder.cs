@@ -8,7 +8,7 @@ namespace EegSearch.Coordinator.Api;
 /// <summary>Writes one stream's epochs in batches, since a small network ends hundreds of them a second.</summary>
 internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics)
 {
-    private const int MostPending = 10_000;
+    private const int MaxPending = 10_000;
 
     private static readonly TimeSpan _longestDelay = TimeSpan.FromMilliseconds(500);
 
@@ -46,7 +46,7 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
     private async Task<bool> ArrivesInTimeAsync(Task next)
     {
         var left = _longestDelay - Stopwatch.GetElapsedTime(_oldest);
-        if (left <= TimeSpan.Zero || _pending.Count >= MostPending)
+        if (left <= TimeSpan.Zero || _pending.Count >= MaxPending)
         {
             return false;
         }

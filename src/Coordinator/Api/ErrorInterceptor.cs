@@ -13,7 +13,7 @@ namespace EegSearch.Coordinator.Api;
 internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime, ILogger<ErrorInterceptor> logger) : Interceptor
 {
     // The message travels in a header, percent-encoded, and clients limit those to 8 KB.
-    private const int LongestMessage = 2500;
+    private const int MaxMessageLength = 2500;
 
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
@@ -45,7 +45,7 @@ internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime
         catch (Exception error) when (StatusOf(error, context) is var (code, message))
         {
             throw new RpcException(
-                new Status(code, message.Length > LongestMessage ? message[..LongestMessage] + "..." : message));
+                new Status(code, message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message));
         }
         catch (Exception error) when (error is not RpcException)
         {

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using EegSearch.Coordinator.Planning;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Reports;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Store;
@@ -22,7 +22,7 @@ internal sealed class SearchesService(
 {
     private const string Report = "report";
     private const int ListedByDefault = 100;
-    private const int MostListed = 10_000;
+    private const int MaxListed = 10_000;
     private const int ChunkCharacters = 64 << 10;
 
     private static readonly TimeSpan _watchInterval = TimeSpan.FromMilliseconds(500);
@@ -67,7 +67,7 @@ internal sealed class SearchesService(
     {
         var list = new SearchList();
         foreach (var search in await searches.ListAsync(
-            request.Limit > 0 ? Math.Min(request.Limit, MostListed) : ListedByDefault))
+            request.Limit > 0 ? Math.Min(request.Limit, MaxListed) : ListedByDefault))
         {
             list.Searches.Add(await statuses.SummaryAsync(search));
         }

@@ -1,4 +1,4 @@
-using EegSearch.Coordinator.Planning;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Coordinator.Telemetry;
@@ -19,9 +19,9 @@ internal sealed class WorkersService(
     CoordinatorMetrics metrics,
     IHostApplicationLifetime lifetime) : Workers.WorkersBase
 {
-    private const double LongestWaitSeconds = 30;
-    private const int LongestWorkerName = 200;
-    private const int MostCachedDatasets = 64;
+    private const double MaxWaitSeconds = 30;
+    private const int MaxWorkerNameLength = 200;
+    private const int MaxCachedDatasets = 64;
 
     public override async Task<ClaimResponse> Claim(ClaimRequest request, ServerCallContext context)
     {
@@ -34,14 +34,14 @@ internal sealed class WorkersService(
         }
 
         var claimant = new Claimant(
-            request.Worker[..Math.Min(request.Worker.Length, LongestWorkerName)],
-            [.. request.CachedDatasets.Take(MostCachedDatasets)],
+            request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
+            [.. request.CachedDatasets.Take(MaxCachedDatasets)],
             request.Search.Length > 0 ? request.Search : null,
             options.Lease);
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(
             context.CancellationToken, lifetime.ApplicationStopping);
         patience.CancelAfter(
-            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, LongestWaitSeconds) : 0));
+            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0));
         do
         {
             if (await queue.ClaimAsync(claimant) is { } lease)

@@ -1,4 +1,4 @@
-using EegSearch.Coordinator.Planning;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using Microsoft.Extensions.Logging;
 using Quartz;

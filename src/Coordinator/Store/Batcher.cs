@@ -9,7 +9,7 @@ namespace EegSearch.Coordinator.Store;
 internal sealed class Batcher<TRequest, TAnswer>(
     Func<IReadOnlyList<TRequest>, Task<IReadOnlyList<TAnswer>>> serve, TimeSpan longestHoldUp)
 {
-    private const int LargestBatch = 16;
+    private const int MaxBatchSize = 16;
 
     private readonly Queue<Waiter> _waiting = new();
     private bool _draining;
@@ -43,7 +43,7 @@ internal sealed class Batcher<TRequest, TAnswer>(
         lock (_waiting)
         {
             _draining = _waiting.Count > 0;
-            return [.. Enumerable.Range(0, Math.Min(_waiting.Count, LargestBatch)).Select(_ => _waiting.Dequeue())];
+            return [.. Enumerable.Range(0, Math.Min(_waiting.Count, MaxBatchSize)).Select(_ => _waiting.Dequeue())];
         }
     }
 

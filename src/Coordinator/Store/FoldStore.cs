@@ -5,10 +5,10 @@ namespace EegSearch.Coordinator.Store;
 /// <summary>Folds are stored once for all the trials that share them, and never change.</summary>
 internal sealed class FoldStore : IDisposable
 {
-    private const long MostCachedSegments = 20_000_000;
+    private const long MaxCachedSegments = 20_000_000;
 
     private readonly BoundedCache<(string Dataset, string Key, string Search), Fold> _folds = new(
-        MostCachedSegments,
+        MaxCachedSegments,
         fold => 100L + (fold.Train?.Segments.Count ?? 0) + (fold.Validation?.Segments.Count ?? 0)
             + (fold.Test?.Segments.Count ?? 0));
 

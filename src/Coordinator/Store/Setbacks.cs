@@ -18,16 +18,16 @@ internal sealed record Setback(string Search, long Trial, long Attempt, Ending E
 /// <summary>Ends attempts that bring no result. A lost worker is not a failed trial, so each has its own budget.</summary>
 internal sealed class Setbacks(Database database)
 {
-    public const int MostFailures = 3;
-    public const int MostLosses = 20;
+    public const int MaxFailures = 3;
+    public const int MaxLosses = 20;
 
     /// <summary>A search is stopped when this many trials have been given up before any other has trained an epoch.</summary>
     public const int FailuresThatStopASearch = 6;
 
-    private const int LongestError = 4000;
+    private const int MaxErrorLength = 4000;
 
     public Task<Setback?> EndAsync(Attempt attempt, Ending ending, string error) =>
-        EndAsync(attempt.Id, _ => TrialQueue.Current(attempt), ending, error[..Math.Min(error.Length, LongestError)]);
+        EndAsync(attempt.Id, _ => TrialQueue.Current(attempt), ending, error[..Math.Min(error.Length, MaxErrorLength)]);
 
     public Task<List<long>> ExpiredAsync() => database.ReadAsync(context => context.QueryAsync(
         $"SELECT id FROM attempts WHERE ended_at IS NULL AND lease_until < {context.Now}", row => row.GetInt64(0)));
@@ -50,7 +50,7 @@ internal sealed class Setbacks(Database database)
             var ended = await context.FirstAsync(
                 $"""
                 UPDATE trials SET attempt = NULL, failures = failures + {failed}, losses = losses + {lost},
-                    state = CASE WHEN failures + {failed} >= {MostFailures} OR losses + {lost} >= {MostLosses}
+                    state = CASE WHEN failures + {failed} >= {MaxFailures} OR losses + {lost} >= {MaxLosses}
                                  THEN 'failed' ELSE 'queued' END,
                     exclusive = exclusive OR {ending is Ending.OutOfMemory}, error = coalesce({reason}, error)
                 WHERE {current(context)}

@@ -8,8 +8,8 @@ namespace EegSearch.Coordinator.Store;
 /// <summary>Works out how far a search has come from its rows alone, so that every coordinator gives the same answer.</summary>
 internal sealed class StatusReader(Database database)
 {
-    private const int MostLeaders = 5;
-    private const int MostFailures = 10;
+    private const int MaxLeaders = 5;
+    private const int MaxFailures = 10;
 
     /// <summary>Counts, progress and time left.</summary>
     public Task<SearchStatus> SummaryAsync(SearchRow search) => database.ReadAsync(async context =>
@@ -34,7 +34,7 @@ internal sealed class StatusReader(Database database)
     {
         var status = await SummaryAsync(search);
         status.Leaders.AddRange(await LeadersAsync(search.Id));
-        var failures = status.Counts.Failed > 0 ? await FailuresAsync(search.Id, MostFailures) : [];
+        var failures = status.Counts.Failed > 0 ? await FailuresAsync(search.Id, MaxFailures) : [];
         status.Failures.AddRange(failures.Select(failure =>
             new SearchStatus.Types.Failure { Candidate = failure.Label, Fold = failure.Description, Error = failure.Error }));
         return status;
@@ -67,7 +67,7 @@ internal sealed class StatusReader(Database database)
             GROUP BY t.label, t.length_name, o.stop)
         SELECT label, length_name, stop, score, folds FROM means
         WHERE 2 * folds >= (SELECT max(folds) FROM means)
-        ORDER BY score DESC, label, stop LIMIT {MostLeaders}
+        ORDER BY score DESC, label, stop LIMIT {MaxLeaders}
         """,
         row => new SearchStatus.Types.Leader
         {

@@ -11,7 +11,7 @@ internal sealed record DueUnit(string Search, int Number, int Revision, bool Reu
 /// </summary>
 internal sealed class UnitStore(Database database)
 {
-    private const int MostDue = 200;
+    private const int MaxDue = 200;
 
     public Task<List<DueUnit>> DueAsync(string? onlySearch) => database.ReadAsync(context => context.QueryAsync(
         $"""
@@ -20,7 +20,7 @@ internal sealed class UnitStore(Database database)
         WHERE s.ended_at IS NULL AND s.numerics_version <= {Numerics.Version} AND s.id = coalesce({onlySearch}, s.id)
           AND (s.numerics_version < {Numerics.Version}
                OR coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '') NOT IN ('queued', 'running'))
-        ORDER BY u.number LIMIT {MostDue}
+        ORDER BY u.number LIMIT {MaxDue}
         """,
         row => new DueUnit(row.GetString(0), row.GetInt32(1), row.GetInt32(2), row.GetBoolean(3), row.GetInt32(4))));
 

@@ -10,11 +10,11 @@ namespace EegSearch.Coordinator.Telemetry;
 /// </summary>
 internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusReader statuses) : IDisposable
 {
-    public const int MostSearches = 50;
+    public const int MaxSearches = 50;
 
     // The exporter never forgets a label set, and drops new ones after 2,000. A new meter starts that count again.
     private const int SearchesPerMeter = 300;
-    private const int LongestName = 60;
+    private const int MaxNameLength = 60;
 
     private static readonly TimeSpan _shownAfterEnding = TimeSpan.FromMinutes(15);
 
@@ -28,7 +28,7 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
         try
         {
             var shown = new List<SearchStatus>();
-            foreach (var search in await searches.RecentAsync(MostSearches, _shownAfterEnding))
+            foreach (var search in await searches.RecentAsync(MaxSearches, _shownAfterEnding))
             {
                 shown.Add(await statuses.DetailAsync(search));
             }
@@ -62,7 +62,7 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
 
     private static Measurement<double> Of(SearchStatus search, double value, params KeyValuePair<string, object?>[] more) =>
         new(value,
-            [new("search", search.Search), new("name", string.Concat(search.Name.EnumerateRunes().Take(LongestName))), .. more]);
+            [new("search", search.Search), new("name", string.Concat(search.Name.EnumerateRunes().Take(MaxNameLength))), .. more]);
 
     private static IEnumerable<Measurement<double>> Trials(SearchStatus search) =>
         new (string State, long Count)[]

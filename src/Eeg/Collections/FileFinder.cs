@@ -11,7 +11,7 @@ namespace EegSearch.Eeg.Collections;
 internal static class FileFinder
 {
     // A label file is a few hundred bytes, and a recording many megabytes.
-    private const int LargestLabelFile = 1 << 16;
+    private const int MaxLabelFileBytes = 1 << 16;
 
     public static List<FoundFile> Find(DatasetSpec spec, string baseFolder)
     {
@@ -79,7 +79,7 @@ internal static class FileFinder
 
     private static bool IsLabelFile(string path)
     {
-        if (!path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) || new FileInfo(path).Length > LargestLabelFile)
+        if (!path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) || new FileInfo(path).Length > MaxLabelFileBytes)
         {
             return false;
         }

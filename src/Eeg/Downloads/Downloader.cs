@@ -11,15 +11,15 @@ namespace EegSearch.Eeg.Downloads;
 internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
 {
     private const int Attempts = 5;
-    private const int MostTextBytes = 16 << 20;
-    private const long MostFileBytes = 1L << 30;
+    private const int MaxTextBytes = 16 << 20;
+    private const long MaxFileBytes = 1L << 30;
 
     private static readonly TimeSpan _silence = TimeSpan.FromSeconds(60);
 
     private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = !root.IsLoopback })
     {
         Timeout = _silence,
-        MaxResponseContentBufferSize = MostTextBytes,
+        MaxResponseContentBufferSize = MaxTextBytes,
     };
 
     public async Task<string> ReadTextAsync(string name, CancellationToken cancellation)
@@ -87,7 +87,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var buffer = new byte[1 << 16];
         waiting.CancelAfter(_silence);
-        while (file.Position < MostFileBytes && await ReadAsync(body, buffer, waiting.Token) is > 0 and var count)
+        while (file.Position < MaxFileBytes && await ReadAsync(body, buffer, waiting.Token) is > 0 and var count)
         {
             waiting.CancelAfter(_silence);
             await file.WriteAsync(buffer.AsMemory(0, count), cancellation);

@@ -53,7 +53,7 @@ internal sealed class ArrayRecording(
         return found switch
         {
             NumberVariable { Array: { Axes.Count: 1, Count: > 0 } line } =>
-                (name, line with { Axes = [Axis.Single, line.Axes[0]] }),
+                (name, line with { Axes = [ArrayAxis.Single, line.Axes[0]] }),
             NumberVariable { Array: { Axes.Count: 2 or 3, Count: > 0 } array } => (name, array),
 
             // Keras and PyTorch users add an axis of length 1 for the feature planes.
@@ -68,11 +68,11 @@ internal sealed class ArrayRecording(
         };
     }
 
-    private (Axis Segments, Axis Channels, Axis Samples) FindAxes(string name, StoredArray array, int? names, int? labels)
+    private (ArrayAxis Segments, ArrayAxis Channels, ArrayAxis Samples) FindAxes(string name, StoredArray array, int? names, int? labels)
     {
         var (segments, first, second) = array.Axes switch
         {
-            [var rows, var columns] => (Axis.Single, rows, columns),
+            [var rows, var columns] => (ArrayAxis.Single, rows, columns),
 
             // MATLAB users put the segments last.
             [var a, var b, var c] when format == "mat" && a.Length != labels && c.Length == labels => (c, a, b),

@@ -106,7 +106,7 @@ internal static class FileFormats
 
     private static Recording Complete(Recording recording, ReadOptions options)
     {
-        if (recording.Channels.Count > 0 && recording.Rate is not (>= 1e-6 and <= DatasetSpec.MostRate))
+        if (recording.Channels.Count > 0 && recording.Rate is not (>= 1e-6 and <= DatasetSpec.MaxRate))
         {
             throw new InputException(
                 recording.Path, $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right.");

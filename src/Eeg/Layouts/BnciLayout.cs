@@ -65,7 +65,7 @@ internal static class BnciLayout
                     });
             }
 
-            source.Add(samples.Length, () => new ArraySource(array, Axis.Single, channels, samples, _ => 1, files));
+            source.Add(samples.Length, () => new ArraySource(array, ArrayAxis.Single, channels, samples, _ => 1, files));
         }
 
         return layout.Describe(new Recording(files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)

@@ -36,7 +36,7 @@ internal static class CorettoLayout
         }
 
         var source = new ArraySource(
-            array, trials, new Axis(_channels.Length, Length * columns.Stride), new Axis(Length, columns.Stride),
+            array, trials, new ArrayAxis(_channels.Length, Length * columns.Stride), new ArrayAxis(Length, columns.Stride),
             _ => options.Scale, files);
         return new Recording(
             files.Path, "coretto", Rate, [.. _channels.Select(name => new Channel(name, ChannelKind.Eeg))], source)

@@ -12,7 +12,7 @@ namespace EegSearch.Eeg.Preparation;
 internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : IDisposable
 {
     // Opening can mean unpacking or parsing a whole file, so the first few stay open for the second pass.
-    private const int MostKeptOpen = 24;
+    private const int MaxKeptOpen = 24;
 
     private readonly Dictionary<DatasetSource, Recording> _open = [];
     private readonly Dictionary<double, FilterChain> _chains = [];
@@ -70,7 +70,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             try
             {
                 recording = source.Open();
-                if (Add(source, recording) && _open.Count < MostKeptOpen)
+                if (Add(source, recording) && _open.Count < MaxKeptOpen)
                 {
                     (_open[source], recording) = (recording, null);
                 }
@@ -243,11 +243,11 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             var names = _usualClasses.Where(_labels.Contains).Union(_labels.Order(GroupNames.Order)).DistinctBy(ClassSpec.Key)
                 .ToList();
             names = names.TrueForAll(name => long.TryParse(name, out _)) ? [.. names.OrderBy(long.Parse)] : names;
-            return names.Count is >= 2 and <= ClassSpec.MostClasses
+            return names.Count is >= 2 and <= ClassSpec.MaxClasses
                 ? [.. names.Select(name => new ClassSpec(name, [name]))]
                 : throw new InputException(
                     spec.Place,
-                    $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MostClasses:N0} classes, and its labels are: "
+                    $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MaxClasses:N0} classes, and its labels are: "
                     + $"{Phrases.List(names)}.");
         }
 

@@ -13,7 +13,7 @@ namespace EegSearch.Eeg.Preparation;
 internal sealed class SegmentCutter : IDisposable
 {
     private const int BlockSamples = 1 << 17;
-    private const int MostBlockSamples = 1 << 23;
+    private const int MaxBlockSamples = 1 << 23;
     private const int GroupValues = 1 << 22;
 
     private readonly Recording _recording;
@@ -136,7 +136,7 @@ internal sealed class SegmentCutter : IDisposable
         var to = Math.Min(available, from + step + (((long)Length * _chain.Down) / _chain.Up) + 1);
         var (readFrom, readTo) = (Math.Max(0, from - margin), Math.Min(available, to + margin));
         var count = _chain.Count(to) - _chain.Count(from);
-        if (readTo - readFrom > MostBlockSamples || count * _channels.Length > int.MaxValue / sizeof(float))
+        if (readTo - readFrom > MaxBlockSamples || count * _channels.Length > int.MaxValue / sizeof(float))
         {
             throw new InputException(
                 _recording.Path,

@@ -3,8 +3,8 @@ namespace EegSearch.Eeg.Preparation;
 /// <summary>Gathers warnings, and gives one that many files share only once.</summary>
 internal sealed class WarningList
 {
-    private const int MostShown = 50;
-    private const int MostFilesNamed = 3;
+    private const int MaxShown = 50;
+    private const int MaxFilesNamed = 3;
 
     private readonly OrderedDictionary<string, List<string>> _files = [];
 
@@ -18,13 +18,13 @@ internal sealed class WarningList
 
     public IReadOnlyList<string> ToList()
     {
-        var lines = _files.Take(MostShown).Select(entry => entry.Value switch
+        var lines = _files.Take(MaxShown).Select(entry => entry.Value switch
         {
             [] => entry.Key,
-            { Count: <= MostFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
+            { Count: <= MaxFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
             var files =>
-                $"{string.Join(", ", files.Take(MostFilesNamed))} and {files.Count - MostFilesNamed:N0} more: {entry.Key}",
+                $"{string.Join(", ", files.Take(MaxFilesNamed))} and {files.Count - MaxFilesNamed:N0} more: {entry.Key}",
         });
-        return _files.Count > MostShown ? [.. lines, $"There are {_files.Count - MostShown:N0} more warnings."] : [.. lines];
+        return _files.Count > MaxShown ? [.. lines, $"There are {_files.Count - MaxShown:N0} more warnings."] : [.. lines];
     }
 }

@@ -8,7 +8,7 @@ namespace EegSearch.Eeg.Signals;
 /// <summary>A dataset's filters and resampling, designed for one sampling rate.</summary>
 internal sealed class FilterChain
 {
-    private const int MostUpsampling = 64;
+    private const int MaxUpsampling = 64;
 
     private readonly List<ZeroPhaseFilter> _filters = [];
     private readonly Resampler? _resampler;
@@ -37,7 +37,7 @@ internal sealed class FilterChain
 
         if (!Rates.Same(Rate, rate))
         {
-            _resampler = (Rate <= MostUpsampling * rate ? Resampler.Between(rate, Rate) : null)
+            _resampler = (Rate <= MaxUpsampling * rate ? Resampler.Between(rate, Rate) : null)
                 ?? throw new InputException(
                     path, $"The file's {rate} Hz cannot be resampled to {Rate} Hz. Choose a nearer or rounder rate.");
         }

@@ -12,7 +12,7 @@ namespace EegSearch.Eeg.Signals;
 /// </summary>
 internal sealed class Resampler
 {
-    private const int LargestTerm = 100_000;
+    private const int MaxTerm = 100_000;
     private const int Lobes = 10;
     private const double KaiserBeta = 5;
 
@@ -61,7 +61,7 @@ internal sealed class Resampler
         while (down == 0 || Math.Abs((up / down) - ratio) > 1e-3 * Rates.Tolerance * ratio)
         {
             var whole = Math.Floor(rest + 1e-9);
-            if (Math.Max((whole * up) + lastUp, (whole * down) + lastDown) > LargestTerm)
+            if (Math.Max((whole * up) + lastUp, (whole * down) + lastDown) > MaxTerm)
             {
                 break;
             }

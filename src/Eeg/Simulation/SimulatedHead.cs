@@ -18,7 +18,7 @@ internal sealed class SimulatedHead
     private const double BackgroundAmplitude = 9;
     private const double SensorAmplitude = 2;
 
-    private const int MostBackgroundSources = 12;
+    private const int MaxBackgroundSources = 12;
     private const double RiseSeconds = 0.25;
 
     // First-order processes of equal variance, two octaves apart, sum to nearly 1/f.
@@ -41,7 +41,7 @@ internal sealed class SimulatedHead
         _response = (1 - spec.Difficulty) * Between(random, 0.75, 1);
         _gain = Between(random, 0.8, 1.25);
         _motor = [.. Enumerable.Range(0, spec.Classes.Count).Select(label => MotorPattern(label, spec, random))];
-        var sources = Math.Min(_channels + 1, MostBackgroundSources);
+        var sources = Math.Min(_channels + 1, MaxBackgroundSources);
         _background =
         [
             .. Enumerable.Range(0, sources)

@@ -11,9 +11,9 @@ internal sealed class ArraySource : SampleSource
     private const int SlabValues = 16 << 20;
 
     private readonly StoredArray _array;
-    private readonly Axis _segments;
-    private readonly Axis _channels;
-    private readonly Axis _samples;
+    private readonly ArrayAxis _segments;
+    private readonly ArrayAxis _channels;
+    private readonly ArrayAxis _samples;
     private readonly Calibration[] _calibrations;
     private readonly IDisposable _owner;
 
@@ -26,7 +26,7 @@ internal sealed class ArraySource : SampleSource
     /// <param name="samples">The time axis.</param>
     /// <param name="gain">Microvolts for each stored number, by channel.</param>
     /// <param name="owner">What to close with this source.</param>
-    public ArraySource(StoredArray array, Axis segments, Axis channels, Axis samples, Func<int, double> gain, IDisposable owner)
+    public ArraySource(StoredArray array, ArrayAxis segments, ArrayAxis channels, ArrayAxis samples, Func<int, double> gain, IDisposable owner)
     {
         var path = array.Bytes.Path;
         Limits.Check(path, channels.Length, Limits.Channels, "channels");

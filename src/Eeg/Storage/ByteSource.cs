@@ -7,7 +7,7 @@ namespace EegSearch.Eeg.Storage;
 /// </summary>
 internal sealed class ByteSource : IDisposable
 {
-    private const int MostHeld = 2 << 20;
+    private const int MaxHeld = 2 << 20;
 
     // Parsers ask for a few bytes at a time.
     private const int WindowBytes = 1 << 12;
@@ -46,7 +46,7 @@ internal sealed class ByteSource : IDisposable
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
-        if (_stream is MemoryStream held && Length + bytes.Length > MostHeld)
+        if (_stream is MemoryStream held && Length + bytes.Length > MaxHeld)
         {
             _stream = CreateTemporaryFile();
             held.WriteTo(_stream);

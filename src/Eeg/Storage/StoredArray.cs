@@ -1,13 +1,13 @@
 namespace EegSearch.Eeg.Storage;
 
 /// <summary>One axis of an array: its length, and how many elements lie between neighbours.</summary>
-internal readonly record struct Axis(long Length, long Stride)
+internal readonly record struct ArrayAxis(long Length, long Stride)
 {
-    public static Axis Single => new(1, 0);
+    public static ArrayAxis Single => new(1, 0);
 }
 
 /// <summary>An array of numbers that stays in its file.</summary>
-internal sealed record StoredArray(ByteSource Bytes, long Offset, NumberType Type, IReadOnlyList<Axis> Axes)
+internal sealed record StoredArray(ByteSource Bytes, long Offset, NumberType Type, IReadOnlyList<ArrayAxis> Axes)
 {
     public long Count => Axes.Aggregate(1L, (count, axis) => count * axis.Length);
 
@@ -25,12 +25,12 @@ internal sealed record StoredArray(ByteSource Bytes, long Offset, NumberType Typ
         }
 
         bytes.Require(offset, shape.Aggregate((double)type.Size, (size, length) => size * length));
-        var axes = new Axis[shape.Count];
+        var axes = new ArrayAxis[shape.Count];
         long stride = 1;
         for (var step = 0; step < axes.Length; step++)
         {
             var at = columnMajor ? step : axes.Length - 1 - step;
-            axes[at] = new Axis(shape[at], stride);
+            axes[at] = new ArrayAxis(shape[at], stride);
             stride *= shape[at];
         }
 

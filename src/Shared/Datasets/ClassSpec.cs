@@ -4,9 +4,9 @@ using EegSearch.Shared.Documents;
 namespace EegSearch.Shared.Datasets;
 
 /// <summary>A class, and the event labels that stand for it.</summary>
-public sealed record ClassSpec(string Name, IReadOnlyList<string> Labels)
+public sealed partial record ClassSpec(string Name, IReadOnlyList<string> Labels)
 {
-    public const int MostClasses = 1000;
+    public const int MaxClasses = 1000;
 
     /// <summary>
     /// Equal for two spellings of a label: <c>S  1</c> and <c>S1</c>, or <c>1.0</c> and <c>01</c>. Case matters.
@@ -26,10 +26,10 @@ public sealed record ClassSpec(string Name, IReadOnlyList<string> Labels)
         var classes = field.Node is MappingNode
             ? field.Block(block => block.All().Select(entry => new ClassSpec(entry.Key, entry.Labels() ?? [])).ToList())
             : field.Labels()?.Select(label => new ClassSpec(label, [label])).ToList();
-        if (classes is { Count: < 2 or > MostClasses })
+        if (classes is { Count: < 2 or > MaxClasses })
         {
             field.Errors.Add(
-                field.Place, $"'classes' must name from 2 to {MostClasses:N0} classes, such as {{left: T1, right: T2}}.");
+                field.Place, $"'classes' must name from 2 to {MaxClasses:N0} classes, such as {{left: T1, right: T2}}.");
             return null;
         }
 

@@ -10,11 +10,11 @@ namespace EegSearch.Shared.Datasets;
 /// segments x channels x samples; the table as JSON; the JSON's length in 64 bits. The table comes last so that
 /// recordings can be streamed in, and the signals are aligned so that they can be mapped.
 /// </summary>
-public static class DatasetFormat
+public static partial class DatasetFormat
 {
     public const int Version = 1;
     public const int HeaderBytes = 64;
-    public const int MostTableBytes = 256 << 20;
+    public const int MaxTableBytes = 256 << 20;
 
     private static ReadOnlySpan<byte> Magic => "EEGSDATA"u8;
 
@@ -35,7 +35,7 @@ public static class DatasetFormat
 
         var tableBytes = BinaryPrimitives.ReadInt64LittleEndian(await read(length - sizeof(long), sizeof(long)));
         var signalBytes = length - HeaderBytes - sizeof(long) - tableBytes;
-        var table = tableBytes is > 0 and <= MostTableBytes && signalBytes >= 0
+        var table = tableBytes is > 0 and <= MaxTableBytes && signalBytes >= 0
             ? Parse(await read(HeaderBytes + signalBytes, (int)tableBytes))
             : null;
         return table is not null && Fits(table, signalBytes)

@@ -10,8 +10,8 @@ public sealed record SegmentSpan(double Start, double End);
 /// <summary>One entry of a search file's <c>datasets</c>: where the recordings are and how they become segments.</summary>
 public sealed partial record DatasetSpec(string Name, Place Place)
 {
-    public const double MostRate = 1e6;
-    private const double LongestSeconds = 1e7;
+    public const double MaxRate = 1e6;
+    private const double MaxSeconds = 1e7;
 
     /// <summary>What <c>format</c> may be: the layouts of published data sets, then plain file formats.</summary>
     public static IReadOnlyList<string> Formats { get; } =
@@ -97,7 +97,7 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         Channels = block["channels"] is { } channels ? ReadChannels(channels) : null,
         Filters = FilterSpec.Read(block),
         Reject = (block["reject"] is { } reject ? RejectSpec.Read(reject) : null) ?? new(),
-        Rate = block["rate"]?.Number(0.001, MostRate),
+        Rate = block["rate"]?.Number(0.001, MaxRate),
         Unit = block["unit"]?.Choice(Units),
         Marker = block["marker"]?.Text(),
         Variable = block["variable"]?.Text(),
@@ -150,7 +150,7 @@ public sealed partial record DatasetSpec(string Name, Place Place)
             return null;
         }
 
-        var (start, end) = (first.Number(-LongestSeconds, LongestSeconds), last.Number(-LongestSeconds, LongestSeconds));
+        var (start, end) = (first.Number(-MaxSeconds, MaxSeconds), last.Number(-MaxSeconds, MaxSeconds));
         if (end <= start)
         {
             field.Errors.Add(field.Place, $"'segment' must end after it starts, not run from {start} to {end}.");

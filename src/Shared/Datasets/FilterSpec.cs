@@ -8,9 +8,9 @@ namespace EegSearch.Shared.Datasets;
 public sealed record FilterSpec
 {
     public const int DefaultOrder = 4;
-    private const int MostOrder = 16;
-    private const int MostNotches = 32;
-    private const double LeastFrequency = 0.001;
+    private const int MaxOrder = 16;
+    private const int MaxNotches = 32;
+    private const double MinFrequency = 0.001;
 
     public IReadOnlyList<double> Notches { get; init; } = [];
 
@@ -31,7 +31,7 @@ public sealed record FilterSpec
         {
             Highpass = Frequency(block["highpass"]),
             Lowpass = Frequency(lowpass),
-            Order = block["filter_order"]?.Integer(1, MostOrder) ?? DefaultOrder,
+            Order = block["filter_order"]?.Integer(1, MaxOrder) ?? DefaultOrder,
             Notches = [.. notch?.Items.Select(Frequency).OfType<double>() ?? []],
             Resample = Frequency(block["resample"]),
         };
@@ -43,13 +43,13 @@ public sealed record FilterSpec
                 + "the band between them is kept.");
         }
 
-        if (filters.Notches.Count > MostNotches)
+        if (filters.Notches.Count > MaxNotches)
         {
-            block.Errors.Add(notch!.Place, $"'notch' takes at most {MostNotches} frequencies.");
+            block.Errors.Add(notch!.Place, $"'notch' takes at most {MaxNotches} frequencies.");
         }
 
         return filters;
     }
 
-    private static double? Frequency(Field? field) => field?.Number(LeastFrequency, DatasetSpec.MostRate);
+    private static double? Frequency(Field? field) => field?.Number(MinFrequency, DatasetSpec.MaxRate);
 }

@@ -6,7 +6,7 @@ namespace EegSearch.Shared.Datasets;
 public sealed record RejectSpec
 {
     private const double DefaultDeviations = 3;
-    private const double MostDeviations = 20;
+    private const double MaxDeviations = 20;
 
     /// <summary>Those that the recording marks as bad.</summary>
     public bool Flagged { get; init; }
@@ -27,7 +27,7 @@ public sealed record RejectSpec
             return field.Block(block => new RejectSpec
             {
                 Flagged = block["flagged"]?.Flag() ?? false,
-                Outliers = block["outliers"]?.Number(0.1, MostDeviations),
+                Outliers = block["outliers"]?.Number(0.1, MaxDeviations),
                 PeakToPeak = block["peak_to_peak"]?.Positive(),
             });
         }
@@ -35,7 +35,7 @@ public sealed record RejectSpec
         var reject = new RejectSpec();
         foreach (var item in field.Items)
         {
-            if (item.Node is ScalarNode { Number: > MostDeviations and var number })
+            if (item.Node is ScalarNode { Number: > MaxDeviations and var number })
             {
                 field.Errors.Add(
                     item.Place,
@@ -44,7 +44,7 @@ public sealed record RejectSpec
             }
             else if (item.Node is ScalarNode { Number: not null })
             {
-                reject = reject with { Outliers = item.Number(0.1, MostDeviations) };
+                reject = reject with { Outliers = item.Number(0.1, MaxDeviations) };
             }
             else if (item.Node is not ScalarNode { Flag: false })
             {

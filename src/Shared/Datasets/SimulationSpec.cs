@@ -6,9 +6,9 @@ namespace EegSearch.Shared.Datasets;
 /// <summary>A dataset's <c>simulate</c> block: made-up motor imagery, so that a search needs no recordings.</summary>
 public sealed record SimulationSpec
 {
-    private const int MostSubjects = 10_000;
-    private const int MostChannels = 1024;
-    private const int MostGroups = 100;
+    private const int MaxSubjects = 10_000;
+    private const int MaxChannels = 1024;
+    private const int MaxGroups = 100;
 
     private static readonly string[] _classes = ["left", "right", "feet", "tongue"];
 
@@ -54,12 +54,12 @@ public sealed record SimulationSpec
 
         return field.Block(block => new SimulationSpec
         {
-            Subjects = ReadNames(block["subjects"], 1, MostSubjects, []) ?? defaults.Subjects,
-            Sessions = ReadNames(block["sessions"], 1, MostGroups, []) ?? defaults.Sessions,
-            Runs = ReadNames(block["runs"], 1, MostGroups, []) ?? defaults.Runs,
+            Subjects = ReadNames(block["subjects"], 1, MaxSubjects, []) ?? defaults.Subjects,
+            Sessions = ReadNames(block["sessions"], 1, MaxGroups, []) ?? defaults.Sessions,
+            Runs = ReadNames(block["runs"], 1, MaxGroups, []) ?? defaults.Runs,
             Segments = block["segments"]?.Integer(1, 1_000_000) ?? defaults.Segments,
-            Classes = ReadNames(block["classes"], 2, MostGroups, _classes, "class") ?? defaults.Classes,
-            Channels = ReadNames(block["channels"], 1, MostChannels, _channels, "E") ?? defaults.Channels,
+            Classes = ReadNames(block["classes"], 2, MaxGroups, _classes, "class") ?? defaults.Classes,
+            Channels = ReadNames(block["channels"], 1, MaxChannels, _channels, "E") ?? defaults.Channels,
             Rate = block["rate"]?.Number(32, 20_000) ?? defaults.Rate,
             Seconds = block["seconds"]?.Number(0.1, 3600),
             Difficulty = block["difficulty"]?.Number(0, 1) ?? defaults.Difficulty,

@@ -5,11 +5,11 @@ using YamlDotNet.Core.Events;
 namespace EegSearch.Shared.Documents;
 
 /// <summary>Parses YAML, and so JSON, into nodes. Aliases and merge keys are followed, within limits.</summary>
-public sealed class DocumentParser
+public sealed partial class DocumentParser
 {
-    public const int MostCharacters = 1 << 20;
-    public const int MostDepth = 32;
-    public const int MostNodes = 200_000;
+    public const int MaxCharacters = 1 << 20;
+    public const int MaxDepth = 32;
+    public const int MaxNodes = 200_000;
 
     private readonly Dictionary<string, (Node Node, int Size)> _anchors = [];
     private readonly Parser _parser;
@@ -30,9 +30,9 @@ public sealed class DocumentParser
 
     internal static Node Parse(string text, Func<int, Place> placeOfLine, ErrorList errors)
     {
-        if (text.Length > MostCharacters)
+        if (text.Length > MaxCharacters)
         {
-            throw new InputException(placeOfLine(1), $"It is longer than the limit of {MostCharacters:N0} characters.");
+            throw new InputException(placeOfLine(1), $"It is longer than the limit of {MaxCharacters:N0} characters.");
         }
 
         var parser = new DocumentParser(SyntaxSlips.Mend(text.TrimStart('\uFEFF')), placeOfLine, errors);
@@ -87,9 +87,9 @@ public sealed class DocumentParser
     {
         _parser.Accept<ParsingEvent>(out _);
         var place = Here;
-        if (depth > MostDepth)
+        if (depth > MaxDepth)
         {
-            throw new InputException(place, $"It is nested deeper than the limit of {MostDepth} levels.");
+            throw new InputException(place, $"It is nested deeper than the limit of {MaxDepth} levels.");
         }
 
         if (_parser.TryConsume<AnchorAlias>(out var alias))
@@ -177,10 +177,10 @@ public sealed class DocumentParser
     private void Count(int nodes, Place place)
     {
         _nodes += nodes;
-        if (_nodes > MostNodes)
+        if (_nodes > MaxNodes)
         {
             throw new InputException(
-                place, $"With its aliases written out, it holds more than the limit of {MostNodes:N0} values.");
+                place, $"With its aliases written out, it holds more than the limit of {MaxNodes:N0} values.");
         }
     }
 }

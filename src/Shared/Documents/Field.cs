@@ -7,7 +7,7 @@ namespace EegSearch.Shared.Documents;
 /// <summary>One key's value, read as a type. A value of the wrong kind adds an error and reads as null.</summary>
 public sealed partial record Field(string Key, Node Node, ErrorList Errors)
 {
-    private const int LongestRange = 100_000;
+    private const int MaxRangeLength = 100_000;
 
     public Place Place => Node.Place;
 
@@ -113,9 +113,9 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
 
             var first = int.Parse(range.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
             var last = int.Parse(range.Groups[2].ValueSpan, CultureInfo.InvariantCulture);
-            if (last < first || last - first + labels.Count >= LongestRange)
+            if (last < first || last - first + labels.Count >= MaxRangeLength)
             {
-                item.Refuse($"a rising range of at most {LongestRange:N0} numbers, such as 1..10");
+                item.Refuse($"a rising range of at most {MaxRangeLength:N0} numbers, such as 1..10");
                 continue;
             }
 

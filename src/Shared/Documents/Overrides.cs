@@ -6,14 +6,14 @@ namespace EegSearch.Shared.Documents;
 /// <summary>Applies <c>--set dotted.key=value</c> to a document. The value is YAML, and <c>null</c> removes the key.</summary>
 internal static class Overrides
 {
-    private const int LongestShown = 80;
+    private const int MaxShownLength = 80;
 
     public static Node Apply(Node root, string assignment, ErrorList errors)
     {
-        var place = new Place($"--set {(assignment.Length > LongestShown ? assignment[..LongestShown] + "..." : assignment)}");
+        var place = new Place($"--set {(assignment.Length > MaxShownLength ? assignment[..MaxShownLength] + "..." : assignment)}");
         var sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
         var path = sides[0].Split('.');
-        if (sides is not [_, { Length: > 0 }] || path.Contains(string.Empty) || path.Length > DocumentParser.MostDepth)
+        if (sides is not [_, { Length: > 0 }] || path.Contains(string.Empty) || path.Length > DocumentParser.MaxDepth)
         {
             errors.Add(place, "Write it as dotted.key=value, such as --set space.epochs=[5,10].");
             return root;

@@ -3,7 +3,7 @@ namespace EegSearch.Shared.Input;
 /// <summary>Gathers errors, so that the user sees them all at once.</summary>
 public sealed class ErrorList
 {
-    private const int MostShown = 100;
+    private const int MaxShown = 100;
 
     private readonly HashSet<InputError> _seen = [];
     private readonly List<InputError> _errors = [];
@@ -27,10 +27,10 @@ public sealed class ErrorList
             return;
         }
 
-        var shown = _errors.OrderBy(error => error.Place.Line ?? int.MaxValue).Take(MostShown).ToList();
-        if (_errors.Count > MostShown)
+        var shown = _errors.OrderBy(error => error.Place.Line ?? int.MaxValue).Take(MaxShown).ToList();
+        if (_errors.Count > MaxShown)
         {
-            shown.Add(new InputError(new Place(string.Empty), $"There are {_errors.Count - MostShown} more errors."));
+            shown.Add(new InputError(new Place(string.Empty), $"There are {_errors.Count - MaxShown} more errors."));
         }
 
         throw new InputException(shown);

@@ -3,7 +3,7 @@ namespace EegSearch.Shared.Input;
 /// <summary>Helps with a name that is not among the known ones.</summary>
 public static class Spelling
 {
-    private const int MostListed = 30;
+    private const int MaxListed = 30;
 
     /// <summary>"Did you mean 'x'?" where a known name is close, and otherwise the known names.</summary>
     public static string Advise(string given, IEnumerable<string> known)
@@ -14,10 +14,10 @@ public static class Spelling
             return $"Did you mean '{closest}'?";
         }
 
-        var more = names.Count > MostListed ? ", ..." : ".";
+        var more = names.Count > MaxListed ? ", ..." : ".";
         return names.Count == 0
             ? "There are none to choose from."
-            : $"Choose from: {string.Join(", ", names.Take(MostListed))}{more}";
+            : $"Choose from: {string.Join(", ", names.Take(MaxListed))}{more}";
     }
 
     public static string? Closest(string given, IEnumerable<string> known)

@@ -14,15 +14,15 @@ public readonly record struct Band(double Low, double High)
         text.Split('-') is [var first, var second]
         && double.TryParse(first, CultureInfo.InvariantCulture, out var low)
         && double.TryParse(second, CultureInfo.InvariantCulture, out var high)
-        && low >= 0.01 && high - low >= 0.01 && high <= DatasetSpec.MostRate
+        && low >= 0.01 && high - low >= 0.01 && high <= DatasetSpec.MaxRate
             ? new Band(low, high)
             : null;
 }
 
 public sealed class FbcspLdaDefinition : ModelDefinition
 {
-    private const int LeastSamples = 16;
-    private const int MostBands = 64;
+    private const int MinSamples = 16;
+    private const int MaxBands = 64;
 
     // A band is one word, because a list of lists would be read as values to search.
     public static Parameter<IReadOnlyList<Band>> Bands { get; } = new(
@@ -57,9 +57,9 @@ public sealed class FbcspLdaDefinition : ModelDefinition
             return "Spatial filters need at least 2 channels. Use more 'channels', or another model.";
         }
 
-        if (example.Samples < LeastSamples)
+        if (example.Samples < MinSamples)
         {
-            return $"The filter bank needs at least {LeastSamples} samples, and an example has {example.Samples}. "
+            return $"The filter bank needs at least {MinSamples} samples, and an example has {example.Samples}. "
                 + "Use longer segments or windows.";
         }
 
@@ -78,9 +78,9 @@ public sealed class FbcspLdaDefinition : ModelDefinition
     {
         var bands = field.Items.Select(item => item.Node is ScalarNode scalar ? Band.Parse(scalar.Text) : null).Distinct()
             .ToList();
-        if (bands.Count is 0 or > MostBands || bands.Contains(null))
+        if (bands.Count is 0 or > MaxBands || bands.Contains(null))
         {
-            field.Refuse($"up to {MostBands} bands in hertz, each above 0 and rising, such as [8-12, 12-30]");
+            field.Refuse($"up to {MaxBands} bands in hertz, each above 0 and rising, such as [8-12, 12-30]");
             return null;
         }
 

@@ -8,9 +8,9 @@ namespace EegSearch.Shared.Models;
 /// <summary>A network, written as layers. A new one needs only its parameters and its branches.</summary>
 public abstract class NetworkDefinition : ModelDefinition
 {
-    private const long MostParameters = 100_000_000;
-    private const long MostValuesInALayer = 100_000_000;
-    private const int LongestExample = 1 << 24;
+    private const long MaxParameters = 100_000_000;
+    private const long MaxValuesInALayer = 100_000_000;
+    private const int MaxExampleLength = 1 << 24;
 
     public sealed override IReadOnlyList<Parameter> Parameters =>
         field ??= [.. Structure, .. TrainingParameters.All, .. InputParameters.All];
@@ -43,15 +43,15 @@ public abstract class NetworkDefinition : ModelDefinition
             return TooShort(settings, example);
         }
 
-        if (network.Parameters > MostParameters)
+        if (network.Parameters > MaxParameters)
         {
-            return $"{Name} would have {network.Parameters:N0} parameters, over the limit of {MostParameters:N0}. "
+            return $"{Name} would have {network.Parameters:N0} parameters, over the limit of {MaxParameters:N0}. "
                 + "Use fewer filters, or shorter examples.";
         }
 
-        return network.Layers.FirstOrDefault(layer => layer.Output.Size > MostValuesInALayer) is { } large
+        return network.Layers.FirstOrDefault(layer => layer.Output.Size > MaxValuesInALayer) is { } large
             ? $"{Name}'s layer {large.Layer.Name} would give {large.Output.Size:N0} values for one example, over the limit of "
-                + $"{MostValuesInALayer:N0}. Use fewer filters, or cut the segments with 'window'."
+                + $"{MaxValuesInALayer:N0}. Use fewer filters, or cut the segments with 'window'."
             : null;
     }
 
@@ -95,7 +95,7 @@ public abstract class NetworkDefinition : ModelDefinition
 
     private string TooShort(Settings settings, SignalShape example)
     {
-        var (tooShort, enough) = (example.Samples, LongestExample);
+        var (tooShort, enough) = (example.Samples, MaxExampleLength);
         if (Place(settings, example with { Samples = enough }) is null)
         {
             return $"{Name} pools or filters away an example of any length with these settings. Use smaller kernels and pools.";

@@ -15,7 +15,7 @@ public enum Metric
 /// <summary>Scores finite class probabilities, given row by row with one row for each label.</summary>
 public static class Scorer
 {
-    private const double LeastProbability = 1e-12;
+    private const double MinProbability = 1e-12;
 
     public static double Of(this Scores scores, Metric metric) => metric switch
     {
@@ -37,7 +37,7 @@ public static class Scorer
         {
             var own = probabilities.Slice(row * classes, classes);
             confusion.Add(labels[row], Predict(own));
-            loss -= Math.Log(Math.Max(own[labels[row]], LeastProbability));
+            loss -= Math.Log(Math.Max(own[labels[row]], MinProbability));
         }
 
         return new Scores

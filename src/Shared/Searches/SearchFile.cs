@@ -11,7 +11,7 @@ public static class SearchFile
     private const int Version = 1;
 
     // No encoding takes more than four bytes for a character.
-    private const int MostBytes = 4 * DocumentParser.MostCharacters;
+    private const int MaxBytes = 4 * DocumentParser.MaxCharacters;
 
     public static SearchSource Load(string path, IReadOnlyList<string> overrides)
     {
@@ -22,7 +22,7 @@ public static class SearchFile
                 : "There is no such search file. 'eegsearch init' writes one to start from.");
         }
 
-        var text = TextFile.Read(path, MostBytes, out var guessed);
+        var text = TextFile.Read(path, MaxBytes, out var guessed);
         return text.Contains('\0')
             ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
             : new SearchSource(path, text, overrides) { Warning = EncodingWarning(path, text, guessed) };

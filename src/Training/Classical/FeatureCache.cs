@@ -13,7 +13,7 @@ namespace EegSearch.Training.Classical;
 /// </summary>
 internal sealed class FeatureCache(long mostBytes)
 {
-    private const int MostFolds = 1024;
+    private const int MaxFolds = 1024;
 
     private readonly OrderedDictionary<string, FoldFeatures> _oldestFirst = [];
     private readonly Lock _lock = new();
@@ -58,7 +58,7 @@ internal sealed class FeatureCache(long mostBytes)
             _oldestFirst.Remove(key);
             _oldestFirst.Add(key, features);
             while (_oldestFirst.Count > 1
-                && (_oldestFirst.Count > MostFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes))
+                && (_oldestFirst.Count > MaxFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes))
             {
                 _oldestFirst.RemoveAt(0);
             }

@@ -19,7 +19,7 @@ public sealed record ModelSource(
 public sealed record ModelCard
 {
     private const int NewestFormat = 1;
-    private const int MostBytes = 16 << 20;
+    private const int MaxBytes = 16 << 20;
 
     public int Format { get; init; } = NewestFormat;
 
@@ -51,7 +51,7 @@ public sealed record ModelCard
     {
         try
         {
-            var json = JsonElement.Parse(TextFile.Read(path, MostBytes));
+            var json = JsonElement.Parse(TextFile.Read(path, MaxBytes));
             return json.Deserialize(ModelCardJson.Default.ModelCardFormat)?.Format switch
             {
                 > NewestFormat and var newer => throw new InputException(

@@ -15,7 +15,7 @@ public static class ModelFolder
     public const string OnnxName = "model.onnx";
 
     private const int DeepestModel = 3;
-    private const int MostChoicesShown = 20;
+    private const int MaxChoicesShown = 20;
 
     /// <summary>Writes a trial's model, in place of any that the folder holds.</summary>
     public static void Write(string folder, byte[] model, ExportedModelInfo info)
@@ -106,7 +106,7 @@ public static class ModelFolder
         var beneath = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = DeepestModel };
         List<string> folders =
             [.. Directory.EnumerateFiles(path, CardName, beneath).Select(card => Path.GetDirectoryName(card)!).Order()];
-        var more = folders.Count > MostChoicesShown ? $"\n  and {folders.Count - MostChoicesShown} more" : string.Empty;
+        var more = folders.Count > MaxChoicesShown ? $"\n  and {folders.Count - MaxChoicesShown} more" : string.Empty;
         return folders switch
         {
             [var only] => only,
@@ -114,7 +114,7 @@ public static class ModelFolder
                 path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
             _ => throw new InputException(
                 path,
-                $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MostChoicesShown))}{more}"),
+                $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MaxChoicesShown))}{more}"),
         };
     }
 

@@ -76,7 +76,7 @@ internal static class OnnxModel
         var mean = graph.Add("Add", [first, graph.Mean(graph.Add("Sub", [examples, first]), axis: 3, keepAxis: true)]);
         var centred = graph.Add("Sub", [examples, mean]);
         var deviation = graph.Add("Sqrt", [graph.Mean(graph.Add("Mul", [centred, centred]), axis: 3, keepAxis: true)]);
-        var least = graph.Add("Mul", [graph.Add("Abs", [mean]), graph.Constant("least_spread", [(float)Rows.LeastSpread])]);
+        var least = graph.Add("Mul", [graph.Add("Abs", [mean]), graph.Constant("least_spread", [(float)Rows.MinSpread])]);
         var divisor = graph.Add("Where", [graph.Add("Greater", [deviation, least]), deviation, graph.Constant("one", [1])]);
         return graph.Add("Div", [centred, divisor]);
     }

@@ -9,7 +9,7 @@ namespace EegSearch.Training.Input;
 internal static class Rows
 {
     /// <summary>Less spread than this, relative to the mean, is rounding: the row is flat.</summary>
-    public const double LeastSpread = 1e-6;
+    public const double MinSpread = 1e-6;
 
     /// <summary>The first sixteen values, or as many as there are and then zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,7 +57,7 @@ internal static class Rows
     public static float Divisor(double mean, double variance)
     {
         var deviation = (float)Math.Sqrt(variance);
-        return deviation > LeastSpread * Math.Abs(mean) && float.IsNormal(deviation) ? deviation : 1;
+        return deviation > MinSpread * Math.Abs(mean) && float.IsNormal(deviation) ? deviation : 1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

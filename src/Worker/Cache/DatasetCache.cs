@@ -15,7 +15,7 @@ internal sealed record DatasetSource(Func<Task<long>> SizeAsync, Func<Stream, Ta
 /// </summary>
 internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger log)
 {
-    private const int MostAnnounced = 64;
+    private const int MaxAnnounced = 64;
 
     private readonly ConcurrentDictionary<string, Entry> _entries = [];
     private volatile string[]? _announced;
@@ -25,7 +25,7 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
     [
         .. _entries.Where(entry => entry.Value.Borrowed).Select(entry => entry.Key)
             .Union(Listed().Select(CacheFolder.HashOf))
-            .Take(MostAnnounced),
+            .Take(MaxAnnounced),
     ];
 
     public long Bytes => Listed().Sum(file => file.Length);

@@ -10,7 +10,7 @@ namespace EegSearch.Worker.Connection;
 internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
 {
     // These may be a passing fault or a lasting one, and a lasting one must not hold a trial for ever.
-    private const int MostDoubtfulTries = 6;
+    private const int MaxDoubtfulTries = 6;
 
     private static readonly TimeSpan _firstPause = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan _longestPause = TimeSpan.FromSeconds(1);
@@ -65,7 +65,7 @@ internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
             {
                 Unanswered(failure);
             }
-            catch (RpcException failure) when (IsDoubtful(failure) && ++doubtful < MostDoubtfulTries)
+            catch (RpcException failure) when (IsDoubtful(failure) && ++doubtful < MaxDoubtfulTries)
             {
                 log.CallFailed(failure.Status.Detail);
             }

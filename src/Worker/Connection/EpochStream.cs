@@ -9,14 +9,14 @@ namespace EegSearch.Worker.Connection;
 /// </summary>
 internal sealed class EpochStream(CoordinatorLink link)
 {
-    private const int MostWaiting = 4096;
+    private const int MaxWaiting = 4096;
 
     private static readonly TimeSpan _pauseAfterFailure = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan _pauseBetweenPackets = TimeSpan.FromMilliseconds(500);
     private static readonly WriteOptions _moreToCome = new(WriteFlags.BufferHint);
 
     private readonly Channel<EpochReport> _waiting = Channel.CreateBounded<EpochReport>(
-        new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+        new BoundedChannelOptions(MaxWaiting) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
 
     public void Post(Attempt attempt, EpochMetrics metrics) =>
         _waiting.Writer.TryWrite(new EpochReport { Attempt = attempt, Metrics = metrics });

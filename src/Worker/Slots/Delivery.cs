@@ -12,7 +12,7 @@ namespace EegSearch.Worker.Slots;
 /// </summary>
 internal sealed class Delivery(HeldLease held, Shift shift)
 {
-    private const int LongestError = 2000;
+    private const int MaxErrorLength = 2000;
 
     private static readonly TimeSpan _timeout = TimeSpan.FromMinutes(2);
 
@@ -86,7 +86,7 @@ internal sealed class Delivery(HeldLease held, Shift shift)
         {
             Attempt = Lease.Attempt,
             Reason = outcome.Reason,
-            Error = outcome.Error[..Math.Min(outcome.Error.Length, LongestError)],
+            Error = outcome.Error[..Math.Min(outcome.Error.Length, MaxErrorLength)],
         };
         if (outcome.Reason != Reason.Released)
         {

@@ -8,9 +8,9 @@ namespace EegSearch.Worker.Slots;
 internal sealed class HeldLease : IAsyncDisposable
 {
     // A refused heartbeat is also how a cancelled search stops its trials, so they are frequent even under a long lease.
-    private const double LongestIntervalSeconds = 2;
-    private const double ShortestIntervalSeconds = 0.05;
-    private const double ShortestTimeoutSeconds = 10;
+    private const double MaxIntervalSeconds = 2;
+    private const double MinIntervalSeconds = 0.05;
+    private const double MinTimeoutSeconds = 10;
 
     private readonly long _claimed = Stopwatch.GetTimestamp();
     private readonly CancellationTokenSource _lost = new();
@@ -42,8 +42,8 @@ internal sealed class HeldLease : IAsyncDisposable
 
     private async Task RenewAsync(Shift shift)
     {
-        var interval = TimeSpan.FromSeconds(Math.Clamp(Lease.LeaseSeconds / 4, ShortestIntervalSeconds, LongestIntervalSeconds));
-        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, ShortestTimeoutSeconds));
+        var interval = TimeSpan.FromSeconds(Math.Clamp(Lease.LeaseSeconds / 4, MinIntervalSeconds, MaxIntervalSeconds));
+        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, MinTimeoutSeconds));
         while (!_lost.IsCancellationRequested)
         {
             await Task.Delay(interval, _done.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

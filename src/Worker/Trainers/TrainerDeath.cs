@@ -6,8 +6,8 @@ namespace EegSearch.Worker.Trainers;
 /// <summary>Works out why a trainer process ended, from its exit code, the kernel's counters and its last words.</summary>
 internal sealed class TrainerDeath
 {
-    private const int MostLines = 6;
-    private const int LongestLine = 300;
+    private const int MaxLines = 6;
+    private const int MaxLineLength = 300;
 
     // .NET gives death by a signal as 128 plus its number.
     private const int Hangup = 129;
@@ -97,8 +97,8 @@ internal sealed class TrainerDeath
 
         lock (_lines)
         {
-            _lines.Enqueue(line[..Math.Min(line.Length, LongestLine)]);
-            if (_lines.Count > MostLines)
+            _lines.Enqueue(line[..Math.Min(line.Length, MaxLineLength)]);
+            if (_lines.Count > MaxLines)
             {
                 _lines.Dequeue();
             }

@@ -11,7 +11,7 @@ namespace EegSearch.Worker.Trainers;
 internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, bool Survey = false)
 {
     private static readonly string[] _secretPrefixes = ["EEGSEARCH_", "PGPASS"];
-    private static readonly TimeSpan _leastStartTimeout = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan _minStartTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>This same program, whether it was started by its own executable or as <c>dotnet eegsearch.dll</c>.</summary>
     public static IReadOnlyList<string> OwnCommand =>
@@ -22,7 +22,7 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
     public Setup Setup => new() { Gpu = Gpu is not null, Threads = Options.Threads, Survey = Survey };
 
     /// <summary>Loading libtorch from a network disk can take far longer than any batch.</summary>
-    public TimeSpan StartTimeout => Options.HangTimeout > _leastStartTimeout ? Options.HangTimeout : _leastStartTimeout;
+    public TimeSpan StartTimeout => Options.HangTimeout > _minStartTimeout ? Options.HangTimeout : _minStartTimeout;
 
     public ProcessStartInfo StartInfo()
     {

@@ -5,7 +5,7 @@ namespace EegSearch.Worker.Trainers;
 /// <summary>Holds one slot's trainer, and starts another when that has ended.</summary>
 internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) : IAsyncDisposable
 {
-    private const int MostStarts = 3;
+    private const int MaxStarts = 3;
 
     private readonly SemaphoreSlim _turn = new(1);
     private TrainerProcess? _trainer;
@@ -60,7 +60,7 @@ internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) 
             }
 
             // One that was killed from outside says little about the next.
-            if (starts >= (answer.Failure.Cause == Failure.Types.Cause.Killed ? 3 * MostStarts : MostStarts))
+            if (starts >= (answer.Failure.Cause == Failure.Types.Cause.Killed ? 3 * MaxStarts : MaxStarts))
             {
                 throw new ServiceException($"A trainer process does not start. {answer.Failure.Error}");
             }

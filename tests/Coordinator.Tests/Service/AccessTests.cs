@@ -20,8 +20,8 @@ public sealed class AccessTests : IAsyncLifetime
         Database = Folder.PathOf("searches.db"),
         Tokens = Tokens,
         HttpPort = 0,
-        MostTrials = 9,
-        MostUploadBytes = 100_000,
+        MaxTrials = 9,
+        MaxUploadBytes = 100_000,
     });
 
     public async ValueTask DisposeAsync()
@@ -84,7 +84,7 @@ public sealed class AccessTests : IAsyncLifetime
         var upload = await Assert.ThrowsAsync<RpcException>(() => _service.UploadAsync([], size: 100_001));
         var message = await Assert.ThrowsAsync<RpcException>(async () =>
             await _service.Searches.SubmitAsync(
-                new SubmitRequest { Text = new string('#', CoordinatorServices.MostMessageBytes + 1) }));
+                new SubmitRequest { Text = new string('#', CoordinatorServices.MaxMessageBytes + 1) }));
 
         Assert.Contains("--max-trials", search.Status.Detail, StringComparison.Ordinal);
         Assert.Contains("--max-upload", upload.Status.Detail, StringComparison.Ordinal);

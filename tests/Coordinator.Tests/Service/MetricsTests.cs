@@ -18,7 +18,7 @@ public sealed class MetricsTests
         // 15 x 50 searches x 4 states is 3,000 label sets, where the exporter keeps 2,000.
         for (var round = 0; round < 15; round++)
         {
-            var gone = Enumerable.Range(0, SearchGauges.MostSearches)
+            var gone = Enumerable.Range(0, SearchGauges.MaxSearches)
                 .Select(index => new SearchStatus { Search = $"{round}-{index}", Counts = new() });
             service.Get<SearchGauges>().Show(new SearchGauges.Snapshot(0, [.. gone]));
             OpenTelemetry.Metrics.MeterProviderExtensions.ForceFlush(service.Get<OpenTelemetry.Metrics.MeterProvider>());

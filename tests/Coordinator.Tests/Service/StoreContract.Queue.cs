@@ -137,7 +137,7 @@ public abstract partial class StoreContract
     public async Task Trial_WhoseWorkersAreLostOrStopped_KeepsItsBudgetOfFailures()
     {
         var search = await Service.SubmitAsync(SearchText(OneCandidate, OneTrial));
-        for (var round = 1; round < Setbacks.MostFailures; round++)
+        for (var round = 1; round < Setbacks.MaxFailures; round++)
         {
             await Service.ExpireAsync(await Service.ClaimAsync());
             await Service.AbandonAsync(await Service.ClaimAsync(), Reason.WorkerFault);
@@ -157,7 +157,7 @@ public abstract partial class StoreContract
 
         var leases = await Service.WorkAsync(search, Service.ExpireAsync);
 
-        Assert.Equal(Setbacks.MostLosses, leases.Count);
+        Assert.Equal(Setbacks.MaxLosses, leases.Count);
         Assert.Contains("lease ran out", (await Service.StatusAsync(search)).Error, StringComparison.Ordinal);
     }
 
@@ -252,7 +252,7 @@ public abstract partial class StoreContract
                     {
                         1 => Service.ExpireAsync(lease),
                         2 => Service.AbandonAsync(lease, Reason.Released),
-                        3 when Interlocked.Increment(ref failures) < Setbacks.MostFailures =>
+                        3 when Interlocked.Increment(ref failures) < Setbacks.MaxFailures =>
                             Service.AbandonAsync(lease, Reason.Failed),
                         4 => Task.WhenAll(Service.ExpireAsync(lease), Service.CompleteAsync(lease), Service.CompleteAsync(lease)),
                         _ => Service.CompleteAsync(lease),

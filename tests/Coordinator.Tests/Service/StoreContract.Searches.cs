@@ -46,7 +46,7 @@ public abstract partial class StoreContract
         var status = await Service.StatusAsync(search);
         Assert.Equal("failed", status.State);
         Assert.Contains("no such kernel", status.Error, StringComparison.Ordinal);
-        Assert.InRange(leases.Count, Setbacks.FailuresThatStopASearch * Setbacks.MostFailures, 21);
+        Assert.InRange(leases.Count, Setbacks.FailuresThatStopASearch * Setbacks.MaxFailures, 21);
         await Service.Searches.RetryAsync(Name(search));
         await Service.WorkAsync(search);
         Assert.Equal([0.005, 0.005], SelectedRates(await Service.ResultsAsync(search)));

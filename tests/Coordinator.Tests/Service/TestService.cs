@@ -135,7 +135,7 @@ internal sealed class TestService : IAsyncDisposable
         await Get<Database>().ExecuteAsync(_ => $"UPDATE attempts SET lease_until = 0 WHERE id = {lease.Attempt.Id}");
         if (await Get<Setbacks>().ExpireAsync(lease.Attempt.Id) is { } setback)
         {
-            Get<Planning.SetbackAnnouncer>().Announce(setback);
+            Get<Scheduling.SetbackAnnouncer>().Announce(setback);
         }
     }
 

@@ -9,7 +9,7 @@ namespace EegSearch.Eeg.Tests.Formats;
 /// <summary>Damages a sound file of each format in seeded ways. EEGSEARCH_FUZZ sets how many, for a longer run by hand.</summary>
 public sealed class FuzzTests : DataTests
 {
-    private const long MostAllocated = 64 << 20;
+    private const long MaxAllocated = 64 << 20;
 
     private static readonly byte[][] _troubles =
     [
@@ -68,7 +68,7 @@ public sealed class FuzzTests : DataTests
             var before = GC.GetAllocatedBytesForCurrentThread();
             var failure = Record.Exception(() => Read(recording));
             Assert.True(failure is null or InputException, $"Round {round}: {failure}");
-            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostAllocated, $"Round {round} allocated too much.");
+            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MaxAllocated, $"Round {round} allocated too much.");
         }
     }
 

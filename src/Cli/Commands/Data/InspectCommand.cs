@@ -6,7 +6,7 @@ namespace EegSearch.Cli.Commands.Data;
 
 internal static class InspectCommand
 {
-    private const int MostEvents = 50;
+    private const int MaxEvents = 50;
 
     public static Command Create()
     {
@@ -52,14 +52,14 @@ internal static class InspectCommand
         Row("Not EEG", string.Join(", ", summary.NotEeg));
         Row("Other rates", string.Join(", ", summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")));
         Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");
-        foreach (var (label, times) in summary.Events.Take(MostEvents))
+        foreach (var (label, times) in summary.Events.Take(MaxEvents))
         {
             Output.Line($"{times,11:N0}  {label.ReplaceLineEndings(" ")}");
         }
 
-        if (summary.Events.Count > MostEvents)
+        if (summary.Events.Count > MaxEvents)
         {
-            Output.Line($"{string.Empty,13}and {summary.Events.Count - MostEvents:N0} more labels, which --json lists.");
+            Output.Line($"{string.Empty,13}and {summary.Events.Count - MaxEvents:N0} more labels, which --json lists.");
         }
     }
 

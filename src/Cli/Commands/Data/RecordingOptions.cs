@@ -34,7 +34,7 @@ internal static class RecordingOptions
         var options = new ReadOptions
         {
             Format = FieldOf(parsed, _format, errors)?.Choice(DatasetSpec.Formats),
-            Rate = FieldOf(parsed, _rate, errors)?.Number(0.001, DatasetSpec.MostRate),
+            Rate = FieldOf(parsed, _rate, errors)?.Number(0.001, DatasetSpec.MaxRate),
             Unit = FieldOf(parsed, _unit, errors)?.Choice(DatasetSpec.Units),
             Marker = parsed.GetValue(_marker),
             Variable = parsed.GetValue(_variable),

@@ -84,7 +84,7 @@ internal static class BrainVisionReader
 
         var array = StoredArray.Packed(data, 0, type, [gains.Length, samples], columnMajor: !vectorized);
         return (
-            new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], files),
+            new ArraySource(array, ArrayAxis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], files),
             cutShort ? $"The signals are cut short. Their {samples:N0} whole samples are read." : null);
     }
 

@@ -9,7 +9,7 @@ namespace EegSearch.Eeg.Formats.Fif;
 internal static class FifReader
 {
     private const int ChannelBytes = 96;
-    private const int MostParts = 1000;
+    private const int MaxParts = 1000;
 
     public static Recording Read(ByteSource file, ReadOptions options) => OpenFiles.Use(file, files => Read(files, options));
 
@@ -53,7 +53,7 @@ internal static class FifReader
         var seen = new HashSet<string>();
         for (var file = files.Main; ;)
         {
-            if (!seen.Add(Path.GetFullPath(file.Path)) || seen.Count > MostParts)
+            if (!seen.Add(Path.GetFullPath(file.Path)) || seen.Count > MaxParts)
             {
                 throw file.Damaged("its parts lead in a circle");
             }
@@ -130,7 +130,7 @@ internal static class FifReader
                 var array = StoredArray.Packed(tag.File, tag.Offset, tag.NumberType, [gains.Length, samples], columnMajor: true);
                 source.Add(
                     samples,
-                    () => new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], source));
+                    () => new ArraySource(array, ArrayAxis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], source));
                 (skipped, started) = (0, true);
             }
         }

@@ -84,7 +84,7 @@ internal static class EeglabReader
         // The old .dat form has one channel after another.
         var array = StoredArray.Packed(file, 0, NumberType.Float32, [count, length, trials], columnMajor: true);
         return file.Path.EndsWith(".dat", StringComparison.OrdinalIgnoreCase)
-            ? array with { Axes = [new Axis(count, (long)length * trials), new Axis(length, 1), new Axis(trials, length)] }
+            ? array with { Axes = [new ArrayAxis(count, (long)length * trials), new ArrayAxis(length, 1), new ArrayAxis(trials, length)] }
             : array;
     }
 

@@ -32,7 +32,7 @@ internal static class FieldTripReader
         foreach (var trial in trials)
         {
             source.Add(
-                length, () => new ArraySource(trial!, Axis.Single, trial!.Axes[0], trial.Axes[1], _ => options.Scale, files));
+                length, () => new ArraySource(trial!, ArrayAxis.Single, trial!.Axes[0], trial.Axes[1], _ => options.Scale, files));
         }
 
         Limits.Check(files.Path, names.Count, Limits.Channels, "channels");

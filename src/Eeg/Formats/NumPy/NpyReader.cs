@@ -11,7 +11,7 @@ namespace EegSearch.Eeg.Formats.NumPy;
 /// <summary>One NumPy array, in versions 1 to 3 of the format. Pickled objects are never read.</summary>
 internal static partial class NpyReader
 {
-    private const int MostHeaderBytes = 1 << 16;
+    private const int MaxHeaderBytes = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
@@ -31,7 +31,7 @@ internal static partial class NpyReader
         var (before, length) = lead[6] == 1
             ? (10, BinaryPrimitives.ReadUInt16LittleEndian(lead.AsSpan(8)))
             : (12, BinaryPrimitives.ReadUInt32LittleEndian(lead.AsSpan(8)));
-        Limits.Check(bytes.Path, length, MostHeaderBytes, "bytes in an array's header");
+        Limits.Check(bytes.Path, length, MaxHeaderBytes, "bytes in an array's header");
         var header = Encoding.UTF8.GetString(bytes.Read(start + before, length));
         if (ShapeEntry().Match(header) is not { Success: true } shapeEntry
             || OrderEntry().Match(header) is not { Success: true } order)

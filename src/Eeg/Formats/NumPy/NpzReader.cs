@@ -7,7 +7,7 @@ namespace EegSearch.Eeg.Formats.NumPy;
 /// <summary>A zip of NumPy arrays. Stored ones are read in place, and compressed ones are unpacked to scratch space.</summary>
 internal static class NpzReader
 {
-    private const int MostArrays = 10_000;
+    private const int MaxArrays = 10_000;
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
         OpenFiles.Use(file, files => new ArrayRecording(file.Path, "npz", ReadArrays(files), options).Read(files));
@@ -19,7 +19,7 @@ internal static class NpzReader
         {
             var stream = files.Main.StreamAt(0);
             using var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-            Limits.Check(files.Path, zip.Entries.Count, MostArrays, "arrays");
+            Limits.Check(files.Path, zip.Entries.Count, MaxArrays, "arrays");
             var entries = zip.Entries.Where(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal)).ToList();
 
             // In all, because entries can be made to share their compressed bytes.

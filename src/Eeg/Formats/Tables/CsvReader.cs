@@ -67,7 +67,7 @@ internal sealed class CsvReader
         var rate = measured is null || Math.Abs((options.Rate / measured) - 1 ?? 1) < ClockDrift ? options.Rate : measured;
         var array = StoredArray.Packed(
             files.Scratch, 0, NumberType.Float32, [_columns.Signals.Count, _samples], columnMajor: true);
-        var source = new ArraySource(array, Axis.Single, array.Axes[0], array.Axes[1], _ => 1, files);
+        var source = new ArraySource(array, ArrayAxis.Single, array.Axes[0], array.Axes[1], _ => 1, files);
         return new Recording(
             files.Path, format, rate ?? Recording.AssumedRate, [.. _columns.Signals.Select(signal => signal.Channel)], source)
         {

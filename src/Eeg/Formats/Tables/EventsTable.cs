@@ -21,14 +21,14 @@ internal sealed class EventsTable
     private EventsTable(TextTable table) => _table = table;
 
     public static EventsTable Open(string path) => new(
-        TextTable.Open(path, rows => FindHeader(rows, [.. _onsets, .. _milliseconds, .. _samples, .. _labels], leastWidth: 2))
-        ?? TextTable.Open(path, rows => FindHeader(rows, _labels, leastWidth: 1))
+        TextTable.Open(path, rows => FindHeader(rows, [.. _onsets, .. _milliseconds, .. _samples, .. _labels], minWidth: 2))
+        ?? TextTable.Open(path, rows => FindHeader(rows, _labels, minWidth: 1))
         ?? throw new InputException(
             path, "An events table needs a header with 'onset' (seconds) or 'sample', and 'trial_type' or 'label'."));
 
     /// <summary>Null for a table that is not plainly one of events, such as one of signals.</summary>
     public static EventsTable? Recognize(string path) =>
-        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], leastWidth: 2)) is { } table
+        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], minWidth: 2)) is { } table
             ? new EventsTable(table)
             : null;
 
@@ -75,10 +75,10 @@ internal sealed class EventsTable
     private static bool IsUnlabelled(string cell) => cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
 
     // The row with the most of these names, so that a title which has one is not taken for the header.
-    private static int? FindHeader(IReadOnlyList<TableRow> rows, string[] names, int leastWidth)
+    private static int? FindHeader(IReadOnlyList<TableRow> rows, string[] names, int minWidth)
     {
         var keys = names.Select(TextTable.Key).ToHashSet();
-        var best = rows.Index().Where(row => row.Item.Width >= leastWidth && !row.Item.Cells.Any(NumberStyle.IsNumber))
+        var best = rows.Index().Where(row => row.Item.Width >= minWidth && !row.Item.Cells.Any(NumberStyle.IsNumber))
             .Select(row => (row.Index, Known: row.Item.Cells.Count(cell => keys.Contains(TextTable.Key(cell)))))
             .DefaultIfEmpty()
             .MaxBy(row => row.Known);

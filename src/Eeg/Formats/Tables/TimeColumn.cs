@@ -6,7 +6,7 @@ namespace EegSearch.Eeg.Formats.Tables;
 internal static class TimeColumn
 {
     // Any slower, and the times are more likely in some other unit than seconds.
-    private const double LeastRate = 8;
+    private const double MinRate = 8;
 
     public static (double? Rate, Timeline Timeline) Read(List<double> seconds)
     {
@@ -26,9 +26,9 @@ internal static class TimeColumn
         // Rounding leaves each stretch's length uncertain by the spread of the steps.
         var doubt = rate * (((even.Max() - even.Min()) * (pauses.Count + 1) / even.Sum()) + 1e-9);
         rate = Math.Abs(rate - Math.Round(rate)) <= doubt ? Math.Round(rate) : Math.Round(rate, 6);
-        var timeline = pauses.TrueForAll(row => steps[row - 1] > 0) && double.IsFinite(seconds[0]) && rate >= LeastRate
+        var timeline = pauses.TrueForAll(row => steps[row - 1] > 0) && double.IsFinite(seconds[0]) && rate >= MinRate
             ? Timeline.Timed([.. pauses.Select(row => ((long)row, (seconds[row] - seconds[0]) * rate))])
             : Timeline.BrokenAt(pauses.Select(row => (long)row));
-        return (rate >= LeastRate && double.IsFinite(rate) ? rate : null, timeline);
+        return (rate >= MinRate && double.IsFinite(rate) ? rate : null, timeline);
     }
 }

@@ -9,7 +9,7 @@ internal static class StructureParameters
 {
     public const int Largest = 4096;
 
-    private const int LongestList = 16;
+    private const int MaxListLength = 16;
 
     public static Parameter<Activation> Activation(Activation fallback = Layers.Activation.Elu) =>
         Parameter.Choice("activation", "The function after each block's convolutions", fallback);
@@ -33,9 +33,9 @@ internal static class StructureParameters
 
     private static Value? ReadSizes(Field field)
     {
-        if (field.Items.Count is 0 or > LongestList)
+        if (field.Items.Count is 0 or > MaxListLength)
         {
-            field.Errors.Add(field.Place, $"'{field.Key}' must list from 1 to {LongestList} sizes, such as [8, 16].");
+            field.Errors.Add(field.Place, $"'{field.Key}' must list from 1 to {MaxListLength} sizes, such as [8, 16].");
             return null;
         }
 

@@ -10,7 +10,7 @@ namespace EegSearch.Training.Classical.Classifiers;
 internal sealed class SmoSolver
 {
     private const double Tolerance = 1e-3;
-    private const double LeastCurvature = 1e-12;
+    private const double MinCurvature = 1e-12;
     private const int StepsBetweenSigns = 64;
 
     private readonly KernelRows _kernel;
@@ -33,8 +33,8 @@ internal sealed class SmoSolver
     public (double[] Coefficients, double Bias) Solve(Action advanced)
     {
         // LIBSVM's limit, for kernels so badly scaled that the tolerance is never met.
-        var mostSteps = Math.Max(10_000_000, 100L * _coefficients.Length);
-        for (var step = 0L; step < mostSteps && Choose() is var (rising, falling); step++)
+        var maxSteps = Math.Max(10_000_000, 100L * _coefficients.Length);
+        for (var step = 0L; step < maxSteps && Choose() is var (rising, falling); step++)
         {
             Move(rising, falling);
             if (step % StepsBetweenSigns == 0)
@@ -101,7 +101,7 @@ internal sealed class SmoSolver
     private double Curvature(int first, int second, double[] rowOfFirst) =>
         _kernel.Diagonal[first] + _kernel.Diagonal[second] - (2 * rowOfFirst[second]) is > 0 and var curvature
             ? curvature
-            : LeastCurvature;
+            : MinCurvature;
 
     // An example on the margin fixes the bias. Without one, those at their bounds leave a range.
     private double Bias()

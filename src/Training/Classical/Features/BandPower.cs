@@ -12,7 +12,7 @@ internal sealed record SpatialFilter(int Band, int Pair, double[] Weights);
 internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> filters) : IFeatureExtractor
 {
     // A flat example must not give minus infinity.
-    private const double LeastVariance = 1e-30;
+    private const double MinVariance = 1e-30;
 
     private readonly double[] _source = new double[bank.Shape.Samples];
 
@@ -35,7 +35,7 @@ internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> fi
                     passed.Slice(channel * _source.Length, _source.Length), weights[channel], _source, _source);
             }
 
-            features[index] = Math.Log(Math.Max(TensorPrimitives.SumOfSquares<double>(_source) / _source.Length, LeastVariance));
+            features[index] = Math.Log(Math.Max(TensorPrimitives.SumOfSquares<double>(_source) / _source.Length, MinVariance));
         }
 
         return features;

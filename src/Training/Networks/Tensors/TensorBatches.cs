@@ -12,7 +12,7 @@ namespace EegSearch.Training.Networks.Tensors;
 internal sealed class TensorBatches
 {
     // Several slots share a GPU, so a part larger than this stays on the host.
-    private const long MostResidentBytes = 2L << 30;
+    private const long MaxResidentBytes = 2L << 30;
 
     private readonly ExampleSet _examples;
     private readonly Device _device;
@@ -24,7 +24,7 @@ internal sealed class TensorBatches
         Labels = Column(example => examples.Label(example));
         var layout = examples.Pipeline.Layout;
         var length = ((layout.Windows - 1) * layout.Stride) + layout.Window;
-        if (resident && (long)examples.Segments * layout.Channels.Count * length * sizeof(float) < MostResidentBytes)
+        if (resident && (long)examples.Segments * layout.Channels.Count * length * sizeof(float) < MaxResidentBytes)
         {
             _resident = new Resident(
                 Upload(length).unfold(2, layout.Window, layout.Stride).transpose(1, 2),
@@ -105,7 +105,7 @@ internal sealed class TensorBatches
         var mean = batch.mean([2], keepdim: true);
         var centred = numbers.Add(batch, mean, -1);
         var deviation = centred.square().mean([2], keepdim: true).sqrt();
-        return centred.div(where(deviation.gt(mean.abs().mul(numbers[Rows.LeastSpread])), deviation, ones_like(deviation)));
+        return centred.div(where(deviation.gt(mean.abs().mul(numbers[Rows.MinSpread])), deviation, ones_like(deviation)));
     }
 
     private sealed record Resident(

@@ -9,8 +9,8 @@ namespace EegSearch.Training.Networks.Vectors.Filters;
 /// </summary>
 internal readonly record struct FourierPlan(int Outputs, int Period)
 {
-    private const int LongestBlock = 128;
-    private const long MostWeights = 1 << 25;
+    private const int MaxBlockLength = 128;
+    private const long MaxWeights = 1 << 25;
 
     // Its larger buffers leave the caches, so it has to save this much to be worth it.
     private const double Handicap = 1.4;
@@ -24,7 +24,7 @@ internal readonly record struct FourierPlan(int Outputs, int Period)
         var (steps, pairs) = (shape.Steps, (double)shape.Filters * shape.Terms);
         var least = pairs * steps.Taps * steps.Outputs / Handicap;
         FourierPlan? best = null;
-        for (var outputs = 2; outputs <= Math.Min(LongestBlock, steps.Outputs); outputs++)
+        for (var outputs = 2; outputs <= Math.Min(MaxBlockLength, steps.Outputs); outputs++)
         {
             // In a lone block the padding at the two ends can be the same zeros.
             var window = outputs + steps.Taps - 1;
@@ -33,7 +33,7 @@ internal readonly record struct FourierPlan(int Outputs, int Period)
             var transforms = ((double)Math.Min(window, steps.Inputs) * shape.Planes) + ((outputs + 3) / 4 * 4.0 * shape.Filters);
             var blocks = (steps.Outputs + outputs - 1) / outputs;
             var cost = plan.Bins * ((blocks * (transforms + pairs)) + (2 * pairs / shape.Lines.Outputs));
-            if (cost < least && plan.Bins * pairs <= MostWeights)
+            if (cost < least && plan.Bins * pairs <= MaxWeights)
             {
                 (best, least) = (plan, cost);
             }

@@ -1,0 +1,139 @@
+using System.Security.Cryptography;
+using System.Text;
+using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Schema;
+using EegSearch.Protos;
+using EegSearch.Shared;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Searches;
+using Microsoft.Extensions.Logging;
+
+namespace EegSearch.Coordinator.Scheduling;
+
+/// <summary>Checks a submitted search again, whatever the client has checked, and stores it with its first trials.</summary>
+internal sealed partial class Submissions(
+    CoordinatorOptions options,
+    SearchStore searches,
+    BlobStore blobs,
+    SearchCatalog catalog,
+    SimulatedDatasets simulated,
+    Planner planner,
+    ILogger<Submissions> logger)
+{
+    private const int MaxRequestIdLength = 200;
+
+    public async Task<string> SubmitAsync(SubmitRequest request, CancellationToken cancellation)
+    {
+        if (request.RequestId.Length > MaxRequestIdLength)
+        {
+            throw new InputException($"request_id is longer than the limit of {MaxRequestIdLength} characters.");
+        }
+
+        if ((request.Text + request.FileName + request.RequestId).Contains('\0'))
+        {
+            throw new InputException("The search file holds a NUL character, so it is not plain text. Save it again as UTF-8.");
+        }
+
+        var source = new SearchSource(
+            request.FileName is { Length: > 0 } name ? name : "search", request.Text, [.. request.Overrides]);
+        var spec = SearchFile.Parse(source);
+        var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
+        if (definition.Plan.Size.Trials > options.MaxTrials)
+        {
+            throw new InputException(
+                source.FileName,
+                $"It needs {definition.Plan.Size.Trials:N0} trials, and this coordinator takes {options.MaxTrials:N0} a search. "
+                + "Search fewer candidates or folds, or raise the coordinator's --max-trials.");
+        }
+
+        var fingerprint = Fingerprint(definition, request.NoReuse);
+        var search = request.CarryOn ? await CarryOnAsync(fingerprint) : null;
+        search ??= await AddAsync(request, definition, fingerprint);
+        await planner.AdvanceDueAsync(search, cancellation);
+        return search;
+    }
+
+    private static string Fingerprint(SearchDefinition definition, bool noReuse)
+    {
+        var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
+        var everything = $"{Numerics.Version} {noReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
+    }
+
+    private async Task<string?> CarryOnAsync(string fingerprint)
+    {
+        if (await searches.FindEqualAsync(fingerprint) is not { } search)
+        {
+            return null;
+        }
+
+        await searches.RetryAsync(search);
+        await searches.SetPausedAsync(search, paused: false);
+        return search;
+    }
+
+    private async Task<string> AddAsync(SubmitRequest request, SearchDefinition definition, string fingerprint)
+    {
+        var (source, spec, plan) = (definition.Source, definition.Spec, definition.Plan);
+
+        // A leading letter keeps the id from being read as a number.
+        var id = RandomNumberGenerator.GetString("abcdfghjkmnpqrstvwxz", 1)
+            + RandomNumberGenerator.GetHexString(9, lowercase: true);
+        var row = new SearchRow
+        {
+            Id = id,
+            Name = spec.Name,
+            State = "running",
+            Serving = true,
+            Priority = request.Priority,
+            Reuse = !request.NoReuse,
+            Fingerprint = fingerprint,
+
+            // Two runs of one file, started together, become one search.
+            RequestId = request.CarryOn ? fingerprint : request.RequestId is { Length: > 0 } given ? given : id,
+            FileName = source.FileName,
+            Source = source.Text,
+            Overrides = StoredJson.Write(source.Overrides),
+            Warnings = StoredJson.Write(request.Warnings.Concat(plan.Warnings).Distinct()),
+            Metric = Names.Of(spec.Protocol.Metric),
+            Leaky = spec.Protocol.IsLeaky,
+            Candidates = plan.Size.Candidates,
+            ExpectedTrials = plan.Size.Trials,
+            Release = Release.Version,
+            NumericsVersion = Numerics.Version,
+        };
+        var datasets = definition.Datasets
+            .Select((dataset, position) =>
+                new SearchDatasetRow { SearchId = id, Position = position, Name = dataset.Name, Hash = dataset.Hash });
+        catalog.Remember(id, definition);
+        var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count);
+        LogSubmitted(search, plan.Size.Trials);
+        return search;
+    }
+
+    private async Task<List<SearchDataset>> DatasetsAsync(SubmitRequest request, SearchSpec spec, CancellationToken cancellation)
+    {
+        var names = spec.Datasets.Select(dataset => dataset.Name).ToList();
+        if (request.Datasets.Keys.Except(names).FirstOrDefault() is { } stray)
+        {
+            throw new InputException($"The search has no dataset '{stray}'. {Spelling.Advise(stray, names)}");
+        }
+
+        var datasets = new List<SearchDataset>();
+        foreach (var dataset in spec.Datasets)
+        {
+            var hash = request.Datasets.GetValueOrDefault(dataset.Name)
+                ?? await simulated.StoreAsync(dataset, spec.Seed, cancellation);
+            var blob = await blobs.HoldAsync(hash)
+                ?? throw new InputException(
+                    dataset.Place, $"The blob named for dataset '{dataset.Name}' is not here. Upload it first.");
+            datasets.Add(await catalog.ReadDatasetAsync(dataset.Name, blob));
+        }
+
+        return datasets;
+    }
+
+    [LoggerMessage(LogLevel.Information, "Search {Search} was submitted with {Trials} trials")]
+    private partial void LogSubmitted(string search, long trials);
+}

@@ -1,0 +1,82 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Folds;
+
+namespace EegSearch.Coordinator.Protocols;
+
+/// <summary>One division of a scope's segments. Its message and keys are worked out when a trial first needs them.</summary>
+internal sealed class Split
+{
+    private const int KeyBytes = 16;
+
+    private readonly Lazy<(PlannedFold Fold, string TrainingKey)> _planned;
+
+    public Split(Scope scope, string name, SegmentSet train, SegmentSet? validation, SegmentSet? test)
+    {
+        (Scope, Name, Train, Validation, Test) = (scope, name, train, validation, test);
+        _planned = new(Plan);
+    }
+
+    public Scope Scope { get; }
+
+    /// <summary>Tells it from the scope's other splits, for people and for seeds: "outer 0, inner 1".</summary>
+    public string Name { get; }
+
+    public int Outer { get; init; }
+
+    public int Inner { get; init; }
+
+    public SegmentSet Train { get; }
+
+    public SegmentSet? Validation { get; }
+
+    public SegmentSet? Test { get; }
+
+    public PlannedFold Fold => _planned.Value.Fold;
+
+    /// <summary>A hash of what decides a learning curve: the shape, and the training and validation parts.</summary>
+    public string TrainingKey => _planned.Value.TrainingKey;
+
+    public static string Hash(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, KeyBytes);
+
+    public Split WithoutTest() => new(Scope, Name, Train, Validation, null) { Outer = Outer, Inner = Inner };
+
+    private (PlannedFold, string) Plan()
+    {
+        var table = Scope.Dataset.Table;
+        var parts = new Fold
+        {
+            Train = Train.ToPart(),
+            Validation = Validation?.ToPart() ?? new(),
+            Test = Test?.ToPart() ?? new(),
+        };
+        var shape = $"{table.Rate:R} {table.Samples} {Quoted(table.Channels)} {Quoted(table.Classes)}";
+        var trainingKey = Hash($"{shape}\n{Contents(parts.Train, table)}\n{Contents(parts.Validation, table)}");
+        return (new PlannedFold(Scope.Dataset.Hash, Hash($"{trainingKey}\n{Contents(parts.Test, table)}"), parts), trainingKey);
+    }
+
+    private static string Quoted(IEnumerable<string> names) =>
+        string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""));
+
+    // In the part's own order, because batches are drawn by position within it.
+    private static string Contents(Part part, DatasetTable table)
+    {
+        var text = new StringBuilder();
+        foreach (var (index, segment) in part.Segments.Index())
+        {
+            text.Append(table.Segments[segment].Digest).Append(':').Append(part.Labels[index]);
+            if (part.Windows.Count > 0)
+            {
+                text.Append('@').AppendJoin(',', part.Windows[index].Windows);
+            }
+
+            text.Append(' ');
+        }
+
+        return text.ToString();
+    }
+}

@@ -1,0 +1,62 @@
+using EegSearch.Coordinator.Statistics;
+using OxyPlot;
+using OxyPlot.Annotations;
+using OxyPlot.Axes;
+using OxyPlot.Series;
+
+namespace EegSearch.Coordinator.Reports.Plots;
+
+/// <summary>A named row: a mean, the values behind it, perhaps its interval, and a remark at the right.</summary>
+internal sealed record DotRow(string Name, double? Mean, IReadOnlyList<double> Values, string Remark, Interval? Interval = null);
+
+/// <summary>Rows on one scale. Names run down the side, where there is room for them.</summary>
+internal static class DotPlot
+{
+    private const int MaxValues = 60;
+
+    public static int Height(int rows) => 54 + (rows * (rows == 1 ? 70 : 28));
+
+    public static PlotModel Of(IReadOnlyList<DotRow> rows, string scale, bool percent, Interval span, double? chance = null)
+    {
+        List<string> names = [.. rows.Reverse().Select(row => Canvas.Shorten(row.Name, 26))];
+        List<string> remarks = [.. rows.Reverse().Select(row => row.Remark)];
+        var model = Canvas.Model(Canvas.Room(names), Canvas.Room(remarks));
+        var axis = Canvas.Scale(AxisPosition.Bottom, scale, percent);
+        var margin = Math.Max(0.005, 0.05 * (span.High - span.Low));
+        (axis.Minimum, axis.Maximum) = (span.Low - margin, span.High + margin);
+        model.Axes.Add(axis);
+        model.Axes.Add(Canvas.Names(AxisPosition.Left, names));
+        model.Axes.Add(Canvas.Names(AxisPosition.Right, remarks));
+        if (chance is { } level)
+        {
+            model.Annotations.Add(Canvas.Reference(LineAnnotationType.Vertical, level, LineStyle.Dash));
+        }
+
+        var faint = OxyColor.FromAColor(150, Canvas.Grey);
+        var values = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 2.2, MarkerFill = faint };
+        var means = new ScatterSeries { MarkerType = MarkerType.Diamond, MarkerSize = 4.5, MarkerFill = Canvas.Colours[0] };
+        model.Series.Add(values);
+        foreach (var (place, row) in rows.Reverse().Index())
+        {
+            // Spread over the row's height by the golden ratio, so that equal values do not hide each other.
+            values.Points.AddRange(Thinning.Evenly([.. row.Values.Order()], MaxValues)
+                .Select((value, index) => new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))));
+            if (row.Interval is { } interval)
+            {
+                model.Series.Add(new LineSeries
+                {
+                    Color = Canvas.Colours[0],
+                    Points = { new(interval.Low, place), new(interval.High, place) },
+                });
+            }
+
+            if (row.Mean is { } mean)
+            {
+                means.Points.Add(new ScatterPoint(mean, place));
+            }
+        }
+
+        model.Series.Add(means);
+        return model;
+    }
+}

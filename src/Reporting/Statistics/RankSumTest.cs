@@ -1,0 +1,47 @@
+using MathNet.Numerics.Distributions;
+
+namespace EegSearch.Coordinator.Statistics;
+
+/// <summary>Wilcoxon's test of independent samples, whose statistic is Mann and Whitney's U. Exact with ties too.</summary>
+internal static class RankSumTest
+{
+    private const int MaxExact = 50;
+
+    public static TestOutcome Of(IReadOnlyList<double> first, IReadOnlyList<double> second)
+    {
+        var ranks = Ranks.Of(first.Concat(second));
+        var observed = ranks.Doubled.Take(first.Count).Sum();
+        var pairs = (double)first.Count * second.Count;
+        var u = (observed - (first.Count * (first.Count + 1.0))) / 2;
+        var exact = ranks.Doubled.Length <= MaxExact;
+        var p = exact ? Ranks.TwoSidedP(Ways(ranks.Doubled, first.Count), observed) : Approximate(ranks, u, pairs);
+        return new TestOutcome(u, p, (2 * u / pairs) - 1, exact);
+    }
+
+    // How many of the ways to draw so many ranks give each sum.
+    private static double[] Ways(int[] ranks, int drawn)
+    {
+        var total = ranks.Sum();
+        var ways = Enumerable.Range(0, drawn + 1).Select(_ => new double[total + 1]).ToArray();
+        ways[0][0] = 1;
+        foreach (var rank in ranks)
+        {
+            for (var count = drawn; count > 0; count--)
+            {
+                for (var sum = rank; sum <= total; sum++)
+                {
+                    ways[count][sum] += ways[count - 1][sum - rank];
+                }
+            }
+        }
+
+        return ways[drawn];
+    }
+
+    private static double Approximate(Ranks ranks, double u, double pairs)
+    {
+        double count = ranks.Doubled.Length;
+        var variance = pairs / 12 * (count + 1 - (ranks.TieTerm / (count * (count - 1))));
+        return variance <= 0 ? 1 : Math.Min(1, 2 * Normal.CDF(0, Math.Sqrt(variance), 0.5 - Math.Abs(u - (pairs / 2))));
+    }
+}

@@ -1,0 +1,82 @@
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Searches;
+
+namespace EegSearch.Shared.Folds;
+
+/// <summary>
+/// The groups of some segments (subjects, sessions, runs or single segments) in a seeded order in which similar groups are neighbours, so
+/// that taking every k-th gives each fold its share of every class and subject. The order never depends on signals.
+/// </summary>
+public sealed class StratifiedAssignment
+{
+    private readonly SegmentSet _segments;
+    private readonly int[] _groupOfItem;
+
+    public StratifiedAssignment(SegmentSet segments, SplitBy by, ulong seed)
+    {
+        _segments = segments;
+        _groupOfItem = new int[segments.Count];
+        foreach (var group in by is SplitBy.Segment or SplitBy.Window ? Singles(segments, seed) : Groups(segments, by, seed))
+        {
+            foreach (var index in group)
+            {
+                _groupOfItem[index] = Count;
+            }
+
+            Count++;
+        }
+    }
+
+    public int Count { get; }
+
+    /// <summary>One of <paramref name="folds"/> equal shares, and the others.</summary>
+    public (SegmentSet Taken, SegmentSet Others) Fold(int fold, int folds) => _segments.Divide(index => _groupOfItem[index] % folds == fold);
+
+    /// <summary>That fraction of the groups, evenly spaced, and the others. Each side gets at least one.</summary>
+    public (SegmentSet Taken, SegmentSet Others) Share(double fraction)
+    {
+        var wanted = Math.Clamp((long)Math.Round(fraction * Count, MidpointRounding.AwayFromZero), 1, Count - 1);
+        return _segments.Divide(index => TakenBefore(_groupOfItem[index] + 1) > TakenBefore(_groupOfItem[index]));
+
+        long TakenBefore(int group) => ((group * wanted) + (Count / 2)) / Count;
+    }
+
+    private static IEnumerable<int[]> Singles(SegmentSet segments, ulong seed)
+    {
+        var cells = Enumerable.Range(0, segments.Count)
+            .GroupBy(index => (Label: segments.LabelAt(index), segments.SegmentAt(index).Subject))
+            .OrderBy(cell => cell.Key.Label)
+            .ThenBy(cell => cell.Key.Subject, GroupNames.Order);
+        foreach (var cell in cells)
+        {
+            var indices = cell.ToArray();
+            SeededRandom.For(seed, $"{cell.Key.Label}/{cell.Key.Subject}").Shuffle<int>(indices);
+            foreach (var index in indices)
+            {
+                yield return [index];
+            }
+        }
+    }
+
+    private static IEnumerable<int[]> Groups(SegmentSet segments, SplitBy by, ulong seed)
+    {
+        // Sessions and runs are in the same order for every subject, so k folds of k sessions each hold one session of everyone.
+        var groups = Enumerable.Range(0, segments.Count)
+            .GroupBy(index => KeyOf(segments.SegmentAt(index), by))
+            .OrderBy(group => SeededRandom.Derive(seed, $"subject/{group.Key.Subject}"))
+            .ThenBy(group => SeededRandom.Derive(seed, $"within/{group.Key.Session}/{group.Key.Run}"))
+            .Select(group => group.ToArray())
+            .ToList();
+
+        // Groups that hold every class balance themselves, and their labels, some of them test labels, are left unread.
+        var classes = segments.Classes;
+        var partial = groups.Count(group => group.Select(segments.LabelAt).Distinct().Count() < classes);
+        return 2 * partial > groups.Count
+            ? groups.OrderBy(group => group.CountBy(segments.LabelAt).MaxBy(label => (label.Value, label.Key)).Key)
+            : groups;
+    }
+
+    private static (string Subject, string? Session, string? Run) KeyOf(Segment segment, SplitBy by) =>
+        (segment.Subject, by == SplitBy.Subject ? null : segment.Session, by == SplitBy.Run ? segment.Run : null);
+}
