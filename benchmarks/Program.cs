@@ -15,7 +15,9 @@ var scores = new Argument<string?>("scores")
 var samplers = new Command("samplers", "How close tpe and random come to the best candidate.") { scores };
 samplers.SetAction(parsed => SamplerBenchmark.Run(parsed.GetValue(scores)));
 
-var root = new RootCommand("EegSearch's side of the benchmarks. benchmarks/run compares them with the peer's.")
+var root = new RootCommand(
+    "EegSearch's side of the benchmarks. benchmarks/run compares them with the peer's."
+)
 {
     StepBenchmark.Create(),
     MemoryBenchmark.Create(),

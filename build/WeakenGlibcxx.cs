@@ -36,7 +36,12 @@ public sealed class WeakenGlibcxx : Task
             if (BitConverter.ToUInt32(elf, section + 4) == VersionNeedsSection)
             {
                 var names = sections + (BitConverter.ToInt32(elf, section + 0x28) * sectionSize);
-                Weaken(elf, ContentOf(elf, section), BitConverter.ToInt32(elf, section + 0x2C), ContentOf(elf, names));
+                Weaken(
+                    elf,
+                    ContentOf(elf, section),
+                    BitConverter.ToInt32(elf, section + 0x2C),
+                    ContentOf(elf, names)
+                );
             }
         }
 

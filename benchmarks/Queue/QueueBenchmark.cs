@@ -26,7 +26,9 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
     public static async Task RunAsync(string database)
     {
         var tokens = AccessTokens.CreateRandom();
-        await using var host = await CoordinatorHost.StartAsync(new CoordinatorOptions { Database = database, Tokens = tokens });
+        await using var host = await CoordinatorHost.StartAsync(
+            new CoordinatorOptions { Database = database, Tokens = tokens }
+        );
         var queue = new QueueBenchmark(host, tokens);
 
         // The first search lets the runtime finish compiling.
@@ -41,10 +43,12 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         await queue.RateAsync(workers: 8, Stored - (2 * Rounds * TrialsPerRound));
         var finished = await queue.MedianAsync(workers: 8);
         var (seconds, bytes) = await queue.FinishAndReportAsync();
-        Console.WriteLine($$"""
+        Console.WriteLine(
+            $$"""
             {"eight_workers": {{few:0}}, "two_hundred_workers": {{many:0}}, "many_queued": {{queued:0}},
              "many_finished": {{finished:0}}, "report_seconds": {{seconds:0.0}}, "report_bytes": {{bytes}}}
-            """);
+            """
+        );
     }
 
     private static CallInvoker As(GrpcChannel channel, string token) =>
@@ -57,7 +61,13 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         {
             for (var segment = 0; segment < 400; segment++)
             {
-                writer.Add([.. Enumerable.Repeat((float)segment, 128)], segment % 2, $"{segment / 40}", "1", "1");
+                writer.Add(
+                    [.. Enumerable.Repeat((float)segment, 128)],
+                    segment % 2,
+                    $"{segment / 40}",
+                    "1",
+                    "1"
+                );
             }
 
             writer.Finish();
@@ -70,14 +80,20 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
 
     private GrpcChannel Connect() =>
         GrpcChannel.ForAddress(
-            host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+            host.Address,
+            new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
+        );
 
     // Each search replaces the one before it in the queue, but stays in the store.
     private async Task SubmitAsync(int trials)
     {
         using var channel = Connect();
         var searches = new Searches.SearchesClient(As(channel, tokens.Client));
-        foreach (var earlier in (await searches.ListAsync(new ListRequest())).Searches.Where(search => search.Ended is null))
+        foreach (
+            var earlier in (await searches.ListAsync(new ListRequest())).Searches.Where(search =>
+                search.Ended is null
+            )
+        )
         {
             await searches.CancelAsync(new SearchName { Search = earlier.Search });
         }
@@ -86,7 +102,13 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         var hash = Convert.ToHexStringLower(SHA256.HashData(dataset));
         using var upload = new Blobs.BlobsClient(As(channel, tokens.Client)).Upload();
         await upload.RequestStream.WriteAsync(
-            new BlobChunk { Hash = hash, Size = dataset.Length, Data = ByteString.CopyFrom(dataset) });
+            new BlobChunk
+            {
+                Hash = hash,
+                Size = dataset.Length,
+                Data = ByteString.CopyFrom(dataset),
+            }
+        );
         await upload.RequestStream.CompleteAsync();
         await upload;
 
@@ -98,7 +120,10 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
               model: eegnet
               epochs: 1
               learning_rate: [{{string.Join(", ", Enumerable.Range(1, 50))}}]
-              weight_decay: [{{string.Join(", ", Enumerable.Range(0, (trials / FoldsPerCandidate / 50) + 2))}}]
+              weight_decay: [{{string.Join(
+                ", ",
+                Enumerable.Range(0, (trials / FoldsPerCandidate / 50) + 2)
+            )}}]
             protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
             """;
         await searches.SubmitAsync(new SubmitRequest { Text = text, Datasets = { ["data"] = hash } });
@@ -116,7 +141,9 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         }
 
         var clock = Stopwatch.StartNew();
-        using var report = searches.GetDocument(new DocumentRequest { Search = latest.Search, Document = "report" });
+        using var report = searches.GetDocument(
+            new DocumentRequest { Search = latest.Search, Document = "report" }
+        );
         var chunks = await report.ResponseStream.ReadAllAsync().ToListAsync();
         return (clock.Elapsed.TotalSeconds, chunks.Sum(chunk => (long)chunk.Data.Length));
     }
@@ -143,19 +170,42 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         {
             using var channel = Connect();
             var client = new Workers.WorkersClient(As(channel, tokens.Worker));
-            var claim = new ClaimRequest { Worker = $"simulated-{worker}", NumericsVersion = Numerics.Version, WaitSeconds = 30 };
+            var claim = new ClaimRequest
+            {
+                Worker = $"simulated-{worker}",
+                NumericsVersion = Numerics.Version,
+                WaitSeconds = 30,
+            };
             var result = new TrialResult
             {
-                Curve = { new EpochMetrics { Epoch = 1, Validation = new Scores { Accuracy = 0.5 } } },
+                Curve =
+                {
+                    new EpochMetrics
+                    {
+                        Epoch = 1,
+                        Validation = new Scores { Accuracy = 0.5 },
+                    },
+                },
             };
             while (Interlocked.Decrement(ref left) >= 0)
             {
-                var lease = (await client.ClaimAsync(claim)).Lease ?? throw new InvalidOperationException("The queue ran dry.");
+                var lease = (await client.ClaimAsync(claim)).Lease
+                    ?? throw new InvalidOperationException("The queue ran dry.");
                 var test = lease.Spec.Fold.Test.Segments.Count;
-                var own = test == 0
-                    ? result
-                    : new TrialResult(result) { Test = new() { Probabilities = { Enumerable.Repeat(0.5f, 2 * test) } } };
-                if (!(await client.CompleteAsync(new CompleteRequest { Attempt = lease.Attempt, Result = own })).Accepted)
+                var own =
+                    test == 0
+                        ? result
+                        : new TrialResult(result)
+                        {
+                            Test = new() { Probabilities = { Enumerable.Repeat(0.5f, 2 * test) } },
+                        };
+                if (
+                    !(
+                        await client.CompleteAsync(
+                            new CompleteRequest { Attempt = lease.Attempt, Result = own }
+                        )
+                    ).Accepted
+                )
                 {
                     throw new InvalidOperationException("A result was refused.");
                 }

@@ -17,7 +17,7 @@ internal static class SamplerBenchmark
     public static void Run(string? scores)
     {
         Console.WriteLine($"Regret: mean and standard error over {Seeds} seeds. Lower is better.");
-        Console.WriteLine($"{"problem",-20}{"budget",7}{"random",20}{"tpe",20}");
+        Console.WriteLine($"{"problem", -20}{"budget", 7}{"random", 20}{"tpe", 20}");
         foreach (var (name, problem) in Problem.Functions)
         {
             Report(name, [problem], FunctionBudget);
@@ -34,13 +34,20 @@ internal static class SamplerBenchmark
         var batch = new StrategySpec().Batch;
         var random = Summary((space, seed) => new RandomStrategy(space, budget, seed));
         var tpe = Summary((space, seed) => new TpeStrategy(space, budget, batch, seed));
-        Console.WriteLine($"{name,-20}{budget,7}{random,20}{tpe,20}");
+        Console.WriteLine($"{name, -20}{budget, 7}{random, 20}{tpe, 20}");
 
         string Summary(Func<CandidateSpace, ulong, IStrategy> create)
         {
-            var (mean, deviation) = Enumerable.Range(0, Seeds)
-                .Select(seed => problems.Select(
-                    (problem, index) => Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))).Average())
+            var (mean, deviation) = Enumerable
+                .Range(0, Seeds)
+                .Select(seed =>
+                    problems
+                        .Select(
+                            (problem, index) =>
+                                Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))
+                        )
+                        .Average()
+                )
                 .MeanStandardDeviation();
             return $"{mean:0.000} +- {deviation / Math.Sqrt(Seeds):0.000}";
         }
@@ -48,12 +55,20 @@ internal static class SamplerBenchmark
 
     private static double Regret(Problem problem, Func<CandidateSpace, IStrategy> create)
     {
-        var strategy =
-            create(new CandidateSpace([problem.Space], settings => new Candidate(settings, settings.ToString(), 1, false)));
+        var strategy = create(
+            new CandidateSpace([problem.Space], settings => new Candidate(
+                settings,
+                settings.ToString(),
+                1,
+                false
+            ))
+        );
         var stages = new List<IReadOnlyList<Finding>>();
         while (strategy.Next(stages) is { Count: > 0 } probes)
         {
-            stages.Add([.. probes.Select(probe => new Finding(probe, -problem.Regret(probe.Candidate.Params)))]);
+            stages.Add([
+                .. probes.Select(probe => new Finding(probe, -problem.Regret(probe.Candidate.Params))),
+            ]);
         }
 
         return -stages.SelectMany(stage => stage).Max(finding => finding.Score!.Value);

@@ -22,10 +22,19 @@ internal static class MemoryBenchmark
             Description = "As JSON",
             DefaultValueFactory = _ => """{"model": "eegnet"}""",
         };
-        var command =
-            new Command("memory", "Resident memory after 10 trials on 64x640, and after many.") { trials, epochs, settings };
+        var command = new Command("memory", "Resident memory after 10 trials on 64x640, and after many.")
+        {
+            trials,
+            epochs,
+            settings,
+        };
         command.SetAction(parsed =>
-            Run(Settings.FromJson(parsed.GetRequiredValue(settings)), parsed.GetValue(trials), parsed.GetValue(epochs)));
+            Run(
+                Settings.FromJson(parsed.GetRequiredValue(settings)),
+                parsed.GetValue(trials),
+                parsed.GetValue(epochs)
+            )
+        );
         return command;
     }
 
@@ -55,22 +64,27 @@ internal static class MemoryBenchmark
         }
 
         var growth = new Growth(
-            trials, early >> 20, Environment.WorkingSet >> 20, (Environment.CpuUsage.TotalTime - used).TotalSeconds);
+            trials,
+            early >> 20,
+            Environment.WorkingSet >> 20,
+            (Environment.CpuUsage.TotalTime - used).TotalSeconds
+        );
         Console.WriteLine(JsonSerializer.Serialize(growth, StepBenchmark.Json));
     }
 
-    private sealed record Growth(int Trials, long MegabytesAfterTen, long MegabytesAfterAll, double CpuSeconds);
+    private sealed record Growth(
+        int Trials,
+        long MegabytesAfterTen,
+        long MegabytesAfterAll,
+        double CpuSeconds
+    );
 
     private sealed class Bystander : ITrialObserver
     {
-        public void Advanced()
-        {
-        }
+        public void Advanced() { }
 
         public NextStep EpochEnded(EpochMetrics metrics) => NextStep.Continue;
 
-        public void Checkpointed(int epoch, byte[] checkpoint)
-        {
-        }
+        public void Checkpointed(int epoch, byte[] checkpoint) { }
     }
 }

@@ -28,11 +28,12 @@ internal sealed class NoiseDataset : IDisposable
 
     public MappedDataset Dataset { get; }
 
-    public Part Part(int start, int count) => new()
-    {
-        Segments = { Enumerable.Range(start, count) },
-        Labels = { Dataset.Table.Segments.Skip(start).Take(count).Select(segment => segment.Label) },
-    };
+    public Part Part(int start, int count) =>
+        new()
+        {
+            Segments = { Enumerable.Range(start, count) },
+            Labels = { Dataset.Table.Segments.Skip(start).Take(count).Select(segment => segment.Label) },
+        };
 
     public void Dispose()
     {
@@ -40,5 +41,6 @@ internal sealed class NoiseDataset : IDisposable
         File.Delete(_path);
     }
 
-    private static string[] Numbers(int count) => [.. Enumerable.Range(1, count).Select(number => $"{number}")];
+    private static string[] Numbers(int count) =>
+        [.. Enumerable.Range(1, count).Select(number => $"{number}")];
 }

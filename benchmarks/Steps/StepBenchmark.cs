@@ -31,22 +31,37 @@ internal static class StepBenchmark
             Description = "Only the cases whose names start like this",
             Arity = ArgumentArity.ZeroOrMore,
         };
-        var path = new Option<string>("--path") { Description = "What runs the network", DefaultValueFactory = _ => "fast" };
+        var path = new Option<string>("--path")
+        {
+            Description = "What runs the network",
+            DefaultValueFactory = _ => "fast",
+        };
         path.AcceptOnlyFromAmong("fast", "layers", "tensors");
         var seconds = new Option<double>("--seconds")
         {
             Description = "How long to repeat each network's step",
             DefaultValueFactory = _ => 1,
         };
-        var command =
-            new Command("steps", "The median time of a training step, summed over each case's networks.") { only, path, seconds };
+        var command = new Command(
+            "steps",
+            "The median time of a training step, summed over each case's networks."
+        )
+        {
+            only,
+            path,
+            seconds,
+        };
         command.SetAction(parsed =>
         {
             TorchRuntime.Configure(threads: 1);
             using var file = typeof(StepBenchmark).Assembly.GetManifestResourceStream("cases.json")!;
             var names = parsed.GetValue(only) ?? [];
-            var timings = JsonSerializer.Deserialize<Case[]>(file, Json)!
-                .Where(each => names.Length == 0 || names.Any(name => each.Name.StartsWith(name, StringComparison.Ordinal)))
+            var timings = JsonSerializer
+                .Deserialize<Case[]>(file, Json)!
+                .Where(each =>
+                    names.Length == 0
+                    || names.Any(name => each.Name.StartsWith(name, StringComparison.Ordinal))
+                )
                 .Select(each => Measure(each, parsed.GetRequiredValue(path), parsed.GetValue(seconds)));
             Console.WriteLine(JsonSerializer.Serialize(timings, Json));
         });
@@ -63,14 +78,27 @@ internal static class StepBenchmark
             var examples = InputPipeline.Fit(settings, data.Dataset, part).Training(data.Dataset, part);
             var network = new Network(settings, examples.Shape);
             var state = new EngineState(network.Layout.Initialize(1));
-            using var engine = path == "fast"
-                ? network.Start(TorchRuntime.Cpu, state)
-                : new TensorEngine(
-                    network, state, TorchRuntime.Cpu, path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts);
+            using var engine =
+                path == "fast"
+                    ? network.Start(TorchRuntime.Cpu, state)
+                    : new TensorEngine(
+                        network,
+                        state,
+                        TorchRuntime.Cpu,
+                        path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts
+                    );
             var (ownWall, ownCpu) = Median(
-                step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }), seconds);
-            Console.Error.WriteLine($"{ownWall,10:0.00} ms {ownCpu,10:0.00} ms of CPU  {work.Channels}x{work.Samples} {given}");
-            (wall, cpu, parameters) = (wall + ownWall, cpu + ownCpu, parameters + network.Architecture.Parameters);
+                step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }),
+                seconds
+            );
+            Console.Error.WriteLine(
+                $"{ownWall, 10:0.00} ms {ownCpu, 10:0.00} ms of CPU  {work.Channels}x{work.Samples} {given}"
+            );
+            (wall, cpu, parameters) = (
+                wall + ownWall,
+                cpu + ownCpu,
+                parameters + network.Architecture.Parameters
+            );
         }
 
         return new Timing(work.Name, work.Target, Math.Round(wall, 3), Math.Round(cpu, 3), parameters);
@@ -80,20 +108,30 @@ internal static class StepBenchmark
     private static (double Wall, double Cpu) Median(Action<int> step, double seconds)
     {
         step(0);
-        List<double> walls = [], cpus = [];
+        List<double> walls = [],
+            cpus = [];
         do
         {
             var (started, used) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
             step(walls.Count + 1);
             cpus.Add((Environment.CpuUsage.TotalTime - used).TotalMilliseconds);
             walls.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
-        }
-        while (walls.Count < MaxSteps && cpus.Sum() / 1000 < Math.Max(seconds, walls.Count < MinSteps ? LongSeconds : 0));
+        } while (
+            walls.Count < MaxSteps
+            && cpus.Sum() / 1000 < Math.Max(seconds, walls.Count < MinSteps ? LongSeconds : 0)
+        );
         return (walls.Median(), cpus.Median());
     }
 
     private sealed record Case(
-        string Name, int Channels, int Samples, int Classes, int Batch, double Target, Settings[] Networks);
+        string Name,
+        int Channels,
+        int Samples,
+        int Classes,
+        int Batch,
+        double Target,
+        Settings[] Networks
+    );
 
     private sealed record Timing(string Name, double Target, double WallMs, double CpuMs, long Parameters);
 }

@@ -32,7 +32,10 @@ internal static class CommandRunner
                 EnableDefaultExceptionHandler = false,
                 ProcessTerminationTimeout = null,
             };
-            return await (args.Length > 0 ? parsed : root.Parse("--help")).InvokeAsync(configuration, stopping.Token);
+            return await (args.Length > 0 ? parsed : root.Parse("--help")).InvokeAsync(
+                configuration,
+                stopping.Token
+            );
         }
         catch (Exception) when (stopping.IsCancellationRequested)
         {
@@ -47,7 +50,8 @@ internal static class CommandRunner
 
             return ExitCode.BadInput;
         }
-        catch (Exception failure) when (failure is ServiceException or IOException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure is ServiceException or IOException or UnauthorizedAccessException)
         {
             Output.Error(failure.Message);
             return ExitCode.Failed;

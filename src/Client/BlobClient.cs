@@ -60,7 +60,9 @@ public sealed class BlobClient(ServerConnection connection)
 
         if (Convert.ToHexStringLower(digest.GetHashAndReset()) != hash)
         {
-            throw new RpcException(new Status(StatusCode.DataLoss, $"Blob {hash} arrived damaged: its bytes have another hash."));
+            throw new RpcException(
+                new Status(StatusCode.DataLoss, $"Blob {hash} arrived damaged: its bytes have another hash.")
+            );
         }
     }
 
@@ -68,14 +70,23 @@ public sealed class BlobClient(ServerConnection connection)
     public async Task<long?> SizeAsync(string hash, CancellationToken cancellation)
     {
         var deadline = DateTime.UtcNow.AddMinutes(1);
-        var info = await _blobs.FindAsync(new BlobName { Hash = hash }, deadline: deadline, cancellationToken: cancellation);
+        var info = await _blobs.FindAsync(
+            new BlobName { Hash = hash },
+            deadline: deadline,
+            cancellationToken: cancellation
+        );
         return info.Exists ? info.Size : null;
     }
 
     private async Task<bool> ExistsAsync(string hash, CancellationToken cancellation) =>
         await SizeAsync(hash, cancellation) is not null;
 
-    private async Task SendAsync(string hash, long size, IEnumerable<ReadOnlyMemory<byte>> chunks, CancellationToken cancellation)
+    private async Task SendAsync(
+        string hash,
+        long size,
+        IEnumerable<ReadOnlyMemory<byte>> chunks,
+        CancellationToken cancellation
+    )
     {
         using var call = _blobs.Upload(cancellationToken: cancellation);
         try

@@ -26,17 +26,20 @@ public sealed class ServerConnection : IDisposable
         var address = ParseAddress(url);
         var bearer = Bearer(token);
         Address = address.GetLeftPart(UriPartial.Authority);
-        _channel = GrpcChannel.ForAddress(address, new GrpcChannelOptions
-        {
-            HttpHandler = CreateHandler(address, certificateAuthority),
-            DisposeHttpClient = true,
-            MaxReceiveMessageSize = MaxMessageBytes,
-            MaxSendMessageSize = MaxMessageBytes,
+        _channel = GrpcChannel.ForAddress(
+            address,
+            new GrpcChannelOptions
+            {
+                HttpHandler = CreateHandler(address, certificateAuthority),
+                DisposeHttpClient = true,
+                MaxReceiveMessageSize = MaxMessageBytes,
+                MaxSendMessageSize = MaxMessageBytes,
 
-            // The default grows to two minutes, by when every lease has run out.
-            InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
-            MaxReconnectBackoff = TimeSpan.FromSeconds(1),
-        });
+                // The default grows to two minutes, by when every lease has run out.
+                InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
+                MaxReconnectBackoff = TimeSpan.FromSeconds(1),
+            }
+        );
 
         // Call credentials are silently dropped without TLS, so the header is added by hand.
         Invoker = _channel.Intercept(headers => [.. headers, new Metadata.Entry("authorization", bearer)]);
@@ -47,23 +50,25 @@ public sealed class ServerConnection : IDisposable
     public CallInvoker Invoker { get; }
 
     /// <summary>Says why a call failed, and what to check.</summary>
-    public ServiceException Explain(RpcException failure) => new(
-        failure switch
-        {
-            { StatusCode: StatusCode.Unauthenticated or StatusCode.PermissionDenied } =>
-                $"{Address} refused the token. {failure.Status.Detail}",
-            { StatusCode: StatusCode.Unimplemented } =>
-                $"{Address} does not answer as a coordinator of this release does. Check that this is its gRPC port.",
-            { StatusCode: StatusCode.DeadlineExceeded } => $"{Address} did not answer in time.",
-            _ when IsUntrusted(failure) =>
-                $"Cannot set up TLS with {Address}: {Cause(failure)}. Check that it serves https, that its certificate has this "
-                + "host name, and that --ca names its certificate authority.",
-            { Status.DebugException: not null } =>
-                $"Cannot reach {Address}: {Cause(failure)}. Check that a coordinator runs there, that this is its gRPC port, "
-                + "and whether it serves http or https.",
-            _ => $"{Address}: {failure.Status.Detail}",
-        },
-        failure);
+    public ServiceException Explain(RpcException failure) =>
+        new(
+            failure switch
+            {
+                { StatusCode: StatusCode.Unauthenticated or StatusCode.PermissionDenied } =>
+                    $"{Address} refused the token. {failure.Status.Detail}",
+                { StatusCode: StatusCode.Unimplemented } =>
+                    $"{Address} does not answer as a coordinator of this release does. Check that this is its gRPC port.",
+                { StatusCode: StatusCode.DeadlineExceeded } => $"{Address} did not answer in time.",
+                _ when IsUntrusted(failure) =>
+                    $"Cannot set up TLS with {Address}: {Cause(failure)}. Check that it serves https, that its certificate has this "
+                        + "host name, and that --ca names its certificate authority.",
+                { Status.DebugException: not null } =>
+                    $"Cannot reach {Address}: {Cause(failure)}. Check that a coordinator runs there, that this is its gRPC port, "
+                        + "and whether it serves http or https.",
+                _ => $"{Address}: {failure.Status.Detail}",
+            },
+            failure
+        );
 
     public void Dispose() => _channel.Dispose();
 
@@ -71,42 +76,53 @@ public sealed class ServerConnection : IDisposable
     internal static bool IsUntrusted(RpcException failure) =>
         failure.Status.DebugException is HttpRequestException { InnerException: AuthenticationException };
 
-    private static string Cause(RpcException failure) => failure.Status.DebugException!.GetBaseException().Message.TrimEnd('.');
+    private static string Cause(RpcException failure) =>
+        failure.Status.DebugException!.GetBaseException().Message.TrimEnd('.');
 
     private static Uri ParseAddress(string url)
     {
         if (url.Contains('@', StringComparison.Ordinal))
         {
-            throw new InputException("The server's URL must hold no user or password. The token comes from the environment.");
+            throw new InputException(
+                "The server's URL must hold no user or password. The token comes from the environment."
+            );
         }
 
-        return Uri.TryCreate(url, UriKind.Absolute, out var address)
+        return
+            Uri.TryCreate(url, UriKind.Absolute, out var address)
             && address is { Scheme: "http" or "https", PathAndQuery: "/", Fragment: "", Port: > 0 }
-                ? address
-                : throw new InputException($"'{url}' is not a server's URL. Write it as http://host:5051 or https://host:5051.");
+            ? address
+            : throw new InputException(
+                $"'{url}' is not a server's URL. Write it as http://host:5051 or https://host:5051."
+            );
     }
 
     private static string Bearer(string token) =>
         token.Trim() is { Length: > 0 } trimmed && !trimmed.AsSpan().ContainsAnyExceptInRange(' ', '~')
             ? $"Bearer {trimmed}"
-            : throw new InputException("The token must be one line of printable ASCII. Copy it again from the coordinator.");
+            : throw new InputException(
+                "The token must be one line of printable ASCII. Copy it again from the coordinator."
+            );
 
-    private static SocketsHttpHandler CreateHandler(Uri address, string? certificateAuthority) => new()
-    {
-        UseProxy = !address.IsLoopback,
-        AllowAutoRedirect = false,
-        EnableMultipleHttp2Connections = true,
-        ConnectTimeout = TimeSpan.FromSeconds(15),
-
-        // Pings find a server that froze or vanished without closing its connections.
-        KeepAlivePingDelay = TimeSpan.FromSeconds(10),
-        KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
-        KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
-        SslOptions = new SslClientAuthenticationOptions
+    private static SocketsHttpHandler CreateHandler(Uri address, string? certificateAuthority) =>
+        new()
         {
-            CertificateChainPolicy = certificateAuthority is null ? null : TrustOnly(certificateAuthority),
-        },
-    };
+            UseProxy = !address.IsLoopback,
+            AllowAutoRedirect = false,
+            EnableMultipleHttp2Connections = true,
+            ConnectTimeout = TimeSpan.FromSeconds(15),
+
+            // Pings find a server that froze or vanished without closing its connections.
+            KeepAlivePingDelay = TimeSpan.FromSeconds(10),
+            KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
+            KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
+            SslOptions = new SslClientAuthenticationOptions
+            {
+                CertificateChainPolicy = certificateAuthority is null
+                    ? null
+                    : TrustOnly(certificateAuthority),
+            },
+        };
 
     private static X509ChainPolicy TrustOnly(string path)
     {
@@ -127,6 +143,9 @@ public sealed class ServerConnection : IDisposable
 
         return policy.CustomTrustStore.Count > 0
             ? policy
-            : throw new InputException(path, "It holds no certificate. Give a PEM file with a BEGIN CERTIFICATE line.");
+            : throw new InputException(
+                path,
+                "It holds no certificate. Give a PEM file with a BEGIN CERTIFICATE line."
+            );
     }
 }

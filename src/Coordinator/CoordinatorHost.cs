@@ -28,15 +28,20 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         _database = database;
 
         // Empty, so that no stray appsettings.json or ASPNETCORE_ variable can open another port.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Listen);
         builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));
         builder.Services.AddStore(database).AddPlanning(options).AddApi(options);
         options.Logging?.Invoke(builder.Logging);
-        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning)
+        builder
+            .Logging.AddFilter("Microsoft", LogLevel.Warning)
+            .AddFilter("Grpc", LogLevel.Warning)
             .AddFilter("Quartz", LogLevel.Error);
-        builder.Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
+        builder
+            .Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
 
         // It takes a caller that dies in mid-message for a fault of ours. ErrorInterceptor logs the real ones.
@@ -78,7 +83,9 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
             if (opening.IsCompletedSuccessfully && error is IOException or SocketException)
             {
                 throw new ServiceException(
-                    $"Cannot listen: {error.Message.TrimEnd('.')}. Choose another --port, --http-port or --listen.", error);
+                    $"Cannot listen: {error.Message.TrimEnd('.')}. Choose another --port, --http-port or --listen.",
+                    error
+                );
             }
 
             throw;
@@ -100,10 +107,16 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         await _database.DisposeAsync();
     }
 
-    [LoggerMessage(LogLevel.Information, "Serving gRPC on {Address}, with metrics and probes on {HttpAddress}, from {Store}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Serving gRPC on {Address}, with metrics and probes on {HttpAddress}, from {Store}"
+    )]
     private static partial void LogServing(ILogger logger, string address, string? httpAddress, string store);
 
-    [LoggerMessage(LogLevel.Warning, "Without TLS, tokens and data cross the network in the clear. See --tls-certificate")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Without TLS, tokens and data cross the network in the clear. See --tls-certificate"
+    )]
     private static partial void LogUnencrypted(ILogger logger);
 
     private void Announce()
@@ -130,7 +143,13 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
             listen.Protocols = HttpProtocols.Http2;
             if (_options.Certificates is [var own, ..] chain)
             {
-                listen.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = own, ServerCertificateChain = chain });
+                listen.UseHttps(
+                    new HttpsConnectionAdapterOptions
+                    {
+                        ServerCertificate = own,
+                        ServerCertificateChain = chain,
+                    }
+                );
             }
         });
         if (_options.HttpPort is { } port)

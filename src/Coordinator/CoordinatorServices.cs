@@ -14,30 +14,35 @@ internal static class CoordinatorServices
 {
     public const int MaxMessageBytes = 32 << 20;
 
-    public static IServiceCollection AddStore(this IServiceCollection services, Database database) => services
-        .AddSingleton(database)
-        .AddSingleton<BlobStore>()
-        .AddSingleton<FoldStore>()
-        .AddSingleton<ResultReader>()
-        .AddSingleton<SearchStore>()
-        .AddSingleton<Setbacks>()
-        .AddSingleton<StatusReader>()
-        .AddSingleton<TrialQueue>()
-        .AddSingleton<UnitStore>();
+    public static IServiceCollection AddStore(this IServiceCollection services, Database database) =>
+        services
+            .AddSingleton(database)
+            .AddSingleton<BlobStore>()
+            .AddSingleton<FoldStore>()
+            .AddSingleton<ResultReader>()
+            .AddSingleton<SearchStore>()
+            .AddSingleton<Setbacks>()
+            .AddSingleton<StatusReader>()
+            .AddSingleton<TrialQueue>()
+            .AddSingleton<UnitStore>();
 
-    public static IServiceCollection AddPlanning(this IServiceCollection services, CoordinatorOptions options) => services
-        .AddSingleton(options)
-        .AddSingleton(TimeProvider.System)
-        .AddSingleton<CoordinatorMetrics>()
-        .AddSingleton<ModelLister>()
-        .AddSingleton<Planner>()
-        .AddSingleton<RecordLoader>()
-        .AddSingleton<SearchCatalog>()
-        .AddSingleton<SetbackAnnouncer>()
-        .AddSingleton<Signals>()
-        .AddSingleton<SimulatedDatasets>()
-        .AddSingleton<Submissions>()
-        .AddHostedService(provider => provider.GetRequiredService<Planner>());
+    public static IServiceCollection AddPlanning(
+        this IServiceCollection services,
+        CoordinatorOptions options
+    ) =>
+        services
+            .AddSingleton(options)
+            .AddSingleton(TimeProvider.System)
+            .AddSingleton<CoordinatorMetrics>()
+            .AddSingleton<ModelLister>()
+            .AddSingleton<Planner>()
+            .AddSingleton<RecordLoader>()
+            .AddSingleton<SearchCatalog>()
+            .AddSingleton<SetbackAnnouncer>()
+            .AddSingleton<Signals>()
+            .AddSingleton<SimulatedDatasets>()
+            .AddSingleton<Submissions>()
+            .AddHostedService(provider => provider.GetRequiredService<Planner>());
 
     public static void AddApi(this IServiceCollection services, CoordinatorOptions options)
     {
@@ -49,7 +54,10 @@ internal static class CoordinatorServices
         }
 
         services.AddRoutingCore();
-        services.AddSingleton<BlobsService>().AddSingleton<SearchesService>().AddSingleton<WorkersService>()
+        services
+            .AddSingleton<BlobsService>()
+            .AddSingleton<SearchesService>()
+            .AddSingleton<WorkersService>()
             .AddSingleton<ErrorInterceptor>();
         services.AddGrpc(grpc =>
         {

@@ -13,12 +13,19 @@ public static class DatasetPreparer
     /// <param name="outputPath">Where the container goes. Nothing is left there after a failure.</param>
     /// <param name="cancellation">Stops between segments.</param>
     public static PreparedDataset Prepare(
-        DatasetSpec spec, string baseFolder, ulong searchSeed, string outputPath, CancellationToken cancellation)
+        DatasetSpec spec,
+        string baseFolder,
+        ulong searchSeed,
+        string outputPath,
+        CancellationToken cancellation
+    )
     {
         var warnings = new WarningList();
         using var survey = new DatasetSurvey(spec, warnings);
         survey.Run(
-            DatasetSource.List(spec, Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."), searchSeed), cancellation);
+            DatasetSource.List(spec, Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."), searchSeed),
+            cancellation
+        );
         var folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(outputPath))!).FullName;
         CheckRoom(spec, survey.Bytes, folder);
         try
@@ -33,10 +40,20 @@ public static class DatasetPreparer
     }
 
     private static PreparedDataset Write(
-        DatasetSpec spec, DatasetSurvey survey, WarningList warnings, string path, CancellationToken cancellation)
+        DatasetSpec spec,
+        DatasetSurvey survey,
+        WarningList warnings,
+        string path,
+        CancellationToken cancellation
+    )
     {
-        using var writer =
-            new DatasetWriter(path, survey.Rate, survey.Length, survey.Channels, [.. survey.Classes.Select(entry => entry.Name)]);
+        using var writer = new DatasetWriter(
+            path,
+            survey.Rate,
+            survey.Length,
+            survey.Channels,
+            [.. survey.Classes.Select(entry => entry.Name)]
+        );
         using var collector = new SegmentCollector(spec, survey, writer, warnings);
         foreach (var source in survey.Sources)
         {
@@ -58,13 +75,17 @@ public static class DatasetPreparer
     private static void CheckRoom(DatasetSpec spec, double bytes, string folder)
     {
         // Windows knows the free space only of a drive with a letter.
-        if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && new DriveInfo(folder).AvailableFreeSpace is > 0 and var free
-            && bytes > free)
+        if (
+            !folder.StartsWith(@"\\", StringComparison.Ordinal)
+            && new DriveInfo(folder).AvailableFreeSpace is > 0 and var free
+            && bytes > free
+        )
         {
             throw new InputException(
                 spec.Place,
                 $"Dataset '{spec.Name}' would take {Limits.Describe(bytes)}, and {folder} has {Limits.Describe(free)} free. "
-                + "Make room, shorten 'segment', resample, or take fewer subjects.");
+                    + "Make room, shorten 'segment', resample, or take fewer subjects."
+            );
         }
     }
 }

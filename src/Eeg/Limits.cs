@@ -30,7 +30,9 @@ internal static class Limits
         if (!(amount >= 0 && amount <= limit))
         {
             throw new InputException(
-                path, $"The file claims {amount:N0} {things}, and the limit is {limit:N0}. It may be damaged.");
+                path,
+                $"The file claims {amount:N0} {things}, and the limit is {limit:N0}. It may be damaged."
+            );
         }
     }
 

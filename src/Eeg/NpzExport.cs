@@ -15,11 +15,21 @@ public static class NpzExport
     /// <summary>
     /// Every channel that has the EEG's rate, as channels x samples, with segments first where the file is already cut.
     /// </summary>
-    public static RecordingSummary Convert(string path, ReadOptions options, string outputPath, CancellationToken cancellation)
+    public static RecordingSummary Convert(
+        string path,
+        ReadOptions options,
+        string outputPath,
+        CancellationToken cancellation
+    )
     {
         using var recording = FileFormats.Open(path, options);
         int[] channels =
-            [.. recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).Select(channel => channel.Index)];
+        [
+            .. recording
+                .Channels.Index()
+                .Where(channel => channel.Item.OtherRate is null)
+                .Select(channel => channel.Index),
+        ];
         if (channels.Length == 0 || recording.Samples == 0)
         {
             throw new InputException(path, "The file holds only events, and no signals to convert.");
@@ -27,8 +37,15 @@ public static class NpzExport
 
         using var writer = new NpzWriter(outputPath);
         var length = recording.Precut?.Length ?? recording.Samples;
-        using (var stream = writer.Begin(
-            "X", "<f4", recording.Precut is { } precut ? [precut.Count, channels.Length, length] : [channels.Length, length]))
+        using (
+            var stream = writer.Begin(
+                "X",
+                "<f4",
+                recording.Precut is { } precut
+                    ? [precut.Count, channels.Length, length]
+                    : [channels.Length, length]
+            )
+        )
         {
             WriteSignals(recording, channels, length, stream, cancellation);
         }
@@ -51,7 +68,9 @@ public static class NpzExport
 
         // Read, not mapped, so that a large dataset never counts as the process's memory.
         using (var container = File.OpenRead(prepared.File.Path))
-        using (var stream = writer.Begin("X", "<f4", table.Segments.Count, table.Channels.Count, table.Samples))
+        using (
+            var stream = writer.Begin("X", "<f4", table.Segments.Count, table.Channels.Count, table.Samples)
+        )
         {
             var segment = new byte[table.Channels.Count * table.Samples * sizeof(float)];
             container.Position = DatasetFormat.HeaderBytes;
@@ -81,9 +100,17 @@ public static class NpzExport
 
     // As many whole channels at a time as fit the buffer, or else one channel in pieces.
     private static void WriteSignals(
-        Recording recording, int[] channels, long length, Stream stream, CancellationToken cancellation)
+        Recording recording,
+        int[] channels,
+        long length,
+        Stream stream,
+        CancellationToken cancellation
+    )
     {
-        var (rows, step) = ((int)Math.Clamp(BufferValues / length, 1, channels.Length), (int)Math.Min(length, BufferValues));
+        var (rows, step) = (
+            (int)Math.Clamp(BufferValues / length, 1, channels.Length),
+            (int)Math.Min(length, BufferValues)
+        );
         var buffer = new float[rows * step];
         for (long segment = 0; segment < recording.Samples; segment += length)
         {
@@ -102,7 +129,9 @@ public static class NpzExport
 
     private static void WriteEvents(Recording recording, NpzWriter writer)
     {
-        var markers = recording.Markers.Where(marker => double.IsFinite(marker.Sample) && recording.Holds(marker)).ToList();
+        var markers = recording
+            .Markers.Where(marker => double.IsFinite(marker.Sample) && recording.Holds(marker))
+            .ToList();
         if (recording.Precut is not { } precut)
         {
             writer.Add("event_samples", markers.Select(marker => (long)Math.Round(marker.Sample)).ToArray());
@@ -113,7 +142,11 @@ public static class NpzExport
         writer.AddNames("y", [.. markers.Select(marker => marker.Label)]);
         writer.Add("tmin", precut.Start);
         (string Name, Func<Marker, string?> Of)[] groups =
-            [("subject", marker => marker.Subject), ("session", marker => marker.Session), ("run", marker => marker.Run)];
+        [
+            ("subject", marker => marker.Subject),
+            ("session", marker => marker.Session),
+            ("run", marker => marker.Run),
+        ];
         foreach (var (name, of) in groups.Where(group => markers.All(marker => group.Of(marker) is not null)))
         {
             writer.AddNames(name, [.. markers.Select(marker => of(marker)!)]);

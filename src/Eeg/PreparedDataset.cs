@@ -10,10 +10,21 @@ namespace EegSearch.Eeg;
 /// <param name="Subject">Whose it is.</param>
 /// <param name="Class">Its class's name.</param>
 /// <param name="Reason">Why, as a phrase such as "flagged as an artefact".</param>
-public sealed record DroppedSegment(string File, double? Onset, int Number, string Subject, string Class, string Reason);
+public sealed record DroppedSegment(
+    string File,
+    double? Onset,
+    int Number,
+    string Subject,
+    string Class,
+    string Reason
+);
 
 /// <summary>A dataset on disk, and what its owner should know about how it came to be.</summary>
-public sealed record PreparedDataset(DatasetFile File, IReadOnlyList<string> Warnings, IReadOnlyList<DroppedSegment> Dropped)
+public sealed record PreparedDataset(
+    DatasetFile File,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<DroppedSegment> Dropped
+)
 {
     /// <summary>How many files were read.</summary>
     public int Recordings { get; init; }
@@ -24,5 +35,6 @@ public sealed record PreparedDataset(DatasetFile File, IReadOnlyList<string> War
     /// <summary>The files gave no sampling rate, so the table's is a stand-in.</summary>
     public bool RateIsAssumed { get; init; }
 
-    public IReadOnlyList<KeyValuePair<string, int>> DroppedByReason => [.. Dropped.CountBy(segment => segment.Reason)];
+    public IReadOnlyList<KeyValuePair<string, int>> DroppedByReason =>
+        [.. Dropped.CountBy(segment => segment.Reason)];
 }

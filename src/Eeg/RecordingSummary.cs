@@ -43,7 +43,9 @@ public sealed record RecordingSummary
     internal static RecordingSummary Of(Recording recording)
     {
         var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Holds);
-        var counts = events[true].CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order);
+        var counts = events[true]
+            .CountBy(marker => marker.Label)
+            .OrderBy(entry => entry.Key, GroupNames.Order);
         var outside = events[false].Any()
             ? $"Not counted: {Plural.Count(events[false].Count(), "event")} outside the signals."
             : null;
@@ -55,8 +57,14 @@ public sealed record RecordingSummary
             Samples = recording.Precut?.Length ?? recording.Samples,
             Segments = recording.Precut?.Count,
             Events = new OrderedDictionary<string, int>(counts),
-            NotEeg = [.. recording.Channels.Where(channel => channel.Kind != ChannelKind.Eeg).Select(channel => channel.Name)],
-            OtherRates = recording.Channels.Where(channel => channel.OtherRate is not null)
+            NotEeg =
+            [
+                .. recording
+                    .Channels.Where(channel => channel.Kind != ChannelKind.Eeg)
+                    .Select(channel => channel.Name),
+            ],
+            OtherRates = recording
+                .Channels.Where(channel => channel.OtherRate is not null)
                 .ToDictionary(channel => channel.Name, channel => channel.OtherRate!.Value),
             Gaps = recording.Timeline.Breaks.Count(sample => sample < recording.Samples),
             Warnings = [.. recording.Warnings.Concat([recording.LabelsMissing, outside]).OfType<string>()],

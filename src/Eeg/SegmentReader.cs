@@ -9,7 +9,12 @@ using EegSearch.Shared.Signals;
 namespace EegSearch.Eeg;
 
 /// <summary>The dataset that a model was trained on, as its table describes it.</summary>
-public sealed record SegmentTarget(IReadOnlyList<string> Channels, double Rate, int Samples, IReadOnlyList<string> Classes);
+public sealed record SegmentTarget(
+    IReadOnlyList<string> Channels,
+    double Rate,
+    int Samples,
+    IReadOnlyList<string> Classes
+);
 
 /// <summary>One segment of a new recording.</summary>
 /// <param name="File">The path as given.</param>
@@ -33,16 +38,26 @@ public static class SegmentReader
     /// <param name="cancellation">Stops between segments.</param>
     /// <param name="warn">Told of segments that could not be cut, and of what the reader worked around.</param>
     public static IEnumerable<ReadSegment> Read(
-        DatasetSpec spec, string path, SegmentTarget target, IReadOnlyList<string>? events, CancellationToken cancellation,
-        Action<string>? warn = null)
+        DatasetSpec spec,
+        string path,
+        SegmentTarget target,
+        IReadOnlyList<string>? events,
+        CancellationToken cancellation,
+        Action<string>? warn = null
+    )
     {
         using var recording = Open(spec, path, target);
         using var cutter = CutterFor(spec, recording, target);
-        var byLabel = new ClassMatcher(
-            [.. target.Classes.Select(name => spec.Classes?.FirstOrDefault(entry => entry.Name == name) ?? new(name, []))]);
+        var byLabel = new ClassMatcher([
+            .. target.Classes.Select(name =>
+                spec.Classes?.FirstOrDefault(entry => entry.Name == name) ?? new(name, [])
+            ),
+        ]);
         var byName = ClassMatcher.OfNames(target.Classes);
         int? ClassOf(Marker marker) =>
-            recording.Precut is { Prepared: true } ? byName.Match(marker) : byLabel.Match(marker) ?? byName.Match(marker);
+            recording.Precut is { Prepared: true }
+                ? byName.Match(marker)
+                : byLabel.Match(marker) ?? byName.Match(marker);
 
         var skipped = new List<string>();
         var seen = new HashSet<(double, int?)>();
@@ -60,7 +75,12 @@ public static class SegmentReader
                 if (FiniteRuns.AllFinite(signals))
                 {
                     yield return new ReadSegment(
-                        path, recording.Timeline.ClockAt(marker.Sample) / recording.Rate, marker.Label, ClassOf(marker), signals);
+                        path,
+                        recording.Timeline.ClockAt(marker.Sample) / recording.Rate,
+                        marker.Label,
+                        ClassOf(marker),
+                        signals
+                    );
                 }
                 else
                 {
@@ -69,7 +89,8 @@ public static class SegmentReader
             }
         }
 
-        var notes = skipped.CountBy(reason => reason)
+        var notes = skipped
+            .CountBy(reason => reason)
             .Select(entry => $"Skipped {Plural.Count(entry.Value, "segment")} ({entry.Key}).");
         foreach (var note in recording.Warnings.Concat(notes))
         {
@@ -102,7 +123,13 @@ public static class SegmentReader
     {
         var prepared = recording.Precut is { Prepared: true };
         var chain = new FilterChain(
-            (prepared ? new FilterSpec() : spec.Filters) with { Resample = target.Rate }, recording.Rate, recording.Path);
+            (prepared ? new FilterSpec() : spec.Filters) with
+            {
+                Resample = target.Rate,
+            },
+            recording.Rate,
+            recording.Path
+        );
         var span = prepared ? null : spec.Segment ?? recording.UsualSegment;
         if (span is null && recording.Precut is null)
         {
@@ -110,19 +137,30 @@ public static class SegmentReader
         }
 
         // An array without names is taken to be in the model's order.
-        var channels = recording.NamesAreAssumed && recording.Channels.Count == target.Channels.Count
-            ? [.. Enumerable.Range(0, target.Channels.Count)]
-            : ChannelSelection.Find(recording, target.Channels, $"The model was trained on {Phrases.List(target.Channels)}.");
+        var channels =
+            recording.NamesAreAssumed && recording.Channels.Count == target.Channels.Count
+                ? [.. Enumerable.Range(0, target.Channels.Count)]
+                : ChannelSelection.Find(
+                    recording,
+                    target.Channels,
+                    $"The model was trained on {Phrases.List(target.Channels)}."
+                );
         var cutter = new SegmentCutter(recording, channels, chain, span);
         return cutter.Length == target.Samples
             ? cutter
             : throw new InputException(
                 recording.Path,
-                $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}.");
+                $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}."
+            );
     }
 
     private static IEnumerable<Marker> Choose(
-        DatasetSpec spec, Recording recording, SegmentTarget target, IReadOnlyList<string>? events, Func<Marker, int?> classOf)
+        DatasetSpec spec,
+        Recording recording,
+        SegmentTarget target,
+        IReadOnlyList<string>? events,
+        Func<Marker, int?> classOf
+    )
     {
         var markers = recording.Markers;
         if (events is { Count: > 0 })
@@ -133,16 +171,22 @@ public static class SegmentReader
                 : throw new InputException(
                     recording.Path,
                     $"There is no event {Phrases.List(events)}. "
-                    + $"{Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}");
+                        + $"{Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}"
+                );
         }
 
-        var known = markers.Where(marker => classOf(marker) is not null || marker.Label is Marker.UnknownCue or "").ToList();
+        var known = markers
+            .Where(marker => classOf(marker) is not null || marker.Label is Marker.UnknownCue or "")
+            .ToList();
         if (known.Count > 0 || markers.Count > 0)
         {
             return known.Count > 0 ? known : markers;
         }
 
-        var (length, start) = (target.Samples / target.Rate * recording.Rate, (spec.Segment?.Start ?? 0) * recording.Rate);
+        var (length, start) = (
+            target.Samples / target.Rate * recording.Rate,
+            (spec.Segment?.Start ?? 0) * recording.Rate
+        );
         var count = (int)Math.Min(Limits.Segments, (recording.Samples / length) + 1e-9);
         return Enumerable.Range(0, count).Select(index => new Marker(string.Empty, (index * length) - start));
     }

@@ -82,7 +82,8 @@ namespace EegSearch.Shared.Folds
 
         public int Count => _assignment.Count;
 
-        public (Pool Taken, Pool Others) Fold(int fold, int folds) => Pool.Wrap(_assignment.Fold(fold, folds));
+        public (Pool Taken, Pool Others) Fold(int fold, int folds) =>
+            Pool.Wrap(_assignment.Fold(fold, folds));
 
         public (Pool Taken, Pool Others) Share(double fraction) => Pool.Wrap(_assignment.Share(fraction));
     }

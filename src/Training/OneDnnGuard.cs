@@ -20,7 +20,8 @@ internal static class OneDnnGuard
 
     /// <summary>The first cache that the CPU describes has type 0, which means that there is none.</summary>
     private static bool CachesAreHidden =>
-        X86Base.IsSupported && (X86Base.CpuId(X86Base.CpuId(0, 0).Ebx == AmdVendor ? AmdCaches : IntelCaches, 0).Eax & 0x1F) == 0;
+        X86Base.IsSupported
+        && (X86Base.CpuId(X86Base.CpuId(0, 0).Ebx == AmdVendor ? AmdCaches : IntelCaches, 0).Eax & 0x1F) == 0;
 
     /// <summary>Call once libtorch is loaded.</summary>
     public static unsafe void Apply()
@@ -40,12 +41,17 @@ internal static class OneDnnGuard
     private static nint Find(string function)
     {
         using var process = Process.GetCurrentProcess();
-        var path = process.Modules.Cast<ProcessModule>()
-            .FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")?.FileName;
-        return path is not null && NativeLibrary.TryGetExport(NativeLibrary.Load(path), function, out var address)
+        var path = process
+            .Modules.Cast<ProcessModule>()
+            .FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")
+            ?.FileName;
+        return
+            path is not null
+            && NativeLibrary.TryGetExport(NativeLibrary.Load(path), function, out var address)
             ? address
             : throw new ServiceException(
                 "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. "
-                + "Have it pass on the host's CPU model.");
+                    + "Have it pass on the host's CPU model."
+            );
     }
 }

@@ -85,13 +85,15 @@ public static partial class TorchRuntime
                 OneDnnGuard.Apply();
                 _loaded = true;
             }
-            catch (Exception fault) when (fault is TypeInitializationException or DllNotFoundException or NotSupportedException)
+            catch (Exception fault)
+                when (fault is TypeInitializationException or DllNotFoundException or NotSupportedException)
             {
                 throw new ServiceException(
                     "libtorch could not be loaded. It needs 64-bit Linux with glibc 2.28 or later, Windows, or macOS on "
-                    + "Apple silicon, and a build with TorchBackend=cpu or cuda. "
-                    + $"The loader said: {fault.GetBaseException().Message.Split('\n')[0]}",
-                    fault);
+                        + "Apple silicon, and a build with TorchBackend=cpu or cuda. "
+                        + $"The loader said: {fault.GetBaseException().Message.Split('\n')[0]}",
+                    fault
+                );
             }
         }
     }
@@ -123,24 +125,34 @@ public static partial class TorchRuntime
             ? new torch.Device(DeviceType.CUDA, index)
             : throw new ServiceException(
                 $"There is no device {device}: {CudaDeviceCount} GPUs are visible. "
-                + "Use --device cpu, or a build with TorchBackend=cuda.");
+                    + "Use --device cpu, or a build with TorchBackend=cuda."
+            );
     }
 
     private static bool SaysOutOfMemory(string message) =>
-        ((string[])["out of memory", "can't allocate memory", "not enough memory", "bad_alloc", "ALLOC_FAILED"])
-        .Any(phrase => message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+        (
+            (string[])
+                ["out of memory", "can't allocate memory", "not enough memory", "bad_alloc", "ALLOC_FAILED"]
+        ).Any(phrase => message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
 
     private static bool HasCudaLibraries()
     {
         var native = AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? string.Empty;
-        return native.Split(Path.PathSeparator).Append(AppContext.BaseDirectory)
-            .Any(folder => Directory.Exists(folder) && Directory.EnumerateFiles(folder, "*torch_cuda*").Any());
+        return native
+            .Split(Path.PathSeparator)
+            .Append(AppContext.BaseDirectory)
+            .Any(folder =>
+                Directory.Exists(folder) && Directory.EnumerateFiles(folder, "*torch_cuda*").Any()
+            );
     }
 
     private static void WithGlibc(Action tune)
     {
-        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libc.so.6", out var libc)
-            && NativeLibrary.TryGetExport(libc, "malloc_trim", out _))
+        if (
+            OperatingSystem.IsLinux()
+            && NativeLibrary.TryLoad("libc.so.6", out var libc)
+            && NativeLibrary.TryGetExport(libc, "malloc_trim", out _)
+        )
         {
             tune();
         }

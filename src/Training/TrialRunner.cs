@@ -17,7 +17,12 @@ public sealed class TrialRunner(string device)
     /// From this trial, or from the end of a shorter one. It changes how long this takes, and nothing else.
     /// </param>
     /// <param name="observer">Hears of every batch and epoch.</param>
-    public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer)
+    public TrialOutput? Run(
+        TrialSpec spec,
+        MappedDataset dataset,
+        byte[]? checkpoint,
+        ITrialObserver observer
+    )
     {
         var settings = Settings.FromJson(spec.Settings);
         if (!ModelCatalog.Of(settings).IsNetwork)

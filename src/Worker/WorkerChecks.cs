@@ -27,6 +27,10 @@ public static class WorkerChecks
         folder.CheckWritable();
         var datasets = folder.Datasets().ToList();
         return new CacheSurvey(
-            folder.Root, datasets.Count, datasets.Sum(file => file.Length), new DriveInfo(folder.Root).AvailableFreeSpace);
+            folder.Root,
+            datasets.Count,
+            datasets.Sum(file => file.Length),
+            new DriveInfo(folder.Root).AvailableFreeSpace
+        );
     }
 }

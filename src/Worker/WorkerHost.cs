@@ -53,7 +53,8 @@ public sealed class WorkerHost : IAsyncDisposable
     /// <summary>Trains until told to stop, or until idle if the options say so, and then hands back what is unfinished.</summary>
     /// <exception cref="ServiceException">The coordinator rejects this worker, the disk is full, or no
     /// trainer starts.</exception>
-    public Task RunAsync(ServerConnection connection, CancellationToken stopping) => RunAsync(connection, null, stopping);
+    public Task RunAsync(ServerConnection connection, CancellationToken stopping) =>
+        RunAsync(connection, null, stopping);
 
     /// <summary>The same, with the trials of one search only.</summary>
     public async Task RunAsync(ServerConnection connection, string? onlySearch, CancellationToken stopping)
@@ -70,14 +71,34 @@ public sealed class WorkerHost : IAsyncDisposable
         using var announcement = stop.Asked.Register(() => _log.Stopping(_metrics.BusySlots));
         using var ended = new CancellationTokenSource();
         var link = new CoordinatorLink(connection, _log);
-        var shift = _shift = new Shift(_options, onlySearch, link, new EpochStream(link), _cache, stop, _metrics, _log);
-        var background = Task.WhenAll(shift.Epochs.RunAsync(ended.Token), LeaveIfForsakenAsync(shift, ended.Token));
+        var shift = _shift = new Shift(
+            _options,
+            onlySearch,
+            link,
+            new EpochStream(link),
+            _cache,
+            stop,
+            _metrics,
+            _log
+        );
+        var background = Task.WhenAll(
+            shift.Epochs.RunAsync(ended.Token),
+            LeaveIfForsakenAsync(shift, ended.Token)
+        );
 
-        var devices = _seats.Zip(layout.Gpus)
+        var devices = _seats
+            .Zip(layout.Gpus)
             .GroupBy(slot => slot.Second ?? -1, slot => slot.First)
             .ToDictionary(seats => seats.Key, seats => new Device([.. seats]));
-        await Task.WhenAll(_seats.Select((seat, number) =>
-            Task.Run(new Slot(number, seat, devices[layout.Gpus[number] ?? -1], shift).RunAsync, CancellationToken.None)));
+        await Task.WhenAll(
+            _seats.Select(
+                (seat, number) =>
+                    Task.Run(
+                        new Slot(number, seat, devices[layout.Gpus[number] ?? -1], shift).RunAsync,
+                        CancellationToken.None
+                    )
+            )
+        );
 
         _shift = null;
         await ended.CancelAsync();
@@ -106,8 +127,11 @@ public sealed class WorkerHost : IAsyncDisposable
             await Task.Delay(_longestIdleOutage / 20, ended);
             if (shift.Link.Outage > _longestIdleOutage && shift.Metrics.BusySlots == 0)
             {
-                shift.Stop.Fail(new ServiceException(
-                    $"{shift.Link.Connection.Address} has not answered for {_longestIdleOutage.TotalMinutes} minutes."));
+                shift.Stop.Fail(
+                    new ServiceException(
+                        $"{shift.Link.Connection.Address} has not answered for {_longestIdleOutage.TotalMinutes} minutes."
+                    )
+                );
             }
         }
     }
@@ -120,7 +144,8 @@ public sealed class WorkerHost : IAsyncDisposable
                 slots: () => _seats.Length,
                 trainerBytes: () => _seats.Sum(seat => seat.MemoryBytes),
                 cacheBytes: () => _cache.Bytes,
-                inTouch: () => _shift?.Link.InTouch ?? false);
+                inTouch: () => _shift?.Link.InTouch ?? false
+            );
             _status = await StatusServer.StartAsync(endpoint, meter, WhyNotReady);
             _log.Listening(_status.Address);
         }
@@ -131,16 +156,23 @@ public sealed class WorkerHost : IAsyncDisposable
             _log.LayoutWarning(warning);
         }
 
-        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(_options, gpu), _metrics.TrainerStarted))];
+        _seats =
+        [
+            .. layout.Gpus.Select(gpu => new TrainerSeat(
+                new TrainerLaunch(_options, gpu),
+                _metrics.TrainerStarted
+            )),
+        ];
         await Task.WhenAll(_seats.Select(seat => seat.TakeAsync(_disposing.Token)));
         return layout;
     }
 
-    private string? WhyNotReady() => _shift switch
-    {
-        null => "not serving",
-        { Stop.IsAsked: true } => "stopping",
-        { Link.InTouch: false } => "the coordinator does not answer",
-        _ => null,
-    };
+    private string? WhyNotReady() =>
+        _shift switch
+        {
+            null => "not serving",
+            { Stop.IsAsked: true } => "stopping",
+            { Link.InTouch: false } => "the coordinator does not answer",
+            _ => null,
+        };
 }

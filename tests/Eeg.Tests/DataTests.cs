@@ -35,13 +35,17 @@ public abstract class DataTests : IDisposable
     internal static string Events(Recording recording) =>
         string.Join(' ', recording.Markers.Select(marker => $"{marker.Label}@{marker.Sample:0.##}"));
 
-    internal static string Names(Recording recording) => string.Join(' ', recording.Channels.Select(channel => channel.Name));
+    internal static string Names(Recording recording) =>
+        string.Join(' ', recording.Channels.Select(channel => channel.Name));
 
     /// <summary>Each segment as class/subject/session/run.</summary>
-    internal static string Listing(PreparedDataset prepared) => string.Join(
-        ' ',
-        prepared.File.Table.Segments.Select(
-            segment => $"{prepared.File.Table.Classes[segment.Label]}/{segment.Subject}/{segment.Session}/{segment.Run}"));
+    internal static string Listing(PreparedDataset prepared) =>
+        string.Join(
+            ' ',
+            prepared.File.Table.Segments.Select(segment =>
+                $"{prepared.File.Table.Classes[segment.Label]}/{segment.Subject}/{segment.Session}/{segment.Run}"
+            )
+        );
 
     internal static void AssertClose(double[] expected, float[] actual, double tolerance = 1e-4)
     {
@@ -58,13 +62,23 @@ public abstract class DataTests : IDisposable
     }
 
     internal Recording Open(string name, byte[]? bytes = null, ReadOptions? options = null) =>
-        FileFormats.Open(bytes is null ? Folder.PathOf(name) : Write(name, bytes), options ?? new ReadOptions());
+        FileFormats.Open(
+            bytes is null ? Folder.PathOf(name) : Write(name, bytes),
+            options ?? new ReadOptions()
+        );
 
     internal string Refusal(string name, byte[]? bytes = null, ReadOptions? options = null) =>
         Assert.Throws<InputException>(() => Open(name, bytes, options)).Message;
 
     internal PreparedDataset Prepare(string keys, ulong seed = 1) =>
-        DatasetPreparer.Prepare(Spec(keys), Folder.Root, seed, Folder.PathOf($".prepared/{_prepared++}"), CancellationToken.None);
+        DatasetPreparer.Prepare(
+            Spec(keys),
+            Folder.Root,
+            seed,
+            Folder.PathOf($".prepared/{_prepared++}"),
+            CancellationToken.None
+        );
 
-    internal string RefusalToPrepare(string keys) => Assert.Throws<InputException>(() => Prepare(keys)).Message;
+    internal string RefusalToPrepare(string keys) =>
+        Assert.Throws<InputException>(() => Prepare(keys)).Message;
 }

@@ -12,21 +12,30 @@ public sealed class HelpTests : IDisposable
     [Fact]
     public async Task Help_OfEveryCommand_EndsWithExamplesThatUseItsOwnOptions()
     {
-        var commands = new Queue<string[]>([[]]);
+        var commands = new Queue<string[]>([
+            [],
+        ]);
         var seen = new List<string>();
         while (commands.TryDequeue(out var command))
         {
             var help = (await _user.RunAsync([.. command, "--help"])).Succeeded().Stdout.Split("Examples:");
-            var children = Regex.Matches(help[0].Split("Commands:").ElementAtOrDefault(1) ?? string.Empty, @"(?m)^  ([a-z]+)");
+            var children = Regex.Matches(
+                help[0].Split("Commands:").ElementAtOrDefault(1) ?? string.Empty,
+                @"(?m)^  ([a-z]+)"
+            );
 
             Assert.Contains($"eegsearch {string.Join(' ', command)}", help[1], StringComparison.Ordinal);
             Assert.All(Regex.Matches(children.Count > 0 ? string.Empty : help[1], " --[a-z-]+"), flag =>
-                Assert.Contains(flag.Value, help[0], StringComparison.Ordinal));
+                Assert.Contains(flag.Value, help[0], StringComparison.Ordinal)
+            );
             children.ToList().ForEach(child => commands.Enqueue([.. command, child.Groups[1].Value]));
             seen.Add(string.Join(' ', command));
         }
 
-        Assert.Superset(new HashSet<string> { "run", "data fetch", "doctor", "models", "predict" }, seen.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "run", "data fetch", "doctor", "models", "predict" },
+            seen.ToHashSet()
+        );
     }
 
     [Theory]
@@ -36,14 +45,19 @@ public sealed class HelpTests : IDisposable
     [InlineData("results latest --table pre", "predictions")]
     public async Task Completion_InBash_OffersWhatFits(string typed, string offered)
     {
-        var script = (await _user.RunAsync("completion", "bash")).Succeeded().Stdout + $$"""
-            eegsearch() { dotnet '{{Workspace.Program}}' "$@"; }
-            COMP_WORDS=(eegsearch {{typed}}); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
-            _eegsearch eegsearch "${COMP_WORDS[COMP_CWORD]}"
-            echo "${COMPREPLY[@]}"
-            """;
+        var script =
+            (await _user.RunAsync("completion", "bash")).Succeeded().Stdout
+            + $$"""
+                eegsearch() { dotnet '{{Workspace.Program}}' "$@"; }
+                COMP_WORDS=(eegsearch {{typed}}); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+                _eegsearch eegsearch "${COMP_WORDS[COMP_CWORD]}"
+                echo "${COMPREPLY[@]}"
+                """;
 
-        Assert.Equal(offered, (await _user.StartProgram("bash", "-c", script).EndsAsync()).Succeeded().Stdout.Trim());
+        Assert.Equal(
+            offered,
+            (await _user.StartProgram("bash", "-c", script).EndsAsync()).Succeeded().Stdout.Trim()
+        );
     }
 
     [Fact]

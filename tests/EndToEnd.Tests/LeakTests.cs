@@ -36,15 +36,30 @@ public sealed class LeakTests : IDisposable
     [Fact]
     public async Task Search_SplitByWindow_ScoresFarAboveChanceAndEveryOutputSaysWhy()
     {
-        var results =
-            (await RunAsync(Rhythms(), Forest, "kind: nested-cv, outer_folds: 4, inner_folds: 2, split_by: window")).Json;
+        var results = (
+            await RunAsync(
+                Rhythms(),
+                Forest,
+                "kind: nested-cv, outer_folds: 4, inner_folds: 2, split_by: window"
+            )
+        ).Json;
 
         Assert.InRange(results.Accuracy(), 0.85, 1);
         Assert.True(results.GetProperty("leaky").GetBoolean());
-        string[][] commands = [["results", "latest"], ["results", "latest", "--format", "csv"], ["status", "latest"], ["list"]];
+        string[][] commands =
+        [
+            ["results", "latest"],
+            ["results", "latest", "--format", "csv"],
+            ["status", "latest"],
+            ["list"],
+        ];
         foreach (var command in commands)
         {
-            Assert.Contains("leaky", (await _user.RunAsync(command)).Succeeded().Stdout, StringComparison.OrdinalIgnoreCase);
+            Assert.Contains(
+                "leaky",
+                (await _user.RunAsync(command)).Succeeded().Stdout,
+                StringComparison.OrdinalIgnoreCase
+            );
         }
     }
 
@@ -53,10 +68,17 @@ public sealed class LeakTests : IDisposable
     [InlineData("halving", "[0.001, 0.003, 0.01]")]
     [InlineData("random, budget: 3", "{min: 1e-3, max: 3e-2, log: true}")]
     [InlineData("tpe, budget: 4, batch: 2", "{min: 1e-3, max: 3e-2, log: true}")]
-    public async Task Strategy_OnOneSlotAndKilledOnSeveral_GivesTheSameResultsAtChance(string strategy, string rates)
+    public async Task Strategy_OnOneSlotAndKilledOnSeveral_GivesTheSameResultsAtChance(
+        string strategy,
+        string rates
+    )
     {
         var file = Write(
-            Rhythms(), $"{Network}, learning_rate: {rates}", Nested + ", split_by: segment", $"strategy: {{kind: {strategy}}}");
+            Rhythms(),
+            $"{Network}, learning_rate: {rates}",
+            Nested + ", split_by: segment",
+            $"strategy: {{kind: {strategy}}}"
+        );
         var killed = _user.Start("run", file, "--slots", "3", "--database", "killed.db");
         await killed.SaysAsync(@" [1-9]\d*/\d+ trials");
         killed.Send(Signal.Kill);
@@ -73,7 +95,8 @@ public sealed class LeakTests : IDisposable
     public async Task Selection_WhateverItsTestSubjectsSignalsAndLabels_IsTheSame()
     {
         const string Space = Network + ", learning_rate: [0.003, 0.01]";
-        const string Protocol = "kind: nested-cv, split_by: subject, outer_folds: 4, inner_folds: 2, metric: roc-auc";
+        const string Protocol =
+            "kind: nested-cv, split_by: subject, outer_folds: 4, inner_folds: 2, metric: roc-auc";
         var data = Rhythms();
         var before = Selections((await RunAsync(data, Space, Protocol)).Json);
         var random = new SeededRandom(2);
@@ -86,22 +109,35 @@ public sealed class LeakTests : IDisposable
         var after = Selections((await RunAsync(data, Space, Protocol, "--no-reuse")).Json);
 
         // The first subject is tested in one fold, and trained on in the other three.
-        var predictions = (await _user.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")).Stdout.Split(
-            '\n');
-        var (columns, rows) = (predictions[0].Trim().Split(',').ToList(), predictions.Skip(1).Select(line => line.Split(',')));
+        var predictions = (
+            await _user.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")
+        ).Stdout.Split('\n');
+        var (columns, rows) = (
+            predictions[0].Trim().Split(',').ToList(),
+            predictions.Skip(1).Select(line => line.Split(','))
+        );
         var tested = rows.First(row => row[columns.IndexOf("subject")] == "1")[columns.IndexOf("fold")];
         Assert.Equal([tested], before.Keys.Where(fold => before[fold] == after[fold]));
     }
 
     private static Dictionary<string, string> Selections(JsonElement results) =>
-        results.GetProperty("results")[0].GetProperty("selected").EnumerateArray().ToDictionary(
-            selected => $"{selected.GetProperty("fold")}",
-            selected => $"{selected.GetProperty("params")} {selected.GetProperty("validation")}");
+        results
+            .GetProperty("results")[0]
+            .GetProperty("selected")
+            .EnumerateArray()
+            .ToDictionary(
+                selected => $"{selected.GetProperty("fold")}",
+                selected => $"{selected.GetProperty("params")} {selected.GetProperty("validation")}"
+            );
 
     // Within three standard deviations of a fair coin.
     private static void AssertChance(JsonElement results)
     {
-        var segments = results.GetProperty("results")[0].GetProperty("test").GetProperty("segments").GetInt32();
+        var segments = results
+            .GetProperty("results")[0]
+            .GetProperty("test")
+            .GetProperty("segments")
+            .GetInt32();
         Assert.InRange(segments, 80, Subjects * SegmentsEach);
         Assert.Equal(0.5, results.Accuracy(), 3 * Math.Sqrt(0.25 / segments));
     }
@@ -113,8 +149,13 @@ public sealed class LeakTests : IDisposable
         int[] labels = [.. Enumerable.Range(0, Count).Select(segment => segment % 2)];
         random.Shuffle(labels.AsSpan());
         var data = new SegmentFile(
-            4, 256, 128, new float[Count * 4 * 256], labels,
-            [.. Enumerable.Range(0, Count).Select(segment => (segment / SegmentsEach) + 1)]);
+            4,
+            256,
+            128,
+            new float[Count * 4 * 256],
+            labels,
+            [.. Enumerable.Range(0, Count).Select(segment => (segment / SegmentsEach) + 1)]
+        );
         for (var row = 0; row < Count * data.Channels; row++)
         {
             var (first, second) = (4 + (12 * random.NextDouble()), 16 + (16 * random.NextDouble()));
@@ -122,8 +163,9 @@ public sealed class LeakTests : IDisposable
             for (var sample = 0; sample < data.Samples; sample++)
             {
                 var time = 2.0 * sample / data.Rate;
-                data.Signals[(row * data.Samples) + sample] =
-                    (float)(20 * ((share * double.SinPi(first * time)) + ((1 - share) * double.SinPi(second * time))));
+                data.Signals[(row * data.Samples) + sample] = (float)(
+                    20 * ((share * double.SinPi(first * time)) + ((1 - share) * double.SinPi(second * time)))
+                );
             }
         }
 
@@ -137,13 +179,16 @@ public sealed class LeakTests : IDisposable
     {
         data.Save(_user.PathOf("rhythms.npz"));
         Rhythms(seed: 3).Save(_user.PathOf("other.npz"));
-        return _user.Write("search.yaml", $$"""
+        return _user.Write(
+            "search.yaml",
+            $$"""
             datasets:
               rhythms: {files: rhythms.npz}
               {{(protocol.Contains("other", StringComparison.Ordinal) ? "other: {files: other.npz}" : null)}}
             space: { {{space}}, window: 1, stride: 0.2 }
             protocol: { {{protocol}} }
             {{more}}
-            """);
+            """
+        );
     }
 }

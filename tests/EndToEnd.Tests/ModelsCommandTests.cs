@@ -13,7 +13,10 @@ public sealed class ModelsCommandTests : IDisposable
     {
         var listed = await _workspace.RunAsync("models", "--json");
 
-        var names = listed.Json.GetProperty("models").EnumerateArray().Select(model => model.GetProperty("name").GetString())
+        var names = listed
+            .Json.GetProperty("models")
+            .EnumerateArray()
+            .Select(model => model.GetProperty("name").GetString())
             .ToList();
         Assert.Contains("cnn-gru", names);
         Assert.Contains("fbcsp-lda", names);
@@ -23,8 +26,20 @@ public sealed class ModelsCommandTests : IDisposable
     public async Task Models_WithShapeAndParameters_GivesTheSize()
     {
         var shown = await _workspace.RunAsync(
-            "models", "ConvNet", "--channels", "2", "--samples", "8", "--classes", "2", "--param", "filters=[4]", "--param",
-            "kernel=3x3", "--json");
+            "models",
+            "ConvNet",
+            "--channels",
+            "2",
+            "--samples",
+            "8",
+            "--classes",
+            "2",
+            "--param",
+            "filters=[4]",
+            "--param",
+            "kernel=3x3",
+            "--json"
+        );
 
         // A convolution, a norm, and a classifier over 4 x 2 x 4 values.
         Assert.Equal((4 * 10) + 8 + (2 * 33), shown.Json.GetProperty("parameters").GetInt32());

@@ -15,8 +15,14 @@ public sealed class RealRecordingTests
 
         var results = (await user.RunAsync("run", "search.yaml", "--json")).Json;
 
-        Assert.Equal((4, 25, 0), (results.Count("candidates"), results.Count("trials"), results.Count("failed")));
-        Assert.Equal(450, results.GetProperty("results")[0].GetProperty("test").GetProperty("segments").GetInt32());
+        Assert.Equal(
+            (4, 25, 0),
+            (results.Count("candidates"), results.Count("trials"), results.Count("failed"))
+        );
+        Assert.Equal(
+            450,
+            results.GetProperty("results")[0].GetProperty("test").GetProperty("segments").GetInt32()
+        );
         Assert.InRange(results.Accuracy(), 0.77, 0.9);
     }
 }

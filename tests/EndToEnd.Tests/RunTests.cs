@@ -11,7 +11,13 @@ public sealed class RunTests : IDisposable
     private static readonly Lazy<Task<Outcome>> _undisturbed = new(async () =>
     {
         using var own = new Workspace();
-        return await own.RunAsync("run", own.Write("search.yaml", SearchFiles.Small(Longer)), "--slots", "1", "--json");
+        return await own.RunAsync(
+            "run",
+            own.Write("search.yaml", SearchFiles.Small(Longer)),
+            "--slots",
+            "1",
+            "--json"
+        );
     });
 
     private readonly Workspace _user = new();
@@ -21,7 +27,9 @@ public sealed class RunTests : IDisposable
     [Fact]
     public async Task Run_OfTheQuickstart_ScoresWellAboveChanceAndWritesItsReport()
     {
-        var run = (await _user.RunAsync("run", Path.Combine(Repository.Root, "examples", "quickstart.yaml"))).Succeeded();
+        var run = (
+            await _user.RunAsync("run", Path.Combine(Repository.Root, "examples", "quickstart.yaml"))
+        ).Succeeded();
 
         var results = (await _user.RunAsync("results", "latest", "--json")).Json;
         Assert.InRange(results.Accuracy(), 0.7, 1);
@@ -37,11 +45,16 @@ public sealed class RunTests : IDisposable
     public async Task Run_StoppedHalfWay_CarriesOnToTheUndisturbedResults(string signal, int exitCode)
     {
         var file = _user.Write("search.yaml", SearchFiles.Small(Longer));
-        var temporary = _user.Variables["TMPDIR"] = Directory.CreateDirectory(_user.PathOf("temporary")).FullName;
+        var temporary = _user.Variables["TMPDIR"] = Directory
+            .CreateDirectory(_user.PathOf("temporary"))
+            .FullName;
         var first = _user.Start("run", file, "--slots", "2");
         await first.SaysAsync("10 trials, with");
         Assert.Single(Directory.GetDirectories(temporary, "eegsearch-*"));
-        await Eventually.HoldsAsync(() => Task.FromResult(Query("SELECT count(*) FROM outcomes") > 0), "a trial had finished");
+        await Eventually.HoldsAsync(
+            () => Task.FromResult(Query("SELECT count(*) FROM outcomes") > 0),
+            "a trial had finished"
+        );
         var trainers = Machine.ChildrenOf(first.Id);
 
         first.Send(Enum.Parse<Signal>(signal));
@@ -49,13 +62,20 @@ public sealed class RunTests : IDisposable
         Assert.Equal(exitCode, (await first.EndsAsync()).ExitCode);
         Assert.Equal(2, trainers.Count);
         await Eventually.HoldsAsync(
-            () => Task.FromResult(!trainers.Any(Machine.IsAlive)), "the trainers ended with their worker");
+            () => Task.FromResult(!trainers.Any(Machine.IsAlive)),
+            "the trainers ended with their worker"
+        );
         var second = await _user.RunAsync("run", file, "--json");
         Assert.Empty(Directory.GetDirectories(temporary, "eegsearch-*"));
         Assert.Equal((await _undisturbed.Value).Results(), second.Results());
         Assert.Equal((await _undisturbed.Value).Json.Count("epochs"), second.Json.Count("epochs"));
         Assert.Equal(
-            (1, 10), (Query("SELECT count(*) FROM searches"), Query("SELECT count(*) FROM attempts WHERE ending = 'finished'")));
+            (1, 10),
+            (
+                Query("SELECT count(*) FROM searches"),
+                Query("SELECT count(*) FROM attempts WHERE ending = 'finished'")
+            )
+        );
     }
 
     [Fact]
@@ -65,7 +85,8 @@ public sealed class RunTests : IDisposable
         var other = _user.Write("other.yaml", SearchFiles.Small(name: "other"));
 
         var runs = await Task.WhenAll(
-            new[] { same, same, other }.Select(file => _user.RunAsync("run", file, "--slots", "1", "--json")));
+            new[] { same, same, other }.Select(file => _user.RunAsync("run", file, "--slots", "1", "--json"))
+        );
 
         Assert.All(runs[..2], run => Assert.Equal(_undisturbed.Value.Result.Results(), run.Results()));
         Assert.Equal("finished", runs[2].Json.State());
@@ -79,9 +100,21 @@ public sealed class RunTests : IDisposable
         var first = await _user.RunAsync("run", file, "--json");
 
         var again = await _user.RunAsync("run", file, "--json");
-        var wider = await _user.RunAsync("run", file, "--json", "--set", "space.learning_rate=[0.003, 0.01, 0.0001]");
+        var wider = await _user.RunAsync(
+            "run",
+            file,
+            "--json",
+            "--set",
+            "space.learning_rate=[0.003, 0.01, 0.0001]"
+        );
         var afresh = await _user.RunAsync(
-            "run", file, "--json", "--set", "space.learning_rate=[0.003, 0.01, 0.0001]", "--no-reuse");
+            "run",
+            file,
+            "--json",
+            "--set",
+            "space.learning_rate=[0.003, 0.01, 0.0001]",
+            "--no-reuse"
+        );
 
         Assert.Equal(first.Stdout, again.Stdout);
         Assert.InRange(wider.Json.Count("reused"), 8, 10);
@@ -94,7 +127,14 @@ public sealed class RunTests : IDisposable
     {
         var file = _user.Write("search.yaml", SearchFiles.Small());
 
-        var run = await _user.RunAsync("run", file, "--set", "space.learning_rate=1e38", "--set", "space.optimizer=sgd");
+        var run = await _user.RunAsync(
+            "run",
+            file,
+            "--set",
+            "space.learning_rate=1e38",
+            "--set",
+            "space.optimizer=sgd"
+        );
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("diverged", run.Stderr, StringComparison.Ordinal);
@@ -125,19 +165,29 @@ public sealed class RunTests : IDisposable
     public async Task Commands_OnASearchWithAnAwkwardName_ShowItAsText()
     {
         const string Name = "[red]../<script>";
-        (await _user.RunAsync("run", _user.Write("search.yaml", SearchFiles.Small("1", $"'{Name}'")))).Succeeded();
+        (
+            await _user.RunAsync("run", _user.Write("search.yaml", SearchFiles.Small("1", $"'{Name}'")))
+        ).Succeeded();
 
-        var outputs = await Task.WhenAll(_user.RunAsync("list"), _user.RunAsync("status", Name), _user.RunAsync("results", Name));
+        var outputs = await Task.WhenAll(
+            _user.RunAsync("list"),
+            _user.RunAsync("status", Name),
+            _user.RunAsync("results", Name)
+        );
         var report = (await _user.RunAsync("report", Name)).Succeeded().Stdout.Trim();
 
-        Assert.All(outputs, output => Assert.Contains(Name, output.Succeeded().Stdout, StringComparison.Ordinal));
+        Assert.All(outputs, output =>
+            Assert.Contains(Name, output.Succeeded().Stdout, StringComparison.Ordinal)
+        );
         Assert.Equal(report, Path.GetFileName(report));
         Assert.DoesNotContain(Name, File.ReadAllText(_user.PathOf(report)), StringComparison.Ordinal);
     }
 
     private long Query(string sql)
     {
-        using var connection = new SqliteConnection($"Data Source={_user.PathOf(".eegsearch/searches.db")};Pooling=false");
+        using var connection = new SqliteConnection(
+            $"Data Source={_user.PathOf(".eegsearch/searches.db")};Pooling=false"
+        );
         connection.Open();
         using var command = new SqliteCommand(sql, connection);
         return (long)command.ExecuteScalar()!;

@@ -22,21 +22,39 @@ public sealed class ServiceTests : IDisposable
         var local = await _user.RunAsync("run", file, "--slots", "1", "--json");
         var coordinator = await ServeAsync(database.Url, "--lease", "4", "--log-format", "json");
         (await _user.RunAsync("submit", file)).Succeeded();
-        var workers = Enumerable.Range(0, 2).Select(_ => _user.Start("worker", "--slots", "1", "--exit-when-idle")).ToList();
+        var workers = Enumerable
+            .Range(0, 2)
+            .Select(_ => _user.Start("worker", "--slots", "1", "--exit-when-idle"))
+            .ToList();
         using var client = new ServiceClient(coordinator.Url);
         await client.UntilAsync("small", status => status.Counts.Finished > 0);
 
-        (await _user.StartProgram(Machine.Require("pg_dump"), "--format", "custom", "--file", "backup", database.Url).EndsAsync())
-            .Succeeded();
+        (
+            await _user
+                .StartProgram(
+                    Machine.Require("pg_dump"),
+                    "--format",
+                    "custom",
+                    "--file",
+                    "backup",
+                    database.Url
+                )
+                .EndsAsync()
+        ).Succeeded();
 
         Assert.Equal(local.Results(), (await _user.RunAsync("watch", "small", "--json")).Results());
-        Assert.All(await Task.WhenAll(workers.Select(worker => worker.EndsAsync())), worker => worker.Succeeded());
+        Assert.All(await Task.WhenAll(workers.Select(worker => worker.EndsAsync())), worker =>
+            worker.Succeeded()
+        );
         coordinator.Process.Send(Signal.Terminate);
         var log = (await coordinator.Process.EndsAsync()).Succeeded().Stderr;
         Assert.All(log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => JsonElement.Parse(line));
 
-        (await _user.StartProgram(Machine.Require("pg_restore"), "--no-owner", "--dbname", restored.Url, "backup").EndsAsync())
-            .Succeeded();
+        (
+            await _user
+                .StartProgram(Machine.Require("pg_restore"), "--no-owner", "--dbname", restored.Url, "backup")
+                .EndsAsync()
+        ).Succeeded();
         await ServeAsync(restored.Url, "--lease", "4");
         _user.Start("worker", "--exit-when-idle");
         Assert.Equal(local.Results(), (await _user.RunAsync("watch", "small", "--json")).Results());
@@ -46,8 +64,11 @@ public sealed class ServiceTests : IDisposable
     public async Task Cancel_OfASearchThatHoldsTheOnlySlot_FreesItForTheNext()
     {
         using var client = new ServiceClient((await ServeAsync("searches.db")).Url);
-        var endless = (await _user.RunAsync(
-            "submit", _user.Write("endless.yaml", SearchFiles.Endless), "--json")).Json.GetProperty("search").GetString()!;
+        var endless = (
+            await _user.RunAsync("submit", _user.Write("endless.yaml", SearchFiles.Endless), "--json")
+        )
+            .Json.GetProperty("search")
+            .GetString()!;
         var watch = _user.Start("watch", endless);
         _user.Start("worker", "--slots", "1");
         await client.UntilAsync(endless, status => status.Progress > 0);
@@ -77,13 +98,21 @@ public sealed class ServiceTests : IDisposable
 
         Assert.Equal(
             "released",
-            await TestDatabase.RunAsync(database.Url, "SELECT string_agg(coalesce(ending, 'open'), ',') FROM attempts"));
-        Assert.Equal("1", await TestDatabase.RunAsync(
-            database.Url,
-            """
-            SELECT count(*) FROM trials
-            WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0
-            """));
+            await TestDatabase.RunAsync(
+                database.Url,
+                "SELECT string_agg(coalesce(ending, 'open'), ',') FROM attempts"
+            )
+        );
+        Assert.Equal(
+            "1",
+            await TestDatabase.RunAsync(
+                database.Url,
+                """
+                SELECT count(*) FROM trials
+                WHERE state = 'queued' AND checkpoint_epoch >= reached AND reached > 0 AND failures + losses = 0
+                """
+            )
+        );
     }
 
     [Fact]
@@ -103,9 +132,13 @@ public sealed class ServiceTests : IDisposable
         Assert.NotEqual(0, (await _user.RunAsync("worker", "--slots", "1")).ExitCode);
 
         Assert.Contains(".eegsearch/tokens.env", coordinator.Process.Stderr, StringComparison.Ordinal);
-        Assert.All(tokens, token => Assert.DoesNotContain(token, coordinator.Process.Stderr, StringComparison.Ordinal));
+        Assert.All(tokens, token =>
+            Assert.DoesNotContain(token, coordinator.Process.Stderr, StringComparison.Ordinal)
+        );
         Assert.True(
-            OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+            OperatingSystem.IsWindows()
+                || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+        );
         Assert.StartsWith("http://127.0.0.1:", coordinator.Url, StringComparison.Ordinal);
     }
 
@@ -137,7 +170,9 @@ public sealed class ServiceTests : IDisposable
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var serverKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var authorityRequest = new CertificateRequest($"CN={name}", authorityKey, HashAlgorithmName.SHA256);
-        authorityRequest.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        authorityRequest.CertificateExtensions.Add(
+            X509BasicConstraintsExtension.CreateForCertificateAuthority()
+        );
         using var authority = authorityRequest.CreateSelfSigned(from, until);
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);

@@ -8,8 +8,12 @@ internal static class Repository
     /// <summary>A path among the real recordings. Skips the test where they are absent.</summary>
     public static string RealData(string relativePath)
     {
-        var folder = Environment.GetEnvironmentVariable("EEGSEARCH_TEST_DATA") ?? Path.Combine(Root, "..", "shared", "data");
-        Assert.SkipUnless(Directory.Exists(folder), "Set EEGSEARCH_TEST_DATA to the folder of real recordings.");
+        var folder = Environment.GetEnvironmentVariable("EEGSEARCH_TEST_DATA")
+            ?? Path.Combine(Root, "..", "shared", "data");
+        Assert.SkipUnless(
+            Directory.Exists(folder),
+            "Set EEGSEARCH_TEST_DATA to the folder of real recordings."
+        );
         return Path.GetFullPath(Path.Combine(folder, relativePath));
     }
 
@@ -18,7 +22,8 @@ internal static class Repository
         var folder = new DirectoryInfo(AppContext.BaseDirectory);
         while (!File.Exists(Path.Combine(folder.FullName, "EegSearch.sln")))
         {
-            folder = folder.Parent ?? throw new InvalidOperationException("The tests must run inside the checkout.");
+            folder = folder.Parent
+                ?? throw new InvalidOperationException("The tests must run inside the checkout.");
         }
 
         return folder.FullName;

@@ -10,7 +10,14 @@ public sealed class OneDnnGuardTests
     [InlineData(1, 3, 2, 8, 28, 7, 8)]
     [InlineData(8, 1, 2, 1, 25, 1, 5)]
     public void Convolution_OnceGuarded_MatchesDoublePrecision(
-        int groups, int planes, int filters, int height, int width, int rows, int columns)
+        int groups,
+        int planes,
+        int filters,
+        int height,
+        int width,
+        int rows,
+        int columns
+    )
     {
         TorchRuntime.Load();
         using var scope = NewDisposeScope();
@@ -23,7 +30,9 @@ public sealed class OneDnnGuardTests
 
         Assert.True(single.allclose(exact, atol: 1e-3));
         Assert.True(
-            autograd.grad([single], [input], [exact.detach()])[0].allclose(
-                autograd.grad([exact], [input], [exact.detach()])[0], 1e-3, 1e-2));
+            autograd
+                .grad([single], [input], [exact.detach()])[0]
+                .allclose(autograd.grad([exact], [input], [exact.detach()])[0], 1e-3, 1e-2)
+        );
     }
 }

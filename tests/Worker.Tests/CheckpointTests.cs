@@ -25,7 +25,10 @@ public sealed class CheckpointTests : WorkerRig
 
         await StopWorkerAsync();
 
-        Assert.Equal(["SaveCheckpoint", "Abandon"], Coordinator.Calls.All.Where(call => call is "SaveCheckpoint" or "Abandon"));
+        Assert.Equal(
+            ["SaveCheckpoint", "Abandon"],
+            Coordinator.Calls.All.Where(call => call is "SaveCheckpoint" or "Abandon")
+        );
         Assert.Equal(Reason.Released, Assert.Single(Coordinator.Abandons.All).Reason);
     }
 
@@ -45,7 +48,9 @@ public sealed class CheckpointTests : WorkerRig
     public async Task Run_LeaseNamesACheckpoint_ResumesFromItOrElseFromTheStart()
     {
         StartWorker();
-        var resumed = Offer(epochs: 7, adjust: lease => lease.Checkpoint = Coordinator.Store(BitConverter.GetBytes(5)));
+        var resumed = Offer(epochs: 7, adjust: lease =>
+            lease.Checkpoint = Coordinator.Store(BitConverter.GetBytes(5))
+        );
         var collected = Offer(epochs: 7, adjust: lease => lease.Checkpoint = new string('a', 64));
 
         Assert.Equal(6, (await CompletedAsync(resumed)).Result.Curve[0].Epoch);

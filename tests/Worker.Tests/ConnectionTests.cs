@@ -20,7 +20,10 @@ public sealed class ConnectionTests : IDisposable
     [InlineData("http://me:secret@localhost:5051")]
     [InlineData("")]
     public void Create_UnfitUrl_IsBadInputThatShowsNoPassword(string url) =>
-        Assert.DoesNotContain("secret", Assert.Throws<InputException>(() => new ServerConnection(url, "token")).Message);
+        Assert.DoesNotContain(
+            "secret",
+            Assert.Throws<InputException>(() => new ServerConnection(url, "token")).Message
+        );
 
     [Theory]
     [InlineData(" ")]
@@ -28,7 +31,9 @@ public sealed class ConnectionTests : IDisposable
     [InlineData("secret\u00E9")]
     public void Create_UnfitToken_IsBadInputThatDoesNotShowIt(string token) =>
         Assert.DoesNotContain(
-            "secret", Assert.Throws<InputException>(() => new ServerConnection("http://localhost:1", token)).Message);
+            "secret",
+            Assert.Throws<InputException>(() => new ServerConnection("http://localhost:1", token)).Message
+        );
 
     [Theory]
     [InlineData("Not a certificate")]
@@ -38,7 +43,11 @@ public sealed class ConnectionTests : IDisposable
         var path = _folder.Write("ca.pem", content);
 
         Assert.StartsWith(
-            path, Assert.Throws<InputException>(() => new ServerConnection("https://localhost:1", "token", path)).Message);
+            path,
+            Assert
+                .Throws<InputException>(() => new ServerConnection("https://localhost:1", "token", path))
+                .Message
+        );
     }
 
     [Theory]
@@ -71,7 +80,9 @@ public sealed class ConnectionTests : IDisposable
         var hash = server.Store([1, 2, 3]);
         server.Blobs[hash][0]++;
 
-        var failure = await Assert.ThrowsAsync<RpcException>(() => new BlobClient(connection).DownloadAsync(hash, default));
+        var failure = await Assert.ThrowsAsync<RpcException>(() =>
+            new BlobClient(connection).DownloadAsync(hash, default)
+        );
 
         Assert.Equal(StatusCode.DataLoss, failure.StatusCode);
     }
@@ -81,15 +92,23 @@ public sealed class ConnectionTests : IDisposable
     [InlineData("its own", "127.0.0.2", false)]
     [InlineData("another", "127.0.0.1", false)]
     [InlineData("none", "127.0.0.1", false)]
-    public async Task Call_OverTls_NeedsTheRightAuthorityAndHostName(string trusted, string certifiedHost, bool accepted)
+    public async Task Call_OverTls_NeedsTheRightAuthorityAndHostName(
+        string trusted,
+        string certifiedHost,
+        bool accepted
+    )
     {
         using var authority = Authority();
         using var another = Authority();
         using var certificate = Issue(authority, certifiedHost);
         await using var server = await new FakeCoordinator(certificate).StartAsync();
-        var file = trusted == "none"
-            ? null
-            : _folder.Write("ca.pem", (trusted == "another" ? another : authority).ExportCertificatePem());
+        var file =
+            trusted == "none"
+                ? null
+                : _folder.Write(
+                    "ca.pem",
+                    (trusted == "another" ? another : authority).ExportCertificatePem()
+                );
         using var connection = new ServerConnection(server.Url, FakeCoordinator.Token, file);
         var link = new CoordinatorLink(connection, NullLogger.Instance);
 
@@ -102,7 +121,10 @@ public sealed class ConnectionTests : IDisposable
         }
         else
         {
-            Assert.Contains("--ca", connection.Explain(await Assert.ThrowsAsync<RpcException>(() => call)).Message);
+            Assert.Contains(
+                "--ca",
+                connection.Explain(await Assert.ThrowsAsync<RpcException>(() => call)).Message
+            );
             Assert.Empty(server.Calls.All);
         }
     }
@@ -124,7 +146,12 @@ public sealed class ConnectionTests : IDisposable
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Parse(host));
         request.CertificateExtensions.Add(names.Build());
-        using var issued = request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
+        using var issued = request.Create(
+            authority,
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1),
+            [1]
+        );
         using var whole = issued.CopyWithPrivateKey(key);
         return X509CertificateLoader.LoadPkcs12(whole.Export(X509ContentType.Pkcs12), null);
     }

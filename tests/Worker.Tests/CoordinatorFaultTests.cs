@@ -44,7 +44,10 @@ public sealed class CoordinatorFaultTests : WorkerRig
 
         await TrainerOfAsync(next);
         await Coordinator.Calls.WaitAsync(call => call == "Complete", skip: 3);
-        await Coordinator.Heartbeats.WaitAsync(attempt => attempt.Id == held, skip: Coordinator.Heartbeats.All.Length);
+        await Coordinator.Heartbeats.WaitAsync(
+            attempt => attempt.Id == held,
+            skip: Coordinator.Heartbeats.All.Length
+        );
         Coordinator.Refusals.Clear();
 
         await Task.WhenAll(CompletedAsync(held), CompletedAsync(next));
@@ -98,10 +101,16 @@ public sealed class CoordinatorFaultTests : WorkerRig
     [Fact]
     public async Task Run_OtherNumericsVersion_EndsWithTheCoordinatorsWords()
     {
-        Coordinator.Refusals["Claim"] = new Status(StatusCode.FailedPrecondition, "This worker has another numerics version.");
+        Coordinator.Refusals["Claim"] = new Status(
+            StatusCode.FailedPrecondition,
+            "This worker has another numerics version."
+        );
         StartWorker();
 
-        Assert.EndsWith("another numerics version.", (await Assert.ThrowsAsync<ServiceException>(() => Running)).Message);
+        Assert.EndsWith(
+            "another numerics version.",
+            (await Assert.ThrowsAsync<ServiceException>(() => Running)).Message
+        );
     }
 
     [Fact]

@@ -58,7 +58,9 @@ public sealed class DatasetCacheTests : IDisposable
     {
         DatasetCache.Handle? theirs = null;
 
-        using var ours = await OpenAsync(Create(Size), 1, async () => theirs = await OpenAsync(Create(Size), 1));
+        using var ours = await OpenAsync(Create(Size), 1, async () =>
+            theirs = await OpenAsync(Create(Size), 1)
+        );
 
         Assert.False(theirs!.HasChanged);
         Assert.Equal([ours.Path], Directory.GetFiles(_folder.Root));
@@ -67,7 +69,10 @@ public sealed class DatasetCacheTests : IDisposable
     [Fact]
     public async Task Open_KilledDownloadsLieAbout_DeletesTheOldOnes()
     {
-        var (old, recent) = (_folder.Write($"{HashOf(8)}.a.part", "x"), _folder.Write($"{HashOf(9)}.b.part", "x"));
+        var (old, recent) = (
+            _folder.Write($"{HashOf(8)}.a.part", "x"),
+            _folder.Write($"{HashOf(9)}.b.part", "x")
+        );
         File.SetLastWriteTimeUtc(old, DateTime.UtcNow.AddDays(-1));
 
         using var dataset = await OpenAsync(Create(Size), 1);
@@ -91,7 +96,13 @@ public sealed class DatasetCacheTests : IDisposable
 
         static async Task Overflow()
         {
-            await using var full = new FileStream("/dev/full", FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0);
+            await using var full = new FileStream(
+                "/dev/full",
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite,
+                0
+            );
             full.WriteByte(0);
         }
     }
@@ -102,16 +113,25 @@ public sealed class DatasetCacheTests : IDisposable
 
     private static string HashOf(byte dataset) => Convert.ToHexStringLower(SHA256.HashData(BytesOf(dataset)));
 
-    private DatasetCache Create(long mostBytes) => new(new CacheFolder(_folder.Root), mostBytes, NullLogger.Instance);
+    private DatasetCache Create(long mostBytes) =>
+        new(new CacheFolder(_folder.Root), mostBytes, NullLogger.Instance);
 
     private Task<DatasetCache.Handle> OpenAsync(
-        DatasetCache cache, byte dataset, Func<Task>? meanwhile = null) => cache.OpenAsync(
-        HashOf(dataset),
-        new DatasetSource(() => Task.FromResult<long>(Size), async file =>
-        {
-            _downloads++;
-            await file.WriteAsync(BytesOf(dataset));
-            await (meanwhile?.Invoke() ?? Task.CompletedTask);
-        }),
-        CancellationToken.None);
+        DatasetCache cache,
+        byte dataset,
+        Func<Task>? meanwhile = null
+    ) =>
+        cache.OpenAsync(
+            HashOf(dataset),
+            new DatasetSource(
+                () => Task.FromResult<long>(Size),
+                async file =>
+                {
+                    _downloads++;
+                    await file.WriteAsync(BytesOf(dataset));
+                    await (meanwhile?.Invoke() ?? Task.CompletedTask);
+                }
+            ),
+            CancellationToken.None
+        );
 }

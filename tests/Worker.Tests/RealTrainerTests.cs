@@ -9,7 +9,10 @@ namespace EegSearch.Worker.Tests;
 /// <summary>With the product's own engine. EEGNet needs no libtorch on a CPU, and this project has none.</summary>
 public sealed class RealTrainerTests : WorkerRig
 {
-    private static readonly WorkerOptions _real = Defaults with { TrainerCommand = OwnProgram(TrainerProgram.Command) };
+    private static readonly WorkerOptions _real = Defaults with
+    {
+        TrainerCommand = OwnProgram(TrainerProgram.Command),
+    };
 
     [Fact]
     public async Task Run_FromTheCheckpointOfAStoppedWorker_GivesTheUndisturbedNumbers()
@@ -27,9 +30,12 @@ public sealed class RealTrainerTests : WorkerRig
         Assert.Equal(saved.Epoch + 3, resumed.Result.Curve.Count);
         Assert.Equal(
             undisturbed.Result.Curve.Select(epoch => (epoch.TrainLoss, epoch.Validation)),
-            resumed.Result.Curve.Select(epoch => (epoch.TrainLoss, epoch.Validation)));
+            resumed.Result.Curve.Select(epoch => (epoch.TrainLoss, epoch.Validation))
+        );
         Assert.Equal(undisturbed.Model, resumed.Model);
-        var firstTrained = await Coordinator.Epochs.WaitAsync(report => report.Attempt.Id == resumed.Attempt.Id);
+        var firstTrained = await Coordinator.Epochs.WaitAsync(report =>
+            report.Attempt.Id == resumed.Attempt.Id
+        );
         Assert.Equal(saved.Epoch + 1, firstTrained.Metrics.Epoch);
     }
 
@@ -46,18 +52,24 @@ public sealed class RealTrainerTests : WorkerRig
         Assert.InRange(asked, 2, int.MaxValue);
     }
 
-    private static Part PartOf(int first, int count) => new()
-    {
-        Segments = { Enumerable.Range(first, count) },
-        Labels = { Enumerable.Range(first, count).Select(segment => segment % 2) },
-    };
+    private static Part PartOf(int first, int count) =>
+        new()
+        {
+            Segments = { Enumerable.Range(first, count) },
+            Labels = { Enumerable.Range(first, count).Select(segment => segment % 2) },
+        };
 
     private long OfferEegNet(int epochs, string checkpoint = "")
     {
         var candidate = Settings.FromJson("""{"model": "eegnet", "kernel": 8}""");
         return Offer(ModelCatalog.Of(candidate).Resolve(candidate).ToJson(), epochs, lease =>
         {
-            lease.Spec.Fold = new Fold { Train = PartOf(0, 12), Validation = PartOf(12, 4), Test = new Part() };
+            lease.Spec.Fold = new Fold
+            {
+                Train = PartOf(0, 12),
+                Validation = PartOf(12, 4),
+                Test = new Part(),
+            };
             (lease.Spec.KeepModel, lease.Checkpoint) = (true, checkpoint);
         });
     }

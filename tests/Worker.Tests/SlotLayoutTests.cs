@@ -17,9 +17,21 @@ public sealed class SlotLayoutTests
     [InlineData("cuda", 32, 128, 4, 2, 1, "2 slots on cuda:0, cuda:1")]
     [InlineData("cuda:1", 32, 7, 2, null, 1, "2 slots on cuda:1")]
     public void Choose_ForAMachine_FitsItsCoresMemoryAndGpus(
-        string device, int cores, long gigabytes, int gpus, int? slots, int threads, string expected)
+        string device,
+        int cores,
+        long gigabytes,
+        int gpus,
+        int? slots,
+        int threads,
+        string expected
+    )
     {
-        var options = new WorkerOptions { Device = DeviceChoice.Parse(device), Slots = slots, Threads = threads };
+        var options = new WorkerOptions
+        {
+            Device = DeviceChoice.Parse(device),
+            Slots = slots,
+            Threads = threads,
+        };
 
         var layout = SlotLayout.Choose(options, new Machine(cores, gigabytes << 30, gpus > 0), gpus);
 
@@ -30,19 +42,29 @@ public sealed class SlotLayoutTests
     [InlineData("cuda", 0)]
     [InlineData("cuda:0", 0)]
     [InlineData("cuda:2", 2)]
-    public void Choose_GpuIsNotThere_NeverFallsBack(string device, int gpus) => Assert.Throws<InputException>(() =>
-        SlotLayout.Choose(new WorkerOptions { Device = DeviceChoice.Parse(device) }, new Machine(8, 64L << 30, true), gpus));
+    public void Choose_GpuIsNotThere_NeverFallsBack(string device, int gpus) =>
+        Assert.Throws<InputException>(() =>
+            SlotLayout.Choose(
+                new WorkerOptions { Device = DeviceChoice.Parse(device) },
+                new Machine(8, 64L << 30, true),
+                gpus
+            )
+        );
 
     [Fact]
     public void Choose_AutoWithADriverButNoUsableGpu_Warns() =>
-        Assert.Contains("TorchBackend=cuda", SlotLayout.Choose(new WorkerOptions(), new Machine(8, 64L << 30, true), 0).Warning);
+        Assert.Contains(
+            "TorchBackend=cuda",
+            SlotLayout.Choose(new WorkerOptions(), new Machine(8, 64L << 30, true), 0).Warning
+        );
 
     [Theory]
     [InlineData("gpu")]
     [InlineData("cuda:")]
     [InlineData("cuda:-1")]
     [InlineData("cpu:0")]
-    public void Parse_NoDevice_IsBadInput(string text) => Assert.Throws<InputException>(() => DeviceChoice.Parse(text));
+    public void Parse_NoDevice_IsBadInput(string text) =>
+        Assert.Throws<InputException>(() => DeviceChoice.Parse(text));
 
     [Theory]
     [InlineData(null, "1")]

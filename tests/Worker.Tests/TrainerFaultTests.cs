@@ -8,9 +8,17 @@ public sealed class TrainerFaultTests : WorkerRig
 {
     [Theory]
     [InlineData("throw", Reason.Failed, "InvalidOperationException: The shapes do not match.")]
-    [InlineData("crash", Reason.Failed, "The trainer ended with exit code 7. Its last output:\nfree(): invalid pointer")]
+    [InlineData(
+        "crash",
+        Reason.Failed,
+        "The trainer ended with exit code 7. Its last output:\nfree(): invalid pointer"
+    )]
     [InlineData("exhaust", Reason.OutOfMemory, "TorchError: CUDA out of memory. Tried to allocate 2 GiB")]
-    public async Task Run_TrainerFails_CostsOneAttemptAndIsReplaced(string script, Reason reason, string error)
+    public async Task Run_TrainerFails_CostsOneAttemptAndIsReplaced(
+        string script,
+        Reason reason,
+        string error
+    )
     {
         StartWorker();
         var (failing, next) = (Offer(script), Offer());
@@ -39,7 +47,10 @@ public sealed class TrainerFaultTests : WorkerRig
     [Fact]
     public async Task Run_TrainerKilledFromOutside_IsNotTheTrialsFault()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux tells such a kill from one for want of memory.");
+        Assert.SkipUnless(
+            OperatingSystem.IsLinux(),
+            "Only Linux tells such a kill from one for want of memory."
+        );
         StartWorker();
         var attempt = Offer(Gated);
 

@@ -9,26 +9,32 @@ public sealed class TrainerProtocolTests
 {
     [Fact]
     public void Read_AfterNoiseAndCutAnywhere_GivesExactlyTheWholeMessages() =>
-        Gen.Select(Gen.Byte.Array[0, 20], Gen.Byte.Array[0, 50].Array[1, 5], Gen.Int[0, 300]).Sample(
-            (noise, bodies, kept) =>
-            {
-                var sent = bodies.Select(body => new Report { Checkpoint = new Checkpoint { Data = ByteString.CopyFrom(body) } })
-                    .ToList();
-                using var pipe = new MemoryStream();
-                pipe.Write(noise);
-                Frames.Greet(pipe);
-                pipe.Write([.. sent.SelectMany(Frames.Encode).Take(kept)]);
-                pipe.Position = 0;
-
-                Assert.True(Frames.AwaitGreeting(pipe));
-                foreach (var report in sent)
+        Gen.Select(Gen.Byte.Array[0, 20], Gen.Byte.Array[0, 50].Array[1, 5], Gen.Int[0, 300])
+            .Sample(
+                (noise, bodies, kept) =>
                 {
-                    kept -= sizeof(int) + report.CalculateSize();
-                    Assert.Equal(kept >= 0 ? report : null, Frames.Read(pipe, Report.Parser));
-                }
-            },
-            seed: "0000000000001",
-            threads: 1);
+                    var sent = bodies
+                        .Select(body => new Report
+                        {
+                            Checkpoint = new Checkpoint { Data = ByteString.CopyFrom(body) },
+                        })
+                        .ToList();
+                    using var pipe = new MemoryStream();
+                    pipe.Write(noise);
+                    Frames.Greet(pipe);
+                    pipe.Write([.. sent.SelectMany(Frames.Encode).Take(kept)]);
+                    pipe.Position = 0;
+
+                    Assert.True(Frames.AwaitGreeting(pipe));
+                    foreach (var report in sent)
+                    {
+                        kept -= sizeof(int) + report.CalculateSize();
+                        Assert.Equal(kept >= 0 ? report : null, Frames.Read(pipe, Report.Parser));
+                    }
+                },
+                seed: "0000000000001",
+                threads: 1
+            );
 
     [Theory]
     [InlineData(137, true, "", (int)Cause.OutOfMemory)]
@@ -39,6 +45,9 @@ public sealed class TrainerProtocolTests
     [InlineData(139, true, "", (int)Cause.Error)]
     [InlineData(0, false, "", (int)Cause.Error)]
     public void Explain_ByExitCodeAndLastWords_TellsMemoryFromPreemptionFromACrash(
-        int exitCode, bool counted, string words, int cause) =>
-        Assert.Equal((Cause)cause, TrainerDeath.Explain(exitCode, counted, [words]).Cause);
+        int exitCode,
+        bool counted,
+        string words,
+        int cause
+    ) => Assert.Equal((Cause)cause, TrainerDeath.Explain(exitCode, counted, [words]).Cause);
 }

@@ -23,7 +23,10 @@ public sealed class TrainingFlowTests : WorkerRig
         await Coordinator.Epochs.WaitAsync(skip: 5);
         Assert.Equal([1, 2, 3, 1, 2, 3], Coordinator.Epochs.All.Select(report => report.Metrics.Epoch));
         var claim = Coordinator.Claims.All[^1];
-        Assert.Equal(("rig/slot-0", Numerics.Version, "s1"), (claim.Worker, claim.NumericsVersion, claim.Search));
+        Assert.Equal(
+            ("rig/slot-0", Numerics.Version, "s1"),
+            (claim.Worker, claim.NumericsVersion, claim.Search)
+        );
         Assert.Equal([Dataset.Hash], claim.CachedDatasets);
     }
 
@@ -60,7 +63,9 @@ public sealed class TrainingFlowTests : WorkerRig
         Assert.Contains($"CUDA_VISIBLE_DEVICES={gpu}", environment.Split('\n'));
         Assert.Contains("OMP_NUM_THREADS=3", environment.Split('\n'));
         Assert.False(environment.Contains(FakeCoordinator.Token, StringComparison.Ordinal));
-        Assert.DoesNotContain(Log.Lines.All, line => line.Text.Contains(FakeCoordinator.Token, StringComparison.Ordinal));
+        Assert.DoesNotContain(Log.Lines.All, line =>
+            line.Text.Contains(FakeCoordinator.Token, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -92,9 +97,16 @@ public sealed class TrainingFlowTests : WorkerRig
         var worker = StartWorker(Defaults with { Http = new IPEndPoint(IPAddress.Loopback, 0) });
         Offer("throw");
         await TrainerOfAsync(Offer(Gated));
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = worker.HttpAddress };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = worker.HttpAddress,
+        };
 
-        var metrics = (await http.GetStringAsync("/metrics")).Replace("{}", string.Empty, StringComparison.Ordinal);
+        var metrics = (await http.GetStringAsync("/metrics")).Replace(
+            "{}",
+            string.Empty,
+            StringComparison.Ordinal
+        );
         Assert.Matches(@"(?m)^eegsearch_worker_slots 1\b", metrics);
         Assert.Matches(@"(?m)^eegsearch_worker_slots_busy 1\b", metrics);
         Assert.Matches(@"(?m)^eegsearch_worker_epochs_total 2\b", metrics);

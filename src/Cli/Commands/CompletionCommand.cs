@@ -43,10 +43,15 @@ internal static class CompletionCommand
 
     public static Command Create()
     {
-        var shell = new Argument<string>("shell") { Description = "Your shell" }.AcceptOnlyFromAmong([.. _scripts.Keys]);
+        var shell = new Argument<string>("shell") { Description = "Your shell" }.AcceptOnlyFromAmong([
+            .. _scripts.Keys,
+        ]);
         var command = new ExampleCommand(
-            "completion", "Print a script that completes commands and options on Tab", "completion bash >> ~/.bashrc",
-            "completion powershell >> $PROFILE")
+            "completion",
+            "Print a script that completes commands and options on Tab",
+            "completion bash >> ~/.bashrc",
+            "completion powershell >> $PROFILE"
+        )
         {
             shell,
         };

@@ -17,21 +17,43 @@ internal static class CoordinatorCommand
     private const int HttpPort = 5052;
     private const double Gibibyte = 1L << 30;
 
-    private static readonly Option<int?> _port =
-        NumberOptions.Number("--port", "N", 0, IPEndPoint.MaxPort, $"For gRPC; 0 takes a free one [default: {Port}]");
+    private static readonly Option<int?> _port = NumberOptions.Number(
+        "--port",
+        "N",
+        0,
+        IPEndPoint.MaxPort,
+        $"For gRPC; 0 takes a free one [default: {Port}]"
+    );
 
     private static readonly Option<int?> _httpPort = NumberOptions.Number(
-        "--http-port", "N", 0, IPEndPoint.MaxPort, $"For /metrics, /healthz/live and /healthz/ready [default: {HttpPort}]");
+        "--http-port",
+        "N",
+        0,
+        IPEndPoint.MaxPort,
+        $"For /metrics, /healthz/live and /healthz/ready [default: {HttpPort}]"
+    );
 
     private static readonly Option<double?> _lease = NumberOptions.Seconds(
-        "--lease", 1, $"How long a silent worker keeps its trial [default: {CoordinatorOptions.DefaultLease.TotalSeconds}]");
+        "--lease",
+        1,
+        $"How long a silent worker keeps its trial [default: {CoordinatorOptions.DefaultLease.TotalSeconds}]"
+    );
 
     private static readonly Option<double?> _maxUpload = NumberOptions.Number(
-        "--max-upload", "GIB", 0.0, 1e6,
-        $"The largest dataset, checkpoint or model [default: {CoordinatorOptions.DefaultUploadBytes / Gibibyte}]");
+        "--max-upload",
+        "GIB",
+        0.0,
+        1e6,
+        $"The largest dataset, checkpoint or model [default: {CoordinatorOptions.DefaultUploadBytes / Gibibyte}]"
+    );
 
     private static readonly Option<int?> _maxTrials = NumberOptions.Number(
-        "--max-trials", "N", 1, int.MaxValue, $"The most trials in one search [default: {CoordinatorOptions.DefaultTrials}]");
+        "--max-trials",
+        "N",
+        1,
+        int.MaxValue,
+        $"The most trials in one search [default: {CoordinatorOptions.DefaultTrials}]"
+    );
 
     private static readonly Option<string> _tokenFile = new("--token-file")
     {
@@ -41,11 +63,18 @@ internal static class CoordinatorCommand
     };
 
     private static readonly EnvironmentOption _certificate = new(
-        "--tls-certificate", "FILE", "EEGSEARCH_TLS_CERTIFICATE",
-        "Serve gRPC over TLS with this PEM certificate, followed by any intermediates");
+        "--tls-certificate",
+        "FILE",
+        "EEGSEARCH_TLS_CERTIFICATE",
+        "Serve gRPC over TLS with this PEM certificate, followed by any intermediates"
+    );
 
-    private static readonly EnvironmentOption _key =
-        new("--tls-key", "FILE", "EEGSEARCH_TLS_KEY", "Its private key, as PEM, unless it is in the same file");
+    private static readonly EnvironmentOption _key = new(
+        "--tls-key",
+        "FILE",
+        "EEGSEARCH_TLS_KEY",
+        "Its private key, as PEM, unless it is in the same file"
+    );
 
     public static Command Create()
     {
@@ -53,10 +82,20 @@ internal static class CoordinatorCommand
             "coordinator",
             "Serve searches to clients and trials to workers",
             "coordinator --database postgresql://eegsearch@localhost:5432/eegsearch",
-            "coordinator --database searches.db --listen 0.0.0.0 --tls-certificate server.crt --tls-key server.key")
+            "coordinator --database searches.db --listen 0.0.0.0 --tls-certificate server.crt --tls-key server.key"
+        )
         {
-            CommonOptions.Database, CommonOptions.Listen, _port, _httpPort, _lease, _tokenFile, _certificate, _key, _maxUpload,
-            _maxTrials, CommonOptions.LogFormat,
+            CommonOptions.Database,
+            CommonOptions.Listen,
+            _port,
+            _httpPort,
+            _lease,
+            _tokenFile,
+            _certificate,
+            _key,
+            _maxUpload,
+            _maxTrials,
+            CommonOptions.LogFormat,
         };
         command.SetAction(ServeAsync);
         return command;
@@ -71,7 +110,8 @@ internal static class CoordinatorCommand
             Port = parsed.GetValue(_port) ?? Port,
             HttpPort = parsed.GetValue(_httpPort) ?? HttpPort,
             Lease = parsed.GetDuration(_lease) ?? CoordinatorOptions.DefaultLease,
-            MaxUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte) ?? CoordinatorOptions.DefaultUploadBytes,
+            MaxUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte)
+                ?? CoordinatorOptions.DefaultUploadBytes,
             MaxTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
             Certificates = Certificates(_certificate.Read(parsed), _key.Read(parsed)),
             Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),
@@ -80,13 +120,21 @@ internal static class CoordinatorCommand
         };
         await using var host = await CoordinatorHost.StartAsync(options);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stopping, host.Stopping);
-        await Task.Delay(Timeout.Infinite, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Timeout.Infinite, ended.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return stopping.IsCancellationRequested ? ExitCode.Done : ExitCode.Failed;
     }
 
     private static DatasetFile Simulate(Simulation simulation, CancellationToken cancellation) =>
-        DatasetPreparer.Prepare(
-            simulation.Dataset, baseFolder: string.Empty, simulation.SearchSeed, simulation.Path, cancellation).File;
+        DatasetPreparer
+            .Prepare(
+                simulation.Dataset,
+                baseFolder: string.Empty,
+                simulation.SearchSeed,
+                simulation.Path,
+                cancellation
+            )
+            .File;
 
     private static X509Certificate2Collection? Certificates(string? certificate, string? key)
     {
@@ -107,7 +155,9 @@ internal static class CoordinatorCommand
         catch (Exception error) when (error is CryptographicException or ArgumentException or IOException)
         {
             throw new InputException(
-                certificate, $"{error.Message} Give a PEM certificate, and its unencrypted PEM key with --tls-key.");
+                certificate,
+                $"{error.Message} Give a PEM certificate, and its unencrypted PEM key with --tls-key."
+            );
         }
     }
 }

@@ -6,7 +6,8 @@ namespace EegSearch.Cli.Commands;
 internal sealed class EnvironmentOption : Option<string?>
 {
     public EnvironmentOption(string name, string helpName, string variable, string description)
-        : base(name) => (HelpName, Variable, Description) = (helpName, variable, $"{description} (or {variable})");
+        : base(name) =>
+        (HelpName, Variable, Description) = (helpName, variable, $"{description} (or {variable})");
 
     public string Variable { get; }
 

@@ -19,8 +19,12 @@ internal static class ExportCommand
     };
 
     private static readonly Option<int?> _fold = NumberOptions.Number(
-        "--fold", "N", 0, int.MaxValue,
-        "The model that was tested on this outer fold, from 0, in place of a refit on all the data");
+        "--fold",
+        "N",
+        0,
+        int.MaxValue,
+        "The model that was tested on this outer fold, from 0, in place of a refit on all the data"
+    );
 
     public static Command Create()
     {
@@ -28,14 +32,23 @@ internal static class ExportCommand
             "export",
             "Write a model folder for each of a search's results, for 'predict', PyTorch or ONNX Runtime",
             "export latest --out models",
-            "export left-right --fold 0 --out tested")
+            "export left-right --fold 0 --out tested"
+        )
         {
-            CommonOptions.Search, _folder, _fold, TrainingOptions.Slots, TrainingOptions.Device,
+            CommonOptions.Search,
+            _folder,
+            _fold,
+            TrainingOptions.Slots,
+            TrainingOptions.Device,
         };
         return command.OnService(ExportAsync);
     }
 
-    private static async Task<int> ExportAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
+    private static async Task<int> ExportAsync(
+        SearchService service,
+        ParseResult parsed,
+        CancellationToken cancellation
+    )
     {
         var root = parsed.GetRequiredValue(_folder);
         if (File.Exists(root))
@@ -63,20 +76,31 @@ internal static class ExportCommand
 
             folders.Add(Path.Combine(root, name));
             ModelFolder.Write(
-                folders[^1], await service.CallAsync(() => service.Blobs.DownloadAsync(model.Blob, cancellation), cancellation),
-                info);
+                folders[^1],
+                await service.CallAsync(
+                    () => service.Blobs.DownloadAsync(model.Blob, cancellation),
+                    cancellation
+                ),
+                info
+            );
         }
 
         if (list.Leaky)
         {
-            Output.Warning("Leaky: this search let test data steer it, so its scores overstate what these models can do.");
+            Output.Warning(
+                "Leaky: this search let test data steer it, so its scores overstate what these models can do."
+            );
         }
 
         ResultCommands.ShowWritten(parsed, list.Search, folders);
         return folders.Count == list.Models.Count ? ExitCode.Done : ExitCode.Failed;
     }
 
-    private static async Task<ModelList> TrainedAsync(SearchService service, ParseResult parsed, CancellationToken cancellation)
+    private static async Task<ModelList> TrainedAsync(
+        SearchService service,
+        ParseResult parsed,
+        CancellationToken cancellation
+    )
     {
         var request = new ModelsRequest
         {
@@ -89,7 +113,9 @@ internal static class ExportCommand
             return list;
         }
 
-        Output.Note($"Training the selected settings on all the data{(service.IsLocal ? null : ", on the service's workers")}.");
+        Output.Note(
+            $"Training the selected settings on all the data{(service.IsLocal ? null : ", on the service's workers")}."
+        );
         if (!service.IsLocal)
         {
             return await WaitAsync(cancellation);
@@ -98,7 +124,8 @@ internal static class ExportCommand
         await using var worker = LocalWorker.Start(parsed);
         return await worker.WhileAsync(service, request.Search, WaitAsync, cancellation);
 
-        static bool IsReady(ModelList list) => list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
+        static bool IsReady(ModelList list) =>
+            list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
 
         Task<ModelList> AskAsync(CancellationToken token) =>
             service.CallAsync((client, options) => client.GetModelsAsync(request, options), token);

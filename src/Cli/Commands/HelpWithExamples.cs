@@ -5,7 +5,8 @@ using System.CommandLine.Invocation;
 namespace EegSearch.Cli.Commands;
 
 /// <summary>The usual help, and then the command's examples.</summary>
-internal sealed class HelpWithExamples(HelpAction usual, IReadOnlyList<string> rootExamples) : SynchronousCommandLineAction
+internal sealed class HelpWithExamples(HelpAction usual, IReadOnlyList<string> rootExamples)
+    : SynchronousCommandLineAction
 {
     public override bool ClearsParseErrors => true;
 
@@ -23,16 +24,20 @@ internal sealed class HelpWithExamples(HelpAction usual, IReadOnlyList<string> r
         foreach (var example in ExamplesOf(parseResult.CommandResult.Command))
         {
             output.WriteLine(
-                example.StartsWith("eegsearch ", StringComparison.Ordinal) ? $"  {example}" : $"  eegsearch {example}");
+                example.StartsWith("eegsearch ", StringComparison.Ordinal)
+                    ? $"  {example}"
+                    : $"  eegsearch {example}"
+            );
         }
 
         return exitCode;
     }
 
-    private IEnumerable<string> ExamplesOf(Command command) => command switch
-    {
-        RootCommand => rootExamples,
-        ExampleCommand { Examples.Count: > 0 } own => own.Examples,
-        _ => command.Subcommands.SelectMany(child => ExamplesOf(child).Take(1)),
-    };
+    private IEnumerable<string> ExamplesOf(Command command) =>
+        command switch
+        {
+            RootCommand => rootExamples,
+            ExampleCommand { Examples.Count: > 0 } own => own.Examples,
+            _ => command.Subcommands.SelectMany(child => ExamplesOf(child).Take(1)),
+        };
 }

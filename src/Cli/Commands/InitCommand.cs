@@ -16,17 +16,32 @@ internal static partial class InitCommand
     {
         var study = new Argument<string?>("study")
         {
-            Description = $"A published study ({string.Join(", ", StudyNames())}); without one, a starter on simulated data",
+            Description =
+                $"A published study ({string.Join(", ", StudyNames())}); without one, a starter on simulated data",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var simulated = new Option<bool>("--simulated") { Description = "Write the study's small twin, which needs no download" };
-        var output = new Option<string?>("--out") { Description = "Where to write it, instead of STUDY.yaml", HelpName = "FILE" };
+        var simulated = new Option<bool>("--simulated")
+        {
+            Description = "Write the study's small twin, which needs no download",
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "Where to write it, instead of STUDY.yaml",
+            HelpName = "FILE",
+        };
         var force = new Option<bool>("--force") { Description = "Replace the file if it exists" };
         var command = new ExampleCommand(
-            "init", "Write a commented search file to start from.", "eegsearch init",
-            "eegsearch init imagined-speech --simulated")
+            "init",
+            "Write a commented search file to start from.",
+            "eegsearch init",
+            "eegsearch init imagined-speech --simulated"
+        )
         {
-            study, simulated, output, force, CommonOptions.Json,
+            study,
+            simulated,
+            output,
+            force,
+            CommonOptions.Json,
         };
         command.SetAction(parsed =>
         {
@@ -34,29 +49,34 @@ internal static partial class InitCommand
             var isSimulated = name == Starter || parsed.GetValue(simulated);
             var path = parsed.GetValue(output) ?? (name == Starter ? "search.yaml" : $"{name}.yaml");
             Write(
-                $"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml", path,
-                parsed.GetValue(force));
+                $"{(isSimulated ? Examples : Studies)}{(name == Starter ? "quickstart" : name)}.yaml",
+                path,
+                parsed.GetValue(force)
+            );
             if (parsed.GetValue(CommonOptions.Json))
             {
                 Output.Json(new Written(path), InitJson.Default.Written);
             }
             else
             {
-                Output.Line(isSimulated
-                    ? $"Wrote {path}. Next: eegsearch run {path}"
-                    : $"Wrote {path}. Its first lines say which recordings it needs. Next: eegsearch plan {path}");
+                Output.Line(
+                    isSimulated
+                        ? $"Wrote {path}. Next: eegsearch run {path}"
+                        : $"Wrote {path}. Its first lines say which recordings it needs. Next: eegsearch plan {path}"
+                );
             }
         });
         return command;
     }
 
     private static List<string> StudyNames() =>
-    [
-        .. typeof(InitCommand).Assembly.GetManifestResourceNames()
-            .Where(resource => resource.StartsWith(Studies, StringComparison.Ordinal))
-            .Select(resource => Path.GetFileNameWithoutExtension(resource))
-            .Order(StringComparer.Ordinal),
-    ];
+        [
+            .. typeof(InitCommand)
+                .Assembly.GetManifestResourceNames()
+                .Where(resource => resource.StartsWith(Studies, StringComparison.Ordinal))
+                .Select(resource => Path.GetFileNameWithoutExtension(resource))
+                .Order(StringComparer.Ordinal),
+        ];
 
     private static string Find(string given)
     {
@@ -74,7 +94,10 @@ internal static partial class InitCommand
 
         if (File.Exists(path) && !replace)
         {
-            throw new InputException(path, "This file exists, and was left as it is. Choose another with --out, or add --force.");
+            throw new InputException(
+                path,
+                "This file exists, and was left as it is. Choose another with --out, or add --force."
+            );
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
@@ -85,7 +108,10 @@ internal static partial class InitCommand
 
     private sealed record Written(string File);
 
-    [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+        WriteIndented = true
+    )]
     [JsonSerializable(typeof(Written))]
     private sealed partial class InitJson : JsonSerializerContext;
 }

@@ -17,18 +17,41 @@ internal sealed class LocalSearch : IDisposable
 {
     private readonly TemporaryFolder _folder;
 
-    private LocalSearch(SearchSource source, SearchSpec spec, TemporaryFolder folder, CancellationToken cancellation)
+    private LocalSearch(
+        SearchSource source,
+        SearchSpec spec,
+        TemporaryFolder folder,
+        CancellationToken cancellation
+    )
     {
         (Source, Spec, _folder) = (source, spec, folder);
         var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
         Datasets =
         [
-            .. spec.Datasets.Select((entry, index) => new LocalDataset(
-                entry.Name,
-                DatasetPreparer.Prepare(entry, baseFolder, spec.Seed, folder.PathOf($"{index}.eeg"), cancellation))),
+            .. spec.Datasets.Select(
+                (entry, index) =>
+                    new LocalDataset(
+                        entry.Name,
+                        DatasetPreparer.Prepare(
+                            entry,
+                            baseFolder,
+                            spec.Seed,
+                            folder.PathOf($"{index}.eeg"),
+                            cancellation
+                        )
+                    )
+            ),
         ];
         Plan = SearchPlan.Create(
-            spec, [.. Datasets.Select(each => new SearchDataset(each.Name, each.Prepared.File.Hash, each.Prepared.File.Table))]);
+            spec,
+            [
+                .. Datasets.Select(each => new SearchDataset(
+                    each.Name,
+                    each.Prepared.File.Hash,
+                    each.Prepared.File.Table
+                )),
+            ]
+        );
     }
 
     public SearchSource Source { get; }
@@ -41,17 +64,26 @@ internal sealed class LocalSearch : IDisposable
 
     /// <summary>From preparing the data, which a coordinator cannot work out for itself. The plan has its own.</summary>
     public IReadOnlyList<string> DataWarnings =>
-    [
-        .. Datasets.SelectMany(
-            dataset => dataset.Prepared.Warnings,
-            (dataset, warning) => Datasets.Count > 1 ? $"{dataset.Name}: {warning}" : warning),
-    ];
+        [
+            .. Datasets.SelectMany(
+                dataset => dataset.Prepared.Warnings,
+                (dataset, warning) => Datasets.Count > 1 ? $"{dataset.Name}: {warning}" : warning
+            ),
+        ];
 
     /// <summary>For a command that has <see cref="CommonOptions.SearchFile"/> and <see cref="CommonOptions.Set"/>.</summary>
     public static LocalSearch Load(ParseResult parsed, CancellationToken cancellation) =>
-        Load(parsed.GetRequiredValue(CommonOptions.SearchFile), parsed.GetValue(CommonOptions.Set) ?? [], cancellation);
+        Load(
+            parsed.GetRequiredValue(CommonOptions.SearchFile),
+            parsed.GetValue(CommonOptions.Set) ?? [],
+            cancellation
+        );
 
-    public static LocalSearch Load(string path, IReadOnlyList<string> overrides, CancellationToken cancellation)
+    public static LocalSearch Load(
+        string path,
+        IReadOnlyList<string> overrides,
+        CancellationToken cancellation
+    )
     {
         var source = SearchFile.Load(path, overrides);
         if (source.Warning is { } warning)

@@ -5,7 +5,12 @@ using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using Call = System.Func<
     EegSearch.Protos.Searches.SearchesClient,
-    System.Func<EegSearch.Protos.SearchName, Grpc.Core.CallOptions, Grpc.Core.AsyncUnaryCall<EegSearch.Protos.SearchStatus>>>;
+    System.Func<
+        EegSearch.Protos.SearchName,
+        Grpc.Core.CallOptions,
+        Grpc.Core.AsyncUnaryCall<EegSearch.Protos.SearchStatus>
+    >
+>;
 
 namespace EegSearch.Cli.Commands;
 
@@ -14,106 +19,184 @@ internal static class ManageCommands
 {
     public static Command List()
     {
-        var limit = new Option<int>("--limit") { Description = "How many to show", DefaultValueFactory = _ => 100 };
-        var command = new ExampleCommand(
-            "list", "List searches, newest first", "list", "list --server http://localhost:5051 --json") { limit };
-        return command.OnService(async (service, parsed, cancellation) =>
+        var limit = new Option<int>("--limit")
         {
-            var list = await service.CallAsync(
-                (client, options) => client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options), cancellation);
-            if (parsed.GetValue(CommonOptions.Json))
+            Description = "How many to show",
+            DefaultValueFactory = _ => 100,
+        };
+        var command = new ExampleCommand(
+            "list",
+            "List searches, newest first",
+            "list",
+            "list --server http://localhost:5051 --json"
+        )
+        {
+            limit,
+        };
+        return command.OnService(
+            async (service, parsed, cancellation) =>
             {
-                Output.Json(
-                    new([.. list.Searches.Select(search => new StatusDocument(search))]), StatusJson.Default.SearchListDocument);
-            }
-            else
-            {
-                StatusView.Show(list.Searches);
-            }
+                var list = await service.CallAsync(
+                    (client, options) =>
+                        client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options),
+                    cancellation
+                );
+                if (parsed.GetValue(CommonOptions.Json))
+                {
+                    Output.Json(
+                        new([.. list.Searches.Select(search => new StatusDocument(search))]),
+                        StatusJson.Default.SearchListDocument
+                    );
+                }
+                else
+                {
+                    StatusView.Show(list.Searches);
+                }
 
-            return ExitCode.Done;
-        });
+                return ExitCode.Done;
+            }
+        );
     }
 
     public static Command Watch() =>
-        new ExampleCommand(
-            "watch", "Follow a search until it ends, and show its results", "watch latest") { CommonOptions.Search }
-            .OnService(async (service, parsed, cancellation) =>
+        new ExampleCommand("watch", "Follow a search until it ends, and show its results", "watch latest")
+        {
+            CommonOptions.Search,
+        }.OnService(
+            async (service, parsed, cancellation) =>
             {
-                var status = await service.FollowAsync(await service.StatusAsync(parsed, cancellation), cancellation);
-                await service.ShowResultsAsync(status.Search, parsed.GetValue(CommonOptions.Json), cancellation);
+                var status = await service.FollowAsync(
+                    await service.StatusAsync(parsed, cancellation),
+                    cancellation
+                );
+                await service.ShowResultsAsync(
+                    status.Search,
+                    parsed.GetValue(CommonOptions.Json),
+                    cancellation
+                );
                 return SearchFollower.Conclude(status);
-            });
+            }
+        );
 
     public static Command Status() =>
         OnSearch("status", "Show how far a search has come", StatusAsync, StatusView.Show);
 
-    public static Command Pause() => Change(
-        "pause", "Give out no more of a search's trials", client => client.PauseAsync,
-        status => Output.Line($"Paused {Title(status)}. {Plural.Count(status.Counts.Running, "running trial")} will finish."));
+    public static Command Pause() =>
+        Change(
+            "pause",
+            "Give out no more of a search's trials",
+            client => client.PauseAsync,
+            status =>
+                Output.Line(
+                    $"Paused {Title(status)}. {Plural.Count(status.Counts.Running, "running trial")} will finish."
+                )
+        );
 
-    public static Command Resume() => Change(
-        "resume", "Carry on with a paused search", client => client.ResumeAsync,
-        status => Output.Line($"Resumed {Title(status)}."));
+    public static Command Resume() =>
+        Change(
+            "resume",
+            "Carry on with a paused search",
+            client => client.ResumeAsync,
+            status => Output.Line($"Resumed {Title(status)}.")
+        );
 
-    public static Command Cancel() => Change(
-        "cancel", "Stop a search and its running trials; what has finished is kept", client => client.CancelAsync,
-        status => Output.Line($"Cancelled {Title(status)}."));
+    public static Command Cancel() =>
+        Change(
+            "cancel",
+            "Stop a search and its running trials; what has finished is kept",
+            client => client.CancelAsync,
+            status => Output.Line($"Cancelled {Title(status)}.")
+        );
 
-    public static Command Retry() => Change(
-        "retry", "Queue a search's failed or cancelled trials again", client => client.RetryAsync,
-        status => Output.Line(status.Ended is null
-            ? $"{Title(status)} is {status.State}, with {Plural.Count(status.Counts.Queued, "trial")} queued."
-            : $"{Title(status)} has no failed or cancelled trial to retry."));
+    public static Command Retry() =>
+        Change(
+            "retry",
+            "Queue a search's failed or cancelled trials again",
+            client => client.RetryAsync,
+            status =>
+                Output.Line(
+                    status.Ended is null
+                        ? $"{Title(status)} is {status.State}, with {Plural.Count(status.Counts.Queued, "trial")} queued."
+                        : $"{Title(status)} has no failed or cancelled trial to retry."
+                )
+        );
 
-    public static Command Delete() => Change(
-        "delete", "Remove a search with all its trials, for good", client => client.DeleteAsync,
-        status => Output.Line($"Deleted {Title(status)}."));
+    public static Command Delete() =>
+        Change(
+            "delete",
+            "Remove a search with all its trials, for good",
+            client => client.DeleteAsync,
+            status => Output.Line($"Deleted {Title(status)}.")
+        );
 
     /// <summary>Gives a command the options that say where its searches are, and runs it against them.</summary>
     public static Command OnService(
-        this Command command, Func<SearchService, ParseResult, CancellationToken, Task<int>> action, bool createStore = false)
+        this Command command,
+        Func<SearchService, ParseResult, CancellationToken, Task<int>> action,
+        bool createStore = false
+    )
     {
         foreach (var option in SearchService.Options.Append(CommonOptions.Json))
         {
             command.Add(option);
         }
 
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            await using var service = await SearchService.OpenAsync(parsed, createStore);
-            return await action(service, parsed, cancellation);
-        });
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                await using var service = await SearchService.OpenAsync(parsed, createStore);
+                return await action(service, parsed, cancellation);
+            }
+        );
         return command;
     }
 
     public static Task<SearchStatus> StatusAsync(
-        this SearchService service, ParseResult parsed, CancellationToken cancellation) =>
-        service.CallAsync((client, options) => client.GetStatusAsync(NameIn(parsed), options), cancellation);
+        this SearchService service,
+        ParseResult parsed,
+        CancellationToken cancellation
+    ) => service.CallAsync((client, options) => client.GetStatusAsync(NameIn(parsed), options), cancellation);
 
-    private static SearchName NameIn(ParseResult parsed) => new() { Search = parsed.GetRequiredValue(CommonOptions.Search) };
+    private static SearchName NameIn(ParseResult parsed) =>
+        new() { Search = parsed.GetRequiredValue(CommonOptions.Search) };
 
     private static string Title(SearchStatus status) => $"{status.Name} ({status.Search})";
 
-    private static Command Change(string name, string description, Call call, Action<SearchStatus> show) => OnSearch(
-        name,
-        description,
-        async (service, parsed, cancellation) =>
-        {
-            // Named by its id, so that a call which is sent again cannot reach another search.
-            var search = new SearchName { Search = (await service.StatusAsync(parsed, cancellation)).Search };
-            return await service.CallAsync((client, options) => call(client)(search, options), cancellation);
-        },
-        show);
+    private static Command Change(string name, string description, Call call, Action<SearchStatus> show) =>
+        OnSearch(
+            name,
+            description,
+            async (service, parsed, cancellation) =>
+            {
+                // Named by its id, so that a call which is sent again cannot reach another search.
+                var search = new SearchName
+                {
+                    Search = (await service.StatusAsync(parsed, cancellation)).Search,
+                };
+                return await service.CallAsync(
+                    (client, options) => call(client)(search, options),
+                    cancellation
+                );
+            },
+            show
+        );
 
     private static Command OnSearch(
         string name,
         string description,
         Func<SearchService, ParseResult, CancellationToken, Task<SearchStatus>> act,
-        Action<SearchStatus> show) =>
+        Action<SearchStatus> show
+    ) =>
         new ExampleCommand(
-            name, description, $"{name} latest", $"{name} left-right --server http://localhost:5051") { CommonOptions.Search }
-            .OnService(async (service, parsed, cancellation) =>
+            name,
+            description,
+            $"{name} latest",
+            $"{name} left-right --server http://localhost:5051"
+        )
+        {
+            CommonOptions.Search,
+        }.OnService(
+            async (service, parsed, cancellation) =>
             {
                 var status = await act(service, parsed, cancellation);
                 if (parsed.GetValue(CommonOptions.Json))
@@ -126,5 +209,6 @@ internal static class ManageCommands
                 }
 
                 return ExitCode.Done;
-            });
+            }
+        );
 }

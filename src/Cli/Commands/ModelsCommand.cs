@@ -23,9 +23,21 @@ internal static class ModelsCommand
             Description = "A model; without one, all are listed",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var channels = new Option<int?>("--channels") { Description = "Channels in an example (default 22)", HelpName = "C" };
-        var samples = new Option<int?>("--samples") { Description = "Samples in an example (default 1000)", HelpName = "T" };
-        var classes = new Option<int?>("--classes") { Description = "Classes to tell apart (default 4)", HelpName = "N" };
+        var channels = new Option<int?>("--channels")
+        {
+            Description = "Channels in an example (default 22)",
+            HelpName = "C",
+        };
+        var samples = new Option<int?>("--samples")
+        {
+            Description = "Samples in an example (default 1000)",
+            HelpName = "T",
+        };
+        var classes = new Option<int?>("--classes")
+        {
+            Description = "Classes to tell apart (default 4)",
+            HelpName = "N",
+        };
         var values = new Option<string[]>(Source)
         {
             Description = "Set a parameter, such as --param filters=[8,16]",
@@ -35,9 +47,15 @@ internal static class ModelsCommand
             "models",
             "List the models and their parameters, or show one network's layers and size.",
             "eegsearch models",
-            "eegsearch models eegnet --channels 64 --samples 640 --classes 2 --param kernel=80")
+            "eegsearch models eegnet --channels 64 --samples 640 --classes 2 --param kernel=80"
+        )
         {
-            name, channels, samples, classes, values, CommonOptions.Json,
+            name,
+            channels,
+            samples,
+            classes,
+            values,
+            CommonOptions.Json,
         };
         command.SetAction(parsed =>
         {
@@ -46,15 +64,22 @@ internal static class ModelsCommand
             {
                 var known = ModelCatalog.All.Select(each => each.Name);
                 var model = ModelCatalog.Find(given)
-                    ?? throw new InputException($"There is no model '{given}'. {Spelling.Advise(given, known)}");
+                    ?? throw new InputException(
+                        $"There is no model '{given}'. {Spelling.Advise(given, known)}"
+                    );
                 var shape = new SignalShape(
-                    Size(channels, 22, 1, 10_000), Size(samples, 1000, 1, 10_000_000), Size(classes, 4, 2, 10_000), Rate);
+                    Size(channels, 22, 1, 10_000),
+                    Size(samples, 1000, 1, 10_000_000),
+                    Size(classes, 4, 2, 10_000),
+                    Rate
+                );
                 ModelView.Show(model, Read(model, parsed.GetValue(values) ?? []), shape, json);
             }
             else if (Array.Find<Option>([channels, samples, classes, values], IsGiven) is { } stray)
             {
                 throw new InputException(
-                    $"{stray.Name} describes one model. Name it, such as: eegsearch models eegnet {stray.Name} ...");
+                    $"{stray.Name} describes one model. Name it, such as: eegsearch models eegnet {stray.Name} ..."
+                );
             }
             else
             {
@@ -77,7 +102,10 @@ internal static class ModelsCommand
         var errors = new ErrorList();
         foreach (var assignment in assignments)
         {
-            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } text])
+            if (
+                assignment.Split('=', 2, StringSplitOptions.TrimEntries)
+                is not [var key, { Length: > 0 } text]
+            )
             {
                 errors.Add(new Place(Source), $"'{assignment}' must be KEY=VALUE, such as dropout=0.25.");
             }
@@ -90,9 +118,13 @@ internal static class ModelsCommand
             {
                 errors.Add(
                     new Place(Source),
-                    $"'{key}' acts on a dataset. Give the example that it leaves with --channels and --samples.");
+                    $"'{key}' acts on a dataset. Give the example that it leaves with --channels and --samples."
+                );
             }
-            else if (parameter.Read(new Field(key, DocumentParser.Parse(text, Source, errors), errors)) is { } value)
+            else if (
+                parameter.Read(new Field(key, DocumentParser.Parse(text, Source, errors), errors)) is
+                { } value
+            )
             {
                 settings = settings.With(key, value);
             }

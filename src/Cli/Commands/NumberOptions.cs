@@ -16,15 +16,19 @@ internal static class NumberOptions
         Number(name, "SECONDS", least, MaxSeconds, description);
 
     public static Option<T?> Number<T>(string name, string helpName, T least, T most, string description)
-        where T : struct, INumber<T> => new(name)
+        where T : struct, INumber<T> =>
+        new(name)
         {
             Description = description,
             HelpName = helpName,
             CustomParser = given =>
             {
                 var text = given.Tokens[0].Value;
-                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                    && number >= least && number <= most)
+                if (
+                    T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    && number >= least
+                    && number <= most
+                )
                 {
                     return number;
                 }

@@ -7,7 +7,8 @@ internal static class PlanCommand
 {
     private static readonly Option<bool> _estimate = new("--estimate")
     {
-        Description = "Train a few trials for some seconds, and say how long the search would take on this machine",
+        Description =
+            "Train a few trials for some seconds, and say how long the search would take on this machine",
     };
 
     public static Command Create()
@@ -16,25 +17,41 @@ internal static class PlanCommand
             "plan",
             "Check a search file and its data, and show the work, without training.",
             "eegsearch plan search.yaml",
-            "eegsearch plan search.yaml --set strategy=halving --json")
+            "eegsearch plan search.yaml --set strategy=halving --json"
+        )
         {
-            CommonOptions.SearchFile, CommonOptions.Set, CommonOptions.Json,
-            _estimate, TrainingOptions.Slots, TrainingOptions.Threads, TrainingOptions.Device,
+            CommonOptions.SearchFile,
+            CommonOptions.Set,
+            CommonOptions.Json,
+            _estimate,
+            TrainingOptions.Slots,
+            TrainingOptions.Threads,
+            TrainingOptions.Device,
         };
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            var training = TrainingOptions.Read(parsed);
-            using var search = LocalSearch.Load(parsed, cancellation);
-            var estimate = parsed.GetValue(_estimate) ? await PlanEstimate.MeasureAsync(search, training, cancellation) : null;
-            if (parsed.GetValue(CommonOptions.Json))
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                Output.Json(PlanSummary.Of(search) with { Estimate = estimate }, PlanJson.Default.PlanSummary);
+                var training = TrainingOptions.Read(parsed);
+                using var search = LocalSearch.Load(parsed, cancellation);
+                var estimate = parsed.GetValue(_estimate)
+                    ? await PlanEstimate.MeasureAsync(search, training, cancellation)
+                    : null;
+                if (parsed.GetValue(CommonOptions.Json))
+                {
+                    Output.Json(
+                        PlanSummary.Of(search) with
+                        {
+                            Estimate = estimate,
+                        },
+                        PlanJson.Default.PlanSummary
+                    );
+                }
+                else
+                {
+                    PlanView.Show(search, estimate);
+                }
             }
-            else
-            {
-                PlanView.Show(search, estimate);
-            }
-        });
+        );
         return command;
     }
 }

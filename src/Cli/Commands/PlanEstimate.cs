@@ -15,16 +15,32 @@ namespace EegSearch.Cli.Commands;
 /// <param name="Layout">The slots and their devices, in words.</param>
 /// <param name="TimedTrials">How many trials it rests on.</param>
 /// <param name="AtLeast">An epoch outlasted the measurement, so these are lower bounds.</param>
-internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slots, string Layout, int TimedTrials, bool AtLeast)
+internal sealed record PlanEstimate(
+    double Seconds,
+    double SlotSeconds,
+    int Slots,
+    string Layout,
+    int TimedTrials,
+    bool AtLeast
+)
 {
     private const int SampleBudget = 6;
     private const int MaxSamplesOfOneModel = 3;
 
-    public static async Task<PlanEstimate> MeasureAsync(LocalSearch search, WorkerOptions options, CancellationToken cancellation)
+    public static async Task<PlanEstimate> MeasureAsync(
+        LocalSearch search,
+        WorkerOptions options,
+        CancellationToken cancellation
+    )
     {
         await using var timer = await TrialTimer.StartAsync(options, cancellation);
-        var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings))).ToList();
-        var strata = kinds.SelectMany(kind => Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MaxSamplesOfOneModel)))
+        var kinds = search
+            .Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings)))
+            .ToList();
+        var strata = kinds
+            .SelectMany(kind =>
+                Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MaxSamplesOfOneModel))
+            )
             .ToList();
         Output.Note($"Timing the start of {Plural.Count(strata.Count, "trial")} with {timer.Layout}...");
 
@@ -32,8 +48,10 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
         foreach (var stratum in strata)
         {
             var sample = stratum[stratum.Count / 2];
-            var path = search.Datasets.Select(dataset => dataset.Prepared.File)
-                .First(file => file.Hash == sample.Fold.Dataset).Path;
+            var path = search
+                .Datasets.Select(dataset => dataset.Prepared.File)
+                .First(file => file.Hash == sample.Fold.Dataset)
+                .Path;
             var time = await timer.MeasureAsync(SpecOf(sample), path, cancellation);
 
             // A trial that carries on from a shorter one trains only the rest, while the timed one began at the start.
@@ -47,10 +65,17 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
         var layout = timer.Layout;
         var seconds = Math.Max(total / layout.Slots, longest);
         return new PlanEstimate(
-            Math.Round(seconds, 1), Math.Round(total, 1), layout.Slots, layout.ToString(), strata.Count, atLeast);
+            Math.Round(seconds, 1),
+            Math.Round(total, 1),
+            layout.Slots,
+            layout.ToString(),
+            strata.Count,
+            atLeast
+        );
     }
 
-    public override string ToString() => $"{(AtLeast ? "more than" : "about")} {InWords(Seconds)} with {Layout}";
+    public override string ToString() =>
+        $"{(AtLeast ? "more than" : "about")} {InWords(Seconds)} with {Layout}";
 
     /// <summary>Cuts trials, cheapest first, into runs that each hold about the same share of the work.</summary>
     private static IEnumerable<List<PlannedTrial>> Stratify(IEnumerable<PlannedTrial> trials, int count)
@@ -68,20 +93,27 @@ internal sealed record PlanEstimate(double Seconds, double SlotSeconds, int Slot
     }
 
     // Without the test part: planning must not look at it.
-    private static TrialSpec SpecOf(PlannedTrial trial) => new()
-    {
-        Dataset = trial.Fold.Dataset,
-        Settings = trial.Settings.ToJson(),
-        Fold = new Fold { Train = trial.Fold.Parts.Train, Validation = trial.Fold.Parts.Validation, Test = new Part() },
-        Seed = trial.Seed,
-        Stops = { trial.Stops },
-    };
+    private static TrialSpec SpecOf(PlannedTrial trial) =>
+        new()
+        {
+            Dataset = trial.Fold.Dataset,
+            Settings = trial.Settings.ToJson(),
+            Fold = new Fold
+            {
+                Train = trial.Fold.Parts.Train,
+                Validation = trial.Fold.Parts.Validation,
+                Test = new Part(),
+            },
+            Seed = trial.Seed,
+            Stops = { trial.Stops },
+        };
 
-    private static string InWords(double seconds) => seconds switch
-    {
-        < 90 => $"{Math.Max(seconds, 1):0} s",
-        < 90 * 60 => $"{seconds / 60:0} min",
-        < 48 * 3600 => $"{seconds / 3600:0.#} h",
-        _ => $"{seconds / 86400:0.#} days",
-    };
+    private static string InWords(double seconds) =>
+        seconds switch
+        {
+            < 90 => $"{Math.Max(seconds, 1):0} s",
+            < 90 * 60 => $"{seconds / 60:0} min",
+            < 48 * 3600 => $"{seconds / 3600:0.#} h",
+            _ => $"{seconds / 86400:0.#} days",
+        };
 }

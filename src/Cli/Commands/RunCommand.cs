@@ -19,9 +19,14 @@ internal static class RunCommand
             "run",
             "Run a whole search on this machine. Run again, it carries on",
             "run examples/quickstart.yaml",
-            "run search.yaml --set space.epochs=[5,10] --slots 4 --json")
+            "run search.yaml --set space.epochs=[5,10] --slots 4 --json"
+        )
         {
-            CommonOptions.SearchFile, CommonOptions.Set, CommonOptions.Database, SubmitCommand.NoReuse, _report,
+            CommonOptions.SearchFile,
+            CommonOptions.Set,
+            CommonOptions.Database,
+            SubmitCommand.NoReuse,
+            _report,
             CommonOptions.Json,
         };
         Array.ForEach(TrainingOptions.All, command.Add);
@@ -33,7 +38,9 @@ internal static class RunCommand
     {
         // The store opens and the trainers start while the data are prepared.
         var opening = Task.Run(
-            () => SearchService.StartLocalAsync(SearchService.StoreOf(parsed), createStore: true), CancellationToken.None);
+            () => SearchService.StartLocalAsync(SearchService.StoreOf(parsed), createStore: true),
+            CancellationToken.None
+        );
         try
         {
             await using var worker = LocalWorker.Start(parsed);
@@ -51,24 +58,40 @@ internal static class RunCommand
     }
 
     private static async Task<int> RunAsync(
-        ParseResult parsed, SearchService service, LocalWorker worker, LocalSearch search, CancellationToken cancellation)
+        ParseResult parsed,
+        SearchService service,
+        LocalWorker worker,
+        LocalSearch search,
+        CancellationToken cancellation
+    )
     {
-        var slots = await worker.ReadyAsync(search.Datasets.Select(dataset => dataset.Prepared.File), cancellation);
+        var slots = await worker.ReadyAsync(
+            search.Datasets.Select(dataset => dataset.Prepared.File),
+            cancellation
+        );
         var request = new SubmitRequest { CarryOn = true, NoReuse = parsed.GetValue(SubmitCommand.NoReuse) };
         var status = await service.SubmitAsync(search, request, cancellation);
         var title = $"{status.Name} ({status.Search})";
-        Output.Note(status switch
-        {
-            { Ended: not null, Counts: var counts } when counts.Reused == counts.Trials =>
-                $"{title}: every trial was reused from earlier searches.",
-            { Ended: not null } => $"{title} has been run before, so its results are read from the store.",
-            { Counts: var counts } when counts.Finished > counts.Reused =>
-                $"{title} carries on from {StatusView.Trials(status)}, with {slots}.",
-            _ => $"{title}: {StatusView.Size(status)}, with {slots}.",
-        });
+        Output.Note(
+            status switch
+            {
+                { Ended: not null, Counts: var counts } when counts.Reused == counts.Trials =>
+                    $"{title}: every trial was reused from earlier searches.",
+                { Ended: not null } =>
+                    $"{title} has been run before, so its results are read from the store.",
+                { Counts: var counts } when counts.Finished > counts.Reused =>
+                    $"{title} carries on from {StatusView.Trials(status)}, with {slots}.",
+                _ => $"{title}: {StatusView.Size(status)}, with {slots}.",
+            }
+        );
         try
         {
-            status = await worker.WhileAsync(service, status.Search, token => service.FollowAsync(status, token), cancellation);
+            status = await worker.WhileAsync(
+                service,
+                status.Search,
+                token => service.FollowAsync(status, token),
+                cancellation
+            );
         }
         catch (Exception) when (cancellation.IsCancellationRequested)
         {
@@ -78,7 +101,11 @@ internal static class RunCommand
 
         var json = parsed.GetValue(CommonOptions.Json);
         var report = parsed.GetValue(_report)
-            ?? Path.Combine(".eegsearch", "reports", $"{OutputPath.SafeName(status.Name)}-{status.Search}.html");
+            ?? Path.Combine(
+                ".eegsearch",
+                "reports",
+                $"{OutputPath.SafeName(status.Name)}-{status.Search}.html"
+            );
         var saving = service.SaveReportAsync(status.Search, report, cancellation);
         await service.ShowResultsAsync(status.Search, json, cancellation);
         try
@@ -89,7 +116,8 @@ internal static class RunCommand
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             Output.Warning(
-                $"The report was not written: {error.Message} Use 'eegsearch report {status.Search} --out FILE.html'.");
+                $"The report was not written: {error.Message} Use 'eegsearch report {status.Search} --out FILE.html'."
+            );
         }
 
         return SearchFollower.Conclude(status);

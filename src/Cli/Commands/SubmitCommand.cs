@@ -13,10 +13,8 @@ internal static class SubmitCommand
         HelpName = "N",
     };
 
-    public static Option<bool> NoReuse { get; } = new("--no-reuse")
-    {
-        Description = "Train even the trials that other searches have finished",
-    };
+    public static Option<bool> NoReuse { get; } =
+        new("--no-reuse") { Description = "Train even the trials that other searches have finished" };
 
     public static Command Create()
     {
@@ -24,16 +22,27 @@ internal static class SubmitCommand
             "submit",
             "Prepare a search's data here, and queue it on a service",
             "submit search.yaml --server http://localhost:5051",
-            "submit search.yaml --set seed=2 --priority 1 --json")
+            "submit search.yaml --set seed=2 --priority 1 --json"
+        )
         {
-            CommonOptions.SearchFile, CommonOptions.Set, _priority, NoReuse,
+            CommonOptions.SearchFile,
+            CommonOptions.Set,
+            _priority,
+            NoReuse,
         };
         return command.OnService(createStore: true, action: async (service, parsed, cancellation) =>
         {
             // A wrong address or token should not wait for the data to be prepared.
-            await service.CallAsync((client, options) => client.ListAsync(new ListRequest { Limit = 1 }, options), cancellation);
+            await service.CallAsync(
+                (client, options) => client.ListAsync(new ListRequest { Limit = 1 }, options),
+                cancellation
+            );
             using var search = LocalSearch.Load(parsed, cancellation);
-            var request = new SubmitRequest { Priority = parsed.GetValue(_priority), NoReuse = parsed.GetValue(NoReuse) };
+            var request = new SubmitRequest
+            {
+                Priority = parsed.GetValue(_priority),
+                NoReuse = parsed.GetValue(NoReuse),
+            };
             var status = await service.SubmitAsync(search, request, cancellation);
             search.DataWarnings.Concat(search.Plan.Warnings).ToList().ForEach(Output.Warning);
             if (parsed.GetValue(CommonOptions.Json))
@@ -44,7 +53,8 @@ internal static class SubmitCommand
             {
                 Output.Line(status.Search);
                 Output.Note(
-                    $"Submitted {status.Name}: {StatusView.Size(status)}. Follow it with 'eegsearch watch {status.Search}'.");
+                    $"Submitted {status.Name}: {StatusView.Size(status)}. Follow it with 'eegsearch watch {status.Search}'."
+                );
             }
 
             return ExitCode.Done;
@@ -53,11 +63,18 @@ internal static class SubmitCommand
 
     /// <summary>Uploads the datasets that the coordinator lacks, and fills in and sends the request.</summary>
     public static async Task<SearchStatus> SubmitAsync(
-        this SearchService service, LocalSearch search, SubmitRequest request, CancellationToken cancellation)
+        this SearchService service,
+        LocalSearch search,
+        SubmitRequest request,
+        CancellationToken cancellation
+    )
     {
         foreach (var (name, file) in search.Datasets.Select(dataset => (dataset.Name, dataset.Prepared.File)))
         {
-            await service.CallAsync(() => service.Blobs.UploadFileAsync(file.Path, file.Hash, cancellation), cancellation);
+            await service.CallAsync(
+                () => service.Blobs.UploadFileAsync(file.Path, file.Hash, cancellation),
+                cancellation
+            );
             request.Datasets[name] = file.Hash;
         }
 
@@ -66,6 +83,9 @@ internal static class SubmitCommand
         request.RequestId = Guid.NewGuid().ToString("N");
         request.Overrides.AddRange(search.Source.Overrides);
         request.Warnings.AddRange(search.DataWarnings);
-        return await service.CallAsync((client, options) => client.SubmitAsync(request, options), cancellation);
+        return await service.CallAsync(
+            (client, options) => client.SubmitAsync(request, options),
+            cancellation
+        );
     }
 }

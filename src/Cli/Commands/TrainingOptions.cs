@@ -10,23 +10,43 @@ internal static class TrainingOptions
     private const int MaxSlots = 1024;
 
     public static Option<int?> Slots { get; } =
-        NumberOptions.Number("--slots", "N", 1, MaxSlots, "How many trials train at once [default: by cores, memory and GPUs]");
+        NumberOptions.Number(
+            "--slots",
+            "N",
+            1,
+            MaxSlots,
+            "How many trials train at once [default: by cores, memory and GPUs]"
+        );
 
     public static Option<int?> Threads { get; } =
-        NumberOptions.Number("--threads", "N", 1, MaxSlots,
-            "Threads of each slot; another number can change results' last digits [default: 1]");
+        NumberOptions.Number(
+            "--threads",
+            "N",
+            1,
+            MaxSlots,
+            "Threads of each slot; another number can change results' last digits [default: 1]"
+        );
 
-    public static Option<string?> Device { get; } = new("--device")
-    {
-        Description = "Where to train; auto takes every GPU, or else the CPU [default: auto]",
-        HelpName = "auto|cpu|cuda|cuda:N",
-    };
+    public static Option<string?> Device { get; } =
+        new("--device")
+        {
+            Description = "Where to train; auto takes every GPU, or else the CPU [default: auto]",
+            HelpName = "auto|cpu|cuda|cuda:N",
+        };
 
     public static Option<double?> CheckpointInterval { get; } =
-        NumberOptions.Seconds("--checkpoint-interval", 0, "How often a long trial saves its state [default: 60]");
+        NumberOptions.Seconds(
+            "--checkpoint-interval",
+            0,
+            "How often a long trial saves its state [default: 60]"
+        );
 
     public static Option<double?> HangTimeout { get; } =
-        NumberOptions.Seconds("--hang-timeout", 1, "Replace a trainer that finishes no batch in this time [default: 600]");
+        NumberOptions.Seconds(
+            "--hang-timeout",
+            1,
+            "Replace a trainer that finishes no batch in this time [default: 600]"
+        );
 
     public static Option[] All => [Slots, Threads, Device, CheckpointInterval, HangTimeout];
 

@@ -16,8 +16,15 @@ internal sealed class LocalWorker : IAsyncDisposable
 
     /// <summary>Someone is waiting at the terminal, so a stop gives a slow epoch little time to end in a checkpoint.</summary>
     public static LocalWorker Start(ParseResult parsed) =>
-        new(WorkerHost.Start(
-            TrainingOptions.Read(parsed) with { StopGrace = TimeSpan.FromSeconds(3), Logging = new Warnings() }));
+        new(
+            WorkerHost.Start(
+                TrainingOptions.Read(parsed) with
+                {
+                    StopGrace = TimeSpan.FromSeconds(3),
+                    Logging = new Warnings(),
+                }
+            )
+        );
 
     /// <summary>Waits for the trainers, and describes them.</summary>
     public async Task<string> ReadyAsync(IEnumerable<DatasetFile> atHand, CancellationToken cancellation)
@@ -29,7 +36,11 @@ internal sealed class LocalWorker : IAsyncDisposable
 
     /// <summary>Trains until the wait is over. If the worker cannot go on, its error ends the wait.</summary>
     public async Task<T> WhileAsync<T>(
-        SearchService service, string search, Func<CancellationToken, Task<T>> wait, CancellationToken cancellation)
+        SearchService service,
+        string search,
+        Func<CancellationToken, Task<T>> wait,
+        CancellationToken cancellation
+    )
     {
         using var connection = service.ConnectLocalWorker();
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -50,11 +61,18 @@ internal sealed class LocalWorker : IAsyncDisposable
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 
         public void Log<TState>(
-            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        )
         {
             if (IsEnabled(logLevel))
             {
-                Output.Progress.Write(new Spectre.Console.Text(Output.Printable($"warning: {formatter(state, exception)}\n")));
+                Output.Progress.Write(
+                    new Spectre.Console.Text(Output.Printable($"warning: {formatter(state, exception)}\n"))
+                );
             }
         }
 
@@ -65,8 +83,6 @@ internal sealed class LocalWorker : IAsyncDisposable
 
         public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

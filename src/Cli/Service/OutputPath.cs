@@ -21,7 +21,11 @@ internal static class OutputPath
     /// <summary>A user's text as part of a file's name, which can then name no other folder.</summary>
     public static string SafeName(string text) =>
         string.Concat(
-            text.Take(MaxNameLength).Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-'))
-                .Trim('.', '-')
-            is { Length: > 0 } name ? name : "unnamed";
+                text.Take(MaxNameLength)
+                    .Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-')
+            )
+            .Trim('.', '-')
+            is { Length: > 0 } name
+            ? name
+            : "unnamed";
 }

@@ -10,31 +10,47 @@ internal static class SearchFollower
 {
     /// <summary>Shows progress until the search ends, however often its coordinator restarts.</summary>
     public static Task<SearchStatus> FollowAsync(
-        this SearchService service, SearchStatus first, CancellationToken cancellation) =>
-        first.Ended is not null ? Task.FromResult(first) : ProgressView.ShowAsync(first, show => service.CallAsync(
-            async () =>
-            {
-                using var watch = service.Searches.Watch(
-                    new SearchName { Search = first.Search }, cancellationToken: cancellation);
-                await foreach (var status in watch.ResponseStream.ReadAllAsync(cancellation))
-                {
-                    show(status);
-                    if (status.Ended is not null)
+        this SearchService service,
+        SearchStatus first,
+        CancellationToken cancellation
+    ) =>
+        first.Ended is not null
+            ? Task.FromResult(first)
+            : ProgressView.ShowAsync(first, show => service.CallAsync(
+                    async () =>
                     {
-                        return status;
-                    }
-                }
+                        using var watch = service.Searches.Watch(
+                            new SearchName { Search = first.Search },
+                            cancellationToken: cancellation
+                        );
+                        await foreach (var status in watch.ResponseStream.ReadAllAsync(cancellation))
+                        {
+                            show(status);
+                            if (status.Ended is not null)
+                            {
+                                return status;
+                            }
+                        }
 
-                throw new RpcException(new Status(StatusCode.Unavailable, "The coordinator stopped."));
-            },
-            cancellation,
-            patience: TimeSpan.MaxValue));
+                        throw new RpcException(
+                            new Status(StatusCode.Unavailable, "The coordinator stopped.")
+                        );
+                    },
+                    cancellation,
+                    patience: TimeSpan.MaxValue
+                ));
 
     public static async Task ShowResultsAsync(
-        this SearchService service, string search, bool json, CancellationToken cancellation)
+        this SearchService service,
+        string search,
+        bool json,
+        CancellationToken cancellation
+    )
     {
         var results = await service.CallAsync(
-            (client, options) => client.GetResultsAsync(new SearchName { Search = search }, options), cancellation);
+            (client, options) => client.GetResultsAsync(new SearchName { Search = search }, options),
+            cancellation
+        );
         if (json)
         {
             await Console.Out.WriteLineAsync(results.Json);
@@ -53,17 +69,25 @@ internal static class SearchFollower
             return ExitCode.Done;
         }
 
-        Output.Error(status.State == "cancelled"
-            ? $"The search {status.Search} was cancelled."
-            : $"The search {status.Search} failed. {status.Error}");
+        Output.Error(
+            status.State == "cancelled"
+                ? $"The search {status.Search} was cancelled."
+                : $"The search {status.Search} failed. {status.Error}"
+        );
         return ExitCode.Failed;
     }
 
     /// <summary>Writes a document to a file, which is replaced only once the whole of it has come; or to stdout.</summary>
     public static async Task SaveAsync(
-        this SearchService service, DocumentRequest request, string? path, CancellationToken cancellation)
+        this SearchService service,
+        DocumentRequest request,
+        string? path,
+        CancellationToken cancellation
+    )
     {
-        var draft = path is null ? Path.GetTempFileName() : $"{OutputPath.Prepare(path)}.{Environment.ProcessId}.part";
+        var draft = path is null
+            ? Path.GetTempFileName()
+            : $"{OutputPath.Prepare(path)}.{Environment.ProcessId}.part";
         try
         {
             await service.CallAsync(() => DownloadAsync(service, request, draft, cancellation), cancellation);
@@ -83,7 +107,11 @@ internal static class SearchFollower
     }
 
     private static async Task<long> DownloadAsync(
-        SearchService service, DocumentRequest request, string path, CancellationToken cancellation)
+        SearchService service,
+        DocumentRequest request,
+        string path,
+        CancellationToken cancellation
+    )
     {
         await using var file = File.Create(path);
         using var document = service.Searches.GetDocument(request, cancellationToken: cancellation);

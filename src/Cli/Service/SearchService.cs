@@ -28,14 +28,19 @@ internal sealed class SearchService : IAsyncDisposable
     private readonly AccessTokens? _tokens;
     private bool _reached;
 
-    private SearchService(ServerConnection connection, CoordinatorHost? host = null, AccessTokens? tokens = null)
+    private SearchService(
+        ServerConnection connection,
+        CoordinatorHost? host = null,
+        AccessTokens? tokens = null
+    )
     {
         (_connection, _host, _tokens, _reached) = (connection, host, tokens, host is not null);
         Searches = new Searches.SearchesClient(connection.Invoker);
         Blobs = new BlobClient(connection);
     }
 
-    public static Option[] Options => [CommonOptions.Server, CommonOptions.Database, CommonOptions.CertificateAuthority];
+    public static Option[] Options =>
+        [CommonOptions.Server, CommonOptions.Database, CommonOptions.CertificateAuthority];
 
     public Searches.SearchesClient Searches { get; }
 
@@ -46,7 +51,10 @@ internal sealed class SearchService : IAsyncDisposable
     /// <summary>A flag comes before a variable, and a server before a store.</summary>
     public static async Task<SearchService> OpenAsync(ParseResult parsed, bool createStore = false)
     {
-        var (server, database) = (parsed.GetValue(CommonOptions.Server), parsed.GetValue(CommonOptions.Database));
+        var (server, database) = (
+            parsed.GetValue(CommonOptions.Server),
+            parsed.GetValue(CommonOptions.Database)
+        );
         if (server is not null && database is not null)
         {
             throw new InputException("Give --server or --database, not both.");
@@ -60,8 +68,11 @@ internal sealed class SearchService : IAsyncDisposable
 
         var token = CommonOptions.Variable(TokenFile.ClientVariable)
             ?? throw new InputException(
-                $"{server} needs a token. Set {TokenFile.ClientVariable} to the coordinator's client token.");
-        return new SearchService(new ServerConnection(server, token, CommonOptions.CertificateAuthority.Read(parsed)));
+                $"{server} needs a token. Set {TokenFile.ClientVariable} to the coordinator's client token."
+            );
+        return new SearchService(
+            new ServerConnection(server, token, CommonOptions.CertificateAuthority.Read(parsed))
+        );
     }
 
     public static string StoreOf(ParseResult parsed) => CommonOptions.Database.Read(parsed) ?? DefaultStore;
@@ -69,16 +80,22 @@ internal sealed class SearchService : IAsyncDisposable
     public static async Task<SearchService> StartLocalAsync(string database, bool createStore)
     {
         var tokens = AccessTokens.CreateRandom();
-        var host = await CoordinatorHost.StartAsync(new CoordinatorOptions
-        {
-            Database = database,
-            CreateStore = createStore,
-            Tokens = tokens,
-            Lease = _localLease,
-            MaxUploadBytes = long.MaxValue,
-            MaxTrials = long.MaxValue,
-        });
-        return new SearchService(new ServerConnection(host.Address.ToString(), tokens.Client, null), host, tokens);
+        var host = await CoordinatorHost.StartAsync(
+            new CoordinatorOptions
+            {
+                Database = database,
+                CreateStore = createStore,
+                Tokens = tokens,
+                Lease = _localLease,
+                MaxUploadBytes = long.MaxValue,
+                MaxTrials = long.MaxValue,
+            }
+        );
+        return new SearchService(
+            new ServerConnection(host.Address.ToString(), tokens.Client, null),
+            host,
+            tokens
+        );
     }
 
     public ServerConnection ConnectLocalWorker() => new(_host!.Address.ToString(), _tokens!.Worker, null);
@@ -86,7 +103,11 @@ internal sealed class SearchService : IAsyncDisposable
     /// <summary>
     /// Makes a call that is safe to repeat. Once the server has answered, a restart of it or its database is ridden out.
     /// </summary>
-    public async Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation, TimeSpan? patience = null)
+    public async Task<T> CallAsync<T>(
+        Func<Task<T>> call,
+        CancellationToken cancellation,
+        TimeSpan? patience = null
+    )
     {
         for (var waited = TimeSpan.Zero; ; waited += TimeSpan.FromSeconds(1))
         {
@@ -114,10 +135,17 @@ internal sealed class SearchService : IAsyncDisposable
     }
 
     public Task<T> CallAsync<T>(
-        Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
+        Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call,
+        CancellationToken cancellation
+    ) =>
         CallAsync(
-            () => call(Searches, new(deadline: DateTime.UtcNow + _longestCall, cancellationToken: cancellation)).ResponseAsync,
-            cancellation);
+            () =>
+                call(
+                    Searches,
+                    new(deadline: DateTime.UtcNow + _longestCall, cancellationToken: cancellation)
+                ).ResponseAsync,
+            cancellation
+        );
 
     public async ValueTask DisposeAsync()
     {
@@ -129,13 +157,23 @@ internal sealed class SearchService : IAsyncDisposable
     }
 
     private static bool MayPass(RpcException failure) =>
-        failure.StatusCode is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DataLoss;
+        failure.StatusCode
+            is StatusCode.Unavailable
+                or StatusCode.Internal
+                or StatusCode.Cancelled
+                or StatusCode.DataLoss;
 
-    private Exception Explain(RpcException failure) => failure.StatusCode switch
-    {
-        StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition or StatusCode.ResourceExhausted =>
-            new InputException(
-                [.. failure.Status.Detail.Split('\n').Select(line => new InputError(new Place(string.Empty), line))]),
-        _ => _connection.Explain(failure),
-    };
+    private Exception Explain(RpcException failure) =>
+        failure.StatusCode switch
+        {
+            StatusCode.InvalidArgument
+            or StatusCode.NotFound
+            or StatusCode.FailedPrecondition
+            or StatusCode.ResourceExhausted => new InputException([
+                .. failure
+                    .Status.Detail.Split('\n')
+                    .Select(line => new InputError(new Place(string.Empty), line)),
+            ]),
+            _ => _connection.Explain(failure),
+        };
 }

@@ -26,18 +26,27 @@ internal static class TokenFile
                 (null, _) => "The client token is",
                 _ => "The worker token is",
             };
-            Output.Note($"{which} in {Path.GetFullPath(path)} (only you can read it). Load it into a shell with 'source'.");
+            Output.Note(
+                $"{which} in {Path.GetFullPath(path)} (only you can read it). Load it into a shell with 'source'."
+            );
             (client, worker) = (client ?? stored[ClientVariable], worker ?? stored[WorkerVariable]);
         }
 
         if (client == worker)
         {
-            throw new InputException($"{ClientVariable} and {WorkerVariable} are the same. Give each role its own token.");
+            throw new InputException(
+                $"{ClientVariable} and {WorkerVariable} are the same. Give each role its own token."
+            );
         }
 
-        return client.Length > 0 && worker.Length > 0 && (client + worker).All(letter => letter is >= ' ' and <= '~')
+        return
+            client.Length > 0
+            && worker.Length > 0
+            && (client + worker).All(letter => letter is >= ' ' and <= '~')
             ? new AccessTokens(client, worker)
-            : throw new InputException("A token must be printable ASCII, such as the output of 'openssl rand -hex 32'.");
+            : throw new InputException(
+                "A token must be printable ASCII, such as the output of 'openssl rand -hex 32'."
+            );
     }
 
     private static Dictionary<string, string> ReadOrCreate(string path)
@@ -47,21 +56,31 @@ internal static class TokenFile
             Create(path);
         }
 
-        if (!OperatingSystem.IsWindows() && (File.GetUnixFileMode(path) & ~(OwnerOnly | UnixFileMode.UserExecute)) != 0)
+        if (
+            !OperatingSystem.IsWindows()
+            && (File.GetUnixFileMode(path) & ~(OwnerOnly | UnixFileMode.UserExecute)) != 0
+        )
         {
             throw new InputException(
-                path, "Others can read or change this file. Run 'chmod 600' on it, or delete it to get new tokens.");
+                path,
+                "Others can read or change this file. Run 'chmod 600' on it, or delete it to get new tokens."
+            );
         }
 
         var stored = File.ReadLines(path)
             .Select(line =>
-                line.Replace("export ", string.Empty, StringComparison.Ordinal).Split('=', 2, StringSplitOptions.TrimEntries))
+                line.Replace("export ", string.Empty, StringComparison.Ordinal)
+                    .Split('=', 2, StringSplitOptions.TrimEntries)
+            )
             .Where(pair => pair.Length == 2)
             .DistinctBy(pair => pair[0])
             .ToDictionary(pair => pair[0], pair => pair[1].Trim('"', '\''));
         return stored.ContainsKey(ClientVariable) && stored.ContainsKey(WorkerVariable)
             ? stored
-            : throw new InputException(path, $"It must set {ClientVariable} and {WorkerVariable}. Delete it to get new tokens.");
+            : throw new InputException(
+                path,
+                $"It must set {ClientVariable} and {WorkerVariable}. Delete it to get new tokens."
+            );
     }
 
     // Written whole and then moved, so that coordinators started together all end up with the same file.
@@ -78,7 +97,8 @@ internal static class TokenFile
         using (var writer = new StreamWriter(draft, options))
         {
             writer.Write(
-                $"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n");
+                $"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n"
+            );
         }
 
         try

@@ -6,8 +6,12 @@ namespace EegSearch.Cli.Terminal;
 
 /// <summary>One subject's segments, counted by class.</summary>
 internal sealed record SubjectSummary(
-    string Subject, int Segments, IReadOnlyDictionary<string, int> Classes, IReadOnlyList<string> Sessions,
-    IReadOnlyList<string> Runs);
+    string Subject,
+    int Segments,
+    IReadOnlyDictionary<string, int> Classes,
+    IReadOnlyList<string> Sessions,
+    IReadOnlyList<string> Runs
+);
 
 /// <summary>What preparing a dataset found, as <c>--json</c> gives it.</summary>
 internal sealed record DatasetSummary(
@@ -20,7 +24,8 @@ internal sealed record DatasetSummary(
     IReadOnlyDictionary<string, int> Classes,
     IReadOnlyList<SubjectSummary> Subjects,
     IReadOnlyList<DroppedSegment> Dropped,
-    IReadOnlyList<string> Warnings);
+    IReadOnlyList<string> Warnings
+);
 
 /// <summary>Shows what preparing a dataset found.</summary>
 internal static class DatasetView
@@ -32,12 +37,15 @@ internal static class DatasetView
     {
         var table = dataset.File.Table;
         var bySubject = table.Segments.ToLookup(segment => segment.Subject);
-        var subjects = table.Subjects().Select(subject => new SubjectSummary(
-            subject,
-            bySubject[subject].Count(),
-            CountClasses(bySubject[subject].Select(segment => segment.Label)),
-            [.. bySubject[subject].Select(segment => segment.Session).Distinct()],
-            [.. bySubject[subject].Select(segment => segment.Run).Distinct()]));
+        var subjects = table
+            .Subjects()
+            .Select(subject => new SubjectSummary(
+                subject,
+                bySubject[subject].Count(),
+                CountClasses(bySubject[subject].Select(segment => segment.Label)),
+                [.. bySubject[subject].Select(segment => segment.Session).Distinct()],
+                [.. bySubject[subject].Select(segment => segment.Run).Distinct()]
+            ));
         return new DatasetSummary(
             name,
             dataset.File.Hash,
@@ -48,13 +56,17 @@ internal static class DatasetView
             CountClasses(table.Segments.Select(segment => segment.Label)),
             [.. subjects],
             dataset.Dropped,
-            dataset.Warnings);
+            dataset.Warnings
+        );
 
         OrderedDictionary<string, int> CountClasses(IEnumerable<int> labels)
         {
             var counts = labels.CountBy(label => label).ToDictionary();
             return new(
-                table.Classes.Select((className, label) => KeyValuePair.Create(className, counts.GetValueOrDefault(label))));
+                table.Classes.Select(
+                    (className, label) => KeyValuePair.Create(className, counts.GetValueOrDefault(label))
+                )
+            );
         }
     }
 
@@ -65,7 +77,8 @@ internal static class DatasetView
         var source = dataset.Recordings == 0 ? "simulated" : $"from {Count(dataset.Recordings, "recording")}";
         Output.Line(
             $"Dataset {name}: {Count(summary.Segments, "segment")} of {Count(summary.Subjects.Count, "subject")}, {source}; "
-            + $"{Count(summary.Channels.Count, "channel")} x {summary.Samples:N0} samples at {summary.Rate:0.###} Hz");
+                + $"{Count(summary.Channels.Count, "channel")} x {summary.Samples:N0} samples at {summary.Rate:0.###} Hz"
+        );
         ShowSubjects(summary);
         ShowDropped(summary.Dropped);
         foreach (var warning in summary.Warnings)
@@ -88,7 +101,10 @@ internal static class DatasetView
         {
             int[] counts =
             [
-                subject.Sessions.Count, subject.Runs.Count, .. classes.Select(name => subject.Classes[name]), subject.Segments,
+                subject.Sessions.Count,
+                subject.Runs.Count,
+                .. classes.Select(name => subject.Classes[name]),
+                subject.Segments,
                 dropped.GetValueOrDefault(subject.Subject),
             ];
             table.AddTextRow([subject.Subject, .. counts.Select(count => $"{count:N0}")]);
@@ -96,7 +112,12 @@ internal static class DatasetView
 
         if (summary.Subjects.Count > 1)
         {
-            int[] totals = [.. classes.Select(name => summary.Classes[name]), summary.Segments, summary.Dropped.Count];
+            int[] totals =
+            [
+                .. classes.Select(name => summary.Classes[name]),
+                summary.Segments,
+                summary.Dropped.Count,
+            ];
             table.AddTextRow(["all", string.Empty, string.Empty, .. totals.Select(count => $"{count:N0}")]);
         }
 

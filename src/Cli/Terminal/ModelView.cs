@@ -18,7 +18,8 @@ internal static partial class ModelView
         {
             Output.Json(
                 new Catalog([.. ModelCatalog.All.Select(model => Describe(model, Settings.Empty, null))]),
-                ModelJson.Default.Catalog);
+                ModelJson.Default.Catalog
+            );
             return;
         }
 
@@ -28,7 +29,8 @@ internal static partial class ModelView
             table.AddTextRow(
                 model.Name,
                 model.Summary,
-                string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name)));
+                string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name))
+            );
         }
 
         Output.Answers.Write(table);
@@ -50,7 +52,9 @@ internal static partial class ModelView
         Output.Line($"{model.Name}: {model.Summary}");
         var own = model.Parameters.Except(_common.Where(parameter => given[parameter.Name] is null));
         ShowParameters("Parameter", own, given, given.Entries.Count == 0 ? "Default" : "Value");
-        Output.Line($"It also takes {string.Join(", ", model.Parameters.Except(own).Select(parameter => parameter.Name))}.");
+        Output.Line(
+            $"It also takes {string.Join(", ", model.Parameters.Except(own).Select(parameter => parameter.Name))}."
+        );
         if (description.Layers is not { } layers)
         {
             return;
@@ -64,46 +68,70 @@ internal static partial class ModelView
                 layer.Name,
                 layer.Does,
                 string.Join(" x ", layer.Output),
-                layer.Parameters > 0 ? $"{layer.Parameters:N0}" : string.Empty);
+                layer.Parameters > 0 ? $"{layer.Parameters:N0}" : string.Empty
+            );
         }
 
         Output.Answers.Write(table);
         Output.Line(
             $"{description.Parameters:N0} trainable parameters for {example.Channels} channels, {example.Samples} samples "
-            + $"and {example.Classes} classes.");
+                + $"and {example.Classes} classes."
+        );
     }
 
-    private static void ShowParameters(string title, IEnumerable<Parameter> parameters, Settings given, string valueTitle)
+    private static void ShowParameters(
+        string title,
+        IEnumerable<Parameter> parameters,
+        Settings given,
+        string valueTitle
+    )
     {
         var table = Output.Table(title, valueTitle, "Takes", "Meaning");
         foreach (var parameter in parameters)
         {
             table.AddTextRow(
-                parameter.Name, $"{given[parameter.Name] ?? parameter.Default}", parameter.Accepts, parameter.Summary);
+                parameter.Name,
+                $"{given[parameter.Name] ?? parameter.Default}",
+                parameter.Accepts,
+                parameter.Summary
+            );
         }
 
         Output.Answers.Write(table);
     }
 
-    private static Description Describe(ModelDefinition model, Settings given, Architecture? network) => new(
-        model.Name,
-        model.Summary,
-        model.IsNetwork,
-        network?.Example.Channels,
-        network?.Example.Samples,
-        network?.Example.Classes,
-        network?.Parameters,
-        network?.Layers.Select(Describe).ToList(),
-        [.. model.Parameters.Select(parameter => Describe(parameter, given))]);
+    private static Description Describe(ModelDefinition model, Settings given, Architecture? network) =>
+        new(
+            model.Name,
+            model.Summary,
+            model.IsNetwork,
+            network?.Example.Channels,
+            network?.Example.Samples,
+            network?.Example.Classes,
+            network?.Parameters,
+            network?.Layers.Select(Describe).ToList(),
+            [.. model.Parameters.Select(parameter => Describe(parameter, given))]
+        );
 
     private static LayerRow Describe(PlacedLayer placed)
     {
         var (planes, height, width) = placed.Output;
-        return new(placed.Layer.Name, placed.Layer.Description, [planes, height, width], (long)placed.Parameters);
+        return new(
+            placed.Layer.Name,
+            placed.Layer.Description,
+            [planes, height, width],
+            (long)placed.Parameters
+        );
     }
 
     private static SettingRow Describe(Parameter parameter, Settings given) =>
-        new(parameter.Name, given[parameter.Name] ?? parameter.Default, parameter.Default, parameter.Accepts, parameter.Summary);
+        new(
+            parameter.Name,
+            given[parameter.Name] ?? parameter.Default,
+            parameter.Default,
+            parameter.Accepts,
+            parameter.Summary
+        );
 
     private sealed record Catalog(IReadOnlyList<Description> Models);
 
@@ -116,7 +144,8 @@ internal static partial class ModelView
         int? Classes,
         long? Parameters,
         IReadOnlyList<LayerRow>? Layers,
-        IReadOnlyList<SettingRow> Settings);
+        IReadOnlyList<SettingRow> Settings
+    );
 
     private sealed record LayerRow(string Name, string Does, int[] Output, long Parameters);
 
@@ -125,7 +154,8 @@ internal static partial class ModelView
     [JsonSourceGenerationOptions(
         PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
         WriteIndented = true,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull
+    )]
     [JsonSerializable(typeof(Catalog))]
     private sealed partial class ModelJson : JsonSerializerContext;
 }

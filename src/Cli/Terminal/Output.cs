@@ -10,8 +10,12 @@ internal static class Output
     // In a log or a pipe there is no edge to wrap at.
     private const int RedirectedWidth = 200;
 
-    private static readonly Lazy<IAnsiConsole> _answers = new(() => Create(Console.Out, Console.IsOutputRedirected));
-    private static readonly Lazy<IAnsiConsole> _progress = new(() => Create(Console.Error, Console.IsErrorRedirected));
+    private static readonly Lazy<IAnsiConsole> _answers = new(() =>
+        Create(Console.Out, Console.IsOutputRedirected)
+    );
+    private static readonly Lazy<IAnsiConsole> _progress = new(() =>
+        Create(Console.Error, Console.IsErrorRedirected)
+    );
 
     public static IAnsiConsole Answers => _answers.Value;
 
@@ -34,7 +38,9 @@ internal static class Output
         var table = new Table().Border(TableBorder.Simple);
         foreach (var header in headers)
         {
-            table.AddColumn(new TableColumn(new Text(Printable(header), new Style(decoration: Decoration.Bold))));
+            table.AddColumn(
+                new TableColumn(new Text(Printable(header), new Style(decoration: Decoration.Bold)))
+            );
         }
 
         return table;
@@ -48,13 +54,15 @@ internal static class Output
 
     private static IAnsiConsole Create(TextWriter writer, bool redirected)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new AnsiConsoleOutput(writer),
-            Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
-            Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(writer),
+                Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
+                Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
         if (redirected)
         {
             console.Profile.Width = RedirectedWidth;

@@ -16,7 +16,8 @@ internal sealed record PlanSummary(
     long SelectionEpochsUnshared,
     bool Leaky,
     IReadOnlyList<string> Warnings,
-    IReadOnlyList<DatasetSummary> Datasets)
+    IReadOnlyList<DatasetSummary> Datasets
+)
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public PlanEstimate? Estimate { get; init; }
@@ -36,10 +37,14 @@ internal sealed record PlanSummary(
             size.EpochsUnshared - size.FinalEpochsUnshared,
             search.Spec.Protocol.IsLeaky,
             [.. search.DataWarnings, .. search.Plan.Warnings],
-            [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))]);
+            [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))]
+        );
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true
+)]
 [JsonSerializable(typeof(PlanSummary))]
 internal sealed partial class PlanJson : JsonSerializerContext;

@@ -20,19 +20,32 @@ internal static class PlanView
         }
 
         var (spec, size) = (search.Spec, search.Plan.Size);
-        Row("Search", spec.Protocol.IsLeaky ? $"{spec.Name} (LEAKY: its scores will be inflated)" : spec.Name);
+        Row(
+            "Search",
+            spec.Protocol.IsLeaky ? $"{spec.Name} (LEAKY: its scores will be inflated)" : spec.Name
+        );
         Row("Protocol", Describe(spec.Protocol, search.Plan));
-        var shuffles = spec.Permutations > 0 ? $"; again on {spec.Permutations:N0} shuffles of the labels" : string.Empty;
+        var shuffles =
+            spec.Permutations > 0
+                ? $"; again on {spec.Permutations:N0} shuffles of the labels"
+                : string.Empty;
         Row("Strategy", Describe(spec.Strategy) + shuffles);
-        Row("Candidates", [$"{size.Candidates:N0}", .. SpaceLines(spec.Space), .. TwinLines(spec, search.Plan)]);
-        Row("Trials", size.Trials == size.FinalTrials
-            ? $"{size.Trials:N0}, each of which both validates and tests"
-            : $"{size.Trials:N0}: {size.Trials - size.FinalTrials:N0} to select and {size.FinalTrials:N0} to test");
+        Row(
+            "Candidates",
+            [$"{size.Candidates:N0}", .. SpaceLines(spec.Space), .. TwinLines(spec, search.Plan)]
+        );
+        Row(
+            "Trials",
+            size.Trials == size.FinalTrials
+                ? $"{size.Trials:N0}, each of which both validates and tests"
+                : $"{size.Trials:N0}: {size.Trials - size.FinalTrials:N0} to select and {size.FinalTrials:N0} to test"
+        );
         if (size.Epochs > 0)
         {
-            var saving = size.Epochs < size.EpochsUnshared
-                ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own"
-                : string.Empty;
+            var saving =
+                size.Epochs < size.EpochsUnshared
+                    ? $", instead of {size.EpochsUnshared:N0} for each candidate on its own"
+                    : string.Empty;
             Row("Epochs", $"{(spec.Strategy.Samples ? "about" : "up to")} {size.Epochs:N0}{saving}");
         }
 
@@ -58,15 +71,18 @@ internal static class PlanView
     private static IEnumerable<string> Describe(ProtocolSpec protocol, SearchPlan plan)
     {
         var parts = $"validation {Describe(protocol.Validation)}, test {Describe(protocol.Test)}";
-        yield return Names.Of(protocol.Kind) + ": " + protocol.Kind switch
-        {
-            ProtocolKind.NestedCv => $"{protocol.OuterFolds} outer x {protocol.InnerFolds} inner folds",
-            ProtocolKind.TwoStage =>
-                $"select on {string.Join(", ", protocol.SelectOn)}; confirm on {string.Join(", ", protocol.ConfirmOn)} ({parts})",
-            _ => parts,
-        };
+        yield return Names.Of(protocol.Kind)
+            + ": "
+            + protocol.Kind switch
+            {
+                ProtocolKind.NestedCv => $"{protocol.OuterFolds} outer x {protocol.InnerFolds} inner folds",
+                ProtocolKind.TwoStage =>
+                    $"select on {string.Join(", ", protocol.SelectOn)}; confirm on {string.Join(", ", protocol.ConfirmOn)} ({parts})",
+                _ => parts,
+            };
 
-        var models = protocol.Kind == ProtocolKind.Transfer ? "a model for each subject and one for all"
+        var models =
+            protocol.Kind == ProtocolKind.Transfer ? "a model for each subject and one for all"
             : protocol.Train == TrainMode.Pooled ? "subjects pooled"
             : protocol.Kind == ProtocolKind.TwoStage ? "confirmed with a model for each subject"
             : protocol.Select == SelectMode.Shared ? "a model for each subject, with one selection for all"
@@ -74,7 +90,11 @@ internal static class PlanView
         yield return $"{models}, split by {string.Join(" and by ", plan.Groupings.Select(Names.Of))}";
         yield return $"maximises {Names.Of(protocol.Metric)}"
             + (protocol.Repeats > 1 ? $" over {protocol.Repeats} seeds" : string.Empty)
-            + (protocol.Compare.Count > 0 ? $" for each {string.Join(" and ", protocol.Compare)}" : string.Empty);
+            + (
+                protocol.Compare.Count > 0
+                    ? $" for each {string.Join(" and ", protocol.Compare)}"
+                    : string.Empty
+            );
         if (protocol.Baseline is { } baseline)
         {
             yield return $"baseline: {baseline}";
@@ -86,34 +106,48 @@ internal static class PlanView
             ? $"{share:0.#%}"
             : $"{(part?.By is { } by ? Names.Of(by) + " " : string.Empty)}{Listed(part?.Names ?? [])}";
 
-    private static string Describe(StrategySpec strategy) => strategy.Kind switch
-    {
-        StrategyKind.Grid => "grid",
-        StrategyKind.Halving => $"halving, keeping 1 in {strategy.Factor} at each cut",
-        StrategyKind.Random => $"random, {strategy.Budget} candidates for each selection",
-        _ => $"tpe, {strategy.Budget} candidates for each selection in batches of {strategy.Batch}",
-    };
+    private static string Describe(StrategySpec strategy) =>
+        strategy.Kind switch
+        {
+            StrategyKind.Grid => "grid",
+            StrategyKind.Halving => $"halving, keeping 1 in {strategy.Factor} at each cut",
+            StrategyKind.Random => $"random, {strategy.Budget} candidates for each selection",
+            _ => $"tpe, {strategy.Budget} candidates for each selection in batches of {strategy.Batch}",
+        };
 
-    private static IEnumerable<string> SpaceLines(SearchSpace space) => space.Searched.Select(name =>
-    {
-        var values =
-            space.Blocks.Select(block => block[name]).OfType<Dimension>().SelectMany(dimension => dimension.Range is { } range
-            ? [$"{range.Min} to {range.Max}{(range.Log ? " (log)" : string.Empty)}"]
-            : dimension.Values.Select(value => value.ToString()));
-        return $"  {name}: {Listed([.. values.Distinct()])}";
-    });
+    private static IEnumerable<string> SpaceLines(SearchSpace space) =>
+        space.Searched.Select(name =>
+        {
+            var values = space
+                .Blocks.Select(block => block[name])
+                .OfType<Dimension>()
+                .SelectMany(dimension =>
+                    dimension.Range is { } range
+                        ? [$"{range.Min} to {range.Max}{(range.Log ? " (log)" : string.Empty)}"]
+                        : dimension.Values.Select(value => value.ToString())
+                );
+            return $"  {name}: {Listed([.. values.Distinct()])}";
+        });
 
     private static List<string> TwinLines(SearchSpec spec, SearchPlan plan)
     {
         const int maxNamed = 3;
-        var twins = plan.Twins.Select(pair =>
-        {
-            var differing = spec.Space.Searched.Where(name => pair.Twin[name] != pair.Original[name]).ToList();
-            var original = pair.Original.Only(differing) is { Entries.Count: > 0 } written ? written.ToString() : "the default";
-            return $"{pair.Twin.Only(differing)} trains as {original} does";
-        }).ToList();
+        var twins = plan
+            .Twins.Select(pair =>
+            {
+                var differing = spec
+                    .Space.Searched.Where(name => pair.Twin[name] != pair.Original[name])
+                    .ToList();
+                var original = pair.Original.Only(differing) is { Entries.Count: > 0 } written
+                    ? written.ToString()
+                    : "the default";
+                return $"{pair.Twin.Only(differing)} trains as {original} does";
+            })
+            .ToList();
         var named = twins.Distinct().Take(maxNamed).Select(line => $"  {line}");
-        return twins.Count == 0 ? [] : [$"{twins.Count:N0} of them share another's trials, such as:", .. named];
+        return twins.Count == 0
+            ? []
+            : [$"{twins.Count:N0} of them share another's trials, such as:", .. named];
     }
 
     private static string Listed(IReadOnlyList<string> items) =>

@@ -11,14 +11,22 @@ internal static class ProgressView
     private const int BarWidth = 24;
     private const int LeadersShown = 3;
 
-    public static async Task<SearchStatus> ShowAsync(SearchStatus first, Func<Action<SearchStatus>, Task<SearchStatus>> follow)
+    public static async Task<SearchStatus> ShowAsync(
+        SearchStatus first,
+        Func<Action<SearchStatus>, Task<SearchStatus>> follow
+    )
     {
-        var last = Console.IsErrorRedirected || !Output.Progress.Profile.Capabilities.Ansi
-            ? await follow(LogLines())
-            : await Output.Progress.Live(Render(first)).AutoClear(true)
-                .StartAsync(live => follow(status => live.UpdateTarget(Render(status))));
+        var last =
+            Console.IsErrorRedirected || !Output.Progress.Profile.Capabilities.Ansi
+                ? await follow(LogLines())
+                : await Output
+                    .Progress.Live(Render(first))
+                    .AutoClear(true)
+                    .StartAsync(live => follow(status => live.UpdateTarget(Render(status))));
         var took = StatusView.Duration((last.Ended - last.Submitted).ToTimeSpan());
-        Output.Note($"{last.Progress:0%}  {StatusView.Trials(last)}, {last.State} {took} after it was submitted");
+        Output.Note(
+            $"{last.Progress:0%}  {StatusView.Trials(last)}, {last.State} {took} after it was submitted"
+        );
         return last;
     }
 
@@ -31,13 +39,21 @@ internal static class ProgressView
         {
             var tenth = (int)(status.Progress * 10);
             var pause = TimeSpan.FromSeconds(Math.Clamp(clock.Elapsed.TotalSeconds / 10, 10, 300));
-            if (status is { Ended: null, Progress: < 1 }
-                && (tenth > written.Tenth || status.State != written.State || clock.Elapsed - written.At > pause))
+            if (
+                status is { Ended: null, Progress: < 1 }
+                && (
+                    tenth > written.Tenth
+                    || status.State != written.State
+                    || clock.Elapsed - written.At > pause
+                )
+            )
             {
                 var leader = status.Leaders is [var best, ..]
                     ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})"
                     : null;
-                Output.Note($"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}");
+                Output.Note(
+                    $"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}"
+                );
                 written = (clock.Elapsed, tenth, status.State);
             }
         };
@@ -50,7 +66,7 @@ internal static class ProgressView
         var bar = new Paragraph()
             .Append(new string(stroke, filled), new Style(Color.Green))
             .Append(new string(stroke == '=' ? '.' : stroke, BarWidth - filled), new Style(Color.Grey))
-            .Append($" {status.Progress,4:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}");
+            .Append($" {status.Progress, 4:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}");
         List<IRenderable> rows = [bar];
         if (status.Leaders.Count > 0)
         {

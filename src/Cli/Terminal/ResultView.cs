@@ -25,10 +25,12 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     {
         var counts = results.Counts;
         Line($"{results.Name}: {Names.Of(results.State)}", Decoration.Bold);
-        Line($"{Count(counts.Candidates, "candidate")}, {Count(counts.Trials, "trial")}"
-            + (counts.Reused > 0 ? $" ({counts.Reused:N0} reused)" : string.Empty)
-            + (counts.Failed > 0 ? $", {counts.Failed:N0} failed" : string.Empty)
-            + $", {Count(counts.Epochs, "epoch")} trained");
+        Line(
+            $"{Count(counts.Candidates, "candidate")}, {Count(counts.Trials, "trial")}"
+                + (counts.Reused > 0 ? $" ({counts.Reused:N0} reused)" : string.Empty)
+                + (counts.Failed > 0 ? $", {counts.Failed:N0} failed" : string.Empty)
+                + $", {Count(counts.Epochs, "epoch")} trained"
+        );
         if (results.Error is { } error)
         {
             Line(error);
@@ -60,22 +62,31 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         console.WriteLine();
         if (result.Test is { } test)
         {
-            Line($"{result.Title}: test accuracy {Percent(test.Accuracy)} (95% CI {Span(test.Interval)})", Decoration.Bold);
+            Line(
+                $"{result.Title}: test accuracy {Percent(test.Accuracy)} (95% CI {Span(test.Interval)})",
+                Decoration.Bold
+            );
             Context(test);
-            Line($"  Kappa {Coefficient(test.Kappa)}, balanced accuracy {Percent(test.BalancedAccuracy)}, "
-                + $"F1 {Coefficient(test.F1)}, ROC-AUC {Coefficient(test.RocAuc)}.");
+            Line(
+                $"  Kappa {Coefficient(test.Kappa)}, balanced accuracy {Percent(test.BalancedAccuracy)}, "
+                    + $"F1 {Coefficient(test.F1)}, ROC-AUC {Coefficient(test.RocAuc)}."
+            );
             if (test.SubjectSd is { } deviation)
             {
-                Line($"  {Count(test.Subjects.Count, "subject")}: mean {Percent(test.SubjectMean)}, SD {deviation * 100:0.0}, "
-                    + $"from {Percent(test.Subjects.Min(own => own.Accuracy))} to "
-                    + $"{Percent(test.Subjects.Max(own => own.Accuracy))}.");
+                Line(
+                    $"  {Count(test.Subjects.Count, "subject")}: mean {Percent(test.SubjectMean)}, SD {deviation * 100:0.0}, "
+                        + $"from {Percent(test.Subjects.Min(own => own.Accuracy))} to "
+                        + $"{Percent(test.Subjects.Max(own => own.Accuracy))}."
+                );
             }
         }
 
         Remarks(result, result.Test is null ? $"{result.Title}: " : "  ");
         if (result.Selected.Count > 0)
         {
-            console.Write(result.Selected.Count <= MaxRows ? EachSelection(result) : CommonestSelections(result));
+            console.Write(
+                result.Selected.Count <= MaxRows ? EachSelection(result) : CommonestSelections(result)
+            );
             Line("Validation scores chose the winners, so they are not estimates.", Decoration.Dim);
         }
     }
@@ -92,15 +103,21 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private Table EachSelection(GroupResult result)
     {
         var bySubject = result.Selected.Any(winner => winner.Subject is not null);
-        var table = Output.Table(
-            [.. bySubject ? ["Subject"] : Array.Empty<string>(), "Fold", "Selected", ValidationHeader, "Test accuracy"]);
+        var table = Output.Table([
+            .. bySubject ? ["Subject"] : Array.Empty<string>(),
+            "Fold",
+            "Selected",
+            ValidationHeader,
+            "Test accuracy",
+        ]);
         foreach (var winner in result.Selected)
         {
-            table.AddTextRow(
-            [
+            table.AddTextRow([
                 .. bySubject ? [winner.Subject ?? "all"] : Array.Empty<string>(),
-                $"{winner.Fold}", Candidate(winner.Params, results.Searched),
-                Score(results.Metric, winner.Validation), Percent(winner.TestAccuracy),
+                $"{winner.Fold}",
+                Candidate(winner.Params, results.Searched),
+                Score(results.Metric, winner.Validation),
+                Percent(winner.TestAccuracy),
             ]);
         }
 
@@ -113,13 +130,20 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         var winners = Winners(result);
         foreach (var same in winners.Take(MaxRows))
         {
-            table.AddTextRow(same.Key, $"{same.Count()}", Score(results.Metric, same.Average(winner => winner.Validation)));
+            table.AddTextRow(
+                same.Key,
+                $"{same.Count()}",
+                Score(results.Metric, same.Average(winner => winner.Validation))
+            );
         }
 
         if (winners.Count > MaxRows)
         {
             table.AddTextRow(
-                Count(winners.Count - MaxRows, "other"), $"{winners.Skip(MaxRows).Sum(same => same.Count())}", string.Empty);
+                Count(winners.Count - MaxRows, "other"),
+                $"{winners.Skip(MaxRows).Sum(same => same.Count())}",
+                string.Empty
+            );
         }
 
         return AlignRight(table, last: 2);
@@ -140,16 +164,23 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             Context(any);
         }
 
-        var searched = groups.Exists(
-            group => group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0));
-        var table = Output.Table(
-            [string.Empty, .. searched ? ["Selected most"] : Array.Empty<string>(), "Test accuracy", "95% CI", "Kappa"]);
+        var searched = groups.Exists(group =>
+            group.Selected.Any(winner => winner.Params.Only(results.Searched).Entries.Count > 0)
+        );
+        var table = Output.Table([
+            string.Empty,
+            .. searched ? ["Selected most"] : Array.Empty<string>(),
+            "Test accuracy",
+            "95% CI",
+            "Kappa",
+        ]);
         foreach (var group in groups)
         {
-            table.AddTextRow(
-            [
-                Label(group.Group), .. searched ? [Winners(group).FirstOrDefault()?.Key ?? Missing] : Array.Empty<string>(),
-                Percent(group.Test?.Accuracy), group.Test is { } test ? Span(test.Interval) : Missing,
+            table.AddTextRow([
+                Label(group.Group),
+                .. searched ? [Winners(group).FirstOrDefault()?.Key ?? Missing] : Array.Empty<string>(),
+                Percent(group.Test?.Accuracy),
+                group.Test is { } test ? Span(test.Interval) : Missing,
                 Coefficient(group.Test?.Kappa),
             ]);
         }
@@ -164,19 +195,25 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
     private void Compare(Comparison comparison, GroupResult best)
     {
-        var pairs = comparison.Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group))
+        var pairs = comparison
+            .Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group))
             .Take(MaxRows);
         var table = Output.Table($"{Label(best.Group)} against", "Points", "p, subjects", "p, segments");
         foreach (var pair in pairs)
         {
-            var (other, lead) = pair.First.Equals(best.Group) ? (pair.Second, pair.Difference) : (pair.First, -pair.Difference);
+            var (other, lead) = pair.First.Equals(best.Group)
+                ? (pair.Second, pair.Difference)
+                : (pair.First, -pair.Difference);
             table.AddTextRow(Label(other), Points(lead), P(pair.SignedRank?.PHolm), P(pair.Mcnemar?.PHolm));
         }
 
         if (table.Rows.Count > 0)
         {
             console.Write(AlignRight(table, last: 3));
-            Line("Signed-rank test over subjects and McNemar's over segments, Holm-corrected.", Decoration.Dim);
+            Line(
+                "Signed-rank test over subjects and McNemar's over segments, Holm-corrected.",
+                Decoration.Dim
+            );
         }
 
         foreach (var note in comparison.Notes)
@@ -194,19 +231,25 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
         if (result.Partial is { } partial)
         {
-            Line($"  Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}.");
+            Line(
+                $"  Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
+            );
         }
 
         if (result.Permutation is { P: { } p } permutation)
         {
-            Line($"{opening}{Count(permutation.Scores.Count, "permutation")} of the labels: "
-                + $"mean {Score(results.Metric, permutation.Scores.Average())}, {PEquals(p)}.");
+            Line(
+                $"{opening}{Count(permutation.Scores.Count, "permutation")} of the labels: "
+                    + $"mean {Score(results.Metric, permutation.Scores.Average())}, {PEquals(p)}."
+            );
         }
 
         if (result.Transfer is { Own: not null } transfer)
         {
-            Line($"{opening}Subjects' own models score {Percent(transfer.Own)} on themselves and "
-                + $"{Percent(transfer.Others)} on others.");
+            Line(
+                $"{opening}Subjects' own models score {Percent(transfer.Own)} on themselves and "
+                    + $"{Percent(transfer.Others)} on others."
+            );
         }
 
         if (result.Candidates is { Pruned: > 0 } or { Diverged: > 0 } or { Failed: > 0 })
@@ -220,17 +263,23 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         foreach (var same in results.Failures.GroupBy(failure => failure.Error).Take(MaxErrors))
         {
             console.WriteLine();
-            Line($"Failed: {same.First().Label} ({same.First().Description})"
-                + (same.Count() > 1 ? " and others" : string.Empty));
+            Line(
+                $"Failed: {same.First().Label} ({same.First().Description})"
+                    + (same.Count() > 1 ? " and others" : string.Empty)
+            );
             Line($"  {same.Key.Split('\n')[0]}");
         }
     }
 
-    private string ValidationHeader => results.Metric == "accuracy" ? "Validation" : $"Validation {results.Metric}";
+    private string ValidationHeader =>
+        results.Metric == "accuracy" ? "Validation" : $"Validation {results.Metric}";
 
     private List<IGrouping<string, SelectedCandidate>> Winners(GroupResult result) =>
-        [.. result.Selected.GroupBy(winner => Candidate(winner.Params, results.Searched))
-            .OrderByDescending(same => same.Count())];
+        [
+            .. result
+                .Selected.GroupBy(winner => Candidate(winner.Params, results.Searched))
+                .OrderByDescending(same => same.Count()),
+        ];
 
     private static Table AlignRight(Table table, int last)
     {

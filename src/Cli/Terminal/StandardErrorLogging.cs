@@ -28,7 +28,9 @@ internal static class StandardErrorLogging
             : logging.AddSimpleConsole(text =>
             {
                 (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (Timestamp + " ", true, true);
-                text.ColorBehavior = Console.IsErrorRedirected ? LoggerColorBehavior.Disabled : LoggerColorBehavior.Default;
+                text.ColorBehavior = Console.IsErrorRedirected
+                    ? LoggerColorBehavior.Disabled
+                    : LoggerColorBehavior.Default;
             });
     }
 }

@@ -40,7 +40,10 @@ internal sealed record SearchListDocument(IReadOnlyList<StatusDocument> Searches
 /// <summary>The files or folders that a command wrote for a search.</summary>
 internal sealed record WrittenDocument(string Search, IReadOnlyList<string> Paths);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true
+)]
 [JsonSerializable(typeof(SearchListDocument))]
 [JsonSerializable(typeof(WrittenDocument))]
 internal sealed partial class StatusJson : JsonSerializerContext;

@@ -11,11 +11,16 @@ internal static class StatusView
     public static void Show(SearchStatus status)
     {
         var counts = status.Counts;
-        Output.Line($"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}");
-        Output.Line($"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}");
+        Output.Line(
+            $"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}"
+        );
+        Output.Line(
+            $"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}"
+        );
         Output.Line(
             $"{Plural.Count(counts.Candidates, "candidate")}, {Plural.Count(counts.Queued, "trial")} queued, "
-            + $"{counts.Running:N0} running, {Plural.Count(counts.Epochs, "epoch")} trained");
+                + $"{counts.Running:N0} running, {Plural.Count(counts.Epochs, "epoch")} trained"
+        );
         if (status.Error.Length > 0)
         {
             Output.Line(status.Error);
@@ -24,7 +29,9 @@ internal static class StatusView
         if (status.Leaders.Count > 0)
         {
             Output.Answers.Write(Leaders(status, status.Leaders.Count));
-            Output.Line($"Validation scores are no estimates. 'eegsearch results {status.Search}' has the test scores.");
+            Output.Line(
+                $"Validation scores are no estimates. 'eegsearch results {status.Search}' has the test scores."
+            );
         }
 
         foreach (var failure in status.Failures)
@@ -34,7 +41,9 @@ internal static class StatusView
 
         if (counts.Failed > 0)
         {
-            Output.Line($"'eegsearch retry {status.Search}' queues the {counts.Failed:N0} failed trials again.");
+            Output.Line(
+                $"'eegsearch retry {status.Search}' queues the {counts.Failed:N0} failed trials again."
+            );
         }
     }
 
@@ -54,7 +63,11 @@ internal static class StatusView
                 search.Leaky ? $"{search.Name} (leaky)" : search.Name,
                 search.Ended is null ? $"{search.State} {search.Progress:0%}" : search.State,
                 $"{search.Counts.Finished:N0}/{search.Counts.ExpectedTrials:N0}",
-                search.Submitted.ToDateTimeOffset().ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture));
+                search
+                    .Submitted.ToDateTimeOffset()
+                    .ToLocalTime()
+                    .ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture)
+            );
         }
 
         Output.Answers.Write(table);
@@ -85,19 +98,22 @@ internal static class StatusView
         return $"{counts.Finished:N0}/{counts.ExpectedTrials:N0} trials{reused}{failed}";
     }
 
-    public static string Outlook(SearchStatus status) => status switch
-    {
-        { State: not "running" } => status.State,
-        { SecondsLeft: { } left } => $"about {Duration(TimeSpan.FromSeconds(Math.Min(left, int.MaxValue)))} left",
-        { Counts: { Running: 0, Queued: > 0 } } => "waiting for a worker",
-        _ => "training",
-    };
+    public static string Outlook(SearchStatus status) =>
+        status switch
+        {
+            { State: not "running" } => status.State,
+            { SecondsLeft: { } left } =>
+                $"about {Duration(TimeSpan.FromSeconds(Math.Min(left, int.MaxValue)))} left",
+            { Counts: { Running: 0, Queued: > 0 } } => "waiting for a worker",
+            _ => "training",
+        };
 
-    public static string Duration(TimeSpan time) => time.TotalSeconds switch
-    {
-        < 100 => $"{Math.Ceiling(time.TotalSeconds)} s",
-        < 100 * 60 => $"{time.TotalMinutes:0} min",
-        < 48 * 3600 => $"{time.TotalHours:0.#} h",
-        _ => $"{time.TotalDays:0.#} days",
-    };
+    public static string Duration(TimeSpan time) =>
+        time.TotalSeconds switch
+        {
+            < 100 => $"{Math.Ceiling(time.TotalSeconds)} s",
+            < 100 * 60 => $"{time.TotalMinutes:0} min",
+            < 48 * 3600 => $"{time.TotalHours:0.#} h",
+            _ => $"{time.TotalDays:0.#} days",
+        };
 }

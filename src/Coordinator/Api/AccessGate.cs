@@ -23,13 +23,19 @@ internal sealed class AccessGate(AccessTokens tokens)
             return next(context);
         }
 
-        var (name, variable) = admitted == Roles.Worker ? ("worker", "EEGSEARCH_WORKER_TOKEN") : ("client", "EEGSEARCH_TOKEN");
+        var (name, variable) =
+            admitted == Roles.Worker ? ("worker", "EEGSEARCH_WORKER_TOKEN") : ("client", "EEGSEARCH_TOKEN");
         return role == Roles.None
             ? RefuseAsync(
-                context, StatusCode.Unauthenticated,
-                $"The token is missing or wrong. Set {variable} to the coordinator's {name} token.")
+                context,
+                StatusCode.Unauthenticated,
+                $"The token is missing or wrong. Set {variable} to the coordinator's {name} token."
+            )
             : RefuseAsync(
-                context, StatusCode.PermissionDenied, $"That token is for the other role. Set {variable} to the {name} token.");
+                context,
+                StatusCode.PermissionDenied,
+                $"That token is for the other role. Set {variable} to the {name} token."
+            );
     }
 
     private static Task RefuseAsync(HttpContext context, StatusCode status, string message)

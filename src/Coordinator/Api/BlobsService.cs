@@ -13,7 +13,10 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
             ? new BlobInfo { Exists = true, Size = blob.Size }
             : new BlobInfo();
 
-    public override async Task<BlobInfo> Upload(IAsyncStreamReader<BlobChunk> requestStream, ServerCallContext context)
+    public override async Task<BlobInfo> Upload(
+        IAsyncStreamReader<BlobChunk> requestStream,
+        ServerCallContext context
+    )
     {
         if (!await requestStream.MoveNext(context.CancellationToken))
         {
@@ -25,7 +28,8 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         {
             throw new InputException(
                 $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.MaxUploadBytes:N0}. "
-                + "Use fewer channels or a lower rate, or raise the coordinator's --max-upload.");
+                    + "Use fewer channels or a lower rate, or raise the coordinator's --max-upload."
+            );
         }
 
         await blobs.WriteAsync(hash, size, PiecesAsync());
@@ -36,13 +40,15 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
             do
             {
                 yield return requestStream.Current.Data.Memory;
-            }
-            while (await requestStream.MoveNext(context.CancellationToken));
+            } while (await requestStream.MoveNext(context.CancellationToken));
         }
     }
 
     public override async Task Download(
-        BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
+        BlobName request,
+        IServerStreamWriter<BlobChunk> responseStream,
+        ServerCallContext context
+    )
     {
         var blob = await blobs.FindAsync(Checked(request.Hash))
             ?? throw new NotFoundException($"There is no blob {request.Hash}.");
@@ -60,7 +66,8 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         }
     }
 
-    private static string Checked(string hash) => hash.Length == 64 && hash.All(char.IsAsciiHexDigitLower)
-        ? hash
-        : throw new InputException("A blob's name is its SHA-256, as 64 lower-case hex digits.");
+    private static string Checked(string hash) =>
+        hash.Length == 64 && hash.All(char.IsAsciiHexDigitLower)
+            ? hash
+            : throw new InputException("A blob's name is its SHA-256, as 64 lower-case hex digits.");
 }

@@ -5,7 +5,8 @@ using Grpc.Core;
 namespace EegSearch.Coordinator.Api;
 
 /// <summary>Sends what is written to it as a document's chunks, so that a large table is never held whole.</summary>
-internal sealed class ChunkStream(IServerStreamWriter<DocumentChunk> chunks, CancellationToken cancellation) : Stream
+internal sealed class ChunkStream(IServerStreamWriter<DocumentChunk> chunks, CancellationToken cancellation)
+    : Stream
 {
     public override bool CanRead => false;
 
@@ -21,15 +22,15 @@ internal sealed class ChunkStream(IServerStreamWriter<DocumentChunk> chunks, Can
         set => throw new NotSupportedException();
     }
 
-    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        await chunks.WriteAsync(new DocumentChunk { Data = ByteString.CopyFrom(buffer.Span) }, cancellation);
+    public override async ValueTask WriteAsync(
+        ReadOnlyMemory<byte> buffer,
+        CancellationToken cancellationToken = default
+    ) => await chunks.WriteAsync(new DocumentChunk { Data = ByteString.CopyFrom(buffer.Span) }, cancellation);
 
     public override void Write(byte[] buffer, int offset, int count) =>
         WriteAsync(buffer.AsMemory(offset, count), cancellation).AsTask().GetAwaiter().GetResult();
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 

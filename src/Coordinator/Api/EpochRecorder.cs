@@ -20,7 +20,7 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
     {
         var accepted = true;
         var stream = reports.GetAsyncEnumerator();
-        for (var next = stream.MoveNextAsync().AsTask(); ;)
+        for (var next = stream.MoveNextAsync().AsTask(); ; )
         {
             if (_pending.Count > 0 && !await ArrivesInTimeAsync(next))
             {
@@ -32,7 +32,10 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
                 return _pending.Count > 0 ? await FlushAsync() : accepted;
             }
 
-            if (stream.Current is { Attempt: not null, Metrics.Epoch: > 0 } report && CurveSql.IsFinite(report.Metrics))
+            if (
+                stream.Current is { Attempt: not null, Metrics.Epoch: > 0 } report
+                && CurveSql.IsFinite(report.Metrics)
+            )
             {
                 _oldest = _pending.Count == 0 ? Stopwatch.GetTimestamp() : _oldest;
                 _pending.Add(report);
@@ -62,10 +65,13 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
         try
         {
             // Short trials have finished by now, and their results brought the whole curve.
-            var open = await queue.StillOpenAsync([.. _pending.Select(report => report.Attempt.Id).Distinct()]);
+            var open = await queue.StillOpenAsync([
+                .. _pending.Select(report => report.Attempt.Id).Distinct(),
+            ]);
             foreach (var attempt in _pending.GroupBy(report => report.Attempt, report => report.Metrics))
             {
-                accepted = open.Contains(attempt.Key.Id) && await queue.RecordEpochsAsync(attempt.Key, [.. attempt]);
+                accepted =
+                    open.Contains(attempt.Key.Id) && await queue.RecordEpochsAsync(attempt.Key, [.. attempt]);
             }
         }
         catch (Exception error) when (Database.IsOutage(error))

@@ -10,31 +10,40 @@ namespace EegSearch.Coordinator.Api;
 /// <summary>
 /// Gives expected failures the status that tells a caller whether to mend the request or send it again, and logs the rest.
 /// </summary>
-internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime, ILogger<ErrorInterceptor> logger) : Interceptor
+internal sealed partial class ErrorInterceptor(
+    IHostApplicationLifetime lifetime,
+    ILogger<ErrorInterceptor> logger
+) : Interceptor
 {
     // The message travels in a header, percent-encoded, and clients limit those to 8 KB.
     private const int MaxMessageLength = 2500;
 
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
-        TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
-        GuardAsync(() => continuation(request, context), context);
+        TRequest request,
+        ServerCallContext context,
+        UnaryServerMethod<TRequest, TResponse> continuation
+    ) => GuardAsync(() => continuation(request, context), context);
 
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
-        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context,
-        ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
-        GuardAsync(() => continuation(requestStream, context), context);
+        IAsyncStreamReader<TRequest> requestStream,
+        ServerCallContext context,
+        ClientStreamingServerMethod<TRequest, TResponse> continuation
+    ) => GuardAsync(() => continuation(requestStream, context), context);
 
     public override Task ServerStreamingServerHandler<TRequest, TResponse>(
         TRequest request,
         IServerStreamWriter<TResponse> responseStream,
         ServerCallContext context,
-        ServerStreamingServerMethod<TRequest, TResponse> continuation) => GuardAsync(
-        async () =>
-        {
-            await continuation(request, responseStream, context);
-            return true;
-        },
-        context);
+        ServerStreamingServerMethod<TRequest, TResponse> continuation
+    ) =>
+        GuardAsync(
+            async () =>
+            {
+                await continuation(request, responseStream, context);
+                return true;
+            },
+            context
+        );
 
     private async Task<T> GuardAsync<T>(Func<Task<T>> call, ServerCallContext context)
     {
@@ -45,7 +54,11 @@ internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime
         catch (Exception error) when (StatusOf(error, context) is var (code, message))
         {
             throw new RpcException(
-                new Status(code, message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message));
+                new Status(
+                    code,
+                    message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message
+                )
+            );
         }
         catch (Exception error) when (error is not RpcException)
         {
@@ -54,18 +67,26 @@ internal sealed partial class ErrorInterceptor(IHostApplicationLifetime lifetime
         }
     }
 
-    private (StatusCode Code, string Message)? StatusOf(Exception error, ServerCallContext context) => error switch
-    {
-        RpcException => null,
-        InputException => (StatusCode.InvalidArgument, error.Message),
-        NotFoundException => (StatusCode.NotFound, error.Message),
-        _ when lifetime.ApplicationStopping.IsCancellationRequested => (StatusCode.Unavailable, "The coordinator is stopping."),
-        _ when Database.IsOutage(error) =>
-            (StatusCode.Unavailable, $"The coordinator's database failed: {error.GetBaseException().Message}"),
-        _ when context.CancellationToken.IsCancellationRequested || error is IOException =>
-            (StatusCode.Unavailable, "The call was broken off."),
-        _ => null,
-    };
+    private (StatusCode Code, string Message)? StatusOf(Exception error, ServerCallContext context) =>
+        error switch
+        {
+            RpcException => null,
+            InputException => (StatusCode.InvalidArgument, error.Message),
+            NotFoundException => (StatusCode.NotFound, error.Message),
+            _ when lifetime.ApplicationStopping.IsCancellationRequested => (
+                StatusCode.Unavailable,
+                "The coordinator is stopping."
+            ),
+            _ when Database.IsOutage(error) => (
+                StatusCode.Unavailable,
+                $"The coordinator's database failed: {error.GetBaseException().Message}"
+            ),
+            _ when context.CancellationToken.IsCancellationRequested || error is IOException => (
+                StatusCode.Unavailable,
+                "The call was broken off."
+            ),
+            _ => null,
+        };
 
     [LoggerMessage(LogLevel.Error, "The call {Method} failed")]
     private partial void LogFault(Exception error, string method);

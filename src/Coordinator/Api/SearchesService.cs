@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Reports;
 using EegSearch.Coordinator.Results;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
@@ -18,7 +18,8 @@ internal sealed class SearchesService(
     Submissions submissions,
     ModelLister models,
     Signals signals,
-    IHostApplicationLifetime lifetime) : Searches.SearchesBase
+    IHostApplicationLifetime lifetime
+) : Searches.SearchesBase
 {
     private const string Report = "report";
     private const int ListedByDefault = 100;
@@ -35,12 +36,17 @@ internal sealed class SearchesService(
         await StatusAsync(await searches.ResolveAsync(request.Search));
 
     public override async Task Watch(
-        SearchName request, IServerStreamWriter<SearchStatus> responseStream, ServerCallContext context)
+        SearchName request,
+        IServerStreamWriter<SearchStatus> responseStream,
+        ServerCallContext context
+    )
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(
-            context.CancellationToken, lifetime.ApplicationStopping);
+            context.CancellationToken,
+            lifetime.ApplicationStopping
+        );
         var search = await searches.ResolveAsync(request.Search);
-        for (var (sent, sentAt) = (new SearchStatus(), 0L); ;)
+        for (var (sent, sentAt) = (new SearchStatus(), 0L); ; )
         {
             var (changed, started) = (signals.SearchChanged, Stopwatch.GetTimestamp());
             var status = await StatusAsync(search);
@@ -57,7 +63,8 @@ internal sealed class SearchesService(
             }
 
             // Counting a very large search must not keep the database from its workers.
-            await changed.WaitAsync(_watchInterval + (effort * 10), ending.Token)
+            await changed
+                .WaitAsync(_watchInterval + (effort * 10), ending.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             ending.Token.ThrowIfCancellationRequested();
         }
@@ -66,8 +73,11 @@ internal sealed class SearchesService(
     public override async Task<SearchList> List(ListRequest request, ServerCallContext context)
     {
         var list = new SearchList();
-        foreach (var search in await searches.ListAsync(
-            request.Limit > 0 ? Math.Min(request.Limit, MaxListed) : ListedByDefault))
+        foreach (
+            var search in await searches.ListAsync(
+                request.Limit > 0 ? Math.Min(request.Limit, MaxListed) : ListedByDefault
+            )
+        )
         {
             list.Searches.Add(await statuses.SummaryAsync(search));
         }
@@ -76,28 +86,40 @@ internal sealed class SearchesService(
     }
 
     public override async Task<ResultsDocument> GetResults(SearchName request, ServerCallContext context) =>
-        new() { Json = SearchResults.From(await records.LoadAsync(await searches.ResolveAsync(request.Search))).ToJson() };
+        new()
+        {
+            Json = SearchResults
+                .From(await records.LoadAsync(await searches.ResolveAsync(request.Search)))
+                .ToJson(),
+        };
 
     public override async Task GetDocument(
-        DocumentRequest request, IServerStreamWriter<DocumentChunk> responseStream, ServerCallContext context)
+        DocumentRequest request,
+        IServerStreamWriter<DocumentChunk> responseStream,
+        ServerCallContext context
+    )
     {
         var table = Names.Find<CsvTable>(request.Document);
         if (table is null && !Names.Match(Report, request.Document))
         {
             throw new InputException(
-                $"There is no such document. {Spelling.Advise(request.Document, [Report, .. Names.All<CsvTable>()])}");
+                $"There is no such document. {Spelling.Advise(request.Document, [Report, .. Names.All<CsvTable>()])}"
+            );
         }
 
         var record = await records.LoadAsync(await searches.ResolveAsync(request.Search));
         await using var writer = new StreamWriter(
-            new ChunkStream(responseStream, context.CancellationToken), bufferSize: ChunkCharacters);
+            new ChunkStream(responseStream, context.CancellationToken),
+            bufferSize: ChunkCharacters
+        );
         if (table is { } csv)
         {
             await CsvTables.WriteAsync(csv, record, results.EpochsAsync(record.Id), writer);
         }
         else
         {
-            var curves = await results.EpochsAsync(record.Id, HtmlReport.CurvesWanted(record))
+            var curves = await results
+                .EpochsAsync(record.Id, HtmlReport.CurvesWanted(record))
                 .ToListAsync(context.CancellationToken);
             await writer.WriteAsync(HtmlReport.Render(record, curves));
         }
@@ -132,17 +154,25 @@ internal sealed class SearchesService(
         return status;
     }
 
-    private async Task<SearchStatus> ChangeAsync(SearchName name, string outcome, Func<string, Task<bool>> change)
+    private async Task<SearchStatus> ChangeAsync(
+        SearchName name,
+        string outcome,
+        Func<string, Task<bool>> change
+    )
     {
         var search = await searches.ResolveAsync(name.Search);
         var changed = await change(search);
         var status = await AnnounceAsync(search);
-        var remedy = status.State == "finished" ? string.Empty : $" 'eegsearch retry {search}' starts it again.";
+        var remedy =
+            status.State == "finished" ? string.Empty : $" 'eegsearch retry {search}' starts it again.";
         return changed || status.State == outcome
             ? status
-            : throw new RpcException(new Status(
-                StatusCode.FailedPrecondition,
-                $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}"));
+            : throw new RpcException(
+                new Status(
+                    StatusCode.FailedPrecondition,
+                    $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}"
+                )
+            );
     }
 
     private Task<SearchStatus> AnnounceAsync(string search)
@@ -151,5 +181,6 @@ internal sealed class SearchesService(
         return StatusAsync(search);
     }
 
-    private async Task<SearchStatus> StatusAsync(string search) => await statuses.DetailAsync(await searches.GetAsync(search));
+    private async Task<SearchStatus> StatusAsync(string search) =>
+        await statuses.DetailAsync(await searches.GetAsync(search));
 }

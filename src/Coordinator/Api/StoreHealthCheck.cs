@@ -7,11 +7,14 @@ namespace EegSearch.Coordinator.Api;
 internal sealed class StoreHealthCheck(Database database) : IHealthCheck
 {
     public async Task<HealthCheckResult> CheckHealthAsync(
-        HealthCheckContext context, CancellationToken cancellationToken = default)
+        HealthCheckContext context,
+        CancellationToken cancellationToken = default
+    )
     {
         try
         {
-            await database.ReadAsync(store => store.AnyAsync($"SELECT 1 FROM searches"))
+            await database
+                .ReadAsync(store => store.AnyAsync($"SELECT 1 FROM searches"))
                 .WaitAsync(TimeSpan.FromSeconds(5), cancellationToken);
             return HealthCheckResult.Healthy();
         }

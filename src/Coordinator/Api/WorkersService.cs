@@ -17,7 +17,8 @@ internal sealed class WorkersService(
     Signals signals,
     CoordinatorOptions options,
     CoordinatorMetrics metrics,
-    IHostApplicationLifetime lifetime) : Workers.WorkersBase
+    IHostApplicationLifetime lifetime
+) : Workers.WorkersBase
 {
     private const double MaxWaitSeconds = 30;
     private const int MaxWorkerNameLength = 200;
@@ -27,21 +28,28 @@ internal sealed class WorkersService(
     {
         if (request.NumericsVersion != Numerics.Version)
         {
-            throw new RpcException(new Status(
-                StatusCode.FailedPrecondition,
-                $"This worker has numerics version {request.NumericsVersion} and the coordinator has {Numerics.Version}, "
-                + $"so their numbers would differ. Run the coordinator's release, {Release.Version}, on the worker."));
+            throw new RpcException(
+                new Status(
+                    StatusCode.FailedPrecondition,
+                    $"This worker has numerics version {request.NumericsVersion} and the coordinator has {Numerics.Version}, "
+                        + $"so their numbers would differ. Run the coordinator's release, {Release.Version}, on the worker."
+                )
+            );
         }
 
         var claimant = new Claimant(
             request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
             [.. request.CachedDatasets.Take(MaxCachedDatasets)],
             request.Search.Length > 0 ? request.Search : null,
-            options.Lease);
+            options.Lease
+        );
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(
-            context.CancellationToken, lifetime.ApplicationStopping);
+            context.CancellationToken,
+            lifetime.ApplicationStopping
+        );
         patience.CancelAfter(
-            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0));
+            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0)
+        );
         do
         {
             if (await queue.ClaimAsync(claimant) is { } lease)
@@ -49,9 +57,10 @@ internal sealed class WorkersService(
                 return await HandOverAsync(lease, context);
             }
 
-            await signals.TrialQueued.WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-        while (!patience.IsCancellationRequested);
+            await signals
+                .TrialQueued.WaitAsync(patience.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        } while (!patience.IsCancellationRequested);
 
         lifetime.ApplicationStopping.ThrowIfCancellationRequested();
         return new ClaimResponse { Idle = !await queue.AnyServingAsync(claimant.OnlySearch) };
@@ -60,17 +69,27 @@ internal sealed class WorkersService(
     public override async Task<Receipt> Heartbeat(Attempt request, ServerCallContext context) =>
         new() { Accepted = await queue.RenewAsync(request, options.Lease) };
 
-    public override async Task<Receipt> ReportEpochs(IAsyncStreamReader<EpochReport> requestStream, ServerCallContext context)
+    public override async Task<Receipt> ReportEpochs(
+        IAsyncStreamReader<EpochReport> requestStream,
+        ServerCallContext context
+    )
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(
-            context.CancellationToken, lifetime.ApplicationStopping);
+            context.CancellationToken,
+            lifetime.ApplicationStopping
+        );
         return new Receipt
         {
-            Accepted = await new EpochRecorder(queue, metrics).RecordAsync(requestStream.ReadAllAsync(ending.Token)),
+            Accepted = await new EpochRecorder(queue, metrics).RecordAsync(
+                requestStream.ReadAllAsync(ending.Token)
+            ),
         };
     }
 
-    public override async Task<Receipt> SaveCheckpoint(SaveCheckpointRequest request, ServerCallContext context)
+    public override async Task<Receipt> SaveCheckpoint(
+        SaveCheckpointRequest request,
+        ServerCallContext context
+    )
     {
         Require(request.Attempt);
         return request.Blob.Length > 0
@@ -113,7 +132,8 @@ internal sealed class WorkersService(
         return new Receipt { Accepted = await EndAsync(request.Attempt, ending, request.Error) };
     }
 
-    private static void Require(Attempt? attempt) => _ = attempt ?? throw new InputException("The request names no attempt.");
+    private static void Require(Attempt? attempt) =>
+        _ = attempt ?? throw new InputException("The request names no attempt.");
 
     // A caller that hung up during its claim would otherwise hold the trial for a whole lease.
     private async Task<ClaimResponse> HandOverAsync(Lease lease, ServerCallContext context)

@@ -9,7 +9,10 @@ namespace EegSearch.Coordinator.Housekeeping;
 /// </summary>
 internal abstract partial class HousekeepingJob(ILogger logger) : IJob
 {
-    public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken = default)
+    public async ValueTask Execute(
+        IJobExecutionContext context,
+        CancellationToken cancellationToken = default
+    )
     {
         try
         {
@@ -25,9 +28,7 @@ internal abstract partial class HousekeepingJob(ILogger logger) : IJob
 
     protected abstract Task RunAsync();
 
-    protected virtual void OnOutage()
-    {
-    }
+    protected virtual void OnOutage() { }
 
     [LoggerMessage(LogLevel.Warning, "{Job} waits for the database: {Error}")]
     private partial void LogOutage(string job, string error);

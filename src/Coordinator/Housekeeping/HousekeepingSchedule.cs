@@ -11,9 +11,15 @@ internal static class HousekeepingSchedule
         services.AddQuartz(quartz =>
         {
             // Several coordinators can share a process, and a scheduler's name must be its own.
-            quartz.ConfigureScheduler(scheduler => scheduler.InstanceName = $"housekeeping-{Guid.NewGuid():N}");
-            quartz.ScheduleJob<RequeueExpiredLeases>(trigger => trigger.WithSimpleSchedule(TimeSpan.FromSeconds(1)));
-            quartz.ScheduleJob<NoticeOthersChanges>(trigger => trigger.WithSimpleSchedule(TimeSpan.FromSeconds(1)));
+            quartz.ConfigureScheduler(scheduler =>
+                scheduler.InstanceName = $"housekeeping-{Guid.NewGuid():N}"
+            );
+            quartz.ScheduleJob<RequeueExpiredLeases>(trigger =>
+                trigger.WithSimpleSchedule(TimeSpan.FromSeconds(1))
+            );
+            quartz.ScheduleJob<NoticeOthersChanges>(trigger =>
+                trigger.WithSimpleSchedule(TimeSpan.FromSeconds(1))
+            );
             quartz.ScheduleJob<CollectBlobs>(trigger => trigger.WithSimpleSchedule(TimeSpan.FromMinutes(10)));
         });
         services.AddQuartzHostedService(hosted => hosted.WaitForJobsToComplete = true);

@@ -9,9 +9,12 @@ namespace EegSearch.Coordinator.Housekeeping;
 /// <summary>Takes trials back from workers that have gone quiet. It needs no other worker to be alive.</summary>
 [DisallowConcurrentExecution]
 internal sealed class RequeueExpiredLeases(
-    Setbacks setbacks, SetbackAnnouncer announcer, LeaseGrace grace, CoordinatorMetrics metrics,
-    ILogger<RequeueExpiredLeases> logger)
-    : HousekeepingJob(logger)
+    Setbacks setbacks,
+    SetbackAnnouncer announcer,
+    LeaseGrace grace,
+    CoordinatorMetrics metrics,
+    ILogger<RequeueExpiredLeases> logger
+) : HousekeepingJob(logger)
 {
     protected override async Task RunAsync()
     {

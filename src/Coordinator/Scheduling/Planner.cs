@@ -10,12 +10,20 @@ namespace EegSearch.Coordinator.Scheduling;
 /// Asks the protocol for a unit's next stage when its last has ended. Any number of coordinators may do so at once.
 /// </summary>
 internal sealed partial class Planner(
-    UnitStore units, SearchStore searches, SearchCatalog catalog, Signals signals, ILogger<Planner> logger) : BackgroundService
+    UnitStore units,
+    SearchStore searches,
+    SearchCatalog catalog,
+    Signals signals,
+    ILogger<Planner> logger
+) : BackgroundService
 {
     private static readonly TimeSpan _longestRest = TimeSpan.FromMilliseconds(250);
 
     /// <summary>Advances units until none is due. Says whether any was.</summary>
-    public async Task<bool> AdvanceDueAsync(string? onlySearch = null, CancellationToken cancellation = default)
+    public async Task<bool> AdvanceDueAsync(
+        string? onlySearch = null,
+        CancellationToken cancellation = default
+    )
     {
         var any = false;
         while (await units.DueAsync(onlySearch) is { Count: > 0 } due)
@@ -61,7 +69,10 @@ internal sealed partial class Planner(
         {
             if (unit.NumericsVersion != Numerics.Version)
             {
-                await FailAsync(unit.Search, "It was started by a release whose training gives other numbers. Submit it again.");
+                await FailAsync(
+                    unit.Search,
+                    "It was started by a release whose training gives other numbers. Submit it again."
+                );
             }
             else if (!await units.KeepWaitingAsync(unit))
             {
@@ -82,7 +93,9 @@ internal sealed partial class Planner(
     private async Task PlanAsync(DueUnit unit)
     {
         var definition = await catalog.GetAsync(unit.Search);
-        var progress = definition.Plan.Units[unit.Number].Advance(await units.OutcomesAsync(unit.Search, unit.Number));
+        var progress = definition
+            .Plan.Units[unit.Number]
+            .Advance(await units.OutcomesAsync(unit.Search, unit.Number));
         if (progress.Needed.Count > 0)
         {
             await units.StartStageAsync(unit, progress.Needed);

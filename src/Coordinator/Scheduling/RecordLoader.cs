@@ -7,7 +7,12 @@ namespace EegSearch.Coordinator.Scheduling;
 
 /// <summary>Gathers all that the store knows of a search.</summary>
 internal sealed class RecordLoader(
-    SearchStore searches, UnitStore units, StatusReader statuses, ResultReader results, SearchCatalog catalog)
+    SearchStore searches,
+    UnitStore units,
+    StatusReader statuses,
+    ResultReader results,
+    SearchCatalog catalog
+)
 {
     private const int MaxFailures = 1000;
 
@@ -27,8 +32,15 @@ internal sealed class RecordLoader(
             Datasets = definition.Datasets,
             Warnings = StoredJson.ReadTexts(search.Warnings),
             Counts = new SearchCounts(
-                counts.Candidates, counts.Trials, counts.Reused, counts.Failed, counts.Epochs, counts.Finished, counts.Running,
-                counts.Queued),
+                counts.Candidates,
+                counts.Trials,
+                counts.Reused,
+                counts.Failed,
+                counts.Epochs,
+                counts.Finished,
+                counts.Running,
+                counts.Queued
+            ),
             Units = await UnitsAsync(id, definition),
             Tests = await results.TestsAsync(id),
             Failures = counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxFailures) : [],
@@ -44,7 +56,10 @@ internal sealed class RecordLoader(
         var records = new List<UnitRecord>();
         foreach (var (number, stored) in (await units.RecordsAsync(search)).Index())
         {
-            records.Add(stored ?? definition.Plan.Units[number].Advance(await units.OutcomesAsync(search, number)).Record);
+            records.Add(
+                stored
+                    ?? definition.Plan.Units[number].Advance(await units.OutcomesAsync(search, number)).Record
+            );
         }
 
         return records;

@@ -9,7 +9,11 @@ namespace EegSearch.Coordinator.Scheduling;
 /// <summary>
 /// What never changes about a search. It is planned only when needed, since a finished one can be read without.
 /// </summary>
-internal sealed class SearchDefinition(SearchSource source, SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
+internal sealed class SearchDefinition(
+    SearchSource source,
+    SearchSpec spec,
+    IReadOnlyList<SearchDataset> datasets
+)
 {
     private readonly Lazy<SearchPlan> _plan = new(() => SearchPlan.Create(spec, datasets));
 
@@ -34,11 +38,14 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDi
     public ValueTask<SearchDefinition> GetAsync(string search) =>
         _definitions.GetAsync(search, async () => await LoadAsync(await searches.GetAsync(search)));
 
-    public async Task<SearchDataset> ReadDatasetAsync(string name, StoredBlob blob) => new(
-        name,
-        blob.Hash,
-        await DatasetFormat.ReadTableAsync(
-            $"dataset '{name}'", blob.Size, (offset, count) => blobs.ReadRangeAsync(blob, offset, count)));
+    public async Task<SearchDataset> ReadDatasetAsync(string name, StoredBlob blob) =>
+        new(
+            name,
+            blob.Hash,
+            await DatasetFormat.ReadTableAsync($"dataset '{name}'", blob.Size, (offset, count) =>
+                blobs.ReadRangeAsync(blob, offset, count)
+            )
+        );
 
     public void Dispose() => _definitions.Dispose();
 
@@ -48,7 +55,8 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDi
         var datasets = new List<SearchDataset>();
         foreach (var (name, hash) in await searches.DatasetsAsync(search.Id))
         {
-            var blob = await blobs.FindAsync(hash) ?? throw new NotFoundException($"The search {search.Id} was deleted.");
+            var blob = await blobs.FindAsync(hash)
+                ?? throw new NotFoundException($"The search {search.Id} was deleted.");
             datasets.Add(await ReadDatasetAsync(name, blob));
         }
 

@@ -5,12 +5,14 @@ namespace EegSearch.Coordinator.Scheduling;
 /// <summary>Wakes one waiter. A ring with nobody waiting is kept for the next, and several count as one.</summary>
 internal sealed class Bell
 {
-    private readonly Channel<bool> _rings =
-        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _rings = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     public void Ring() => _rings.Writer.TryWrite(true);
 
-    public async Task WaitAsync(CancellationToken cancellation) => await _rings.Reader.ReadAsync(cancellation);
+    public async Task WaitAsync(CancellationToken cancellation) =>
+        await _rings.Reader.ReadAsync(cancellation);
 }
 
 /// <summary>
@@ -31,7 +33,9 @@ internal sealed class Signals
 
     public void AnnounceSearchChange()
     {
-        Interlocked.Exchange(ref _searchChanged, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+        Interlocked
+            .Exchange(ref _searchChanged, new(TaskCreationOptions.RunContinuationsAsynchronously))
+            .SetResult();
         TrialQueued.Ring();
         TrialEnded.Ring();
     }

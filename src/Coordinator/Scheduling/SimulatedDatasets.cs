@@ -18,13 +18,17 @@ internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore bl
         if (dataset.Simulation is not { } simulation || options.Simulate is not { } simulate)
         {
             throw new InputException(
-                dataset.Place, $"Dataset '{dataset.Name}' must be prepared and uploaded first, as 'eegsearch submit' does.");
+                dataset.Place,
+                $"Dataset '{dataset.Name}' must be prepared and uploaded first, as 'eegsearch submit' does."
+            );
         }
 
         if (Bytes(dataset, simulation) > Math.Min(options.MaxUploadBytes, MaxBytes))
         {
             throw new InputException(
-                dataset.Place, $"Dataset '{dataset.Name}' is too large for a coordinator to simulate. Use 'eegsearch submit'.");
+                dataset.Place,
+                $"Dataset '{dataset.Name}' is too large for a coordinator to simulate. Use 'eegsearch submit'."
+            );
         }
 
         using var folder = new TemporaryFolder();
@@ -42,7 +46,11 @@ internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore bl
         var cut = dataset.Segment is { } segment ? segment.End - Math.Min(segment.Start, 0) : 0;
         var rate = Math.Max(simulation.Rate, dataset.Filters.Resample ?? 0);
         var samples = Math.Max(simulation.Seconds ?? DefaultSeconds, cut) * rate;
-        return samples * simulation.Channels.Count * simulation.Segments * simulation.Subjects.Count * sizeof(float);
+        return samples
+            * simulation.Channels.Count
+            * simulation.Segments
+            * simulation.Subjects.Count
+            * sizeof(float);
     }
 
     private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesAsync(string path)

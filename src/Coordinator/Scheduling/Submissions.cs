@@ -19,7 +19,8 @@ internal sealed partial class Submissions(
     SearchCatalog catalog,
     SimulatedDatasets simulated,
     Planner planner,
-    ILogger<Submissions> logger)
+    ILogger<Submissions> logger
+)
 {
     private const int MaxRequestIdLength = 200;
 
@@ -27,16 +28,23 @@ internal sealed partial class Submissions(
     {
         if (request.RequestId.Length > MaxRequestIdLength)
         {
-            throw new InputException($"request_id is longer than the limit of {MaxRequestIdLength} characters.");
+            throw new InputException(
+                $"request_id is longer than the limit of {MaxRequestIdLength} characters."
+            );
         }
 
         if ((request.Text + request.FileName + request.RequestId).Contains('\0'))
         {
-            throw new InputException("The search file holds a NUL character, so it is not plain text. Save it again as UTF-8.");
+            throw new InputException(
+                "The search file holds a NUL character, so it is not plain text. Save it again as UTF-8."
+            );
         }
 
         var source = new SearchSource(
-            request.FileName is { Length: > 0 } name ? name : "search", request.Text, [.. request.Overrides]);
+            request.FileName is { Length: > 0 } name ? name : "search",
+            request.Text,
+            [.. request.Overrides]
+        );
         var spec = SearchFile.Parse(source);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
         if (definition.Plan.Size.Trials > options.MaxTrials)
@@ -44,7 +52,8 @@ internal sealed partial class Submissions(
             throw new InputException(
                 source.FileName,
                 $"It needs {definition.Plan.Size.Trials:N0} trials, and this coordinator takes {options.MaxTrials:N0} a search. "
-                + "Search fewer candidates or folds, or raise the coordinator's --max-trials.");
+                    + "Search fewer candidates or folds, or raise the coordinator's --max-trials."
+            );
         }
 
         var fingerprint = Fingerprint(definition, request.NoReuse);
@@ -57,7 +66,8 @@ internal sealed partial class Submissions(
     private static string Fingerprint(SearchDefinition definition, bool noReuse)
     {
         var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
-        var everything = $"{Numerics.Version} {noReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
+        var everything =
+            $"{Numerics.Version} {noReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
     }
 
@@ -73,12 +83,17 @@ internal sealed partial class Submissions(
         return search;
     }
 
-    private async Task<string> AddAsync(SubmitRequest request, SearchDefinition definition, string fingerprint)
+    private async Task<string> AddAsync(
+        SubmitRequest request,
+        SearchDefinition definition,
+        string fingerprint
+    )
     {
         var (source, spec, plan) = (definition.Source, definition.Spec, definition.Plan);
 
         // A leading letter keeps the id from being read as a number.
-        var id = RandomNumberGenerator.GetString("abcdfghjkmnpqrstvwxz", 1)
+        var id =
+            RandomNumberGenerator.GetString("abcdfghjkmnpqrstvwxz", 1)
             + RandomNumberGenerator.GetHexString(9, lowercase: true);
         var row = new SearchRow
         {
@@ -91,7 +106,10 @@ internal sealed partial class Submissions(
             Fingerprint = fingerprint,
 
             // Two runs of one file, started together, become one search.
-            RequestId = request.CarryOn ? fingerprint : request.RequestId is { Length: > 0 } given ? given : id,
+            RequestId =
+                request.CarryOn ? fingerprint
+                : request.RequestId is { Length: > 0 } given ? given
+                : id,
             FileName = source.FileName,
             Source = source.Text,
             Overrides = StoredJson.Write(source.Overrides),
@@ -103,16 +121,27 @@ internal sealed partial class Submissions(
             Release = Release.Version,
             NumericsVersion = Numerics.Version,
         };
-        var datasets = definition.Datasets
-            .Select((dataset, position) =>
-                new SearchDatasetRow { SearchId = id, Position = position, Name = dataset.Name, Hash = dataset.Hash });
+        var datasets = definition.Datasets.Select(
+            (dataset, position) =>
+                new SearchDatasetRow
+                {
+                    SearchId = id,
+                    Position = position,
+                    Name = dataset.Name,
+                    Hash = dataset.Hash,
+                }
+        );
         catalog.Remember(id, definition);
         var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count);
         LogSubmitted(search, plan.Size.Trials);
         return search;
     }
 
-    private async Task<List<SearchDataset>> DatasetsAsync(SubmitRequest request, SearchSpec spec, CancellationToken cancellation)
+    private async Task<List<SearchDataset>> DatasetsAsync(
+        SubmitRequest request,
+        SearchSpec spec,
+        CancellationToken cancellation
+    )
     {
         var names = spec.Datasets.Select(dataset => dataset.Name).ToList();
         if (request.Datasets.Keys.Except(names).FirstOrDefault() is { } stray)
@@ -127,7 +156,9 @@ internal sealed partial class Submissions(
                 ?? await simulated.StoreAsync(dataset, spec.Seed, cancellation);
             var blob = await blobs.HoldAsync(hash)
                 ?? throw new InputException(
-                    dataset.Place, $"The blob named for dataset '{dataset.Name}' is not here. Upload it first.");
+                    dataset.Place,
+                    $"The blob named for dataset '{dataset.Name}' is not here. Upload it first."
+                );
             datasets.Add(await catalog.ReadDatasetAsync(dataset.Name, blob));
         }
 

@@ -7,7 +7,9 @@ namespace EegSearch.Coordinator.Store;
 /// <param name="serve">Answers requests in their order, as one transaction.</param>
 /// <param name="longestHoldUp">How long a batch that is slow, or waits for a lock, may keep the next from starting.</param>
 internal sealed class Batcher<TRequest, TAnswer>(
-    Func<IReadOnlyList<TRequest>, Task<IReadOnlyList<TAnswer>>> serve, TimeSpan longestHoldUp)
+    Func<IReadOnlyList<TRequest>, Task<IReadOnlyList<TAnswer>>> serve,
+    TimeSpan longestHoldUp
+)
 {
     private const int MaxBatchSize = 16;
 
@@ -34,7 +36,9 @@ internal sealed class Batcher<TRequest, TAnswer>(
     {
         while (Take() is { Length: > 0 } batch)
         {
-            await ServeAsync(batch).WaitAsync(longestHoldUp).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ServeAsync(batch)
+                .WaitAsync(longestHoldUp)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -43,7 +47,12 @@ internal sealed class Batcher<TRequest, TAnswer>(
         lock (_waiting)
         {
             _draining = _waiting.Count > 0;
-            return [.. Enumerable.Range(0, Math.Min(_waiting.Count, MaxBatchSize)).Select(_ => _waiting.Dequeue())];
+            return
+            [
+                .. Enumerable
+                    .Range(0, Math.Min(_waiting.Count, MaxBatchSize))
+                    .Select(_ => _waiting.Dequeue()),
+            ];
         }
     }
 

@@ -20,12 +20,20 @@ internal sealed class BlobStore(Database database)
         }
     }
 
-    public Task<StoredBlob?> FindAsync(string hash) => database.ReadAsync(context => context.FirstAsync(
-        $"SELECT upload, size FROM blobs WHERE hash = {hash}", row => new StoredBlob(hash, row.GetString(0), row.GetInt64(1))));
+    public Task<StoredBlob?> FindAsync(string hash) =>
+        database.ReadAsync(context =>
+            context.FirstAsync($"SELECT upload, size FROM blobs WHERE hash = {hash}", row => new StoredBlob(
+                hash,
+                row.GetString(0),
+                row.GetInt64(1)
+            ))
+        );
 
     /// <summary>Finds a blob and keeps it from collection for a while.</summary>
     public async Task<StoredBlob?> HoldAsync(string hash) =>
-        await database.ExecuteAsync(context => $"UPDATE blobs SET touched_at = {context.Now} WHERE hash = {hash}") > 0
+        await database.ExecuteAsync(context =>
+            $"UPDATE blobs SET touched_at = {context.Now} WHERE hash = {hash}"
+        ) > 0
             ? await FindAsync(hash)
             : null;
 
@@ -39,10 +47,12 @@ internal sealed class BlobStore(Database database)
         {
             digest.AppendData(chunk);
             var position = chunks++;
-            await database.ExecuteAsync(context => $"""
-                INSERT INTO blob_chunks (upload, position, written_at, data)
-                VALUES ({upload}, {position}, {context.Now}, {chunk})
-                """);
+            await database.ExecuteAsync(context =>
+                $"""
+                    INSERT INTO blob_chunks (upload, position, written_at, data)
+                    VALUES ({upload}, {position}, {context.Now}, {chunk})
+                    """
+            );
         }
 
         if (Convert.ToHexStringLower(digest.GetHashAndReset()) != hash)
@@ -51,12 +61,14 @@ internal sealed class BlobStore(Database database)
         }
 
         // An upload that stalled for longer than the collector waits has lost its first chunks.
-        var stored = await database.ExecuteAsync(context => $"""
-            INSERT INTO blobs (hash, upload, size, touched_at)
-            SELECT {hash}, {upload}, {size}, {context.Now}
-            WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
-            ON CONFLICT (hash) DO UPDATE SET touched_at = excluded.touched_at
-            """);
+        var stored = await database.ExecuteAsync(context =>
+            $"""
+                INSERT INTO blobs (hash, upload, size, touched_at)
+                SELECT {hash}, {upload}, {size}, {context.Now}
+                WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
+                ON CONFLICT (hash) DO UPDATE SET touched_at = excluded.touched_at
+                """
+        );
         if (stored == 0)
         {
             throw new TimeoutException("The upload stalled for too long. Send it again.");
@@ -64,7 +76,9 @@ internal sealed class BlobStore(Database database)
     }
 
     public async IAsyncEnumerable<byte[]> ReadAsync(
-        StoredBlob blob, [EnumeratorCancellation] CancellationToken cancellation = default)
+        StoredBlob blob,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
         for (var position = 0; (long)position * ChunkBytes < blob.Size; position++)
         {
@@ -76,7 +90,7 @@ internal sealed class BlobStore(Database database)
     public async Task<byte[]> ReadRangeAsync(StoredBlob blob, long offset, int count)
     {
         var bytes = new byte[count];
-        for (var filled = 0; filled < count;)
+        for (var filled = 0; filled < count; )
         {
             var (position, start) = Math.DivRem(offset + filled, ChunkBytes);
             var chunk = await ChunkAsync(blob, (int)position);
@@ -94,29 +108,38 @@ internal sealed class BlobStore(Database database)
     public async Task<int> CollectAsync(TimeSpan grace)
     {
         var milliseconds = (long)grace.TotalMilliseconds;
-        var removed = await database.ExecuteAsync(context => $"""
-            DELETE FROM blobs
-            WHERE touched_at <= {context.Now} - {milliseconds}
-              AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
-              AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
-              AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
-            """);
-        var orphans = await database.ReadAsync(context => context.QueryAsync(
+        var removed = await database.ExecuteAsync(context =>
             $"""
-            SELECT upload FROM blob_chunks c WHERE NOT EXISTS (SELECT 1 FROM blobs WHERE blobs.upload = c.upload)
-            GROUP BY upload HAVING max(written_at) <= {context.Now} - {milliseconds}
-            """,
-            row => row.GetString(0)));
+                DELETE FROM blobs
+                WHERE touched_at <= {context.Now} - {milliseconds}
+                  AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
+                  AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
+                  AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
+                """
+        );
+        var orphans = await database.ReadAsync(context =>
+            context.QueryAsync(
+                $"""
+                SELECT upload FROM blob_chunks c WHERE NOT EXISTS (SELECT 1 FROM blobs WHERE blobs.upload = c.upload)
+                GROUP BY upload HAVING max(written_at) <= {context.Now} - {milliseconds}
+                """,
+                row => row.GetString(0)
+            )
+        );
         foreach (var upload in orphans)
         {
             await database.ExecuteAsync(_ =>
-                $"DELETE FROM blob_chunks WHERE upload = {upload} AND NOT EXISTS (SELECT 1 FROM blobs WHERE upload = {upload})");
+                $"DELETE FROM blob_chunks WHERE upload = {upload} AND NOT EXISTS (SELECT 1 FROM blobs WHERE upload = {upload})"
+            );
         }
 
         return removed;
     }
 
-    private static async IAsyncEnumerable<byte[]> InChunks(IAsyncEnumerable<ReadOnlyMemory<byte>> pieces, long size)
+    private static async IAsyncEnumerable<byte[]> InChunks(
+        IAsyncEnumerable<ReadOnlyMemory<byte>> pieces,
+        long size
+    )
     {
         var left = size;
         var chunk = new byte[Math.Min(left, ChunkBytes)];
@@ -128,7 +151,7 @@ internal sealed class BlobStore(Database database)
                 throw new InputException($"More than the announced {size:N0} bytes were sent.");
             }
 
-            for (var rest = piece; !rest.IsEmpty;)
+            for (var rest = piece; !rest.IsEmpty; )
             {
                 var taken = Math.Min(rest.Length, chunk.Length - filled);
                 rest[..taken].CopyTo(chunk.AsMemory(filled));
@@ -148,7 +171,10 @@ internal sealed class BlobStore(Database database)
     }
 
     private async Task<byte[]> ChunkAsync(StoredBlob blob, int position) =>
-        await database.ReadAsync(context => context.FirstAsync(
-            $"SELECT data FROM blob_chunks WHERE upload = {blob.Upload} AND position = {position}", row => row.Bytes(0)))
-        ?? throw new NotFoundException($"The blob {blob.Hash} was removed while it was being read.");
+        await database.ReadAsync(context =>
+            context.FirstAsync(
+                $"SELECT data FROM blob_chunks WHERE upload = {blob.Upload} AND position = {position}",
+                row => row.Bytes(0)
+            )
+        ) ?? throw new NotFoundException($"The blob {blob.Hash} was removed while it was being read.");
 }

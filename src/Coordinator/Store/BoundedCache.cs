@@ -7,13 +7,19 @@ internal sealed class BoundedCache<TKey, TValue>(long capacity, Func<TValue, lon
     where TKey : notnull
     where TValue : class
 {
-    private readonly MemoryCache _values = new(new MemoryCacheOptions { SizeLimit = capacity, CompactionPercentage = 0.25 });
+    private readonly MemoryCache _values = new(
+        new MemoryCacheOptions { SizeLimit = capacity, CompactionPercentage = 0.25 }
+    );
 
     public async ValueTask<TValue> GetAsync(TKey key, Func<Task<TValue>> load) =>
         _values.Get<TValue>(key) ?? Set(key, await load());
 
     public TValue Set(TKey key, TValue value) =>
-        _values.Set(key, value, new MemoryCacheEntryOptions { Size = size(value), SlidingExpiration = TimeSpan.FromMinutes(30) });
+        _values.Set(
+            key,
+            value,
+            new MemoryCacheEntryOptions { Size = size(value), SlidingExpiration = TimeSpan.FromMinutes(30) }
+        );
 
     public void Dispose() => _values.Dispose();
 }

@@ -32,14 +32,18 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         }
         catch (SqliteException error) when (error.SqliteErrorCode == SQLitePCL.raw.SQLITE_NOTADB)
         {
-            throw new InputException(Description, "This is not an SQLite file. Give --database a store, or a path that is free.");
+            throw new InputException(
+                Description,
+                "This is not an SQLite file. Give --database a store, or a path that is free."
+            );
         }
         catch (Exception error) when (IsOutage(error) || error is System.Net.Sockets.SocketException)
         {
             throw new ServiceException(
                 $"Cannot open the store {Description}: {error.GetBaseException().Message.TrimEnd('.')}. "
-                + "Check --database, and that the database is running and lets this user in.",
-                error);
+                    + "Check --database, and that the database is running and lets this user in.",
+                error
+            );
         }
     }
 
@@ -50,20 +54,24 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
     }
 
     /// <summary>Runs one transaction. Nothing slow belongs in it.</summary>
-    public Task<T> WriteAsync<T>(Func<StoreContext, Task<T>> write) => AsWriterAsync(async context =>
-    {
-        await using var transaction = await context.Database.BeginTransactionAsync();
-        var result = await write(context);
-        await transaction.CommitAsync();
-        return result;
-    });
+    public Task<T> WriteAsync<T>(Func<StoreContext, Task<T>> write) =>
+        AsWriterAsync(async context =>
+        {
+            await using var transaction = await context.Database.BeginTransactionAsync();
+            var result = await write(context);
+            await transaction.CommitAsync();
+            return result;
+        });
 
     /// <summary>Runs one statement as its own transaction, and gives the number of rows that it changed.</summary>
     public Task<int> ExecuteAsync(Func<StoreContext, Sql> statement) =>
         AsWriterAsync(context => context.ExecuteAsync(statement(context)));
 
-    public Task<List<T>> ClaimAsync<T>(IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read) =>
-        AsWriterAsync(context => provider.ClaimAsync(context, claimants, columns, read));
+    public Task<List<T>> ClaimAsync<T>(
+        IReadOnlyList<Claimant> claimants,
+        Func<int, Sql> columns,
+        Func<DbDataReader, T> read
+    ) => AsWriterAsync(context => provider.ClaimAsync(context, claimants, columns, read));
 
     public ValueTask DisposeAsync()
     {
@@ -90,28 +98,36 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         }
     }
 
-    private Task<bool> NeedsMigrationAsync() => ReadAsync(async context =>
-    {
-        var tables = await provider.TablesAsync(context);
-        var applied = tables.Contains(HistoryTable)
-            ? await context.QueryAsync($"""SELECT migration_id FROM "__EFMigrationsHistory" """, row => row.GetString(0))
-            : [];
-        var known = context.Database.GetMigrations().ToList();
-        if (applied.Except(known).FirstOrDefault() is { } newer)
+    private Task<bool> NeedsMigrationAsync() =>
+        ReadAsync(async context =>
         {
-            throw new InputException(
-                Description,
-                $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it.");
-        }
+            var tables = await provider.TablesAsync(context);
+            var applied = tables.Contains(HistoryTable)
+                ? await context.QueryAsync($"""SELECT migration_id FROM "__EFMigrationsHistory" """, row =>
+                    row.GetString(0)
+                )
+                : [];
+            var known = context.Database.GetMigrations().ToList();
+            if (applied.Except(known).FirstOrDefault() is { } newer)
+            {
+                throw new InputException(
+                    Description,
+                    $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it."
+                );
+            }
 
-        var ours = context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
-        var inTheWay = provider.IsShareable ? tables.Intersect(ours) : tables.Except(["__EFMigrationsLock"]);
-        if (!tables.Contains(HistoryTable) && inTheWay.FirstOrDefault() is { } other)
-        {
-            throw new InputException(
-                Description, $"This is another program's database (it has a table '{other}'). Name a new one.");
-        }
+            var ours = context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
+            var inTheWay = provider.IsShareable
+                ? tables.Intersect(ours)
+                : tables.Except(["__EFMigrationsLock"]);
+            if (!tables.Contains(HistoryTable) && inTheWay.FirstOrDefault() is { } other)
+            {
+                throw new InputException(
+                    Description,
+                    $"This is another program's database (it has a table '{other}'). Name a new one."
+                );
+            }
 
-        return applied.Count < known.Count;
-    });
+            return applied.Count < known.Count;
+        });
 }

@@ -8,15 +8,28 @@ namespace EegSearch.Coordinator.Store;
 /// <summary>Keeps out results that would later be scored as something they are not.</summary>
 internal static class ResultCheck
 {
-    public static void Require(TrialResult result, Settings settings, IReadOnlyList<int> stops, bool selects, Part? test)
+    public static void Require(
+        TrialResult result,
+        Settings settings,
+        IReadOnlyList<int> stops,
+        bool selects,
+        Part? test
+    )
     {
-        if ((CurveProblem(result, settings, stops, selects) ?? PredictionProblem(result, test)) is { } problem)
+        if (
+            (CurveProblem(result, settings, stops, selects) ?? PredictionProblem(result, test)) is { } problem
+        )
         {
             throw new InputException($"The worker's result was refused: {problem}.");
         }
     }
 
-    private static string? CurveProblem(TrialResult result, Settings settings, IReadOnlyList<int> stops, bool selects)
+    private static string? CurveProblem(
+        TrialResult result,
+        Settings settings,
+        IReadOnlyList<int> stops,
+        bool selects
+    )
     {
         var judge = new EpochJudge(settings);
         var last = 0;
@@ -49,7 +62,10 @@ internal static class ResultCheck
             return segments > 0 && result.DivergedAt <= 0 ? "it has no test predictions" : null;
         }
 
-        return segments == 0 || probabilities.Count % segments != 0 || probabilities.Count / segments <= test!.Labels.Max()
+        return
+            segments == 0
+            || probabilities.Count % segments != 0
+            || probabilities.Count / segments <= test!.Labels.Max()
             || !probabilities.All(float.IsFinite)
             ? "its predictions do not fit the test segments"
             : null;

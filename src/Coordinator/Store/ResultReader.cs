@@ -14,15 +14,25 @@ internal sealed class ResultReader(Database database)
 
     public async Task<Dictionary<string, TestRecord>> TestsAsync(string search)
     {
-        var tests = await database.ReadAsync(context => context.QueryAsync(
-            $"""
-            SELECT t.key, f.parts, t.predictions, t.model, (SELECT coalesce(avg(seconds), 0) FROM epochs WHERE trial_id = t.id)
-            FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
-            WHERE t.search_id = {search} AND t.predictions IS NOT NULL
-            """,
-            row => (row.GetString(0), new TestRecord(
-                Fold.Parser.ParseFrom(row.Bytes(1)).Test, Predictions.Parser.ParseFrom(row.Bytes(2)), row.GetDouble(4),
-                row.TextOrNull(3)))));
+        var tests = await database.ReadAsync(context =>
+            context.QueryAsync(
+                $"""
+                SELECT t.key, f.parts, t.predictions, t.model, (SELECT coalesce(avg(seconds), 0) FROM epochs WHERE trial_id = t.id)
+                FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
+                WHERE t.search_id = {search} AND t.predictions IS NOT NULL
+                """,
+                row =>
+                    (
+                        row.GetString(0),
+                        new TestRecord(
+                            Fold.Parser.ParseFrom(row.Bytes(1)).Test,
+                            Predictions.Parser.ParseFrom(row.Bytes(2)),
+                            row.GetDouble(4),
+                            row.TextOrNull(3)
+                        )
+                    )
+            )
+        );
         return tests.ToDictionary();
     }
 
@@ -33,15 +43,21 @@ internal sealed class ResultReader(Database database)
     {
         trials ??= await database.ReadAsync(context =>
             context.QueryAsync(
-                $"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'", row => row.GetString(0)));
+                $"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'",
+                row => row.GetString(0)
+            )
+        );
         foreach (var keys in trials.Distinct().Order(StringComparer.Ordinal).Chunk(TrialsAtOnce))
         {
-            var epochs = await database.ReadAsync(context => context.QueryAsync(
-                $"""
-                SELECT t.key, {CurveSql.EpochColumns} FROM trials t JOIN epochs e ON e.trial_id = t.id
-                WHERE t.search_id = {search} AND t.key IN ({Sql.List(keys)}) ORDER BY t.key, e.epoch
-                """,
-                row => new EpochRecord(row.GetString(0), CurveSql.ReadEpoch(row, 1))));
+            var epochs = await database.ReadAsync(context =>
+                context.QueryAsync(
+                    $"""
+                    SELECT t.key, {CurveSql.EpochColumns} FROM trials t JOIN epochs e ON e.trial_id = t.id
+                    WHERE t.search_id = {search} AND t.key IN ({Sql.List(keys)}) ORDER BY t.key, e.epoch
+                    """,
+                    row => new EpochRecord(row.GetString(0), CurveSql.ReadEpoch(row, 1))
+                )
+            );
             foreach (var epoch in epochs)
             {
                 yield return epoch;
@@ -51,14 +67,25 @@ internal sealed class ResultReader(Database database)
 
     public async Task<Dictionary<string, ModelState>> ModelsAsync(string search)
     {
-        var models = await database.ReadAsync(context => context.QueryAsync(
-            $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
-            row => (row.GetString(0), new ModelState(row.TextOrNull(2), row.GetString(1) switch
-            {
-                "finished" when row.IsDBNull(2) => "Its training diverged.",
-                "failed" or "cancelled" => $"Its training failed; 'eegsearch retry' allows another go. {row.TextOrNull(3)}",
-                _ => null,
-            }))));
+        var models = await database.ReadAsync(context =>
+            context.QueryAsync(
+                $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
+                row =>
+                    (
+                        row.GetString(0),
+                        new ModelState(
+                            row.TextOrNull(2),
+                            row.GetString(1) switch
+                            {
+                                "finished" when row.IsDBNull(2) => "Its training diverged.",
+                                "failed" or "cancelled" =>
+                                    $"Its training failed; 'eegsearch retry' allows another go. {row.TextOrNull(3)}",
+                                _ => null,
+                            }
+                        )
+                    )
+            )
+        );
         return models.ToDictionary();
     }
 
@@ -66,7 +93,9 @@ internal sealed class ResultReader(Database database)
     public Task QueueRefitsAsync(string search, IReadOnlyList<PlannedTrial> refits, bool reuse) =>
         database.WriteAsync(async context =>
         {
-            await context.ExecuteAsync($"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL");
+            await context.ExecuteAsync(
+                $"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL"
+            );
             return await TrialPlanting.AddAsync(context, search, refits, reuse);
         });
 }

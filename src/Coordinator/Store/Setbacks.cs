@@ -27,20 +27,37 @@ internal sealed class Setbacks(Database database)
     private const int MaxErrorLength = 4000;
 
     public Task<Setback?> EndAsync(Attempt attempt, Ending ending, string error) =>
-        EndAsync(attempt.Id, _ => TrialQueue.Current(attempt), ending, error[..Math.Min(error.Length, MaxErrorLength)]);
+        EndAsync(
+            attempt.Id,
+            _ => TrialQueue.Current(attempt),
+            ending,
+            error[..Math.Min(error.Length, MaxErrorLength)]
+        );
 
-    public Task<List<long>> ExpiredAsync() => database.ReadAsync(context => context.QueryAsync(
-        $"SELECT id FROM attempts WHERE ended_at IS NULL AND lease_until < {context.Now}", row => row.GetInt64(0)));
+    public Task<List<long>> ExpiredAsync() =>
+        database.ReadAsync(context =>
+            context.QueryAsync(
+                $"SELECT id FROM attempts WHERE ended_at IS NULL AND lease_until < {context.Now}",
+                row => row.GetInt64(0)
+            )
+        );
 
     /// <summary>Ends an attempt as lost, unless it has been renewed or has ended since.</summary>
-    public Task<Setback?> ExpireAsync(long attempt) => EndAsync(
-        attempt,
-        context =>
-            $"id = (SELECT trial_id FROM attempts WHERE id = {attempt} AND lease_until < {context.Now}) AND attempt = {attempt}",
-        Ending.Lost,
-        "The worker stopped answering, and its lease ran out.");
+    public Task<Setback?> ExpireAsync(long attempt) =>
+        EndAsync(
+            attempt,
+            context =>
+                $"id = (SELECT trial_id FROM attempts WHERE id = {attempt} AND lease_until < {context.Now}) AND attempt = {attempt}",
+            Ending.Lost,
+            "The worker stopped answering, and its lease ran out."
+        );
 
-    private async Task<Setback?> EndAsync(long attempt, Func<StoreContext, Sql> current, Ending ending, string error)
+    private async Task<Setback?> EndAsync(
+        long attempt,
+        Func<StoreContext, Sql> current,
+        Ending ending,
+        string error
+    )
     {
         var failed = ending is Ending.Failed or Ending.OutOfMemory ? 1 : 0;
         var lost = ending is Ending.Lost ? 1 : 0;
@@ -56,13 +73,24 @@ internal sealed class Setbacks(Database database)
                 WHERE {current(context)}
                 RETURNING search_id, id, state
                 """,
-                row => new Setback(row.GetString(0), row.GetInt64(1), attempt, ending, row.GetString(2) == "failed"));
+                row => new Setback(
+                    row.GetString(0),
+                    row.GetInt64(1),
+                    attempt,
+                    ending,
+                    row.GetString(2) == "failed"
+                )
+            );
             if (ended is not null)
             {
-                await context.ExecuteAsync($"""
-                    UPDATE attempts SET ended_at = {context.Now}, ending = {Names.Of(ending)}, error = {reason}
+                await context.ExecuteAsync(
+                    $"""
+                    UPDATE attempts SET ended_at = {context.Now}, ending = {Names.Of(
+                        ending
+                    )}, error = {reason}
                     WHERE id = {attempt}
-                    """);
+                    """
+                );
             }
 
             return ended;
@@ -84,18 +112,29 @@ internal sealed class Setbacks(Database database)
             return false;
         }
 
-        await context.ExecuteAsync($"""
+        await context.ExecuteAsync(
+            $"""
             UPDATE trials SET rank = -2
             WHERE search_id = {search} AND state = 'queued'
               AND settings = (SELECT settings FROM trials WHERE id = {setback.Trial})
-            """);
-        var failed = await context.NumberAsync($"SELECT count(*) FROM trials WHERE search_id = {search} AND state = 'failed'");
-        var hopeless = failed >= FailuresThatStopASearch && !await context.AnyAsync(
-            $"SELECT 1 FROM trials WHERE search_id = {search} AND state <> 'failed' AND (state = 'finished' OR reached > 0)");
+            """
+        );
+        var failed = await context.NumberAsync(
+            $"SELECT count(*) FROM trials WHERE search_id = {search} AND state = 'failed'"
+        );
+        var hopeless =
+            failed >= FailuresThatStopASearch
+            && !await context.AnyAsync(
+                $"SELECT 1 FROM trials WHERE search_id = {search} AND state <> 'failed' AND (state = 'finished' OR reached > 0)"
+            );
         if (hopeless)
         {
             await SearchSql.EndAsync(
-                context, search, "failed", $"The first {failed} trials all failed, so the search was stopped. {error}");
+                context,
+                search,
+                "failed",
+                $"The first {failed} trials all failed, so the search was stopped. {error}"
+            );
         }
 
         return hopeless;

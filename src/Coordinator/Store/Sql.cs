@@ -10,7 +10,8 @@ namespace EegSearch.Coordinator.Store;
 internal sealed class Sql(int literalLength, int formattedCount)
 {
     private readonly List<(string? Literal, Action<DbParameter>? Bind)> _parts = new(
-        (2 * formattedCount) + Math.Sign(literalLength));
+        (2 * formattedCount) + Math.Sign(literalLength)
+    );
 
     public static Sql Join(string separator, IEnumerable<Sql> pieces)
     {
@@ -63,9 +64,8 @@ internal sealed class Sql(int literalLength, int formattedCount)
     }
 
     private void Add<T>(DbType type, T value) => _parts.Add((null, parameter =>
-    {
-        parameter.DbType = type;
-        parameter.Value = value is null ? DBNull.Value : value;
-    }
-    ));
+            {
+                parameter.DbType = type;
+                parameter.Value = value is null ? DBNull.Value : value;
+            }));
 }

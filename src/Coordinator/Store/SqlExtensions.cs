@@ -16,7 +16,11 @@ internal static class SqlExtensions
         return await command.ExecuteNonQueryAsync();
     }
 
-    public static async Task<List<T>> QueryAsync<T>(this DbContext context, Sql sql, Func<DbDataReader, T> read)
+    public static async Task<List<T>> QueryAsync<T>(
+        this DbContext context,
+        Sql sql,
+        Func<DbDataReader, T> read
+    )
     {
         await using var command = Command(context, sql);
         await using var reader = await command.ExecuteReaderAsync();
@@ -27,8 +31,7 @@ internal static class SqlExtensions
             {
                 rows.Add(read(reader));
             }
-        }
-        while (await reader.NextResultAsync());
+        } while (await reader.NextResultAsync());
         return rows;
     }
 
@@ -44,11 +47,16 @@ internal static class SqlExtensions
     /// <summary>Statements that insert the rows, a few at a time.</summary>
     public static IEnumerable<Sql> Inserts(Sql into, IEnumerable<Sql> rows) =>
         rows.Chunk(RowsPerStatement)
-            .Select(chunk => (Sql)$"INSERT INTO {into} VALUES {Sql.Join(", ", chunk)} ON CONFLICT DO NOTHING");
+            .Select(chunk =>
+                (Sql)$"INSERT INTO {into} VALUES {Sql.Join(", ", chunk)} ON CONFLICT DO NOTHING"
+            );
 
     /// <summary>Runs statements in order, several to a round trip where the database is across a network.</summary>
     public static async Task<List<T>> QueryAllAsync<T>(
-        this StoreContext context, IEnumerable<Sql> statements, Func<DbDataReader, T> read)
+        this StoreContext context,
+        IEnumerable<Sql> statements,
+        Func<DbDataReader, T> read
+    )
     {
         var rows = new List<T>();
         foreach (var batch in statements.Chunk(context.StatementsPerCommand))
@@ -62,9 +70,11 @@ internal static class SqlExtensions
     public static Task ExecuteAllAsync(this StoreContext context, IEnumerable<Sql> statements) =>
         context.QueryAllAsync(statements, _ => true);
 
-    public static string? TextOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
+    public static string? TextOrNull(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetString(column);
 
-    public static long? LongOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetInt64(column);
+    public static long? LongOrNull(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetInt64(column);
 
     public static byte[] Bytes(this DbDataReader row, int column) => row.GetFieldValue<byte[]>(column);
 

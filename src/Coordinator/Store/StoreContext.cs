@@ -24,26 +24,46 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
         Units(modelBuilder);
         modelBuilder.Entity<BlobRow>().ToTable("blobs").HasKey(blob => blob.Hash);
         modelBuilder.Entity<BlobRow>().HasIndex(blob => blob.Upload).IsUnique();
-        modelBuilder.Entity<BlobChunkRow>().ToTable("blob_chunks").HasKey(chunk => new { chunk.Upload, chunk.Position });
+        modelBuilder
+            .Entity<BlobChunkRow>()
+            .ToTable("blob_chunks")
+            .HasKey(chunk => new { chunk.Upload, chunk.Position });
     }
 
     private static void Searches(ModelBuilder model)
     {
-        var searches = model.Entity<SearchRow>().ToTable("searches", table =>
-        {
-            table.HasCheckConstraint("ck_searches_state", "state IN ('running', 'paused', 'finished', 'failed', 'cancelled')");
-            table.HasCheckConstraint("ck_searches_ended", "(state IN ('running', 'paused')) = (ended_at IS NULL)");
-        });
+        var searches = model
+            .Entity<SearchRow>()
+            .ToTable("searches", table =>
+            {
+                table.HasCheckConstraint(
+                    "ck_searches_state",
+                    "state IN ('running', 'paused', 'finished', 'failed', 'cancelled')"
+                );
+                table.HasCheckConstraint(
+                    "ck_searches_ended",
+                    "(state IN ('running', 'paused')) = (ended_at IS NULL)"
+                );
+            });
         searches.HasIndex(search => search.RequestId).IsUnique();
         searches.HasIndex(search => search.Priority).HasFilter("serving");
 
         var datasets = model.Entity<SearchDatasetRow>().ToTable("search_datasets");
         datasets.HasKey(dataset => new { dataset.SearchId, dataset.Position });
         datasets.HasOne<SearchRow>().WithMany().HasForeignKey(dataset => dataset.SearchId);
-        datasets.HasOne<BlobRow>().WithMany().HasForeignKey(dataset => dataset.Hash).OnDelete(DeleteBehavior.Restrict);
+        datasets
+            .HasOne<BlobRow>()
+            .WithMany()
+            .HasForeignKey(dataset => dataset.Hash)
+            .OnDelete(DeleteBehavior.Restrict);
 
         var folds = model.Entity<FoldRow>().ToTable("folds");
-        folds.HasKey(fold => new { fold.SearchId, fold.Dataset, fold.Key });
+        folds.HasKey(fold => new
+        {
+            fold.SearchId,
+            fold.Dataset,
+            fold.Key,
+        });
         folds.HasOne<SearchRow>().WithMany().HasForeignKey(fold => fold.SearchId);
     }
 
@@ -51,14 +71,32 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
     {
         trials.ToTable("trials", table =>
         {
-            table.HasCheckConstraint("ck_trials_state", "state IN ('queued', 'running', 'finished', 'failed', 'cancelled')");
+            table.HasCheckConstraint(
+                "ck_trials_state",
+                "state IN ('queued', 'running', 'finished', 'failed', 'cancelled')"
+            );
             table.HasCheckConstraint("ck_trials_attempt", "(state = 'running') = (attempt IS NOT NULL)");
         });
         trials.HasOne<SearchRow>().WithMany().HasForeignKey(trial => trial.SearchId);
-        trials.HasOne<BlobRow>().WithMany().HasForeignKey(trial => trial.Checkpoint).OnDelete(DeleteBehavior.Restrict);
-        trials.HasOne<BlobRow>().WithMany().HasForeignKey(trial => trial.Model).OnDelete(DeleteBehavior.Restrict);
+        trials
+            .HasOne<BlobRow>()
+            .WithMany()
+            .HasForeignKey(trial => trial.Checkpoint)
+            .OnDelete(DeleteBehavior.Restrict);
+        trials
+            .HasOne<BlobRow>()
+            .WithMany()
+            .HasForeignKey(trial => trial.Model)
+            .OnDelete(DeleteBehavior.Restrict);
         trials.HasIndex(trial => new { trial.SearchId, trial.Key }).IsUnique();
-        trials.HasIndex(trial => new { trial.SearchId, trial.Dataset, trial.Rank, trial.Id })
+        trials
+            .HasIndex(trial => new
+            {
+                trial.SearchId,
+                trial.Dataset,
+                trial.Rank,
+                trial.Id,
+            })
             .IsDescending(false, false, true, false)
             .HasFilter("state = 'queued'")
             .HasDatabaseName("ix_trials_queue");
@@ -69,11 +107,13 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
 
     private static void Attempts(EntityTypeBuilder<AttemptRow> attempts)
     {
-        attempts.ToTable(
-            "attempts", table => table.HasCheckConstraint("ck_attempts_ended", "(ended_at IS NULL) = (ending IS NULL)"));
+        attempts.ToTable("attempts", table =>
+            table.HasCheckConstraint("ck_attempts_ended", "(ended_at IS NULL) = (ending IS NULL)")
+        );
         attempts.HasOne<TrialRow>().WithMany().HasForeignKey(attempt => attempt.TrialId);
         attempts.HasIndex(attempt => attempt.TrialId);
-        attempts.HasIndex(attempt => new { attempt.SearchId, attempt.TrialId })
+        attempts
+            .HasIndex(attempt => new { attempt.SearchId, attempt.TrialId })
             .IsUnique()
             .HasFilter("ended_at IS NULL")
             .HasDatabaseName("ix_attempts_open");
@@ -93,14 +133,22 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
 
     private static void Units(ModelBuilder model)
     {
-        var units = model.Entity<UnitRow>()
-            .ToTable("units", table => table.HasCheckConstraint("ck_units_record", "done = (record IS NOT NULL)"));
+        var units = model
+            .Entity<UnitRow>()
+            .ToTable("units", table =>
+                table.HasCheckConstraint("ck_units_record", "done = (record IS NOT NULL)")
+            );
         units.HasKey(unit => new { unit.SearchId, unit.Number });
         units.HasOne<SearchRow>().WithMany().HasForeignKey(unit => unit.SearchId);
         units.HasIndex(unit => unit.SearchId).HasFilter("NOT done");
 
         var links = model.Entity<UnitTrialRow>().ToTable("unit_trials");
-        links.HasKey(link => new { link.SearchId, link.Unit, link.TrialId });
+        links.HasKey(link => new
+        {
+            link.SearchId,
+            link.Unit,
+            link.TrialId,
+        });
         links.HasOne<UnitRow>().WithMany().HasForeignKey(link => new { link.SearchId, link.Unit });
     }
 }

@@ -7,14 +7,18 @@ namespace EegSearch.Coordinator.Store;
 /// <summary>
 /// JSON kept in the database. Its shape is part of the schema: a change that old rows cannot meet needs a migration.
 /// </summary>
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    UseStringEnumConverter = true
+)]
 [JsonSerializable(typeof(UnitRecord))]
 [JsonSerializable(typeof(string[]))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     public static string Write(UnitRecord record) => JsonSerializer.Serialize(record, Default.UnitRecord);
 
-    public static string Write(IEnumerable<string> texts) => JsonSerializer.Serialize([.. texts], Default.StringArray);
+    public static string Write(IEnumerable<string> texts) =>
+        JsonSerializer.Serialize([.. texts], Default.StringArray);
 
     public static UnitRecord ReadUnit(string json) => JsonSerializer.Deserialize(json, Default.UnitRecord)!;
 

@@ -8,7 +8,10 @@ namespace EegSearch.Coordinator.Telemetry;
 internal sealed class CallTimer(CoordinatorMetrics metrics) : Interceptor
 {
     public override async Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
-        TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation)
+        TRequest request,
+        ServerCallContext context,
+        UnaryServerMethod<TRequest, TResponse> continuation
+    )
     {
         var started = Stopwatch.GetTimestamp();
         try
@@ -17,7 +20,10 @@ internal sealed class CallTimer(CoordinatorMetrics metrics) : Interceptor
         }
         finally
         {
-            metrics.CallAnswered(context.Method[(context.Method.LastIndexOf('/') + 1)..], Stopwatch.GetElapsedTime(started));
+            metrics.CallAnswered(
+                context.Method[(context.Method.LastIndexOf('/') + 1)..],
+                Stopwatch.GetElapsedTime(started)
+            );
         }
     }
 }

@@ -21,18 +21,33 @@ internal sealed class CoordinatorMetrics : IDisposable
     public CoordinatorMetrics(MeterName name)
     {
         _meter = new Meter(name.Value);
-        _attempts = _meter.CreateCounter<long>("eegsearch.attempts", description: "Attempts that ended, by how");
-        _expiries = _meter.CreateCounter<long>("eegsearch.lease_expiries", description: "Leases that ran out");
+        _attempts = _meter.CreateCounter<long>(
+            "eegsearch.attempts",
+            description: "Attempts that ended, by how"
+        );
+        _expiries = _meter.CreateCounter<long>(
+            "eegsearch.lease_expiries",
+            description: "Leases that ran out"
+        );
         _retries = _meter.CreateCounter<long>(
-            "eegsearch.retries", description: "Trials queued again after a failure or a lost worker");
+            "eegsearch.retries",
+            description: "Trials queued again after a failure or a lost worker"
+        );
         _epochs = _meter.CreateCounter<long>("eegsearch.epochs", description: "Epochs that workers reported");
-        _examples = _meter.CreateCounter<long>("eegsearch.examples", description: "Examples trained on in those epochs");
+        _examples = _meter.CreateCounter<long>(
+            "eegsearch.examples",
+            description: "Examples trained on in those epochs"
+        );
         _calls = _meter.CreateHistogram(
-            "eegsearch.call.duration", "s", "Time to answer a gRPC call; a claim's includes its wait for work", tags: null,
+            "eegsearch.call.duration",
+            "s",
+            "Time to answer a gRPC call; a claim's includes its wait for work",
+            tags: null,
             new InstrumentAdvice<double>
             {
                 HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30],
-            });
+            }
+        );
     }
 
     /// <summary>A counter that first appears at 1 shows no increase, so each starts at 0 once the exporter listens.</summary>

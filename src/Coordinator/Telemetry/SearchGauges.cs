@@ -60,16 +60,30 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
         }
     }
 
-    private static Measurement<double> Of(SearchStatus search, double value, params KeyValuePair<string, object?>[] more) =>
-        new(value,
-            [new("search", search.Search), new("name", string.Concat(search.Name.EnumerateRunes().Take(MaxNameLength))), .. more]);
+    private static Measurement<double> Of(
+        SearchStatus search,
+        double value,
+        params KeyValuePair<string, object?>[] more
+    ) =>
+        new(
+            value,
+            [
+                new("search", search.Search),
+                new("name", string.Concat(search.Name.EnumerateRunes().Take(MaxNameLength))),
+                .. more,
+            ]
+        );
 
     private static IEnumerable<Measurement<double>> Trials(SearchStatus search) =>
         new (string State, long Count)[]
         {
-            ("queued", search.Counts.Queued), ("running", search.Counts.Running),
-            ("finished", search.Counts.Finished), ("failed", search.Counts.Failed),
-        }.Select(trials => Of(search, trials.Count, new KeyValuePair<string, object?>("state", trials.State)));
+            ("queued", search.Counts.Queued),
+            ("running", search.Counts.Running),
+            ("finished", search.Counts.Finished),
+            ("failed", search.Counts.Failed),
+        }.Select(trials =>
+            Of(search, trials.Count, new KeyValuePair<string, object?>("state", trials.State))
+        );
 
     private Meter CreateMeter()
     {
@@ -77,20 +91,33 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
         meter.CreateObservableGauge<double>(
             "eegsearch.pending_trials",
             () => _snapshot is { } snapshot ? [new Measurement<double>(snapshot.PendingTrials)] : [],
-            description: "Trials queued or running, in searches that are not paused");
+            description: "Trials queued or running, in searches that are not paused"
+        );
         Gauge("eegsearch.trials", "Trials by search and state", Trials);
         Gauge("eegsearch.search.running", "1 while a search is running", search =>
-            [Of(search, search.State == "running" ? 1 : 0)]);
-        Gauge("eegsearch.search.progress", "The share of a search's work that is done", search => [Of(search, search.Progress)]);
+            [Of(search, search.State == "running" ? 1 : 0)]
+        );
+        Gauge("eegsearch.search.progress", "The share of a search's work that is done", search =>
+            [Of(search, search.Progress)]
+        );
         Gauge("eegsearch.search.seconds_left", "Time left at the present pace", search =>
-            search.SecondsLeft is { } left ? [Of(search, left)] : []);
+            search.SecondsLeft is { } left ? [Of(search, left)] : []
+        );
         Gauge("eegsearch.search.best_validation", "The leader's mean validation score", search =>
-            search.Leaders is [var best, ..] ? [Of(search, best.Validation)] : []);
+            search.Leaders is [var best, ..] ? [Of(search, best.Validation)] : []
+        );
         return meter;
 
-        void Gauge(string instrument, string description, Func<SearchStatus, IEnumerable<Measurement<double>>> measure) =>
+        void Gauge(
+            string instrument,
+            string description,
+            Func<SearchStatus, IEnumerable<Measurement<double>>> measure
+        ) =>
             meter.CreateObservableGauge(
-                instrument, () => _snapshot?.Searches.SelectMany(measure) ?? [], description: description);
+                instrument,
+                () => _snapshot?.Searches.SelectMany(measure) ?? [],
+                description: description
+            );
     }
 
     internal sealed record Snapshot(long PendingTrials, IReadOnlyList<SearchStatus> Searches);

@@ -19,17 +19,23 @@ internal static class FileFinder
         var files = new List<FoundFile>();
         foreach (var pattern in spec.Files)
         {
-            var found = FilePattern.Expand(pattern, baseFolder)
-                .SelectMany(match => Directory.Exists(match.Path) ? Within(match, spec.Format)
-                    : !FilePattern.HasWildcard(pattern) || IsWanted(match.Path, pattern, spec.Format) ? [match]
-                    : [])
+            var found = FilePattern
+                .Expand(pattern, baseFolder)
+                .SelectMany(match =>
+                    Directory.Exists(match.Path) ? Within(match, spec.Format)
+                    : !FilePattern.HasWildcard(pattern) || IsWanted(match.Path, pattern, spec.Format)
+                        ? [match]
+                    : []
+                )
                 .DistinctBy(file => file.Path)
                 .OrderBy(file => file.Path, GroupNames.Order)
                 .ThenBy(file => file.Path, StringComparer.Ordinal)
                 .ToList();
             if (found.Count == 0)
             {
-                var where = Path.IsPathRooted(pattern) ? "." : $" in {baseFolder}. Paths count from the search file's folder.";
+                var where = Path.IsPathRooted(pattern)
+                    ? "."
+                    : $" in {baseFolder}. Paths count from the search file's folder.";
                 errors.Add(spec.Place, $"No recording matches '{pattern}'{where}");
             }
 
@@ -45,22 +51,29 @@ internal static class FileFinder
         // BIDS keeps processed copies and raw sources beside the subjects, and these must not be taken as well.
         var bids = FilePattern.Expand("sub-*/**/*_eeg.*", folder.Path);
         var files = bids.Count > 0 || format == "bids" ? bids : FilePattern.Expand("**/*", folder.Path);
-        return files.Where(file => File.Exists(file.Path) && IsWanted(file.Path, "*", format))
+        return files
+            .Where(file => File.Exists(file.Path) && IsWanted(file.Path, "*", format))
             .Select(file => folder with { Path = file.Path });
     }
 
     // Wildcards also meet markers, tables, labels and notes, which are not recordings of their own.
     private static bool IsWanted(string path, string pattern, string? format)
     {
-        var anyExtension = Path.GetExtension(pattern) is var extension
+        var anyExtension =
+            Path.GetExtension(pattern) is var extension
             && (extension.Length == 0 || FilePattern.HasWildcard(extension));
-        var readable = FileFormats.Named(format)?.Takes(path) ?? FileFormats.All.Any(known => known.Takes(path));
+        var readable = FileFormats.Named(format)?.Takes(path)
+            ?? FileFormats.All.Any(known => known.Takes(path));
         return (readable || !anyExtension)
             && !Sidecars.IsOne(path)
             && !IsLaterPart(path)
             && !(format == "coretto" && path.EndsWith("_Audio.mat", StringComparison.OrdinalIgnoreCase))
             && !IsLabelFile(path)
-            && !(anyExtension && FileFormats.Named("csv")!.Takes(path) && Formats.Tables.EventsTable.Recognize(path) is not null);
+            && !(
+                anyExtension
+                && FileFormats.Named("csv")!.Takes(path)
+                && Formats.Tables.EventsTable.Recognize(path) is not null
+            );
     }
 
     // The first part of a split FIF file leads to the others.
@@ -72,19 +85,28 @@ internal static class FileFinder
         }
 
         var dash = path.LastIndexOf('-');
-        var byMne = dash > 0 && int.TryParse(path.AsSpan()[(dash + 1)..^4], out _) && File.Exists(path[..dash] + ".fif");
-        var byBids = path.Contains("_split-", StringComparison.Ordinal) && !path.Contains("_split-01", StringComparison.Ordinal);
+        var byMne =
+            dash > 0
+            && int.TryParse(path.AsSpan()[(dash + 1)..^4], out _)
+            && File.Exists(path[..dash] + ".fif");
+        var byBids =
+            path.Contains("_split-", StringComparison.Ordinal)
+            && !path.Contains("_split-01", StringComparison.Ordinal);
         return byMne || byBids;
     }
 
     private static bool IsLabelFile(string path)
     {
-        if (!path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase) || new FileInfo(path).Length > MaxLabelFileBytes)
+        if (
+            !path.EndsWith(".mat", StringComparison.OrdinalIgnoreCase)
+            || new FileInfo(path).Length > MaxLabelFileBytes
+        )
         {
             return false;
         }
 
         using var files = new OpenFiles(ByteSource.Open(path));
-        return MatFile.Read(files) is { Count: 1 } variables && variables.ContainsKey(GrazLayout.LabelVariable);
+        return MatFile.Read(files) is { Count: 1 } variables
+            && variables.ContainsKey(GrazLayout.LabelVariable);
     }
 }

@@ -6,7 +6,12 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Collections;
 
 /// <summary>A file, with whatever its path says of whose it is.</summary>
-internal sealed record FoundFile(string Path, string? Subject = null, string? Session = null, string? Run = null);
+internal sealed record FoundFile(
+    string Path,
+    string? Subject = null,
+    string? Session = null,
+    string? Run = null
+);
 
 /// <summary>Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>*</c>, <c>?</c> and <c>**</c>.</summary>
 internal static partial class FilePattern
@@ -19,7 +24,10 @@ internal static partial class FilePattern
         var written = pattern.Replace('\\', '/');
         if (written.StartsWith("~/", StringComparison.Ordinal))
         {
-            (baseFolder, written) = (Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), written[2..]);
+            (baseFolder, written) = (
+                Environment.GetFolderPath(Environment.SpecialFolder.UserProfile),
+                written[2..]
+            );
         }
 
         var root = Path.GetPathRoot(written) ?? string.Empty;
@@ -29,33 +37,48 @@ internal static partial class FilePattern
             var regex = Wildcard().IsMatch(part) ? Translate(part) : null;
             found =
             [
-                .. found.SelectMany(folder =>
-                    part == AnyDepth ? Descend(folder, 0)
-                    : regex is null ? [folder with { Path = Path.Combine(folder.Path, part) }]
-                    : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>())
-                        .Take(Limits.Files + 1),
+                .. found
+                    .SelectMany(folder =>
+                        part == AnyDepth ? Descend(folder, 0)
+                        : regex is null ? [folder with { Path = Path.Combine(folder.Path, part) }]
+                        : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>()
+                    )
+                    .Take(Limits.Files + 1),
             ];
             if (found.Count > Limits.Files)
             {
-                throw new InputException(pattern, $"The pattern matches more than {Limits.Files:N0} paths. Narrow it.");
+                throw new InputException(
+                    pattern,
+                    $"The pattern matches more than {Limits.Files:N0} paths. Narrow it."
+                );
             }
         }
 
-        return [.. found.Where(file => Path.Exists(file.Path)).Select(file => file with { Path = Path.GetFullPath(file.Path) })];
+        return
+        [
+            .. found
+                .Where(file => Path.Exists(file.Path))
+                .Select(file => file with { Path = Path.GetFullPath(file.Path) }),
+        ];
     }
 
     public static bool HasWildcard(string pattern) => Wildcard().IsMatch(pattern);
 
-    private static IEnumerable<string> Children(string folder) => Directory.Exists(folder)
-        ? Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions())
-            .Where(path => !Path.GetFileName(path).StartsWith('.'))
-        : [];
+    private static IEnumerable<string> Children(string folder) =>
+        Directory.Exists(folder)
+            ? Directory
+                .EnumerateFileSystemEntries(folder, "*", new EnumerationOptions())
+                .Where(path => !Path.GetFileName(path).StartsWith('.'))
+            : [];
 
     // Links to folders are not followed, since they can lead in a circle.
-    private static IEnumerable<FoundFile> Descend(FoundFile folder, int depth) => Children(folder.Path)
-        .Where(path => depth < Limits.Nesting && new DirectoryInfo(path) is { Exists: true, LinkTarget: null })
-        .SelectMany(path => Descend(folder with { Path = path }, depth + 1))
-        .Prepend(folder);
+    private static IEnumerable<FoundFile> Descend(FoundFile folder, int depth) =>
+        Children(folder.Path)
+            .Where(path =>
+                depth < Limits.Nesting && new DirectoryInfo(path) is { Exists: true, LinkTarget: null }
+            )
+            .SelectMany(path => Descend(folder with { Path = path }, depth + 1))
+            .Prepend(folder);
 
     // A name takes a whole number where it can, so that A{subject}{session} splits A01T as people mean it.
     private static Regex Translate(string part)
@@ -63,16 +86,22 @@ internal static partial class FilePattern
         var expression = new StringBuilder("^");
         foreach (var piece in Wildcard().Split(part))
         {
-            expression.Append(piece switch
-            {
-                "?" => ".",
-                ['*', ..] => ".*",
-                "{subject}" or "{session}" or "{run}" => $"(?<{piece[1..^1]}>(?<![0-9])[0-9]+|.+?)",
-                _ => Regex.Escape(piece),
-            });
+            expression.Append(
+                piece switch
+                {
+                    "?" => ".",
+                    ['*', ..] => ".*",
+                    "{subject}" or "{session}" or "{run}" => $"(?<{piece[1..^1]}>(?<![0-9])[0-9]+|.+?)",
+                    _ => Regex.Escape(piece),
+                }
+            );
         }
 
-        return new Regex(expression + "$", RegexOptions.IgnoreCase | RegexOptions.Singleline, TimeSpan.FromSeconds(2));
+        return new Regex(
+            expression + "$",
+            RegexOptions.IgnoreCase | RegexOptions.Singleline,
+            TimeSpan.FromSeconds(2)
+        );
     }
 
     private static FoundFile? Match(FoundFile folder, string path, Regex regex)
@@ -84,22 +113,31 @@ internal static partial class FilePattern
         }
         catch (RegexMatchTimeoutException)
         {
-            throw new InputException(path, "The pattern has too many wildcards to try on this name. Simplify it.");
+            throw new InputException(
+                path,
+                "The pattern has too many wildcards to try on this name. Simplify it."
+            );
         }
 
-        var (subjects, sessions, runs) =
-            (Names("subject", folder.Subject), Names("session", folder.Session), Names("run", folder.Run));
+        var (subjects, sessions, runs) = (
+            Names("subject", folder.Subject),
+            Names("session", folder.Session),
+            Names("run", folder.Run)
+        );
         return match.Success && subjects.Count <= 1 && sessions.Count <= 1 && runs.Count <= 1
             ? new FoundFile(path, subjects.FirstOrDefault(), sessions.FirstOrDefault(), runs.FirstOrDefault())
             : null;
 
         // A placeholder that appears twice must mean the same both times.
         List<string> Names(string group, string? earlier) =>
-        [
-            .. match.Groups[group].Captures.Select(capture => GroupNames.Normalize(capture.Value)).Prepend(earlier)
-            .OfType<string>()
-                .Distinct(StringComparer.OrdinalIgnoreCase),
-        ];
+            [
+                .. match
+                    .Groups[group]
+                    .Captures.Select(capture => GroupNames.Normalize(capture.Value))
+                    .Prepend(earlier)
+                    .OfType<string>()
+                    .Distinct(StringComparer.OrdinalIgnoreCase),
+            ];
     }
 
     [GeneratedRegex(@"(\{(?:subject|session|run)\}|\*+|\?)")]

@@ -14,7 +14,8 @@ internal static partial class PublishedNames
         if (format is "bci-iv-2a" or "bci-iv-2b" or "bnci" && Graz().Match(stem) is { Success: true } graz)
         {
             var sessionsAreInside = format == "bnci" && stem[0] is 'B' or 'b';
-            var session = Group(graz, "session") ?? (sessionsAreInside ? null : Group(graz, "kind")?.ToUpperInvariant());
+            var session = Group(graz, "session")
+                ?? (sessionsAreInside ? null : Group(graz, "kind")?.ToUpperInvariant());
             return file with { Subject = Group(graz, "subject"), Session = session };
         }
 
@@ -25,8 +26,11 @@ internal static partial class PublishedNames
 
         var match = Bids().Match(stem) is { Success: true } bids ? bids : PhysioNet().Match(stem);
         return new FoundFile(
-            file.Path, file.Subject ?? Group(match, "subject"), file.Session ?? Group(match, "session"),
-            file.Run ?? Group(match, "run"));
+            file.Path,
+            file.Subject ?? Group(match, "subject"),
+            file.Session ?? Group(match, "session"),
+            file.Run ?? Group(match, "run")
+        );
     }
 
     private static string? Group(Match match, string name) =>

@@ -11,7 +11,12 @@ internal static class Sidecars
     public static bool IsOne(string path) =>
         _extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
         && Path.GetFileNameWithoutExtension(path).ToLowerInvariant().Split('_', '.', '-')[^1]
-            is "events" or "channels" or "electrodes" or "participants" or "scans" or "sessions";
+            is "events"
+                or "channels"
+                or "electrodes"
+                or "participants"
+                or "scans"
+                or "sessions";
 
     /// <summary>
     /// For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset column.
@@ -25,8 +30,11 @@ internal static class Sidecars
 
         return Find(recording, "events") is { } path
             ? EventsTable.Open(path)
-            : _extensions.Select(extension => Path.ChangeExtension(recording, extension))
-                .Where(candidate => File.Exists(candidate) && !candidate.Equals(recording, StringComparison.OrdinalIgnoreCase))
+            : _extensions
+                .Select(extension => Path.ChangeExtension(recording, extension))
+                .Where(candidate =>
+                    File.Exists(candidate) && !candidate.Equals(recording, StringComparison.OrdinalIgnoreCase)
+                )
                 .Select(EventsTable.Recognize)
                 .FirstOrDefault(table => table is not null);
     }
@@ -36,11 +44,19 @@ internal static class Sidecars
     private static string? Find(string recording, string kind)
     {
         var path = Path.GetFullPath(recording);
-        var stem = Path.ChangeExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path, null);
-        string[] stems = stem.EndsWith("_eeg", StringComparison.Ordinal) ? [stem, path, stem[..^4]] : [stem, path];
-        return stems.SelectMany(
-            start => _joints.SelectMany(joint => _extensions.Select(extension => start + joint + kind + extension)))
-            .FirstOrDefault(File.Exists) ?? Inherited(path, kind);
+        var stem = Path.ChangeExtension(
+            path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path,
+            null
+        );
+        string[] stems = stem.EndsWith("_eeg", StringComparison.Ordinal)
+            ? [stem, path, stem[..^4]]
+            : [stem, path];
+        return stems
+            .SelectMany(start =>
+                _joints.SelectMany(joint => _extensions.Select(extension => start + joint + kind + extension))
+            )
+            .FirstOrDefault(File.Exists)
+            ?? Inherited(path, kind);
     }
 
     // In BIDS a table holds for every recording below it whose name has all of its entities. The nearest wins.
@@ -53,18 +69,33 @@ internal static class Sidecars
         }
 
         var folders = new List<DirectoryInfo>();
-        for (var folder = new FileInfo(recording).Directory; folder is not null && folders.Count < 4; folder = folder.Parent)
+        for (
+            var folder = new FileInfo(recording).Directory;
+            folder is not null && folders.Count < 4;
+            folder = folder.Parent
+        )
         {
             folders.Add(folder);
         }
 
-        return folders.Take(Math.Max(1, folders.FindIndex(folder => folder.Name == subject) is >= 0 and var own ? own + 2 : 1))
-            .SelectMany(
-                folder => folder.EnumerateFiles($"*{kind}.tsv").OrderByDescending(file => file.Name.Length)
-                    .ThenBy(file => file.Name, StringComparer.Ordinal))
-            .FirstOrDefault(
-                file => file.Name.Split('_') is [.. var needed, var last] && last == $"{kind}.tsv"
-                    && needed.All(entities.Contains))
+        return folders
+            .Take(
+                Math.Max(
+                    1,
+                    folders.FindIndex(folder => folder.Name == subject) is >= 0 and var own ? own + 2 : 1
+                )
+            )
+            .SelectMany(folder =>
+                folder
+                    .EnumerateFiles($"*{kind}.tsv")
+                    .OrderByDescending(file => file.Name.Length)
+                    .ThenBy(file => file.Name, StringComparer.Ordinal)
+            )
+            .FirstOrDefault(file =>
+                file.Name.Split('_') is [.. var needed, var last]
+                && last == $"{kind}.tsv"
+                && needed.All(entities.Contains)
+            )
             ?.FullName;
     }
 }

@@ -26,14 +26,23 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     {
         var text = string.Empty;
         await RetryAsync(
-            name, async () => text = TextFile.Decode(await _client.GetByteArrayAsync(new Uri(root, name), cancellation)), () => 0,
-            cancellation);
+            name,
+            async () =>
+                text = TextFile.Decode(await _client.GetByteArrayAsync(new Uri(root, name), cancellation)),
+            () => 0,
+            cancellation
+        );
         return text;
     }
 
     /// <summary>False where the file was there already. It takes its name only once its checksum is right.</summary>
     public async Task<bool> FetchAsync(
-        string name, string path, string hash, Action<int> received, CancellationToken cancellation)
+        string name,
+        string path,
+        string hash,
+        Action<int> received,
+        CancellationToken cancellation
+    )
     {
         if (File.Exists(path) && await MatchesAsync(path, hash, cancellation))
         {
@@ -42,7 +51,12 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
 
         var partial = path + ".partial";
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        await RetryAsync(name, AttemptAsync, () => File.Exists(partial) ? new FileInfo(partial).Length : 0, cancellation);
+        await RetryAsync(
+            name,
+            AttemptAsync,
+            () => File.Exists(partial) ? new FileInfo(partial).Length : 0,
+            cancellation
+        );
         File.Move(partial, path, overwrite: true);
         return true;
 
@@ -62,16 +76,31 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     private static async Task<bool> MatchesAsync(string path, string hash, CancellationToken cancellation)
     {
         await using var file = File.OpenRead(path);
-        return Convert.ToHexString(await SHA256.HashDataAsync(file, cancellation))
+        return Convert
+            .ToHexString(await SHA256.HashDataAsync(file, cancellation))
             .Equals(hash, StringComparison.OrdinalIgnoreCase);
     }
 
-    private async Task TransferAsync(string name, string partial, Action<int> received, CancellationToken cancellation)
+    private async Task TransferAsync(
+        string name,
+        string partial,
+        Action<int> received,
+        CancellationToken cancellation
+    )
     {
-        await using var file = new FileStream(partial, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        await using var file = new FileStream(
+            partial,
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.None
+        );
         using var request = new HttpRequestMessage(HttpMethod.Get, new Uri(root, name));
         request.Headers.Range = file.Length > 0 ? new RangeHeaderValue(file.Length, null) : null;
-        using var response = await _client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+        using var response = await _client.SendAsync(
+            request,
+            HttpCompletionOption.ResponseHeadersRead,
+            cancellation
+        );
         if (response.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable)
         {
             // All of it is here, or too much. The checksum tells which.
@@ -87,7 +116,9 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var buffer = new byte[1 << 16];
         waiting.CancelAfter(_silence);
-        while (file.Position < MaxFileBytes && await ReadAsync(body, buffer, waiting.Token) is > 0 and var count)
+        while (
+            file.Position < MaxFileBytes && await ReadAsync(body, buffer, waiting.Token) is > 0 and var count
+        )
         {
             waiting.CancelAfter(_silence);
             await file.WriteAsync(buffer.AsMemory(0, count), cancellation);
@@ -109,27 +140,40 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
     }
 
     // An attempt that got further than any before it is not counted, so a poor line still finishes.
-    private async Task RetryAsync(string name, Func<Task> attempt, Func<long> reached, CancellationToken cancellation)
+    private async Task RetryAsync(
+        string name,
+        Func<Task> attempt,
+        Func<long> reached,
+        CancellationToken cancellation
+    )
     {
-        for (var (failures, furthest) = (0, reached()); ;)
+        for (var (failures, furthest) = (0, reached()); ; )
         {
             try
             {
                 await attempt();
                 return;
             }
-            catch (Exception error) when (
-                !cancellation.IsCancellationRequested
-                    && error is HttpRequestException or InvalidDataException or OperationCanceledException)
+            catch (Exception error)
+                when (!cancellation.IsCancellationRequested
+                    && error is HttpRequestException or InvalidDataException or OperationCanceledException
+                )
             {
-                (failures, furthest) = reached() > furthest ? (failures, reached()) : (failures + 1, furthest);
-                var hopeless = error is HttpRequestException { StatusCode: { } status }
+                (failures, furthest) =
+                    reached() > furthest ? (failures, reached()) : (failures + 1, furthest);
+                var hopeless =
+                    error is HttpRequestException { StatusCode: { } status }
                     && (int)status is >= 400 and < 500 and not (408 or 429);
                 if (hopeless || failures >= Attempts)
                 {
-                    var cause = error is OperationCanceledException ? "The server stopped answering" : error.Message.TrimEnd('.');
+                    var cause =
+                        error is OperationCanceledException
+                            ? "The server stopped answering"
+                            : error.Message.TrimEnd('.');
                     throw new ServiceException(
-                        $"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.", error);
+                        $"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.",
+                        error
+                    );
                 }
 
                 await Task.Delay(firstWait * Math.Pow(2, failures - 1), cancellation);

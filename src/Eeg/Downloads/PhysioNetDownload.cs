@@ -24,19 +24,36 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
     /// <summary>The wait before the first retry. Each further one doubles it.</summary>
     internal TimeSpan FirstWait { get; init; } = TimeSpan.FromSeconds(1);
 
-    public async Task<DownloadProgress> RunAsync(Action<DownloadProgress> report, CancellationToken cancellation)
+    public async Task<DownloadProgress> RunAsync(
+        Action<DownloadProgress> report,
+        CancellationToken cancellation
+    )
     {
         var root = new Uri(Source.AbsoluteUri.TrimEnd('/') + "/");
         using var client = new Downloader(root, FirstWait);
         var files = Choose(await client.ReadTextAsync("SHA256SUMS.txt", cancellation));
         var (progress, gate) = (new DownloadProgress(files.Count, 0, 0, 0), new Lock());
-        var options = new ParallelOptions { MaxDegreeOfParallelism = AtOnce, CancellationToken = cancellation };
+        var options = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = AtOnce,
+            CancellationToken = cancellation,
+        };
         await Parallel.ForEachAsync(files, options, async (file, stopping) =>
         {
             var fetched = await client.FetchAsync(
-                file.Name, Path.Combine(Folder, file.Name), file.Hash,
-                bytes => Update(now => now with { Bytes = now.Bytes + bytes }), stopping);
-            Update(now => now with { Done = now.Done + 1, AlreadyThere = now.AlreadyThere + (fetched ? 0 : 1) });
+                file.Name,
+                Path.Combine(Folder, file.Name),
+                file.Hash,
+                bytes => Update(now => now with { Bytes = now.Bytes + bytes }),
+                stopping
+            );
+            Update(now =>
+                now with
+                {
+                    Done = now.Done + 1,
+                    AlreadyThere = now.AlreadyThere + (fetched ? 0 : 1),
+                }
+            );
         });
         return progress;
 
@@ -52,11 +69,14 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
     // Only names of the expected form are taken from the server, so none can lead out of the folder.
     private List<(string Name, string Hash)> Choose(string checksums)
     {
-        static int Number(Match entry, string group) => int.Parse(entry.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
+        static int Number(Match entry, string group) =>
+            int.Parse(entry.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
         var entries = Entry().Matches(checksums).DistinctBy(entry => entry.Groups["name"].Value).ToList();
         if (entries.Count == 0)
         {
-            throw new ServiceException($"SHA256SUMS.txt at {Source.Host} lists no recordings. Check the address.");
+            throw new ServiceException(
+                $"SHA256SUMS.txt at {Source.Host} lists no recordings. Check the address."
+            );
         }
 
         foreach (var (kind, wanted) in new[] { ("subject", Subjects), ("run", Runs) })
@@ -64,20 +84,26 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
             var known = entries.Select(entry => Number(entry, kind)).ToHashSet();
             if (wanted?.Except(known).ToList() is [var absent, ..])
             {
-                throw new InputException($"There is no {kind} {absent}. The {kind}s go from {known.Min()} to {known.Max()}.");
+                throw new InputException(
+                    $"There is no {kind} {absent}. The {kind}s go from {known.Min()} to {known.Max()}."
+                );
             }
         }
 
         return
         [
-            .. entries.Where(
-                entry => Subjects?.Contains(Number(entry, "subject")) != false && Runs?.Contains(Number(entry, "run")) != false)
+            .. entries
+                .Where(entry =>
+                    Subjects?.Contains(Number(entry, "subject")) != false
+                    && Runs?.Contains(Number(entry, "run")) != false
+                )
                 .Select(entry => (entry.Groups["name"].Value, entry.Groups["hash"].Value)),
         ];
     }
 
     [GeneratedRegex(
         @"^(?<hash>[0-9a-fA-F]{64}) +\*?(\./)?(?<name>S(?<subject>[0-9]{3})/S\k<subject>R(?<run>[0-9]{2})\.edf)\r?$",
-        RegexOptions.Multiline)]
+        RegexOptions.Multiline
+    )]
     private static partial Regex Entry();
 }

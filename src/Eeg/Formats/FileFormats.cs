@@ -15,9 +15,14 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Formats;
 
 /// <summary>A way to read files: its name for <c>format</c>, the extensions that it takes, and its reader.</summary>
-internal sealed record FileFormat(string Name, string[] Extensions, Func<ByteSource, ReadOptions, Recording> Read)
+internal sealed record FileFormat(
+    string Name,
+    string[] Extensions,
+    Func<ByteSource, ReadOptions, Recording> Read
+)
 {
-    public bool Takes(string path) => Extensions.Any(extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
+    public bool Takes(string path) =>
+        Extensions.Any(extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
 }
 
 /// <summary>Opens a recording of any format.</summary>
@@ -57,10 +62,13 @@ internal static class FileFormats
             var markerIsInTable = options.Marker is not null && events?.HasColumn(options.Marker) == true;
             recording = format.Read(file, markerIsInTable ? options with { Marker = null } : options);
             recording = recording with { Channels = Channel.Disambiguate(recording.Channels) };
-            recording = Sidecars.Channels(path) is { } channels ? ChannelsTable.ApplyTo(recording, channels) : recording;
-            recording = options.Marker is null || markerIsInTable
-                ? events?.ApplyTo(recording, options.Marker) ?? recording
+            recording = Sidecars.Channels(path) is { } channels
+                ? ChannelsTable.ApplyTo(recording, channels)
                 : recording;
+            recording =
+                options.Marker is null || markerIsInTable
+                    ? events?.ApplyTo(recording, options.Marker) ?? recording
+                    : recording;
             return Complete(recording, options);
         }
         catch
@@ -82,16 +90,25 @@ internal static class FileFormats
         if (head.StartsWith("version https://git-lfs"u8) || head.StartsWith("/annex/objects"u8))
         {
             throw new InputException(
-                file.Path, "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'.");
+                file.Path,
+                "This is a placeholder for a file not yet downloaded. Run 'git lfs pull' or 'datalad get'."
+            );
         }
 
-        if (Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt" && options.Format is null)
+        if (
+            Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt"
+            && options.Format is null
+        )
         {
-            throw new InputException(file.Path, "This is one part of a recording. Name its header, the .vhdr or .set file.");
+            throw new InputException(
+                file.Path,
+                "This is one part of a recording. Name its header, the .vhdr or .set file."
+            );
         }
 
         // What a file says of itself counts for more than its name.
-        var marked = EdfReader.Recognizes(head) && !Named("csv")!.Takes(file.Path) ? "edf"
+        var marked =
+            EdfReader.Recognizes(head) && !Named("csv")!.Takes(file.Path) ? "edf"
             : head.StartsWith("GDF "u8) ? "gdf"
             : head.StartsWith(NpyReader.Magic) ? "npy"
             : null;
@@ -101,7 +118,8 @@ internal static class FileFormats
             ?? throw new InputException(
                 file.Path,
                 "The file's name does not tell its format. Give 'format', or use one of: "
-                + $"{string.Join(", ", All.SelectMany(format => format.Extensions).Distinct())}.");
+                    + $"{string.Join(", ", All.SelectMany(format => format.Extensions).Distinct())}."
+            );
     }
 
     private static Recording Complete(Recording recording, ReadOptions options)
@@ -109,7 +127,9 @@ internal static class FileFormats
         if (recording.Channels.Count > 0 && recording.Rate is not (>= 1e-6 and <= DatasetSpec.MaxRate))
         {
             throw new InputException(
-                recording.Path, $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right.");
+                recording.Path,
+                $"The file gives a sampling rate of {recording.Rate} Hz, which cannot be right."
+            );
         }
 
         if (options.Rate is { } rate && recording.Channels.Count > 0 && !Rates.Same(rate, recording.Rate))
@@ -117,7 +137,8 @@ internal static class FileFormats
             throw new InputException(
                 recording.Path,
                 $"The file is sampled at {recording.Rate} Hz, but 'rate' says {rate}. 'rate' is for files that store none; "
-                + "to change the rate use 'resample'.");
+                    + "to change the rate use 'resample'."
+            );
         }
 
         Limits.Check(recording.Path, recording.Markers.Count, Limits.Events, "events");

@@ -9,23 +9,28 @@ internal abstract record Variable
     public abstract string Describe();
 
     /// <summary>The value as one number, or null where it is not one.</summary>
-    public double? Number => this switch
-    {
-        NumberVariable { Array: { Count: 1 } array } => array.ToDoubles()[0],
-        CellVariable { Cells: [var only] } => only.Number,
-        _ => null,
-    };
+    public double? Number =>
+        this switch
+        {
+            NumberVariable { Array: { Count: 1 } array } => array.ToDoubles()[0],
+            CellVariable { Cells: [var only] } => only.Number,
+            _ => null,
+        };
 
     /// <summary>The value as a list of labels, or null where it cannot be one.</summary>
-    public IReadOnlyList<string>? Labels => this switch
-    {
-        NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Spell)],
-        TextVariable text => text.Lines,
-        CellVariable cells when cells.Cells.Select(cell => cell.Labels).ToList() is var lists
-            && lists.All(list => list is { Count: <= 1 }) =>
-            [.. lists.Select(list => list is [var only] ? only : string.Empty)],
-        _ => null,
-    };
+    public IReadOnlyList<string>? Labels =>
+        this switch
+        {
+            NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Spell)],
+            TextVariable text => text.Lines,
+            CellVariable cells
+                when cells.Cells.Select(cell => cell.Labels).ToList() is var lists
+                    && lists.All(list => list is { Count: <= 1 }) =>
+            [
+                .. lists.Select(list => list is [var only] ? only : string.Empty),
+            ],
+            _ => null,
+        };
 
     /// <summary>The value as one label, or nothing.</summary>
     public string Text => Labels is [var only] ? only : string.Empty;

@@ -23,25 +23,36 @@ internal static class BnciLayout
     public static Recording Read(OpenFiles files, Fields variables)
     {
         var parts = Parts(variables).Where(part => Numbers(part, "trial").Length > 0).ToList();
-        if (parts is not [var first, ..] || first.GetValueOrDefault("X") is not NumberVariable { Array.Axes: [_, var columns] })
+        if (
+            parts is not [var first, ..]
+            || first.GetValueOrDefault("X") is not NumberVariable { Array.Axes: [_, var columns] }
+        )
         {
             throw new InputException(
                 files.Path,
-                $"A BNCI file has 'data', with X and trial for each run. This one holds: {ArrayRecording.List(variables)}.");
+                $"A BNCI file has 'data', with X and trial for each run. This one holds: {ArrayRecording.List(variables)}."
+            );
         }
 
-        var layout = GrazLayout.B.Fits(columns.Length) ? GrazLayout.B
+        var layout =
+            GrazLayout.B.Fits(columns.Length) ? GrazLayout.B
             : GrazLayout.A.Fits(columns.Length) ? GrazLayout.A
             : throw new InputException(
                 files.Path,
-                $"The file has {columns.Length} channels. Of BNCI's data sets, 001-2014 (25) and 004-2014 (6) are read.");
+                $"The file has {columns.Length} channels. Of BNCI's data sets, 001-2014 (25) and 004-2014 (6) are read."
+            );
         var rate = first.GetValueOrDefault("fs")?.Number ?? throw files.Main.Damaged("it has no 'fs'");
-        var evaluation = Path.GetFileNameWithoutExtension(files.Path).EndsWith("E", StringComparison.OrdinalIgnoreCase);
+        var evaluation = Path.GetFileNameWithoutExtension(files.Path)
+            .EndsWith("E", StringComparison.OrdinalIgnoreCase);
         var (source, markers, starts) = (new JoinedSource(files), new List<Marker>(), new List<long>());
         foreach (var (index, part) in parts.Index())
         {
-            if (part.GetValueOrDefault("X") is not NumberVariable { Array: { Axes: [var samples, var channels] } array }
-                || channels.Length != columns.Length || part.GetValueOrDefault("fs")?.Number != rate)
+            if (
+                part.GetValueOrDefault("X")
+                    is not NumberVariable { Array: { Axes: [var samples, var channels] } array }
+                || channels.Length != columns.Length
+                || part.GetValueOrDefault("fs")?.Number != rate
+            )
             {
                 throw files.Main.Damaged("its runs differ in channels or rate");
             }
@@ -54,33 +65,44 @@ internal static class BnciLayout
                 var cue = trials[at] - 1 + (layout.CueSeconds * rate);
                 markers.Add(
                     GrazLayout.Label(
-                        new Marker(string.Empty, cue >= 0 && cue < samples.Length ? starts[^1] + cue : double.NaN),
-                        labels[at]) with
+                        new Marker(
+                            string.Empty,
+                            cue >= 0 && cue < samples.Length ? starts[^1] + cue : double.NaN
+                        ),
+                        labels[at]
+                    ) with
                     {
                         Flagged = flags.ElementAtOrDefault(at) != 0,
-                        Session = layout == GrazLayout.B
-                            ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0))
-                            : null,
+                        Session =
+                            layout == GrazLayout.B
+                                ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0))
+                                : null,
                         Run = Variable.Spell(layout == GrazLayout.B ? 1 : index + 1),
-                    });
+                    }
+                );
             }
 
-            source.Add(samples.Length, () => new ArraySource(array, ArrayAxis.Single, channels, samples, _ => 1, files));
+            source.Add(samples.Length, () =>
+                new ArraySource(array, ArrayAxis.Single, channels, samples, _ => 1, files)
+            );
         }
 
-        return layout.Describe(new Recording(files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)
-        {
-            Markers = markers,
-            Timeline = Timeline.BrokenAt(starts),
-        });
+        return layout.Describe(
+            new Recording(files.Path, "bnci", rate, Channel.Numbered((int)columns.Length), source)
+            {
+                Markers = markers,
+                Timeline = Timeline.BrokenAt(starts),
+            }
+        );
     }
 
-    private static IReadOnlyList<Fields> Parts(Fields variables) => variables.GetValueOrDefault("data") switch
-    {
-        CellVariable cells => [.. cells.Cells.OfType<StructVariable>().SelectMany(cell => cell.Items)],
-        StructVariable structs => structs.Items,
-        _ => [],
-    };
+    private static IReadOnlyList<Fields> Parts(Fields variables) =>
+        variables.GetValueOrDefault("data") switch
+        {
+            CellVariable cells => [.. cells.Cells.OfType<StructVariable>().SelectMany(cell => cell.Items)],
+            StructVariable structs => structs.Items,
+            _ => [],
+        };
 
     private static double[] Numbers(Fields part, string name) =>
         (part.GetValueOrDefault(name) as NumberVariable)?.Array.ToDoubles() ?? [];

@@ -22,10 +22,21 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
     private const int EogChannels = 3;
 
     private static readonly string[] _classes = ["left", "right", "feet", "tongue"];
-    private static readonly string[][] _otherNames = [["left_hand", "left hand"], ["right_hand", "right hand"], ["foot"], []];
+    private static readonly string[][] _otherNames =
+    [
+        ["left_hand", "left hand"],
+        ["right_hand", "right hand"],
+        ["foot"],
+        [],
+    ];
 
     public static GrazLayout A { get; } =
-        new("bci-iv-2a", "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz".Split(' '), 4, 2);
+        new(
+            "bci-iv-2a",
+            "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz".Split(' '),
+            4,
+            2
+        );
 
     public static GrazLayout B { get; } = new("bci-iv-2b", ["C3", "Cz", "C4"], 2, 3);
 
@@ -36,21 +47,30 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
     {
         var recording = Describe(GdfReader.Read(file, options) with { Format = Name });
         int? ClassOf(Marker marker) =>
-            int.TryParse(marker.Label, out var code) && code >= FirstCueCode && code < FirstCueCode + ClassCount
+            int.TryParse(marker.Label, out var code)
+            && code >= FirstCueCode
+            && code < FirstCueCode + ClassCount
                 ? code - FirstCueCode
                 : null;
-        var cues = recording.Markers.Where(marker => ClassOf(marker) is not null || marker.Label == Marker.UnknownCue)
-            .OrderBy(marker => marker.Sample).ToList();
+        var cues = recording
+            .Markers.Where(marker => ClassOf(marker) is not null || marker.Label == Marker.UnknownCue)
+            .OrderBy(marker => marker.Sample)
+            .ToList();
         var labels = cues.Any(cue => cue.Label == Marker.UnknownCue)
             ? ReadLabels(file.Path, cues.Count)
             : [.. cues.Select(cue => ClassOf(cue)!.Value)];
 
         // The first runs of a session only record eye movements, and are not counted.
         var runs = cues.Select(cue => recording.StretchAt((long)cue.Sample).Start).Distinct().ToList();
-        var labelled = cues.Select((cue, index) => (labels is null ? cue : Label(cue, labels[index])) with
-        {
-            Run = (runs.IndexOf(recording.StretchAt((long)cue.Sample).Start) + 1).ToString(CultureInfo.InvariantCulture),
-        });
+        var labelled = cues.Select(
+            (cue, index) =>
+                (labels is null ? cue : Label(cue, labels[index])) with
+                {
+                    Run = (runs.IndexOf(recording.StretchAt((long)cue.Sample).Start) + 1).ToString(
+                        CultureInfo.InvariantCulture
+                    ),
+                }
+        );
         return recording with
         {
             Markers = [.. recording.Markers.Except(cues), .. labelled],
@@ -63,54 +83,83 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
     }
 
     /// <summary>Names the channels, most of which the files just call EEG.</summary>
-    public Recording Describe(Recording recording) => !Fits(recording.Channels.Count)
-        ? throw new InputException(
-            recording.Path,
-            $"The file has {recording.Channels.Count} channels, and {Name} has {Eeg.Length} of EEG and {EogChannels} of EOG. "
-            + "Check 'format'.")
-        : recording with
-        {
-            Channels =
-            [
-                .. recording.Channels.Select((channel, index) => index < Eeg.Length
-                    ? channel with { Name = Eeg[index], Kind = ChannelKind.Eeg }
-                    : AsEog(channel, index - Eeg.Length + 1)),
-            ],
-            Classes = _classes[..ClassCount],
-            UsualSegment = new SegmentSpan(0, 4),
-        };
+    public Recording Describe(Recording recording) =>
+        !Fits(recording.Channels.Count)
+            ? throw new InputException(
+                recording.Path,
+                $"The file has {recording.Channels.Count} channels, and {Name} has {Eeg.Length} of EEG and {EogChannels} of EOG. "
+                    + "Check 'format'."
+            )
+            : recording with
+            {
+                Channels =
+                [
+                    .. recording.Channels.Select(
+                        (channel, index) =>
+                            index < Eeg.Length
+                                ? channel with
+                                {
+                                    Name = Eeg[index],
+                                    Kind = ChannelKind.Eeg,
+                                }
+                                : AsEog(channel, index - Eeg.Length + 1)
+                    ),
+                ],
+                Classes = _classes[..ClassCount],
+                UsualSegment = new SegmentSpan(0, 4),
+            };
 
     /// <summary>A cue that answers to its class's name, its number from 1, its GDF code and MOABB's name.</summary>
-    public static Marker Label(Marker cue, int label) => cue with
-    {
-        Label = _classes[label],
-        Aliases = [Variable.Spell(label + 1), Variable.Spell(FirstCueCode + label), .. _otherNames[label]],
-    };
+    public static Marker Label(Marker cue, int label) =>
+        cue with
+        {
+            Label = _classes[label],
+            Aliases =
+            [
+                Variable.Spell(label + 1),
+                Variable.Spell(FirstCueCode + label),
+                .. _otherNames[label],
+            ],
+        };
 
     public int[] CheckLabels(double[] numbers, int cues, string path)
     {
         if (numbers.Length != cues)
         {
             throw new InputException(
-                path, $"There are {numbers.Length} labels for {cues} cues. Do they belong to another session?");
+                path,
+                $"There are {numbers.Length} labels for {cues} cues. Do they belong to another session?"
+            );
         }
 
         return numbers.All(number => double.IsInteger(number) && number >= 1 && number <= ClassCount)
             ? [.. numbers.Select(number => (int)number - 1)]
-            : throw new InputException(path, $"The labels of {Name} must be whole numbers from 1 to {ClassCount}.");
+            : throw new InputException(
+                path,
+                $"The labels of {Name} must be whole numbers from 1 to {ClassCount}."
+            );
     }
 
     private static Channel AsEog(Channel channel, int number) =>
-        new(channel.Name.Contains("EOG", StringComparison.Ordinal) ? channel.Name : $"EOG{number}", ChannelKind.Other);
+        new(
+            channel.Name.Contains("EOG", StringComparison.Ordinal) ? channel.Name : $"EOG{number}",
+            ChannelKind.Other
+        );
 
     // A .mat of the same name may also be BNCI's copy of the recording, so each is told by its variable.
     private int[]? ReadLabels(string path, int cues)
     {
         var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         string[] places = [".", "true_labels", "labels", "../true_labels", "../labels", ".."];
-        foreach (var candidate in places.Select(
-            place => Path.GetFullPath(
-                Path.Combine(folder, place, Path.GetFileNameWithoutExtension(path) + ".mat"))).Where(File.Exists))
+        foreach (
+            var candidate in places
+                .Select(place =>
+                    Path.GetFullPath(
+                        Path.Combine(folder, place, Path.GetFileNameWithoutExtension(path) + ".mat")
+                    )
+                )
+                .Where(File.Exists)
+        )
         {
             using var files = new OpenFiles(ByteSource.Open(candidate));
             if (MatFile.Read(files).GetValueOrDefault(LabelVariable) is NumberVariable labels)

@@ -22,16 +22,21 @@ internal sealed partial class ClassMatcher
         }
     }
 
-    public static ClassMatcher OfNames(IEnumerable<string> names) => new([.. names.Select(name => new ClassSpec(name, [name]))]);
+    public static ClassMatcher OfNames(IEnumerable<string> names) =>
+        new([.. names.Select(name => new ClassSpec(name, [name]))]);
 
-    public int? Match(Marker marker) => marker.Aliases.Prepend(marker.Label)
-        .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
-        .FirstOrDefault(index => index is not null);
+    public int? Match(Marker marker) =>
+        marker
+            .Aliases.Prepend(marker.Label)
+            .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
+            .FirstOrDefault(index => index is not null);
 
     /// <summary>Whether an event of no class differs from one only in case, accents or a full stop.</summary>
-    public bool NearlyMatches(Marker marker) => Match(marker) is null && _loosely.Contains(Loosen(marker.Label));
+    public bool NearlyMatches(Marker marker) =>
+        Match(marker) is null && _loosely.Contains(Loosen(marker.Label));
 
-    private static string Loosen(string label) => Accented().Replace(ClassSpec.Key(label).TrimEnd('.', ',', ';'), "?");
+    private static string Loosen(string label) =>
+        Accented().Replace(ClassSpec.Key(label).TrimEnd('.', ',', ';'), "?");
 
     // An accented letter, however it is composed, or one that could not be decoded.
     [GeneratedRegex(@".\p{Mn}+|[\u00C0-\u024F\uFFFD]")]

@@ -6,21 +6,33 @@ namespace EegSearch.Eeg.Preparation;
 /// <summary>Looks over a finished dataset for what would mislead a search.</summary>
 internal static class DatasetReview
 {
-    public static void Run(DatasetSpec spec, DatasetTable table, SegmentCollector collected, WarningList warnings)
+    public static void Run(
+        DatasetSpec spec,
+        DatasetTable table,
+        SegmentCollector collected,
+        WarningList warnings
+    )
     {
         var reasons = string.Join(
-            "; ", collected.Dropped.CountBy(segment => segment.Reason).Select(entry => $"{entry.Key}: {entry.Value:N0}"));
+            "; ",
+            collected
+                .Dropped.CountBy(segment => segment.Reason)
+                .Select(entry => $"{entry.Key}: {entry.Value:N0}")
+        );
         var present = table.Segments.Select(segment => segment.Label).ToHashSet();
         if (present.Count < table.Classes.Count)
         {
             var lost = table.Classes.Where((_, label) => !present.Contains(label));
-            var advice = collected.Dropped.Any(segment => segment.Reason is DropReason.Outside or DropReason.Gap)
+            var advice = collected.Dropped.Any(segment =>
+                segment.Reason is DropReason.Outside or DropReason.Gap
+            )
                 ? " 'segment' counts seconds from each event."
                 : string.Empty;
             throw new InputException(
                 spec.Place,
                 $"Dataset '{spec.Name}' has no segment left of class {Phrases.List(lost)} ({reasons}).{advice}"
-                + string.Concat(warnings.ToList().Take(5).Select(warning => "\n  " + warning)));
+                    + string.Concat(warnings.ToList().Take(5).Select(warning => "\n  " + warning))
+            );
         }
 
         if (collected.Dropped.Count > 0)
@@ -34,10 +46,16 @@ internal static class DatasetReview
     }
 
     private static void FindLackingSubjects(
-        DatasetSpec spec, DatasetTable table, SegmentCollector collected, WarningList warnings)
+        DatasetSpec spec,
+        DatasetTable table,
+        SegmentCollector collected,
+        WarningList warnings
+    )
     {
         var bySubject = table.Segments.ToLookup(segment => segment.Subject, StringComparer.OrdinalIgnoreCase);
-        var expected = table.Subjects().Concat(collected.Dropped.Select(segment => segment.Subject))
+        var expected = table
+            .Subjects()
+            .Concat(collected.Dropped.Select(segment => segment.Subject))
             .Concat(spec.Groups.Subjects?.Where(subject => spec.Groups.Takes(subject, null, null)) ?? []);
         foreach (var subject in expected.Distinct(StringComparer.OrdinalIgnoreCase))
         {
@@ -46,14 +64,21 @@ internal static class DatasetReview
             {
                 warnings.Add(
                     $"Subject {subject} has no segment of class "
-                    + $"{Phrases.List(table.Classes.Where((_, label) => !labels.Contains(label)))}.");
+                        + $"{Phrases.List(table.Classes.Where((_, label) => !labels.Contains(label)))}."
+                );
             }
 
-            var runs = spec.Groups.Runs?.Except(
-                bySubject[subject].Select(segment => segment.Run), StringComparer.OrdinalIgnoreCase).ToList();
+            var runs = spec
+                .Groups.Runs?.Except(
+                    bySubject[subject].Select(segment => segment.Run),
+                    StringComparer.OrdinalIgnoreCase
+                )
+                .ToList();
             if (labels.Count > 0 && runs is { Count: > 0 })
             {
-                warnings.Add($"Subject {subject} has no segment in run {Phrases.List(runs.Order(GroupNames.Order))}.");
+                warnings.Add(
+                    $"Subject {subject} has no segment in run {Phrases.List(runs.Order(GroupNames.Order))}."
+                );
             }
         }
     }
@@ -62,15 +87,17 @@ internal static class DatasetReview
     private static void FindRepeats(DatasetTable table, List<string> files, WarningList warnings)
     {
         var firstFile = new Dictionary<string, string>();
-        var repeats = table.Segments.Select((segment, index) => (File: files[index], segment.Digest))
+        var repeats = table
+            .Segments.Select((segment, index) => (File: files[index], segment.Digest))
             .Where(entry => !firstFile.TryAdd(entry.Digest, entry.File))
             .CountBy(entry => (entry.File, Earlier: firstFile[entry.Digest]))
             .ToList();
         var sizes = files.CountBy(file => file).ToDictionary();
         foreach (var ((file, earlier), count) in repeats)
         {
-            var finding = file != earlier
-                && count == sizes[file] ? $"The same recording appears twice: this is a duplicate of {earlier}."
+            var finding =
+                file != earlier && count == sizes[file]
+                    ? $"The same recording appears twice: this is a duplicate of {earlier}."
                 : file != earlier ? $"{Plural.Count(count, "segment")} duplicate those of {earlier}."
                 : $"The same signals appear twice ({Plural.Count(count, "duplicate segment")}).";
             warnings.Add(file, $"{finding} Copies on both sides of a split inflate the scores.");

@@ -24,29 +24,49 @@ internal sealed record DatasetSource(string Name, FoundFile File, int Position, 
         {
             var segments = (double)simulation.Subjects.Count * simulation.Segments;
             DatasetSurvey.CheckSize(
-                spec, segments, segments * simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float));
-            if ((double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float) > Limits.SegmentBytes)
+                spec,
+                segments,
+                segments * simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
+            );
+            if (
+                (double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
+                > Limits.SegmentBytes
+            )
             {
                 throw new InputException(
-                    spec.Place, $"A simulated segment would take over {Limits.Describe(Limits.SegmentBytes)}. Shorten it.");
+                    spec.Place,
+                    $"A simulated segment would take over {Limits.Describe(Limits.SegmentBytes)}. Shorten it."
+                );
             }
 
             return
             [
                 .. simulation.Subjects.Select(subject => new DatasetSource(
-                    $"simulated subject {subject}", new FoundFile(string.Empty, subject), 1,
-                    () => Simulator.Open(spec, searchSeed, subject))),
+                    $"simulated subject {subject}",
+                    new FoundFile(string.Empty, subject),
+                    1,
+                    () => Simulator.Open(spec, searchSeed, subject)
+                )),
             ];
         }
 
         var options = ReadOptions.Of(spec);
         return
         [
-            .. FileFinder.Find(spec, baseFolder)
+            .. FileFinder
+                .Find(spec, baseFolder)
                 .GroupBy(file => (file.Subject, file.Session))
-                .SelectMany(files => files.Select((file, index) => new DatasetSource(
-                    Path.GetRelativePath(baseFolder, file.Path).Replace('\\', '/'), file, index + 1,
-                    () => FileFormats.Open(file.Path, options))))
+                .SelectMany(files =>
+                    files.Select(
+                        (file, index) =>
+                            new DatasetSource(
+                                Path.GetRelativePath(baseFolder, file.Path).Replace('\\', '/'),
+                                file,
+                                index + 1,
+                                () => FileFormats.Open(file.Path, options)
+                            )
+                    )
+                )
                 .OrderBy(source => source.File.Subject ?? string.Empty, GroupNames.Order)
                 .ThenBy(source => source.File.Session ?? string.Empty, GroupNames.Order)
                 .ThenBy(source => source.File.Run ?? string.Empty, GroupNames.Order),
@@ -54,9 +74,14 @@ internal sealed record DatasetSource(string Name, FoundFile File, int Position, 
     }
 
     /// <summary>The path decides, then the file's content.</summary>
-    public Origin OriginOf(Marker marker) => new(
-        GroupNames.Normalize(File.Subject ?? marker.Subject ?? GroupNames.Only),
-        GroupNames.Normalize(File.Session ?? marker.Session ?? GroupNames.Only),
-        GroupNames.Normalize(
-            File.Run ?? marker.Run ?? (marker.Subject is null ? Position : 1).ToString(CultureInfo.InvariantCulture)));
+    public Origin OriginOf(Marker marker) =>
+        new(
+            GroupNames.Normalize(File.Subject ?? marker.Subject ?? GroupNames.Only),
+            GroupNames.Normalize(File.Session ?? marker.Session ?? GroupNames.Only),
+            GroupNames.Normalize(
+                File.Run
+                    ?? marker.Run
+                    ?? (marker.Subject is null ? Position : 1).ToString(CultureInfo.InvariantCulture)
+            )
+        );
 }

@@ -49,8 +49,9 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             throw new InputException(
                 spec.Place,
                 $"Dataset '{spec.Name}' would have {segments:N0} segments and take {Limits.Describe(bytes)}. The limits are "
-                + $"{Limits.Segments:N0} and {Limits.Describe(Limits.DatasetBytes)}. Shorten 'segment', resample, "
-                + "or take fewer subjects.");
+                    + $"{Limits.Segments:N0} and {Limits.Describe(Limits.DatasetBytes)}. Shorten 'segment', resample, "
+                    + "or take fewer subjects."
+            );
         }
     }
 
@@ -92,7 +93,8 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
     }
 
     /// <summary>The recording, which is now the caller's to close.</summary>
-    public Recording Take(DatasetSource source) => _open.Remove(source, out var recording) ? recording : source.Open();
+    public Recording Take(DatasetSource source) =>
+        _open.Remove(source, out var recording) ? recording : source.Open();
 
     public SegmentCutter CutterFor(Recording recording)
     {
@@ -105,7 +107,11 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             ? $"{_first} has them; list those that all files share under 'channels'."
             : string.Empty;
         return new SegmentCutter(
-            recording, ChannelSelection.Find(recording, Channels, remedy), chain, spec.Segment ?? recording.UsualSegment);
+            recording,
+            ChannelSelection.Find(recording, Channels, remedy),
+            chain,
+            spec.Segment ?? recording.UsualSegment
+        );
     }
 
     public void Dispose()
@@ -118,11 +124,18 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
 
     private bool Add(DatasetSource source, Recording recording)
     {
-        var markers = recording.Markers.Select(marker => (Marker: marker, Origin: source.OriginOf(marker))).ToList();
+        var markers = recording
+            .Markers.Select(marker => (Marker: marker, Origin: source.OriginOf(marker)))
+            .ToList();
         _origins.AddRange(
-            markers.Select(entry => entry.Origin).DefaultIfEmpty(source.OriginOf(new Marker(string.Empty, 0))).Distinct()
-            .Select(origin => ((string?)origin.Subject, (string?)origin.Session, (string?)origin.Run)));
-        var taken = markers.Where(entry => spec.Groups.Takes(entry.Origin.Subject, entry.Origin.Session, entry.Origin.Run))
+            markers
+                .Select(entry => entry.Origin)
+                .DefaultIfEmpty(source.OriginOf(new Marker(string.Empty, 0)))
+                .Distinct()
+                .Select(origin => ((string?)origin.Subject, (string?)origin.Session, (string?)origin.Run))
+        );
+        var taken = markers
+            .Where(entry => spec.Groups.Takes(entry.Origin.Subject, entry.Origin.Session, entry.Origin.Run))
             .ToList();
         if (markers.Count > 0 && taken.Count == 0)
         {
@@ -132,7 +145,11 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         CheckUsable(recording);
         if (_first is null)
         {
-            var indices = ChannelSelection.Find(recording, spec.Channels ?? ChannelSelection.Eeg(recording), string.Empty);
+            var indices = ChannelSelection.Find(
+                recording,
+                spec.Channels ?? ChannelSelection.Eeg(recording),
+                string.Empty
+            );
             Channels = [.. indices.Select(index => recording.Channels[index].Name)];
         }
 
@@ -141,9 +158,10 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         foreach (var (marker, _) in taken.Where(entry => entry.Marker.Label.Length > 0))
         {
             var label = _matcher?.Match(marker);
-            var name = _matcher is null && recording.Classes is { } usual
-                ? marker.Aliases.Prepend(marker.Label).FirstOrDefault(usual.Contains)
-                : marker.Label;
+            var name =
+                _matcher is null && recording.Classes is { } usual
+                    ? marker.Aliases.Prepend(marker.Label).FirstOrDefault(usual.Contains)
+                    : marker.Label;
             if (name is null)
             {
                 continue;
@@ -167,17 +185,19 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             { Samples: 0 } => "The file holds no signals. Leave it out of 'files'.",
             _ when spec.Channels is null && ChannelSelection.Eeg(recording).Count == 0 =>
                 "None of the channels looks like EEG. Name the ones to use under 'channels': "
-                + $"{Phrases.List(recording.Channels.Select(channel => channel.Name))}.",
-            { RateIsAssumed: true } when recording.Precut is null || spec.Segment is not null || !spec.Filters.IsEmpty =>
+                    + $"{Phrases.List(recording.Channels.Select(channel => channel.Name))}.",
+            { RateIsAssumed: true }
+                when recording.Precut is null || spec.Segment is not null || !spec.Filters.IsEmpty =>
                 "The file does not give its sampling rate. Add it to the dataset, such as 'rate: 250'.",
-            { Precut: null, Markers.Count: 0 } when _matcher is null => "The file has no events to cut segments at.",
+            { Precut: null, Markers.Count: 0 } when _matcher is null =>
+                "The file has no events to cut segments at.",
             { Precut: null, Classes: null } when _matcher is null =>
                 "Say under 'classes' which events to tell apart, such as 'classes: {left: T1, right: T2}'. "
-                + "The file has: "
-                + $"{Phrases.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
+                    + "The file has: "
+                    + $"{Phrases.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
             { Precut: null, UsualSegment: null } when spec.Segment is null =>
                 "The recording is continuous, so the dataset needs 'segment': "
-                + "seconds from each event, such as 'segment: [0, 3]'.",
+                    + "seconds from each event, such as 'segment: [0, 3]'.",
             { Precut: not null } when recording.Markers.All(marker => marker.Label.Length == 0) =>
                 "The segments have no labels. Save them as 'y' in the same file, or put an events table beside it.",
             _ => null,
@@ -193,9 +213,16 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         var rate = spec.Filters.Resample ?? recording.Rate;
         if (_first is null)
         {
-            (_first, Rate, Length, _namesAreAssumed) = (source.Name, rate, cutter.Length, recording.NamesAreAssumed);
-            (Start, RateIsAssumed) =
-                ((spec.Segment ?? recording.UsualSegment)?.Start ?? recording.Precut!.Start, recording.RateIsAssumed);
+            (_first, Rate, Length, _namesAreAssumed) = (
+                source.Name,
+                rate,
+                cutter.Length,
+                recording.NamesAreAssumed
+            );
+            (Start, RateIsAssumed) = (
+                (spec.Segment ?? recording.UsualSegment)?.Start ?? recording.Precut!.Start,
+                recording.RateIsAssumed
+            );
         }
 
         if (!Rates.Same(rate, Rate))
@@ -203,8 +230,9 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             throw new InputException(
                 recording.Path,
                 $"The file is sampled at {rate} Hz, and {_first} at {Rate} Hz. Add 'resample: "
-                + $"{Math.Min(rate, Rate)}' to the dataset, "
-                + "or leave one of them out with 'exclude_subjects'.");
+                    + $"{Math.Min(rate, Rate)}' to the dataset, "
+                    + "or leave one of them out with 'exclude_subjects'."
+            );
         }
 
         if (cutter.Length != Length)
@@ -212,7 +240,8 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             throw new InputException(
                 recording.Path,
                 $"Its segments have {cutter.Length} samples, and those of {_first} have {Length}. "
-                + "Choose a common part with 'segment'.");
+                    + "Choose a common part with 'segment'."
+            );
         }
 
         var extra = spec.Channels is null
@@ -220,19 +249,26 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             : [];
         if (extra.Count > 0 && _namesAreAssumed)
         {
-            throw new InputException(recording.Path, $"The file has more channels than {_first}, and no names to match them by.");
+            throw new InputException(
+                recording.Path,
+                $"The file has more channels than {_first}, and no names to match them by."
+            );
         }
 
         if (extra.Count > 0)
         {
-            warnings.Add(source.Name, $"Channels {Phrases.List(extra)} are left out, because {_first} lacks them.");
+            warnings.Add(
+                source.Name,
+                $"Channels {Phrases.List(extra)} are left out, because {_first} lacks them."
+            );
         }
 
         if (recording.RateIsAssumed)
         {
             warnings.Add(
                 source.Name,
-                $"No sampling rate is stored, so settings in seconds or hertz assume {Rate} Hz. Give 'rate' to be exact.");
+                $"No sampling rate is stored, so settings in seconds or hertz assume {Rate} Hz. Give 'rate' to be exact."
+            );
         }
     }
 
@@ -240,27 +276,35 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
     {
         if (spec.Classes is null)
         {
-            var names = _usualClasses.Where(_labels.Contains).Union(_labels.Order(GroupNames.Order)).DistinctBy(ClassSpec.Key)
+            var names = _usualClasses
+                .Where(_labels.Contains)
+                .Union(_labels.Order(GroupNames.Order))
+                .DistinctBy(ClassSpec.Key)
                 .ToList();
-            names = names.TrueForAll(name => long.TryParse(name, out _)) ? [.. names.OrderBy(long.Parse)] : names;
+            names = names.TrueForAll(name => long.TryParse(name, out _))
+                ? [.. names.OrderBy(long.Parse)]
+                : names;
             return names.Count is >= 2 and <= ClassSpec.MaxClasses
                 ? [.. names.Select(name => new ClassSpec(name, [name]))]
                 : throw new InputException(
                     spec.Place,
                     $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MaxClasses:N0} classes, and its labels are: "
-                    + $"{Phrases.List(names)}.");
+                        + $"{Phrases.List(names)}."
+                );
         }
 
         var errors = new ErrorList();
         foreach (var absent in spec.Classes.Where((_, index) => !_classesSeen.Contains(index)))
         {
-            var advice = _labels.Count == 0
-                ? "The recordings have no events at all; an events table beside each can give them."
-                : $"The events are: {Phrases.List(_labels.Order(GroupNames.Order), 30)}.";
+            var advice =
+                _labels.Count == 0
+                    ? "The recordings have no events at all; an events table beside each can give them."
+                    : $"The events are: {Phrases.List(_labels.Order(GroupNames.Order), 30)}.";
             errors.Add(
                 spec.Place,
                 $"No recording of dataset '{spec.Name}' has event {Phrases.List(absent.Labels)} for class '{absent.Name}'. "
-                + $"{advice}");
+                    + $"{advice}"
+            );
         }
 
         errors.ThrowIfAny();

@@ -6,34 +6,48 @@ namespace EegSearch.Eeg.Preparation;
 /// <summary>Refuses a dataset that names a subject, session or run of which there are no data.</summary>
 internal static class GroupCheck
 {
-    public static void Run(DatasetSpec spec, IReadOnlyList<(string? Subject, string? Session, string? Run)> found, bool anyTaken)
+    public static void Run(
+        DatasetSpec spec,
+        IReadOnlyList<(string? Subject, string? Session, string? Run)> found,
+        bool anyTaken
+    )
     {
         var errors = new ErrorList();
         Check(
-            "subject", spec.Groups.Subjects?.Where(name => spec.Groups.ExcludedSubjects?.Contains(name) != true),
-            found.Select(origin => origin.Subject));
+            "subject",
+            spec.Groups.Subjects?.Where(name => spec.Groups.ExcludedSubjects?.Contains(name) != true),
+            found.Select(origin => origin.Subject)
+        );
         Check("session", spec.Groups.Sessions, found.Select(origin => origin.Session));
         Check("run", spec.Groups.Runs, found.Select(origin => origin.Run));
         if (errors.Count == 0 && !anyTaken)
         {
-            errors.Add(spec.Place, $"The subjects, sessions and runs of dataset '{spec.Name}' together leave no recording.");
+            errors.Add(
+                spec.Place,
+                $"The subjects, sessions and runs of dataset '{spec.Name}' together leave no recording."
+            );
         }
 
         errors.ThrowIfAny();
 
         void Check(string kind, IEnumerable<string>? wanted, IEnumerable<string?> names)
         {
-            var known = names.OfType<string>().Select(GroupNames.Normalize).ToHashSet(StringComparer.OrdinalIgnoreCase);
+            var known = names
+                .OfType<string>()
+                .Select(GroupNames.Normalize)
+                .ToHashSet(StringComparer.OrdinalIgnoreCase);
             var absent = wanted?.Where(name => !known.Contains(name)).Order(GroupNames.Order).ToList() ?? [];
             if (absent.Count > 0 && known.Count > 0)
             {
-                var advice = known.SetEquals([GroupNames.Only]) && !spec.IsSimulated
-                    ? $" If paths tell the {kind}, put {{{kind}}} in 'files'."
-                    : string.Empty;
+                var advice =
+                    known.SetEquals([GroupNames.Only]) && !spec.IsSimulated
+                        ? $" If paths tell the {kind}, put {{{kind}}} in 'files'."
+                        : string.Empty;
                 errors.Add(
                     spec.Place,
                     $"Dataset '{spec.Name}' has no data for {kind} {Phrases.List(absent)}. It has: "
-                    + $"{Phrases.List(known.Order(GroupNames.Order), 12)}.{advice}");
+                        + $"{Phrases.List(known.Order(GroupNames.Order), 12)}.{advice}"
+                );
             }
         }
     }

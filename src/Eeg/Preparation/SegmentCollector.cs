@@ -8,7 +8,11 @@ namespace EegSearch.Eeg.Preparation;
 
 /// <summary>Cuts each recording's segments, drops those that must go, and writes the rest.</summary>
 internal sealed class SegmentCollector(
-    DatasetSpec spec, DatasetSurvey survey, DatasetWriter writer, WarningList warnings) : IDisposable
+    DatasetSpec spec,
+    DatasetSurvey survey,
+    DatasetWriter writer,
+    WarningList warnings
+) : IDisposable
 {
     private readonly ClassMatcher _matcher = new(survey.Classes);
     private readonly float[] _signals = new float[survey.Channels.Count * survey.Length];
@@ -25,7 +29,9 @@ internal sealed class SegmentCollector(
     public void Add(DatasetSource source, Recording recording, CancellationToken cancellation)
     {
         using var cutter = survey.CutterFor(recording);
-        var badSpans = spec.Reject.Flagged ? recording.Markers.Where(marker => marker.IsBadSpan).ToList() : [];
+        var badSpans = spec.Reject.Flagged
+            ? recording.Markers.Where(marker => marker.IsBadSpan).ToList()
+            : [];
         var incomplete = new SortedSet<int>();
         var seen = new HashSet<(double, int)>();
         var (number, usable) = (0, 0);
@@ -35,20 +41,26 @@ internal sealed class SegmentCollector(
             var origin = source.OriginOf(marker);
             var label = _matcher.Match(marker);
             var unlabelled = recording.Precut is not null && marker.Label.Length == 0;
-            if ((label is null && !unlabelled) || !spec.Groups.Takes(origin.Subject, origin.Session, origin.Run))
+            if (
+                (label is null && !unlabelled)
+                || !spec.Groups.Takes(origin.Subject, origin.Session, origin.Run)
+            )
             {
                 continue;
             }
 
-            var onset = recording.Precut is null && double.IsFinite(marker.Sample)
-                ? recording.Timeline.ClockAt(marker.Sample) / recording.Rate
-                : (double?)null;
+            var onset =
+                recording.Precut is null && double.IsFinite(marker.Sample)
+                    ? recording.Timeline.ClockAt(marker.Sample) / recording.Rate
+                    : (double?)null;
             var cut = new Cut(source.Name, onset, ++number, origin, label ?? -1);
-            var reason = unlabelled ? DropReason.Unlabelled
+            var reason =
+                unlabelled ? DropReason.Unlabelled
                 : cutter.Obstacle(marker) is { } obstacle ? obstacle
                 : !seen.Add((Math.Round(marker.Sample), cut.Label)) ? DropReason.Repeated
                 : spec.Reject.Flagged
-                    && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span))) ? DropReason.Flagged
+                && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span)))
+                    ? DropReason.Flagged
                 : Read(cutter, marker, incomplete);
             if (reason is not null)
             {
@@ -59,7 +71,9 @@ internal sealed class SegmentCollector(
             if (usable++ == 0 && spec.Unit is null && Amplitude.MeanAbsolute(_signals) is > 0 and < 1e-3)
             {
                 warnings.Add(
-                    source.Name, "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'.");
+                    source.Name,
+                    "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'."
+                );
             }
 
             Keep(cut);
@@ -70,8 +84,12 @@ internal sealed class SegmentCollector(
 
     public void Finish(CancellationToken cancellation)
     {
-        var thresholds = _waiting.GroupBy(entry => entry.Cut.Origin.Subject, entry => entry.Size)
-            .ToDictionary(sizes => sizes.Key, sizes => Amplitude.Threshold([.. sizes], spec.Reject.Outliers!.Value));
+        var thresholds = _waiting
+            .GroupBy(entry => entry.Cut.Origin.Subject, entry => entry.Size)
+            .ToDictionary(
+                sizes => sizes.Key,
+                sizes => Amplitude.Threshold([.. sizes], spec.Reject.Outliers!.Value)
+            );
         var bytes = MemoryMarshal.AsBytes(_signals.AsSpan());
         for (var index = 0; index < _waiting.Count; index++)
         {
@@ -97,8 +115,10 @@ internal sealed class SegmentCollector(
         if (!FiniteRuns.AllFinite(_signals))
         {
             incomplete.UnionWith(
-                Enumerable.Range(0, survey.Channels.Count)
-                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length))));
+                Enumerable
+                    .Range(0, survey.Channels.Count)
+                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length)))
+            );
             return DropReason.Missing;
         }
 
@@ -125,13 +145,25 @@ internal sealed class SegmentCollector(
         Files.Add(cut.File);
     }
 
-    private void Drop(Cut cut, string reason) => Dropped.Add(
-        new DroppedSegment(
-            cut.File, cut.Onset, cut.Number, cut.Origin.Subject, cut.Label < 0
-                ? string.Empty
-                : survey.Classes[cut.Label].Name, reason));
+    private void Drop(Cut cut, string reason) =>
+        Dropped.Add(
+            new DroppedSegment(
+                cut.File,
+                cut.Onset,
+                cut.Number,
+                cut.Origin.Subject,
+                cut.Label < 0 ? string.Empty : survey.Classes[cut.Label].Name,
+                reason
+            )
+        );
 
-    private void Report(DatasetSource source, Recording recording, SegmentCutter cutter, SortedSet<int> incomplete, int events)
+    private void Report(
+        DatasetSource source,
+        Recording recording,
+        SegmentCutter cutter,
+        SortedSet<int> incomplete,
+        int events
+    )
     {
         foreach (var warning in recording.Warnings)
         {
@@ -143,17 +175,23 @@ internal sealed class SegmentCollector(
             warnings.Add(source.Name, "No event belongs to any of the classes, so nothing is taken.");
         }
 
-        var slips = recording.Markers.DistinctBy(marker => marker.Label).Where(_matcher.NearlyMatches).ToList();
+        var slips = recording
+            .Markers.DistinctBy(marker => marker.Label)
+            .Where(_matcher.NearlyMatches)
+            .ToList();
         if (slips.Count > 0)
         {
             var labels = Phrases.List(slips.Select(marker => marker.Label));
             warnings.Add(
-                source.Name, $"Events {labels} are left out, though they look like a class. If they are, list them too.");
+                source.Name,
+                $"Events {labels} are left out, though they look like a class. If they are, list them too."
+            );
         }
 
         Name(cutter.FlatRows, "Flat channels, which never change");
         Name(incomplete, "Channels with missing or non-finite samples");
-        var marked = recording.Channels.Where(channel => channel.Bad)
+        var marked = recording
+            .Channels.Where(channel => channel.Bad)
             .Select(channel => ChannelNames.IndexOf(survey.Channels, channel.Name));
         Name(marked.Where(row => row >= 0), "Channels marked as bad, and used all the same");
 
@@ -165,7 +203,8 @@ internal sealed class SegmentCollector(
                     source.Name,
                     names.Count == survey.Channels.Count
                         ? $"{finding}: all of them."
-                        : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out.");
+                        : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out."
+                );
             }
         }
     }

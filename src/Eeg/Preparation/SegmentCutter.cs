@@ -38,7 +38,8 @@ internal sealed class SegmentCutter : IDisposable
         Length = (int)length;
         _offset = span is null
             ? 0
-            : (long)Math.Round(span.Start * chain.Rate) - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
+            : (long)Math.Round(span.Start * chain.Rate)
+                - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
         _levels = new float?[channels.Length];
         _varies = new bool[channels.Length];
     }
@@ -81,20 +82,27 @@ internal sealed class SegmentCutter : IDisposable
 
         for (var row = 0; row < _channels.Length; row++)
         {
-            _block.AsSpan((row * _held.Count) + (int)(first - _held.First), Length).CopyTo(signals[(row * Length)..]);
+            _block
+                .AsSpan((row * _held.Count) + (int)(first - _held.First), Length)
+                .CopyTo(signals[(row * Length)..]);
         }
     }
 
     public void Dispose() => Release();
 
     private static double LengthOf(Recording recording, FilterChain chain, SegmentSpan? span) =>
-        span is null ? chain.Count(recording.Precut!.Length) : Math.Round((span.End - span.Start) * chain.Rate);
+        span is null
+            ? chain.Count(recording.Precut!.Length)
+            : Math.Round((span.End - span.Start) * chain.Rate);
 
     private static void CheckSize(string path, int channels, double length, FilterChain chain)
     {
         if (length < 1)
         {
-            throw new InputException(path, $"'segment' is shorter than one sample at {chain.Rate} Hz. It counts seconds.");
+            throw new InputException(
+                path,
+                $"'segment' is shorter than one sample at {chain.Rate} Hz. It counts seconds."
+            );
         }
 
         var bytes = channels * length * sizeof(float);
@@ -103,7 +111,8 @@ internal sealed class SegmentCutter : IDisposable
             throw new InputException(
                 path,
                 $"One segment of {channels} channels x {length:N0} samples would take {Limits.Describe(bytes)}, and the limit is "
-                + $"{Limits.Describe(Limits.SegmentBytes)}. 'segment' counts seconds, not samples or milliseconds.");
+                    + $"{Limits.Describe(Limits.SegmentBytes)}. 'segment' counts seconds, not samples or milliseconds."
+            );
         }
     }
 
@@ -122,11 +131,17 @@ internal sealed class SegmentCutter : IDisposable
             return DropReason.Outside;
         }
 
-        stretch = _recording.StretchAt((long)Math.Clamp(Math.Round(marker.Sample), 0, _recording.Samples - 1));
+        stretch = _recording.StretchAt(
+            (long)Math.Clamp(Math.Round(marker.Sample), 0, _recording.Samples - 1)
+        );
         first = (long)Math.Round((marker.Sample - stretch.Start) * _chain.Up / _chain.Down) + _offset;
         var (early, late) = (first < 0, (double)first + Length > _chain.Count(stretch.End - stretch.Start));
-        var broken = _recording.Precut is null && ((early && stretch.Start > 0) || (late && stretch.End < _recording.Samples));
-        return broken ? DropReason.Gap : early || late ? DropReason.Outside : null;
+        var broken =
+            _recording.Precut is null
+            && ((early && stretch.Start > 0) || (late && stretch.End < _recording.Samples));
+        return broken ? DropReason.Gap
+            : early || late ? DropReason.Outside
+            : null;
     }
 
     private void Load((long Start, long End) stretch, long from, long step)
@@ -141,7 +156,8 @@ internal sealed class SegmentCutter : IDisposable
             throw new InputException(
                 _recording.Path,
                 "Filtering this recording would take too much memory. Raise 'highpass', "
-                + "shorten 'segment' or name fewer channels.");
+                    + "shorten 'segment' or name fewer channels."
+            );
         }
 
         Release();
@@ -158,7 +174,11 @@ internal sealed class SegmentCutter : IDisposable
             _recording.Signals.Read(channels, stretch.Start + readFrom, length, rows);
             Watch(rows, row, length);
             _chain.Apply(
-                rows, length, _chain.Count(from - readFrom), _block.AsSpan(row * (int)count, channels.Length * (int)count));
+                rows,
+                length,
+                _chain.Count(from - readFrom),
+                _block.AsSpan(row * (int)count, channels.Length * (int)count)
+            );
         }
 
         ArrayPool<float>.Shared.Return(input);

@@ -18,13 +18,19 @@ internal sealed class WarningList
 
     public IReadOnlyList<string> ToList()
     {
-        var lines = _files.Take(MaxShown).Select(entry => entry.Value switch
-        {
-            [] => entry.Key,
-            { Count: <= MaxFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
-            var files =>
-                $"{string.Join(", ", files.Take(MaxFilesNamed))} and {files.Count - MaxFilesNamed:N0} more: {entry.Key}",
-        });
-        return _files.Count > MaxShown ? [.. lines, $"There are {_files.Count - MaxShown:N0} more warnings."] : [.. lines];
+        var lines = _files
+            .Take(MaxShown)
+            .Select(entry =>
+                entry.Value switch
+                {
+                    [] => entry.Key,
+                    { Count: <= MaxFilesNamed } files => $"{string.Join(", ", files)}: {entry.Key}",
+                    var files =>
+                        $"{string.Join(", ", files.Take(MaxFilesNamed))} and {files.Count - MaxFilesNamed:N0} more: {entry.Key}",
+                }
+            );
+        return _files.Count > MaxShown
+            ? [.. lines, $"There are {_files.Count - MaxShown:N0} more warnings."]
+            : [.. lines];
     }
 }

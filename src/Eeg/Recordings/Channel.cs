@@ -23,21 +23,24 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     public bool Bad { get; init; }
 
     /// <summary>A channel whose kind is judged from its name and, where the file gives one, its unit.</summary>
-    public static Channel Named(string name, string unit = "") => new(
-        name,
-        StatusName().IsMatch(name) ? ChannelKind.Status
-        : OtherName().IsMatch(name) || Units.IsOther(unit) ? ChannelKind.Other
-        : ChannelKind.Eeg);
+    public static Channel Named(string name, string unit = "") =>
+        new(
+            name,
+            StatusName().IsMatch(name) ? ChannelKind.Status
+                : OtherName().IsMatch(name) || Units.IsOther(unit) ? ChannelKind.Other
+                : ChannelKind.Eeg
+        );
 
     /// <summary>
     /// A channel for which the file may state a type. Many writers call everything EEG, so the name still counts.
     /// </summary>
-    public static Channel Typed(string name, string type) => type.Trim().ToUpperInvariant() switch
-    {
-        "" or "N/A" or "EEG" or "ECOG" or "SEEG" or "DBS" => Named(name),
-        "TRIG" or "STIM" => new Channel(name, ChannelKind.Status),
-        _ => new Channel(name, ChannelKind.Other),
-    };
+    public static Channel Typed(string name, string type) =>
+        type.Trim().ToUpperInvariant() switch
+        {
+            "" or "N/A" or "EEG" or "ECOG" or "SEEG" or "DBS" => Named(name),
+            "TRIG" or "STIM" => new Channel(name, ChannelKind.Status),
+            _ => new Channel(name, ChannelKind.Other),
+        };
 
     public static IReadOnlyList<Channel> Numbered(int count) =>
         [.. Enumerable.Range(1, count).Select(number => new Channel($"E{number}", ChannelKind.Eeg))];
@@ -45,8 +48,12 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     /// <summary>Numbers repeated names from 0, as MNE does, and names the nameless by position.</summary>
     public static IReadOnlyList<Channel> Disambiguate(IReadOnlyList<Channel> channels)
     {
-        var named = channels.Select(
-            (channel, index) => channel.Name.Length > 0 ? channel : channel with { Name = $"E{index + 1}" }).ToList();
+        var named = channels
+            .Select(
+                (channel, index) =>
+                    channel.Name.Length > 0 ? channel : channel with { Name = $"E{index + 1}" }
+            )
+            .ToList();
         var counts = named.CountBy(channel => channel.Name).ToDictionary();
         var next = new Dictionary<string, int>();
         for (var index = 0; index < named.Count; index++)
@@ -69,12 +76,15 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     }
 
     [GeneratedRegex(
-        @"^(status|trig(ger)?s?|sti ?[0-9]+|stim(ulus)?|mark(er)?s?|mk|events?|event marker)[. ]*$", RegexOptions.IgnoreCase)]
+        @"^(status|trig(ger)?s?|sti ?[0-9]+|stim(ulus)?|mark(er)?s?|mk|events?|event marker)[. ]*$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex StatusName();
 
     [GeneratedRegex(
         @"eog|ecg|ekg|emg|^(eeg )?(loc|roc)\b|^(resp|temp|sao2|spo2|pulse|pleth|gsr|eda|erg|exg|aux|acc(el[a-z]*)?|gyro[a-z]*"
-        + @"|photic|light|sound|misc|bio|ppg|counter|battery|event|pol)(?![a-z])|^(respiration|temperature|acc_?[xyz])",
-        RegexOptions.IgnoreCase)]
+            + @"|photic|light|sound|misc|bio|ppg|counter|battery|event|pol)(?![a-z])|^(respiration|temperature|acc_?[xyz])",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex OtherName();
 }

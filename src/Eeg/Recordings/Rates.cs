@@ -5,5 +5,6 @@ internal static class Rates
 {
     public const double Tolerance = 1e-6;
 
-    public static bool Same(double left, double right) => Math.Abs(left - right) <= Tolerance * Math.Max(left, right);
+    public static bool Same(double left, double right) =>
+        Math.Abs(left - right) <= Tolerance * Math.Max(left, right);
 }

@@ -23,14 +23,15 @@ public sealed record ReadOptions
     /// <summary>Microvolts for each stored number, in a file that states no unit.</summary>
     internal double Scale => Units.Microvolts(Unit) ?? 1;
 
-    internal static ReadOptions Of(DatasetSpec spec) => new()
-    {
-        Format = spec.Format,
-        Rate = spec.Rate,
-        Unit = spec.Unit,
-        Marker = spec.Marker,
-        Variable = spec.Variable,
-        Segment = spec.Segment,
-        Channels = spec.Channels,
-    };
+    internal static ReadOptions Of(DatasetSpec spec) =>
+        new()
+        {
+            Format = spec.Format,
+            Rate = spec.Rate,
+            Unit = spec.Unit,
+            Marker = spec.Marker,
+            Variable = spec.Variable,
+            Segment = spec.Segment,
+            Channels = spec.Channels,
+        };
 }

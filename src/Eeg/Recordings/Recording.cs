@@ -15,8 +15,13 @@ internal sealed record Precut(int Count, int Length, double Start = 0)
 }
 
 /// <summary>An open file of signals and events. The signals stay on disk until they are asked for.</summary>
-internal sealed record Recording(string Path, string Format, double Rate, IReadOnlyList<Channel> Channels, SampleSource Signals)
-    : IDisposable
+internal sealed record Recording(
+    string Path,
+    string Format,
+    double Rate,
+    IReadOnlyList<Channel> Channels,
+    SampleSource Signals
+) : IDisposable
 {
     /// <summary>Stands in where a file has no rate, so that settings in seconds still mean something.</summary>
     public const double AssumedRate = 250;
@@ -49,7 +54,8 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
     public Recording Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
 
     /// <summary>False for an event before the first sample or after the last, which MNE leaves out too.</summary>
-    public bool Holds(Marker marker) => Samples == 0 || !(marker.Sample > Samples || marker.Sample + marker.Duration < -1e-3);
+    public bool Holds(Marker marker) =>
+        Samples == 0 || !(marker.Sample > Samples || marker.Sample + marker.Duration < -1e-3);
 
     /// <summary>The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.</summary>
     public (long Start, long End) StretchAt(long sample) =>
@@ -69,14 +75,18 @@ internal sealed record Recording(string Path, string Format, double Rate, IReadO
         }
 
         var key = ChannelNames.Key(name);
-        var matches = Enumerable.Range(0, Channels.Count).Where(index => ChannelNames.Key(Channels[index].Name) == key).ToList();
+        var matches = Enumerable
+            .Range(0, Channels.Count)
+            .Where(index => ChannelNames.Key(Channels[index].Name) == key)
+            .ToList();
         return matches switch
         {
             [] => -1,
             [var only] => only,
             _ => throw new InputException(
                 Path,
-                $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."),
+                $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."
+            ),
         };
     }
 

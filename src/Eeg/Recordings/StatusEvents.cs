@@ -21,7 +21,9 @@ internal static class StatusEvents
         {
             var known = channels.Where(channel => channel.OtherRate is null).Select(channel => channel.Name);
             throw new InputException(
-                recording.Path, $"There is no channel '{named}' to read events from. {Spelling.Advise(named, known)}");
+                recording.Path,
+                $"There is no channel '{named}' to read events from. {Spelling.Advise(named, known)}"
+            );
         }
 
         if (index < 0)
@@ -32,7 +34,12 @@ internal static class StatusEvents
         var found = Read(recording.Signals, index, mask, recording.Path);
         return recording with
         {
-            Channels = [.. channels.Select((channel, at) => at == index ? channel with { Kind = ChannelKind.Status } : channel)],
+            Channels =
+            [
+                .. channels.Select(
+                    (channel, at) => at == index ? channel with { Kind = ChannelKind.Status } : channel
+                ),
+            ],
             Markers = [.. recording.Markers, .. found],
         };
     }
@@ -68,8 +75,16 @@ internal static class StatusEvents
 
     // Neuromag systems have a channel for each bit, and one that sums them.
     private static int Find(IReadOnlyList<Channel> channels) =>
-        Enumerable.Range(0, channels.Count)
+        Enumerable
+            .Range(0, channels.Count)
             .Where(index => channels[index] is { Kind: ChannelKind.Status, OtherRate: null })
-            .OrderBy(index => channels[index].Name switch { "STI101" => 0, "STI 014" => 1, _ => 2 })
+            .OrderBy(index =>
+                channels[index].Name switch
+                {
+                    "STI101" => 0,
+                    "STI 014" => 1,
+                    _ => 2,
+                }
+            )
             .FirstOrDefault(-1);
 }

@@ -25,12 +25,18 @@ internal sealed class Timeline
 
     /// <summary>Stretches after the first, in rising order, each with its time in samples since the recording began.</summary>
     public static Timeline Timed(IReadOnlyList<(long Sample, double Clock)> stretches) =>
-        new([.. stretches.Select(stretch => stretch.Sample)], [.. stretches.Select(stretch => stretch.Clock)]);
+        new(
+            [.. stretches.Select(stretch => stretch.Sample)],
+            [.. stretches.Select(stretch => stretch.Clock)]
+        );
 
     public (long Start, long End) StretchAt(long sample, long samples)
     {
         var passed = CountUpTo(_breaks, sample);
-        return (passed > 0 ? _breaks[passed - 1] : 0, passed < _breaks.Length ? Math.Min(_breaks[passed], samples) : samples);
+        return (
+            passed > 0 ? _breaks[passed - 1] : 0,
+            passed < _breaks.Length ? Math.Min(_breaks[passed], samples) : samples
+        );
     }
 
     /// <summary>The stored sample for a time (in samples since the recording began), or NaN within a pause.</summary>

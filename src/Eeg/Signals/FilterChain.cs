@@ -17,10 +17,16 @@ internal sealed class FilterChain
     {
         SourceRate = rate;
         Rate = spec.Resample ?? rate;
-        _filters.AddRange(spec.Notches.Select(notch => new ZeroPhaseFilter([Section.Notch(Fraction("notch", notch))])));
+        _filters.AddRange(
+            spec.Notches.Select(notch => new ZeroPhaseFilter([Section.Notch(Fraction("notch", notch))]))
+        );
         var sections = (spec.Highpass, spec.Lowpass) switch
         {
-            ({ } low, { } high) => Butterworth.Bandpass(spec.Order, Fraction("highpass", low), Fraction("lowpass", high)),
+            ({ } low, { } high) => Butterworth.Bandpass(
+                spec.Order,
+                Fraction("highpass", low),
+                Fraction("lowpass", high)
+            ),
             ({ } low, null) => Butterworth.Highpass(spec.Order, Fraction("highpass", low)),
             (null, { } high) => Butterworth.Lowpass(spec.Order, Fraction("lowpass", high)),
             _ => null,
@@ -32,20 +38,28 @@ internal sealed class FilterChain
 
         if (spec.Highpass >= Rate / 2)
         {
-            throw new InputException(path, $"Resampling to {Rate} Hz keeps nothing above 'highpass' ({spec.Highpass} Hz).");
+            throw new InputException(
+                path,
+                $"Resampling to {Rate} Hz keeps nothing above 'highpass' ({spec.Highpass} Hz)."
+            );
         }
 
         if (!Rates.Same(Rate, rate))
         {
             _resampler = (Rate <= MaxUpsampling * rate ? Resampler.Between(rate, Rate) : null)
                 ?? throw new InputException(
-                    path, $"The file's {rate} Hz cannot be resampled to {Rate} Hz. Choose a nearer or rounder rate.");
+                    path,
+                    $"The file's {rate} Hz cannot be resampled to {Rate} Hz. Choose a nearer or rounder rate."
+                );
         }
 
-        double Fraction(string key, double frequency) => frequency < rate / 2
-            ? frequency / rate
-            : throw new InputException(
-                path, $"'{key}' is {frequency} Hz, and must be below {rate / 2} Hz, half of the file's sampling rate.");
+        double Fraction(string key, double frequency) =>
+            frequency < rate / 2
+                ? frequency / rate
+                : throw new InputException(
+                    path,
+                    $"'{key}' is {frequency} Hz, and must be below {rate / 2} Hz, half of the file's sampling rate."
+                );
     }
 
     public double SourceRate { get; }

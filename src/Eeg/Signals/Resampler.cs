@@ -27,7 +27,8 @@ internal sealed class Resampler
         (Up, Down) = (up, down);
         var slower = Math.Max(up, down);
         _half = Lobes * slower;
-        _taps = ((2 * _half / up) + Vector256<double>.Count) / Vector256<double>.Count * Vector256<double>.Count;
+        _taps =
+            ((2 * _half / up) + Vector256<double>.Count) / Vector256<double>.Count * Vector256<double>.Count;
         var kernel = new double[(2 * _half) + 1];
         for (var at = 0; at < kernel.Length; at++)
         {
@@ -57,7 +58,8 @@ internal sealed class Resampler
         // The convergents of the continued fraction are the best ratios for their size.
         var (ratio, rest) = (to / from, to / from);
         var (up, down, lastUp, lastDown) = (1.0, 0.0, 0.0, 1.0);
-        Resampler? Build() => up >= 1 && down >= 1 && Rates.Same(up / down, ratio) ? new Resampler((int)up, (int)down) : null;
+        Resampler? Build() =>
+            up >= 1 && down >= 1 && Rates.Same(up / down, ratio) ? new Resampler((int)up, (int)down) : null;
         while (down == 0 || Math.Abs((up / down) - ratio) > 1e-3 * Rates.Tolerance * ratio)
         {
             var whole = Math.Floor(rest + 1e-9);
@@ -82,12 +84,17 @@ internal sealed class Resampler
         output.Fill(float.NaN);
         foreach (var (start, count) in FiniteRuns.Of(input))
         {
-            var (from, to) = (Math.Max(first, Count(start)), Math.Min(first + output.Length, Count(start + count)));
+            var (from, to) = (
+                Math.Max(first, Count(start)),
+                Math.Min(first + output.Length, Count(start + count))
+            );
             if (to > from)
             {
                 ApplyToRun(
-                    input.Slice(start, count), (from * Down) - ((long)start * Up),
-                    output[(int)(from - first)..(int)(to - first)]);
+                    input.Slice(start, count),
+                    (from * Down) - ((long)start * Up),
+                    output[(int)(from - first)..(int)(to - first)]
+                );
             }
         }
     }

@@ -40,14 +40,21 @@ internal sealed class SimulatedHead
         _beta = Math.Min(Between(random, 18, 24), 0.45 * _rate);
         _response = (1 - spec.Difficulty) * Between(random, 0.75, 1);
         _gain = Between(random, 0.8, 1.25);
-        _motor = [.. Enumerable.Range(0, spec.Classes.Count).Select(label => MotorPattern(label, spec, random))];
+        _motor =
+        [
+            .. Enumerable.Range(0, spec.Classes.Count).Select(label => MotorPattern(label, spec, random)),
+        ];
         var sources = Math.Min(_channels + 1, MaxBackgroundSources);
         _background =
         [
-            .. Enumerable.Range(0, sources)
-                .Select(
-                    _ => Enumerable.Range(0, _channels)
-                        .Select(_ => (float)((0.6 + (0.8 * random.NextGaussian())) / Math.Sqrt(sources))).ToArray()),
+            .. Enumerable
+                .Range(0, sources)
+                .Select(_ =>
+                    Enumerable
+                        .Range(0, _channels)
+                        .Select(_ => (float)((0.6 + (0.8 * random.NextGaussian())) / Math.Sqrt(sources)))
+                        .ToArray()
+                ),
         ];
     }
 
@@ -92,11 +99,17 @@ internal sealed class SimulatedHead
         var home = (label < 2 ? 1 - label : label) % spec.Channels.Count;
         return
         [
-            .. Enumerable.Range(0, spec.Channels.Count).Select(channel =>
-            {
-                var spread = channel < spec.Classes.Count ? 0.15 : 0.7 * Math.Pow(everyone.NextDouble(), 2);
-                return (float)((channel == home ? 1 : spread) + ((0.05 + (0.15 * spec.Difficulty)) * person.NextGaussian()));
-            }),
+            .. Enumerable
+                .Range(0, spec.Channels.Count)
+                .Select(channel =>
+                {
+                    var spread =
+                        channel < spec.Classes.Count ? 0.15 : 0.7 * Math.Pow(everyone.NextDouble(), 2);
+                    return (float)(
+                        (channel == home ? 1 : spread)
+                        + ((0.05 + (0.15 * spec.Difficulty)) * person.NextGaussian())
+                    );
+                }),
         ];
     }
 
@@ -118,7 +131,9 @@ internal sealed class SimulatedHead
             var at = 0;
             for (; at + Vector<float>.Count <= row.Length; at += Vector<float>.Count)
             {
-                (new Vector<float>(row[at..]) + (new Vector<float>(source[at..]) * pattern[channel])).CopyTo(row[at..]);
+                (new Vector<float>(row[at..]) + (new Vector<float>(source[at..]) * pattern[channel])).CopyTo(
+                    row[at..]
+                );
             }
 
             for (; at < row.Length; at++)
@@ -158,8 +173,13 @@ internal sealed class SimulatedHead
             (mu, beta, remaining) = (mu * muStep, beta * betaStep, remaining * kept);
         }
 
-        (Complex Start, Complex Step) Oscillator(double amplitude, double frequency) => (
-            Complex.FromPolarCoordinates(amplitude * Math.Exp(0.3 * random.NextGaussian()), 2 * Math.PI * random.NextDouble()),
-            Complex.FromPolarCoordinates(1, 2 * Math.PI * (frequency + Between(random, -1, 1)) / _rate));
+        (Complex Start, Complex Step) Oscillator(double amplitude, double frequency) =>
+            (
+                Complex.FromPolarCoordinates(
+                    amplitude * Math.Exp(0.3 * random.NextGaussian()),
+                    2 * Math.PI * random.NextDouble()
+                ),
+                Complex.FromPolarCoordinates(1, 2 * Math.PI * (frequency + Between(random, -1, 1)) / _rate)
+            );
     }
 }

@@ -32,14 +32,17 @@ internal sealed class Simulator : SampleSource
     public static int LengthOf(DatasetSpec dataset)
     {
         var end = dataset.Simulation!.Seconds ?? dataset.Segment?.End ?? UsualSeconds;
-        return (int)Math.Clamp(Math.Round((end - StartOf(dataset)) * dataset.Simulation.Rate), 1, int.MaxValue);
+        return (int)
+            Math.Clamp(Math.Round((end - StartOf(dataset)) * dataset.Simulation.Rate), 1, int.MaxValue);
     }
 
     public static Recording Open(DatasetSpec dataset, ulong searchSeed, string subject)
     {
         var spec = dataset.Simulation!;
         var seed = SeededRandom.Derive(
-            spec.Seed ?? SeededRandom.Derive(searchSeed, $"dataset {dataset.Name}"), $"subject {GroupNames.Normalize(subject)}");
+            spec.Seed ?? SeededRandom.Derive(searchSeed, $"dataset {dataset.Name}"),
+            $"subject {GroupNames.Normalize(subject)}"
+        );
         var length = LengthOf(dataset);
         var source = new Simulator(spec, seed, length);
         var channels = spec.Channels.Select(name => new Channel(name, ChannelKind.Eeg));
@@ -49,16 +52,21 @@ internal sealed class Simulator : SampleSource
             Classes = spec.Classes,
             Markers =
             [
-                .. source._segments.Select((segment, index) =>
-                    new Marker(
-                        spec.Classes[segment.Class], (double)index * length) { Session = segment.Session, Run = segment.Run }),
+                .. source._segments.Select(
+                    (segment, index) =>
+                        new Marker(spec.Classes[segment.Class], (double)index * length)
+                        {
+                            Session = segment.Session,
+                            Run = segment.Run,
+                        }
+                ),
             ],
         };
     }
 
     public override void Read(ReadOnlySpan<int> channels, long start, int count, Span<float> values)
     {
-        for (var done = 0; done < count;)
+        for (var done = 0; done < count; )
         {
             var (segment, first) = Math.DivRem(start + done, _length);
             if (segment != _currentSegment)
@@ -67,14 +75,19 @@ internal sealed class Simulator : SampleSource
                 _current = _current.Length > 0 ? _current : new float[_spec.Channels.Count * _length];
                 var (label, session, _) = _segments[_currentSegment];
                 _head.Value.Record(
-                    label, SeededRandom.For(_seed, $"session {session}"), SeededRandom.For(_seed, $"segment {segment}"),
-                    _current);
+                    label,
+                    SeededRandom.For(_seed, $"session {session}"),
+                    SeededRandom.For(_seed, $"segment {segment}"),
+                    _current
+                );
             }
 
             var taken = (int)Math.Min(count - done, _length - first);
             for (var row = 0; row < channels.Length; row++)
             {
-                _current.AsSpan((channels[row] * _length) + (int)first, taken).CopyTo(values[((row * count) + done)..]);
+                _current
+                    .AsSpan((channels[row] * _length) + (int)first, taken)
+                    .CopyTo(values[((row * count) + done)..]);
             }
 
             done += taken;
@@ -86,14 +99,22 @@ internal sealed class Simulator : SampleSource
     private static double StartOf(DatasetSpec dataset) => Math.Min(0, dataset.Segment?.Start ?? 0);
 
     // Every run has the classes as evenly as its length allows, in random order.
-    private static List<(int Class, string Session, string Run)> Schedule(SimulationSpec spec, SeededRandom random)
+    private static List<(int Class, string Session, string Run)> Schedule(
+        SimulationSpec spec,
+        SeededRandom random
+    )
     {
-        var runs = spec.Sessions.SelectMany(session => spec.Runs.Select(run => (Session: session, Run: run))).ToList();
+        var runs = spec
+            .Sessions.SelectMany(session => spec.Runs.Select(run => (Session: session, Run: run)))
+            .ToList();
         var segments = new List<(int, string, string)>();
         for (var index = 0; index < runs.Count; index++)
         {
             var end = (int)((long)spec.Segments * (index + 1) / runs.Count);
-            var classes = Enumerable.Range(segments.Count, end - segments.Count).Select(at => at % spec.Classes.Count).ToArray();
+            var classes = Enumerable
+                .Range(segments.Count, end - segments.Count)
+                .Select(at => at % spec.Classes.Count)
+                .ToArray();
             random.Shuffle(classes.AsSpan());
             segments.AddRange(classes.Select(label => (label, runs[index].Session, runs[index].Run)));
         }

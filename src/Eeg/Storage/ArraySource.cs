@@ -26,7 +26,14 @@ internal sealed class ArraySource : SampleSource
     /// <param name="samples">The time axis.</param>
     /// <param name="gain">Microvolts for each stored number, by channel.</param>
     /// <param name="owner">What to close with this source.</param>
-    public ArraySource(StoredArray array, ArrayAxis segments, ArrayAxis channels, ArrayAxis samples, Func<int, double> gain, IDisposable owner)
+    public ArraySource(
+        StoredArray array,
+        ArrayAxis segments,
+        ArrayAxis channels,
+        ArrayAxis samples,
+        Func<int, double> gain,
+        IDisposable owner
+    )
     {
         var path = array.Bytes.Path;
         Limits.Check(path, channels.Length, Limits.Channels, "channels");
@@ -34,11 +41,18 @@ internal sealed class ArraySource : SampleSource
         if (segments.Length > 1)
         {
             Limits.Check(
-                path, (double)channels.Length * samples.Length * sizeof(float), Limits.SegmentBytes, "bytes in one segment");
+                path,
+                (double)channels.Length * samples.Length * sizeof(float),
+                Limits.SegmentBytes,
+                "bytes in one segment"
+            );
         }
 
         (_array, _segments, _channels, _samples, _owner) = (array, segments, channels, samples, owner);
-        _calibrations = [.. Enumerable.Range(0, (int)channels.Length).Select(channel => new Calibration(gain(channel)))];
+        _calibrations =
+        [
+            .. Enumerable.Range(0, (int)channels.Length).Select(channel => new Calibration(gain(channel))),
+        ];
     }
 
     public override long Samples => _segments.Length * _samples.Length;
@@ -47,7 +61,7 @@ internal sealed class ArraySource : SampleSource
 
     public override void Read(ReadOnlySpan<int> channels, long start, int count, Span<float> values)
     {
-        for (var done = 0; done < count;)
+        for (var done = 0; done < count; )
         {
             var (segment, first) = Math.DivRem(start + done, _samples.Length);
             var taken = (int)Math.Min(count - done, _samples.Length - first);
@@ -57,7 +71,13 @@ internal sealed class ArraySource : SampleSource
             }
             else
             {
-                ReadWithin(channels, (segment * _segments.Stride) + (first * _samples.Stride), taken, values[done..], count);
+                ReadWithin(
+                    channels,
+                    (segment * _segments.Stride) + (first * _samples.Stride),
+                    taken,
+                    values[done..],
+                    count
+                );
             }
 
             done += taken;
@@ -66,14 +86,25 @@ internal sealed class ArraySource : SampleSource
 
     public override void Dispose() => _owner.Dispose();
 
-    private void ReadWithin(ReadOnlySpan<int> channels, long origin, int count, Span<float> values, int rowLength)
+    private void ReadWithin(
+        ReadOnlySpan<int> channels,
+        long origin,
+        int count,
+        Span<float> values,
+        int rowLength
+    )
     {
         if (_channels.Stride >= _samples.Stride)
         {
             for (var row = 0; row < channels.Length; row++)
             {
                 var element = origin + (channels[row] * _channels.Stride);
-                ReadLine(element, _samples.Stride, _calibrations[channels[row]], values.Slice(row * rowLength, count));
+                ReadLine(
+                    element,
+                    _samples.Stride,
+                    _calibrations[channels[row]],
+                    values.Slice(row * rowLength, count)
+                );
             }
 
             return;
@@ -86,12 +117,21 @@ internal sealed class ArraySource : SampleSource
         for (var done = 0; done < count; done += step)
         {
             var taken = Math.Min(step, count - done);
-            var length = ((taken - 1) * stride) + (int)((((_channels.Length - 1) * _channels.Stride) + 1) * Size);
-            _array.Bytes.Read(_array.Offset + (origin * Size) + ((long)done * stride), chunk.AsSpan(0, length));
+            var length =
+                ((taken - 1) * stride) + (int)((((_channels.Length - 1) * _channels.Stride) + 1) * Size);
+            _array.Bytes.Read(
+                _array.Offset + (origin * Size) + ((long)done * stride),
+                chunk.AsSpan(0, length)
+            );
             for (var row = 0; row < channels.Length; row++)
             {
                 var first = chunk.AsSpan((int)(channels[row] * _channels.Stride * Size));
-                _array.Type.Decode(first, stride, _calibrations[channels[row]], values.Slice((row * rowLength) + done, taken));
+                _array.Type.Decode(
+                    first,
+                    stride,
+                    _calibrations[channels[row]],
+                    values.Slice((row * rowLength) + done, taken)
+                );
             }
         }
 
@@ -108,15 +148,28 @@ internal sealed class ArraySource : SampleSource
             var taken = Math.Min(step, values.Length - done);
             _array.Bytes.Read(
                 _array.Offset + (element * Size) + (done * strideBytes),
-                chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size));
-            _array.Type.Decode(chunk, (int)Math.Min(strideBytes, ChunkBytes), calibration, values.Slice(done, taken));
+                chunk.AsSpan(0, (int)((taken - 1) * strideBytes) + Size)
+            );
+            _array.Type.Decode(
+                chunk,
+                (int)Math.Min(strideBytes, ChunkBytes),
+                calibration,
+                values.Slice(done, taken)
+            );
         }
 
         ArrayPool<byte>.Shared.Return(chunk);
     }
 
     // Here each segment is spread over the whole file, so one pass over it gathers as many segments as fit.
-    private void CopyFromSlab(ReadOnlySpan<int> channels, long segment, int first, int count, Span<float> values, int rowLength)
+    private void CopyFromSlab(
+        ReadOnlySpan<int> channels,
+        long segment,
+        int first,
+        int count,
+        Span<float> values,
+        int rowLength
+    )
     {
         var size = (int)(_channels.Length * _samples.Length);
         if (segment < _slabSegments.First || segment >= _slabSegments.First + _slabSegments.Count)
@@ -127,7 +180,8 @@ internal sealed class ArraySource : SampleSource
             for (var at = 0; at < size; at++)
             {
                 var (channel, sample) = Math.DivRem(at, (int)_samples.Length);
-                var element = (segment * _segments.Stride) + (channel * _channels.Stride) + (sample * _samples.Stride);
+                var element =
+                    (segment * _segments.Stride) + (channel * _channels.Stride) + (sample * _samples.Stride);
                 ReadLine(element, _segments.Stride, _calibrations[channel], _slab.AsSpan(at * held, held));
             }
         }
@@ -137,7 +191,9 @@ internal sealed class ArraySource : SampleSource
             var origin = (channels[row] * _samples.Length) + first;
             for (var at = 0; at < count; at++)
             {
-                values[(row * rowLength) + at] = _slab[((origin + at) * _slabSegments.Count) + segment - _slabSegments.First];
+                values[(row * rowLength) + at] = _slab[
+                    ((origin + at) * _slabSegments.Count) + segment - _slabSegments.First
+                ];
             }
         }
     }

@@ -63,7 +63,11 @@ internal sealed class ByteSource : IDisposable
         var before = Length;
         Limits.Check(Path, (double)before + most, Limits.UnpackedBytes, "bytes when unpacked");
         var chunk = new byte[Math.Min(most, 1 << 20)];
-        while (Unpack(unpacking, chunk.AsSpan(0, (int)Math.Min(most - (Length - before), chunk.Length))) is > 0 and var count)
+        while (
+            Unpack(unpacking, chunk.AsSpan(0, (int)Math.Min(most - (Length - before), chunk.Length)))
+                is > 0
+                    and var count
+        )
         {
             Append(chunk.AsSpan(0, count));
         }
@@ -114,7 +118,9 @@ internal sealed class ByteSource : IDisposable
         if (offset < 0 || !(count >= 0) || offset + count > Length)
         {
             throw new InputException(
-                Path, "The file is cut short or damaged: it ends before what it describes does. Copy it again.");
+                Path,
+                "The file is cut short or damaged: it ends before what it describes does. Copy it again."
+            );
         }
     }
 
@@ -125,7 +131,13 @@ internal sealed class ByteSource : IDisposable
     private static FileStream CreateTemporaryFile()
     {
         var path = System.IO.Path.GetTempFileName();
-        var stream = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0);
+        var stream = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            bufferSize: 0
+        );
 
         // It lives on without its name until closed, so not even a killed process leaves it behind.
         File.Delete(path);
@@ -150,7 +162,10 @@ internal sealed class ByteSource : IDisposable
         _stream.Position = offset;
         if (_stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
         {
-            throw new InputException(Path, "The file shrank while it was being read. Try again once nothing is writing to it.");
+            throw new InputException(
+                Path,
+                "The file shrank while it was being read. Try again once nothing is writing to it."
+            );
         }
     }
 }

@@ -28,7 +28,8 @@ internal sealed class JoinedSource(IDisposable owner) : SampleSource
         {
             var end = index + 1 < _starts.Count ? _starts[index + 1] : _samples;
             var taken = (int)Math.Min(count - done, end - start - done);
-            _buffer = _buffer.Length >= channels.Length * taken ? _buffer : new float[channels.Length * taken];
+            _buffer =
+                _buffer.Length >= channels.Length * taken ? _buffer : new float[channels.Length * taken];
             var piece = _buffer.AsSpan(0, channels.Length * taken);
             piece.Fill(float.NaN);
             _pieces[index]?.Invoke().Read(channels, start + done - _starts[index], taken, piece);

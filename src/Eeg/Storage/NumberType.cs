@@ -18,7 +18,13 @@ internal readonly record struct Calibration(double Gain, double Offset = 0)
     public static Calibration None => new(1);
 
     /// <summary>The line through two stored numbers and their values, and then a change of unit.</summary>
-    public static Calibration Between(double digitalMin, double digitalMax, double physicalMin, double physicalMax, double unit)
+    public static Calibration Between(
+        double digitalMin,
+        double digitalMax,
+        double physicalMin,
+        double physicalMax,
+        double unit
+    )
     {
         var gain = (physicalMax - physicalMin) / (digitalMax - digitalMin);
         return new Calibration(gain * unit, (physicalMin - (digitalMin * gain)) * unit);
@@ -86,15 +92,19 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
                 for (var at = 0; at < values.Length; at++)
                 {
                     var three = bytes.Slice(at * stride, 3);
-                    values[at] =
-                        (float)(((three[0] | (three[1] << 8) | ((sbyte)three[2] << 16)) * calibration.Gain) + calibration.Offset);
+                    values[at] = (float)(
+                        ((three[0] | (three[1] << 8) | ((sbyte)three[2] << 16)) * calibration.Gain)
+                        + calibration.Offset
+                    );
                 }
 
                 break;
             default:
                 for (var at = 0; at < values.Length; at++)
                 {
-                    values[at] = (float)((Read(bytes[(at * stride)..]) * calibration.Gain) + calibration.Offset);
+                    values[at] = (float)(
+                        (Read(bytes[(at * stride)..]) * calibration.Gain) + calibration.Offset
+                    );
                 }
 
                 break;
@@ -102,13 +112,20 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Decode<T>(ReadOnlySpan<byte> bytes, int stride, Calibration calibration, Span<float> values)
+    private static void Decode<T>(
+        ReadOnlySpan<byte> bytes,
+        int stride,
+        Calibration calibration,
+        Span<float> values
+    )
         where T : unmanaged, INumber<T>
     {
         var (gain, offset) = calibration;
         for (var at = 0; at < values.Length; at++)
         {
-            values[at] = (float)((double.CreateTruncating(MemoryMarshal.Read<T>(bytes[(at * stride)..])) * gain) + offset);
+            values[at] = (float)(
+                (double.CreateTruncating(MemoryMarshal.Read<T>(bytes[(at * stride)..])) * gain) + offset
+            );
         }
     }
 
@@ -123,9 +140,10 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
         }
 
         var top = BinaryPrimitives.ReadUInt16LittleEndian(little[8..]);
-        var size = (top & 0x7FFF) == 0x7FFF
-            ? double.NaN
-            : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(little), (top & 0x7FFF) - 16383 - 63);
+        var size =
+            (top & 0x7FFF) == 0x7FFF
+                ? double.NaN
+                : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(little), (top & 0x7FFF) - 16383 - 63);
         return top >= 0x8000 ? -size : size;
     }
 }

@@ -39,19 +39,33 @@ internal sealed class OpenFiles(ByteSource main) : IDisposable
         var folder = System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
         var stem = System.IO.Path.GetFileNameWithoutExtension(Path);
         var name = stated.Replace("$b", stem, StringComparison.Ordinal).Split('/', '\\')[^1];
-        var names = extensions.Select(extension => stem + extension).Prepend(name).Where(candidate => candidate.Length > 0)
+        var names = extensions
+            .Select(extension => stem + extension)
+            .Prepend(name)
+            .Where(candidate => candidate.Length > 0)
             .ToList();
-        return names.Select(candidate => System.IO.Path.Combine(folder, candidate)).FirstOrDefault(File.Exists)
-            ?? Directory.EnumerateFiles(folder)
-                .Where(path => names.Contains(System.IO.Path.GetFileName(path), StringComparer.OrdinalIgnoreCase))
+        return names
+            .Select(candidate => System.IO.Path.Combine(folder, candidate))
+            .FirstOrDefault(File.Exists)
+            ?? Directory
+                .EnumerateFiles(folder)
+                .Where(path =>
+                    names.Contains(System.IO.Path.GetFileName(path), StringComparer.OrdinalIgnoreCase)
+                )
                 .Order(StringComparer.Ordinal)
                 .FirstOrDefault();
     }
 
-    public ByteSource OpenBeside(string stated, params string[] extensions) => Keep(ByteSource.Open(
-        FindBeside(stated, extensions)
-        ?? throw new InputException(
-            Path, $"Its signals are in {Phrases.Quote(stated)}, which is missing. Put that file in the same folder.")));
+    public ByteSource OpenBeside(string stated, params string[] extensions) =>
+        Keep(
+            ByteSource.Open(
+                FindBeside(stated, extensions)
+                    ?? throw new InputException(
+                        Path,
+                        $"Its signals are in {Phrases.Quote(stated)}, which is missing. Put that file in the same folder."
+                    )
+            )
+        );
 
     public void Dispose()
     {

@@ -15,8 +15,13 @@ internal sealed record RecordField(int Offset, int Samples, NumberType Type, Cal
 /// Signals stored as EDF and GDF do: records of equal length, each with a few samples of one channel after another.
 /// </summary>
 internal sealed class RecordSource(
-    ByteSource bytes, long dataOffset, long records, int recordBytes, int samplesInRecord,
-    IReadOnlyList<RecordField> fields) : SampleSource
+    ByteSource bytes,
+    long dataOffset,
+    long records,
+    int recordBytes,
+    int samplesInRecord,
+    IReadOnlyList<RecordField> fields
+) : SampleSource
 {
     private const int ChunkBytes = 1 << 19;
 
@@ -31,7 +36,7 @@ internal sealed class RecordSource(
 
         var recordsInChunk = Math.Max(1, ChunkBytes / recordBytes);
         var chunk = ArrayPool<byte>.Shared.Rent(recordsInChunk * recordBytes);
-        for (var done = 0; done < count;)
+        for (var done = 0; done < count; )
         {
             var (first, skipped) = Math.DivRem(start + done, samplesInRecord);
             var taken = (int)Math.Min(count - done, ((long)recordsInChunk * samplesInRecord) - skipped);
@@ -70,7 +75,11 @@ internal sealed class RecordSource(
         {
             var taken = Math.Min(values.Length, samplesInRecord - skipped);
             field.Type.Decode(
-                chunk[(offset + (skipped * field.Type.Size))..], field.Type.Size, field.Calibration, values[..taken]);
+                chunk[(offset + (skipped * field.Type.Size))..],
+                field.Type.Size,
+                field.Calibration,
+                values[..taken]
+            );
             values = values[taken..];
             skipped = 0;
         }

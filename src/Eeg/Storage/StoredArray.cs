@@ -7,17 +7,29 @@ internal readonly record struct ArrayAxis(long Length, long Stride)
 }
 
 /// <summary>An array of numbers that stays in its file.</summary>
-internal sealed record StoredArray(ByteSource Bytes, long Offset, NumberType Type, IReadOnlyList<ArrayAxis> Axes)
+internal sealed record StoredArray(
+    ByteSource Bytes,
+    long Offset,
+    NumberType Type,
+    IReadOnlyList<ArrayAxis> Axes
+)
 {
     public long Count => Axes.Aggregate(1L, (count, axis) => count * axis.Length);
 
-    public string Shape => Axes.Count == 0 ? "a single number" : string.Join(" x ", Axes.Select(axis => axis.Length));
+    public string Shape =>
+        Axes.Count == 0 ? "a single number" : string.Join(" x ", Axes.Select(axis => axis.Length));
 
     /// <summary>The axes longer than 1, since MATLAB has no plain vectors.</summary>
     public int LongAxes => Axes.Count(axis => axis.Length > 1);
 
     /// <summary>Checks that the file holds the whole array.</summary>
-    public static StoredArray Packed(ByteSource bytes, long offset, NumberType type, IReadOnlyList<long> shape, bool columnMajor)
+    public static StoredArray Packed(
+        ByteSource bytes,
+        long offset,
+        NumberType type,
+        IReadOnlyList<long> shape,
+        bool columnMajor
+    )
     {
         foreach (var length in shape)
         {

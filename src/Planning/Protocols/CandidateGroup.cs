@@ -19,33 +19,50 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
         var compare = spec.Protocol.Compare;
         return
         [
-            .. spec.Space.Blocks
-                .SelectMany(block => new SpaceBlock([.. compare.Select(name => Compared(block, name)).OfType<Dimension>()])
-                    .Combinations()
-                    .Select(values => (Values: values, Block: Narrowed(block, values))))
+            .. spec
+                .Space.Blocks.SelectMany(block =>
+                    new SpaceBlock([.. compare.Select(name => Compared(block, name)).OfType<Dimension>()])
+                        .Combinations()
+                        .Select(values => (Values: values, Block: Narrowed(block, values)))
+                )
                 .GroupBy(part => part.Values, part => part.Block)
-                .Select(blocks => new CandidateGroup(blocks.Key, new CandidateSpace([.. blocks], create), spec.Strategy)),
+                .Select(blocks => new CandidateGroup(
+                    blocks.Key,
+                    new CandidateSpace([.. blocks], create),
+                    spec.Strategy
+                )),
         ];
     }
 
-    public IStrategy CreateStrategy(ulong seed) => Strategy.Kind switch
-    {
-        StrategyKind.Grid => new GridStrategy(Space),
-        StrategyKind.Halving => new HalvingStrategy(Space, Strategy.Factor, Strategy.MinEpochs),
-        StrategyKind.Random => new RandomStrategy(Space, Strategy.Budget, seed),
-        _ => new TpeStrategy(Space, Strategy.Budget, Strategy.Batch, seed),
-    };
+    public IStrategy CreateStrategy(ulong seed) =>
+        Strategy.Kind switch
+        {
+            StrategyKind.Grid => new GridStrategy(Space),
+            StrategyKind.Halving => new HalvingStrategy(Space, Strategy.Factor, Strategy.MinEpochs),
+            StrategyKind.Random => new RandomStrategy(Space, Strategy.Budget, seed),
+            _ => new TpeStrategy(Space, Strategy.Budget, Strategy.Batch, seed),
+        };
 
     // A block that leaves a compared parameter out belongs with its default, if its model has the parameter at all.
-    private static Dimension? Compared(SpaceBlock block, string name) => block[name]
-        ?? (ModelCatalog.Of(block.Combinations().First()).Parameters.FirstOrDefault(
-            parameter => parameter.Name == name) is { } own
-            ? new Dimension(name, [own.Default])
-            : null);
+    private static Dimension? Compared(SpaceBlock block, string name) =>
+        block[name]
+        ?? (
+            ModelCatalog
+                .Of(block.Combinations().First())
+                .Parameters.FirstOrDefault(parameter => parameter.Name == name)
+                is { } own
+                ? new Dimension(name, [own.Default])
+                : null
+        );
 
-    private static SpaceBlock Narrowed(SpaceBlock block, Settings values) => block with
-    {
-        Dimensions = [.. block.Dimensions.Select(
-            dimension => values[dimension.Name] is { } value ? dimension with { Values = [value] } : dimension)],
-    };
+    private static SpaceBlock Narrowed(SpaceBlock block, Settings values) =>
+        block with
+        {
+            Dimensions =
+            [
+                .. block.Dimensions.Select(dimension =>
+                    values[dimension.Name] is { } value ? dimension with { Values = [value] } : dimension
+                ),
+            ],
+        };
 }

@@ -11,28 +11,46 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
     private const int MaxListed = 30;
 
     // Datasets name their sessions differently, so a name need only occur in one of them.
-    private readonly Dictionary<SplitBy, HashSet<string>> _known =
-        new[] { SplitBy.Subject, SplitBy.Session, SplitBy.Run }.ToDictionary(
-            by => by,
-            by => datasets.SelectMany(dataset => dataset.Table.Segments).Select(segment => NameOf(segment, by)).ToHashSet());
+    private readonly Dictionary<SplitBy, HashSet<string>> _known = new[]
+    {
+        SplitBy.Subject,
+        SplitBy.Session,
+        SplitBy.Run,
+    }.ToDictionary(
+        by => by,
+        by =>
+            datasets
+                .SelectMany(dataset => dataset.Table.Segments)
+                .Select(segment => NameOf(segment, by))
+                .ToHashSet()
+    );
 
     public (SegmentSet Taken, SegmentSet Others) Take(Scope scope, SegmentSet pool, PartSpec part, string key)
     {
         var by = KindOf(scope, part)
             ?? throw Refusal(
-                $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'.");
+                $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."
+            );
         var kind = Names.Of(by);
         if (part.Names.FirstOrDefault(name => !_known[by].Contains(name)) is { } missing)
         {
             var known = string.Join(", ", _known[by].Order(GroupNames.Order).Take(MaxListed));
             var more = _known[by].Count > MaxListed ? ", ..." : ".";
-            throw Refusal($"'{key}' names {kind} '{missing}', which is not in the data. It has: {known}{more}");
+            throw Refusal(
+                $"'{key}' names {kind} '{missing}', which is not in the data. It has: {known}{more}"
+            );
         }
 
-        if (key != "test" && protocol.Test is { Fraction: null } test
-            && KindOf(scope, test) == by && test.Names.Intersect(part.Names).Any())
+        if (
+            key != "test"
+            && protocol.Test is { Fraction: null } test
+            && KindOf(scope, test) == by
+            && test.Names.Intersect(part.Names).Any()
+        )
         {
-            throw Refusal($"'validation' and 'test' name the same {kind}. Test data must decide nothing: keep them apart.");
+            throw Refusal(
+                $"'validation' and 'test' name the same {kind}. Test data must decide nothing: keep them apart."
+            );
         }
 
         var names = part.Names.ToHashSet();
@@ -40,9 +58,11 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
         return (taken.Count, others.Count) switch
         {
             (0, _) => throw Refusal(
-                $"no segment is in the {kind}s that '{key}' names. Name others too, or leave these data out."),
+                $"no segment is in the {kind}s that '{key}' names. Name others too, or leave these data out."
+            ),
             (_, 0) => throw Refusal(
-                $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."),
+                $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."
+            ),
             _ => (taken, others),
         };
 
@@ -53,20 +73,23 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
     private SplitBy? KindOf(Scope scope, PartSpec part)
     {
         var grouping = scope.Grouping(protocol.SplitBy);
-        var fitting =
-            _known.Keys.Where(by => (by != SplitBy.Subject || scope.Subject is null) && _known[by].IsSupersetOf(part.Names));
-        return part.By ?? fitting.ToList() switch
-        {
-            _ when grouping == protocol.SplitBy && grouping < SplitBy.Segment => grouping,
-            [var only] => only,
-            _ => grouping == SplitBy.Subject ? grouping : null,
-        };
+        var fitting = _known.Keys.Where(by =>
+            (by != SplitBy.Subject || scope.Subject is null) && _known[by].IsSupersetOf(part.Names)
+        );
+        return part.By
+            ?? fitting.ToList() switch
+            {
+                _ when grouping == protocol.SplitBy && grouping < SplitBy.Segment => grouping,
+                [var only] => only,
+                _ => grouping == SplitBy.Subject ? grouping : null,
+            };
     }
 
-    private static string NameOf(Segment segment, SplitBy by) => by switch
-    {
-        SplitBy.Subject => segment.Subject,
-        SplitBy.Session => segment.Session,
-        _ => segment.Run,
-    };
+    private static string NameOf(Segment segment, SplitBy by) =>
+        by switch
+        {
+            SplitBy.Subject => segment.Subject,
+            SplitBy.Session => segment.Session,
+            _ => segment.Run,
+        };
 }

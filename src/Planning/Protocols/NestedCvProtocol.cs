@@ -7,12 +7,21 @@ namespace EegSearch.Coordinator.Protocols;
 /// </summary>
 internal sealed class NestedCvProtocol(ProtocolSpec spec, Splitter splitter) : IProtocol
 {
-    public IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets) => datasets.SelectMany(dataset => dataset
-        .Under(spec.Train)
-        .SelectMany(splitter.Nest)
-        .GroupBy(nest => (
-            Subject: spec.Select == SelectMode.Shared ? null : nest.Outer.Scope.Subject,
-            Fold: spec.SelectAcrossFolds ? 0 : nest.Outer.Outer))
-        .Select(nests => new Selection(
-            nests.Key.Subject, [.. nests.SelectMany(nest => nest.Inner)], [.. nests.Select(nest => nest.Outer)])));
+    public IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets) =>
+        datasets.SelectMany(dataset =>
+            dataset
+                .Under(spec.Train)
+                .SelectMany(splitter.Nest)
+                .GroupBy(nest =>
+                    (
+                        Subject: spec.Select == SelectMode.Shared ? null : nest.Outer.Scope.Subject,
+                        Fold: spec.SelectAcrossFolds ? 0 : nest.Outer.Outer
+                    )
+                )
+                .Select(nests => new Selection(
+                    nests.Key.Subject,
+                    [.. nests.SelectMany(nest => nest.Inner)],
+                    [.. nests.Select(nest => nest.Outer)]
+                ))
+        );
 }

@@ -7,8 +7,10 @@ namespace EegSearch.Coordinator.Protocols;
 /// are held, since thousands of permutations' folds would not fit in memory.
 /// </summary>
 internal sealed class PermutedUnits(
-    IReadOnlyList<SelectionUnit> original, int permutations, Func<int, IReadOnlyList<SelectionUnit>> create)
-    : IReadOnlyList<SelectionUnit>
+    IReadOnlyList<SelectionUnit> original,
+    int permutations,
+    Func<int, IReadOnlyList<SelectionUnit>> create
+) : IReadOnlyList<SelectionUnit>
 {
     private volatile IReadOnlyList<SelectionUnit>? _latest;
 
@@ -30,7 +32,8 @@ internal sealed class PermutedUnits(
         }
     }
 
-    public IEnumerator<SelectionUnit> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+    public IEnumerator<SelectionUnit> GetEnumerator() =>
+        Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

@@ -22,7 +22,9 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         var misfits = new HashSet<string>();
         foreach (var block in spec.Space.Blocks)
         {
-            var most = spec.Strategy.Samples ? Math.Max(MaxCheckedWhenSampling / spec.Space.Blocks.Count, 1) : int.MaxValue;
+            var most = spec.Strategy.Samples
+                ? Math.Max(MaxCheckedWhenSampling / spec.Space.Blocks.Count, 1)
+                : int.MaxValue;
             foreach (var written in block.Combinations().Take(most))
             {
                 Fit(written, block.Place, datasets);
@@ -31,7 +33,11 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
 
         if (Protocol.Baseline is { } baseline)
         {
-            Fit(baseline, Protocol.Place, datasets.Where(dataset => Protocol.ConfirmOn.Contains(dataset.Name)));
+            Fit(
+                baseline,
+                Protocol.Place,
+                datasets.Where(dataset => Protocol.ConfirmOn.Contains(dataset.Name))
+            );
         }
 
         if (Protocol.SplitBy != SplitBy.Window || misfits.Count > 0)
@@ -42,8 +48,10 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         if (windows.Values.Any(counts => counts.Count > 1 || counts.Contains(1)))
         {
             errors.Add(
-                Protocol.Place, "'split_by: window' needs every candidate to cut a segment into the same number of windows, "
-                + "two or more. Set one 'window' and one 'stride' in 'space'.");
+                Protocol.Place,
+                "'split_by: window' needs every candidate to cut a segment into the same number of windows, "
+                    + "two or more. Set one 'window' and one 'stride' in 'space'."
+            );
         }
 
         return windows.ToDictionary(counts => counts.Key, counts => counts.Value.First());
@@ -57,7 +65,10 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
                 windows[dataset.Name].Add(fit.Windows);
                 if (fit.Problem is not null && misfits.Add($"{dataset.Name}\n{fit.Problem}"))
                 {
-                    errors.Add(place, $"{trials.LabelOf(candidate)} cannot train on {dataset.Name}. {fit.Problem}");
+                    errors.Add(
+                        place,
+                        $"{trials.LabelOf(candidate)} cannot train on {dataset.Name}. {fit.Problem}"
+                    );
                 }
             }
         }
@@ -65,41 +76,53 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
 
     public void RefuseTooManyFolds(Dictionary<string, int> pieces)
     {
-        var entries = datasets.Sum(dataset => (double)dataset.Table.Segments.Count * pieces[dataset.Name] * Protocol.Kind switch
-        {
-            ProtocolKind.NestedCv => Protocol.OuterFolds * (Protocol.InnerFolds + 1),
-            ProtocolKind.Transfer => dataset.Table.Subjects().Count,
-            _ => 1,
-        });
+        var entries = datasets.Sum(dataset =>
+            (double)dataset.Table.Segments.Count
+            * pieces[dataset.Name]
+            * Protocol.Kind switch
+            {
+                ProtocolKind.NestedCv => Protocol.OuterFolds * (Protocol.InnerFolds + 1),
+                ProtocolKind.Transfer => dataset.Table.Subjects().Count,
+                _ => 1,
+            }
+        );
         if (entries > SearchLimits.FoldEntries)
         {
             throw new InputException(
                 Protocol.Place,
-                $"The folds would list {entries:N0} segments, over the limit of {SearchLimits.FoldEntries:N0}. Use fewer folds.");
+                $"The folds would list {entries:N0} segments, over the limit of {SearchLimits.FoldEntries:N0}. Use fewer folds."
+            );
         }
     }
 
-    public void RefuseTooMuchWork(IEnumerable<(IReadOnlyList<Selection> Selections, CandidateGroup Group)> work)
+    public void RefuseTooMuchWork(
+        IEnumerable<(IReadOnlyList<Selection> Selections, CandidateGroup Group)> work
+    )
     {
-        double planned = 0, scores = 0;
+        double planned = 0,
+            scores = 0;
         foreach (var (selections, group) in work)
         {
             var folds = selections.Sum(selection => (double)selection.Folds.Count);
-            var trainings = group.Samples ? group.Count : group.Space.Grid.DistinctBy(candidate => candidate.Training).Count();
+            var trainings = group.Samples
+                ? group.Count
+                : group.Space.Grid.DistinctBy(candidate => candidate.Training).Count();
             planned += (folds * trainings) + selections.Sum(selection => selection.Tests.Count);
             scores += folds * group.Count;
         }
 
         var times = Protocol.Repeats * (spec.Permutations + 1.0);
-        var (size, limit, what) = planned * times > SearchLimits.Trials
-            ? (planned * times, SearchLimits.Trials, "trials")
-            : (scores * times, SearchLimits.Scores, "scores of a candidate on a fold");
+        var (size, limit, what) =
+            planned * times > SearchLimits.Trials
+                ? (planned * times, SearchLimits.Trials, "trials")
+                : (scores * times, SearchLimits.Scores, "scores of a candidate on a fold");
         if (size > limit)
         {
             throw new InputException(
                 spec.Space.Place,
                 $"The search needs {size:N0} {what}, over the limit of {limit:N0}. "
-                + "Use fewer candidates, folds, repeats or permutations.");
+                    + "Use fewer candidates, folds, repeats or permutations."
+            );
         }
     }
 
@@ -111,8 +134,10 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             if (subjects.All(own => own.DistinctBy(segment => segment.Label).Count() == 1))
             {
                 errors.Add(
-                    Protocol.Place, $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
-                    + "changes nothing. Remove 'permutations'.");
+                    Protocol.Place,
+                    $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
+                        + "changes nothing. Remove 'permutations'."
+                );
             }
         }
     }
@@ -131,16 +156,24 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
                 + "which inflates test scores.";
         }
 
-        foreach (var unused in spec.Datasets.Where(entry => datasets.All(dataset => dataset.Name != entry.Name)))
+        foreach (
+            var unused in spec.Datasets.Where(entry => datasets.All(dataset => dataset.Name != entry.Name))
+        )
         {
             yield return $"{unused.Name} is in neither 'select_on' nor 'confirm_on', so it is not used.";
         }
 
-        var selectedOn =
-            Among(Protocol.SelectOn).SelectMany(dataset => dataset.Table.Segments).Select(segment => segment.Digest).ToHashSet();
+        var selectedOn = Among(Protocol.SelectOn)
+            .SelectMany(dataset => dataset.Table.Segments)
+            .Select(segment => segment.Digest)
+            .ToHashSet();
         foreach (var dataset in Among(Protocol.ConfirmOn))
         {
-            if (dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest)) is > 0 and var shared)
+            if (
+                dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest))
+                is > 0
+                    and var shared
+            )
             {
                 yield return $"{shared:N0} segments of {dataset.Name} are also in 'select_on', so the confirmation is not "
                     + "independent of the selection. Confirm on other subjects.";

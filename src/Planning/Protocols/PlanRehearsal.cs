@@ -17,7 +17,9 @@ internal sealed class PlanRehearsal
         foreach (var record in units.Select(unit => unit.Rehearse(Outcome)))
         {
             // A test that stands in for its fold is one training, not two.
-            var folds = record.Candidates[0].Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
+            var folds = record
+                .Candidates[0]
+                .Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
             _selectionUnshared += folds * record.Candidates.Sum(EpochsOf);
             _finalUnshared += record.Tests.Sum(test => (long)_trials[test.Trial!].Epochs);
         }
@@ -25,12 +27,13 @@ internal sealed class PlanRehearsal
         TrialOutcome Outcome(PlannedTrial trial)
         {
             _trials.TryAdd(trial.Key, trial);
-            return outcomes.TryGetValue(trial.Stops, out var known) ? known : outcomes[trial.Stops] = MadeUp(trial);
+            return outcomes.TryGetValue(trial.Stops, out var known)
+                ? known
+                : outcomes[trial.Stops] = MadeUp(trial);
         }
 
-        long EpochsOf(CandidateRecord record) => factory.CandidateOf(record.Params) is { Resumable: true } network
-            ? network.Length
-            : 0;
+        long EpochsOf(CandidateRecord record) =>
+            factory.CandidateOf(record.Params) is { Resumable: true } network ? network.Length : 0;
     }
 
     public IReadOnlyList<PlannedTrial> Trials => _trials.Values;
@@ -44,16 +47,33 @@ internal sealed class PlanRehearsal
             times * Trials.Sum(trial => (long)trial.Epochs),
             times * (_selectionUnshared + _finalUnshared),
             (long)times * final.Count,
-            times * final.Sum(trial => (long)trial.Epochs))
+            times * final.Sum(trial => (long)trial.Epochs)
+        )
         {
             FinalEpochsUnshared = times * _finalUnshared,
         };
     }
 
-    private static TrialOutcome MadeUp(PlannedTrial trial) => new(false, trial.Stops.ToDictionary(stop => stop, stop =>
-    {
-        var score = trial.Epochs > 0 ? stop : 0;
-        return new StopOutcome(
-            stop, new Scores { Accuracy = score, BalancedAccuracy = score, Kappa = score, F1 = score, RocAuc = score });
-    }));
+    private static TrialOutcome MadeUp(PlannedTrial trial) =>
+        new(
+            false,
+            trial.Stops.ToDictionary(
+                stop => stop,
+                stop =>
+                {
+                    var score = trial.Epochs > 0 ? stop : 0;
+                    return new StopOutcome(
+                        stop,
+                        new Scores
+                        {
+                            Accuracy = score,
+                            BalancedAccuracy = score,
+                            Kappa = score,
+                            F1 = score,
+                            RocAuc = score,
+                        }
+                    );
+                }
+            )
+        );
 }

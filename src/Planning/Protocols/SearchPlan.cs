@@ -42,8 +42,14 @@ public sealed class SearchPlan
         errors.ThrowIfAny();
         _groups = CandidateGroup.Of(spec, Fitting);
         _baseline = spec.Protocol.Baseline is { } baseline ? GroupOfOne(baseline) : null;
-        checks.RefuseTooMuchWork(selections.GroupBy(selection => selection.Role)
-            .SelectMany(alike => GroupsOf(alike.First()), (alike, group) => ((IReadOnlyList<Selection>)[.. alike], group)));
+        checks.RefuseTooMuchWork(
+            selections
+                .GroupBy(selection => selection.Role)
+                .SelectMany(
+                    alike => GroupsOf(alike.First()),
+                    (alike, group) => ((IReadOnlyList<Selection>)[.. alike], group)
+                )
+        );
 
         // Under a grid every selection asks for all of a training's lengths, so that 'compare: [epochs]' shares trials too.
         _sharedStops = (spec.Strategy.Kind == StrategyKind.Grid ? _groups : [])
@@ -51,8 +57,11 @@ public sealed class SearchPlan
             .GroupBy(candidate => candidate.Training, candidate => candidate.Length)
             .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray());
         var original = UnitsOf(selections);
-        Units = new PermutedUnits(original, spec.Permutations, permutation => UnitsOf(Selections(permutation, [])));
-        var scopes = selections.SelectMany(selection => selection.Folds.Concat(selection.Tests))
+        Units = new PermutedUnits(original, spec.Permutations, permutation =>
+            UnitsOf(Selections(permutation, []))
+        );
+        var scopes = selections
+            .SelectMany(selection => selection.Folds.Concat(selection.Tests))
             .Select(split => split.Scope)
             .Distinct()
             .Where(scope => spec.Protocol.Kind != ProtocolKind.Transfer || scope.Subject is not null);
@@ -83,22 +92,30 @@ public sealed class SearchPlan
     /// <summary>
     /// The candidates that are spelled differently from an earlier one but train exactly as it does, each with that one.
     /// </summary>
-    public IEnumerable<(Settings Twin, Settings Original)> Twins => _groups.Where(group => !group.Samples)
-        .SelectMany(group => group.Space.Grid)
-        .GroupBy(candidate => (candidate.Training, candidate.Length), candidate => candidate.Params)
-        .SelectMany(same => same.Skip(1), (same, twin) => (twin, same.First()));
+    public IEnumerable<(Settings Twin, Settings Original)> Twins =>
+        _groups
+            .Where(group => !group.Samples)
+            .SelectMany(group => group.Space.Grid)
+            .GroupBy(candidate => (candidate.Training, candidate.Length), candidate => candidate.Params)
+            .SelectMany(same => same.Skip(1), (same, twin) => (twin, same.First()));
 
     /// <exception cref="InputException">The search does not fit the data, or is over a limit.</exception>
     public static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
     {
         spec.Space.RefuseIfMissing();
         var protocol = spec.Protocol;
-        var used = spec.Datasets
-            .Where(
-                entry => protocol.Kind != ProtocolKind.TwoStage
-                    || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name))
-            .Select(entry => datasets.FirstOrDefault(dataset => dataset.Name == entry.Name)
-                ?? throw new InputException(entry.Place, $"The dataset '{entry.Name}' was not supplied with the search."));
+        var used = spec
+            .Datasets.Where(entry =>
+                protocol.Kind != ProtocolKind.TwoStage
+                || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name)
+            )
+            .Select(entry =>
+                datasets.FirstOrDefault(dataset => dataset.Name == entry.Name)
+                ?? throw new InputException(
+                    entry.Place,
+                    $"The dataset '{entry.Name}' was not supplied with the search."
+                )
+            );
         return new SearchPlan(spec, [.. used]);
     }
 
@@ -109,26 +126,36 @@ public sealed class SearchPlan
     /// </summary>
     public IReadOnlyList<Refit> Refits(IReadOnlyList<UnitRecord> finishedUnits)
     {
-        var scopes = _datasets.Select(dataset => Whole(dataset, 0, pieces: 1))
+        var scopes = _datasets
+            .Select(dataset => Whole(dataset, 0, pieces: 1))
             .SelectMany(whole => whole.Under(TrainMode.PerSubject).Prepend(whole))
             .ToDictionary(scope => (scope.Dataset.Name, scope.Subject));
-        var results = finishedUnits.Where(unit => unit is { Permutation: 0, Selected: not null })
+        var results = finishedUnits
+            .Where(unit => unit is { Permutation: 0, Selected: not null })
             .SelectMany(
                 unit => unit.Tests.Select(test => (test.Dataset, unit.Group, test.Subject)).Distinct(),
-                (unit, key) => (unit, key))
+                (unit, key) => (unit, key)
+            )
             .GroupBy(part => part.key, part => part.unit);
         var refits = new List<Refit>();
         foreach (var units in results)
         {
-            var best = units.SelectMany(unit => unit.Candidates)
+            var best = units
+                .SelectMany(unit => unit.Candidates)
                 .Where(record => record.State == CandidateState.Complete)
                 .GroupBy(record => record.Params)
-                .MaxBy(records => (records.Count(), SelectionUnit.Mean(records.Select(record => record.Validation!.Value))))!;
+                .MaxBy(records =>
+                    (records.Count(), SelectionUnit.Mean(records.Select(record => record.Validation!.Value)))
+                )!;
             var candidate = _trials.CandidateOf(best.Key);
             var scope = scopes[(units.Key.Dataset, units.Key.Subject)];
             var length = _trials.LengthWithoutValidation(candidate, best.SelectMany(record => record.Scores));
             var everything = new Split(scope, "all data", scope.Segments, null, null);
-            var trial = _trials.Create(_trials.Request(TrialRole.Refit, candidate, [length]), everything, repeat: 0);
+            var trial = _trials.Create(
+                _trials.Request(TrialRole.Refit, candidate, [length]),
+                everything,
+                repeat: 0
+            );
             refits.Add(new Refit(units.Key.Dataset, units.Key.Group, units.Key.Subject, best.Key, trial));
         }
 
@@ -145,31 +172,50 @@ public sealed class SearchPlan
             ProtocolKind.Holdout => new HoldoutProtocol(_spec.Protocol, splitter),
             _ => new TransferProtocol(_spec.Protocol, splitter),
         };
-        return [.. protocol.Selections([.. _datasets.Select(dataset => Whole(dataset, permutation, _pieces[dataset.Name]))])];
+        return
+        [
+            .. protocol.Selections([
+                .. _datasets.Select(dataset => Whole(dataset, permutation, _pieces[dataset.Name])),
+            ]),
+        ];
     }
 
     private Scope Whole(SearchDataset dataset, int permutation, int pieces) =>
-        new(dataset, permutation, SegmentSet.Of(dataset.Table, LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation), pieces));
+        new(
+            dataset,
+            permutation,
+            SegmentSet.Of(dataset.Table, LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation), pieces)
+        );
 
     private List<SelectionUnit> UnitsOf(List<Selection> selections) =>
-        [.. selections.SelectMany(
-            GroupsOf, (selection, group) => new SelectionUnit(_spec, _trials, selection, group, _sharedStops))];
+        [
+            .. selections.SelectMany(GroupsOf, (selection, group) =>
+                new SelectionUnit(_spec, _trials, selection, group, _sharedStops)
+            ),
+        ];
 
-    private IEnumerable<CandidateGroup> GroupsOf(Selection selection) => selection.Role == Selection.Baseline
-        ? [_baseline!]
-        : _groups;
+    private IEnumerable<CandidateGroup> GroupsOf(Selection selection) =>
+        selection.Role == Selection.Baseline ? [_baseline!] : _groups;
 
     private CandidateGroup GroupOfOne(Settings candidate)
     {
-        var block = new SpaceBlock([.. candidate.Entries.Select(entry => new Dimension(entry.Name, [entry.Value]))]);
-        return new CandidateGroup(Settings.Empty, new CandidateSpace([block], _trials.CandidateOf), new StrategySpec());
+        var block = new SpaceBlock([
+            .. candidate.Entries.Select(entry => new Dimension(entry.Name, [entry.Value])),
+        ]);
+        return new CandidateGroup(
+            Settings.Empty,
+            new CandidateSpace([block], _trials.CandidateOf),
+            new StrategySpec()
+        );
     }
 
     private Candidate? Fitting(Settings written)
     {
         var candidate = _trials.CandidateOf(written);
-        var fits = _datasets.All(dataset => _trials.RecipeOf(candidate).FitTo(dataset) is { Problem: null } fit
-            && (_spec.Protocol.SplitBy != SplitBy.Window || fit.Windows == _pieces[dataset.Name]));
+        var fits = _datasets.All(dataset =>
+            _trials.RecipeOf(candidate).FitTo(dataset) is { Problem: null } fit
+            && (_spec.Protocol.SplitBy != SplitBy.Window || fit.Windows == _pieces[dataset.Name])
+        );
         return fits ? candidate : null;
     }
 }

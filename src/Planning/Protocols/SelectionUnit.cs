@@ -22,8 +22,12 @@ public sealed class SelectionUnit
     private readonly IReadOnlyDictionary<string, int[]> _sharedStops;
 
     internal SelectionUnit(
-        SearchSpec spec, TrialFactory trials, Selection selection, CandidateGroup group,
-        IReadOnlyDictionary<string, int[]> sharedStops)
+        SearchSpec spec,
+        TrialFactory trials,
+        Selection selection,
+        CandidateGroup group,
+        IReadOnlyDictionary<string, int[]> sharedStops
+    )
     {
         (_spec, _trials, _selection, _group, _sharedStops) = (spec, trials, selection, group, sharedStops);
     }
@@ -31,7 +35,8 @@ public sealed class SelectionUnit
     /// <summary>0 for the true labels, then 1, 2, ... for shuffled ones.</summary>
     public int Permutation => _selection.Tests[0].Scope.Permutation;
 
-    private Settings Group => _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
+    private Settings Group =>
+        _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
 
     // With nothing to choose, the test can score the validation part too.
     private bool TestsAtOnce => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
@@ -43,11 +48,16 @@ public sealed class SelectionUnit
     /// <summary>
     /// Plays it through on made-up outcomes. What tpe will propose is not known yet, so random stands in for it.
     /// </summary>
-    internal UnitRecord Rehearse(Func<PlannedTrial, TrialOutcome> outcomeOf) => Replay(
-        _group.Strategy.Kind == StrategyKind.Tpe
-            ? _group with { Strategy = _group.Strategy with { Kind = StrategyKind.Random } }
-            : _group,
-        outcomeOf).Record;
+    internal UnitRecord Rehearse(Func<PlannedTrial, TrialOutcome> outcomeOf) =>
+        Replay(
+            _group.Strategy.Kind == StrategyKind.Tpe
+                ? _group with
+                {
+                    Strategy = _group.Strategy with { Kind = StrategyKind.Random },
+                }
+                : _group,
+            outcomeOf
+        ).Record;
 
     private UnitProgress Replay(CandidateGroup group, Func<PlannedTrial, TrialOutcome?> lookUp)
     {
@@ -59,31 +69,45 @@ public sealed class SelectionUnit
         var runs = new Dictionary<string, Run[]>();
         while (needed.Count == 0 && strategy.Next(stages) is { Count: > 0 } probes)
         {
-            runs = probes.GroupBy(probe => probe.Candidate.Training).ToDictionary(
-                shared => shared.Key,
-                shared =>
-                    Plan([.. shared], runs.GetValueOrDefault(shared.Key)).Select(trial => new Run(trial, Ask(trial))).ToArray());
+            runs = probes
+                .GroupBy(probe => probe.Candidate.Training)
+                .ToDictionary(
+                    shared => shared.Key,
+                    shared =>
+                        Plan([.. shared], runs.GetValueOrDefault(shared.Key))
+                            .Select(trial => new Run(trial, Ask(trial)))
+                            .ToArray()
+                );
             foreach (var probe in probes)
             {
-                candidates[probe.Candidate.Params] = Judge(probe, runs[probe.Candidate.Training], stageEnded: needed.Count == 0);
+                candidates[probe.Candidate.Params] = Judge(
+                    probe,
+                    runs[probe.Candidate.Training],
+                    stageEnded: needed.Count == 0
+                );
             }
 
-            stages.Add([.. probes.Select(probe => new Finding(probe, candidates[probe.Candidate.Params].Validation))]);
+            stages.Add([
+                .. probes.Select(probe => new Finding(probe, candidates[probe.Candidate.Params].Validation)),
+            ]);
         }
 
         List<CandidateRecord> records = [.. candidates.Values];
         var selected = needed.Count == 0 ? Best(records) : null;
         var tests = Tests(selected is { } winner ? records[winner] : null, folds, Ask);
-        return new UnitProgress([.. needed.Values], new UnitRecord
-        {
-            Group = Group,
-            Subject = _selection.Subject,
-            Permutation = Permutation,
-            Folds = [.. folds.Select(fold => Describe(fold.Split, fold.Repeat))],
-            Candidates = records,
-            Selected = selected,
-            Tests = tests,
-        });
+        return new UnitProgress(
+            [.. needed.Values],
+            new UnitRecord
+            {
+                Group = Group,
+                Subject = _selection.Subject,
+                Permutation = Permutation,
+                Folds = [.. folds.Select(fold => Describe(fold.Split, fold.Repeat))],
+                Candidates = records,
+                Selected = selected,
+                Tests = tests,
+            }
+        );
 
         TrialOutcome? Ask(PlannedTrial trial)
         {
@@ -107,12 +131,24 @@ public sealed class SelectionUnit
             return Repeated(_selection.Tests).Select(fold => _trials.Create(test, fold.Split, fold.Repeat));
         }
 
-        var stops =
-            _sharedStops.GetValueOrDefault(candidate.Training) ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
+        var stops = _sharedStops.GetValueOrDefault(candidate.Training)
+            ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
         var request = _trials.Request(
-            TrialRole.Selection, candidate, stops, keepCheckpoint: probes.Exists(probe => probe.IsPartial));
-        return Repeated(_selection.Folds).Select((fold, index) => _trials.Create(
-            request, fold.Split, fold.Repeat, earlier?[index].Trial is { KeepCheckpoint: true } paused ? paused : null));
+            TrialRole.Selection,
+            candidate,
+            stops,
+            keepCheckpoint: probes.Exists(probe => probe.IsPartial)
+        );
+        return Repeated(_selection.Folds)
+            .Select(
+                (fold, index) =>
+                    _trials.Create(
+                        request,
+                        fold.Split,
+                        fold.Repeat,
+                        earlier?[index].Trial is { KeepCheckpoint: true } paused ? paused : null
+                    )
+            );
     }
 
     private CandidateRecord Judge(Probe probe, Run[] runs, bool stageEnded)
@@ -120,13 +156,22 @@ public sealed class SelectionUnit
         var scores = Array.ConvertAll(runs, run =>
         {
             var stop = run.Outcome?.Stops.GetValueOrDefault(probe.Length);
-            return new FoldScore(run.Trial.Key, probe.Length, stop?.Validation?.Of(_spec.Protocol.Metric), stop?.KeptEpoch);
+            return new FoldScore(
+                run.Trial.Key,
+                probe.Length,
+                stop?.Validation?.Of(_spec.Protocol.Metric),
+                stop?.KeptEpoch
+            );
         });
         var diverged = runs.Zip(scores)
-            .Any(fold => fold.First.Outcome is { Failed: false } && !double.IsFinite(fold.Second.Score ?? double.NaN));
-        var state = diverged ? CandidateState.Diverged
+            .Any(fold =>
+                fold.First.Outcome is { Failed: false } && !double.IsFinite(fold.Second.Score ?? double.NaN)
+            );
+        var state =
+            diverged ? CandidateState.Diverged
             : runs.Any(run => run.Outcome is { Failed: true }) ? CandidateState.Failed
-            : runs.Any(run => run.Outcome is null) || (probe.IsPartial && !stageEnded) ? CandidateState.Pending
+            : runs.Any(run => run.Outcome is null) || (probe.IsPartial && !stageEnded)
+                ? CandidateState.Pending
             : probe.IsPartial ? CandidateState.Pruned
             : CandidateState.Complete;
         var validation = state is CandidateState.Complete or CandidateState.Pruned
@@ -138,16 +183,22 @@ public sealed class SelectionUnit
     internal static double Mean(IEnumerable<double> scores) => Math.Round(scores.Average(), ScoreDecimals);
 
     // MaxBy keeps the first of equals.
-    private static int? Best(List<CandidateRecord> candidates) => Enumerable.Range(0, candidates.Count)
-        .Where(index => candidates[index].State == CandidateState.Complete)
-        .Cast<int?>()
-        .MaxBy(index => candidates[index!.Value].Validation);
+    private static int? Best(List<CandidateRecord> candidates) =>
+        Enumerable
+            .Range(0, candidates.Count)
+            .Where(index => candidates[index].State == CandidateState.Complete)
+            .Cast<int?>()
+            .MaxBy(index => candidates[index!.Value].Validation);
 
     private List<TestFit> Tests(
-        CandidateRecord? winner, List<(Split Split, int Repeat)> folds, Func<PlannedTrial, TrialOutcome?> ask)
+        CandidateRecord? winner,
+        List<(Split Split, int Repeat)> folds,
+        Func<PlannedTrial, TrialOutcome?> ask
+    )
     {
         var candidate = winner is null ? null : _trials.CandidateOf(winner.Params);
-        var scores = folds.Zip(winner?.Scores ?? [])
+        var scores = folds
+            .Zip(winner?.Scores ?? [])
             .ToLookup(fold => (fold.First.Split.Scope.Subject, fold.First.Split.Outer), fold => fold.Second);
         var tests = new List<TestFit>();
         foreach (var (split, repeat) in Repeated(_selection.Tests))
@@ -162,7 +213,9 @@ public sealed class SelectionUnit
                 ask(trial);
             }
 
-            tests.Add(new TestFit(split.Scope.Dataset.Name, split.Scope.Subject, split.Outer, repeat, trial?.Key));
+            tests.Add(
+                new TestFit(split.Scope.Dataset.Name, split.Scope.Subject, split.Outer, repeat, trial?.Key)
+            );
         }
 
         return tests;
@@ -172,7 +225,12 @@ public sealed class SelectionUnit
         new(split.Scope.Dataset.Name, split.Scope.Subject, split.Outer, split.Inner, repeat);
 
     private List<(Split Split, int Repeat)> Repeated(IReadOnlyList<Split> splits) =>
-        [.. splits.SelectMany(_ => Enumerable.Range(0, _spec.Protocol.Repeats), (split, repeat) => (split, repeat))];
+        [
+            .. splits.SelectMany(
+                _ => Enumerable.Range(0, _spec.Protocol.Repeats),
+                (split, repeat) => (split, repeat)
+            ),
+        ];
 
     private sealed record Run(PlannedTrial Trial, TrialOutcome? Outcome);
 }

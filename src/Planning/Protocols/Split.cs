@@ -55,8 +55,13 @@ internal sealed class Split
             Test = Test?.ToPart() ?? new(),
         };
         var shape = $"{table.Rate:R} {table.Samples} {Quoted(table.Channels)} {Quoted(table.Classes)}";
-        var trainingKey = Hash($"{shape}\n{Contents(parts.Train, table)}\n{Contents(parts.Validation, table)}");
-        return (new PlannedFold(Scope.Dataset.Hash, Hash($"{trainingKey}\n{Contents(parts.Test, table)}"), parts), trainingKey);
+        var trainingKey = Hash(
+            $"{shape}\n{Contents(parts.Train, table)}\n{Contents(parts.Validation, table)}"
+        );
+        return (
+            new PlannedFold(Scope.Dataset.Hash, Hash($"{trainingKey}\n{Contents(parts.Test, table)}"), parts),
+            trainingKey
+        );
     }
 
     private static string Quoted(IEnumerable<string> names) =>

@@ -7,7 +7,11 @@ namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
 internal sealed class Splitter(
-    ProtocolSpec protocol, ulong seed, IReadOnlyList<SearchDataset> datasets, ICollection<string> warnings)
+    ProtocolSpec protocol,
+    ulong seed,
+    IReadOnlyList<SearchDataset> datasets,
+    ICollection<string> warnings
+)
 {
     private NamedParts Named => field ??= new(protocol, datasets);
 
@@ -21,13 +25,27 @@ internal sealed class Splitter(
         {
             var (test, train) = deck.Fold(outer, protocol.OuterFolds);
             var (innerDeck, innerBy) = InnerDeck(scope, train, by, $"inner of {outer}");
-            RequireGroups(scope, innerDeck, innerBy, protocol.InnerFolds, "inner_folds", "an outer fold trains on");
+            RequireGroups(
+                scope,
+                innerDeck,
+                innerBy,
+                protocol.InnerFolds,
+                "inner_folds",
+                "an outer fold trains on"
+            );
             var inner = new List<Split>();
             for (var fold = 0; fold < protocol.InnerFolds; fold++)
             {
                 var (validation, rest) = innerDeck.Fold(fold, protocol.InnerFolds);
-                inner.Add(Checked(
-                    new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null) { Outer = outer, Inner = fold }));
+                inner.Add(
+                    Checked(
+                        new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null)
+                        {
+                            Outer = outer,
+                            Inner = fold,
+                        }
+                    )
+                );
             }
 
             yield return (new Split(scope, $"outer {outer}", train, null, test) { Outer = outer }, inner);
@@ -39,7 +57,8 @@ internal sealed class Splitter(
     {
         var by = scope.Grouping(protocol.SplitBy);
         var rest = scope.Segments;
-        SegmentSet? tested = null, validated = null;
+        SegmentSet? tested = null,
+            validated = null;
         if (test is { Fraction: null })
         {
             (tested, rest) = Named.Take(scope, rest, test, "test");
@@ -71,7 +90,12 @@ internal sealed class Splitter(
         new(pool, by, SeededRandom.Derive(seed, $"folds/{scope.Subject}/{purpose}"));
 
     // Leaving one of two sessions out is a common design. What is left cannot be split by session, but its test is still sound.
-    private (StratifiedAssignment StratifiedAssignment, SplitBy By) InnerDeck(Scope scope, SegmentSet pool, SplitBy wanted, string purpose)
+    private (StratifiedAssignment StratifiedAssignment, SplitBy By) InnerDeck(
+        Scope scope,
+        SegmentSet pool,
+        SplitBy wanted,
+        string purpose
+    )
     {
         var by = wanted;
         var deck = DeckOf(scope, pool, by, purpose);
@@ -84,29 +108,42 @@ internal sealed class Splitter(
         {
             warnings.Add(
                 $"{scope.Dataset.Name}: only one {Names.Of(wanted)} is left to train on, so validation is split by "
-                + $"{Names.Of(by)} and its scores may be optimistic. Test scores are not affected.");
+                    + $"{Names.Of(by)} and its scores may be optimistic. Test scores are not affected."
+            );
         }
 
         return (deck, by);
     }
 
-    private void RequireGroups(Scope scope, StratifiedAssignment deck, SplitBy by, int needed, string? key, string whose)
+    private void RequireGroups(
+        Scope scope,
+        StratifiedAssignment deck,
+        SplitBy by,
+        int needed,
+        string? key,
+        string whose
+    )
     {
         if (deck.Count >= needed)
         {
             return;
         }
 
-        var remedy = (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
+        var remedy =
+            (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
             + (by < SplitBy.Segment ? "add data or choose a finer 'split_by'." : "add data.");
         var need = key is null ? $"at least {needed} are needed" : $"'{key}' is {needed}";
         throw Refusal(scope, $"{whose} {Plural.Count(deck.Count, Names.Of(by))}, but {need}. {remedy}");
     }
 
-    private Split Checked(Split split) => split.Scope.Permutation == 0 && split.Train.Classes < 2
-        ? throw Refusal(split.Scope, $"the training segments of {split.Name} are all of one class. "
-            + "Add data, choose a finer 'split_by', or leave out a subject who lacks a class with 'exclude_subjects'.")
-        : split;
+    private Split Checked(Split split) =>
+        split.Scope.Permutation == 0 && split.Train.Classes < 2
+            ? throw Refusal(
+                split.Scope,
+                $"the training segments of {split.Name} are all of one class. "
+                    + "Add data, choose a finer 'split_by', or leave out a subject who lacks a class with 'exclude_subjects'."
+            )
+            : split;
 
     private InputException Refusal(Scope scope, string message) => new(protocol.Place, $"{scope}: {message}");
 }

@@ -11,18 +11,30 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
 
     private IEnumerable<Selection> Sources(Scope dataset)
     {
-        var own = dataset.Under(TrainMode.PerSubject).Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
+        var own = dataset
+            .Under(TrainMode.PerSubject)
+            .Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
             .ToList();
         if (own.Count < 2)
         {
             throw new InputException(
-                spec.Place, $"{dataset}: transfer needs two subjects or more, and there is one. Use 'kind: holdout'.");
+                spec.Place,
+                $"{dataset}: transfer needs two subjects or more, and there is one. Use 'kind: holdout'."
+            );
         }
 
         // The pooled model is made of the subjects' own parts, so it has seen nobody's held-out segments.
         var test = Joined(split => split.Test!);
         return own.Select(split => new Split(split.Scope, split.Name, split.Train, split.Validation, test))
-            .Append(new Split(dataset, "all subjects", Joined(split => split.Train), Joined(split => split.Validation!), test))
+            .Append(
+                new Split(
+                    dataset,
+                    "all subjects",
+                    Joined(split => split.Train),
+                    Joined(split => split.Validation!),
+                    test
+                )
+            )
             .Select(split => Selection.Within(split.Scope.Subject, [split]));
 
         SegmentSet Joined(Func<Split, SegmentSet> part) => SegmentSet.Union([.. own.Select(part)]);

@@ -16,7 +16,11 @@ internal sealed class TrialFactory(SearchSpec spec)
     private readonly ConcurrentDictionary<string, Recipe> _recipes = new();
     private readonly ConcurrentDictionary<Settings, Candidate> _candidates = new();
 
-    public Candidate CandidateOf(Settings written) => _candidates.GetOrAdd(written, Resolve) with { Params = written };
+    public Candidate CandidateOf(Settings written) =>
+        _candidates.GetOrAdd(written, Resolve) with
+        {
+            Params = written,
+        };
 
     public Recipe RecipeOf(Candidate candidate) => _recipes[candidate.Training];
 
@@ -28,8 +32,12 @@ internal sealed class TrialFactory(SearchSpec spec)
     }
 
     /// <summary>Whether a fit without a validation part needs the folds to tell it when to stop.</summary>
-    public bool StopsByValidation(Candidate candidate) => RecipeOf(candidate) is { Model.IsNetwork: true, Settings: var settings }
-        && (settings.Get(TrainingParameters.Keep) != KeepRule.Last || settings.Get(TrainingParameters.Patience) > 0);
+    public bool StopsByValidation(Candidate candidate) =>
+        RecipeOf(candidate) is { Model.IsNetwork: true, Settings: var settings }
+        && (
+            settings.Get(TrainingParameters.Keep) != KeepRule.Last
+            || settings.Get(TrainingParameters.Patience) > 0
+        );
 
     /// <summary>The candidate's length, or where validation decides that, the median epoch that its folds kept.</summary>
     public int LengthWithoutValidation(Candidate candidate, IEnumerable<FoldScore> scores)
@@ -52,17 +60,20 @@ internal sealed class TrialFactory(SearchSpec spec)
         // Predictions are filed by position, which differs between two datasets that hold the same subject.
         var owner = request.Role == TrialRole.Selection ? string.Empty : scope.Dataset.Name;
         var steps = request.Stops[^1] - (continues?.Stops[^1] ?? 0);
-        var examples = (double)split.Train.Count * (spec.Protocol.SplitBy == SplitBy.Window ? 1 : fit.Windows);
+        var examples =
+            (double)split.Train.Count * (spec.Protocol.SplitBy == SplitBy.Window ? 1 : fit.Windows);
         return new PlannedTrial
         {
             Key = Split.Hash(
-                $"{runKey} {split.Fold.Key} {string.Join(',', request.Stops)} {keepModel} {request.KeepCheckpoint} {owner}"),
+                $"{runKey} {split.Fold.Key} {string.Join(',', request.Stops)} {keepModel} {request.KeepCheckpoint} {owner}"
+            ),
             RunKey = runKey,
             Role = request.Role,
             Fold = split.Fold,
             Settings = fit.Settings,
             Label = request.Label,
-            Description = $"{scope}, {split.Name}"
+            Description =
+                $"{scope}, {split.Name}"
                 + (spec.Protocol.Repeats > 1 ? $", repeat {repeat}" : string.Empty)
                 + (scope.Permutation > 0 ? $", permutation {scope.Permutation}" : string.Empty),
             Seed = seed,
@@ -76,8 +87,12 @@ internal sealed class TrialFactory(SearchSpec spec)
         };
     }
 
-    public TrialRequest Request(TrialRole role, Candidate candidate, IReadOnlyList<int> stops, bool keepCheckpoint = false) =>
-        new(role, candidate, LabelOf(candidate), stops, keepCheckpoint);
+    public TrialRequest Request(
+        TrialRole role,
+        Candidate candidate,
+        IReadOnlyList<int> stops,
+        bool keepCheckpoint = false
+    ) => new(role, candidate, LabelOf(candidate), stops, keepCheckpoint);
 
     private Candidate Resolve(Settings written)
     {
@@ -86,10 +101,20 @@ internal sealed class TrialFactory(SearchSpec spec)
         var settings = model.Length is null ? resolved : resolved.Without(model.Length.Name);
         var training = Split.Hash(settings.ToJson());
         _recipes.TryAdd(training, new Recipe(model, settings));
-        return new Candidate(written, training, model.Length is null ? 1 : resolved.Get(model.Length), model.IsNetwork);
+        return new Candidate(
+            written,
+            training,
+            model.Length is null ? 1 : resolved.Get(model.Length),
+            model.IsNetwork
+        );
     }
 }
 
 /// <summary>What the trials of one training have in common over their folds.</summary>
 internal sealed record TrialRequest(
-    TrialRole Role, Candidate Candidate, string Label, IReadOnlyList<int> Stops, bool KeepCheckpoint);
+    TrialRole Role,
+    Candidate Candidate,
+    string Label,
+    IReadOnlyList<int> Stops,
+    bool KeepCheckpoint
+);

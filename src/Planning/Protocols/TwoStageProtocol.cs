@@ -7,7 +7,11 @@ internal sealed class TwoStageProtocol(ProtocolSpec spec, Splitter splitter) : I
 {
     public IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets)
     {
-        List<Split> folds = [.. Named(spec.SelectOn).Select(dataset => splitter.HoldOut(dataset, spec.SelectValidation!, null))];
+        List<Split> folds =
+        [
+            .. Named(spec.SelectOn)
+                .Select(dataset => splitter.HoldOut(dataset, spec.SelectValidation!, null)),
+        ];
         var confirmations = Named(spec.ConfirmOn)
             .SelectMany(dataset => dataset.Under(spec.Train))
             .Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
@@ -15,7 +19,10 @@ internal sealed class TwoStageProtocol(ProtocolSpec spec, Splitter splitter) : I
         yield return new Selection(null, folds, confirmations) { Role = Selection.Winner };
         if (spec.Baseline is not null)
         {
-            yield return Selection.Within(null, confirmations) with { Role = Selection.Baseline };
+            yield return Selection.Within(null, confirmations) with
+            {
+                Role = Selection.Baseline,
+            };
         }
 
         IEnumerable<Scope> Named(IReadOnlyList<string> names) =>

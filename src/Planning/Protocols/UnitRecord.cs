@@ -34,7 +34,13 @@ public sealed record UnitRecord
 }
 
 /// <summary>Where a validation score comes from. <c>Subject</c> is null where subjects are pooled.</summary>
-public sealed record ValidationFold(string Dataset, string? Subject, int OuterFold, int InnerFold, int Repeat);
+public sealed record ValidationFold(
+    string Dataset,
+    string? Subject,
+    int OuterFold,
+    int InnerFold,
+    int Repeat
+);
 
 public enum CandidateState
 {
@@ -58,7 +64,12 @@ public enum CandidateState
 /// <param name="State">Whether it can be ranked.</param>
 /// <param name="Validation">What it is ranked by: the metric's mean over the folds. Null unless complete or pruned.</param>
 /// <param name="Scores">One for each of the unit's folds, in their order.</param>
-public sealed record CandidateRecord(Settings Params, CandidateState State, double? Validation, IReadOnlyList<FoldScore> Scores);
+public sealed record CandidateRecord(
+    Settings Params,
+    CandidateState State,
+    double? Validation,
+    IReadOnlyList<FoldScore> Scores
+);
 
 /// <summary>A candidate on one fold: the trial's key and stop, and once known the metric and the kept epoch.</summary>
 public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptEpoch);
@@ -72,10 +83,23 @@ public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptE
 public sealed record TestFit(string Dataset, string? Subject, int Fold, int Repeat, string? Trial);
 
 /// <summary>A winner trained on all of a dataset, or on all of one subject's part of it.</summary>
-public sealed record Refit(string Dataset, Settings Group, string? Subject, Settings Params, PlannedTrial Trial);
+public sealed record Refit(
+    string Dataset,
+    Settings Group,
+    string? Subject,
+    Settings Params,
+    PlannedTrial Trial
+);
 
 /// <summary>The size of a search. Final fits count at the longest that a winner could be.</summary>
-public sealed record PlanSize(int Candidates, long Trials, long Epochs, long EpochsUnshared, long FinalTrials, long FinalEpochs)
+public sealed record PlanSize(
+    int Candidates,
+    long Trials,
+    long Epochs,
+    long EpochsUnshared,
+    long FinalTrials,
+    long FinalEpochs
+)
 {
     /// <summary>
     /// The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> where twins are compared.

@@ -8,8 +8,9 @@ namespace EegSearch.Coordinator.Strategies;
 /// <param name="create">Makes a candidate, or gives null for settings that do not fit the data.</param>
 internal sealed class CandidateSpace(IReadOnlyList<SpaceBlock> blocks, Func<Settings, Candidate?> create)
 {
-    private readonly Lazy<IReadOnlyList<Candidate>> _grid = new(
-        () => [.. blocks.SelectMany(block => block.Combinations()).Distinct().Select(create).OfType<Candidate>()]);
+    private readonly Lazy<IReadOnlyList<Candidate>> _grid = new(() =>
+        [.. blocks.SelectMany(block => block.Combinations()).Distinct().Select(create).OfType<Candidate>()]
+    );
 
     public IReadOnlyList<SpaceBlock> Blocks => blocks;
 
@@ -21,6 +22,12 @@ internal sealed class CandidateSpace(IReadOnlyList<SpaceBlock> blocks, Func<Sett
 
     /// <summary>The candidate at a point of the unit cube, which has an axis for each dimension of the block.</summary>
     public Candidate? At(SpaceBlock block, IReadOnlyList<double> point) =>
-        create(new Settings(
-            block.Dimensions.Select((dimension, axis) => new Setting(dimension.Name, Coordinate.ValueAt(dimension, point[axis])))));
+        create(
+            new Settings(
+                block.Dimensions.Select(
+                    (dimension, axis) =>
+                        new Setting(dimension.Name, Coordinate.ValueAt(dimension, point[axis]))
+                )
+            )
+        );
 }

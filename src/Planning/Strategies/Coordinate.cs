@@ -13,18 +13,21 @@ internal static class Coordinate
     public static bool IsOrdered(Dimension dimension) => dimension.Values.All(value => value is Value.Number);
 
     /// <summary>How many values there are; infinite for a range of real numbers.</summary>
-    public static double Cells(Dimension dimension) => dimension.Range switch
-    {
-        null => dimension.Values.Count,
-        { Whole: true } range => range.Max - range.Min + 1,
-        _ => double.PositiveInfinity,
-    };
+    public static double Cells(Dimension dimension) =>
+        dimension.Range switch
+        {
+            null => dimension.Values.Count,
+            { Whole: true } range => range.Max - range.Min + 1,
+            _ => double.PositiveInfinity,
+        };
 
     public static Value ValueAt(Dimension dimension, double position)
     {
         if (dimension.Range is not { } range)
         {
-            return Listed(dimension)[Math.Min((int)(position * dimension.Values.Count), dimension.Values.Count - 1)];
+            return Listed(dimension)[
+                Math.Min((int)(position * dimension.Values.Count), dimension.Values.Count - 1)
+            ];
         }
 
         var (low, high) = Ends(range);
@@ -38,7 +41,9 @@ internal static class Coordinate
     {
         if (dimension.Range is not { } range)
         {
-            return Listed(dimension).IndexOf(value!) is >= 0 and var cell ? (cell + 0.5) / dimension.Values.Count : null;
+            return Listed(dimension).IndexOf(value!) is >= 0 and var cell
+                ? (cell + 0.5) / dimension.Values.Count
+                : null;
         }
 
         var (low, high) = Ends(range);
@@ -48,7 +53,9 @@ internal static class Coordinate
     }
 
     private static List<Value> Listed(Dimension dimension) =>
-        IsOrdered(dimension) ? [.. dimension.Values.OrderBy(value => ((Value.Number)value).Content)] : [.. dimension.Values];
+        IsOrdered(dimension)
+            ? [.. dimension.Values.OrderBy(value => ((Value.Number)value).Content)]
+            : [.. dimension.Values];
 
     private static (double Low, double High) Ends(ValueRange range)
     {
@@ -61,8 +68,13 @@ internal static class Coordinate
     // A value that can be printed in a paper, and that the last bit of one machine's Exp does not change.
     private static double Shorten(double number, ValueRange range)
     {
-        var narrowness = Math.Log10(Math.Max(Math.Abs(range.Min), Math.Abs(range.Max)) / (range.Max - range.Min));
+        var narrowness = Math.Log10(
+            Math.Max(Math.Abs(range.Min), Math.Abs(range.Max)) / (range.Max - range.Min)
+        );
         var digits = MinDigits + (int)Math.Clamp(Math.Round(narrowness), 0, 12);
-        return double.Parse(number.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return double.Parse(
+            number.ToString($"G{digits}", CultureInfo.InvariantCulture),
+            CultureInfo.InvariantCulture
+        );
     }
 }

@@ -23,9 +23,7 @@ internal sealed record Candidate(Settings Params, string Training, int Length, b
 internal sealed record Probe(Candidate Candidate, int Length)
 {
     public Probe(Candidate candidate)
-        : this(candidate, candidate.Length)
-    {
-    }
+        : this(candidate, candidate.Length) { }
 
     public bool IsPartial => Length < Candidate.Length;
 }

@@ -20,7 +20,13 @@ internal sealed class ParzenDensity
     private readonly double[] _widths;
     private readonly double _priorWeight;
 
-    public ParzenDensity(SpaceBlock block, IReadOnlyList<Candidate> candidates, double priorWeight, int seen, bool areGood)
+    public ParzenDensity(
+        SpaceBlock block,
+        IReadOnlyList<Candidate> candidates,
+        double priorWeight,
+        int seen,
+        bool areGood
+    )
     {
         _dimensions = block.Dimensions;
         _priorWeight = priorWeight;
@@ -32,11 +38,16 @@ internal sealed class ParzenDensity
         // A bad result says little against another choice, so the best settings get tried with the choices that they lack.
         var choiceWidth = areGood ? GoodChoiceWidth : OtherChoiceWidth;
         _widths =
-            [.. _dimensions.Select(
-                (dimension, axis) => _ordered[axis] ? Math.Max(width, 0.5 / Coordinate.Cells(dimension)) : choiceWidth)];
+        [
+            .. _dimensions.Select(
+                (dimension, axis) =>
+                    _ordered[axis] ? Math.Max(width, 0.5 / Coordinate.Cells(dimension)) : choiceWidth
+            ),
+        ];
         foreach (var (rank, candidate) in candidates.Index())
         {
-            var positions = _dimensions.Select(dimension => Coordinate.PositionOf(dimension, candidate.Params[dimension.Name]))
+            var positions = _dimensions
+                .Select(dimension => Coordinate.PositionOf(dimension, candidate.Params[dimension.Name]))
                 .ToList();
             if (!positions.Contains(null) && candidate.Params.Entries.Count == positions.Count)
             {
@@ -51,8 +62,13 @@ internal sealed class ParzenDensity
     {
         var pick = random.NextDouble() * (_priorWeight + _kernels.Sum(kernel => kernel.Weight));
         var centre = _kernels.Find(kernel => (pick -= kernel.Weight) < 0).Centre;
-        return [.. _dimensions.Select(
-            (dimension, axis) => Snap(dimension, centre is null ? random.NextDouble() : Near(centre[axis], axis, random)))];
+        return
+        [
+            .. _dimensions.Select(
+                (dimension, axis) =>
+                    Snap(dimension, centre is null ? random.NextDouble() : Near(centre[axis], axis, random))
+            ),
+        ];
     }
 
     public double At(double[] point)
@@ -60,7 +76,8 @@ internal sealed class ParzenDensity
         var total = _priorWeight;
         foreach (var (centre, _, height) in _kernels)
         {
-            double density = height, distance = 0;
+            double density = height,
+                distance = 0;
             for (var axis = 0; axis < point.Length; axis++)
             {
                 if (_ordered[axis])
@@ -70,7 +87,10 @@ internal sealed class ParzenDensity
                 }
                 else
                 {
-                    var stays = point[axis] == centre[axis] ? (1 - _widths[axis]) * _dimensions[axis].Values.Count : 0;
+                    var stays =
+                        point[axis] == centre[axis]
+                            ? (1 - _widths[axis]) * _dimensions[axis].Values.Count
+                            : 0;
                     density *= _widths[axis] + stays;
                 }
             }
@@ -82,7 +102,9 @@ internal sealed class ParzenDensity
     }
 
     private static double Snap(Dimension dimension, double position) =>
-        double.IsFinite(Coordinate.Cells(dimension)) ? Coordinate.PositionOf(dimension, Coordinate.ValueAt(dimension, position))!.Value : position;
+        double.IsFinite(Coordinate.Cells(dimension))
+            ? Coordinate.PositionOf(dimension, Coordinate.ValueAt(dimension, position))!.Value
+            : position;
 
     // On an axis of choices, the width is the chance of drawing afresh.
     private double Near(double centre, int axis, SeededRandom random)
@@ -96,14 +118,19 @@ internal sealed class ParzenDensity
         do
         {
             position = centre + (_widths[axis] * random.NextGaussian());
-        }
-        while (position is < 0 or > 1);
+        } while (position is < 0 or > 1);
         return position;
     }
 
     /// <summary>The integral over the cube of a kernel of height 1, whose Gaussians the cube's faces cut off.</summary>
-    private double Volume(double[] centre) => Enumerable.Range(0, centre.Length).Where(axis => _ordered[axis]).Aggregate(
-        1.0,
-        (volume, axis) => volume * _widths[axis] * Math.Sqrt(Math.Tau)
-            * (Normal.CDF(centre[axis], _widths[axis], 1) - Normal.CDF(centre[axis], _widths[axis], 0)));
+    private double Volume(double[] centre) =>
+        Enumerable
+            .Range(0, centre.Length)
+            .Where(axis => _ordered[axis])
+            .Aggregate(1.0, (volume, axis) =>
+                volume
+                * _widths[axis]
+                * Math.Sqrt(Math.Tau)
+                * (Normal.CDF(centre[axis], _widths[axis], 1) - Normal.CDF(centre[axis], _widths[axis], 0))
+            );
 }

@@ -33,11 +33,19 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
         var ranked = stages.SelectMany(stage => stage).OrderByDescending(finding => finding.Score).ToList();
         var goodCount = Math.Min((int)Math.Ceiling(GoodShare * ranked.Count), MaxGood);
         List<Candidate> good =
-            [.. ranked.Take(goodCount).Where(finding => finding.Score is not null).Select(finding => finding.Probe.Candidate)];
+        [
+            .. ranked
+                .Take(goodCount)
+                .Where(finding => finding.Score is not null)
+                .Select(finding => finding.Probe.Candidate),
+        ];
         List<Candidate> others = [.. ranked.Skip(good.Count).Select(finding => finding.Probe.Candidate)];
         var random = SeededRandom.For(seed, $"batch {stages.Count}");
         var probes = new List<Probe>();
-        while (probes.Count < Math.Min(batch, budget - ranked.Count) && Propose(good, others, random) is { } proposal)
+        while (
+            probes.Count < Math.Min(batch, budget - ranked.Count)
+            && Propose(good, others, random) is { } proposal
+        )
         {
             // Until it has a score it counts as bad, so the rest of the batch looks elsewhere.
             others.Add(proposal);
@@ -50,7 +58,8 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
     private Candidate? Propose(List<Candidate> good, List<Candidate> others, SeededRandom random)
     {
         var tried = good.Concat(others).Select(candidate => candidate.Params).ToHashSet();
-        return space.Blocks.SelectMany(block => Draw(block, good, others, random))
+        return space
+            .Blocks.SelectMany(block => Draw(block, good, others, random))
             .OrderByDescending(draw => draw.Promise)
             .Select(draw => space.At(draw.Block, draw.Point))
             .Concat(_random.Draws())
@@ -58,7 +67,11 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
     }
 
     private IEnumerable<(SpaceBlock Block, double[] Point, double Promise)> Draw(
-        SpaceBlock block, List<Candidate> good, List<Candidate> others, SeededRandom random)
+        SpaceBlock block,
+        List<Candidate> good,
+        List<Candidate> others,
+        SeededRandom random
+    )
     {
         var priorWeight = 1.0 / space.Blocks.Count;
         var seen = good.Count + others.Count;

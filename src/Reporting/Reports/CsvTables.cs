@@ -16,16 +16,22 @@ public enum CsvTable
 public static class CsvTables
 {
     public static async Task WriteAsync(
-        CsvTable table, SearchRecord record, IAsyncEnumerable<EpochRecord> epochs, TextWriter writer)
+        CsvTable table,
+        SearchRecord record,
+        IAsyncEnumerable<EpochRecord> epochs,
+        TextWriter writer
+    )
     {
         await using var sheet = new CsvSheet(writer, record.Spec.Protocol.IsLeaky);
-        await (table switch
-        {
-            CsvTable.Candidates => new SelectionTables(record, sheet).CandidatesAsync(),
-            CsvTable.Folds => new SelectionTables(record, sheet).FoldsAsync(),
-            CsvTable.Epochs => new SelectionTables(record, sheet).EpochsAsync(epochs),
-            CsvTable.Predictions => new TestTables(record, sheet).PredictionsAsync(),
-            _ => new TestTables(record, sheet).MoabbAsync(),
-        });
+        await (
+            table switch
+            {
+                CsvTable.Candidates => new SelectionTables(record, sheet).CandidatesAsync(),
+                CsvTable.Folds => new SelectionTables(record, sheet).FoldsAsync(),
+                CsvTable.Epochs => new SelectionTables(record, sheet).EpochsAsync(epochs),
+                CsvTable.Predictions => new TestTables(record, sheet).PredictionsAsync(),
+                _ => new TestTables(record, sheet).MoabbAsync(),
+            }
+        );
     }
 }

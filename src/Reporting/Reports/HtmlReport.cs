@@ -32,6 +32,7 @@ public static class HtmlReport
                 new Section("problems", "Failures and warnings", ProblemSection.Of(findings)),
                 new Section("methods", "Methods", MethodsSection.Of(findings)),
                 new Section("repeat", "To repeat it", RepeatSection.Of(record)),
-            ]);
+            ]
+        );
     }
 }

@@ -8,16 +8,21 @@ internal static class Comparer
 {
     private const int MaxForAllPairs = 13;
 
-    public static IEnumerable<Comparison> Compare(IReadOnlyList<Evaluation> evaluations, bool withRankSum) => evaluations
-        .GroupBy(evaluation => evaluation.Dataset.Name)
-        .Where(groups => groups.Count(group => group.IsComplete) > 1)
-        .Select(groups => Compare([.. groups], withRankSum));
+    public static IEnumerable<Comparison> Compare(IReadOnlyList<Evaluation> evaluations, bool withRankSum) =>
+        evaluations
+            .GroupBy(evaluation => evaluation.Dataset.Name)
+            .Where(groups => groups.Count(group => group.IsComplete) > 1)
+            .Select(groups => Compare([.. groups], withRankSum));
 
     /// <summary>One family of tests with Holm's correction filled in.</summary>
     public static TestOutcome?[] Corrected(TestOutcome?[] family)
     {
-        var corrected = new Queue<double>(Significance.Holm([.. family.OfType<TestOutcome>().Select(test => test.P)]));
-        return Array.ConvertAll(family, test => test is null ? null : test with { PHolm = corrected.Dequeue() });
+        var corrected = new Queue<double>(
+            Significance.Holm([.. family.OfType<TestOutcome>().Select(test => test.P)])
+        );
+        return Array.ConvertAll(family, test =>
+            test is null ? null : test with { PHolm = corrected.Dequeue() }
+        );
     }
 
     public static string TooFewSubjects(int subjects) =>
@@ -26,51 +31,85 @@ internal static class Comparer
     private static Comparison Compare(List<Evaluation> planned, bool withRankSum)
     {
         // Groups that are one training under two names would count as two that agree perfectly.
-        var trainings = planned.Where(group => group.IsComplete)
+        var trainings = planned
+            .Where(group => group.IsComplete)
             .GroupBy(group => string.Join(' ', group.HeadlineFits.Select(fit => fit.Test.Trial)))
             .ToList();
         var groups = trainings.ConvertAll(twins => twins.First());
         var incomplete = planned.Count(group => !group.IsComplete);
-        var subjects = groups[0].Predictions.BySubject.Keys
-            .Where(subject => groups.TrueForAll(group => group.Predictions.BySubject.ContainsKey(subject)))
+        var subjects = groups[0]
+            .Predictions.BySubject.Keys.Where(subject =>
+                groups.TrueForAll(group => group.Predictions.BySubject.ContainsKey(subject))
+            )
             .ToArray();
-        var byGroup =
-            groups.ConvertAll(group => Array.ConvertAll(subjects, subject => group.Predictions.BySubject[subject].Accuracy));
-        double[][] bySubject = [.. subjects.Select((_, subject) => byGroup.Select(scores => scores[subject]).ToArray())];
+        var byGroup = groups.ConvertAll(group =>
+            Array.ConvertAll(subjects, subject => group.Predictions.BySubject[subject].Accuracy)
+        );
+        double[][] bySubject =
+        [
+            .. subjects.Select((_, subject) => byGroup.Select(scores => scores[subject]).ToArray()),
+        ];
         var enough = subjects.Length >= Significance.MinSubjects;
-        var pairs = Enumerable.Range(0, groups.Count > MaxForAllPairs ? 1 : groups.Count)
+        var pairs = Enumerable
+            .Range(0, groups.Count > MaxForAllPairs ? 1 : groups.Count)
             .SelectMany(
-                first => Enumerable.Range(first + 1, groups.Count - first - 1), (first, second) => (First: first, Second: second))
+                first => Enumerable.Range(first + 1, groups.Count - first - 1),
+                (first, second) => (First: first, Second: second)
+            )
             .ToArray();
-        var signedRank = Family((first, second) => enough ? SignedRankTest.Of(byGroup[first], byGroup[second]) : null);
-        var rankSum = Family((first, second) => enough && withRankSum ? RankSumTest.Of(byGroup[first], byGroup[second]) : null);
-        var mcnemar = Family((first, second) => OverSegments(groups[first].Predictions, groups[second].Predictions));
+        var signedRank = Family(
+            (first, second) => enough ? SignedRankTest.Of(byGroup[first], byGroup[second]) : null
+        );
+        var rankSum = Family(
+            (first, second) => enough && withRankSum ? RankSumTest.Of(byGroup[first], byGroup[second]) : null
+        );
+        var mcnemar = Family(
+            (first, second) => OverSegments(groups[first].Predictions, groups[second].Predictions)
+        );
         var tukey = enough && groups.Count > 2 ? TukeyTest.Of(bySubject) : null;
         var accuracies = groups.ConvertAll(group => group.Predictions.Accuracy);
-        var compared = pairs.Select((pair, index) => new PairComparison
-        {
-            First = groups[pair.First].Group,
-            Second = groups[pair.Second].Group,
-            Difference = Ranks.Settle(accuracies[pair.First] - accuracies[pair.Second]),
-            Wins = bySubject.Count(scores => Ranks.Settle(scores[pair.First] - scores[pair.Second]) > 0),
-            Losses = bySubject.Count(scores => Ranks.Settle(scores[pair.First] - scores[pair.Second]) < 0),
-            SignedRank = signedRank[index],
-            RankSum = rankSum[index],
-            Mcnemar = mcnemar[index],
-            TukeyP = tukey?.P(pair.First, pair.Second),
-        });
+        var compared = pairs.Select(
+            (pair, index) =>
+                new PairComparison
+                {
+                    First = groups[pair.First].Group,
+                    Second = groups[pair.Second].Group,
+                    Difference = Ranks.Settle(accuracies[pair.First] - accuracies[pair.Second]),
+                    Wins = bySubject.Count(scores =>
+                        Ranks.Settle(scores[pair.First] - scores[pair.Second]) > 0
+                    ),
+                    Losses = bySubject.Count(scores =>
+                        Ranks.Settle(scores[pair.First] - scores[pair.Second]) < 0
+                    ),
+                    SignedRank = signedRank[index],
+                    RankSum = rankSum[index],
+                    Mcnemar = mcnemar[index],
+                    TukeyP = tukey?.P(pair.First, pair.Second),
+                }
+        );
         string?[] notes =
         [
             enough ? null : TooFewSubjects(subjects.Length),
-            incomplete > 0 ? $"{Plural.Count(incomplete, "group")} without a complete test had to be left out." : null,
-            .. trainings.Where(twins => twins.Count() > 1).Select(twins =>
-                $"{Wording.List(twins.Select(twin => Wording.Label(twin.Group)))} are the same training, compared once."),
+            incomplete > 0
+                ? $"{Plural.Count(incomplete, "group")} without a complete test had to be left out."
+                : null,
+            .. trainings
+                .Where(twins => twins.Count() > 1)
+                .Select(twins =>
+                    $"{Wording.List(twins.Select(twin => Wording.Label(twin.Group)))} are the same training, compared once."
+                ),
             groups.Count > MaxForAllPairs
                 ? "With so many groups, only the first one listed is compared with each of the others."
                 : null,
         ];
         var anova = tukey is null ? [] : Anova(groups, bySubject);
-        return new Comparison(groups[0].Dataset.Name, subjects.Length, anova, [.. compared], [.. notes.OfType<string>()]);
+        return new Comparison(
+            groups[0].Dataset.Name,
+            subjects.Length,
+            anova,
+            [.. compared],
+            [.. notes.OfType<string>()]
+        );
 
         TestOutcome?[] Family(Func<int, int, TestOutcome?> test) =>
             Corrected(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
@@ -79,28 +118,38 @@ internal static class Comparer
     private static TestOutcome OverSegments(PredictionSet first, PredictionSet second)
     {
         var others = second.Repeats[0].ToDictionary(row => row.Segment);
-        var discordant =
-            first.Repeats[0].FindAll(row => others.TryGetValue(row.Segment, out var other) && other.IsRight != row.IsRight);
+        var discordant = first
+            .Repeats[0]
+            .FindAll(row => others.TryGetValue(row.Segment, out var other) && other.IsRight != row.IsRight);
         return McNemarTest.Of(discordant.Count(row => row.IsRight), discordant.Count(row => !row.IsRight));
     }
 
     private static List<AnovaRow> Anova(List<Evaluation> groups, double[][] bySubject)
     {
-        var factors = groups.SelectMany(group => group.Group.Entries.Select(entry => entry.Name))
+        var factors = groups
+            .SelectMany(group => group.Group.Entries.Select(entry => entry.Name))
             .Distinct()
-            .Select(name => (Name: name, Levels: groups.Select(group => group.Group[name]).Distinct().ToList()))
+            .Select(name =>
+                (Name: name, Levels: groups.Select(group => group.Group[name]).Distinct().ToList())
+            )
             .Where(factor => factor.Levels.Count > 1)
             .ToList();
         if (factors is [var first, var second] && first.Levels.Count * second.Levels.Count == groups.Count)
         {
-            var cells = Enumerable.Range(0, groups.Count)
+            var cells = Enumerable
+                .Range(0, groups.Count)
                 .OrderBy(index => first.Levels.IndexOf(groups[index].Group[first.Name]))
                 .ThenBy(index => second.Levels.IndexOf(groups[index].Group[second.Name]))
                 .ToArray();
-            var crossed = Array.ConvertAll(bySubject, scores => Array.ConvertAll(cells, cell => scores[cell]));
+            var crossed = Array.ConvertAll(bySubject, scores =>
+                Array.ConvertAll(cells, cell => scores[cell])
+            );
             return RepeatedMeasuresAnova.TwoWay(first.Name, second.Name, second.Levels.Count, crossed);
         }
 
-        return RepeatedMeasuresAnova.OneWay(factors.Count == 1 ? factors[0].Name : "group", bySubject) is { } row ? [row] : [];
+        return
+            RepeatedMeasuresAnova.OneWay(factors.Count == 1 ? factors[0].Name : "group", bySubject) is { } row
+            ? [row]
+            : [];
     }
 }

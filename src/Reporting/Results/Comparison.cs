@@ -10,8 +10,12 @@ namespace EegSearch.Coordinator.Results;
 /// <param name="Pairs">Every pair; of very many groups, the first against each of the others.</param>
 /// <param name="Notes">Which tests are left out, and why.</param>
 public sealed record Comparison(
-    string Dataset, int Subjects, IReadOnlyList<AnovaRow> Anova, IReadOnlyList<PairComparison> Pairs,
-    IReadOnlyList<string> Notes);
+    string Dataset,
+    int Subjects,
+    IReadOnlyList<AnovaRow> Anova,
+    IReadOnlyList<PairComparison> Pairs,
+    IReadOnlyList<string> Notes
+);
 
 public sealed record PairComparison
 {

@@ -33,7 +33,8 @@ internal sealed class Evaluation
 
     public string Title => Wording.Title(Dataset.Name, Group);
 
-    public IEnumerable<UnitRecord> Units => Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
+    public IEnumerable<UnitRecord> Units =>
+        Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
 
     /// <summary>
     /// Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.
@@ -51,18 +52,25 @@ internal sealed class Evaluation
         [.. Of(record, record.Units.Where(unit => unit.Permutation == 0))];
 
     /// <summary>On shuffled labels, by title.</summary>
-    public static ILookup<string, Evaluation> Permuted(SearchRecord record) => record.Units
-        .Where(unit => unit.Permutation > 0)
-        .GroupBy(unit => unit.Permutation)
-        .SelectMany(units => Of(record, units))
-        .ToLookup(evaluation => evaluation.Title);
+    public static ILookup<string, Evaluation> Permuted(SearchRecord record) =>
+        record
+            .Units.Where(unit => unit.Permutation > 0)
+            .GroupBy(unit => unit.Permutation)
+            .SelectMany(units => Of(record, units))
+            .ToLookup(evaluation => evaluation.Title);
 
     public PredictionSet PredictionsOf(IEnumerable<Fit> fits) => PredictionSet.Of(Dataset.Table, fits);
 
-    private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) => units
-        .SelectMany(unit => unit.Tests.Select(
-            test => new Fit(unit, test, test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null)))
-        .GroupBy(fit => fit.Test.Dataset)
-        .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
-        .Select(fits => new Evaluation(record, [.. fits]));
+    private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) =>
+        units
+            .SelectMany(unit =>
+                unit.Tests.Select(test => new Fit(
+                    unit,
+                    test,
+                    test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null
+                ))
+            )
+            .GroupBy(fit => fit.Test.Dataset)
+            .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
+            .Select(fits => new Evaluation(record, [.. fits]));
 }

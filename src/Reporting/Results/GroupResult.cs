@@ -39,9 +39,10 @@ public sealed record GroupResult
     internal static GroupResult Of(Evaluation evaluation, IEnumerable<Evaluation> permuted)
     {
         var (spec, complete) = (evaluation.Spec, evaluation.IsComplete);
-        var scores = evaluation.Predictions.Rows.Count == 0
-            ? null
-            : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
+        var scores =
+            evaluation.Predictions.Rows.Count == 0
+                ? null
+                : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
         return new GroupResult
         {
             Dataset = evaluation.Dataset.Name,
@@ -51,7 +52,8 @@ public sealed record GroupResult
             Partial = complete ? null : scores,
             Selected =
             [
-                .. evaluation.Fits.Where(fit => fit.Winner is not null)
+                .. evaluation
+                    .Fits.Where(fit => fit.Winner is not null)
                     .GroupBy(fit => (fit.Test.Subject, fit.Test.Fold))
                     .Select(repeats => SelectedCandidate.Of(evaluation, [.. repeats])),
             ],
@@ -71,10 +73,11 @@ public sealed record GroupResult
     private static string Reason(Fit fit)
     {
         var states = fit.Unit.Candidates.Select(candidate => candidate.State).ToHashSet();
-        return fit.Winner is not null ? "the selected candidate's final training has not finished, or it failed or diverged"
+        return fit.Winner is not null
+                ? "the selected candidate's final training has not finished, or it failed or diverged"
             : states.Count == 0 || states.Contains(CandidateState.Pending) ? "the selection has not finished"
-            : states.SetEquals([CandidateState.Diverged]) ? "every candidate diverged, so none could be selected "
-                + "(try a lower learning_rate)"
+            : states.SetEquals([CandidateState.Diverged])
+                ? "every candidate diverged, so none could be selected " + "(try a lower learning_rate)"
             : states.SetEquals([CandidateState.Failed]) ? "every candidate failed, so none could be selected"
             : "every candidate that was trained on diverged or failed, so none could be selected";
     }
@@ -94,14 +97,17 @@ public sealed record SelectedCandidate
 
     public double? TestAccuracy { get; init; }
 
-    internal static SelectedCandidate Of(Evaluation evaluation, List<Fit> repeats) => new()
-    {
-        Fold = repeats[0].Test.Fold,
-        Subject = repeats[0].Test.Subject,
-        Params = repeats[0].Winner!.Params,
-        Validation = repeats[0].Winner!.Validation!.Value,
-        TestAccuracy = repeats.TrueForAll(fit => fit.Record is not null) ? evaluation.PredictionsOf(repeats).Accuracy : null,
-    };
+    internal static SelectedCandidate Of(Evaluation evaluation, List<Fit> repeats) =>
+        new()
+        {
+            Fold = repeats[0].Test.Fold,
+            Subject = repeats[0].Test.Subject,
+            Params = repeats[0].Winner!.Params,
+            Validation = repeats[0].Winner!.Validation!.Value,
+            TestAccuracy = repeats.TrueForAll(fit => fit.Record is not null)
+                ? evaluation.PredictionsOf(repeats).Accuracy
+                : null,
+        };
 }
 
 /// <summary>How candidates fared, each counted once for every selection that it took part in.</summary>
@@ -123,15 +129,25 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
             counts[(int)CandidateState.Pruned],
             counts[(int)CandidateState.Diverged],
             counts[(int)CandidateState.Failed],
-            counts[(int)CandidateState.Pending]);
+            counts[(int)CandidateState.Pending]
+        );
     }
 
     /// <summary>"4 complete, 2 pruned".</summary>
     public override string ToString()
     {
         (int Count, string State)[] all =
-            [(Complete, "complete"), (Pruned, "pruned"), (Diverged, "diverged"), (Failed, "failed"), (Pending, "pending")];
-        return string.Join(", ", all.Where(part => part.Count > 0).Select(part => $"{part.Count:N0} {part.State}"));
+        [
+            (Complete, "complete"),
+            (Pruned, "pruned"),
+            (Diverged, "diverged"),
+            (Failed, "failed"),
+            (Pending, "pending"),
+        ];
+        return string.Join(
+            ", ",
+            all.Where(part => part.Count > 0).Select(part => $"{part.Count:N0} {part.State}")
+        );
     }
 }
 
@@ -145,9 +161,15 @@ public sealed record PermutationTest(int Requested, IReadOnlyList<double> Scores
     {
         var metric = original.Spec.Protocol.Metric;
         var observed = Ranks.Settle(original.Predictions.Score(metric));
-        List<double> scores = [.. permuted.Where(other => other.IsComplete).Select(other => other.Predictions.Score(metric))];
+        List<double> scores =
+        [
+            .. permuted.Where(other => other.IsComplete).Select(other => other.Predictions.Score(metric)),
+        ];
         var asGood = scores.Count(score => Ranks.Settle(score) >= observed);
         return new PermutationTest(
-            original.Spec.Permutations, scores, scores.Count == 0 ? null : (asGood + 1.0) / (scores.Count + 1));
+            original.Spec.Permutations,
+            scores,
+            scores.Count == 0 ? null : (asGood + 1.0) / (scores.Count + 1)
+        );
     }
 }

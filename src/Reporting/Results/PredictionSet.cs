@@ -19,7 +19,8 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
 
     public int Segments => rows.DistinctBy(row => row.Segment).Count();
 
-    public double Accuracy => Repeats.Average(repeat => (double)repeat.Count(row => row.IsRight) / repeat.Count);
+    public double Accuracy =>
+        Repeats.Average(repeat => (double)repeat.Count(row => row.IsRight) / repeat.Count);
 
     public IReadOnlyList<List<Prediction>> Repeats =>
         field ??= [.. rows.GroupBy(row => row.Repeat).Select(repeat => repeat.ToList())];
@@ -27,13 +28,21 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
     public IReadOnlyList<ConfusionMatrix> Confusions => field ??= [.. Repeats.Select(Tally)];
 
     /// <summary>Null unless two classes occur.</summary>
-    public double? RocAuc => Repeats.Average(repeat =>
-        Scorer.RocAuc([.. repeat.SelectMany(row => row.Probabilities)], repeat.ConvertAll(row => row.Label), classes));
+    public double? RocAuc =>
+        Repeats.Average(repeat =>
+            Scorer.RocAuc(
+                [.. repeat.SelectMany(row => row.Probabilities)],
+                repeat.ConvertAll(row => row.Label),
+                classes
+            )
+        );
 
-    public OrderedDictionary<string, PredictionSet> BySubject => field ??= new(rows
-        .GroupBy(row => row.Subject)
-        .OrderBy(own => own.Key, GroupNames.Order)
-        .Select(own => KeyValuePair.Create(own.Key, new PredictionSet([.. own], classes))));
+    public OrderedDictionary<string, PredictionSet> BySubject =>
+        field ??= new(
+            rows.GroupBy(row => row.Subject)
+                .OrderBy(own => own.Key, GroupNames.Order)
+                .Select(own => KeyValuePair.Create(own.Key, new PredictionSet([.. own], classes)))
+        );
 
     /// <summary>
     /// A segment that several folds of a repeat test, as under the split by window, gets the mean of their probabilities.
@@ -55,12 +64,24 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
                         sums[part.Segments[row]] = sum = new Sum(part.Labels[row], classes);
                     }
 
-                    sum.Add(predictions, row, weight: part.Windows.Count == 0 ? 1 : Math.Max(1, part.Windows[row].Windows.Count));
+                    sum.Add(
+                        predictions,
+                        row,
+                        weight: part.Windows.Count == 0 ? 1 : Math.Max(1, part.Windows[row].Windows.Count)
+                    );
                 }
             }
 
-            rows.AddRange(sums.Keys.Order().Select(segment =>
-                new Prediction(segment, table.Segments[segment].Subject, repeat.Key, sums[segment].Label, sums[segment].Mean())));
+            rows.AddRange(
+                sums.Keys.Order()
+                    .Select(segment => new Prediction(
+                        segment,
+                        table.Segments[segment].Subject,
+                        repeat.Key,
+                        sums[segment].Label,
+                        sums[segment].Mean()
+                    ))
+            );
         }
 
         return new PredictionSet(rows, classes);
@@ -68,14 +89,15 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
 
     public double Mean(Func<ConfusionMatrix, double> score) => Confusions.Average(score);
 
-    public double Score(Metric metric) => metric switch
-    {
-        Metric.Accuracy => Accuracy,
-        Metric.BalancedAccuracy => Mean(confusion => confusion.BalancedAccuracy),
-        Metric.Kappa => Mean(confusion => confusion.Kappa),
-        Metric.F1 => Mean(confusion => confusion.MacroF1),
-        _ => RocAuc ?? 0.5,
-    };
+    public double Score(Metric metric) =>
+        metric switch
+        {
+            Metric.Accuracy => Accuracy,
+            Metric.BalancedAccuracy => Mean(confusion => confusion.BalancedAccuracy),
+            Metric.Kappa => Mean(confusion => confusion.Kappa),
+            Metric.F1 => Mean(confusion => confusion.MacroF1),
+            _ => RocAuc ?? 0.5,
+        };
 
     private ConfusionMatrix Tally(List<Prediction> repeat)
     {
@@ -97,7 +119,8 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
             _weight += weight;
             for (var column = 0; column < _totals.Length; column++)
             {
-                _totals[column] += (double)weight * predictions.Probabilities[(row * _totals.Length) + column];
+                _totals[column] +=
+                    (double)weight * predictions.Probabilities[(row * _totals.Length) + column];
             }
         }
 

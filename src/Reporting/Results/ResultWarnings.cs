@@ -41,9 +41,15 @@ internal static class ResultWarnings
         // Two-stage selects once for all the datasets that it confirms on, and its baseline is not searched for.
         var searched = record.Spec.Space.Searched.Except(record.Spec.Protocol.Compare).ToList();
         var once = record.Spec.Protocol.Kind == ProtocolKind.TwoStage;
-        foreach (var result in results.Where(result => result.Group[Selection.RoleKey] != (Value)Selection.Baseline))
+        foreach (
+            var result in results.Where(result =>
+                result.Group[Selection.RoleKey] != (Value)Selection.Baseline
+            )
+        )
         {
-            foreach (var edge in searched.Select(name => Edge(record.Spec.Space, name, result)).OfType<string>())
+            foreach (
+                var edge in searched.Select(name => Edge(record.Spec.Space, name, result)).OfType<string>()
+            )
             {
                 yield return $"{(once ? Wording.Label(result.Group) : result.Title)}: {edge}";
             }
@@ -55,7 +61,8 @@ internal static class ResultWarnings
     /// </summary>
     private static string? Edge(SearchSpace space, string name, GroupResult result)
     {
-        var sides = result.Selected.GroupBy(winner => winner.Params)
+        var sides = result
+            .Selected.GroupBy(winner => winner.Params)
             .Select(same => (Side: Side(space, name, same.Key), Count: same.Count()))
             .Where(winners => winners.Side is not null)
             .GroupBy(winners => winners.Side, winners => winners.Count);
@@ -71,14 +78,17 @@ internal static class ResultWarnings
             return null;
         }
 
-        var dimensions = space.Blocks.Where(block => block["model"]?.Values.Contains(winner["model"]) ?? true)
+        var dimensions = space
+            .Blocks.Where(block => block["model"]?.Values.Contains(winner["model"]) ?? true)
             .Select(block => block[name])
             .OfType<Dimension>()
             .ToList();
         var tried = dimensions
-            .SelectMany(dimension => dimension.Range is { } range
-                ? [range.Min, range.Max]
-                : dimension.Values.OfType<Value.Number>().Select(number => number.Content))
+            .SelectMany(dimension =>
+                dimension.Range is { } range
+                    ? [range.Min, range.Max]
+                    : dimension.Values.OfType<Value.Number>().Select(number => number.Content)
+            )
             .Distinct()
             .ToList();
         var ranged = dimensions.Find(dimension => dimension.Range is not null)?.Range;
@@ -88,9 +98,10 @@ internal static class ResultWarnings
         }
 
         var (least, most) = (tried.Min(), tried.Max());
-        var place = ranged is { Log: true } && least > 0
-            ? Math.Log(chosen / least) / Math.Log(most / least)
-            : (chosen - least) / (most - least);
+        var place =
+            ranged is { Log: true } && least > 0
+                ? Math.Log(chosen / least) / Math.Log(most / least)
+                : (chosen - least) / (most - least);
         var margin = ranged is null ? 0 : EdgeShareOfRange;
 
         // No decay or dropout can be less than none.

@@ -24,7 +24,15 @@ public enum TrialState
 
 /// <summary>A search's size so far. <c>Epochs</c> are those that its own trials trained.</summary>
 public sealed record SearchCounts(
-    int Candidates, long Trials, long Reused, long Failed, long Epochs, long Finished, long Running, long Queued);
+    int Candidates,
+    long Trials,
+    long Reused,
+    long Failed,
+    long Epochs,
+    long Finished,
+    long Running,
+    long Queued
+);
 
 /// <summary>All that is known of one search, finished or not. Results, statistics and reports are pure functions of it.</summary>
 public sealed record SearchRecord

@@ -46,7 +46,8 @@ public sealed record SearchResults
 
     public static SearchResults From(SearchRecord record) => From(record, Evaluation.AllOf(record));
 
-    public static SearchResults FromJson(string json) => JsonSerializer.Deserialize(json, ResultsJson.Readable.SearchResults)!;
+    public static SearchResults FromJson(string json) =>
+        JsonSerializer.Deserialize(json, ResultsJson.Readable.SearchResults)!;
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultsJson.Readable.SearchResults);
 
@@ -54,7 +55,10 @@ public sealed record SearchResults
     {
         var protocol = record.Spec.Protocol;
         var permuted = Evaluation.Permuted(record);
-        List<GroupResult> results = [.. evaluations.Select(evaluation => GroupResult.Of(evaluation, permuted[evaluation.Title]))];
+        List<GroupResult> results =
+        [
+            .. evaluations.Select(evaluation => GroupResult.Of(evaluation, permuted[evaluation.Title])),
+        ];
         return new SearchResults
         {
             Search = record.Id,
@@ -67,7 +71,10 @@ public sealed record SearchResults
             Searched = [.. record.Spec.Space.Searched.Except(protocol.Compare)],
             Counts = record.Counts,
             Results = results,
-            Comparisons = [.. Comparer.Compare(evaluations, withRankSum: protocol.Kind == ProtocolKind.TwoStage)],
+            Comparisons =
+            [
+                .. Comparer.Compare(evaluations, withRankSum: protocol.Kind == ProtocolKind.TwoStage),
+            ],
             Timings = [.. evaluations.Select(Timing.Of).OfType<Timing>()],
             Failures = [.. record.Failures.Take(MaxFailures)],
         };
@@ -82,27 +89,34 @@ public sealed record Timing(string Dataset, Settings Group, double SecondsPerEpo
     internal static Timing? Of(Evaluation evaluation)
     {
         var tests = evaluation.Fits.Select(fit => fit.Record).OfType<TestRecord>().ToList();
-        return tests.Count == 0 ? null : new Timing(
-            evaluation.Dataset.Name,
-            evaluation.Group,
-            tests.Average(test => Finite(test.SecondsPerEpoch)),
-            tests.Average(test => Finite(test.Predictions.SecondsPerSegment)));
+        return tests.Count == 0
+            ? null
+            : new Timing(
+                evaluation.Dataset.Name,
+                evaluation.Group,
+                tests.Average(test => Finite(test.SecondsPerEpoch)),
+                tests.Average(test => Finite(test.Predictions.SecondsPerSegment))
+            );
     }
 
     private static double Finite(double seconds) => double.IsFinite(seconds) ? seconds : 0;
 }
 
-internal sealed class StateConverter() : JsonStringEnumConverter<SearchState>(JsonNamingPolicy.KebabCaseLower);
+internal sealed class StateConverter()
+    : JsonStringEnumConverter<SearchState>(JsonNamingPolicy.KebabCaseLower);
 
 [JsonSerializable(typeof(SearchResults))]
 internal sealed partial class ResultsJson : JsonSerializerContext
 {
-    public static ResultsJson Readable { get; } = new(new JsonSerializerOptions
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        WriteIndented = true,
-        NewLine = "\n",
-    });
+    public static ResultsJson Readable { get; } =
+        new(
+            new JsonSerializerOptions
+            {
+                PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+                DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                WriteIndented = true,
+                NewLine = "\n",
+            }
+        );
 }

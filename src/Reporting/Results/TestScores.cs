@@ -65,18 +65,25 @@ public sealed record TestScores
             RepeatSd = Deviation([.. set.Confusions.Select(confusion => confusion.Accuracy)]),
             Classes =
             [
-                .. classes.Select((name, label) => new ClassScores(
-                    name,
-                    set.Mean(confusion => confusion.Precision(label)),
-                    set.Mean(confusion => confusion.Recall(label)),
-                    set.Mean(confusion => confusion.F1(label)),
-                    counts[label])),
+                .. classes.Select(
+                    (name, label) =>
+                        new ClassScores(
+                            name,
+                            set.Mean(confusion => confusion.Precision(label)),
+                            set.Mean(confusion => confusion.Recall(label)),
+                            set.Mean(confusion => confusion.F1(label)),
+                            counts[label]
+                        )
+                ),
             ],
             Confusion =
             [
                 .. classes.Select(
                     (_, actual) =>
-                        classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted])).ToArray()),
+                        classes
+                            .Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted]))
+                            .ToArray()
+                ),
             ],
             Subjects = subjects,
         };
@@ -95,13 +102,22 @@ public sealed record TestScores
     }
 
     // A few subjects who happen to score alike would give no width at all, so the interval over segments is the least.
-    private static Interval IntervalOf(double accuracy, int segments, List<SubjectScores> subjects, ulong seed)
+    private static Interval IntervalOf(
+        double accuracy,
+        int segments,
+        List<SubjectScores> subjects,
+        ulong seed
+    )
     {
         var least = AccuracyInterval.OverSegments(accuracy, segments);
-        var resampled = subjects.Count < 2 ? least : AccuracyInterval.OverSubjects(
-            [.. subjects.Select(subject => subject.Accuracy)],
-            [.. subjects.Select(subject => subject.Segments)],
-            SeededRandom.For(seed, "bootstrap"));
+        var resampled =
+            subjects.Count < 2
+                ? least
+                : AccuracyInterval.OverSubjects(
+                    [.. subjects.Select(subject => subject.Accuracy)],
+                    [.. subjects.Select(subject => subject.Segments)],
+                    SeededRandom.For(seed, "bootstrap")
+                );
         return new Interval(Math.Min(least.Low, resampled.Low), Math.Max(least.High, resampled.High));
     }
 }
@@ -109,13 +125,21 @@ public sealed record TestScores
 public sealed record ClassScores(string Class, double Precision, double Recall, double F1, int Segments);
 
 public sealed record SubjectScores(
-    string Subject, double Accuracy, double BalancedAccuracy, double Kappa, double F1, int Segments)
+    string Subject,
+    double Accuracy,
+    double BalancedAccuracy,
+    double Kappa,
+    double F1,
+    int Segments
+)
 {
-    internal static SubjectScores Of(string subject, PredictionSet own) => new(
-        subject,
-        own.Accuracy,
-        own.Mean(confusion => confusion.BalancedAccuracy),
-        own.Mean(confusion => confusion.Kappa),
-        own.Mean(confusion => confusion.MacroF1),
-        own.Segments);
+    internal static SubjectScores Of(string subject, PredictionSet own) =>
+        new(
+            subject,
+            own.Accuracy,
+            own.Mean(confusion => confusion.BalancedAccuracy),
+            own.Mean(confusion => confusion.Kappa),
+            own.Mean(confusion => confusion.MacroF1),
+            own.Segments
+        );
 }

@@ -16,11 +16,13 @@ public sealed record TransferMatrix(
     double? Own,
     double? Others,
     TestOutcome? OwnAgainstOthers,
-    TestOutcome? OwnAgainstPooled)
+    TestOutcome? OwnAgainstPooled
+)
 {
     internal static TransferMatrix? Of(Evaluation evaluation)
     {
-        var tested = evaluation.Fits.GroupBy(fit => fit.Test.Subject)
+        var tested = evaluation
+            .Fits.GroupBy(fit => fit.Test.Subject)
             .Where(fits => fits.All(fit => fit.Record is not null))
             .Select(fits => (Source: fits.Key, evaluation.PredictionsOf(fits).BySubject))
             .ToList();
@@ -30,23 +32,34 @@ public sealed record TransferMatrix(
         }
 
         List<string> subjects = [.. tested[0].BySubject.Keys];
-        var rows = tested.ConvertAll(
-            model => new TransferRow(model.Source, subjects.ConvertAll(subject => model.BySubject[subject].Accuracy)));
+        var rows = tested.ConvertAll(model => new TransferRow(
+            model.Source,
+            subjects.ConvertAll(subject => model.BySubject[subject].Accuracy)
+        ));
         if (subjects.Count < 2 || evaluation.Fits.Any(fit => fit.Record is null))
         {
             return new TransferMatrix(subjects, rows, null, null, null, null);
         }
 
-        double[] own = [.. subjects.Select((subject, column) => rows.First(row => row.TrainedOn == subject).Accuracy[column])];
+        double[] own =
+        [
+            .. subjects.Select(
+                (subject, column) => rows.First(row => row.TrainedOn == subject).Accuracy[column]
+            ),
+        ];
         double[] others =
         [
-            .. subjects.Select((subject, column) =>
-                rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject).Average(row => row.Accuracy[column])),
+            .. subjects.Select(
+                (subject, column) =>
+                    rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject)
+                        .Average(row => row.Accuracy[column])
+            ),
         ];
         var pooled = rows.First(row => row.TrainedOn is null).Accuracy;
-        var tests = subjects.Count < Significance.MinSubjects
-            ? [null, null]
-            : Comparer.Corrected([SignedRankTest.Of(own, others), SignedRankTest.Of(own, pooled)]);
+        var tests =
+            subjects.Count < Significance.MinSubjects
+                ? [null, null]
+                : Comparer.Corrected([SignedRankTest.Of(own, others), SignedRankTest.Of(own, pooled)]);
         return new TransferMatrix(subjects, rows, own.Average(), others.Average(), tests[0], tests[1]);
     }
 }

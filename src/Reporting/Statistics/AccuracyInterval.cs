@@ -30,7 +30,8 @@ internal static class AccuracyInterval
         var resampled = new double[Resamples];
         for (var round = 0; round < Resamples; round++)
         {
-            double right = 0, total = 0;
+            double right = 0,
+                total = 0;
             for (var draw = 0; draw < count; draw++)
             {
                 var subject = random.Next(count);
@@ -42,7 +43,11 @@ internal static class AccuracyInterval
         }
 
         Array.Sort(resampled);
-        var tail = Normal.CDF(0, 1, -Math.Sqrt(count / (count - 1.0)) * StudentT.InvCDF(0, 1, count - 1, 0.975));
+        var tail = Normal.CDF(
+            0,
+            1,
+            -Math.Sqrt(count / (count - 1.0)) * StudentT.InvCDF(0, 1, count - 1, 0.975)
+        );
         var outside = (int)(tail * Resamples);
         return new Interval(resampled[outside], resampled[^(outside + 1)]);
     }

@@ -41,5 +41,9 @@ internal static class BinomialTest
     }
 
     private static double Exactly(int hits, int count, double chance) =>
-        Math.Exp(SpecialFunctions.BinomialLn(count, hits) + (hits * Math.Log(chance)) + ((count - hits) * Math.Log(1 - chance)));
+        Math.Exp(
+            SpecialFunctions.BinomialLn(count, hits)
+                + (hits * Math.Log(chance))
+                + ((count - hits) * Math.Log(1 - chance))
+        );
 }

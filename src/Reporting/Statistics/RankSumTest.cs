@@ -14,7 +14,9 @@ internal static class RankSumTest
         var pairs = (double)first.Count * second.Count;
         var u = (observed - (first.Count * (first.Count + 1.0))) / 2;
         var exact = ranks.Doubled.Length <= MaxExact;
-        var p = exact ? Ranks.TwoSidedP(Ways(ranks.Doubled, first.Count), observed) : Approximate(ranks, u, pairs);
+        var p = exact
+            ? Ranks.TwoSidedP(Ways(ranks.Doubled, first.Count), observed)
+            : Approximate(ranks, u, pairs);
         return new TestOutcome(u, p, (2 * u / pairs) - 1, exact);
     }
 
@@ -42,6 +44,8 @@ internal static class RankSumTest
     {
         double count = ranks.Doubled.Length;
         var variance = pairs / 12 * (count + 1 - (ranks.TieTerm / (count * (count - 1))));
-        return variance <= 0 ? 1 : Math.Min(1, 2 * Normal.CDF(0, Math.Sqrt(variance), 0.5 - Math.Abs(u - (pairs / 2))));
+        return variance <= 0
+            ? 1
+            : Math.Min(1, 2 * Normal.CDF(0, Math.Sqrt(variance), 0.5 - Math.Abs(u - (pairs / 2))));
     }
 }

@@ -26,8 +26,7 @@ internal sealed record Ranks(int[] Doubled, double TieTerm)
             do
             {
                 end++;
-            }
-            while (end < sorted.Length && sorted[end] == sorted[start]);
+            } while (end < sorted.Length && sorted[end] == sorted[start]);
 
             tieTerm += Math.Pow(end - start, 3) - (end - start);
             for (var index = start; index < end; index++)

@@ -11,7 +11,14 @@ namespace EegSearch.Coordinator.Statistics;
 /// <param name="PCorrected">With Greenhouse and Geisser's correction for the lack of it.</param>
 /// <param name="PartialEtaSquared">The effect's share of its own and its error's sum of squares.</param>
 public sealed record AnovaRow(
-    string Effect, double F, int Df, int ErrorDf, double P, double PCorrected, double PartialEtaSquared);
+    string Effect,
+    double F,
+    int Df,
+    int ErrorDf,
+    double P,
+    double PCorrected,
+    double PartialEtaSquared
+);
 
 /// <summary>
 /// Each subject is a row with a score in every cell. An effect on which all subjects agree exactly has no F, and is left out.
@@ -27,14 +34,29 @@ internal static class RepeatedMeasuresAnova
     public static List<AnovaRow> TwoWay(string first, string second, int secondLevels, double[][] subjects)
     {
         var firstLevels = subjects[0].Length / secondLevels;
-        var byFirst = Array.ConvertAll(subjects, cells => Centred([.. cells.Chunk(secondLevels).Select(row => row.Average())]));
-        var bySecond = Array.ConvertAll(subjects, cells => Centred([.. Enumerable.Range(0, secondLevels)
-            .Select(level => cells.Where((_, cell) => cell % secondLevels == level).Average())]));
+        var byFirst = Array.ConvertAll(subjects, cells =>
+            Centred([.. cells.Chunk(secondLevels).Select(row => row.Average())])
+        );
+        var bySecond = Array.ConvertAll(subjects, cells =>
+            Centred([
+                .. Enumerable
+                    .Range(0, secondLevels)
+                    .Select(level => cells.Where((_, cell) => cell % secondLevels == level).Average()),
+            ])
+        );
         double[][] remainder =
         [
-            .. subjects.Select((cells, subject) => Centred(cells)
-                .Select((score, cell) => score - byFirst[subject][cell / secondLevels] - bySecond[subject][cell % secondLevels])
-                .ToArray()),
+            .. subjects.Select(
+                (cells, subject) =>
+                    Centred(cells)
+                        .Select(
+                            (score, cell) =>
+                                score
+                                - byFirst[subject][cell / secondLevels]
+                                - bySecond[subject][cell % secondLevels]
+                        )
+                        .ToArray()
+            ),
         ];
         AnovaRow?[] rows =
         [
@@ -66,11 +88,17 @@ internal static class RepeatedMeasuresAnova
         var errorDf = df * (parts.Length - 1);
         var f = explained / df / (error / errorDf);
         var epsilon = Math.Min(
-            1, error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2)))));
+            1,
+            error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2))))
+        );
         return new AnovaRow(effect, f, df, errorDf, Tail(1), Tail(epsilon), explained / (explained + error));
 
         double Tail(double scale) =>
-            SpecialFunctions.BetaRegularized(scale * errorDf / 2, scale * df / 2, error / (explained + error));
+            SpecialFunctions.BetaRegularized(
+                scale * errorDf / 2,
+                scale * df / 2,
+                error / (explained + error)
+            );
     }
 
     private static double[][] Residuals(double[][] parts)
@@ -85,5 +113,6 @@ internal static class RepeatedMeasuresAnova
         return Array.ConvertAll(values, value => value - mean);
     }
 
-    private static double Dot(double[] one, double[] other) => one.Select((value, index) => value * other[index]).Sum();
+    private static double Dot(double[] one, double[] other) =>
+        one.Select((value, index) => value * other[index]).Sum();
 }

@@ -9,7 +9,9 @@ internal static class SignedRankTest
 
     public static TestOutcome Of(IReadOnlyList<double> first, IReadOnlyList<double> second)
     {
-        var differences = first.Zip(second, (one, other) => Ranks.Settle(one - other)).Where(difference => difference != 0)
+        var differences = first
+            .Zip(second, (one, other) => Ranks.Settle(one - other))
+            .Where(difference => difference != 0)
             .ToArray();
         if (differences.Length == 0)
         {
@@ -20,8 +22,15 @@ internal static class SignedRankTest
         var total = ranks.Doubled.Sum();
         var positive = ranks.Doubled.Where((_, index) => differences[index] > 0).Sum();
         var exact = differences.Length <= MaxExact;
-        var p = exact ? Ranks.TwoSidedP(Ways(ranks.Doubled, total), positive) : Approximate(ranks, positive / 2.0);
-        return new TestOutcome(Math.Min(positive, total - positive) / 2.0, p, (2.0 * positive / total) - 1, exact);
+        var p = exact
+            ? Ranks.TwoSidedP(Ways(ranks.Doubled, total), positive)
+            : Approximate(ranks, positive / 2.0);
+        return new TestOutcome(
+            Math.Min(positive, total - positive) / 2.0,
+            p,
+            (2.0 * positive / total) - 1,
+            exact
+        );
     }
 
     // How many of the ways to sign the ranks give each sum of the positive ones.

@@ -36,7 +36,8 @@ internal sealed class TukeyTest
     {
         var reach = 40.0 / df;
         var (from, to) = (-reach - Math.Sqrt(reach), Math.Sqrt(reach));
-        double tail = 0, total = 0;
+        double tail = 0,
+            total = 0;
         for (var step = 0; step <= Steps; step++)
         {
             var log = from + ((to - from) * step / Steps);
@@ -56,7 +57,9 @@ internal sealed class TukeyTest
         {
             var below = Below(largest);
             var within = below - Below(largest - range);
-            sum += Math.Exp(-largest * largest / 2) * (Math.Pow(below, levels - 1) - Math.Pow(within, levels - 1));
+            sum +=
+                Math.Exp(-largest * largest / 2)
+                * (Math.Pow(below, levels - 1) - Math.Pow(within, levels - 1));
         }
 
         return levels * sum * Step / Constants.Sqrt2Pi;

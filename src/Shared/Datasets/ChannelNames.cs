@@ -11,5 +11,6 @@ public static class ChannelNames
     }
 
     /// <summary>The position of a channel, or -1.</summary>
-    public static int IndexOf(IReadOnlyList<string> channels, string name) => channels.Select(Key).ToList().IndexOf(Key(name));
+    public static int IndexOf(IReadOnlyList<string> channels, string name) =>
+        channels.Select(Key).ToList().IndexOf(Key(name));
 }

@@ -23,13 +23,18 @@ public sealed partial record ClassSpec(string Name, IReadOnlyList<string> Labels
     /// <summary>Names with their labels, or a list of labels that are their own names.</summary>
     internal static IReadOnlyList<ClassSpec>? Read(Field field)
     {
-        var classes = field.Node is MappingNode
-            ? field.Block(block => block.All().Select(entry => new ClassSpec(entry.Key, entry.Labels() ?? [])).ToList())
-            : field.Labels()?.Select(label => new ClassSpec(label, [label])).ToList();
+        var classes =
+            field.Node is MappingNode
+                ? field.Block(block =>
+                    block.All().Select(entry => new ClassSpec(entry.Key, entry.Labels() ?? [])).ToList()
+                )
+                : field.Labels()?.Select(label => new ClassSpec(label, [label])).ToList();
         if (classes is { Count: < 2 or > MaxClasses })
         {
             field.Errors.Add(
-                field.Place, $"'classes' must name from 2 to {MaxClasses:N0} classes, such as {{left: T1, right: T2}}.");
+                field.Place,
+                $"'classes' must name from 2 to {MaxClasses:N0} classes, such as {{left: T1, right: T2}}."
+            );
             return null;
         }
 
@@ -38,7 +43,9 @@ public sealed partial record ClassSpec(string Name, IReadOnlyList<string> Labels
             if (shared.Count() > 1)
             {
                 field.Errors.Add(
-                    field.Place, $"Label '{shared.First()}' stands for more than one class. Give each class its own.");
+                    field.Place,
+                    $"Label '{shared.First()}' stands for more than one class. Give each class its own."
+                );
             }
         }
 

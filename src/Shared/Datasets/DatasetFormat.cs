@@ -19,9 +19,16 @@ public static partial class DatasetFormat
     private static ReadOnlySpan<byte> Magic => "EEGSDATA"u8;
 
     /// <summary>Reads and checks the table of a container, given a way to read a range of its bytes.</summary>
-    public static async Task<DatasetTable> ReadTableAsync(string source, long length, Func<long, int, Task<byte[]>> read)
+    public static async Task<DatasetTable> ReadTableAsync(
+        string source,
+        long length,
+        Func<long, int, Task<byte[]>> read
+    )
     {
-        if (length < HeaderBytes + sizeof(long) || await read(0, HeaderBytes) is var header && !header.AsSpan().StartsWith(Magic))
+        if (
+            length < HeaderBytes + sizeof(long)
+            || await read(0, HeaderBytes) is var header && !header.AsSpan().StartsWith(Magic)
+        )
         {
             throw new InputException(source, "This is not an EegSearch dataset.");
         }
@@ -30,18 +37,25 @@ public static partial class DatasetFormat
         if (version > Version)
         {
             throw new InputException(
-                source, $"The dataset has format version {version}, and this release reads {Version}. Upgrade EegSearch.");
+                source,
+                $"The dataset has format version {version}, and this release reads {Version}. Upgrade EegSearch."
+            );
         }
 
-        var tableBytes = BinaryPrimitives.ReadInt64LittleEndian(await read(length - sizeof(long), sizeof(long)));
+        var tableBytes = BinaryPrimitives.ReadInt64LittleEndian(
+            await read(length - sizeof(long), sizeof(long))
+        );
         var signalBytes = length - HeaderBytes - sizeof(long) - tableBytes;
-        var table = tableBytes is > 0 and <= MaxTableBytes && signalBytes >= 0
-            ? Parse(await read(HeaderBytes + signalBytes, (int)tableBytes))
-            : null;
+        var table =
+            tableBytes is > 0 and <= MaxTableBytes && signalBytes >= 0
+                ? Parse(await read(HeaderBytes + signalBytes, (int)tableBytes))
+                : null;
         return table is not null && Fits(table, signalBytes)
             ? table
             : throw new InputException(
-                source, "The dataset is damaged: its table does not describe its signals. Prepare it again.");
+                source,
+                "The dataset is damaged: its table does not describe its signals. Prepare it again."
+            );
     }
 
     internal static void WriteHeader(Stream stream)
@@ -78,12 +92,15 @@ public static partial class DatasetFormat
         && (long)table.Channels.Count * table.Samples <= int.MaxValue / sizeof(float)
         && (long)table.Channels.Count * table.Samples * sizeof(float) * table.Segments.Count == signalBytes
         && table.Channels.Concat(table.Classes).All(name => name is not null)
-        && table.Segments.All(segment => segment is not null && segment.Label >= 0 && segment.Label < table.Classes.Count);
+        && table.Segments.All(segment =>
+            segment is not null && segment.Label >= 0 && segment.Label < table.Classes.Count
+        );
 }
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(DatasetTable))]
 internal sealed partial class DatasetJson : JsonSerializerContext;

@@ -16,8 +16,23 @@ public sealed partial record DatasetSpec(string Name, Place Place)
     /// <summary>What <c>format</c> may be: the layouts of published data sets, then plain file formats.</summary>
     public static IReadOnlyList<string> Formats { get; } =
     [
-        "bci-iv-2a", "bci-iv-2b", "bnci", "weibo2014", "coretto", "bids",
-        "edf", "bdf", "gdf", "brainvision", "eeglab", "fif", "mat", "npy", "npz", "csv", "tsv",
+        "bci-iv-2a",
+        "bci-iv-2b",
+        "bnci",
+        "weibo2014",
+        "coretto",
+        "bids",
+        "edf",
+        "bdf",
+        "gdf",
+        "brainvision",
+        "eeglab",
+        "fif",
+        "mat",
+        "npy",
+        "npz",
+        "csv",
+        "tsv",
     ];
 
     public static IReadOnlyList<string> Units { get; } = ["V", "mV", "uV", "µV", "nV"];
@@ -70,7 +85,8 @@ public sealed partial record DatasetSpec(string Name, Place Place)
                 field.Errors.Add(
                     field.Place,
                     $"Dataset '{field.Key}' needs either 'files' or 'simulate', such as 'files: data/S{{subject}}.edf' or "
-                    + "'simulate: {subjects: 6}', and not both.");
+                        + "'simulate: {subjects: 6}', and not both."
+                );
             }
         }
 
@@ -86,22 +102,23 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         return spec!;
     }
 
-    private static DatasetSpec ReadKeys(Field field, Block block) => new(field.Key, field.Place)
-    {
-        Files = block["files"] is { } files ? ReadFiles(files) : [],
-        Simulation = block["simulate"] is { } simulate ? SimulationSpec.Read(simulate) : null,
-        Format = block["format"]?.Choice(Formats),
-        Groups = GroupFilter.Read(block),
-        Classes = block["classes"] is { } classes ? ClassSpec.Read(classes) : null,
-        Segment = block["segment"] is { } segment ? ReadSegment(segment) : null,
-        Channels = block["channels"] is { } channels ? ReadChannels(channels) : null,
-        Filters = FilterSpec.Read(block),
-        Reject = (block["reject"] is { } reject ? RejectSpec.Read(reject) : null) ?? new(),
-        Rate = block["rate"]?.Number(0.001, MaxRate),
-        Unit = block["unit"]?.Choice(Units),
-        Marker = block["marker"]?.Text(),
-        Variable = block["variable"]?.Text(),
-    };
+    private static DatasetSpec ReadKeys(Field field, Block block) =>
+        new(field.Key, field.Place)
+        {
+            Files = block["files"] is { } files ? ReadFiles(files) : [],
+            Simulation = block["simulate"] is { } simulate ? SimulationSpec.Read(simulate) : null,
+            Format = block["format"]?.Choice(Formats),
+            Groups = GroupFilter.Read(block),
+            Classes = block["classes"] is { } classes ? ClassSpec.Read(classes) : null,
+            Segment = block["segment"] is { } segment ? ReadSegment(segment) : null,
+            Channels = block["channels"] is { } channels ? ReadChannels(channels) : null,
+            Filters = FilterSpec.Read(block),
+            Reject = (block["reject"] is { } reject ? RejectSpec.Read(reject) : null) ?? new(),
+            Rate = block["rate"]?.Number(0.001, MaxRate),
+            Unit = block["unit"]?.Choice(Units),
+            Marker = block["marker"]?.Text(),
+            Variable = block["variable"]?.Text(),
+        };
 
     internal static IReadOnlyList<string>? ReadChannels(Field field)
     {
@@ -126,15 +143,23 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         {
             if (item.Node is MappingNode)
             {
-                field.Errors.Add(item.Place, "'files' must be a path. Put one that starts with '{' in quotes.");
+                field.Errors.Add(
+                    item.Place,
+                    "'files' must be a path. Put one that starts with '{' in quotes."
+                );
             }
             else if (item.Text() is { } pattern)
             {
                 patterns.Add(pattern.Trim());
                 string[] known = ["{subject}", "{session}", "{run}"];
-                foreach (var unknown in Placeholder().Matches(pattern).Select(match => match.Value).Except(known))
+                foreach (
+                    var unknown in Placeholder().Matches(pattern).Select(match => match.Value).Except(known)
+                )
                 {
-                    field.Errors.Add(item.Place, $"'files' cannot hold '{unknown}'. {Spelling.Advise(unknown, known)}");
+                    field.Errors.Add(
+                        item.Place,
+                        $"'files' cannot hold '{unknown}'. {Spelling.Advise(unknown, known)}"
+                    );
                 }
             }
         }
@@ -153,7 +178,10 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         var (start, end) = (first.Number(-MaxSeconds, MaxSeconds), last.Number(-MaxSeconds, MaxSeconds));
         if (end <= start)
         {
-            field.Errors.Add(field.Place, $"'segment' must end after it starts, not run from {start} to {end}.");
+            field.Errors.Add(
+                field.Place,
+                $"'segment' must end after it starts, not run from {start} to {end}."
+            );
         }
 
         return end > start ? new SegmentSpan(start.Value, end.Value) : null;

@@ -19,7 +19,8 @@ public sealed record DatasetTable(
     int Samples,
     IReadOnlyList<string> Channels,
     IReadOnlyList<string> Classes,
-    IReadOnlyList<Segment> Segments)
+    IReadOnlyList<Segment> Segments
+)
 {
     [JsonIgnore]
     public SignalShape Shape => new(Channels.Count, Samples, Classes.Count, Rate);

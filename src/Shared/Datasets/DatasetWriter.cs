@@ -17,7 +17,13 @@ public sealed class DatasetWriter : IDisposable
     private readonly string _path;
     private readonly CryptoStream _stream;
 
-    public DatasetWriter(string path, double rate, int samples, IReadOnlyList<string> channels, IReadOnlyList<string> classes)
+    public DatasetWriter(
+        string path,
+        double rate,
+        int samples,
+        IReadOnlyList<string> channels,
+        IReadOnlyList<string> classes
+    )
     {
         _path = path;
         _table = new DatasetTable(rate, samples, channels, classes, _segments);
@@ -33,7 +39,14 @@ public sealed class DatasetWriter : IDisposable
         _stream.Write(bytes);
         var digest = Convert.ToHexStringLower(SHA256.HashData(bytes), 0, DigestBytes);
         _segments.Add(
-            new Segment(label, GroupNames.Normalize(subject), GroupNames.Normalize(session), GroupNames.Normalize(run), digest));
+            new Segment(
+                label,
+                GroupNames.Normalize(subject),
+                GroupNames.Normalize(session),
+                GroupNames.Normalize(run),
+                digest
+            )
+        );
         return _segments[^1];
     }
 

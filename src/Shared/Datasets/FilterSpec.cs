@@ -40,7 +40,8 @@ public sealed record FilterSpec
             block.Errors.Add(
                 lowpass!.Place,
                 $"'lowpass' ({filters.Lowpass} Hz) must be above 'highpass' ({filters.Highpass} Hz): "
-                + "the band between them is kept.");
+                    + "the band between them is kept."
+            );
         }
 
         if (filters.Notches.Count > MaxNotches)

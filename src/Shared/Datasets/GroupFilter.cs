@@ -20,13 +20,16 @@ public sealed record GroupFilter
         && Holds(Sessions, session) != false
         && Holds(Runs, run) != false;
 
-    internal static GroupFilter Read(Block block) => new()
-    {
-        Subjects = ReadNames(block["subjects"]),
-        ExcludedSubjects = block["exclude_subjects"] is { Items.Count: > 0 } excluded ? ReadNames(excluded) : null,
-        Sessions = ReadNames(block["sessions"]),
-        Runs = ReadNames(block["runs"]),
-    };
+    internal static GroupFilter Read(Block block) =>
+        new()
+        {
+            Subjects = ReadNames(block["subjects"]),
+            ExcludedSubjects = block["exclude_subjects"] is { Items.Count: > 0 } excluded
+                ? ReadNames(excluded)
+                : null,
+            Sessions = ReadNames(block["sessions"]),
+            Runs = ReadNames(block["runs"]),
+        };
 
     private static bool? Holds(IReadOnlySet<string>? names, string? name) =>
         name is null ? null : names?.Contains(GroupNames.Normalize(name));

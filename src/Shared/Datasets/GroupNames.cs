@@ -12,17 +12,22 @@ public static class GroupNames
     public static string Normalize(string name)
     {
         var trimmed = name.Trim();
-        return trimmed.Length > 0 && trimmed.All(char.IsAsciiDigit) ? trimmed.TrimStart('0').PadLeft(1, '0') : trimmed;
+        return trimmed.Length > 0 && trimmed.All(char.IsAsciiDigit)
+            ? trimmed.TrimStart('0').PadLeft(1, '0')
+            : trimmed;
     }
 
     private static int Compare(string left, string right)
     {
-        ReadOnlySpan<char> first = left, second = right;
+        ReadOnlySpan<char> first = left,
+            second = right;
         while (!first.IsEmpty && !second.IsEmpty)
         {
             var (firstDigits, secondDigits) = (LeadingDigits(first), LeadingDigits(second));
             var numbers = firstDigits > 0 && secondDigits > 0;
-            var order = numbers ? CompareNumbers(first[..firstDigits], second[..secondDigits]) : first[0].CompareTo(second[0]);
+            var order = numbers
+                ? CompareNumbers(first[..firstDigits], second[..secondDigits])
+                : first[0].CompareTo(second[0]);
             if (order != 0)
             {
                 return order;
@@ -32,7 +37,9 @@ public static class GroupNames
             second = second[(numbers ? secondDigits : 1)..];
         }
 
-        return first.Length != second.Length ? first.Length - second.Length : string.CompareOrdinal(left, right);
+        return first.Length != second.Length
+            ? first.Length - second.Length
+            : string.CompareOrdinal(left, right);
     }
 
     private static int LeadingDigits(ReadOnlySpan<char> text) =>

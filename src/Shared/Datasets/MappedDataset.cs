@@ -14,7 +14,13 @@ public sealed unsafe class MappedDataset : IDisposable
     {
         Table = table;
         _file = MemoryMappedFile.CreateFromFile(
-            stream, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
+            stream,
+            null,
+            0,
+            MemoryMappedFileAccess.Read,
+            HandleInheritability.None,
+            leaveOpen: false
+        );
         _view = _file.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read);
         _view.SafeMemoryMappedViewHandle.AcquirePointer(ref _start);
     }
@@ -49,9 +55,16 @@ public sealed unsafe class MappedDataset : IDisposable
     public ReadOnlySpan<float> Signals(int segment)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)segment, (uint)Table.Segments.Count, nameof(segment));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+            (uint)segment,
+            (uint)Table.Segments.Count,
+            nameof(segment)
+        );
         var length = Table.Channels.Count * Table.Samples;
-        return new ReadOnlySpan<float>((float*)(_start + DatasetFormat.HeaderBytes) + ((long)segment * length), length);
+        return new ReadOnlySpan<float>(
+            (float*)(_start + DatasetFormat.HeaderBytes) + ((long)segment * length),
+            length
+        );
     }
 
     public void Dispose()

@@ -40,7 +40,8 @@ public sealed record RejectSpec
                 field.Errors.Add(
                     item.Place,
                     $"'reject: {number}' would count standard deviations. For microvolts write 'reject: {{peak_to_peak: "
-                    + $"{number}}}'.");
+                        + $"{number}}}'."
+                );
             }
             else if (item.Node is ScalarNode { Number: not null })
             {

@@ -15,9 +15,28 @@ public sealed record SimulationSpec
     // Ordered so that any first few cover the motor strip.
     private static readonly string[] _channels =
     [
-        "C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "Pz", "Fz", "C1", "C2", "C5", "C6", "FC1", "FC2", "FCz", "CP1", "CP2",
+        "C3",
+        "C4",
+        "Cz",
+        "FC3",
+        "FC4",
+        "CP3",
+        "CP4",
+        "Pz",
+        "Fz",
+        "C1",
+        "C2",
+        "C5",
+        "C6",
+        "FC1",
+        "FC2",
+        "FCz",
+        "CP1",
+        "CP2",
         "CPz",
-        "P1", "P2", "POz",
+        "P1",
+        "P2",
+        "POz",
     ];
 
     public IReadOnlyList<string> Subjects { get; init; } = Numbered(6, []);
@@ -68,7 +87,13 @@ public sealed record SimulationSpec
     }
 
     // A number is a count, and anything else is the names themselves.
-    private static IReadOnlyList<string>? ReadNames(Field? field, int least, int most, string[] stock, string prefix = "")
+    private static IReadOnlyList<string>? ReadNames(
+        Field? field,
+        int least,
+        int most,
+        string[] stock,
+        string prefix = ""
+    )
     {
         if (field?.Node is ScalarNode { Number: not null })
         {
@@ -78,7 +103,10 @@ public sealed record SimulationSpec
         var names = field?.Labels();
         if (names is not null && (names.Count < least || names.Count > most || Repeats(names)))
         {
-            field!.Errors.Add(field.Place, $"'{field.Key}' must be a count, or from {least} to {most:N0} different names.");
+            field!.Errors.Add(
+                field.Place,
+                $"'{field.Key}' must be a count, or from {least} to {most:N0} different names."
+            );
         }
 
         return names;
@@ -90,5 +118,10 @@ public sealed record SimulationSpec
     private static string[] Numbered(int count, string[] stock, string prefix = "") =>
         count <= stock.Length
             ? stock[..count]
-            : [.. Enumerable.Range(1, count).Select(number => prefix + number.ToString(CultureInfo.InvariantCulture))];
+            :
+            [
+                .. Enumerable
+                    .Range(1, count)
+                    .Select(number => prefix + number.ToString(CultureInfo.InvariantCulture)),
+            ];
 }

@@ -17,13 +17,23 @@ public sealed class TemporaryFolder : IDisposable
     public TemporaryFolder()
     {
         // The byte tells others that the lock has been taken, which is a moment after the file appears.
-        _lock = new FileStream(PathOf(LockName), FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        _lock = new FileStream(
+            PathOf(LockName),
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.None,
+            bufferSize: 0
+        );
         _lock.WriteByte(1);
 
         // Where locks do not work, this folder seems abandoned too, and then nothing can be told about the others.
         if (!IsAbandoned(_folder))
         {
-            _folder.Parent!.EnumerateDirectories($"{_prefix}*").Where(IsAbandoned).ToList().ForEach(TryDelete);
+            _folder
+                .Parent!.EnumerateDirectories($"{_prefix}*")
+                .Where(IsAbandoned)
+                .ToList()
+                .ForEach(TryDelete);
         }
     }
 
@@ -39,7 +49,10 @@ public sealed class TemporaryFolder : IDisposable
     {
         try
         {
-            if (new FileInfo(Path.Combine(folder.FullName, LockName)) is not { Exists: true, Length: > 0 } file)
+            if (
+                new FileInfo(Path.Combine(folder.FullName, LockName))
+                is not { Exists: true, Length: > 0 } file
+            )
             {
                 return false;
             }

@@ -19,7 +19,9 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
         get
         {
             _known.Add(key);
-            return node[key] is { } value and not ScalarNode { IsNull: true } ? new Field(key, value, errors) : null;
+            return node[key] is { } value and not ScalarNode { IsNull: true }
+                ? new Field(key, value, errors)
+                : null;
         }
     }
 
@@ -38,7 +40,10 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
     public void Forbid(string key, string reason)
     {
         _forbidden.Add(key);
-        if (node.Entries.FirstOrDefault(entry => entry.Key == key) is { Value: not ScalarNode { IsNull: true } } found)
+        if (
+            node.Entries.FirstOrDefault(entry => entry.Key == key) is
+            { Value: not ScalarNode { IsNull: true } } found
+        )
         {
             errors.Add(found.Place, $"'{key}' {reason}");
         }
@@ -54,9 +59,16 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
     internal void RefuseUnknownKeys()
     {
         var known = _known.ToHashSet();
-        foreach (var entry in node.Entries.Where(entry => !known.Contains(entry.Key) && !_forbidden.Contains(entry.Key)))
+        foreach (
+            var entry in node.Entries.Where(entry =>
+                !known.Contains(entry.Key) && !_forbidden.Contains(entry.Key)
+            )
+        )
         {
-            errors.Add(entry.Place, $"Unknown key '{entry.Key}' in {name}. {Spelling.Advise(entry.Key, _known.Distinct())}");
+            errors.Add(
+                entry.Place,
+                $"Unknown key '{entry.Key}' in {name}. {Spelling.Advise(entry.Key, _known.Distinct())}"
+            );
 
             // A misspelt key is one mistake, not two.
             _missing.RemoveAll(missing => missing.Key == Spelling.Closest(entry.Key, known));

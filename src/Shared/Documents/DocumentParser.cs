@@ -32,7 +32,10 @@ public sealed partial class DocumentParser
     {
         if (text.Length > MaxCharacters)
         {
-            throw new InputException(placeOfLine(1), $"It is longer than the limit of {MaxCharacters:N0} characters.");
+            throw new InputException(
+                placeOfLine(1),
+                $"It is longer than the limit of {MaxCharacters:N0} characters."
+            );
         }
 
         var parser = new DocumentParser(SyntaxSlips.Mend(text.TrimStart('\uFEFF')), placeOfLine, errors);
@@ -49,12 +52,16 @@ public sealed partial class DocumentParser
             throw new InputException(
                 placeOfLine((int)error.Start.Line),
                 $"This is not valid YAML or JSON: {error.Message.TrimEnd('.')}. "
-                + "Check brackets, quotes and indentation (spaces, not tabs).");
+                    + "Check brackets, quotes and indentation (spaces, not tabs)."
+            );
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {
             // YamlDotNet's scanner throws these for some unclosed brackets and bad escapes.
-            throw new InputException(parser.Here, "This is not valid YAML or JSON. Check brackets and quotes from here on.");
+            throw new InputException(
+                parser.Here,
+                "This is not valid YAML or JSON. Check brackets and quotes from here on."
+            );
         }
     }
 
@@ -74,7 +81,10 @@ public sealed partial class DocumentParser
         {
             if (ReadNode(0) is not ScalarNode { IsNull: true } and var extra)
             {
-                _errors.Add(extra.Place, "A second document starts here. Remove the '---' above it, or use two files.");
+                _errors.Add(
+                    extra.Place,
+                    "A second document starts here. Remove the '---' above it, or use two files."
+                );
             }
 
             _parser.Consume<DocumentEnd>();
@@ -96,7 +106,10 @@ public sealed partial class DocumentParser
         {
             if (!_anchors.TryGetValue(alias.Value.Value, out var target))
             {
-                throw new InputException(place, $"'*{alias.Value}' names no anchor. If it is a file pattern, put it in quotes.");
+                throw new InputException(
+                    place,
+                    $"'*{alias.Value}' names no anchor. If it is a file pattern, put it in quotes."
+                );
             }
 
             Count(target.Size, place);
@@ -144,7 +157,8 @@ public sealed partial class DocumentParser
             {
                 _errors.Add(
                     key.Place,
-                    $"A key must be a plain name, not {key.Describe()}. Put text that starts with a bracket in quotes.");
+                    $"A key must be a plain name, not {key.Describe()}. Put text that starts with a bracket in quotes."
+                );
             }
             else if (name is { Text: "<<", Quoted: false })
             {
@@ -180,7 +194,9 @@ public sealed partial class DocumentParser
         if (_nodes > MaxNodes)
         {
             throw new InputException(
-                place, $"With its aliases written out, it holds more than the limit of {MaxNodes:N0} values.");
+                place,
+                $"With its aliases written out, it holds more than the limit of {MaxNodes:N0} values."
+            );
         }
     }
 }

@@ -15,7 +15,8 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
     public IReadOnlyList<Field> Items =>
         Node is SequenceNode list ? [.. list.Items.Select(item => this with { Node = item })] : [this];
 
-    public void Refuse(string expected) => Errors.Add(Place, $"'{Key}' must be {expected}, not {Node.Describe()}.");
+    public void Refuse(string expected) =>
+        Errors.Add(Place, $"'{Key}' must be {expected}, not {Node.Describe()}.");
 
     public string? Text()
     {
@@ -35,7 +36,9 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
             return number;
         }
 
-        Refuse("a number" + Bounds(least > double.MinValue ? least : null, most < double.MaxValue ? most : null));
+        Refuse(
+            "a number" + Bounds(least > double.MinValue ? least : null, most < double.MaxValue ? most : null)
+        );
         return null;
     }
 
@@ -52,12 +55,19 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
 
     public int? Integer(int least = int.MinValue, int most = int.MaxValue)
     {
-        if (Node is ScalarNode { Number: { } number } && double.IsInteger(number) && number >= least && number <= most)
+        if (
+            Node is ScalarNode { Number: { } number }
+            && double.IsInteger(number)
+            && number >= least
+            && number <= most
+        )
         {
             return (int)number;
         }
 
-        Refuse("a whole number" + Bounds(least > int.MinValue ? least : null, most < int.MaxValue ? most : null));
+        Refuse(
+            "a whole number" + Bounds(least > int.MinValue ? least : null, most < int.MaxValue ? most : null)
+        );
         return null;
     }
 
@@ -120,7 +130,10 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
             }
 
             labels.AddRange(
-                Enumerable.Range(first, last - first + 1).Select(number => number.ToString(CultureInfo.InvariantCulture)));
+                Enumerable
+                    .Range(first, last - first + 1)
+                    .Select(number => number.ToString(CultureInfo.InvariantCulture))
+            );
         }
 
         if (Items.Count == 0)
@@ -147,13 +160,14 @@ public sealed partial record Field(string Key, Node Node, ErrorList Errors)
         return value;
     }
 
-    private static string Bounds(double? least, double? most) => (least, most) switch
-    {
-        (not null, not null) => $" from {least} to {most}",
-        (not null, null) => $" of at least {least}",
-        (null, not null) => $" of at most {most}",
-        _ => string.Empty,
-    };
+    private static string Bounds(double? least, double? most) =>
+        (least, most) switch
+        {
+            (not null, not null) => $" from {least} to {most}",
+            (not null, null) => $" of at least {least}",
+            (null, not null) => $" of at most {most}",
+            _ => string.Empty,
+        };
 
     [GeneratedRegex(@"^\s*([0-9]{1,9})\s*\.\.\s*([0-9]{1,9})\s*$")]
     private static partial Regex RangePattern();

@@ -16,19 +16,25 @@ public sealed record ScalarNode(Place Place, string Text, bool Quoted = false) :
     public bool IsNull => !Quoted && Text is "" or "~" or "null" or "Null" or "NULL";
 
     public double? Number =>
-        double.TryParse(Text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-        && double.IsFinite(number)
+        double.TryParse(
+            Text.Replace('\u2212', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        ) && double.IsFinite(number)
             ? number
             : null;
 
-    public bool? Flag => Text.ToLowerInvariant() switch
-    {
-        "true" or "yes" or "on" => true,
-        "false" or "no" or "off" => false,
-        _ => null,
-    };
+    public bool? Flag =>
+        Text.ToLowerInvariant() switch
+        {
+            "true" or "yes" or "on" => true,
+            "false" or "no" or "off" => false,
+            _ => null,
+        };
 
-    public override string Describe() => IsNull ? "nothing" : $"'{(Text.Length > 60 ? Text[..60] + "..." : Text)}'";
+    public override string Describe() =>
+        IsNull ? "nothing" : $"'{(Text.Length > 60 ? Text[..60] + "..." : Text)}'";
 }
 
 public sealed record SequenceNode(Place Place, IReadOnlyList<Node> Items) : Node(Place)

@@ -8,7 +8,9 @@ internal static partial class SyntaxSlips
     /// <summary>Mends what can mean only one thing: no-break spaces from a web page, and lines of // comment in JSON.</summary>
     public static string Mend(string text)
     {
-        var spaced = text.Contains('\u00A0') ? Spacing().Replace(text, spaces => spaces.Value.Replace('\u00A0', ' ')) : text;
+        var spaced = text.Contains('\u00A0')
+            ? Spacing().Replace(text, spaces => spaces.Value.Replace('\u00A0', ' '))
+            : text;
         return text.TrimStart().StartsWith('{') || text.StartsWith("//", StringComparison.Ordinal)
             ? CommentLine().Replace(spaced, "#")
             : spaced;
@@ -24,7 +26,8 @@ internal static partial class SyntaxSlips
             var message = content switch
             {
                 ['`', '`', '`', ..] => "This line is a Markdown fence, not part of the file. Remove it.",
-                [not '#', ..] when !tabsAllowed && line.AsSpan(0, line.Length - content.Length).Contains('\t') =>
+                [not '#', ..]
+                    when !tabsAllowed && line.AsSpan(0, line.Length - content.Length).Contains('\t') =>
                     "This line is indented with a tab, which YAML does not allow. Use spaces.",
                 [not '#', ..] when WindowsPath().IsMatch(content) =>
                     @"Between double quotes a backslash is an escape. Write the path with / instead of \.",

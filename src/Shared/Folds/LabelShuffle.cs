@@ -14,7 +14,11 @@ public static class LabelShuffle
             return labels;
         }
 
-        foreach (var positions in Enumerable.Range(0, labels.Length).GroupBy(position => table.Segments[position].Subject))
+        foreach (
+            var positions in Enumerable
+                .Range(0, labels.Length)
+                .GroupBy(position => table.Segments[position].Subject)
+        )
         {
             int[] own = [.. positions.Select(position => labels[position])];
             SeededRandom.For(seed, $"permutation/{permutation}/{positions.Key}").Shuffle<int>(own);

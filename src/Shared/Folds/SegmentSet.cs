@@ -28,7 +28,8 @@ public sealed class SegmentSet
         new(table, labels, windows, [.. Enumerable.Range(0, table.Segments.Count * windows)]);
 
     /// <summary>Joins sets of one dataset that have nothing in common.</summary>
-    public static SegmentSet Union(IReadOnlyList<SegmentSet> sets) => sets[0].With(sets.SelectMany(set => set._items).Order());
+    public static SegmentSet Union(IReadOnlyList<SegmentSet> sets) =>
+        sets[0].With(sets.SelectMany(set => set._items).Order());
 
     public Segment SegmentAt(int index) => _table.Segments[_items[index] / _windows];
 
@@ -38,10 +39,11 @@ public sealed class SegmentSet
     public (SegmentSet Taken, SegmentSet Others) Divide(Func<int, bool> takes) =>
         (With(_items.Where((_, index) => takes(index))), With(_items.Where((_, index) => !takes(index))));
 
-    public IEnumerable<(string Subject, SegmentSet Segments)> BySubject() => _items
-        .GroupBy(item => _table.Segments[item / _windows].Subject)
-        .OrderBy(own => own.Key, GroupNames.Order)
-        .Select(own => (own.Key, With(own)));
+    public IEnumerable<(string Subject, SegmentSet Segments)> BySubject() =>
+        _items
+            .GroupBy(item => _table.Segments[item / _windows].Subject)
+            .OrderBy(own => own.Key, GroupNames.Order)
+            .Select(own => (own.Key, With(own)));
 
     public Part ToPart()
     {

@@ -17,7 +17,11 @@ public sealed class StratifiedAssignment
     {
         _segments = segments;
         _groupOfItem = new int[segments.Count];
-        foreach (var group in by is SplitBy.Segment or SplitBy.Window ? Singles(segments, seed) : Groups(segments, by, seed))
+        foreach (
+            var group in by is SplitBy.Segment or SplitBy.Window
+                ? Singles(segments, seed)
+                : Groups(segments, by, seed)
+        )
         {
             foreach (var index in group)
             {
@@ -31,20 +35,28 @@ public sealed class StratifiedAssignment
     public int Count { get; }
 
     /// <summary>One of <paramref name="folds"/> equal shares, and the others.</summary>
-    public (SegmentSet Taken, SegmentSet Others) Fold(int fold, int folds) => _segments.Divide(index => _groupOfItem[index] % folds == fold);
+    public (SegmentSet Taken, SegmentSet Others) Fold(int fold, int folds) =>
+        _segments.Divide(index => _groupOfItem[index] % folds == fold);
 
     /// <summary>That fraction of the groups, evenly spaced, and the others. Each side gets at least one.</summary>
     public (SegmentSet Taken, SegmentSet Others) Share(double fraction)
     {
-        var wanted = Math.Clamp((long)Math.Round(fraction * Count, MidpointRounding.AwayFromZero), 1, Count - 1);
-        return _segments.Divide(index => TakenBefore(_groupOfItem[index] + 1) > TakenBefore(_groupOfItem[index]));
+        var wanted = Math.Clamp(
+            (long)Math.Round(fraction * Count, MidpointRounding.AwayFromZero),
+            1,
+            Count - 1
+        );
+        return _segments.Divide(index =>
+            TakenBefore(_groupOfItem[index] + 1) > TakenBefore(_groupOfItem[index])
+        );
 
         long TakenBefore(int group) => ((group * wanted) + (Count / 2)) / Count;
     }
 
     private static IEnumerable<int[]> Singles(SegmentSet segments, ulong seed)
     {
-        var cells = Enumerable.Range(0, segments.Count)
+        var cells = Enumerable
+            .Range(0, segments.Count)
             .GroupBy(index => (Label: segments.LabelAt(index), segments.SegmentAt(index).Subject))
             .OrderBy(cell => cell.Key.Label)
             .ThenBy(cell => cell.Key.Subject, GroupNames.Order);
@@ -62,7 +74,8 @@ public sealed class StratifiedAssignment
     private static IEnumerable<int[]> Groups(SegmentSet segments, SplitBy by, ulong seed)
     {
         // Sessions and runs are in the same order for every subject, so k folds of k sessions each hold one session of everyone.
-        var groups = Enumerable.Range(0, segments.Count)
+        var groups = Enumerable
+            .Range(0, segments.Count)
             .GroupBy(index => KeyOf(segments.SegmentAt(index), by))
             .OrderBy(group => SeededRandom.Derive(seed, $"subject/{group.Key.Subject}"))
             .ThenBy(group => SeededRandom.Derive(seed, $"within/{group.Key.Session}/{group.Key.Run}"))
@@ -73,10 +86,16 @@ public sealed class StratifiedAssignment
         var classes = segments.Classes;
         var partial = groups.Count(group => group.Select(segments.LabelAt).Distinct().Count() < classes);
         return 2 * partial > groups.Count
-            ? groups.OrderBy(group => group.CountBy(segments.LabelAt).MaxBy(label => (label.Value, label.Key)).Key)
+            ? groups.OrderBy(group =>
+                group.CountBy(segments.LabelAt).MaxBy(label => (label.Value, label.Key)).Key
+            )
             : groups;
     }
 
     private static (string Subject, string? Session, string? Run) KeyOf(Segment segment, SplitBy by) =>
-        (segment.Subject, by == SplitBy.Subject ? null : segment.Session, by == SplitBy.Run ? segment.Run : null);
+        (
+            segment.Subject,
+            by == SplitBy.Subject ? null : segment.Session,
+            by == SplitBy.Run ? segment.Run : null
+        );
 }

@@ -30,7 +30,9 @@ public sealed class ErrorList
         var shown = _errors.OrderBy(error => error.Place.Line ?? int.MaxValue).Take(MaxShown).ToList();
         if (_errors.Count > MaxShown)
         {
-            shown.Add(new InputError(new Place(string.Empty), $"There are {_errors.Count - MaxShown} more errors."));
+            shown.Add(
+                new InputError(new Place(string.Empty), $"There are {_errors.Count - MaxShown} more errors.")
+            );
         }
 
         throw new InputException(shown);

@@ -4,19 +4,13 @@ namespace EegSearch.Shared.Input;
 public sealed class InputException(IReadOnlyList<InputError> errors) : Exception(string.Join('\n', errors))
 {
     public InputException(Place place, string message)
-        : this([new InputError(place, message)])
-    {
-    }
+        : this([new InputError(place, message)]) { }
 
     public InputException(string source, string message)
-        : this(new Place(source), message)
-    {
-    }
+        : this(new Place(source), message) { }
 
     public InputException(string message)
-        : this(string.Empty, message)
-    {
-    }
+        : this(string.Empty, message) { }
 
     public IReadOnlyList<InputError> Errors { get; } = errors;
 }

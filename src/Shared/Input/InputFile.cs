@@ -13,9 +13,16 @@ public static class InputFile
         try
         {
             // A recorder or a spreadsheet may still have it open.
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            return new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
         }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        catch (Exception error)
+            when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
             throw new InputException(path, "There is no such file.");
         }

@@ -14,7 +14,9 @@ public static class Names
     /// <summary>The member with this name, in any letter case and with dashes or underscores.</summary>
     public static T? Find<T>(string name)
         where T : struct, Enum =>
-        Array.FindIndex(Spelled<T>.Names, known => Match(known, name)) is >= 0 and var index ? Spelled<T>.Members[index] : null;
+        Array.FindIndex(Spelled<T>.Names, known => Match(known, name)) is >= 0 and var index
+            ? Spelled<T>.Members[index]
+            : null;
 
     public static bool Match(string known, string given) =>
         known.Equals(given.Trim().Replace('_', '-'), StringComparison.OrdinalIgnoreCase);

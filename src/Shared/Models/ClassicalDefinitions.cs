@@ -3,5 +3,5 @@ namespace EegSearch.Shared.Models;
 internal static class ClassicalDefinitions
 {
     public static IReadOnlyList<ModelDefinition> All { get; } =
-        [new SvmDefinition(), new RandomForestDefinition(), new FbcspLdaDefinition()];
+    [new SvmDefinition(), new RandomForestDefinition(), new FbcspLdaDefinition()];
 }

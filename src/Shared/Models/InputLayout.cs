@@ -11,7 +11,14 @@ namespace EegSearch.Shared.Models;
 /// <param name="Stride">Samples between the starts of windows.</param>
 /// <param name="Windows">Windows in a segment.</param>
 /// <param name="Example">What the model sees.</param>
-public sealed record InputLayout(IReadOnlyList<int> Channels, int Start, int Window, int Stride, int Windows, SignalShape Example)
+public sealed record InputLayout(
+    IReadOnlyList<int> Channels,
+    int Start,
+    int Window,
+    int Stride,
+    int Windows,
+    SignalShape Example
+)
 {
     /// <exception cref="InputException">The settings do not fit the dataset.</exception>
     public static InputLayout Of(Settings settings, DatasetTable table)
@@ -22,14 +29,18 @@ public sealed record InputLayout(IReadOnlyList<int> Channels, int Start, int Win
         if (end > table.Samples || end <= start)
         {
             throw new InputException(
-                $"'crop' [{crop.Start}, {crop.End}] must hold a sample and lie within the segment's {seconds:0.###} s.");
+                $"'crop' [{crop.Start}, {crop.End}] must hold a sample and lie within the segment's {seconds:0.###} s."
+            );
         }
 
-        var window = settings.Get(InputParameters.Window) is > 0 and var length ? Samples(length) : end - start;
+        var window = settings.Get(InputParameters.Window) is > 0 and var length
+            ? Samples(length)
+            : end - start;
         if (window < 1 || window > end - start)
         {
             throw new InputException(
-                $"'window' must be from one sample to the {(end - start) / table.Rate:0.###} s that it is cut from.");
+                $"'window' must be from one sample to the {(end - start) / table.Rate:0.###} s that it is cut from."
+            );
         }
 
         var stride = settings.Get(InputParameters.Stride) is > 0 and var step ? Samples(step) : window;
@@ -40,8 +51,20 @@ public sealed record InputLayout(IReadOnlyList<int> Channels, int Start, int Win
 
         var channels = PickChannels(settings.Get(InputParameters.Channels), table.Channels);
         var halving = settings.Get(InputParameters.Augment) == Augmentation.Subsample ? 2 : 1;
-        var example = new SignalShape(channels.Count, window / halving, table.Classes.Count, table.Rate / halving);
-        return new InputLayout(channels, start, window, stride, ((end - start - window) / stride) + 1, example);
+        var example = new SignalShape(
+            channels.Count,
+            window / halving,
+            table.Classes.Count,
+            table.Rate / halving
+        );
+        return new InputLayout(
+            channels,
+            start,
+            window,
+            stride,
+            ((end - start - window) / stride) + 1,
+            example
+        );
 
         int Samples(double time) => (int)Math.Round(time * table.Rate);
     }
@@ -59,9 +82,11 @@ public sealed record InputLayout(IReadOnlyList<int> Channels, int Start, int Win
             var index = ChannelNames.IndexOf(available, name);
             if (index < 0 || picked.Contains(index))
             {
-                throw new InputException(index < 0
-                    ? $"The dataset has no channel '{name}'. {Spelling.Advise(name, available)}"
-                    : $"'channels' names '{name}' twice. Keep one.");
+                throw new InputException(
+                    index < 0
+                        ? $"The dataset has no channel '{name}'. {Spelling.Advise(name, available)}"
+                        : $"'channels' names '{name}' twice. Keep one."
+                );
             }
 
             picked.Add(index);

@@ -36,25 +36,45 @@ public static class InputParameters
 {
     private const string Everything = "all";
 
-    public static Parameter<Scaling> Scale { get; } = Parameter.Choice("scale", "What is standardised", Scaling.Channel);
+    public static Parameter<Scaling> Scale { get; } =
+        Parameter.Choice("scale", "What is standardised", Scaling.Channel);
 
-    public static Parameter<TimeRange?> Crop { get; } = new(
-        "crop", "The part of each segment to use, in seconds from its start", "[start, end], all", ValueShape.List, Everything,
-        ReadCrop,
-        value => value is Value.Sequence { Items: [Value.Number start, Value.Number end] }
-            ? new TimeRange(start.Content, end.Content)
-            : null);
+    public static Parameter<TimeRange?> Crop { get; } =
+        new(
+            "crop",
+            "The part of each segment to use, in seconds from its start",
+            "[start, end], all",
+            ValueShape.List,
+            Everything,
+            ReadCrop,
+            value =>
+                value is Value.Sequence { Items: [Value.Number start, Value.Number end] }
+                    ? new TimeRange(start.Content, end.Content)
+                    : null
+        );
 
-    public static Parameter<IReadOnlyList<string>?> Channels { get; } = new(
-        "channels", "The channels to use", "[names], all", ValueShape.List, Everything,
-        ReadChannels,
-        value => value is Value.Sequence names ? [.. names.Items.Select(name => name.ToString())] : null);
+    public static Parameter<IReadOnlyList<string>?> Channels { get; } =
+        new(
+            "channels",
+            "The channels to use",
+            "[names], all",
+            ValueShape.List,
+            Everything,
+            ReadChannels,
+            value => value is Value.Sequence names ? [.. names.Items.Select(name => name.ToString())] : null
+        );
 
     public static Parameter<double> Window { get; } =
         Parameter.Real("window", "Seconds in each window; 0 uses the segment whole", 0, 0, 86_400);
 
     public static Parameter<double> Stride { get; } =
-        Parameter.Real("stride", "Seconds between the starts of windows; 0 lays them end to end", 0, 0, 86_400);
+        Parameter.Real(
+            "stride",
+            "Seconds between the starts of windows; 0 lays them end to end",
+            0,
+            0,
+            86_400
+        );
 
     public static Parameter<Augmentation> Augment { get; } =
         Parameter.Choice("augment", "How training examples are varied", Augmentation.None);
@@ -62,7 +82,8 @@ public static class InputParameters
     public static Parameter<double> Noise { get; } =
         Parameter.Real("noise", "SD of the noise that augment adds, in microvolts", 0.5, 0, 1_000_000);
 
-    public static IReadOnlyList<Parameter> All { get; } = [Scale, Crop, Channels, Window, Stride, Augment, Noise];
+    public static IReadOnlyList<Parameter> All { get; } =
+    [Scale, Crop, Channels, Window, Stride, Augment, Noise];
 
     /// <summary>Resets the settings that play no part, so that candidates which differ only in them share a trial.</summary>
     public static Settings Unify(Settings settings)
@@ -93,8 +114,14 @@ public static class InputParameters
             return Everything;
         }
 
-        if (field.Node is SequenceNode { Items: [ScalarNode { Number: >= 0 and { } start }, ScalarNode { Number: { } end }] }
-            && end > start)
+        if (
+            field.Node
+                is SequenceNode
+                {
+                    Items: [ScalarNode { Number: >= 0 and { } start }, ScalarNode { Number: { } end }]
+                }
+            && end > start
+        )
         {
             return Value.ListOf(start, end);
         }
@@ -116,6 +143,8 @@ public static class InputParameters
             field.Errors.Add(field.Place, "'channels' is an empty list. Name at least one channel.");
         }
 
-        return names.Count == 0 || names.Contains(null) ? null : Value.ListOf(names.Select(name => (Value)name!));
+        return names.Count == 0 || names.Contains(null)
+            ? null
+            : Value.ListOf(names.Select(name => (Value)name!));
     }
 }

@@ -29,11 +29,16 @@ public abstract class ModelDefinition
     /// <summary>
     /// Fills in defaults and gives equivalent settings one spelling, so that they share a trial.
     /// </summary>
-    public Settings Resolve(Settings candidate) => Unify(new Settings(
-    [
-        new Setting(Key, Name),
-        .. Parameters.Select(parameter => new Setting(parameter.Name, candidate[parameter.Name] ?? parameter.Default)),
-    ]));
+    public Settings Resolve(Settings candidate) =>
+        Unify(
+            new Settings([
+                new Setting(Key, Name),
+                .. Parameters.Select(parameter => new Setting(
+                    parameter.Name,
+                    candidate[parameter.Name] ?? parameter.Default
+                )),
+            ])
+        );
 
     /// <summary>
     /// Caps resolved settings at what examples of this shape allow, so that those beyond the cap share a trial.

@@ -27,12 +27,19 @@ public abstract class NetworkDefinition : ModelDefinition
 
     /// <exception cref="InputException">There is a <see cref="Problem"/>.</exception>
     public Architecture Build(Settings settings, SignalShape example) =>
-        Problem(settings, example) is { } problem ? throw new InputException(problem) : Place(settings, example)!;
+        Problem(settings, example) is { } problem
+            ? throw new InputException(problem)
+            : Place(settings, example)!;
 
     public sealed override string? Problem(Settings settings, SignalShape example)
     {
-        if (MatchedLists.Where(list => settings.Get(list).Count > 1).DistinctBy(list => settings.Get(list).Count).ToList()
-            is [var first, var second, ..])
+        if (
+            MatchedLists
+                .Where(list => settings.Get(list).Count > 1)
+                .DistinctBy(list => settings.Get(list).Count)
+                .ToList()
+            is [var first, var second, ..]
+        )
         {
             return $"{Name} has {settings.Get(first).Count} values for '{first.Name}' but {settings.Get(second).Count} for "
                 + $"'{second.Name}'. Give them equally many, or one value for all.";
@@ -67,8 +74,10 @@ public abstract class NetworkDefinition : ModelDefinition
             settings = settings.With(TrainingParameters.Loss.Name, Names.Of(LossKind.CrossEntropy));
         }
 
-        if (settings.Get(TrainingParameters.Optimizer) == OptimizerKind.Adamw
-            && settings.Get(TrainingParameters.WeightDecay) == 0)
+        if (
+            settings.Get(TrainingParameters.Optimizer) == OptimizerKind.Adamw
+            && settings.Get(TrainingParameters.WeightDecay) == 0
+        )
         {
             settings = settings.With(TrainingParameters.Optimizer.Name, Names.Of(OptimizerKind.Adam));
         }
@@ -90,8 +99,12 @@ public abstract class NetworkDefinition : ModelDefinition
         return settings;
     }
 
-    private Architecture? Place(Settings settings, SignalShape example) => Architecture.Place(
-        example, Branches(Spread(settings), example), new Dense("classifier", example.Classes) { MaxNorm = ClassifierMaxNorm });
+    private Architecture? Place(Settings settings, SignalShape example) =>
+        Architecture.Place(
+            example,
+            Branches(Spread(settings), example),
+            new Dense("classifier", example.Classes) { MaxNorm = ClassifierMaxNorm }
+        );
 
     private string TooShort(Settings settings, SignalShape example)
     {

@@ -33,33 +33,41 @@ public enum Precision
 /// <summary>How every network is trained.</summary>
 public static class TrainingParameters
 {
-    public static Parameter<OptimizerKind> Optimizer { get; } = Parameter.Choice(
-        "optimizer", "The update rule", OptimizerKind.Adam);
+    public static Parameter<OptimizerKind> Optimizer { get; } =
+        Parameter.Choice("optimizer", "The update rule", OptimizerKind.Adam);
 
-    public static Parameter<double> LearningRate { get; } = Parameter.Real(
-        "learning_rate", "The step size", 0.001, 0, double.MaxValue)
-        with
-    { Accepts = "0 or more" };
+    public static Parameter<double> LearningRate { get; } =
+        Parameter.Real("learning_rate", "The step size", 0.001, 0, double.MaxValue) with
+        {
+            Accepts = "0 or more",
+        };
 
     public static Parameter<double> WeightDecay { get; } =
         Parameter.Real("weight_decay", "L2 penalty; decoupled under adamw", 0, 0, 1000);
 
-    public static Parameter<int> BatchSize { get; } = Parameter.Integer("batch_size", "Examples in one step", 64, least: 2);
+    public static Parameter<int> BatchSize { get; } =
+        Parameter.Integer("batch_size", "Examples in one step", 64, least: 2);
 
-    public static Parameter<int> Epochs { get; } = Parameter.Integer(
-        "epochs", "Passes over the training segments", 30, most: 20_000);
+    public static Parameter<int> Epochs { get; } =
+        Parameter.Integer("epochs", "Passes over the training segments", 30, most: 20_000);
 
-    public static Parameter<LossKind> Loss { get; } = Parameter.Choice("loss", "What is minimised", LossKind.CrossEntropy);
+    public static Parameter<LossKind> Loss { get; } =
+        Parameter.Choice("loss", "What is minimised", LossKind.CrossEntropy);
 
-    public static Parameter<KeepRule> Keep { get; } = Parameter.Choice("keep", "Which epoch's weights count", KeepRule.Last);
+    public static Parameter<KeepRule> Keep { get; } =
+        Parameter.Choice("keep", "Which epoch's weights count", KeepRule.Last);
 
     public static Parameter<int> Patience { get; } =
         Parameter.Integer(
-            "patience", "Stop after this many epochs without a better validation score; 0 never stops", 0, least: 0);
+            "patience",
+            "Stop after this many epochs without a better validation score; 0 never stops",
+            0,
+            least: 0
+        );
 
     public static Parameter<Precision> Precision { get; } =
         Parameter.Choice("precision", "The number format of the heavy layers", Models.Precision.Float32);
 
     public static IReadOnlyList<Parameter> All { get; } =
-        [Optimizer, LearningRate, WeightDecay, BatchSize, Epochs, Loss, Keep, Patience, Precision];
+    [Optimizer, LearningRate, WeightDecay, BatchSize, Epochs, Loss, Keep, Patience, Precision];
 }

@@ -7,7 +7,12 @@ namespace EegSearch.Shared.Models;
 public abstract class WaveletModelDefinition : ModelDefinition
 {
     public static Parameter<int> Levels { get; } =
-        Parameter.Integer("levels", "Levels of the db4 wavelet transform, and so features a channel", 5, most: 12);
+        Parameter.Integer(
+            "levels",
+            "Levels of the db4 wavelet transform, and so features a channel",
+            5,
+            most: 12
+        );
 
     public override string? Problem(Settings settings, SignalShape example)
     {
@@ -18,5 +23,6 @@ public abstract class WaveletModelDefinition : ModelDefinition
                 + "Use longer segments or windows, or fewer 'levels'.";
     }
 
-    protected static int FeatureCount(Settings settings, SignalShape example) => example.Channels * settings.Get(Levels);
+    protected static int FeatureCount(Settings settings, SignalShape example) =>
+        example.Channels * settings.Get(Levels);
 }

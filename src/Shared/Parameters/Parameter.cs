@@ -19,28 +19,70 @@ public enum ValueShape
 
 /// <summary>One setting of a model or of its training: its name, default and what it accepts.</summary>
 public abstract record Parameter(
-    string Name, string Summary, string Accepts, ValueShape Shape, Value Default, Func<Field, Value?> Read)
+    string Name,
+    string Summary,
+    string Accepts,
+    ValueShape Shape,
+    Value Default,
+    Func<Field, Value?> Read
+)
 {
-    public static Parameter<int> Integer(string name, string summary, int fallback, int least = 1, int most = 100_000) => new(
-        name, summary, $"{least} to {most}", ValueShape.Integer, fallback,
-        field => field.Integer(least, most) is { } number ? new Value.Number(number) : null,
-        value => (int)((Value.Number)value).Content);
+    public static Parameter<int> Integer(
+        string name,
+        string summary,
+        int fallback,
+        int least = 1,
+        int most = 100_000
+    ) =>
+        new(
+            name,
+            summary,
+            $"{least} to {most}",
+            ValueShape.Integer,
+            fallback,
+            field => field.Integer(least, most) is { } number ? new Value.Number(number) : null,
+            value => (int)((Value.Number)value).Content
+        );
 
-    public static Parameter<double> Real(string name, string summary, double fallback, double least, double most) => new(
-        name, summary, $"{least} to {most}", ValueShape.Real, fallback,
-        field => field.Number(least, most) is { } number ? new Value.Number(number) : null,
-        value => ((Value.Number)value).Content);
+    public static Parameter<double> Real(
+        string name,
+        string summary,
+        double fallback,
+        double least,
+        double most
+    ) =>
+        new(
+            name,
+            summary,
+            $"{least} to {most}",
+            ValueShape.Real,
+            fallback,
+            field => field.Number(least, most) is { } number ? new Value.Number(number) : null,
+            value => ((Value.Number)value).Content
+        );
 
-    public static Parameter<bool> Flag(string name, string summary, bool fallback) => new(
-        name, summary, "true, false", ValueShape.Word, fallback,
-        field => field.Flag() is { } flag ? new Value.Flag(flag) : null,
-        value => ((Value.Flag)value).Content);
+    public static Parameter<bool> Flag(string name, string summary, bool fallback) =>
+        new(
+            name,
+            summary,
+            "true, false",
+            ValueShape.Word,
+            fallback,
+            field => field.Flag() is { } flag ? new Value.Flag(flag) : null,
+            value => ((Value.Flag)value).Content
+        );
 
     public static Parameter<T> Choice<T>(string name, string summary, T fallback)
-        where T : struct, Enum => new(
-        name, summary, string.Join(", ", Names.All<T>()), ValueShape.Word, Names.Of(fallback),
-        field => field.Choice(Names.All<T>()) is { } choice ? new Value.Text(choice) : null,
-        value => Names.Find<T>(((Value.Text)value).Content)!.Value);
+        where T : struct, Enum =>
+        new(
+            name,
+            summary,
+            string.Join(", ", Names.All<T>()),
+            ValueShape.Word,
+            Names.Of(fallback),
+            field => field.Choice(Names.All<T>()) is { } choice ? new Value.Text(choice) : null,
+            value => Names.Find<T>(((Value.Text)value).Content)!.Value
+        );
 }
 
 /// <summary>A parameter whose checked value converts to <typeparamref name="T"/>.</summary>
@@ -51,4 +93,5 @@ public sealed record Parameter<T>(
     ValueShape Shape,
     Value Default,
     Func<Field, Value?> Read,
-    Func<Value, T> Convert) : Parameter(Name, Summary, Accepts, Shape, Default, Read);
+    Func<Value, T> Convert
+) : Parameter(Name, Summary, Accepts, Shape, Default, Read);

@@ -10,9 +10,7 @@ namespace EegSearch.Shared.Parameters;
 [JsonConverter(typeof(ValueConverter))]
 public abstract record Value
 {
-    private Value()
-    {
-    }
+    private Value() { }
 
     public static implicit operator Value(double number) => new Number(number);
 
@@ -24,14 +22,15 @@ public abstract record Value
 
     public abstract void WriteTo(Utf8JsonWriter writer);
 
-    public static Value From(JsonElement json) => json.ValueKind switch
-    {
-        JsonValueKind.Number => json.GetDouble(),
-        JsonValueKind.String => json.GetString()!,
-        JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
-        JsonValueKind.Array => ListOf(json.EnumerateArray().Select(From)),
-        _ => throw new JsonException($"A parameter's value cannot be {json.ValueKind}."),
-    };
+    public static Value From(JsonElement json) =>
+        json.ValueKind switch
+        {
+            JsonValueKind.Number => json.GetDouble(),
+            JsonValueKind.String => json.GetString()!,
+            JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
+            JsonValueKind.Array => ListOf(json.EnumerateArray().Select(From)),
+            _ => throw new JsonException($"A parameter's value cannot be {json.ValueKind}."),
+        };
 
     public sealed record Number(double Content) : Value
     {
@@ -77,8 +76,12 @@ public abstract record Value
 
 public sealed class ValueConverter : JsonConverter<Value>
 {
-    public override Value Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        Value.From(JsonElement.ParseValue(ref reader));
+    public override Value Read(
+        ref Utf8JsonReader reader,
+        Type typeToConvert,
+        JsonSerializerOptions options
+    ) => Value.From(JsonElement.ParseValue(ref reader));
 
-    public override void Write(Utf8JsonWriter writer, Value value, JsonSerializerOptions options) => value.WriteTo(writer);
+    public override void Write(Utf8JsonWriter writer, Value value, JsonSerializerOptions options) =>
+        value.WriteTo(writer);
 }

@@ -12,20 +12,25 @@ public sealed class ConfusionMatrix(int classes)
     public double Accuracy => Ratio(Each.Sum(label => _counts[label, label]), Total);
 
     /// <summary>The mean recall of the classes that occur.</summary>
-    public double BalancedAccuracy => Each.Where(label => Actual(label) > 0).Select(Recall).DefaultIfEmpty().Average();
+    public double BalancedAccuracy =>
+        Each.Where(label => Actual(label) > 0).Select(Recall).DefaultIfEmpty().Average();
 
     /// <summary>Cohen's kappa; 0 where chance agreement is already perfect.</summary>
     public double Kappa
     {
         get
         {
-            var chance = Ratio(Each.Sum(label => (double)Actual(label) * Predicted(label)), (double)Total * Total);
+            var chance = Ratio(
+                Each.Sum(label => (double)Actual(label) * Predicted(label)),
+                (double)Total * Total
+            );
             return Ratio(Accuracy - chance, 1 - chance);
         }
     }
 
     /// <summary>The mean F1 of the classes that occur or are predicted.</summary>
-    public double MacroF1 => Each.Where(label => Actual(label) + Predicted(label) > 0).Select(F1).DefaultIfEmpty().Average();
+    public double MacroF1 =>
+        Each.Where(label => Actual(label) + Predicted(label) > 0).Select(F1).DefaultIfEmpty().Average();
 
     private IEnumerable<int> Each => Enumerable.Range(0, classes);
 

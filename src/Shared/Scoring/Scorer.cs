@@ -17,14 +17,15 @@ public static class Scorer
 {
     private const double MinProbability = 1e-12;
 
-    public static double Of(this Scores scores, Metric metric) => metric switch
-    {
-        Metric.Accuracy => scores.Accuracy,
-        Metric.BalancedAccuracy => scores.BalancedAccuracy,
-        Metric.Kappa => scores.Kappa,
-        Metric.F1 => scores.F1,
-        _ => scores.RocAuc,
-    };
+    public static double Of(this Scores scores, Metric metric) =>
+        metric switch
+        {
+            Metric.Accuracy => scores.Accuracy,
+            Metric.BalancedAccuracy => scores.BalancedAccuracy,
+            Metric.Kappa => scores.Kappa,
+            Metric.F1 => scores.F1,
+            _ => scores.RocAuc,
+        };
 
     /// <summary>
     /// All scores. The loss is cross-entropy whatever was trained on, so that candidates can be compared by it.
@@ -59,7 +60,10 @@ public static class Scorer
         {
             if (!float.IsFinite(probabilities[label]))
             {
-                throw new ArgumentException("Probabilities that are not finite predict nothing.", nameof(probabilities));
+                throw new ArgumentException(
+                    "Probabilities that are not finite predict nothing.",
+                    nameof(probabilities)
+                );
             }
 
             best = probabilities[label] > probabilities[best] ? label : best;
@@ -95,7 +99,8 @@ public static class Scorer
     // The share of (positive, negative) pairs in the right order, a tie counting half.
     private static double Area(ReadOnlySpan<float> sorted, ReadOnlySpan<bool> positive)
     {
-        double negativesBelow = 0, ordered = 0;
+        double negativesBelow = 0,
+            ordered = 0;
         for (int start = 0, end = 0; start < sorted.Length; start = end)
         {
             while (end < sorted.Length && sorted[end] == sorted[start])

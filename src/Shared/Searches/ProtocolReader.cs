@@ -14,12 +14,16 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
     private const double DefaultConfirmationShare = 0.15;
 
     // Null while the kind is misspelt, when no key can be called misplaced.
-    private readonly ProtocolKind? _kind = block["kind"] is { } kind ? kind.Choice<ProtocolKind>() : ProtocolKind.NestedCv;
+    private readonly ProtocolKind? _kind = block["kind"] is { } kind
+        ? kind.Choice<ProtocolKind>()
+        : ProtocolKind.NestedCv;
 
     public ProtocolSpec Read()
     {
         var kind = _kind ?? ProtocolKind.NestedCv;
-        var usualTrain = kind is ProtocolKind.TwoStage or ProtocolKind.Transfer ? TrainMode.PerSubject : TrainMode.Pooled;
+        var usualTrain = kind is ProtocolKind.TwoStage or ProtocolKind.Transfer
+            ? TrainMode.PerSubject
+            : TrainMode.Pooled;
         var spec = new ProtocolSpec
         {
             Kind = kind,
@@ -30,9 +34,14 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
             Metric = block["metric"]?.Choice<Metric>() ?? Metric.Accuracy,
             Repeats = block["repeats"]?.Integer(1, SearchLimits.Repeats) ?? 1,
         };
-        if (spec is { Train: TrainMode.PerSubject, SplitBy: SplitBy.Subject, Kind: not ProtocolKind.TwoStage })
+        if (
+            spec is { Train: TrainMode.PerSubject, SplitBy: SplitBy.Subject, Kind: not ProtocolKind.TwoStage }
+        )
         {
-            Refuse("split_by", "A model of one subject cannot be split by subject. Use session, run or segment.");
+            Refuse(
+                "split_by",
+                "A model of one subject cannot be split by subject. Use session, run or segment."
+            );
         }
 
         if (spec is { Kind: ProtocolKind.Transfer, Train: TrainMode.Pooled })
@@ -48,14 +57,18 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var select = Key("select", ProtocolKind.NestedCv)?.Choice<SelectMode>();
         if (select is not null && spec.Train == TrainMode.Pooled)
         {
-            Refuse("select",
-                "'select' says whether the subjects' own models share a selection. Add 'train: per-subject', or remove it.");
+            Refuse(
+                "select",
+                "'select' says whether the subjects' own models share a selection. Add 'train: per-subject', or remove it."
+            );
         }
 
         return spec with
         {
-            OuterFolds = Key("outer_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds) ?? spec.OuterFolds,
-            InnerFolds = Key("inner_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds) ?? spec.InnerFolds,
+            OuterFolds = Key("outer_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds)
+                ?? spec.OuterFolds,
+            InnerFolds = Key("inner_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds)
+                ?? spec.InnerFolds,
             Select = select ?? SelectMode.PerSubject,
             SelectAcrossFolds = Key("select_across_folds", ProtocolKind.NestedCv)?.Flag() ?? false,
         };
@@ -78,18 +91,28 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         {
             Validation = validation ?? usual,
             Test = test ?? usual,
-            SelectValidation = twoStage ? selectValidation ?? Share(validation?.Fraction ?? DefaultShare) : null,
+            SelectValidation = twoStage
+                ? selectValidation ?? Share(validation?.Fraction ?? DefaultShare)
+                : null,
         };
         if (spec.Validation.Fraction + spec.Test.Fraction >= 1)
         {
-            Refuse("test",
-                $"'validation' ({spec.Validation.Fraction}) and 'test' ({spec.Test.Fraction}) leave nothing to train on.");
+            Refuse(
+                "test",
+                $"'validation' ({spec.Validation.Fraction}) and 'test' ({spec.Test.Fraction}) leave nothing to train on."
+            );
         }
 
-        if (spec.Train == TrainMode.PerSubject && (spec.Validation.By == SplitBy.Subject || spec.Test.By == SplitBy.Subject))
+        if (
+            spec.Train == TrainMode.PerSubject
+            && (spec.Validation.By == SplitBy.Subject || spec.Test.By == SplitBy.Subject)
+        )
         {
             var key = spec.Test.By == SplitBy.Subject ? "test" : "validation";
-            Refuse(key, $"Each subject has a model of their own here, so '{key}' cannot name subjects. Name sessions or runs.");
+            Refuse(
+                key,
+                $"Each subject has a model of their own here, so '{key}' cannot name subjects. Name sessions or runs."
+            );
         }
 
         return spec;
@@ -101,11 +124,15 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var confirmOn = ReadDatasetNames("confirm_on");
         if (selectOn.Intersect(confirmOn).FirstOrDefault() is { } both)
         {
-            Refuse("confirm_on",
-                $"'{both}' is also in 'select_on', so its test segments would steer the selection. Confirm on other data.");
+            Refuse(
+                "confirm_on",
+                $"'{both}' is also in 'select_on', so its test segments would steer the selection. Confirm on other data."
+            );
         }
 
-        var baseline = Key("baseline", ProtocolKind.TwoStage) is { } field ? SpaceReader.ReadCandidate(field) : null;
+        var baseline = Key("baseline", ProtocolKind.TwoStage) is { } field
+            ? SpaceReader.ReadCandidate(field)
+            : null;
         return spec with
         {
             SelectOn = selectOn,
@@ -118,18 +145,27 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
     private Settings WithCommonSettings(Settings baseline)
     {
         var own = ModelCatalog.Of(baseline).Parameters.Select(parameter => parameter.Name);
-        var common = TrainingParameters.All.Concat(InputParameters.All).Select(parameter => parameter.Name).Intersect(own)
+        var common = TrainingParameters
+            .All.Concat(InputParameters.All)
+            .Select(parameter => parameter.Name)
+            .Intersect(own)
             .ToList();
         return (space?.Blocks is [var first, ..] ? first.Dimensions : [])
             .Where(dimension => common.Contains(dimension.Name) && baseline[dimension.Name] is null)
             .Where(dimension =>
-                space!.Blocks.All(each => each[dimension.Name]?.Values is [var only] && only == dimension.Values[0]))
+                space!.Blocks.All(each =>
+                    each[dimension.Name]?.Values is [var only] && only == dimension.Values[0]
+                )
+            )
             .Aggregate(baseline, (settings, dimension) => settings.With(dimension.Name, dimension.Values[0]));
     }
 
     private List<string> ReadDatasetNames(string key)
     {
-        var field = _kind == ProtocolKind.TwoStage ? block.Require(key, "[a dataset's name]") : Key(key, ProtocolKind.TwoStage);
+        var field =
+            _kind == ProtocolKind.TwoStage
+                ? block.Require(key, "[a dataset's name]")
+                : Key(key, ProtocolKind.TwoStage);
         if (field is { Items.Count: 0 })
         {
             Refuse(key, $"'{key}' is an empty list. Name at least one dataset.");
@@ -148,15 +184,25 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         var dimensions = space.Blocks.SelectMany(each => each.Dimensions).ToList();
         List<string> known = [.. dimensions.Select(dimension => dimension.Name).Distinct()];
         var names = ReadNames(field, known, name => $"'compare' names '{name}', which is not in 'space'.");
-        if (dimensions.Find(dimension => dimension.Range is not null && names.Contains(dimension.Name)) is { } range)
+        if (
+            dimensions.Find(dimension => dimension.Range is not null && names.Contains(dimension.Name)) is
+            { } range
+        )
         {
-            Refuse("compare", $"'{range.Name}' is a range, which has no values to compare. List them instead.");
+            Refuse(
+                "compare",
+                $"'{range.Name}' is a range, which has no values to compare. List them instead."
+            );
         }
 
         return names;
     }
 
-    private static List<string> ReadNames(Field? field, IReadOnlyList<string> known, Func<string, string> unknown)
+    private static List<string> ReadNames(
+        Field? field,
+        IReadOnlyList<string> known,
+        Func<string, string> unknown
+    )
     {
         var names = new List<string>();
         foreach (var item in field?.Items ?? [])
@@ -187,7 +233,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
                 return null;
             case ScalarNode { Number: > 0 and < 1 and var share }:
                 return Share(share);
-            case ScalarNode { Number: { } number, Quoted: false } scalar when number <= 0 || !scalar.Text.All(char.IsAsciiDigit):
+            case ScalarNode { Number: { } number, Quoted: false } scalar
+                when number <= 0 || !scalar.Text.All(char.IsAsciiDigit):
                 field.Refuse("a fraction between 0 and 1, or names such as {sessions: [2]}");
                 return null;
             case MappingNode:
@@ -200,7 +247,9 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
     private static PartSpec? ReadNamedPart(string key, Block names)
     {
         var given = new[] { SplitBy.Subject, SplitBy.Session, SplitBy.Run }
-            .SelectMany(by => new[] { (By: by, Field: names[Names.Of(by) + "s"]), (By: by, Field: names[Names.Of(by)]) })
+            .SelectMany(by =>
+                new[] { (By: by, Field: names[Names.Of(by) + "s"]), (By: by, Field: names[Names.Of(by)]) }
+            )
             .Where(part => part.Field is not null)
             .ToList();
         if (given is [var only])
@@ -208,14 +257,19 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
             return Named(only.Field!, only.By);
         }
 
-        names.Errors.Add(names.Place, $"'{key}' takes one of subjects, sessions and runs, such as '{key}: {{sessions: [2]}}'.");
+        names.Errors.Add(
+            names.Place,
+            $"'{key}' takes one of subjects, sessions and runs, such as '{key}: {{sessions: [2]}}'."
+        );
         return null;
     }
 
     private static PartSpec Share(double fraction) => new(fraction, null, []);
 
     private static PartSpec? Named(Field field, SplitBy? by) =>
-        field.Labels() is { } names ? new PartSpec(null, by, [.. names.Select(GroupNames.Normalize).Distinct()]) : null;
+        field.Labels() is { } names
+            ? new PartSpec(null, by, [.. names.Select(GroupNames.Normalize).Distinct()])
+            : null;
 
     private Field? Key(string key, params ProtocolKind[] owners)
     {
@@ -224,10 +278,14 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
             return block[key];
         }
 
-        block.Forbid(key, $"has no meaning under {Names.Of(kind)}; it belongs to {string.Join(", ", owners.Select(Names.Of))}. "
-            + "Remove it, or change the protocol's 'kind'.");
+        block.Forbid(
+            key,
+            $"has no meaning under {Names.Of(kind)}; it belongs to {string.Join(", ", owners.Select(Names.Of))}. "
+                + "Remove it, or change the protocol's 'kind'."
+        );
         return null;
     }
 
-    private void Refuse(string key, string message) => block.Errors.Add(block[key]?.Place ?? block.Place, message);
+    private void Refuse(string key, string message) =>
+        block.Errors.Add(block[key]?.Place ?? block.Place, message);
 }

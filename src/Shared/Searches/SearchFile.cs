@@ -17,14 +17,20 @@ public static class SearchFile
     {
         if (!File.Exists(path))
         {
-            throw new InputException(path, Directory.Exists(path)
-                ? "This is a folder. Name a search file in it."
-                : "There is no such search file. 'eegsearch init' writes one to start from.");
+            throw new InputException(
+                path,
+                Directory.Exists(path)
+                    ? "This is a folder. Name a search file in it."
+                    : "There is no such search file. 'eegsearch init' writes one to start from."
+            );
         }
 
         var text = TextFile.Read(path, MaxBytes, out var guessed);
         return text.Contains('\0')
-            ? throw new InputException(path, "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one.")
+            ? throw new InputException(
+                path,
+                "This is not text. Name a search file in YAML or JSON; 'eegsearch init' writes one."
+            )
             : new SearchSource(path, text, overrides) { Warning = EncodingWarning(path, text, guessed) };
     }
 
@@ -40,15 +46,20 @@ public static class SearchFile
             throw new InputException(
                 root.Place,
                 $"A search file is a block with the keys datasets, space and protocol, but this holds {root.Describe()}. "
-                + "'eegsearch init' writes one to start from.");
+                    + "'eegsearch init' writes one to start from."
+            );
         }
 
         if (source.Overrides.Count > SearchLimits.Overrides)
         {
-            throw new InputException($"There are more than the limit of {SearchLimits.Overrides:N0} uses of --set.");
+            throw new InputException(
+                $"There are more than the limit of {SearchLimits.Overrides:N0} uses of --set."
+            );
         }
 
-        root = source.Overrides.Aggregate(Expand(root), (node, assignment) => Expand(Overrides.Apply(node, assignment, errors)));
+        root = source.Overrides.Aggregate(Expand(root), (node, assignment) =>
+            Expand(Overrides.Apply(node, assignment, errors))
+        );
         var spec = new Field("the search file", root, errors).Block(block => Read(block, source, root));
         errors.ThrowIfAny();
         return spec!;
@@ -59,53 +70,81 @@ public static class SearchFile
         if (block["version"] is { } version && version.Integer(1) > Version)
         {
             throw new InputException(
-                version.Place, $"This release reads search files up to version {Version}. Upgrade EegSearch.");
+                version.Place,
+                $"This release reads search files up to version {Version}. Upgrade EegSearch."
+            );
         }
 
-        var name = block["name"] is { } named ? CheckName(named.Text(), named.Place, block.Errors) : NameOf(source.FileName);
+        var name = block["name"] is { } named
+            ? CheckName(named.Text(), named.Place, block.Errors)
+            : NameOf(source.FileName);
         var seed = block["seed"] is { } seeded ? ReadSeed(seeded) : 1;
-        var entries = block.Require("datasets", "{demo: {simulate: {}}}") is { } listed ? ReadDatasetEntries(listed) : [];
+        var entries = block.Require("datasets", "{demo: {simulate: {}}}") is { } listed
+            ? ReadDatasetEntries(listed)
+            : [];
         var datasets = entries.Select(DatasetSpec.Read).OfType<DatasetSpec>().ToList();
-        var strategy = block["strategy"] is { } chosen ? chosen.Block(StrategyReader.Read) : new StrategySpec();
+        var strategy = block["strategy"] is { } chosen
+            ? chosen.Block(StrategyReader.Read)
+            : new StrategySpec();
         var space = block["space"] is { } written
             ? SpaceReader.Read(written, strategy)
             : new SearchSpace([]) { Searched = [], Place = new Place(source.FileName) };
         List<string> names = [.. entries.Select(entry => entry.Key)];
-        var protocol = (block["protocol"] ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors))
-            .Block(keys => new WithPermutations(new ProtocolReader(keys, names, space).Read(), keys["permutations"]));
+        var protocol = (
+            block["protocol"]
+            ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors)
+        ).Block(keys => new WithPermutations(
+            new ProtocolReader(keys, names, space).Read(),
+            keys["permutations"]
+        ));
         var permutations = ReadPermutations(block["permutations"], protocol?.Permutations);
-        return block.Errors.Count > 0 ? null : new SearchSpec
-        {
-            Name = name!,
-            Seed = seed,
-            Datasets = datasets,
-            Space = space!,
-            Protocol = protocol!.Spec,
-            Strategy = strategy!,
-            Permutations = permutations,
-            Canonical = CanonicalJson.Of(root),
-        };
+        return block.Errors.Count > 0
+            ? null
+            : new SearchSpec
+            {
+                Name = name!,
+                Seed = seed,
+                Datasets = datasets,
+                Space = space!,
+                Protocol = protocol!.Spec,
+                Strategy = strategy!,
+                Permutations = permutations,
+                Canonical = CanonicalJson.Of(root),
+            };
     }
 
     private static string? EncodingWarning(string path, string text, bool guessed)
     {
         var (at, advice) = guessed
-            ? (text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F'),
-                "The file is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
-            : (text.AsSpan().IndexOf('\uFFFD'), "A character here is damaged. Type it again, and save the file as UTF-8.");
+            ? (
+                text.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F'),
+                "The file is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8."
+            )
+            : (
+                text.AsSpan().IndexOf('\uFFFD'),
+                "A character here is damaged. Type it again, and save the file as UTF-8."
+            );
         return at < 0 ? null : $"{Path.GetFileName(path)}:{text.AsSpan(0, at).Count('\n') + 1}: {advice}";
     }
 
     // 'protocol: holdout' is short for 'protocol: {kind: holdout}', and likewise for 'strategy'.
-    private static Node Expand(Node root) => root is not MappingNode keys ? root : keys with
-    {
-        Entries =
-        [
-            .. keys.Entries.Select(entry => entry is { Key: "protocol" or "strategy", Value: ScalarNode { IsNull: false } kind }
-                ? entry with { Value = new MappingNode(kind.Place, [new Entry(kind.Place, "kind", kind)]) }
-                : entry),
-        ],
-    };
+    private static Node Expand(Node root) =>
+        root is not MappingNode keys
+            ? root
+            : keys with
+            {
+                Entries =
+                [
+                    .. keys.Entries.Select(entry =>
+                        entry is { Key: "protocol" or "strategy", Value: ScalarNode { IsNull: false } kind }
+                            ? entry with
+                            {
+                                Value = new MappingNode(kind.Place, [new Entry(kind.Place, "kind", kind)]),
+                            }
+                            : entry
+                    ),
+                ],
+            };
 
     private static int ReadPermutations(Field? atTop, Field? inProtocol)
     {
@@ -124,7 +163,8 @@ public static class SearchFile
             field.Errors.Add(
                 field.Place,
                 $"'datasets' must name from 1 to {SearchLimits.Datasets} datasets, "
-                + $"such as 'datasets: {{mine: {{files: segments.npz}}}}'.");
+                    + $"such as 'datasets: {{mine: {{files: segments.npz}}}}'."
+            );
             return [];
         }
 
@@ -138,8 +178,14 @@ public static class SearchFile
 
     private static string? CheckName(string? name, Place place, ErrorList errors)
     {
-        if (name is not null
-            && (string.IsNullOrWhiteSpace(name) || name.Length > SearchLimits.NameLength || name.Any(char.IsControl)))
+        if (
+            name is not null
+            && (
+                string.IsNullOrWhiteSpace(name)
+                || name.Length > SearchLimits.NameLength
+                || name.Any(char.IsControl)
+            )
+        )
         {
             errors.Add(place, $"A name must be one line of 1 to {SearchLimits.NameLength} characters.");
         }
@@ -149,12 +195,17 @@ public static class SearchFile
 
     private static string NameOf(string fileName) =>
         string.Concat(
-            Path.GetFileNameWithoutExtension(fileName).Where(letter => !char.IsControl(letter)).Take(SearchLimits.NameLength))
-            is { Length: > 0 } stem ? stem : "search";
+            Path.GetFileNameWithoutExtension(fileName)
+                .Where(letter => !char.IsControl(letter))
+                .Take(SearchLimits.NameLength)
+        )
+            is { Length: > 0 } stem
+            ? stem
+            : "search";
 
     private static ulong ReadSeed(Field field) =>
         field.Node is ScalarNode scalar
-            && ulong.TryParse(scalar.Text, NumberStyles.None, CultureInfo.InvariantCulture, out var seed)
+        && ulong.TryParse(scalar.Text, NumberStyles.None, CultureInfo.InvariantCulture, out var seed)
             ? seed
             : (ulong)(field.Integer(least: 0) ?? 0);
 

@@ -21,7 +21,9 @@ public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
         if (Blocks.Count == 0)
         {
             throw new InputException(
-                Place, "'space' is missing, so there is nothing to search. Add it, such as 'space: {model: eegnet}'.");
+                Place,
+                "'space' is missing, so there is nothing to search. Add it, such as 'space: {model: eegnet}'."
+            );
         }
     }
 }
@@ -33,19 +35,26 @@ public sealed record SpaceBlock(IReadOnlyList<Dimension> Dimensions)
 
     /// <summary>How many candidates it lists; infinite with a range.</summary>
     public double Size =>
-        Dimensions.Aggregate(
-            1.0, (size, dimension) => size * (dimension.Range is null ? dimension.Values.Count : double.PositiveInfinity));
+        Dimensions.Aggregate(1.0, (size, dimension) =>
+            size * (dimension.Range is null ? dimension.Values.Count : double.PositiveInfinity)
+        );
 
     public Dimension? this[string name] => Dimensions.FirstOrDefault(dimension => dimension.Name == name);
 
     /// <summary>Every combination, the last parameter changing fastest. A range gives its two ends.</summary>
-    public IEnumerable<Settings> Combinations() => Dimensions
-        .Aggregate<Dimension, IEnumerable<Setting[]>>(
-            [[]],
-            (starts, dimension) => starts.SelectMany(
-                _ => dimension.Range is { } range ? [range.Min, range.Max] : dimension.Values,
-                Setting[] (start, value) => [.. start, new Setting(dimension.Name, value)]))
-        .Select(entries => new Settings(entries));
+    public IEnumerable<Settings> Combinations() =>
+        Dimensions
+            .Aggregate<Dimension, IEnumerable<Setting[]>>(
+                [
+                    [],
+                ],
+                (starts, dimension) =>
+                    starts.SelectMany(
+                        _ => dimension.Range is { } range ? [range.Min, range.Max] : dimension.Values,
+                        Setting[] (start, value) => [.. start, new Setting(dimension.Name, value)]
+                    )
+            )
+            .Select(entries => new Settings(entries));
 }
 
 /// <summary>One parameter's listed values, or else its range.</summary>

@@ -14,7 +14,9 @@ internal static class SpaceReader
         if (field.Items.Count is 0 or > SearchLimits.Blocks)
         {
             field.Errors.Add(
-                field.Place, $"'space' must hold from 1 to {SearchLimits.Blocks:N0} blocks, such as '{{model: eegnet}}'.");
+                field.Place,
+                $"'space' must hold from 1 to {SearchLimits.Blocks:N0} blocks, such as '{{model: eegnet}}'."
+            );
             return null;
         }
 
@@ -31,7 +33,8 @@ internal static class SpaceReader
             field.Errors.Add(
                 field.Place,
                 $"The space has {size:N0} candidates, over the limit of {SearchLimits.Candidates:N0}. "
-                + "List fewer values, or draw from them with 'strategy: {kind: tpe, budget: 60}'.");
+                    + "List fewer values, or draw from them with 'strategy: {kind: tpe, budget: 60}'."
+            );
             return null;
         }
 
@@ -51,7 +54,10 @@ internal static class SpaceReader
             case [{ Size: 1 } block]:
                 return block.Combinations().Single();
             default:
-                field.Errors.Add(field.Place, $"'{field.Key}' is one candidate, so each of its parameters takes one value.");
+                field.Errors.Add(
+                    field.Place,
+                    $"'{field.Key}' is one candidate, so each of its parameters takes one value."
+                );
                 return null;
         }
     }
@@ -74,7 +80,9 @@ internal static class SpaceReader
         var blocks = new List<SpaceBlock>();
         foreach (var model in models ?? [])
         {
-            var dimensions = mapping.Entries.Select(entry => ReadDimension(entry, model, field.Errors, mayRange)).ToList();
+            var dimensions = mapping
+                .Entries.Select(entry => ReadDimension(entry, model, field.Errors, mayRange))
+                .ToList();
             valid &= !dimensions.Contains(null);
             blocks.Add(new SpaceBlock([.. dimensions.OfType<Dimension>()]) { Place = mapping.Place });
         }
@@ -86,12 +94,17 @@ internal static class SpaceReader
     {
         if (mapping[ModelDefinition.Key] is not { } node || node is SequenceNode { Items.Count: 0 })
         {
-            field.Errors.Add(mapping.Place, $"'model' is missing from {field.Key}. Add it, such as 'model: eegnet'.");
+            field.Errors.Add(
+                mapping.Place,
+                $"'model' is missing from {field.Key}. Add it, such as 'model: eegnet'."
+            );
             return null;
         }
 
         string[] known = [.. ModelCatalog.All.Select(model => model.Name)];
-        var names = new Field(ModelDefinition.Key, node, field.Errors).Items.Select(item => item.Choice(known)).Distinct()
+        var names = new Field(ModelDefinition.Key, node, field.Errors)
+            .Items.Select(item => item.Choice(known))
+            .Distinct()
             .ToList();
         return names.Contains(null) ? null : [.. names.Select(name => ModelCatalog.Find(name!)!)];
     }
@@ -100,21 +113,37 @@ internal static class SpaceReader
     private static void CheckWithoutModel(IReadOnlyList<Entry> entries, ErrorList errors, bool mayRange)
     {
         List<string> known =
-            [ModelDefinition.Key, .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct()];
+        [
+            ModelDefinition.Key,
+            .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct(),
+        ];
         foreach (var entry in entries)
         {
-            if (TrainingParameters.All.Concat(InputParameters.All).FirstOrDefault(each => each.Name == entry.Key) is { } common)
+            if (
+                TrainingParameters
+                    .All.Concat(InputParameters.All)
+                    .FirstOrDefault(each => each.Name == entry.Key) is
+                { } common
+            )
             {
                 ReadValues(new Field(entry.Key, entry.Value, errors), common, mayRange);
             }
             else if (!known.Contains(entry.Key))
             {
-                errors.Add(entry.Place, $"No model has a parameter '{entry.Key}'. {Spelling.Advise(entry.Key, known)}");
+                errors.Add(
+                    entry.Place,
+                    $"No model has a parameter '{entry.Key}'. {Spelling.Advise(entry.Key, known)}"
+                );
             }
         }
     }
 
-    private static Dimension? ReadDimension(Entry entry, ModelDefinition model, ErrorList errors, bool mayRange)
+    private static Dimension? ReadDimension(
+        Entry entry,
+        ModelDefinition model,
+        ErrorList errors,
+        bool mayRange
+    )
     {
         if (entry.Key == ModelDefinition.Key)
         {
@@ -126,7 +155,9 @@ internal static class SpaceReader
             return ReadValues(new Field(entry.Key, entry.Value, errors), found, mayRange);
         }
 
-        var advice = ModelCatalog.All.Any(other => other.Parameters.Any(parameter => parameter.Name == entry.Key))
+        var advice = ModelCatalog.All.Any(other =>
+            other.Parameters.Any(parameter => parameter.Name == entry.Key)
+        )
             ? $"'eegsearch models {model.Name}' lists its own. "
                 + "To search models with different parameters, make 'space' a list of blocks."
             : Spelling.Advise(entry.Key, model.Parameters.Select(parameter => parameter.Name));
@@ -140,8 +171,11 @@ internal static class SpaceReader
         {
             if (!mayRange)
             {
-                field.Errors.Add(field.Place, $"'{field.Key}' is a range, which only the strategies random and tpe draw from. "
-                    + "List its values, or add 'strategy: {kind: tpe, budget: 30}'.");
+                field.Errors.Add(
+                    field.Place,
+                    $"'{field.Key}' is a range, which only the strategies random and tpe draw from. "
+                        + "List its values, or add 'strategy: {kind: tpe, budget: 30}'."
+                );
             }
 
             return field.Block(block => ReadRange(block, parameter)) is { } range && mayRange
@@ -151,11 +185,15 @@ internal static class SpaceReader
 
         if (field.Items.Count == 0)
         {
-            field.Errors.Add(field.Place, $"'{field.Key}' is an empty list. Give it a value, or leave it out for the default.");
+            field.Errors.Add(
+                field.Place,
+                $"'{field.Key}' is an empty list. Give it a value, or leave it out for the default."
+            );
             return null;
         }
 
-        var isOneList = parameter.Shape == ValueShape.List && !field.Items.Any(item => item.Node is SequenceNode);
+        var isOneList =
+            parameter.Shape == ValueShape.List && !field.Items.Any(item => item.Node is SequenceNode);
         var values = (isOneList ? [field] : field.Items).Select(parameter.Read).Distinct().ToList();
         return values.Contains(null) ? null : new Dimension(field.Key, values!);
     }
@@ -191,12 +229,20 @@ internal static class SpaceReader
         var models = blocks.GroupBy(block => block[ModelDefinition.Key]!.Values[0]).ToList();
         return
         [
-            .. blocks.SelectMany(block => block.Dimensions).Select(dimension => dimension.Name).Distinct()
-                .Where(name => name == ModelDefinition.Key ? models.Count > 1 : models.Exists(own => Varies(own, name))),
+            .. blocks
+                .SelectMany(block => block.Dimensions)
+                .Select(dimension => dimension.Name)
+                .Distinct()
+                .Where(name =>
+                    name == ModelDefinition.Key ? models.Count > 1 : models.Exists(own => Varies(own, name))
+                ),
         ];
     }
 
-    private static bool Varies(IEnumerable<SpaceBlock> blocks, string name) => blocks.Any(block => block[name]?.Range is not null)
-        || blocks.SelectMany<SpaceBlock, Value?>(block => block[name]?.Values ?? (IEnumerable<Value?>)[null]).Distinct()
+    private static bool Varies(IEnumerable<SpaceBlock> blocks, string name) =>
+        blocks.Any(block => block[name]?.Range is not null)
+        || blocks
+            .SelectMany<SpaceBlock, Value?>(block => block[name]?.Values ?? (IEnumerable<Value?>)[null])
+            .Distinct()
             .Count() > 1;
 }

@@ -13,10 +13,10 @@ internal static class StrategyReader
         var spec = new StrategySpec { Kind = kind ?? StrategyKind.Grid };
         spec = spec with
         {
-            Budget =
-                Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget)
-                    ?? (spec.Samples ? DefaultBudget : 0),
-            Batch = Key("batch", kind == StrategyKind.Tpe, "tpe")?.Integer(1, SearchLimits.Budget) ?? spec.Batch,
+            Budget = Key("budget", spec.Samples, "random and tpe")?.Integer(1, SearchLimits.Budget)
+                ?? (spec.Samples ? DefaultBudget : 0),
+            Batch = Key("batch", kind == StrategyKind.Tpe, "tpe")?.Integer(1, SearchLimits.Budget)
+                ?? spec.Batch,
             Factor = Key("factor", kind == StrategyKind.Halving, "halving")?.Integer(2, 100) ?? spec.Factor,
             MinEpochs = Key("min_epochs", kind == StrategyKind.Halving, "halving")?.Integer(1, 20_000),
         };

@@ -62,17 +62,23 @@ public static class Butterworth
 
     // The prototype's poles lie on the unit circle, so inverting them for a high-pass gives the same set.
     private static Section[] OneSided(int order, double cutoff, double zero) =>
-    [
-        .. Prototype(order).Select(pole => (IsReal: pole.Imaginary == 0, Place: Bilinear(pole * Warp(cutoff)))).Select(pole =>
-            pole.IsReal
-                ? Build(zero, 0, pole.Place, 0, -zero)
-                : Build(zero, zero, pole.Place, Complex.Conjugate(pole.Place), -zero)),
-    ];
+        [
+            .. Prototype(order)
+                .Select(pole => (IsReal: pole.Imaginary == 0, Place: Bilinear(pole * Warp(cutoff))))
+                .Select(pole =>
+                    pole.IsReal
+                        ? Build(zero, 0, pole.Place, 0, -zero)
+                        : Build(zero, zero, pole.Place, Complex.Conjugate(pole.Place), -zero)
+                ),
+        ];
 
     // One pole of each conjugate pair, and the real one of an odd order.
     private static IEnumerable<Complex> Prototype(int order) =>
-        Enumerable.Range(0, (order + 1) / 2).Select(
-            index => -Complex.FromPolarCoordinates(1, Math.PI * (order - 1 - (2 * index)) / (2 * order)));
+        Enumerable
+            .Range(0, (order + 1) / 2)
+            .Select(index =>
+                -Complex.FromPolarCoordinates(1, Math.PI * (order - 1 - (2 * index)) / (2 * order))
+            );
 
     private static double Warp(double frequency) => Math.Tan(Math.PI * frequency);
 
@@ -82,6 +88,12 @@ public static class Butterworth
     private static Section Build(double zero1, double zero2, Complex pole1, Complex pole2, Complex passed)
     {
         var gain = ((passed - pole1) * (passed - pole2) / ((passed - zero1) * (passed - zero2))).Magnitude;
-        return new Section(gain, -gain * (zero1 + zero2), gain * zero1 * zero2, -(pole1 + pole2).Real, (pole1 * pole2).Real);
+        return new Section(
+            gain,
+            -gain * (zero1 + zero2),
+            gain * zero1 * zero2,
+            -(pole1 + pole2).Real,
+            (pole1 * pole2).Real
+        );
     }
 }

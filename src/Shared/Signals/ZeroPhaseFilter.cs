@@ -13,15 +13,21 @@ public sealed class ZeroPhaseFilter(Section[] sections)
     private const double Negligible = 1e-10;
 
     private readonly int _padding =
-        3 * ((2 * sections.Length) + 1
-            - Math.Min(sections.Count(section => section.B2 == 0), sections.Count(section => section.A2 == 0)));
+        3
+        * (
+            (2 * sections.Length)
+            + 1
+            - Math.Min(sections.Count(section => section.B2 == 0), sections.Count(section => section.A2 == 0))
+        );
 
     private Vector<double>[] _work = [];
 
     /// <summary>After this many samples an edge has no effect that a float could show.</summary>
     public double Memory =>
-        Math.Ceiling(Math.Log(Negligible) / Math.Log(Math.Clamp(sections.Max(section => section.SlowestPole), 0.1, 1 - 1e-12)))
-        + _padding;
+        Math.Ceiling(
+            Math.Log(Negligible)
+                / Math.Log(Math.Clamp(sections.Max(section => section.SlowestPole), 0.1, 1 - 1e-12))
+        ) + _padding;
 
     /// <summary>
     /// Filters rows of equal length in place. Missing samples stay missing, and what lies between them is filtered apart.

@@ -11,35 +11,36 @@ namespace EegSearch.Training.Classical;
 /// </summary>
 internal static class ClassicalArrays
 {
-    public static IEnumerable<StoredArray> Of(ClassicalModel model) => model.Classifier switch
-    {
-        SupportVectorMachine svm =>
-        [
-            StoredArray.Of("svm.gamma", [svm.Kernel.Gamma]),
-            StoredArray.Of("svm.classes", svm.Present),
-            Matrix("svm.vectors", svm.Vectors),
-            Matrix("svm.coefficients", svm.Coefficients),
-            StoredArray.Of("svm.biases", svm.Biases),
-        ],
-        RandomForest { Trees: var trees } =>
-        [
-            StoredArray.Of("forest.sizes", Array.ConvertAll(trees, tree => tree.Features.Length)),
-            StoredArray.Of("forest.features", trees.SelectMany(tree => tree.Features).ToArray()),
-            StoredArray.Of("forest.thresholds", trees.SelectMany(tree => tree.Thresholds).ToArray()),
-            StoredArray.Of("forest.links", trees.SelectMany(tree => tree.Links).ToArray()),
-            StoredArray.Of("forest.shares", trees.SelectMany(tree => tree.Shares).ToArray()),
-        ],
-        LinearDiscriminant lda =>
-        [
-            StoredArray.Of("csp.bands", model.Filters.Select(filter => filter.Band).ToArray()),
-            StoredArray.Of("csp.pairs", model.Filters.Select(filter => filter.Pair).ToArray()),
-            Matrix("csp.filters", [.. model.Filters.Select(filter => filter.Weights)]),
-            StoredArray.Of("lda.classes", lda.Present),
-            Matrix("lda.weights", lda.Weights),
-            StoredArray.Of("lda.biases", lda.Biases),
-        ],
-        _ => throw new NotSupportedException($"{model.Classifier.GetType().Name} cannot be saved."),
-    };
+    public static IEnumerable<StoredArray> Of(ClassicalModel model) =>
+        model.Classifier switch
+        {
+            SupportVectorMachine svm =>
+            [
+                StoredArray.Of("svm.gamma", [svm.Kernel.Gamma]),
+                StoredArray.Of("svm.classes", svm.Present),
+                Matrix("svm.vectors", svm.Vectors),
+                Matrix("svm.coefficients", svm.Coefficients),
+                StoredArray.Of("svm.biases", svm.Biases),
+            ],
+            RandomForest { Trees: var trees } =>
+            [
+                StoredArray.Of("forest.sizes", Array.ConvertAll(trees, tree => tree.Features.Length)),
+                StoredArray.Of("forest.features", trees.SelectMany(tree => tree.Features).ToArray()),
+                StoredArray.Of("forest.thresholds", trees.SelectMany(tree => tree.Thresholds).ToArray()),
+                StoredArray.Of("forest.links", trees.SelectMany(tree => tree.Links).ToArray()),
+                StoredArray.Of("forest.shares", trees.SelectMany(tree => tree.Shares).ToArray()),
+            ],
+            LinearDiscriminant lda =>
+            [
+                StoredArray.Of("csp.bands", model.Filters.Select(filter => filter.Band).ToArray()),
+                StoredArray.Of("csp.pairs", model.Filters.Select(filter => filter.Pair).ToArray()),
+                Matrix("csp.filters", [.. model.Filters.Select(filter => filter.Weights)]),
+                StoredArray.Of("lda.classes", lda.Present),
+                Matrix("lda.weights", lda.Weights),
+                StoredArray.Of("lda.biases", lda.Biases),
+            ],
+            _ => throw new NotSupportedException($"{model.Classifier.GetType().Name} cannot be saved."),
+        };
 
     public static ClassicalModel Read(SavedModel saved)
     {
@@ -52,8 +53,16 @@ internal static class ClassicalArrays
         var features = example.Channels * saved.Settings.Get(WaveletModelDefinition.Levels);
         return saved.Definition switch
         {
-            SvmDefinition => new ClassicalModel(saved.Settings, [], ReadSvm(saved, features, example.Classes)),
-            RandomForestDefinition => new ClassicalModel(saved.Settings, [], ReadForest(saved, features, example.Classes)),
+            SvmDefinition => new ClassicalModel(
+                saved.Settings,
+                [],
+                ReadSvm(saved, features, example.Classes)
+            ),
+            RandomForestDefinition => new ClassicalModel(
+                saved.Settings,
+                [],
+                ReadForest(saved, features, example.Classes)
+            ),
             _ => ReadFbcspLda(saved, example),
         };
     }
@@ -62,11 +71,24 @@ internal static class ClassicalArrays
     {
         var present = Indices(saved, "svm.classes", classes);
         var biases = saved.Doubles("svm.biases", present.Length * (present.Length - 1L) / 2);
-        var vectors = ReadMatrix(saved, "svm.vectors", saved.Doubles("svm.vectors").Length / features, features);
+        var vectors = ReadMatrix(
+            saved,
+            "svm.vectors",
+            saved.Doubles("svm.vectors").Length / features,
+            features
+        );
         var kernel = new KernelFunction(
-            saved.Settings.Get(SvmDefinition.Kernel), saved.Doubles("svm.gamma", 1)[0], saved.Settings.Get(SvmDefinition.Degree));
+            saved.Settings.Get(SvmDefinition.Kernel),
+            saved.Doubles("svm.gamma", 1)[0],
+            saved.Settings.Get(SvmDefinition.Degree)
+        );
         return new SupportVectorMachine(
-            kernel, present, vectors, ReadMatrix(saved, "svm.coefficients", biases.Length, vectors.Length), biases);
+            kernel,
+            present,
+            vectors,
+            ReadMatrix(saved, "svm.coefficients", biases.Length, vectors.Length),
+            biases
+        );
     }
 
     private static RandomForest ReadForest(SavedModel saved, int features, int classes)
@@ -106,17 +128,26 @@ internal static class ClassicalArrays
             saved.Settings,
             [.. filters.Select((weights, index) => new SpatialFilter(bands[index], pairs[index], weights))],
             new LinearDiscriminant(
-                present, ReadMatrix(saved, "lda.weights", present.Length, bands.Length),
-                saved.Doubles("lda.biases", present.Length)));
+                present,
+                ReadMatrix(saved, "lda.weights", present.Length, bands.Length),
+                saved.Doubles("lda.biases", present.Length)
+            )
+        );
     }
 
     private static int[] Indices(SavedModel saved, string name, int count) =>
-        saved.Integers(name) is { Length: > 0 } values && Array.TrueForAll(values, value => value >= 0 && value < count)
+        saved.Integers(name) is { Length: > 0 } values
+        && Array.TrueForAll(values, value => value >= 0 && value < count)
             ? values
             : throw saved.Damaged($"'{name}' is empty or out of range");
 
     private static StoredArray Matrix(string name, double[][] rows) =>
-        StoredArray.Of(name, rows.SelectMany(row => row).ToArray(), rows.Length, rows.FirstOrDefault()?.Length ?? 0);
+        StoredArray.Of(
+            name,
+            rows.SelectMany(row => row).ToArray(),
+            rows.Length,
+            rows.FirstOrDefault()?.Length ?? 0
+        );
 
     private static double[][] ReadMatrix(SavedModel saved, string name, int rows, int columns)
     {

@@ -23,12 +23,24 @@ internal static class ClassicalTrainer
 
     private static TrialOutput Diverged => new(new TrialResult { DivergedAt = 1 }, null, null);
 
-    public static TrialOutput Run(TrialSpec spec, MappedDataset dataset, ITrialObserver observer, FeatureCache? cache = null)
+    public static TrialOutput Run(
+        TrialSpec spec,
+        MappedDataset dataset,
+        ITrialObserver observer,
+        FeatureCache? cache = null
+    )
     {
         var started = Stopwatch.GetTimestamp();
         var settings = SettingsOf(spec, dataset.Table);
         var validation = spec.Fold.Validation ?? new Part();
-        var fold = (cache ?? _cache).Get(settings, dataset, spec.Fold.Train, validation, spec.Seed, observer.Advanced);
+        var fold = (cache ?? _cache).Get(
+            settings,
+            dataset,
+            spec.Fold.Train,
+            validation,
+            spec.Seed,
+            observer.Advanced
+        );
         if (!fold.AreFinite)
         {
             return Diverged;
@@ -39,15 +51,21 @@ internal static class ClassicalTrainer
             fold = fold.MostInformative(
                 settings.Get(FbcspLdaDefinition.FilterPairs),
                 settings.Get(FbcspLdaDefinition.Bins),
-                settings.Get(FbcspLdaDefinition.Features));
+                settings.Get(FbcspLdaDefinition.Features)
+            );
         }
 
         var result = new TrialResult();
         ClassicalModel? model = null;
-        foreach (var (stop, classifier) in spec.Stops.Zip(Fit(settings, fold.Training, spec, observer.Advanced)))
+        foreach (
+            var (stop, classifier) in spec.Stops.Zip(Fit(settings, fold.Training, spec, observer.Advanced))
+        )
         {
             model = new ClassicalModel(settings, fold.Filters, classifier);
-            if (Score(model, fold, fold.Pipeline.Scoring(dataset, validation), validation, observer) is not { } metrics)
+            if (
+                Score(model, fold, fold.Pipeline.Scoring(dataset, validation), validation, observer)
+                is not { } metrics
+            )
             {
                 return Diverged;
             }
@@ -61,15 +79,21 @@ internal static class ClassicalTrainer
         if (spec.Fold.Test is { Segments.Count: > 0 } test)
         {
             var examples = fold.Pipeline.Scoring(dataset, test);
-            result.Test = new Predictions { Probabilities = { examples.Average(model!.Predict(examples, observer.Advanced)) } };
-            result.Test.SecondsPerSegment = Stopwatch.GetElapsedTime(started).TotalSeconds / examples.Segments;
+            result.Test = new Predictions
+            {
+                Probabilities = { examples.Average(model!.Predict(examples, observer.Advanced)) },
+            };
+            result.Test.SecondsPerSegment =
+                Stopwatch.GetElapsedTime(started).TotalSeconds / examples.Segments;
             if (!result.Test.Probabilities.All(float.IsFinite))
             {
                 return Diverged;
             }
         }
 
-        var saved = spec.KeepModel ? SavedModel.Write(settings, dataset.Table, fold.Pipeline, ClassicalArrays.Of(model!)) : null;
+        var saved = spec.KeepModel
+            ? SavedModel.Write(settings, dataset.Table, fold.Pipeline, ClassicalArrays.Of(model!))
+            : null;
         return new TrialOutput(result, saved, null);
     }
 
@@ -81,26 +105,47 @@ internal static class ClassicalTrainer
         }
 
         var settings = Settings.FromJson(spec.Settings);
-        return ModelCatalog.Of(settings).Problem(settings, InputLayout.Of(settings, table).Example) is { } problem
+        return
+            ModelCatalog.Of(settings).Problem(settings, InputLayout.Of(settings, table).Example)
+                is { } problem
             ? throw new InputException(problem)
             : settings;
     }
 
     // A classifier for each stop.
-    private static IEnumerable<IClassifier> Fit(Settings settings, LabelledRows data, TrialSpec spec, Action advanced) =>
+    private static IEnumerable<IClassifier> Fit(
+        Settings settings,
+        LabelledRows data,
+        TrialSpec spec,
+        Action advanced
+    ) =>
         ModelCatalog.Of(settings) switch
         {
             SvmDefinition =>
-                [SupportVectorMachine.Fit(
-                    data, KernelFunction.For(settings, data.Rows), settings.Get(SvmDefinition.Penalty), advanced)],
+            [
+                SupportVectorMachine.Fit(
+                    data,
+                    KernelFunction.For(settings, data.Rows),
+                    settings.Get(SvmDefinition.Penalty),
+                    advanced
+                ),
+            ],
             RandomForestDefinition => GrowForest(settings, data, spec, advanced),
             _ => [LinearDiscriminant.Fit(data)],
         };
 
-    private static IEnumerable<IClassifier> GrowForest(Settings settings, LabelledRows data, TrialSpec spec, Action advanced)
+    private static IEnumerable<IClassifier> GrowForest(
+        Settings settings,
+        LabelledRows data,
+        TrialSpec spec,
+        Action advanced
+    )
     {
         var grower = new TreeGrower(
-            data, RandomForestDefinition.FeaturesTried(settings, data.Features), settings.Get(RandomForestDefinition.LeafSize));
+            data,
+            RandomForestDefinition.FeaturesTried(settings, data.Features),
+            settings.Get(RandomForestDefinition.LeafSize)
+        );
         var trees = new List<DecisionTree>();
         foreach (var stop in spec.Stops)
         {
@@ -116,7 +161,12 @@ internal static class ClassicalTrainer
 
     // Null where an output is not finite.
     private static EpochMetrics? Score(
-        ClassicalModel model, FoldFeatures fold, ExampleSet examples, Part validation, ITrialObserver observer)
+        ClassicalModel model,
+        FoldFeatures fold,
+        ExampleSet examples,
+        Part validation,
+        ITrialObserver observer
+    )
     {
         var (rows, labels, classes) = fold.Training;
         var onTraining = model.Classify(rows, classes, observer.Advanced);

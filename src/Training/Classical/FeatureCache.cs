@@ -18,12 +18,20 @@ internal sealed class FeatureCache(long mostBytes)
     private readonly OrderedDictionary<string, FoldFeatures> _oldestFirst = [];
     private readonly Lock _lock = new();
 
-    public FoldFeatures Get(Settings settings, MappedDataset dataset, Part train, Part validation, ulong seed, Action advanced)
+    public FoldFeatures Get(
+        Settings settings,
+        MappedDataset dataset,
+        Part train,
+        Part validation,
+        ulong seed,
+        Action advanced
+    )
     {
         settings = FoldFeatures.SettingsThatMatter(settings);
         seed = settings.Get(InputParameters.Augment) == Augmentation.None ? 0 : seed;
         var key = KeyOf(settings, dataset.Table, [train, validation], seed);
-        var features = Find(key) ?? FoldFeatures.Compute(settings, dataset, train, validation, seed, advanced);
+        var features = Find(key)
+            ?? FoldFeatures.Compute(settings, dataset, train, validation, seed, advanced);
         Keep(key, features);
         return features;
     }
@@ -31,11 +39,18 @@ internal sealed class FeatureCache(long mostBytes)
     private static string KeyOf(Settings settings, DatasetTable table, Part[] parts, ulong seed)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(Encoding.UTF8.GetBytes($"{settings.ToJson()} {seed} {table.Shape} {string.Join('\0', table.Channels)}"));
+        hash.AppendData(
+            Encoding.UTF8.GetBytes(
+                $"{settings.ToJson()} {seed} {table.Shape} {string.Join('\0', table.Channels)}"
+            )
+        );
         foreach (var part in parts)
         {
             hash.AppendData(
-                Encoding.UTF8.GetBytes($"/{string.Join(',', part.Segments.Select(index => table.Segments[index].Digest))}/"));
+                Encoding.UTF8.GetBytes(
+                    $"/{string.Join(',', part.Segments.Select(index => table.Segments[index].Digest))}/"
+                )
+            );
             hash.AppendData(part.ToByteArray());
         }
 
@@ -57,8 +72,10 @@ internal sealed class FeatureCache(long mostBytes)
         {
             _oldestFirst.Remove(key);
             _oldestFirst.Add(key, features);
-            while (_oldestFirst.Count > 1
-                && (_oldestFirst.Count > MaxFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes))
+            while (
+                _oldestFirst.Count > 1
+                && (_oldestFirst.Count > MaxFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes)
+            )
             {
                 _oldestFirst.RemoveAt(0);
             }

@@ -17,14 +17,20 @@ namespace EegSearch.Training.Classical;
 /// <param name="Training">A row for each training example.</param>
 /// <param name="Validation">A row for each validation example.</param>
 internal sealed record FoldFeatures(
-    InputPipeline Pipeline, IReadOnlyList<SpatialFilter> Filters, LabelledRows Training, double[][] Validation)
+    InputPipeline Pipeline,
+    IReadOnlyList<SpatialFilter> Filters,
+    LabelledRows Training,
+    double[][] Validation
+)
 {
     // Filters are found for a multiple of this many pairs, so that the usual grid needs one pass.
     private const int PairsAtOnce = 5;
 
-    public long Bytes => (Training.Rows.LongLength + Validation.Length) * (Training.Features + 4) * sizeof(double);
+    public long Bytes =>
+        (Training.Rows.LongLength + Validation.Length) * (Training.Features + 4) * sizeof(double);
 
-    public bool AreFinite => Training.Rows.Concat(Validation).All(row => double.IsFinite(TensorPrimitives.Sum<double>(row)));
+    public bool AreFinite =>
+        Training.Rows.Concat(Validation).All(row => double.IsFinite(TensorPrimitives.Sum<double>(row)));
 
     /// <summary><see cref="Compute"/> is given only these, so the cache's key cannot miss one that features depend on.</summary>
     public static Settings SettingsThatMatter(Settings settings)
@@ -32,7 +38,10 @@ internal sealed record FoldFeatures(
         var input = settings.Only(InputParameters.All.Select(parameter => parameter.Name));
         if (ModelCatalog.Of(settings) is WaveletModelDefinition)
         {
-            return input.With(WaveletModelDefinition.Levels.Name, settings.Get(WaveletModelDefinition.Levels));
+            return input.With(
+                WaveletModelDefinition.Levels.Name,
+                settings.Get(WaveletModelDefinition.Levels)
+            );
         }
 
         var (bands, pairs) = (FbcspLdaDefinition.Bands, FbcspLdaDefinition.FilterPairs);
@@ -42,7 +51,13 @@ internal sealed record FoldFeatures(
     }
 
     public static FoldFeatures Compute(
-        Settings settings, MappedDataset dataset, Part train, Part validation, ulong seed, Action advanced)
+        Settings settings,
+        MappedDataset dataset,
+        Part train,
+        Part validation,
+        ulong seed,
+        Action advanced
+    )
     {
         var pipeline = InputPipeline.Fit(settings, dataset, train);
         var training = pipeline.Training(dataset, train);
@@ -51,7 +66,9 @@ internal sealed record FoldFeatures(
         List<SpatialFilter> filters = [];
         if (settings[FbcspLdaDefinition.Bands.Name] is not null)
         {
-            var patterns = new CommonSpatialPatterns(new FilterBank(settings.Get(FbcspLdaDefinition.Bands), training.Shape));
+            var patterns = new CommonSpatialPatterns(
+                new FilterBank(settings.Get(FbcspLdaDefinition.Bands), training.Shape)
+            );
             foreach (var (example, label) in Read(training, advanced, noiseSeed).Zip(labels))
             {
                 patterns.Add(example, label);
@@ -64,18 +81,30 @@ internal sealed record FoldFeatures(
         return new FoldFeatures(
             pipeline,
             filters,
-            new LabelledRows([.. Extract(extractor, training, advanced, noiseSeed)], labels, training.Shape.Classes),
-            [.. Extract(extractor, pipeline.Scoring(dataset, validation), advanced)]);
+            new LabelledRows(
+                [.. Extract(extractor, training, advanced, noiseSeed)],
+                labels,
+                training.Shape.Classes
+            ),
+            [.. Extract(extractor, pipeline.Scoring(dataset, validation), advanced)]
+        );
     }
 
-    public static IFeatureExtractor ExtractorOf(Settings settings, SignalShape example, IReadOnlyList<SpatialFilter> filters) =>
+    public static IFeatureExtractor ExtractorOf(
+        Settings settings,
+        SignalShape example,
+        IReadOnlyList<SpatialFilter> filters
+    ) =>
         filters.Count > 0
             ? new BandPower(new FilterBank(settings.Get(FbcspLdaDefinition.Bands), example), filters)
             : new WaveletEnergy(example.Samples, settings.Get(WaveletModelDefinition.Levels));
 
     public static IEnumerable<double[]> Extract(
-        IFeatureExtractor extractor, ExampleSet examples, Action advanced, ulong noiseSeed = 0) =>
-        Read(examples, advanced, noiseSeed).Select(example => extractor.Extract(example));
+        IFeatureExtractor extractor,
+        ExampleSet examples,
+        Action advanced,
+        ulong noiseSeed = 0
+    ) => Read(examples, advanced, noiseSeed).Select(example => extractor.Extract(example));
 
     /// <summary>
     /// The spatial filters within the first pairs that tell most about the training labels, and their features.
@@ -83,11 +112,22 @@ internal sealed record FoldFeatures(
     public FoldFeatures MostInformative(int pairs, int bins, int count)
     {
         var kept = MutualInformation.Best(
-            Enumerable.Range(0, Filters.Count).Where(index => Filters[index].Pair < pairs), Training, bins, count);
-        double[][] Keep(double[][] rows) => Array.ConvertAll(rows, row => Array.ConvertAll(kept, index => row[index]));
+            Enumerable.Range(0, Filters.Count).Where(index => Filters[index].Pair < pairs),
+            Training,
+            bins,
+            count
+        );
+        double[][] Keep(double[][] rows) =>
+            Array.ConvertAll(rows, row => Array.ConvertAll(kept, index => row[index]));
         return new FoldFeatures(
-            Pipeline, Array.ConvertAll(kept, index => Filters[index]), Training with { Rows = Keep(Training.Rows) },
-            Keep(Validation));
+            Pipeline,
+            Array.ConvertAll(kept, index => Filters[index]),
+            Training with
+            {
+                Rows = Keep(Training.Rows),
+            },
+            Keep(Validation)
+        );
     }
 
     // Every example arrives in the same buffer.

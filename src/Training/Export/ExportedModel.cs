@@ -17,7 +17,8 @@ public sealed class ExportedModel
     public DatasetSpec Preparation { get; }
 
     /// <summary>Class probabilities, row by row, of segments as <see cref="ModelCard.Input"/> describes them.</summary>
-    public float[] Predict(IReadOnlyList<float[]> segments) => _saved.Predict([.. segments.Select(AsInDataset)]);
+    public float[] Predict(IReadOnlyList<float[]> segments) =>
+        _saved.Predict([.. segments.Select(AsInDataset)]);
 
     // A new recording needs only the channels that the model reads, but the model looks for them where the dataset had them.
     private float[] AsInDataset(float[] segment)

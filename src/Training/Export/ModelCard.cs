@@ -13,7 +13,14 @@ public sealed record ModelScaler(string Kind, IReadOnlyList<float> Mean, IReadOn
 
 /// <summary>Where a model came from. It has no fold when refitted on all the data, and no subject when pooled.</summary>
 public sealed record ModelSource(
-    string Search, string Name, string Dataset, Settings Group, string? Subject, int? Fold, bool Leaky);
+    string Search,
+    string Name,
+    string Dataset,
+    Settings Group,
+    string? Subject,
+    int? Fold,
+    bool Leaky
+);
 
 /// <summary>The contents of <c>model.json</c>.</summary>
 public sealed record ModelCard
@@ -55,7 +62,9 @@ public sealed record ModelCard
             return json.Deserialize(ModelCardJson.Default.ModelCardFormat)?.Format switch
             {
                 > NewestFormat and var newer => throw new InputException(
-                    path, $"This model is in format {newer}, and this release reads up to {NewestFormat}. Upgrade EegSearch."),
+                    path,
+                    $"This model is in format {newer}, and this release reads up to {NewestFormat}. Upgrade EegSearch."
+                ),
                 > 0 => json.Deserialize(ModelCardJson.Default.ModelCard)!,
                 _ => throw new JsonException("It has no 'format'."),
             };
@@ -63,7 +72,9 @@ public sealed record ModelCard
         catch (Exception damage) when (damage is JsonException or InvalidOperationException)
         {
             throw new InputException(
-                path, $"This is not a model that 'eegsearch export' wrote, or it is damaged. Export it again. {damage.Message}");
+                path,
+                $"This is not a model that 'eegsearch export' wrote, or it is damaged. Export it again. {damage.Message}"
+            );
         }
     }
 
@@ -77,7 +88,8 @@ internal sealed record ModelCardFormat(int Format = 0);
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     WriteIndented = true,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(ModelCard))]
 [JsonSerializable(typeof(ModelCardFormat))]
 internal sealed partial class ModelCardJson : JsonSerializerContext;

@@ -46,24 +46,45 @@ public static class ModelFolder
         var card = ModelCard.Read(cardPath);
         var weights = File.Exists(weightsPath)
             ? File.ReadAllBytes(weightsPath)
-            : throw new InputException(weightsPath, "The file is missing. Copy the whole folder, or export it again.");
+            : throw new InputException(
+                weightsPath,
+                "The file is missing. Copy the whole folder, or export it again."
+            );
         if (Hash(weights) != card.WeightsSha256)
         {
             throw new InputException(
-                weightsPath, $"The file is damaged, or belongs to another {CardName}. Copy or export both again.");
+                weightsPath,
+                $"The file is damaged, or belongs to another {CardName}. Copy or export both again."
+            );
         }
 
         // Channels and classes may be renamed in the card, to suit another laboratory's files.
         var saved = SavedModel.Load(weights, weightsPath);
-        if (saved.Table.Shape with { Channels = saved.Pipeline.Layout.Channels.Count }
-            != new SignalShape(card.Input.Channels.Count, card.Input.Samples, card.Classes.Count, card.Input.Rate)
-            || card.Input.Channels.Concat(card.Classes).Any(string.IsNullOrEmpty))
+        if (
+            saved.Table.Shape with
+            {
+                Channels = saved.Pipeline.Layout.Channels.Count,
+            }
+                != new SignalShape(
+                    card.Input.Channels.Count,
+                    card.Input.Samples,
+                    card.Classes.Count,
+                    card.Input.Rate
+                )
+            || card.Input.Channels.Concat(card.Classes).Any(string.IsNullOrEmpty)
+        )
         {
             throw new InputException(
-                cardPath, "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again.");
+                cardPath,
+                "Its 'input' or 'classes' no longer fit the weights. Undo the change, or export it again."
+            );
         }
 
-        var preparation = DatasetSpec.Parse(card.Source.Dataset, card.Preparation.GetRawText(), $"{cardPath} (preparation)");
+        var preparation = DatasetSpec.Parse(
+            card.Source.Dataset,
+            card.Preparation.GetRawText(),
+            $"{cardPath} (preparation)"
+        );
         return new ExportedModel(card, preparation, saved);
     }
 
@@ -71,17 +92,34 @@ public static class ModelFolder
     {
         var (table, pipeline) = (saved.Table, saved.Pipeline);
         var fitted = pipeline.Scaling is Scaling.Channel or Scaling.Global;
-        var written = info.Params.Entries.Aggregate(saved.Settings, (settings, entry) => settings.With(entry.Name, entry.Value));
+        var written = info.Params.Entries.Aggregate(saved.Settings, (settings, entry) =>
+            settings.With(entry.Name, entry.Value)
+        );
         return new ModelCard
         {
             Model = saved.Definition.Name,
             Params = written.Without(ModelDefinition.Key),
             Classes = table.Classes,
             Input = new ModelInput(
-                [.. pipeline.Layout.Channels.Select(index => table.Channels[index])], table.Rate, table.Samples),
-            Scaler = new ModelScaler(Names.Of(pipeline.Scaling), fitted ? pipeline.Mean : [], fitted ? pipeline.Deviation : []),
+                [.. pipeline.Layout.Channels.Select(index => table.Channels[index])],
+                table.Rate,
+                table.Samples
+            ),
+            Scaler = new ModelScaler(
+                Names.Of(pipeline.Scaling),
+                fitted ? pipeline.Mean : [],
+                fitted ? pipeline.Deviation : []
+            ),
             Preparation = JsonElement.Parse(info.Preparation),
-            Source = new ModelSource(info.Search, info.SearchName, info.Dataset, info.Group, info.Subject, info.Fold, info.Leaky),
+            Source = new ModelSource(
+                info.Search,
+                info.SearchName,
+                info.Dataset,
+                info.Group,
+                info.Subject,
+                info.Fold,
+                info.Leaky
+            ),
             WeightsSha256 = hash,
         };
     }
@@ -95,7 +133,10 @@ public static class ModelFolder
 
         if (!Directory.Exists(path))
         {
-            throw new InputException(path, "There is no such folder. Name the model's folder first, and then the recordings.");
+            throw new InputException(
+                path,
+                "There is no such folder. Name the model's folder first, and then the recordings."
+            );
         }
 
         if (File.Exists(Path.Combine(path, CardName)))
@@ -103,18 +144,33 @@ public static class ModelFolder
             return path;
         }
 
-        var beneath = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = DeepestModel };
+        var beneath = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            MaxRecursionDepth = DeepestModel,
+        };
         List<string> folders =
-            [.. Directory.EnumerateFiles(path, CardName, beneath).Select(card => Path.GetDirectoryName(card)!).Order()];
-        var more = folders.Count > MaxChoicesShown ? $"\n  and {folders.Count - MaxChoicesShown} more" : string.Empty;
+        [
+            .. Directory
+                .EnumerateFiles(path, CardName, beneath)
+                .Select(card => Path.GetDirectoryName(card)!)
+                .Order(),
+        ];
+        var more =
+            folders.Count > MaxChoicesShown
+                ? $"\n  and {folders.Count - MaxChoicesShown} more"
+                : string.Empty;
         return folders switch
         {
             [var only] => only,
             [] => throw new InputException(
-                path, $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."),
+                path,
+                $"There is no {CardName} in or beneath it. 'eegsearch export ID --out DIR' writes one."
+            ),
             _ => throw new InputException(
                 path,
-                $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MaxChoicesShown))}{more}"),
+                $"It holds {folders.Count} models. Name one:\n  {string.Join("\n  ", folders.Take(MaxChoicesShown))}{more}"
+            ),
         };
     }
 

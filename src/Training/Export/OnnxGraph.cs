@@ -20,20 +20,37 @@ internal sealed class OnnxGraph(string name)
     /// <summary>Starts the names of what is added next, so that a viewer shows which layer a node belongs to.</summary>
     public string Scope { get; set; } = string.Empty;
 
-    public static AttributeProto Integer(string name, long value) => new() { Name = name, Type = AttributeType.Int, I = value };
+    public static AttributeProto Integer(string name, long value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Int,
+            I = value,
+        };
 
     public static AttributeProto Integers(string name, params long[] values) =>
-        new() { Name = name, Type = AttributeType.Ints, Ints = { values } };
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Ints,
+            Ints = { values },
+        };
 
-    public static AttributeProto Real(string name, double value) => new()
-    {
-        Name = name,
-        Type = AttributeType.Float,
-        F = (float)value,
-    };
+    public static AttributeProto Real(string name, double value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Float,
+            F = (float)value,
+        };
 
     public static AttributeProto Text(string name, string value) =>
-        new() { Name = name, Type = AttributeType.String, S = ByteString.CopyFromUtf8(value) };
+        new()
+        {
+            Name = name,
+            Type = AttributeType.String,
+            S = ByteString.CopyFromUtf8(value),
+        };
 
     public string Input(string name, string description, params int[] shape)
     {
@@ -43,7 +60,15 @@ internal sealed class OnnxGraph(string name)
 
     public void Output(string value, string name, string description, params int[] shape)
     {
-        _graph.Node.Add(new NodeProto { Name = name, OpType = "Identity", Input = { value }, Output = { name } });
+        _graph.Node.Add(
+            new NodeProto
+            {
+                Name = name,
+                OpType = "Identity",
+                Input = { value },
+                Output = { name },
+            }
+        );
         _graph.Output.Add(Batch(name, description, shape));
     }
 
@@ -57,9 +82,18 @@ internal sealed class OnnxGraph(string name)
         AddWithOutputs(1, operation, inputs, attributes)[0];
 
     public IList<string> AddWithOutputs(
-        int count, string operation, IEnumerable<string> inputs, params AttributeProto[] attributes)
+        int count,
+        string operation,
+        IEnumerable<string> inputs,
+        params AttributeProto[] attributes
+    )
     {
-        var node = new NodeProto { Name = $"{Scope}/{operation}_{_graph.Node.Count}", OpType = operation, Input = { inputs } };
+        var node = new NodeProto
+        {
+            Name = $"{Scope}/{operation}_{_graph.Node.Count}",
+            OpType = operation,
+            Input = { inputs },
+        };
         node.Attribute.Add(attributes);
         node.Output.Add(Enumerable.Range(0, count).Select(index => $"{node.Name}:{index}"));
         _graph.Node.Add(node);
@@ -67,44 +101,58 @@ internal sealed class OnnxGraph(string name)
     }
 
     /// <summary>Gives each row this shape, however many rows that makes.</summary>
-    public string Reshape(string value, params long[] row) => Add("Reshape", [value, Indices([-1, .. row], row.Length + 1)]);
+    public string Reshape(string value, params long[] row) =>
+        Add("Reshape", [value, Indices([-1, .. row], row.Length + 1)]);
 
-    public string Transpose(string value, params long[] axes) => Add("Transpose", [value], Integers("perm", axes));
+    public string Transpose(string value, params long[] axes) =>
+        Add("Transpose", [value], Integers("perm", axes));
 
     public string Mean(string value, int axis, bool keepAxis) =>
         Add("ReduceMean", [value], Integers("axes", axis), Integer("keepdims", keepAxis ? 1 : 0));
 
-    public byte[] ToBytes(IEnumerable<(string Key, string Value)> metadata) => new ModelProto
-    {
-        IrVersion = IrVersion,
-        OpsetImport = { new OperatorSetIdProto { Version = Opset } },
-        ProducerName = "EegSearch",
-        ProducerVersion = ModelCard.ThisRelease,
-        Graph = _graph,
-        MetadataProps = { metadata.Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }) },
-    }.ToByteArray();
+    public byte[] ToBytes(IEnumerable<(string Key, string Value)> metadata) =>
+        new ModelProto
+        {
+            IrVersion = IrVersion,
+            OpsetImport = { new OperatorSetIdProto { Version = Opset } },
+            ProducerName = "EegSearch",
+            ProducerVersion = ModelCard.ThisRelease,
+            Graph = _graph,
+            MetadataProps =
+            {
+                metadata.Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }),
+            },
+        }.ToByteArray();
 
     private static ValueInfoProto Batch(string name, string description, int[] shape)
     {
-        var axes = new TensorShapeProto { Dim = { new TensorShapeProto.Types.Dimension { DimParam = "batch" } } };
+        var axes = new TensorShapeProto
+        {
+            Dim = { new TensorShapeProto.Types.Dimension { DimParam = "batch" } },
+        };
         axes.Dim.Add(shape.Select(length => new TensorShapeProto.Types.Dimension { DimValue = length }));
         return new ValueInfoProto
         {
             Name = name,
             DocString = description,
-            Type = new TypeProto { TensorType = new TypeProto.Types.Tensor { ElemType = (int)DataType.Float, Shape = axes } },
+            Type = new TypeProto
+            {
+                TensorType = new TypeProto.Types.Tensor { ElemType = (int)DataType.Float, Shape = axes },
+            },
         };
     }
 
     private string Initializer(string role, DataType type, ReadOnlySpan<byte> bytes, IEnumerable<int> shape)
     {
-        _graph.Initializer.Add(new TensorProto
-        {
-            Name = $"{Scope}/{role}_{_graph.Initializer.Count}",
-            DataType = (int)type,
-            Dims = { shape.Select(length => (long)length) },
-            RawData = ByteString.CopyFrom(bytes),
-        });
+        _graph.Initializer.Add(
+            new TensorProto
+            {
+                Name = $"{Scope}/{role}_{_graph.Initializer.Count}",
+                DataType = (int)type,
+                Dims = { shape.Select(length => (long)length) },
+                RawData = ByteString.CopyFrom(bytes),
+            }
+        );
         return _graph.Initializer[^1].Name;
     }
 }

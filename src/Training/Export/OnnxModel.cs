@@ -18,22 +18,35 @@ internal static class OnnxModel
         var (table, layout) = (model.Table, model.Pipeline.Layout);
         var graph = new OnnxGraph(definition.Name) { Scope = "input" };
         var segments = graph.Input(
-            InputName, "Prepared segments in microvolts: batch x channels x samples", layout.Channels.Count, table.Samples);
+            InputName,
+            "Prepared segments in microvolts: batch x channels x samples",
+            layout.Channels.Count,
+            table.Samples
+        );
         var examples = Scale(graph, Cut(graph, segments, model.Pipeline), model.Pipeline);
-        var logits = new OnnxLayers(graph, name => model.Floats(name))
-            .Logits(definition.Build(model.Settings, layout.Example), examples);
+        var logits = new OnnxLayers(graph, name => model.Floats(name)).Logits(
+            definition.Build(model.Settings, layout.Example),
+            examples
+        );
 
         graph.Scope = "output";
         var probabilities = graph.Add("Softmax", [logits], Integer("axis", 1));
         if (layout.Windows > 1)
         {
             probabilities = graph.Mean(
-                graph.Reshape(probabilities, layout.Windows, table.Classes.Count), axis: 1, keepAxis: false);
+                graph.Reshape(probabilities, layout.Windows, table.Classes.Count),
+                axis: 1,
+                keepAxis: false
+            );
         }
 
-        graph.Output(probabilities, OutputName, "Each class's probability: batch x classes", table.Classes.Count);
-        return graph.ToBytes(
-        [
+        graph.Output(
+            probabilities,
+            OutputName,
+            "Each class's probability: batch x classes",
+            table.Classes.Count
+        );
+        return graph.ToBytes([
             ("channels", SavedModel.WriteNames(layout.Channels.Select(index => table.Channels[index]))),
             ("classes", SavedModel.WriteNames(table.Classes)),
             ("rate", $"{table.Rate}"),
@@ -48,11 +61,17 @@ internal static class OnnxModel
         {
             long[] samples =
             [
-                .. Enumerable.Range(0, layout.Windows)
-                    .SelectMany(window => Enumerable.Range(layout.Start + (window * layout.Stride), layout.Window)),
+                .. Enumerable
+                    .Range(0, layout.Windows)
+                    .SelectMany(window =>
+                        Enumerable.Range(layout.Start + (window * layout.Stride), layout.Window)
+                    ),
             ];
             var windows = graph.Add(
-                "Gather", [segments, graph.Indices(samples, layout.Windows, layout.Window)], Integer("axis", 2));
+                "Gather",
+                [segments, graph.Indices(samples, layout.Windows, layout.Window)],
+                Integer("axis", 2)
+            );
             segments = graph.Transpose(windows, 0, 2, 1, 3);
         }
 
@@ -66,18 +85,36 @@ internal static class OnnxModel
     {
         if (pipeline.Scaling != Scaling.Example)
         {
-            var shifted = graph.Add("Sub", [examples, graph.Constant("mean", pipeline.Mean, pipeline.Mean.Length, 1)]);
-            return graph.Add("Div", [shifted, graph.Constant("deviation", pipeline.Deviation, pipeline.Deviation.Length, 1)]);
+            var shifted = graph.Add(
+                "Sub",
+                [examples, graph.Constant("mean", pipeline.Mean, pipeline.Mean.Length, 1)]
+            );
+            return graph.Add(
+                "Div",
+                [shifted, graph.Constant("deviation", pipeline.Deviation, pipeline.Deviation.Length, 1)]
+            );
         }
 
         // Summing distances from the first sample keeps an electrode's offset from swamping the signal. A
         // flat row is divided by 1.
         var first = graph.Add("Gather", [examples, graph.Indices([0], 1)], Integer("axis", 3));
-        var mean = graph.Add("Add", [first, graph.Mean(graph.Add("Sub", [examples, first]), axis: 3, keepAxis: true)]);
+        var mean = graph.Add(
+            "Add",
+            [first, graph.Mean(graph.Add("Sub", [examples, first]), axis: 3, keepAxis: true)]
+        );
         var centred = graph.Add("Sub", [examples, mean]);
-        var deviation = graph.Add("Sqrt", [graph.Mean(graph.Add("Mul", [centred, centred]), axis: 3, keepAxis: true)]);
-        var least = graph.Add("Mul", [graph.Add("Abs", [mean]), graph.Constant("least_spread", [(float)Rows.MinSpread])]);
-        var divisor = graph.Add("Where", [graph.Add("Greater", [deviation, least]), deviation, graph.Constant("one", [1])]);
+        var deviation = graph.Add(
+            "Sqrt",
+            [graph.Mean(graph.Add("Mul", [centred, centred]), axis: 3, keepAxis: true)]
+        );
+        var least = graph.Add(
+            "Mul",
+            [graph.Add("Abs", [mean]), graph.Constant("least_spread", [(float)Rows.MinSpread])]
+        );
+        var divisor = graph.Add(
+            "Where",
+            [graph.Add("Greater", [deviation, least]), deviation, graph.Constant("one", [1])]
+        );
         return graph.Add("Div", [centred, divisor]);
     }
 }

@@ -26,7 +26,8 @@ internal readonly struct CounterRandom(ulong seed, int stream)
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes Mask(Vector512<uint> positions, float rate) =>
-        Vector512.GreaterThanOrEqual(Uniform(positions), Vector512.Create(rate)) & Vector512.Create(1 / (1 - rate));
+        Vector512.GreaterThanOrEqual(Uniform(positions), Vector512.Create(rate))
+        & Vector512.Create(1 / (1 - rate));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillMask(Span<float> mask, float rate)

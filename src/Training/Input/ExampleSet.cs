@@ -28,22 +28,35 @@ internal sealed class ExampleSet
     private readonly int[] _channelStarts;
 
     public ExampleSet(
-        InputPipeline pipeline, SegmentSource source, IReadOnlyList<int> labels, IReadOnlyList<WindowSet> windows, bool augmented)
+        InputPipeline pipeline,
+        SegmentSource source,
+        IReadOnlyList<int> labels,
+        IReadOnlyList<WindowSet> windows,
+        bool augmented
+    )
     {
         Pipeline = pipeline;
         Source = source;
         IsAugmented = augmented && pipeline.Augmentation != Augmentation.None;
         _labels = labels;
         _channelStarts =
-            [.. pipeline.Layout.Channels.Select(channel => (channel * pipeline.SegmentSamples) + pipeline.Layout.Start)];
-        var last = augmented && pipeline.Augmentation == Augmentation.Subsample ? Halving.Odd : Halving.Maximum;
+        [
+            .. pipeline.Layout.Channels.Select(channel =>
+                (channel * pipeline.SegmentSamples) + pipeline.Layout.Start
+            ),
+        ];
+        var last =
+            augmented && pipeline.Augmentation == Augmentation.Subsample ? Halving.Odd : Halving.Maximum;
         for (var row = 0; row < labels.Count; row++)
         {
             var all = windows.Count == 0 || windows[row].Windows.Count == 0;
             foreach (var window in all ? Enumerable.Range(0, pipeline.Layout.Windows) : windows[row].Windows)
             {
                 ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
-                    (uint)window, (uint)pipeline.Layout.Windows, nameof(windows));
+                    (uint)window,
+                    (uint)pipeline.Layout.Windows,
+                    nameof(windows)
+                );
                 for (var halving = Halving.Maximum; halving <= last; halving++)
                 {
                     _examples.Add(new Example(row, window, halving));
@@ -73,7 +86,8 @@ internal sealed class ExampleSet
 
     /// <summary>Whether noise is added to this example. The maximum of pairs is what scoring sees, so it is left clean.</summary>
     public bool HasNoise(int example) =>
-        IsNoisy && (Pipeline.Augmentation == Augmentation.Noise || _examples[example].Halving != Halving.Maximum);
+        IsNoisy
+        && (Pipeline.Augmentation == Augmentation.Noise || _examples[example].Halving != Halving.Maximum);
 
     /// <summary>Writes one example as channels x samples.</summary>
     public void Read(int example, Span<float> destination, ulong noiseSeed = 0)
@@ -113,7 +127,8 @@ internal sealed class ExampleSet
     public ReadOnlySpan<float> Unscaled(int example, int channel, Span<float> scratch)
     {
         var (row, window, halving) = _examples[example];
-        var samples = Source(row).Slice(_channelStarts[channel] + (window * Pipeline.Layout.Stride), Pipeline.Layout.Window);
+        var samples = Source(row)
+            .Slice(_channelStarts[channel] + (window * Pipeline.Layout.Stride), Pipeline.Layout.Window);
         if (Pipeline.Augmentation != Augmentation.Subsample)
         {
             return samples;

@@ -41,7 +41,10 @@ internal sealed class InputPipeline(Settings settings, DatasetTable table, float
         if (unfitted.Scaling == Scaling.Global)
         {
             var overall = means.Average();
-            Array.Fill(variances, variances.Average() + means.Average(own => (own - overall) * (own - overall)));
+            Array.Fill(
+                variances,
+                variances.Average() + means.Average(own => (own - overall) * (own - overall))
+            );
             Array.Fill(means, overall);
         }
 
@@ -65,7 +68,11 @@ internal sealed class InputPipeline(Settings settings, DatasetTable table, float
     {
         foreach (var segment in segments)
         {
-            ArgumentOutOfRangeException.ThrowIfNotEqual(segment.Length, table.Channels.Count * table.Samples, nameof(segments));
+            ArgumentOutOfRangeException.ThrowIfNotEqual(
+                segment.Length,
+                table.Channels.Count * table.Samples,
+                nameof(segments)
+            );
         }
 
         return new ExampleSet(this, row => segments[row], new int[segments.Count], [], augmented: false);
@@ -89,7 +96,8 @@ internal sealed class InputPipeline(Settings settings, DatasetTable table, float
                 var distance = row[0] + (sum / samples) - means[channel];
                 var share = 1.0 / (example + 1);
                 var own = (squares - (sum * sum / samples)) / samples;
-                variances[channel] = ((1 - share) * (variances[channel] + (share * distance * distance))) + (share * own);
+                variances[channel] =
+                    ((1 - share) * (variances[channel] + (share * distance * distance))) + (share * own);
                 means[channel] += share * distance;
             }
         }

@@ -34,7 +34,8 @@ internal static class Rows
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Sum, double Squares) Moments(ReadOnlySpan<float> row, float origin)
     {
-        Lanes sums = default, squares = default;
+        Lanes sums = default,
+            squares = default;
         var index = 0;
         for (; index + Lanes.Count <= row.Length; index += Lanes.Count)
         {

@@ -54,14 +54,23 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
         }
 
         return SafeTensorsFile.Write(
-            Kind, Version, new() { ["training"] = Fingerprint(spec), ["steps"] = $"{State.Steps}" }, arrays);
+            Kind,
+            Version,
+            new() { ["training"] = Fingerprint(spec), ["steps"] = $"{State.Steps}" },
+            arrays
+        );
     }
 
     // What the curve depends on. The dataset's hash is left out, since it changes with segments that this fold never sees.
     private static string Fingerprint(TrialSpec spec)
     {
         var fold = new Fold { Train = spec.Fold.Train, Validation = spec.Fold.Validation ?? new Part() };
-        var training = new TrialSpec { Settings = spec.Settings, Seed = spec.Seed, Fold = fold };
+        var training = new TrialSpec
+        {
+            Settings = spec.Settings,
+            Seed = spec.Seed,
+            Fold = fold,
+        };
         return $"{Numerics.Version}-{Convert.ToHexStringLower(SHA256.HashData(training.ToByteArray()))}";
     }
 }

@@ -22,7 +22,9 @@ internal sealed class EpochPlan
         Batches = new Range[count];
         for (var batch = 0; batch < count; batch++)
         {
-            Batches[batch] = (batch * batchSize)..(batch == count - 1 ? Order.Length : (batch + 1) * batchSize);
+            Batches[batch] = (batch * batchSize)..(
+                batch == count - 1 ? Order.Length : (batch + 1) * batchSize
+            );
         }
     }
 

@@ -11,14 +11,18 @@ internal sealed record FactoredFront(PlacedLayer Temporal, PlacedLayer Norm, Pla
     public const int Layers = 3;
 
     public static FactoredFront? Find(IReadOnlyList<PlacedLayer> branch) =>
-        branch is
-        [
-        { Layer: Convolution { Kernel: { Height: 1, Width: > 2 }, Bias: false } first } temporal,
-        { Layer: Norm _ } norm,
-        { Layer: Convolution { Kernel.Width: 1, Depthwise: true, Bias: false } second, Output.Height: 1 } spatial,
-            ..
-        ]
-        && first.Padding == Padding.Same(first.Kernel) && second.Padding == default
+        branch
+            is [
+                { Layer: Convolution { Kernel: { Height: 1, Width: > 2 }, Bias: false } first } temporal,
+                { Layer: Norm _ } norm,
+                {
+                    Layer: Convolution { Kernel.Width: 1, Depthwise: true, Bias: false } second,
+                    Output.Height: 1
+                } spatial,
+                ..,
+            ]
+        && first.Padding == Padding.Same(first.Kernel)
+        && second.Padding == default
             ? new FactoredFront(temporal, norm, spatial)
             : null;
 }
@@ -31,13 +35,17 @@ internal sealed record MergedFront(PlacedLayer Temporal, PlacedLayer Spatial)
     public const int Layers = 2;
 
     public static MergedFront? Find(IReadOnlyList<PlacedLayer> branch) =>
-        branch is
-        [
-        { Layer: Convolution { Kernel.Height: 1, Bias: true } first } temporal,
-        { Layer: Convolution { Kernel.Width: 1, Depthwise: false, Bias: false } second, Output.Height: 1 } spatial,
-            ..
-        ]
-        && first.Padding == default && second.Padding == default
+        branch
+            is [
+                { Layer: Convolution { Kernel.Height: 1, Bias: true } first } temporal,
+                {
+                    Layer: Convolution { Kernel.Width: 1, Depthwise: false, Bias: false } second,
+                    Output.Height: 1
+                } spatial,
+                ..,
+            ]
+        && first.Padding == default
+        && second.Padding == default
             ? new MergedFront(temporal, spatial)
             : null;
 }

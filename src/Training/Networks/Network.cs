@@ -30,10 +30,11 @@ internal sealed class Network
     public Precision Precision { get; }
 
     /// <summary>The fastest engine for the device. It is never chosen by timing, or results would not repeat.</summary>
-    public IEngine Start(string device, EngineState state) => device switch
-    {
-        TorchRuntime.Cpu when VectorEngine.Supports(this) => new VectorEngine(this, state),
-        TorchRuntime.Cpu => new TensorEngine(this, state, device, TensorPath.Shortcuts),
-        _ => new TensorEngine(this, state, device, TensorPath.Resident),
-    };
+    public IEngine Start(string device, EngineState state) =>
+        device switch
+        {
+            TorchRuntime.Cpu when VectorEngine.Supports(this) => new VectorEngine(this, state),
+            TorchRuntime.Cpu => new TensorEngine(this, state, device, TensorPath.Shortcuts),
+            _ => new TensorEngine(this, state, device, TensorPath.Resident),
+        };
 }

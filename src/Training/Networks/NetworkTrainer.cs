@@ -26,7 +26,13 @@ internal sealed class NetworkTrainer : IDisposable
     private readonly bool _keepsBest;
     private float[]? _kept;
 
-    public NetworkTrainer(TrialSpec spec, Settings settings, MappedDataset dataset, string device, byte[]? checkpoint)
+    public NetworkTrainer(
+        TrialSpec spec,
+        Settings settings,
+        MappedDataset dataset,
+        string device,
+        byte[]? checkpoint
+    )
     {
         if (spec.Fold?.Train is not { Segments.Count: > 0 } train)
         {
@@ -49,10 +55,14 @@ internal sealed class NetworkTrainer : IDisposable
             _judge.Observe(epoch);
         }
 
-        _engine = _network.Start(device, resumed?.State ?? new EngineState(_network.Layout.Initialize(spec.Seed)));
+        _engine = _network.Start(
+            device,
+            resumed?.State ?? new EngineState(_network.Layout.Initialize(spec.Seed))
+        );
     }
 
-    private bool HasEnded => _result.Curve.Count >= _spec.Stops[^1] || _result.DivergedAt > 0 || _judge.OutOfPatience;
+    private bool HasEnded =>
+        _result.Curve.Count >= _spec.Stops[^1] || _result.DivergedAt > 0 || _judge.OutOfPatience;
 
     public TrialOutput? Run(ITrialObserver observer)
     {
@@ -88,7 +98,8 @@ internal sealed class NetworkTrainer : IDisposable
 
     public void Dispose() => _engine.Dispose();
 
-    private ExampleSet? Examples(Part? part) => part is { Segments.Count: > 0 } ? _pipeline.Scoring(_dataset, part) : null;
+    private ExampleSet? Examples(Part? part) =>
+        part is { Segments.Count: > 0 } ? _pipeline.Scoring(_dataset, part) : null;
 
     private byte[] Save() => new Checkpoint(_result, _engine.ReadState(), _kept).Write(_spec);
 
@@ -117,7 +128,11 @@ internal sealed class NetworkTrainer : IDisposable
                 return null;
             }
 
-            metrics.Validation = Scorer.Score(probabilities, _spec.Fold.Validation.Labels, _validation.Shape.Classes);
+            metrics.Validation = Scorer.Score(
+                probabilities,
+                _spec.Fold.Validation.Labels,
+                _validation.Shape.Classes
+            );
         }
 
         metrics.Seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
@@ -150,15 +165,28 @@ internal sealed class NetworkTrainer : IDisposable
             {
                 _result.DivergedAt = _judge.Kept!.Epoch;
                 var finite = _result.Curve.Take(_result.DivergedAt - 1);
-                return new TrialOutput(new TrialResult { Curve = { finite }, DivergedAt = _result.DivergedAt }, null, checkpoint);
+                return new TrialOutput(
+                    new TrialResult { Curve = { finite }, DivergedAt = _result.DivergedAt },
+                    null,
+                    checkpoint
+                );
             }
 
             var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
-            _result.Test = new Predictions { Probabilities = { probabilities }, SecondsPerSegment = seconds / test.Segments };
+            _result.Test = new Predictions
+            {
+                Probabilities = { probabilities },
+                SecondsPerSegment = seconds / test.Segments,
+            };
         }
 
         var model = _spec.KeepModel
-            ? SavedModel.Write(_settings, _dataset.Table, _pipeline, _network.Layout.Store(_engine.ReadWeights()))
+            ? SavedModel.Write(
+                _settings,
+                _dataset.Table,
+                _pipeline,
+                _network.Layout.Store(_engine.ReadWeights())
+            )
             : null;
         return new TrialOutput(_result, model, checkpoint);
     }

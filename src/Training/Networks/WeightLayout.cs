@@ -42,8 +42,11 @@ internal sealed class WeightLayout
         foreach (var (_, weight, offset, size) in Slots)
         {
             var values = weights.AsSpan(offset, size);
-            new CounterRandom(start, offset)
-                .FillUniform(values, (float)(weight.Start - weight.Spread), (float)(weight.Start + weight.Spread));
+            new CounterRandom(start, offset).FillUniform(
+                values,
+                (float)(weight.Start - weight.Spread),
+                (float)(weight.Start + weight.Spread)
+            );
             values[weight.OnesAtStart].Fill(1);
         }
 
@@ -53,7 +56,8 @@ internal sealed class WeightLayout
     public IEnumerable<StoredArray> Store(float[] weights) =>
         Slots.Select(slot => StoredArray.Of(slot.Name, weights.AsSpan(slot.Range), slot.Weight.Shape));
 
-    public float[] Read(SavedModel model) => [.. Slots.SelectMany(slot => model.Floats(slot.Name, slot.Size))];
+    public float[] Read(SavedModel model) =>
+        [.. Slots.SelectMany(slot => model.Floats(slot.Name, slot.Size))];
 
     private void Add(Architecture architecture, bool trainable)
     {

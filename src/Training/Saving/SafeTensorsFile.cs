@@ -9,14 +9,23 @@ namespace EegSearch.Training.Saving;
 /// <summary>
 /// The safetensors format: the length of a JSON header, the header, and the arrays end to end. It holds no code.
 /// </summary>
-internal sealed class SafeTensorsFile(string source, Dictionary<string, string> metadata, Dictionary<string, StoredArray> arrays)
+internal sealed class SafeTensorsFile(
+    string source,
+    Dictionary<string, string> metadata,
+    Dictionary<string, StoredArray> arrays
+)
 {
     private const string MetadataKey = "__metadata__";
     private const string KindKey = "eegsearch";
     private const string VersionKey = "version";
 
     /// <summary>Writes a file that says which kind of ours it is, and in which version.</summary>
-    public static byte[] Write(string kind, int version, Dictionary<string, string> metadata, IEnumerable<StoredArray> arrays)
+    public static byte[] Write(
+        string kind,
+        int version,
+        Dictionary<string, string> metadata,
+        IEnumerable<StoredArray> arrays
+    )
     {
         // The widest numbers come first, so that every array is aligned.
         var ordered = arrays.OrderByDescending(array => StoredArray.SizeOf(array.Type)).ToList();
@@ -46,7 +55,8 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
             {
                 if (entry.Name == MetadataKey)
                 {
-                    metadata = entry.Value.EnumerateObject()
+                    metadata = entry
+                        .Value.EnumerateObject()
                         .ToDictionary(item => item.Name, item => item.Value.GetString() ?? string.Empty);
                 }
                 else
@@ -57,10 +67,16 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
         }
         catch (Exception fault) when (IsMalformed(fault))
         {
-            throw new InputException(source, $"This is not a whole safetensors file. Copy or export the {kind} again.");
+            throw new InputException(
+                source,
+                $"This is not a whole safetensors file. Copy or export the {kind} again."
+            );
         }
 
-        if (metadata.GetValueOrDefault(KindKey) != kind || !int.TryParse(metadata.GetValueOrDefault(VersionKey), out var found))
+        if (
+            metadata.GetValueOrDefault(KindKey) != kind
+            || !int.TryParse(metadata.GetValueOrDefault(VersionKey), out var found)
+        )
         {
             throw new InputException(source, $"This safetensors file is not an EegSearch {kind}.");
         }
@@ -68,13 +84,22 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
         return found <= version
             ? new SafeTensorsFile(source, metadata, arrays)
             : throw new InputException(
-                source, $"This {kind} has format version {found}, and this release reads {version}. Upgrade EegSearch.");
+                source,
+                $"This {kind} has format version {found}, and this release reads {version}. Upgrade EegSearch."
+            );
     }
 
     /// <summary>Whether parsing threw this because of what it was given.</summary>
     public static bool IsMalformed(Exception fault) =>
-        fault is JsonException or ArgumentException or InvalidOperationException or KeyNotFoundException or FormatException
-            or OverflowException or IndexOutOfRangeException or InvalidCastException;
+        fault
+            is JsonException
+                or ArgumentException
+                or InvalidOperationException
+                or KeyNotFoundException
+                or FormatException
+                or OverflowException
+                or IndexOutOfRangeException
+                or InvalidCastException;
 
     public string Text(string key) => metadata.GetValueOrDefault(key) ?? throw Damaged($"it has no '{key}'");
 
@@ -92,14 +117,19 @@ internal sealed class SafeTensorsFile(string source, Dictionary<string, string> 
             : throw Damaged($"'{name}' has the wrong type or size");
     }
 
-    public InputException Damaged(string reason) => new(source, $"The file is damaged: {reason}. Copy or export it again.");
+    public InputException Damaged(string reason) =>
+        new(source, $"The file is damaged: {reason}. Copy or export it again.");
 
-    private StoredArray Find(string name) => arrays.GetValueOrDefault(name) ?? throw Damaged($"it has no array '{name}'");
+    private StoredArray Find(string name) =>
+        arrays.GetValueOrDefault(name) ?? throw Damaged($"it has no array '{name}'");
 
     private static StoredArray ReadArray(JsonProperty entry, ReadOnlyMemory<byte> data)
     {
         var type = entry.Value.GetProperty("dtype").GetString() ?? string.Empty;
-        int[] shape = [.. entry.Value.GetProperty("shape").EnumerateArray().Select(length => length.GetInt32())];
+        int[] shape =
+        [
+            .. entry.Value.GetProperty("shape").EnumerateArray().Select(length => length.GetInt32()),
+        ];
         var offsets = entry.Value.GetProperty("data_offsets");
         var bytes = data[offsets[0].GetInt32()..offsets[1].GetInt32()];
         var size = StoredArray.SizeOf(type);

@@ -33,9 +33,15 @@ public sealed class SavedModel
             int.Parse(file.Text("samples"), CultureInfo.InvariantCulture),
             ReadNames(file.Text("channels")),
             ReadNames(file.Text("classes")),
-            []);
+            []
+        );
         var channels = InputLayout.Of(Settings, Table).Channels.Count;
-        Pipeline = new InputPipeline(Settings, Table, Floats(MeanName, channels), Floats(DeviationName, channels));
+        Pipeline = new InputPipeline(
+            Settings,
+            Table,
+            Floats(MeanName, channels),
+            Floats(DeviationName, channels)
+        );
     }
 
     public Settings Settings { get; }
@@ -79,7 +85,12 @@ public sealed class SavedModel
         return examples.Average(engine.Predict(examples, () => { }));
     }
 
-    internal static byte[] Write(Settings settings, DatasetTable table, InputPipeline pipeline, IEnumerable<StoredArray> arrays)
+    internal static byte[] Write(
+        Settings settings,
+        DatasetTable table,
+        InputPipeline pipeline,
+        IEnumerable<StoredArray> arrays
+    )
     {
         var metadata = new Dictionary<string, string>
         {
@@ -89,15 +100,22 @@ public sealed class SavedModel
             ["channels"] = WriteNames(table.Channels),
             ["classes"] = WriteNames(table.Classes),
         };
-        StoredArray[] scaler = [StoredArray.Of(MeanName, pipeline.Mean), StoredArray.Of(DeviationName, pipeline.Deviation)];
+        StoredArray[] scaler =
+        [
+            StoredArray.Of(MeanName, pipeline.Mean),
+            StoredArray.Of(DeviationName, pipeline.Deviation),
+        ];
         return SafeTensorsFile.Write(Kind, Version, metadata, [.. scaler, .. arrays]);
     }
 
-    internal float[] Floats(string name, long? count = null) => _file.Values<float>(name, StoredArray.Float, count);
+    internal float[] Floats(string name, long? count = null) =>
+        _file.Values<float>(name, StoredArray.Float, count);
 
-    internal double[] Doubles(string name, long? count = null) => _file.Values<double>(name, StoredArray.Double, count);
+    internal double[] Doubles(string name, long? count = null) =>
+        _file.Values<double>(name, StoredArray.Double, count);
 
-    internal int[] Integers(string name, long? count = null) => _file.Values<int>(name, StoredArray.Integer, count);
+    internal int[] Integers(string name, long? count = null) =>
+        _file.Values<int>(name, StoredArray.Integer, count);
 
     internal IReadOnlyList<int> ShapeOf(string name) => _file.ShapeOf(name);
 
@@ -107,20 +125,27 @@ public sealed class SavedModel
         $"[{string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""))}]";
 
     private static string[] ReadNames(string json) =>
-        [.. JsonElement.Parse(json).EnumerateArray()
-            .Select(name => name.GetString() ?? throw new FormatException("A name is null."))];
+        [
+            .. JsonElement
+                .Parse(json)
+                .EnumerateArray()
+                .Select(name => name.GetString() ?? throw new FormatException("A name is null.")),
+        ];
 
-    private static Node NodeOf(Value value) => value is Value.Sequence list
-        ? new SequenceNode(default, [.. list.Items.Select(NodeOf)])
-        : new ScalarNode(default, value.ToString(), Quoted: value is Value.Text);
+    private static Node NodeOf(Value value) =>
+        value is Value.Sequence list
+            ? new SequenceNode(default, [.. list.Items.Select(NodeOf)])
+            : new ScalarNode(default, value.ToString(), Quoted: value is Value.Text);
 
     // The file may come from anyone, and its settings decide how much memory is read and written.
     private void CheckSettings()
     {
         foreach (var parameter in Definition.Parameters)
         {
-            if (Settings[parameter.Name] is { } value
-                && parameter.Read(new Field(parameter.Name, NodeOf(value), new ErrorList())) != value)
+            if (
+                Settings[parameter.Name] is { } value
+                && parameter.Read(new Field(parameter.Name, NodeOf(value), new ErrorList())) != value
+            )
             {
                 throw _file.Damaged($"'{parameter.Name}' cannot be {value}");
             }

@@ -7,7 +7,12 @@ namespace EegSearch.Training.Saving;
 /// <param name="Type">The format's name for its numbers, such as F32.</param>
 /// <param name="Shape">Its dimensions, the last varying fastest.</param>
 /// <param name="Bytes">Its numbers, little-endian.</param>
-internal sealed record StoredArray(string Name, string Type, IReadOnlyList<int> Shape, ReadOnlyMemory<byte> Bytes)
+internal sealed record StoredArray(
+    string Name,
+    string Type,
+    IReadOnlyList<int> Shape,
+    ReadOnlyMemory<byte> Bytes
+)
 {
     public const string Float = "F32";
     public const string Double = "F64";
@@ -25,14 +30,21 @@ internal sealed record StoredArray(string Name, string Type, IReadOnlyList<int> 
         Copy(name, Integer, values, shape);
 
     /// <summary>Bytes in one number, or 0 for a type that we do not read.</summary>
-    public static int SizeOf(string? type) => type switch
-    {
-        Byte => 1,
-        Float or Integer => 4,
-        Double => 8,
-        _ => 0,
-    };
+    public static int SizeOf(string? type) =>
+        type switch
+        {
+            Byte => 1,
+            Float or Integer => 4,
+            Double => 8,
+            _ => 0,
+        };
 
-    private static StoredArray Copy<T>(string name, string type, ReadOnlySpan<T> values, IReadOnlyList<int> shape)
-        where T : struct => new(name, type, shape.Count == 0 ? [values.Length] : shape, MemoryMarshal.AsBytes(values).ToArray());
+    private static StoredArray Copy<T>(
+        string name,
+        string type,
+        ReadOnlySpan<T> values,
+        IReadOnlyList<int> shape
+    )
+        where T : struct =>
+        new(name, type, shape.Count == 0 ? [values.Length] : shape, MemoryMarshal.AsBytes(values).ToArray());
 }

@@ -15,7 +15,8 @@ internal sealed class CacheFolder(string path)
 
     public string Root { get; } = Path.GetFullPath(path);
 
-    public static bool IsHash(ReadOnlySpan<char> text) => text.Length == HashLength && !text.ContainsAnyExcept(_hexDigits);
+    public static bool IsHash(ReadOnlySpan<char> text) =>
+        text.Length == HashLength && !text.ContainsAnyExcept(_hexDigits);
 
     public static string HashOf(FileInfo file) => file.Name[..HashLength];
 
@@ -30,7 +31,10 @@ internal sealed class CacheFolder(string path)
         // Recordings of people are for the worker's own user only.
         _ = OperatingSystem.IsWindows()
             ? Directory.CreateDirectory(Root)
-            : Directory.CreateDirectory(Root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            : Directory.CreateDirectory(
+                Root,
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+            );
         var partial = Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{Partial}");
         return new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
     }
@@ -38,7 +42,10 @@ internal sealed class CacheFolder(string path)
     /// <summary>Deletes what killed downloads left, and the datasets used longest ago until the rest fit.</summary>
     public void Trim(long mostBytes, Func<string, bool> inUse)
     {
-        foreach (var stale in Ours(Partial).Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > _abandonedAfter))
+        foreach (
+            var stale in Ours(Partial)
+                .Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > _abandonedAfter)
+        )
         {
             TryDelete(stale);
         }
@@ -74,15 +81,21 @@ internal sealed class CacheFolder(string path)
         }
     }
 
-    public ServiceException Unusable(Exception failure) => new(
-        IsFull(failure)
-            ? $"The disk of the dataset cache {Root} is full. Free some space, or name another folder with --cache."
-            : $"Cannot use the dataset cache {Root}: {failure.Message.TrimEnd('.')}. Name another folder with --cache.",
-        failure);
+    public ServiceException Unusable(Exception failure) =>
+        new(
+            IsFull(failure)
+                ? $"The disk of the dataset cache {Root} is full. Free some space, or name another folder with --cache."
+                : $"Cannot use the dataset cache {Root}: {failure.Message.TrimEnd('.')}. Name another folder with --cache.",
+            failure
+        );
 
     /// <summary>ENOSPC, EDQUOT on macOS and Linux, and Windows' two codes for a full disk.</summary>
     public static bool IsFull(Exception failure) =>
-        failure is IOException { HResult: 28 or 69 or 122 or unchecked((int)0x80070070) or unchecked((int)0x80070027) };
+        failure
+            is IOException
+            {
+                HResult: 28 or 69 or 122 or unchecked((int)0x80070070) or unchecked((int)0x80070027)
+            };
 
     // Windows does not let go of a file that another worker has mapped.
     private static bool TryDelete(FileInfo file)
@@ -98,8 +111,14 @@ internal sealed class CacheFolder(string path)
         }
     }
 
-    private IEnumerable<FileInfo> Ours(string extension) => Directory.Exists(Root)
-        ? new DirectoryInfo(Root).EnumerateFiles($"*{extension}")
-            .Where(file => file.Name.IndexOf('.', StringComparison.Ordinal) == HashLength && IsHash(HashOf(file)) && file.Exists)
-        : [];
+    private IEnumerable<FileInfo> Ours(string extension) =>
+        Directory.Exists(Root)
+            ? new DirectoryInfo(Root)
+                .EnumerateFiles($"*{extension}")
+                .Where(file =>
+                    file.Name.IndexOf('.', StringComparison.Ordinal) == HashLength
+                    && IsHash(HashOf(file))
+                    && file.Exists
+                )
+            : [];
 }

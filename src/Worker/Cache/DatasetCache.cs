@@ -21,12 +21,14 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
     private volatile string[]? _announced;
 
     /// <summary>Those at hand, for the coordinator to prefer.</summary>
-    public IReadOnlyList<string> Hashes => _announced ??=
-    [
-        .. _entries.Where(entry => entry.Value.Borrowed).Select(entry => entry.Key)
-            .Union(Listed().Select(CacheFolder.HashOf))
-            .Take(MaxAnnounced),
-    ];
+    public IReadOnlyList<string> Hashes =>
+        _announced ??= [
+            .. _entries
+                .Where(entry => entry.Value.Borrowed)
+                .Select(entry => entry.Key)
+                .Union(Listed().Select(CacheFolder.HashOf))
+                .Take(MaxAnnounced),
+        ];
 
     public long Bytes => Listed().Sum(file => file.Length);
 
@@ -90,7 +92,12 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         try
         {
             await using var file = new FileStream(
-                path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, 1 << 20);
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.Read | FileShare.Delete,
+                1 << 20
+            );
             return Convert.ToHexStringLower(await SHA256.HashDataAsync(file, cancellation)) == hash;
         }
         catch (Exception unreadable) when (unreadable is IOException or UnauthorizedAccessException)
@@ -182,12 +189,15 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         }
     }
 
-    private bool InUse(string hash) => _entries.TryGetValue(hash, out var entry) && Volatile.Read(ref entry.Users) > 0;
+    private bool InUse(string hash) =>
+        _entries.TryGetValue(hash, out var entry) && Volatile.Read(ref entry.Users) > 0;
 
     internal sealed record FileStamp(DateTime Written, long Length)
     {
         public static FileStamp? Of(string path) =>
-            new FileInfo(path) is { Exists: true } file ? new FileStamp(file.LastWriteTimeUtc, file.Length) : null;
+            new FileInfo(path) is { Exists: true } file
+                ? new FileStamp(file.LastWriteTimeUtc, file.Length)
+                : null;
     }
 
     internal sealed class Entry(string path)

@@ -27,23 +27,37 @@ internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
     public bool InTouch => _reached && Volatile.Read(ref _outageStart) == 0;
 
     public TimeSpan Outage =>
-        Volatile.Read(ref _outageStart) is not 0 and var start ? Stopwatch.GetElapsedTime(start) : TimeSpan.Zero;
+        Volatile.Read(ref _outageStart) is not 0 and var start
+            ? Stopwatch.GetElapsedTime(start)
+            : TimeSpan.Zero;
 
     /// <summary>The coordinator will have nothing to do with this worker as it is set up.</summary>
     public bool IsRejection(RpcException failure) =>
-        failure.StatusCode is StatusCode.Unauthenticated or StatusCode.PermissionDenied or StatusCode.FailedPrecondition
-        || (!_reached && (failure.StatusCode == StatusCode.Unimplemented || ServerConnection.IsUntrusted(failure)));
+        failure.StatusCode
+            is StatusCode.Unauthenticated
+                or StatusCode.PermissionDenied
+                or StatusCode.FailedPrecondition
+        || (
+            !_reached
+            && (failure.StatusCode == StatusCode.Unimplemented || ServerConnection.IsUntrusted(failure))
+        );
 
     public Task<T> CallAsync<T>(
-        Func<Workers.WorkersClient, CallOptions, AsyncUnaryCall<T>> call, TimeSpan timeout, CancellationToken cancellation) =>
+        Func<Workers.WorkersClient, CallOptions, AsyncUnaryCall<T>> call,
+        TimeSpan timeout,
+        CancellationToken cancellation
+    ) =>
         PersistAsync(
             async () =>
             {
                 using var sent = call(
-                    Workers, new CallOptions(deadline: DateTime.UtcNow + timeout, cancellationToken: cancellation));
+                    Workers,
+                    new CallOptions(deadline: DateTime.UtcNow + timeout, cancellationToken: cancellation)
+                );
                 return await sent;
             },
-            cancellation);
+            cancellation
+        );
 
     /// <exception cref="RpcException">The coordinator answered, and said no.</exception>
     public async Task<T> PersistAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
@@ -77,7 +91,11 @@ internal sealed class CoordinatorLink(ServerConnection connection, ILogger log)
 
     // A status that the client made up from a broken connection carries the exception behind it.
     private static bool IsOutage(RpcException failure) =>
-        failure.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded or StatusCode.Cancelled or StatusCode.Aborted
+        failure.StatusCode
+            is StatusCode.Unavailable
+                or StatusCode.DeadlineExceeded
+                or StatusCode.Cancelled
+                or StatusCode.Aborted
         || failure.Status.DebugException is HttpRequestException or IOException;
 
     private static bool IsDoubtful(RpcException failure) =>

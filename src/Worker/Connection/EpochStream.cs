@@ -16,7 +16,12 @@ internal sealed class EpochStream(CoordinatorLink link)
     private static readonly WriteOptions _moreToCome = new(WriteFlags.BufferHint);
 
     private readonly Channel<EpochReport> _waiting = Channel.CreateBounded<EpochReport>(
-        new BoundedChannelOptions(MaxWaiting) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+        new BoundedChannelOptions(MaxWaiting)
+        {
+            FullMode = BoundedChannelFullMode.DropOldest,
+            SingleReader = true,
+        }
+    );
 
     public void Post(Attempt attempt, EpochMetrics metrics) =>
         _waiting.Writer.TryWrite(new EpochReport { Attempt = attempt, Metrics = metrics });

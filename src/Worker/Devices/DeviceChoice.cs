@@ -16,13 +16,18 @@ public enum DeviceKind
 /// <param name="Gpu">One GPU's position among those visible; null for all of them.</param>
 public readonly record struct DeviceChoice(DeviceKind Kind, int? Gpu = null)
 {
-    public static DeviceChoice Parse(string text) => text.ToLowerInvariant().Split(':') switch
-    {
-        ["auto"] => new(DeviceKind.Auto),
-        ["cpu"] => new(DeviceKind.Cpu),
-        ["cuda"] => new(DeviceKind.Cuda),
-        ["cuda", var number] when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var gpu) =>
-            new(DeviceKind.Cuda, gpu),
-        _ => throw new InputException("--device", $"'{text}' is not a device. Use auto, cpu, cuda or cuda:N."),
-    };
+    public static DeviceChoice Parse(string text) =>
+        text.ToLowerInvariant().Split(':') switch
+        {
+            ["auto"] => new(DeviceKind.Auto),
+            ["cpu"] => new(DeviceKind.Cpu),
+            ["cuda"] => new(DeviceKind.Cuda),
+            ["cuda", var number]
+                when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var gpu) =>
+                new(DeviceKind.Cuda, gpu),
+            _ => throw new InputException(
+                "--device",
+                $"'{text}' is not a device. Use auto, cpu, cuda or cuda:N."
+            ),
+        };
 }

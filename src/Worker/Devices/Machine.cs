@@ -11,17 +11,22 @@ public sealed record Machine(int Cores, long MemoryBytes, bool HasGpuDriver)
     internal const string VisibleGpusVariable = "CUDA_VISIBLE_DEVICES";
 
     // The runtime reads the control groups for both. Under a memory limit it reports three quarters of it.
-    public static Machine Measure() => new(
-        Environment.ProcessorCount,
-        Math.Min(
-            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, (Counter("/proc/meminfo", "MemAvailable:") * 1024) ?? long.MaxValue),
-        OperatingSystem.IsWindows()
-            ? File.Exists(Path.Combine(Environment.SystemDirectory, "nvcuda.dll"))
-            : File.Exists("/dev/nvidiactl") || File.Exists("/dev/dxg"));
+    public static Machine Measure() =>
+        new(
+            Environment.ProcessorCount,
+            Math.Min(
+                GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+                (Counter("/proc/meminfo", "MemAvailable:") * 1024) ?? long.MaxValue
+            ),
+            OperatingSystem.IsWindows()
+                ? File.Exists(Path.Combine(Environment.SystemDirectory, "nvcuda.dll"))
+                : File.Exists("/dev/nvidiactl") || File.Exists("/dev/dxg")
+        );
 
     /// <summary>What to call a GPU in a child's environment, given the list that a scheduler may have put in ours.</summary>
     internal static string GpuName(int gpu, string? visible) =>
-        visible?.Split(',', StringSplitOptions.TrimEntries).ElementAtOrDefault(gpu) ?? gpu.ToString(CultureInfo.InvariantCulture);
+        visible?.Split(',', StringSplitOptions.TrimEntries).ElementAtOrDefault(gpu)
+        ?? gpu.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>How many processes the kernel has killed for memory, or null where it does not say.</summary>
     internal static long? OutOfMemoryKills() =>
@@ -33,7 +38,11 @@ public sealed record Machine(int Cores, long MemoryBytes, bool HasGpuDriver)
         {
             var lines = File.Exists(path) ? File.ReadLines(path) : [];
             var line = lines.FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal));
-            return long.TryParse(line?[label.Length..].Trim().Split(' ')[0], CultureInfo.InvariantCulture, out var value)
+            return long.TryParse(
+                line?[label.Length..].Trim().Split(' ')[0],
+                CultureInfo.InvariantCulture,
+                out var value
+            )
                 ? value
                 : null;
         }

@@ -16,7 +16,8 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
     // The CUDA libraries alone take over a gigabyte in each process.
     private const long GpuSlotBytes = 3L << 30;
 
-    private const string CpuBuildAdvice = "A build with -p:TorchBackend=cuda is needed, and nvidia-smi must list the GPU.";
+    private const string CpuBuildAdvice =
+        "A build with -p:TorchBackend=cuda is needed, and nvidia-smi must list the GPU.";
 
     public int Slots => Gpus.Count;
 
@@ -29,7 +30,9 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
     internal static async Task<SlotLayout> FindAsync(WorkerOptions options, CancellationToken cancellation)
     {
         var machine = Machine.Measure();
-        var survey = options.Device.Kind == DeviceKind.Cuda || (options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver);
+        var survey =
+            options.Device.Kind == DeviceKind.Cuda
+            || (options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver);
         return Choose(options, machine, survey ? (await SurveyAsync(options, cancellation)).Gpus : 0);
     }
 
@@ -45,20 +48,30 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
         int[] gpus = options.Device switch
         {
             { Kind: DeviceKind.Cpu } => [],
-            { Kind: DeviceKind.Cuda } when gpuCount == 0 =>
-                throw new InputException("--device", $"libtorch finds no CUDA GPU. {CpuBuildAdvice} Or use --device cpu."),
+            { Kind: DeviceKind.Cuda } when gpuCount == 0 => throw new InputException(
+                "--device",
+                $"libtorch finds no CUDA GPU. {CpuBuildAdvice} Or use --device cpu."
+            ),
             { Gpu: { } gpu } => gpu < gpuCount
                 ? [gpu]
-                : throw new InputException("--device", $"There is no cuda:{gpu}. The last GPU is cuda:{gpuCount - 1}."),
+                : throw new InputException(
+                    "--device",
+                    $"There is no cuda:{gpu}. The last GPU is cuda:{gpuCount - 1}."
+                ),
             _ => [.. Enumerable.Range(0, gpuCount)],
         };
-        var room = (int)Math.Min(
-            machine.Cores / options.Threads, machine.MemoryBytes / (gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes));
+        var room = (int)
+            Math.Min(
+                machine.Cores / options.Threads,
+                machine.MemoryBytes / (gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes)
+            );
         if (gpus.Length > 0)
         {
             var slots = options.Slots ?? (Math.Clamp(room / gpus.Length, 1, SlotsPerGpu) * gpus.Length);
             return new SlotLayout(
-                [.. Enumerable.Range(0, slots).Select(slot => (int?)gpus[slot % gpus.Length])], options.Threads);
+                [.. Enumerable.Range(0, slots).Select(slot => (int?)gpus[slot % gpus.Length])],
+                options.Threads
+            );
         }
 
         var unusedGpu = options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver;
@@ -67,6 +80,7 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
             options.Threads,
             unusedGpu
                 ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {CpuBuildAdvice}"
-                : null);
+                : null
+        );
     }
 }

@@ -4,7 +4,11 @@ using static EegSearch.Protos.AbandonRequest.Types;
 namespace EegSearch.Worker.Slots;
 
 /// <summary>How an attempt ended on this worker: with a result, or else with a reason to abandon it.</summary>
-internal sealed record AttemptOutcome(Finished? Finished, Reason Reason = Reason.Unspecified, string Error = "")
+internal sealed record AttemptOutcome(
+    Finished? Finished,
+    Reason Reason = Reason.Unspecified,
+    string Error = ""
+)
 {
     public static AttemptOutcome Released { get; } = new(null, Reason.Released);
 
@@ -12,12 +16,17 @@ internal sealed record AttemptOutcome(Finished? Finished, Reason Reason = Reason
 
     public static AttemptOutcome WorkerFault(string error) => new(null, Reason.WorkerFault, error);
 
-    public static AttemptOutcome Of(Report last) => last switch
-    {
-        { Finished: { } finished } => new(finished),
-        { Failure.Cause: Failure.Types.Cause.OutOfMemory } => new(null, Reason.OutOfMemory, last.Failure.Error),
-        { Failure.Cause: Failure.Types.Cause.Killed } => WorkerFault(last.Failure.Error),
-        { Failure: { } failure } => Failed(failure.Error),
-        _ => Released,
-    };
+    public static AttemptOutcome Of(Report last) =>
+        last switch
+        {
+            { Finished: { } finished } => new(finished),
+            { Failure.Cause: Failure.Types.Cause.OutOfMemory } => new(
+                null,
+                Reason.OutOfMemory,
+                last.Failure.Error
+            ),
+            { Failure.Cause: Failure.Types.Cause.Killed } => WorkerFault(last.Failure.Error),
+            { Failure: { } failure } => Failed(failure.Error),
+            _ => Released,
+        };
 }

@@ -30,7 +30,11 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(held.Lost, shift.Stop.Asked);
         try
         {
-            using var dataset = await shift.Cache.OpenAsync(Lease.Spec.Dataset, DatasetSource(preparing.Token), preparing.Token);
+            using var dataset = await shift.Cache.OpenAsync(
+                Lease.Spec.Dataset,
+                DatasetSource(preparing.Token),
+                preparing.Token
+            );
             var job = new Job
             {
                 Spec = Lease.Spec,
@@ -59,7 +63,9 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
         }
         catch (RpcException refusal)
         {
-            return AttemptOutcome.Failed($"The trial's dataset could not be fetched. {refusal.Status.Detail}");
+            return AttemptOutcome.Failed(
+                $"The trial's dataset could not be fetched. {refusal.Status.Detail}"
+            );
         }
         catch (InputException unfit)
         {
@@ -75,10 +81,22 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
 
     private async Task<Report> TrainAsync(TrainerProcess trainer, Job job)
     {
-        shift.Log.AttemptStarted(Lease.Search, Lease.Trial, Lease.Attempt.Id, !job.Checkpoint.IsEmpty, Lease.Exclusive);
+        shift.Log.AttemptStarted(
+            Lease.Search,
+            Lease.Trial,
+            Lease.Attempt.Id,
+            !job.Checkpoint.IsEmpty,
+            Lease.Exclusive
+        );
         using var cancel = CancellationTokenSource.CreateLinkedTokenSource(held.Lost, shift.Stop.GraceOver);
         using var checkpoints = new CheckpointSender(held, shift);
-        var last = await trainer.TrainAsync(job, Progress, shift.Options.HangTimeout, shift.Stop.Asked, cancel.Token);
+        var last = await trainer.TrainAsync(
+            job,
+            Progress,
+            shift.Options.HangTimeout,
+            shift.Stop.Asked,
+            cancel.Token
+        );
         await checkpoints.EndAsync(stillNeeded: last.Finished is null);
         return last;
 
@@ -106,20 +124,30 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
         }
 
         return dataset.HasChanged || (failed && await dataset.IsDamagedAsync(shift.Stop.GraceOver))
-            ? AttemptOutcome.WorkerFault("The worker's copy of the dataset was damaged or replaced while in use.")
+            ? AttemptOutcome.WorkerFault(
+                "The worker's copy of the dataset was damaged or replaced while in use."
+            )
             : AttemptOutcome.Of(last);
     }
 
-    private DatasetSource DatasetSource(CancellationToken cancellation) => new(
-        async () => await Link.PersistAsync(() => Link.Blobs.SizeAsync(Lease.Spec.Dataset, cancellation), cancellation) ?? 0,
-        file => Link.PersistAsync(
+    private DatasetSource DatasetSource(CancellationToken cancellation) =>
+        new(
             async () =>
-            {
-                file.SetLength(0);
-                await Link.Blobs.DownloadAsync(Lease.Spec.Dataset, file, cancellation);
-                return true;
-            },
-            cancellation));
+                await Link.PersistAsync(
+                    () => Link.Blobs.SizeAsync(Lease.Spec.Dataset, cancellation),
+                    cancellation
+                ) ?? 0,
+            file =>
+                Link.PersistAsync(
+                    async () =>
+                    {
+                        file.SetLength(0);
+                        await Link.Blobs.DownloadAsync(Lease.Spec.Dataset, file, cancellation);
+                        return true;
+                    },
+                    cancellation
+                )
+        );
 
     // Training from the start gives the same numbers, only later.
     private async Task<ByteString> FetchCheckpointAsync(CancellationToken cancellation)
@@ -129,7 +157,11 @@ internal sealed class AttemptRun(HeldLease held, TrainerSeat seat, Device device
             return Lease.Checkpoint.Length == 0
                 ? ByteString.Empty
                 : UnsafeByteOperations.UnsafeWrap(
-                    await Link.PersistAsync(() => Link.Blobs.DownloadAsync(Lease.Checkpoint, cancellation), cancellation));
+                    await Link.PersistAsync(
+                        () => Link.Blobs.DownloadAsync(Lease.Checkpoint, cancellation),
+                        cancellation
+                    )
+                );
         }
         catch (RpcException refusal) when (!Link.IsRejection(refusal))
         {

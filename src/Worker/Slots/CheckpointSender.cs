@@ -12,9 +12,12 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(30);
 
     private readonly CancellationTokenSource _unwanted = CancellationTokenSource.CreateLinkedTokenSource(
-        held.Lost, shift.Stop.TimeUp);
+        held.Lost,
+        shift.Stop.TimeUp
+    );
     private readonly Channel<Checkpoint> _newest = Channel.CreateBounded<Checkpoint>(
-        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
 
     private Task? _sending;
 
@@ -55,7 +58,12 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
             }
             catch (RpcException refusal)
             {
-                shift.Log.CheckpointRefused(lease.Search, lease.Trial, lease.Attempt.Id, refusal.Status.Detail);
+                shift.Log.CheckpointRefused(
+                    lease.Search,
+                    lease.Trial,
+                    lease.Attempt.Id,
+                    refusal.Status.Detail
+                );
             }
         }
     }
@@ -64,8 +72,14 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
     {
         var blob = await shift.Link.Blobs.UploadAsync(checkpoint.Data.Memory, _unwanted.Token);
         return await shift.Link.Workers.SaveCheckpointAsync(
-            new SaveCheckpointRequest { Attempt = held.Lease.Attempt, Blob = blob, Epoch = checkpoint.Epoch },
+            new SaveCheckpointRequest
+            {
+                Attempt = held.Lease.Attempt,
+                Blob = blob,
+                Epoch = checkpoint.Epoch,
+            },
             deadline: DateTime.UtcNow + _timeout,
-            cancellationToken: _unwanted.Token);
+            cancellationToken: _unwanted.Token
+        );
     }
 }

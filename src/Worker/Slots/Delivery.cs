@@ -25,7 +25,8 @@ internal sealed class Delivery(HeldLease held, Shift shift)
         await using var lease = held;
         try
         {
-            var ending = held.Lost.IsCancellationRequested ? Ending.Stale
+            var ending =
+                held.Lost.IsCancellationRequested ? Ending.Stale
                 : outcome.Finished is { } finished ? await CompleteAsync(finished)
                 : await AbandonAsync(outcome);
             if (ending == Ending.Stale)
@@ -51,29 +52,40 @@ internal sealed class Delivery(HeldLease held, Shift shift)
         {
             // The blobs are offered anew on each try, as a long outage may have seen them collected.
             var receipt = await shift.Link.PersistAsync(
-                async () => await shift.Link.Workers.CompleteAsync(
-                    new CompleteRequest
-                    {
-                        Attempt = Lease.Attempt,
-                        Result = finished.Result,
-                        Model = await UploadAsync(finished.Model),
-                        Checkpoint = await UploadAsync(finished.Checkpoint),
-                    },
-                    deadline: DateTime.UtcNow + _timeout,
-                    cancellationToken: TimeUp),
-                TimeUp);
+                async () =>
+                    await shift.Link.Workers.CompleteAsync(
+                        new CompleteRequest
+                        {
+                            Attempt = Lease.Attempt,
+                            Result = finished.Result,
+                            Model = await UploadAsync(finished.Model),
+                            Checkpoint = await UploadAsync(finished.Checkpoint),
+                        },
+                        deadline: DateTime.UtcNow + _timeout,
+                        cancellationToken: TimeUp
+                    ),
+                TimeUp
+            );
             if (!receipt.Accepted)
             {
                 return Ending.Stale;
             }
 
             var seconds = Math.Round(held.Age.TotalSeconds, 3);
-            shift.Log.AttemptFinished(Lease.Search, Lease.Trial, Lease.Attempt.Id, finished.Result.Curve.Count, seconds);
+            shift.Log.AttemptFinished(
+                Lease.Search,
+                Lease.Trial,
+                Lease.Attempt.Id,
+                finished.Result.Curve.Count,
+                seconds
+            );
             return Ending.Finished;
         }
         catch (RpcException refusal) when (!shift.Link.IsRejection(refusal))
         {
-            return await AbandonAsync(AttemptOutcome.Failed($"The coordinator did not take the result. {refusal.Status.Detail}"));
+            return await AbandonAsync(
+                AttemptOutcome.Failed($"The coordinator did not take the result. {refusal.Status.Detail}")
+            );
         }
     }
 

@@ -42,7 +42,9 @@ internal sealed class HeldLease : IAsyncDisposable
 
     private async Task RenewAsync(Shift shift)
     {
-        var interval = TimeSpan.FromSeconds(Math.Clamp(Lease.LeaseSeconds / 4, MinIntervalSeconds, MaxIntervalSeconds));
+        var interval = TimeSpan.FromSeconds(
+            Math.Clamp(Lease.LeaseSeconds / 4, MinIntervalSeconds, MaxIntervalSeconds)
+        );
         var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, MinTimeoutSeconds));
         while (!_lost.IsCancellationRequested)
         {
@@ -55,7 +57,10 @@ internal sealed class HeldLease : IAsyncDisposable
             try
             {
                 var receipt = await shift.Link.CallAsync(
-                    (workers, call) => workers.HeartbeatAsync(Lease.Attempt, call), timeout, _done.Token);
+                    (workers, call) => workers.HeartbeatAsync(Lease.Attempt, call),
+                    timeout,
+                    _done.Token
+                );
                 if (!receipt.Accepted)
                 {
                     Lose();

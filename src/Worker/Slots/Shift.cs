@@ -14,4 +14,5 @@ internal sealed record Shift(
     DatasetCache Cache,
     StopSignals Stop,
     WorkerMetrics Metrics,
-    ILogger Log);
+    ILogger Log
+);

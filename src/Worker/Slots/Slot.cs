@@ -73,11 +73,14 @@ internal sealed class Slot(int number, TrainerSeat seat, Device device, Shift sh
                 {
                     // An answer at once tells the readiness probe that the coordinator is there.
                     waited = shift.Link.InTouch;
-                    request.WaitSeconds = waited ? (shift.Options.ExitWhenIdle ? _shortWait : _longWait).TotalSeconds : 0;
+                    request.WaitSeconds = waited
+                        ? (shift.Options.ExitWhenIdle ? _shortWait : _longWait).TotalSeconds
+                        : 0;
                     return workers.ClaimAsync(request, call);
                 },
                 _longWait + _claimMargin,
-                stopping);
+                stopping
+            );
             if (answer.Idle && waited && shift.Options.ExitWhenIdle && shift.Metrics.BusySlots == 0)
             {
                 shift.Stop.Ask();

@@ -18,18 +18,28 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
     /// <param name="endpoint">Where to listen.</param>
     /// <param name="meter">The name of the worker's meter.</param>
     /// <param name="whyNotReady">Gives null when the worker is ready.</param>
-    public static async Task<StatusServer> StartAsync(IPEndPoint endpoint, string meter, Func<string?> whyNotReady)
+    public static async Task<StatusServer> StartAsync(
+        IPEndPoint endpoint,
+        string meter,
+        Func<string?> whyNotReady
+    )
     {
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(endpoint));
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, UnsignalledLifetime>();
-        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics
-            .AddMeter(meter, "System.Runtime")
-            .AddPrometheusExporter(exporter =>
-            {
-                exporter.ScopeInfoEnabled = false;
-                exporter.ScrapeResponseCacheDurationMilliseconds = 0;
-            }));
+        builder
+            .Services.AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(meter, "System.Runtime")
+                    .AddPrometheusExporter(exporter =>
+                    {
+                        exporter.ScopeInfoEnabled = false;
+                        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+                    })
+            );
 
         var app = builder.Build();
         app.MapPrometheusScrapingEndpoint();
@@ -39,7 +49,9 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
         app.MapGet("/healthz/ready", context =>
         {
             var reason = whyNotReady();
-            context.Response.StatusCode = reason is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+            context.Response.StatusCode = reason is null
+                ? StatusCodes.Status200OK
+                : StatusCodes.Status503ServiceUnavailable;
             return context.Response.WriteAsync($"{reason ?? "ready"}\n");
         });
         try
@@ -52,7 +64,8 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
             await app.DisposeAsync();
             throw new ServiceException(
                 $"Cannot listen on {endpoint}: {refused.GetBaseException().Message}. Choose another --http-port or --listen.",
-                refused);
+                refused
+            );
         }
     }
 

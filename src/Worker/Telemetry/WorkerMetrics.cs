@@ -34,18 +34,59 @@ internal sealed class WorkerMetrics : IDisposable
     /// </summary>
     public string Publish(Func<int> slots, Func<long> trainerBytes, Func<long> cacheBytes, Func<bool> inTouch)
     {
-        _meter.CreateObservableGauge("eegsearch.worker.slots", slots, description: "Trials that can train at once");
-        _meter.CreateObservableGauge("eegsearch.worker.slots.busy", () => BusySlots, description: "Slots that hold a trial");
-        _meter.CreateObservableGauge("eegsearch.worker.trainer.memory", trainerBytes, "By", "Resident memory of all trainers");
-        _meter.CreateObservableGauge("eegsearch.worker.cache", cacheBytes, "By", "Size of the cached datasets");
         _meter.CreateObservableGauge(
-            "eegsearch.worker.connected", () => inTouch() ? 1 : 0, description: "1 if the coordinator answers");
-        _meter.CreateObservableCounter("eegsearch.worker.epochs", () => _epochs, description: "Epochs trained");
-        _meter.CreateObservableCounter("eegsearch.worker.examples", () => _examples, description: "Examples trained on");
-        _meter.CreateObservableCounter("eegsearch.worker.trainer.starts", () => _trainerStarts, description: "Trainers started");
-        _meter.CreateObservableCounter("eegsearch.worker.attempts", Attempts, description: "Attempts, by how they ended");
+            "eegsearch.worker.slots",
+            slots,
+            description: "Trials that can train at once"
+        );
+        _meter.CreateObservableGauge(
+            "eegsearch.worker.slots.busy",
+            () => BusySlots,
+            description: "Slots that hold a trial"
+        );
+        _meter.CreateObservableGauge(
+            "eegsearch.worker.trainer.memory",
+            trainerBytes,
+            "By",
+            "Resident memory of all trainers"
+        );
+        _meter.CreateObservableGauge(
+            "eegsearch.worker.cache",
+            cacheBytes,
+            "By",
+            "Size of the cached datasets"
+        );
+        _meter.CreateObservableGauge(
+            "eegsearch.worker.connected",
+            () => inTouch() ? 1 : 0,
+            description: "1 if the coordinator answers"
+        );
         _meter.CreateObservableCounter(
-            "eegsearch.worker.busy", () => TimeSpan.FromTicks(_busyTicks).TotalSeconds, "s", "Slot time spent on ended attempts");
+            "eegsearch.worker.epochs",
+            () => _epochs,
+            description: "Epochs trained"
+        );
+        _meter.CreateObservableCounter(
+            "eegsearch.worker.examples",
+            () => _examples,
+            description: "Examples trained on"
+        );
+        _meter.CreateObservableCounter(
+            "eegsearch.worker.trainer.starts",
+            () => _trainerStarts,
+            description: "Trainers started"
+        );
+        _meter.CreateObservableCounter(
+            "eegsearch.worker.attempts",
+            Attempts,
+            description: "Attempts, by how they ended"
+        );
+        _meter.CreateObservableCounter(
+            "eegsearch.worker.busy",
+            () => TimeSpan.FromTicks(_busyTicks).TotalSeconds,
+            "s",
+            "Slot time spent on ended attempts"
+        );
         return _meter.Name;
     }
 
@@ -67,8 +108,12 @@ internal sealed class WorkerMetrics : IDisposable
 
     public void Dispose() => _meter.Dispose();
 
-    private IEnumerable<Measurement<long>> Attempts() => Enum.GetValues<Ending>().Select(ending => new Measurement<long>(
-        _attempts[(int)ending], new TagList { { "outcome", JsonNamingPolicy.SnakeCaseLower.ConvertName(ending.ToString()) } }));
+    private IEnumerable<Measurement<long>> Attempts() =>
+        Enum.GetValues<Ending>()
+            .Select(ending => new Measurement<long>(
+                _attempts[(int)ending],
+                new TagList { { "outcome", JsonNamingPolicy.SnakeCaseLower.ConvertName(ending.ToString()) } }
+            ));
 
     internal readonly struct BusySlot(WorkerMetrics metrics, long since) : IDisposable
     {

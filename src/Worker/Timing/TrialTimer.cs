@@ -30,18 +30,32 @@ public sealed class TrialTimer : IAsyncDisposable
 
     /// <summary>How long the whole trial takes in one slot.</summary>
     /// <exception cref="ServiceException">The trial fails.</exception>
-    public async Task<TrialTime> MeasureAsync(TrialSpec spec, string datasetPath, CancellationToken cancellation)
+    public async Task<TrialTime> MeasureAsync(
+        TrialSpec spec,
+        string datasetPath,
+        CancellationToken cancellation
+    )
     {
-        var job = new Job { Spec = spec, DatasetPath = datasetPath, CheckpointSeconds = double.MaxValue };
+        var job = new Job
+        {
+            Spec = spec,
+            DatasetPath = datasetPath,
+            CheckpointSeconds = double.MaxValue,
+        };
         var trainers = await Task.WhenAll(_seats.Select(seat => seat.TakeAsync(cancellation)));
         var times = await Task.WhenAll(trainers.Select(trainer => MeasureAsync(trainer, job, cancellation)));
         return new TrialTime(times.Average(time => time.Seconds), times.Any(time => time.AtLeast));
     }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_seats.Select(seat => seat.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAll(_seats.Select(seat => seat.DisposeAsync().AsTask()));
 
     // A short trial is run again and again, and its last run counts.
-    private static async Task<TrialTime> MeasureAsync(TrainerProcess trainer, Job job, CancellationToken cancellation)
+    private static async Task<TrialTime> MeasureAsync(
+        TrainerProcess trainer,
+        Job job,
+        CancellationToken cancellation
+    )
     {
         var clock = Stopwatch.StartNew();
         using var cut = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -50,7 +64,13 @@ public sealed class TrialTimer : IAsyncDisposable
         {
             var started = clock.Elapsed;
             var marks = new List<(int Step, double Seconds)>();
-            var last = await trainer.TrainAsync(job, Mark, TimeSpan.MaxValue, CancellationToken.None, cut.Token);
+            var last = await trainer.TrainAsync(
+                job,
+                Mark,
+                TimeSpan.MaxValue,
+                CancellationToken.None,
+                cut.Token
+            );
             cancellation.ThrowIfCancellationRequested();
             if (last.Failure is { } failure)
             {

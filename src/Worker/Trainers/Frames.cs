@@ -17,7 +17,10 @@ internal static class Frames
         var matched = 0;
         while (matched < Greeting.Length && pipe.ReadByte() is >= 0 and var next)
         {
-            matched = next == Greeting[matched] ? matched + 1 : next == Greeting[0] ? 1 : 0;
+            matched =
+                next == Greeting[matched] ? matched + 1
+                : next == Greeting[0] ? 1
+                : 0;
         }
 
         return matched == Greeting.Length;
@@ -42,7 +45,12 @@ internal static class Frames
         }
 
         var length = BinaryPrimitives.ReadInt32LittleEndian(header);
-        var body = length >= 0 ? new byte[length] : throw new IOException("The pipe holds something other than messages.");
-        return pipe.ReadAtLeast(body, length, throwOnEndOfStream: false) == length ? parser.ParseFrom(body) : null;
+        var body =
+            length >= 0
+                ? new byte[length]
+                : throw new IOException("The pipe holds something other than messages.");
+        return pipe.ReadAtLeast(body, length, throwOnEndOfStream: false) == length
+            ? parser.ParseFrom(body)
+            : null;
     }
 }

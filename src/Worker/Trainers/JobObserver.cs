@@ -53,7 +53,16 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
 
     public void Checkpointed(int epoch, byte[] checkpoint)
     {
-        send(new Report { Checkpoint = new Checkpoint { Epoch = epoch, Data = UnsafeByteOperations.UnsafeWrap(checkpoint) } });
+        send(
+            new Report
+            {
+                Checkpoint = new Checkpoint
+                {
+                    Epoch = epoch,
+                    Data = UnsafeByteOperations.UnsafeWrap(checkpoint),
+                },
+            }
+        );
         _lastCheckpoint = Stopwatch.GetTimestamp();
     }
 
@@ -66,7 +75,9 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
         }
 
         var due = Stopwatch.GetElapsedTime(_lastCheckpoint).TotalSeconds >= job.CheckpointSeconds;
-        return _suspended ? NextStep.CheckpointAndStop : due ? NextStep.Checkpoint : NextStep.Continue;
+        return _suspended ? NextStep.CheckpointAndStop
+            : due ? NextStep.Checkpoint
+            : NextStep.Continue;
     }
 
     private void ShowLife()

@@ -25,8 +25,12 @@ internal sealed class TorchEngine : ITrainingEngine
 
     public void WarmUp(Func<bool> jobWaiting) => new WarmUpTrial(jobWaiting).Run(_runner!);
 
-    public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer) =>
-        _runner!.Run(spec, dataset, checkpoint, observer);
+    public TrialOutput? Run(
+        TrialSpec spec,
+        MappedDataset dataset,
+        byte[]? checkpoint,
+        ITrialObserver observer
+    ) => _runner!.Run(spec, dataset, checkpoint, observer);
 
     public void Tidy() => TorchRuntime.ReleaseMemory();
 

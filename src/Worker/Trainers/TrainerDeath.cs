@@ -26,20 +26,26 @@ internal sealed class TrainerDeath
 
     public bool Garbled { get; set; }
 
-    public static Failure Hung(TimeSpan silence) => new()
-    {
-        Error = $"The trainer gave no sign of life for {silence.TotalSeconds:0.#} s and was killed. "
-            + "If one batch can take that long, raise --hang-timeout.",
-    };
+    public static Failure Hung(TimeSpan silence) =>
+        new()
+        {
+            Error =
+                $"The trainer gave no sign of life for {silence.TotalSeconds:0.#} s and was killed. "
+                + "If one batch can take that long, raise --hang-timeout.",
+        };
 
     public static Failure Explain(int exitCode, bool outOfMemoryKill, IReadOnlyCollection<string> lastLines)
     {
-        var outOfMemory = lastLines.Any(
-            line => _outOfMemoryWords.Any(word => line.Contains(word, StringComparison.OrdinalIgnoreCase)));
+        var outOfMemory = lastLines.Any(line =>
+            _outOfMemoryWords.Any(word => line.Contains(word, StringComparison.OrdinalIgnoreCase))
+        );
         var (cause, what) = exitCode switch
         {
             Killed when outOfMemoryKill => (Cause.OutOfMemory, "was killed by the system for want of memory"),
-            Killed or Terminated or Interrupted or Hangup => (Cause.Killed, $"was ended from outside by signal {exitCode - 128}"),
+            Killed or Terminated or Interrupted or Hangup => (
+                Cause.Killed,
+                $"was ended from outside by signal {exitCode - 128}"
+            ),
             _ when outOfMemory => (Cause.OutOfMemory, "ran out of memory"),
             Segmentation => (Cause.Error, "crashed with a segmentation fault"),
             Aborted => (Cause.Error, "aborted"),
@@ -47,9 +53,10 @@ internal sealed class TrainerDeath
             BusError => (Cause.Error, "crashed with a bus error"),
             _ => (Cause.Error, $"ended with exit code {exitCode}"),
         };
-        var lastWords = lastLines.Count > 0 && cause != Cause.Killed
-            ? $" Its last output:\n{string.Join('\n', lastLines)}"
-            : string.Empty;
+        var lastWords =
+            lastLines.Count > 0 && cause != Cause.Killed
+                ? $" Its last output:\n{string.Join('\n', lastLines)}"
+                : string.Empty;
         return new Failure { Cause = cause, Error = $"The trainer {what}.{lastWords}" };
     }
 
@@ -81,16 +88,23 @@ internal sealed class TrainerDeath
             // Where the system keeps no count, memory is the likeliest reason for a kill.
             return Garbled
                 ? new Failure { Error = "The trainer sent something other than a report, and was killed." }
-                : Explain(exitCode, _killsBefore is null || Machine.OutOfMemoryKills() > _killsBefore, _lines);
+                : Explain(
+                    exitCode,
+                    _killsBefore is null || Machine.OutOfMemoryKills() > _killsBefore,
+                    _lines
+                );
         }
     }
 
     // Stack frames would push out the message that came before them. The loader's note on a weak version is expected.
     private void Remember(string line)
     {
-        if (line.Length == 0 || line.StartsWith("at ", StringComparison.Ordinal)
+        if (
+            line.Length == 0
+            || line.StartsWith("at ", StringComparison.Ordinal)
             || line.StartsWith("frame #", StringComparison.Ordinal)
-            || line.Contains("weak version", StringComparison.Ordinal))
+            || line.Contains("weak version", StringComparison.Ordinal)
+        )
         {
             return;
         }

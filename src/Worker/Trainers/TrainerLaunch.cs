@@ -19,10 +19,17 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
             ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0], TrainerProgram.Command]
             : [Environment.ProcessPath!, TrainerProgram.Command];
 
-    public Setup Setup => new() { Gpu = Gpu is not null, Threads = Options.Threads, Survey = Survey };
+    public Setup Setup =>
+        new()
+        {
+            Gpu = Gpu is not null,
+            Threads = Options.Threads,
+            Survey = Survey,
+        };
 
     /// <summary>Loading libtorch from a network disk can take far longer than any batch.</summary>
-    public TimeSpan StartTimeout => Options.HangTimeout > _minStartTimeout ? Options.HangTimeout : _minStartTimeout;
+    public TimeSpan StartTimeout =>
+        Options.HangTimeout > _minStartTimeout ? Options.HangTimeout : _minStartTimeout;
 
     public ProcessStartInfo StartInfo()
     {
@@ -38,7 +45,9 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
             environment.Remove(name);
         }
 
-        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = Options.Threads.ToString(CultureInfo.InvariantCulture);
+        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = Options.Threads.ToString(
+            CultureInfo.InvariantCulture
+        );
 
         // A slot has one core, so there is none to collect garbage on in the background.
         environment["DOTNET_gcServer"] = environment["DOTNET_gcConcurrent"] = "0";

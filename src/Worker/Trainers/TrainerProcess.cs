@@ -31,14 +31,16 @@ internal sealed class TrainerProcess : IAsyncDisposable
 
     public bool HasEnded => _ended;
 
-    public long MemoryBytes => WhileRunning(() =>
-    {
-        _process.Refresh();
-        return _process.WorkingSet64;
-    });
+    public long MemoryBytes =>
+        WhileRunning(() =>
+        {
+            _process.Refresh();
+            return _process.WorkingSet64;
+        });
 
     /// <summary>The answer to its set-up: ready, or a failure.</summary>
-    public Task<Report> StartedAsync(TimeSpan timeout, CancellationToken cancellation) => NextAsync(timeout, cancellation);
+    public Task<Report> StartedAsync(TimeSpan timeout, CancellationToken cancellation) =>
+        NextAsync(timeout, cancellation);
 
     /// <summary>Returns the report that ends the job: finished, stopped or a failure.</summary>
     /// <param name="job">What to train.</param>
@@ -47,7 +49,12 @@ internal sealed class TrainerProcess : IAsyncDisposable
     /// <param name="suspend">Asks for a checkpoint and a stop at the end of the epoch.</param>
     /// <param name="cancel">Stops it within seconds, if need be by killing it.</param>
     public async Task<Report> TrainAsync(
-        Job job, Action<Report> progress, TimeSpan hangTimeout, CancellationToken suspend, CancellationToken cancel)
+        Job job,
+        Action<Report> progress,
+        TimeSpan hangTimeout,
+        CancellationToken suspend,
+        CancellationToken cancel
+    )
     {
         _death.Forget();
         Send(new Order { Job = job });
@@ -96,7 +103,12 @@ internal sealed class TrainerProcess : IAsyncDisposable
     }
 
     private static Task OnOwnThread(Action work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            work,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     private void Send(Order order) => _orders.Writer.TryWrite(order);
 
@@ -112,7 +124,9 @@ internal sealed class TrainerProcess : IAsyncDisposable
                 return new Report { Failure = TrainerDeath.Hung(longestSilence) };
             }
 
-            await ((Task)next.WaitAsync(_tick, CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)next.WaitAsync(_tick, CancellationToken.None)).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
         }
 
         return await next;

@@ -17,7 +17,9 @@ public static class TrainerProgram
     {
         if (!Console.IsInputRedirected)
         {
-            Console.Error.WriteLine("error: A worker starts its own trainers. Use the command 'worker' or 'run'.");
+            Console.Error.WriteLine(
+                "error: A worker starts its own trainers. Use the command 'worker' or 'run'."
+            );
             return 2;
         }
 
@@ -105,14 +107,20 @@ public static class TrainerProgram
         }
         catch (Exception failure)
         {
-            var cause = engine.IsOutOfMemory(failure) ? Failure.Types.Cause.OutOfMemory : Failure.Types.Cause.Error;
-            return new Report { Failure = new Failure { Cause = cause, Error = Describe(failure) } };
+            var cause = engine.IsOutOfMemory(failure)
+                ? Failure.Types.Cause.OutOfMemory
+                : Failure.Types.Cause.Error;
+            return new Report
+            {
+                Failure = new Failure { Cause = cause, Error = Describe(failure) },
+            };
         }
     }
 
     // libtorch puts its native stack after the message.
-    private static string Describe(Exception failure) => failure is InputException or ServiceException
-        ? failure.Message
-        : $"{failure.GetBaseException().GetType().Name}: "
-        + $"{failure.GetBaseException().Message.Split("\nException raised from")[0]}";
+    private static string Describe(Exception failure) =>
+        failure is InputException or ServiceException
+            ? failure.Message
+            : $"{failure.GetBaseException().GetType().Name}: "
+                + $"{failure.GetBaseException().Message.Split("\nException raised from")[0]}";
 }

@@ -26,7 +26,12 @@ internal sealed partial class WarmUpTrial(Func<bool> jobWaiting) : ITrialObserve
         var spec = new TrialSpec
         {
             Settings = ModelCatalog.Of(candidate).Resolve(candidate).ToJson(),
-            Fold = new Fold { Train = part, Validation = part, Test = new Part() },
+            Fold = new Fold
+            {
+                Train = part,
+                Validation = part,
+                Test = new Part(),
+            },
             Stops = { 1 },
         };
         Advanced();
@@ -43,14 +48,20 @@ internal sealed partial class WarmUpTrial(Func<bool> jobWaiting) : ITrialObserve
 
     public NextStep EpochEnded(EpochMetrics metrics) => NextStep.Continue;
 
-    public void Checkpointed(int epoch, byte[] checkpoint) => throw new InvalidOperationException("No checkpoint was asked for.");
+    public void Checkpointed(int epoch, byte[] checkpoint) =>
+        throw new InvalidOperationException("No checkpoint was asked for.");
 
     // A file without a name, since a trainer that is killed cannot delete one.
     private static MappedDataset MakeDataset()
     {
         using var memory = new SafeFileHandle(CreateMemoryFile("warm-up", 0), ownsHandle: true);
         using var writer = new DatasetWriter(
-            $"/proc/self/fd/{memory.DangerousGetHandle()}", Rate, Samples, _channels, ["a", "b"]);
+            $"/proc/self/fd/{memory.DangerousGetHandle()}",
+            Rate,
+            Samples,
+            _channels,
+            ["a", "b"]
+        );
         var signals = new float[_channels.Length * Samples];
         for (var segment = 0; segment < Segments; segment++)
         {

@@ -14,8 +14,14 @@ internal sealed partial class WorkerBond : IDisposable
     private const int BufferBytes = 32 << 10;
 
     // Ctrl-C and Slurm signal every process of the job, and the worker still needs a checkpoint from this one.
-    private readonly PosixSignalRegistration _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Ignore);
-    private readonly PosixSignalRegistration _terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Ignore);
+    private readonly PosixSignalRegistration _interrupt = PosixSignalRegistration.Create(
+        PosixSignal.SIGINT,
+        Ignore
+    );
+    private readonly PosixSignalRegistration _terminate = PosixSignalRegistration.Create(
+        PosixSignal.SIGTERM,
+        Ignore
+    );
     private readonly BufferedStream _reports = new(TakeStandardOutput(), BufferBytes);
     private readonly Lock _sending = new();
 

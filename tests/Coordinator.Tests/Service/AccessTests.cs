@@ -15,14 +15,17 @@ public sealed class AccessTests : IAsyncLifetime
 
     private ScratchFolder Folder { get; } = new();
 
-    public async ValueTask InitializeAsync() => _service = await StartAsync(new CoordinatorOptions
-    {
-        Database = Folder.PathOf("searches.db"),
-        Tokens = Tokens,
-        HttpPort = 0,
-        MaxTrials = 9,
-        MaxUploadBytes = 100_000,
-    });
+    public async ValueTask InitializeAsync() =>
+        _service = await StartAsync(
+            new CoordinatorOptions
+            {
+                Database = Folder.PathOf("searches.db"),
+                Tokens = Tokens,
+                HttpPort = 0,
+                MaxTrials = 9,
+                MaxUploadBytes = 100_000,
+            }
+        );
 
     public async ValueTask DisposeAsync()
     {
@@ -40,13 +43,25 @@ public sealed class AccessTests : IAsyncLifetime
         Assert.Contains(("eegsearch.v1.Searches", "Delete"), methods);
         foreach (var (service, name) in methods.Where(method => method.Service != Health.Descriptor.FullName))
         {
-            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.Channel.CreateCallInvoker(), service, name));
-            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.As(Tokens.Client[..^1]), service, name));
-            Assert.Equal(StatusCode.Unauthenticated, await CallAsync(_service.As(string.Empty), service, name));
+            Assert.Equal(
+                StatusCode.Unauthenticated,
+                await CallAsync(_service.Channel.CreateCallInvoker(), service, name)
+            );
+            Assert.Equal(
+                StatusCode.Unauthenticated,
+                await CallAsync(_service.As(Tokens.Client[..^1]), service, name)
+            );
+            Assert.Equal(
+                StatusCode.Unauthenticated,
+                await CallAsync(_service.As(string.Empty), service, name)
+            );
             if (service != Blobs.Descriptor.FullName)
             {
                 var otherRole = service == Workers.Descriptor.FullName ? Tokens.Client : Tokens.Worker;
-                Assert.Equal(StatusCode.PermissionDenied, await CallAsync(_service.As(otherRole), service, name));
+                Assert.Equal(
+                    StatusCode.PermissionDenied,
+                    await CallAsync(_service.As(otherRole), service, name)
+                );
             }
         }
     }
@@ -54,21 +69,38 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task EveryMethod_WithAnEmptyMessage_AnswersWithoutAFault()
     {
-        foreach (var (service, name) in (await MethodsAsync())
-            .Where(method => method.Service.StartsWith("eegsearch", StringComparison.Ordinal)))
+        foreach (
+            var (service, name) in (await MethodsAsync()).Where(method =>
+                method.Service.StartsWith("eegsearch", StringComparison.Ordinal)
+            )
+        )
         {
             var status = await CallAsync(
-                _service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client), service, name);
+                _service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client),
+                service,
+                name
+            );
 
             Assert.Contains(
-                status, new[] { StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound, StatusCode.FailedPrecondition });
+                status,
+                new[]
+                {
+                    StatusCode.OK,
+                    StatusCode.InvalidArgument,
+                    StatusCode.NotFound,
+                    StatusCode.FailedPrecondition,
+                }
+            );
         }
     }
 
     [Fact]
     public async Task HealthChecks_WithoutAToken_Answer()
     {
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = _service.HttpAddress };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = _service.HttpAddress,
+        };
 
         var health = await new Health.HealthClient(_service.Channel).CheckAsync(new HealthCheckRequest());
 
@@ -84,7 +116,9 @@ public sealed class AccessTests : IAsyncLifetime
         var upload = await Assert.ThrowsAsync<RpcException>(() => _service.UploadAsync([], size: 100_001));
         var message = await Assert.ThrowsAsync<RpcException>(async () =>
             await _service.Searches.SubmitAsync(
-                new SubmitRequest { Text = new string('#', CoordinatorServices.MaxMessageBytes + 1) }));
+                new SubmitRequest { Text = new string('#', CoordinatorServices.MaxMessageBytes + 1) }
+            )
+        );
 
         Assert.Contains("--max-trials", search.Status.Detail, StringComparison.Ordinal);
         Assert.Contains("--max-upload", upload.Status.Detail, StringComparison.Ordinal);
@@ -94,8 +128,9 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task Submit_OfFilesThatWereNotUploaded_IsRefusedAndReadsNothing()
     {
-        var refusal = await Assert.ThrowsAsync<RpcException>(
-            async () => await _service.Searches.SubmitAsync(new SubmitRequest { Text = SearchText() }));
+        var refusal = await Assert.ThrowsAsync<RpcException>(async () =>
+            await _service.Searches.SubmitAsync(new SubmitRequest { Text = SearchText() })
+        );
 
         Assert.Contains("uploaded first", refusal.Status.Detail, StringComparison.Ordinal);
     }
@@ -108,7 +143,11 @@ public sealed class AccessTests : IAsyncLifetime
         try
         {
             using var call = invoker.AsyncServerStreamingCall(
-                method, null, new CallOptions(deadline: DateTime.UtcNow + Patience), []);
+                method,
+                null,
+                new CallOptions(deadline: DateTime.UtcNow + Patience),
+                []
+            );
             await call.ResponseStream.ReadAllAsync().ToListAsync();
             return StatusCode.OK;
         }
@@ -120,18 +159,26 @@ public sealed class AccessTests : IAsyncLifetime
 
     private async Task<List<(string Service, string Name)>> MethodsAsync()
     {
-        using var reflection = new ServerReflection.ServerReflectionClient(_service.As(Tokens.Client)).ServerReflectionInfo();
+        using var reflection = new ServerReflection.ServerReflectionClient(
+            _service.As(Tokens.Client)
+        ).ServerReflectionInfo();
         var methods = new List<(string, string)>();
-        foreach (var service in (await AskAsync(new ServerReflectionRequest { ListServices = "*" })).ListServicesResponse.Service)
+        foreach (
+            var service in (await AskAsync(new ServerReflectionRequest { ListServices = "*" }))
+                .ListServicesResponse
+                .Service
+        )
         {
-            var files =
-                (await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })).FileDescriptorResponse;
+            var files = (
+                await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })
+            ).FileDescriptorResponse;
             methods.AddRange(
                 from file in files.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom)
                 from described in file.Service
                 where $"{file.Package}.{described.Name}" == service.Name
                 from method in described.Method
-                select (service.Name, method.Name));
+                select (service.Name, method.Name)
+            );
         }
 
         await reflection.RequestStream.CompleteAsync();

@@ -60,6 +60,8 @@ public sealed class BatcherTests
             await _letGo.Task;
         }
 
-        return requests.Min() < 0 ? throw new InvalidDataException() : [.. requests.Select(request => request * request)];
+        return requests.Min() < 0
+            ? throw new InvalidDataException()
+            : [.. requests.Select(request => request * request)];
     }
 }

@@ -30,7 +30,8 @@ public sealed class DatabaseTests
         foreach (var address in new[] { postgres.Url, folder.PathOf("searches.db") })
         {
             var services = await Task.WhenAll(
-                Enumerable.Range(0, 3).Select(_ => Task.Run(() => TestService.StartAsync(address))));
+                Enumerable.Range(0, 3).Select(_ => Task.Run(() => TestService.StartAsync(address)))
+            );
 
             var search = await services[0].SubmitAsync();
 
@@ -43,10 +44,13 @@ public sealed class DatabaseTests
     public async Task Start_AfterAKillInTheMiddleOfAMigration_DoesNotWaitForItsLock()
     {
         using var folder = new ScratchFolder();
-        var path = CreateSqlite(folder, """
+        var path = CreateSqlite(
+            folder,
+            """
             CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT);
             INSERT INTO __EFMigrationsLock VALUES (1, '')
-            """);
+            """
+        );
 
         await using var service = await TestService.StartAsync(path).WaitAsync(TestService.Patience);
 
@@ -62,11 +66,15 @@ public sealed class DatabaseTests
         var before = File.ReadAllBytes(other);
 
         Assert.Contains(
-            "another program's", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(other))).Message,
-            StringComparison.Ordinal);
+            "another program's",
+            (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(other))).Message,
+            StringComparison.Ordinal
+        );
         Assert.Contains(
-            "not an SQLite", (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(text))).Message,
-            StringComparison.Ordinal);
+            "not an SQLite",
+            (await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(text))).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(before, File.ReadAllBytes(other));
         Assert.Equal(new string('x', 5000), File.ReadAllText(text));
     }
@@ -76,14 +84,25 @@ public sealed class DatabaseTests
     {
         await using var postgres = await TestDatabase.CreateAsync();
         await using var service = await TestService.StartAsync(
-            new CoordinatorOptions { Database = postgres.Url, Tokens = TestService.Tokens, HttpPort = 0 });
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpAddress };
+            new CoordinatorOptions
+            {
+                Database = postgres.Url,
+                Tokens = TestService.Tokens,
+                HttpPort = 0,
+            }
+        );
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = service.HttpAddress,
+        };
         var search = await service.SubmitAsync();
 
         await postgres.SetReachableAsync(false);
 
         Assert.Equal(
-            StatusCode.Unavailable, (await Assert.ThrowsAsync<RpcException>(() => service.StatusAsync(search))).StatusCode);
+            StatusCode.Unavailable,
+            (await Assert.ThrowsAsync<RpcException>(() => service.StatusAsync(search))).StatusCode
+        );
         Assert.Equal(HttpStatusCode.ServiceUnavailable, (await http.GetAsync("/healthz/ready")).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync("/healthz/live")).StatusCode);
         await postgres.SetReachableAsync(true);
@@ -93,11 +112,21 @@ public sealed class DatabaseTests
     [Fact]
     public void Parse_AUrlWithEscapesAndOptions_ReadsEachPart()
     {
-        var settings = PostgresUrl.Parse("postgres://lab%40x:p%3Aw%3B@db.example:6543/eeg%20data?sslmode=verify-full");
+        var settings = PostgresUrl.Parse(
+            "postgres://lab%40x:p%3Aw%3B@db.example:6543/eeg%20data?sslmode=verify-full"
+        );
 
         Assert.Equal(
             ("lab@x", "p:w;", "db.example", 6543, "eeg data", SslMode.VerifyFull),
-            (settings.Username, settings.Password, settings.Host, settings.Port, settings.Database, settings.SslMode));
+            (
+                settings.Username,
+                settings.Password,
+                settings.Host,
+                settings.Port,
+                settings.Database,
+                settings.SslMode
+            )
+        );
     }
 
     [Theory]
@@ -108,7 +137,10 @@ public sealed class DatabaseTests
     [InlineData("Host=db;Password=hunter2")]
     public void For_ABadAddress_IsRefusedWithoutItsPassword(string address) =>
         Assert.DoesNotContain(
-            "hunter2", Assert.Throws<InputException>(() => Provider.For(address)).Message, StringComparison.Ordinal);
+            "hunter2",
+            Assert.Throws<InputException>(() => Provider.For(address)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Sql_WithTextThatLooksLikeSql_PassesItAsAParameter()

@@ -12,16 +12,28 @@ public sealed class MetricsTests
     {
         using var folder = new ScratchFolder();
         await using var service = await StartAsync(
-            new CoordinatorOptions { Database = folder.PathOf("searches.db"), Tokens = Tokens, HttpPort = 0 });
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpAddress };
+            new CoordinatorOptions
+            {
+                Database = folder.PathOf("searches.db"),
+                Tokens = Tokens,
+                HttpPort = 0,
+            }
+        );
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = service.HttpAddress,
+        };
 
         // 15 x 50 searches x 4 states is 3,000 label sets, where the exporter keeps 2,000.
         for (var round = 0; round < 15; round++)
         {
-            var gone = Enumerable.Range(0, SearchGauges.MaxSearches)
+            var gone = Enumerable
+                .Range(0, SearchGauges.MaxSearches)
                 .Select(index => new SearchStatus { Search = $"{round}-{index}", Counts = new() });
             service.Get<SearchGauges>().Show(new SearchGauges.Snapshot(0, [.. gone]));
-            OpenTelemetry.Metrics.MeterProviderExtensions.ForceFlush(service.Get<OpenTelemetry.Metrics.MeterProvider>());
+            OpenTelemetry.Metrics.MeterProviderExtensions.ForceFlush(
+                service.Get<OpenTelemetry.Metrics.MeterProvider>()
+            );
             await http.GetStringAsync("/metrics");
         }
 
@@ -29,7 +41,9 @@ public sealed class MetricsTests
         await service.CompleteAsync(await service.ClaimAsync());
         await service.AbandonAsync(await service.ClaimAsync(), AbandonRequest.Types.Reason.Failed);
         await service.ClaimAsync();
-        var lines = (await http.GetStringAsync("/metrics")).Replace("{}", string.Empty, StringComparison.Ordinal).Split('\n');
+        var lines = (await http.GetStringAsync("/metrics"))
+            .Replace("{}", string.Empty, StringComparison.Ordinal)
+            .Split('\n');
 
         Assert.Equal(4, lines.Count(line => line.StartsWith("eegsearch_trials{", StringComparison.Ordinal)));
         Assert.Contains($$"""eegsearch_trials{name="test",search="{{search}}",state="queued"} 6""", lines);

@@ -13,22 +13,33 @@ internal static class PretendTraining
 
     public static bool IsTest(this Lease lease) => lease.Spec.Fold.Test?.Segments.Count > 0;
 
-    public static TrialResult Result(TrialSpec spec) => new()
-    {
-        Curve = { Enumerable.Range(1, spec.Stops[^1]).Select(epoch => Epoch(spec, epoch)) },
-        Test = spec.Fold.Test?.Segments.Count > 0
-            ? new Predictions { Probabilities = { spec.Fold.Test.Labels.SelectMany(label => new[] { 1f - label, label }) } }
-            : null,
-    };
+    public static TrialResult Result(TrialSpec spec) =>
+        new()
+        {
+            Curve = { Enumerable.Range(1, spec.Stops[^1]).Select(epoch => Epoch(spec, epoch)) },
+            Test =
+                spec.Fold.Test?.Segments.Count > 0
+                    ? new Predictions
+                    {
+                        Probabilities =
+                        {
+                            spec.Fold.Test.Labels.SelectMany(label => new[] { 1f - label, label }),
+                        },
+                    }
+                    : null,
+        };
 
-    public static EpochMetrics Epoch(TrialSpec spec, int epoch) => new()
-    {
-        Epoch = epoch,
-        TrainLoss = 1.0 / epoch,
-        Validation = spec.Fold.Validation?.Segments.Count > 0
-            ? new Scores { Accuracy = 0.5 + (10 * Rate(spec)) + (epoch / 100.0) }
-            : null,
-    };
+    public static EpochMetrics Epoch(TrialSpec spec, int epoch) =>
+        new()
+        {
+            Epoch = epoch,
+            TrainLoss = 1.0 / epoch,
+            Validation =
+                spec.Fold.Validation?.Segments.Count > 0
+                    ? new Scores { Accuracy = 0.5 + (10 * Rate(spec)) + (epoch / 100.0) }
+                    : null,
+        };
 
-    private static double Rate(TrialSpec spec) => Settings.FromJson(spec.Settings).Get(TrainingParameters.LearningRate);
+    private static double Rate(TrialSpec spec) =>
+        Settings.FromJson(spec.Settings).Get(TrainingParameters.LearningRate);
 }

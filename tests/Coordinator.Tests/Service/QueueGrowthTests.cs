@@ -28,7 +28,9 @@ public sealed class QueueGrowthTests
         }
 
         // Copies of one trial, half of them finished, behind statistics that were taken while the table was small.
-        await TestDatabase.RunAsync(postgres.Url, $"""
+        await TestDatabase.RunAsync(
+            postgres.Url,
+            $"""
             ALTER TABLE trials SET (autovacuum_enabled = off);
             ANALYZE;
             INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, label, description,
@@ -37,7 +39,8 @@ public sealed class QueueGrowthTests
             SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, label, description, seed, stops, length,
                 FALSE, FALSE, cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
             FROM (SELECT * FROM trials LIMIT 1) one, generate_series(1, {stored}) n
-            """);
+            """
+        );
         var before = await CountersAsync(postgres.Url);
         await using (var database = new Database(Provider.For(postgres.Url)))
         {
@@ -45,10 +48,18 @@ public sealed class QueueGrowthTests
             var queue = new TrialQueue(database, folds);
             for (var trial = 0; trial < 30; trial++)
             {
-                var lease = (await queue.ClaimAsync(new Claimant("test", [], null, TimeSpan.FromMinutes(1))))!;
+                var lease = (
+                    await queue.ClaimAsync(new Claimant("test", [], null, TimeSpan.FromMinutes(1)))
+                )!;
                 Assert.True(
                     await queue.CompleteAsync(
-                        new CompleteRequest { Attempt = lease.Attempt, Result = PretendTraining.Result(lease.Spec) }));
+                        new CompleteRequest
+                        {
+                            Attempt = lease.Attempt,
+                            Result = PretendTraining.Result(lease.Spec),
+                        }
+                    )
+                );
             }
         }
 
@@ -59,14 +70,24 @@ public sealed class QueueGrowthTests
     // A server process adds its counts to the totals when it ends.
     private static async Task<(long Scans, long Rows)> CountersAsync(string url)
     {
-        await TestDatabase.RunAsync(url, """
+        await TestDatabase.RunAsync(
+            url,
+            """
             SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
             WHERE datname = current_database() AND pid <> pg_backend_pid()
-            """);
+            """
+        );
         return (await SumAsync("seq_scan + idx_scan"), await SumAsync("seq_tup_read + idx_tup_fetch"));
 
-        async Task<long> SumAsync(string counters) => long.Parse(
-            (await TestDatabase.RunAsync(url, $"SELECT sum({counters}) FROM pg_stat_user_tables WHERE relname = 'trials'"))!,
-            CultureInfo.InvariantCulture);
+        async Task<long> SumAsync(string counters) =>
+            long.Parse(
+                (
+                    await TestDatabase.RunAsync(
+                        url,
+                        $"SELECT sum({counters}) FROM pg_stat_user_tables WHERE relname = 'trials'"
+                    )
+                )!,
+                CultureInfo.InvariantCulture
+            );
     }
 }

@@ -15,12 +15,18 @@ public abstract partial class StoreContract
         var (first, second) = (await Service.SubmitAsync(), await Service.SubmitAsync(SearchText(seed: 2)));
         string[] wanted = [second, "no such search", first, second];
 
-        var claimed = await Service.Get<Database>().ClaimAsync(
-            [.. wanted.Select(search => new Claimant("test", [], search, TimeSpan.FromMinutes(10)))],
-            position => $"{position}, search_id, id",
-            row => (Position: row.GetInt32(0), Search: row.GetString(1), Trial: row.GetInt64(2)));
+        var claimed = await Service
+            .Get<Database>()
+            .ClaimAsync(
+                [.. wanted.Select(search => new Claimant("test", [], search, TimeSpan.FromMinutes(10)))],
+                position => $"{position}, search_id, id",
+                row => (Position: row.GetInt32(0), Search: row.GetString(1), Trial: row.GetInt64(2))
+            );
 
-        Assert.Equal([(0, second), (2, first), (3, second)], claimed.Select(claim => (claim.Position, claim.Search)));
+        Assert.Equal(
+            [(0, second), (2, first), (3, second)],
+            claimed.Select(claim => (claim.Position, claim.Search))
+        );
         Assert.Distinct(claimed.Select(claim => claim.Trial));
         Assert.Equal(3, await Service.CountAsync($"SELECT count(*) FROM attempts"));
     }
@@ -29,10 +35,19 @@ public abstract partial class StoreContract
     public async Task CompleteBatch_WithStaleAndRepeatedResults_StoresEachCurrentOneOnce()
     {
         await Service.SubmitAsync();
-        var (stale, twice, once) = (await Service.ClaimAsync(), await Service.ClaimAsync(), await Service.ClaimAsync());
+        var (stale, twice, once) = (
+            await Service.ClaimAsync(),
+            await Service.ClaimAsync(),
+            await Service.ClaimAsync()
+        );
         await Service.ExpireAsync(stale);
 
-        var accepted = await CompleteTogetherAsync(Completion(twice), Completion(stale), Completion(once), Completion(twice));
+        var accepted = await CompleteTogetherAsync(
+            Completion(twice),
+            Completion(stale),
+            Completion(once),
+            Completion(twice)
+        );
 
         Assert.Equal([true, false, true, true], accepted);
         Assert.Equal(2, await Service.CountAsync($"SELECT count(*) FROM attempts WHERE ending = 'finished'"));

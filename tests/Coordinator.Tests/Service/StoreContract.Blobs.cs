@@ -16,7 +16,10 @@ public abstract partial class StoreContract
         var bytes = new byte[size];
         new Random(size).NextBytes(bytes);
 
-        var hashes = await Task.WhenAll(Service.UploadAsync(bytes), Service.UploadAsync(bytes, pieceBytes: 1_500_000));
+        var hashes = await Task.WhenAll(
+            Service.UploadAsync(bytes),
+            Service.UploadAsync(bytes, pieceBytes: 1_500_000)
+        );
 
         using var download = Service.Blobs.Download(new BlobName { Hash = hashes[0] });
         var chunks = await download.ResponseStream.ReadAllAsync().ToListAsync();
@@ -32,7 +35,9 @@ public abstract partial class StoreContract
     {
         var hash = new string('a', 64);
 
-        var message = await RefusedAsync(StatusCode.InvalidArgument, () => Service.UploadAsync([1, 2, 3], hash, size));
+        var message = await RefusedAsync(StatusCode.InvalidArgument, () =>
+            Service.UploadAsync([1, 2, 3], hash, size)
+        );
 
         Assert.Contains(problem, message, StringComparison.Ordinal);
         Assert.False((await Service.Blobs.FindAsync(new BlobName { Hash = hash })).Exists);
@@ -47,9 +52,21 @@ public abstract partial class StoreContract
         var lease = await Service.ClaimAsync();
         var (superseded, latest) = (await Service.UploadAsync([1]), await Service.UploadAsync([2]));
         await Service.Workers.SaveCheckpointAsync(
-            new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = superseded, Epoch = 1 });
+            new SaveCheckpointRequest
+            {
+                Attempt = lease.Attempt,
+                Blob = superseded,
+                Epoch = 1,
+            }
+        );
         await Service.Workers.SaveCheckpointAsync(
-            new SaveCheckpointRequest { Attempt = lease.Attempt, Blob = latest, Epoch = 2 });
+            new SaveCheckpointRequest
+            {
+                Attempt = lease.Attempt,
+                Blob = latest,
+                Epoch = 2,
+            }
+        );
         var blobs = Service.Get<BlobStore>();
         var notYetNamed = await Service.UploadAsync([3]);
 
@@ -62,17 +79,24 @@ public abstract partial class StoreContract
         await Service.Searches.DeleteAsync(Name(search));
 
         Assert.Equal(2, await blobs.CollectAsync(TimeSpan.Zero));
-        Assert.Equal(0, await Service.CountAsync($"""
-            SELECT (SELECT count(*) FROM blob_chunks) + (SELECT count(*) FROM trials) + (SELECT count(*) FROM attempts)
-                 + (SELECT count(*) FROM folds) + (SELECT count(*) FROM unit_trials)
-            """));
+        Assert.Equal(
+            0,
+            await Service.CountAsync(
+                $"""
+                SELECT (SELECT count(*) FROM blob_chunks) + (SELECT count(*) FROM trials) + (SELECT count(*) FROM attempts)
+                     + (SELECT count(*) FROM folds) + (SELECT count(*) FROM unit_trials)
+                """
+            )
+        );
         Assert.False(await Service.CompleteAsync(lease));
     }
 
     [Fact]
     public async Task Submit_WithABlobThatIsNoDataset_IsRefused()
     {
-        var message = await RefusedAsync(StatusCode.InvalidArgument, () => Service.SubmitAsync(dataset: new byte[500]));
+        var message = await RefusedAsync(StatusCode.InvalidArgument, () =>
+            Service.SubmitAsync(dataset: new byte[500])
+        );
 
         Assert.Contains("not an EegSearch dataset", message, StringComparison.Ordinal);
     }

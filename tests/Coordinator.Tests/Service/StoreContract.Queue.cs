@@ -43,7 +43,10 @@ public abstract partial class StoreContract
     public async Task Claim_BySixteenWorkers_RunsEachTrialExactlyOnce()
     {
         var search = await Service.SubmitAsync(
-            SearchText("learning_rate: [0.001, 0.002, 0.003, 0.004], dropout: [0.1, 0.2, 0.3, 0.4], epochs: 2"));
+            SearchText(
+                "learning_rate: [0.001, 0.002, 0.003, 0.004], dropout: [0.1, 0.2, 0.3, 0.4], epochs: 2"
+            )
+        );
 
         var leases = await Service.WorkAsync(search, workers: 16);
 
@@ -66,7 +69,9 @@ public abstract partial class StoreContract
         var end = await Service.EndOfAsync(search);
 
         Assert.Equal(("finished", 10), (end.State, end.Counts.Trials));
-        Assert.True((await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version })).Idle);
+        Assert.True(
+            (await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version })).Idle
+        );
     }
 
     [Fact]
@@ -91,7 +96,9 @@ public abstract partial class StoreContract
         await hasty.ClaimAsync();
 
         using var watch = hasty.Searches.Watch(Name(search), deadline: DateTime.UtcNow + Patience);
-        var requeued = await watch.ResponseStream.ReadAllAsync().FirstAsync(status => status.Counts.Queued == 1);
+        var requeued = await watch
+            .ResponseStream.ReadAllAsync()
+            .FirstAsync(status => status.Counts.Queued == 1);
 
         Assert.Equal((0, 0), (requeued.Counts.Running, requeued.Counts.Failed));
     }
@@ -116,7 +123,12 @@ public abstract partial class StoreContract
         var stale = await Service.ClaimAsync();
         await Service.ExpireAsync(stale);
         var current = await Service.ClaimAsync();
-        var checkpoint = new SaveCheckpointRequest { Attempt = stale.Attempt, Blob = await Service.UploadAsync([1]), Epoch = 1 };
+        var checkpoint = new SaveCheckpointRequest
+        {
+            Attempt = stale.Attempt,
+            Blob = await Service.UploadAsync([1]),
+            Epoch = 1,
+        };
 
         Assert.False((await Service.Workers.HeartbeatAsync(stale.Attempt)).Accepted);
         Assert.False(await ReportAsync(stale, 1));
@@ -167,8 +179,22 @@ public abstract partial class StoreContract
         await Service.SubmitAsync(SearchText(OneCandidate, OneTrial));
         var first = await Service.ClaimAsync();
         var (early, late) = (await Service.UploadAsync([1]), await Service.UploadAsync([2]));
-        await Service.Workers.SaveCheckpointAsync(new SaveCheckpointRequest { Attempt = first.Attempt, Blob = late, Epoch = 2 });
-        await Service.Workers.SaveCheckpointAsync(new SaveCheckpointRequest { Attempt = first.Attempt, Blob = early, Epoch = 1 });
+        await Service.Workers.SaveCheckpointAsync(
+            new SaveCheckpointRequest
+            {
+                Attempt = first.Attempt,
+                Blob = late,
+                Epoch = 2,
+            }
+        );
+        await Service.Workers.SaveCheckpointAsync(
+            new SaveCheckpointRequest
+            {
+                Attempt = first.Attempt,
+                Blob = early,
+                Epoch = 1,
+            }
+        );
         await Service.AbandonAsync(first, Reason.OutOfMemory);
 
         var second = await Service.ClaimAsync();
@@ -205,7 +231,11 @@ public abstract partial class StoreContract
             Assert.False(await Service.CompleteAsync(lease, result));
         });
 
-        Assert.Contains(problem, Assert.Single((await Service.StatusAsync(search)).Failures).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            problem,
+            Assert.Single((await Service.StatusAsync(search)).Failures).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -213,9 +243,9 @@ public abstract partial class StoreContract
     {
         var search = await Service.SubmitAsync();
 
-        var message = await RefusedAsync(
-            StatusCode.FailedPrecondition,
-            async () => await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version + 1 }));
+        var message = await RefusedAsync(StatusCode.FailedPrecondition, async () =>
+            await Service.Workers.ClaimAsync(new ClaimRequest { NumericsVersion = Numerics.Version + 1 })
+        );
 
         Assert.Contains("numerics version", message, StringComparison.Ordinal);
         Assert.Equal(0, (await Service.StatusAsync(search)).Counts.Running);
@@ -224,11 +254,13 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Claim_OfTrialsThatDifferInLength_TakesTheLongestFirst()
     {
-        await Service.SubmitAsync("""
+        await Service.SubmitAsync(
+            """
             datasets: {data: {files: data.npz}}
             space: [{model: eegnet, learning_rate: 0.001, epochs: 2}, {model: eegnet, learning_rate: 0.002, epochs: 9}]
             protocol: {kind: holdout, validation: 0.25, test: 0.25}
-            """);
+            """
+        );
 
         Assert.Equal([9], (await Service.ClaimAsync()).Spec.Stops);
     }
@@ -240,36 +272,54 @@ public abstract partial class StoreContract
         await Service.WorkAsync(calm);
         var expected = (await Service.ResultsAsync(calm)).GetProperty("results").GetRawText();
 
-        await Gen.Int[0, 4].Array[8, 16].SampleAsync(
-            async moves =>
-            {
-                var search = await Service.SubmitAsync(change: request => request.NoReuse = true);
-                var (next, failures) = (-1, 0);
-                await Service.WorkAsync(search, workers: 3, handle: async lease =>
+        await Gen.Int[0, 4]
+            .Array[8, 16]
+            .SampleAsync(
+                async moves =>
                 {
-                    await ReportAsync(lease, 1, 2);
-                    await (moves.ElementAtOrDefault(Interlocked.Increment(ref next)) switch
+                    var search = await Service.SubmitAsync(change: request => request.NoReuse = true);
+                    var (next, failures) = (-1, 0);
+                    await Service.WorkAsync(search, workers: 3, handle: async lease =>
                     {
-                        1 => Service.ExpireAsync(lease),
-                        2 => Service.AbandonAsync(lease, Reason.Released),
-                        3 when Interlocked.Increment(ref failures) < Setbacks.MaxFailures =>
-                            Service.AbandonAsync(lease, Reason.Failed),
-                        4 => Task.WhenAll(Service.ExpireAsync(lease), Service.CompleteAsync(lease), Service.CompleteAsync(lease)),
-                        _ => Service.CompleteAsync(lease),
+                        await ReportAsync(lease, 1, 2);
+                        await (
+                            moves.ElementAtOrDefault(Interlocked.Increment(ref next)) switch
+                            {
+                                1 => Service.ExpireAsync(lease),
+                                2 => Service.AbandonAsync(lease, Reason.Released),
+                                3 when Interlocked.Increment(ref failures) < Setbacks.MaxFailures =>
+                                    Service.AbandonAsync(lease, Reason.Failed),
+                                4 => Task.WhenAll(
+                                    Service.ExpireAsync(lease),
+                                    Service.CompleteAsync(lease),
+                                    Service.CompleteAsync(lease)
+                                ),
+                                _ => Service.CompleteAsync(lease),
+                            }
+                        );
                     });
-                });
 
-                Assert.Equal(expected, (await Service.ResultsAsync(search)).GetProperty("results").GetRawText());
-                Assert.Equal(
-                    10, await Service.CountAsync(
-                        $"SELECT count(*) FROM attempts WHERE search_id = {search} AND ending = 'finished'"));
-                Assert.Equal(
-                    40, await Service.CountAsync(
-                        $"SELECT count(*) FROM epochs JOIN trials ON id = trial_id WHERE search_id = {search}"));
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: 6,
-            threads: 1);
+                    Assert.Equal(
+                        expected,
+                        (await Service.ResultsAsync(search)).GetProperty("results").GetRawText()
+                    );
+                    Assert.Equal(
+                        10,
+                        await Service.CountAsync(
+                            $"SELECT count(*) FROM attempts WHERE search_id = {search} AND ending = 'finished'"
+                        )
+                    );
+                    Assert.Equal(
+                        40,
+                        await Service.CountAsync(
+                            $"SELECT count(*) FROM epochs JOIN trials ON id = trial_id WHERE search_id = {search}"
+                        )
+                    );
+                },
+                seed: "0N0XIzNsQ0O2",
+                iter: 6,
+                threads: 1
+            );
     }
 
     private async Task<bool> ReportAsync(Lease lease, params int[] epochs)
@@ -278,7 +328,12 @@ public abstract partial class StoreContract
         foreach (var epoch in epochs)
         {
             await stream.RequestStream.WriteAsync(
-                new EpochReport { Attempt = lease.Attempt, Metrics = PretendTraining.Epoch(lease.Spec, epoch) });
+                new EpochReport
+                {
+                    Attempt = lease.Attempt,
+                    Metrics = PretendTraining.Epoch(lease.Spec, epoch),
+                }
+            );
         }
 
         await stream.RequestStream.CompleteAsync();

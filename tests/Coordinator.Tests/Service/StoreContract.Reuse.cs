@@ -21,7 +21,8 @@ public abstract partial class StoreContract
         Assert.Equal((10, 10, 0), (counts.Trials, counts.Reused, counts.Epochs));
         Assert.Equal(expected, (await Service.ResultsAsync(second)).GetProperty("results").GetRawText());
         var model = Assert.Single(
-            (await Service.Searches.GetModelsAsync(new ModelsRequest { Search = second, Fold = 1 })).Models);
+            (await Service.Searches.GetModelsAsync(new ModelsRequest { Search = second, Fold = 1 })).Models
+        );
         Assert.True((await Service.Blobs.FindAsync(new BlobName { Hash = model.Blob })).Exists);
     }
 
@@ -30,7 +31,9 @@ public abstract partial class StoreContract
     {
         await Service.WorkAsync(await Service.SubmitAsync());
 
-        var wider = await Service.SubmitAsync(SearchText("learning_rate: [0.002, 0.001, 0.003], epochs: [2, 3, 4]"));
+        var wider = await Service.SubmitAsync(
+            SearchText("learning_rate: [0.002, 0.001, 0.003], epochs: [2, 3, 4]")
+        );
         var leases = await Service.WorkAsync(wider);
 
         Assert.Equal([0.002, 0.002, 0.002, 0.002], leases.Select(lease => lease.Rate()));
@@ -46,7 +49,9 @@ public abstract partial class StoreContract
         var leases = await Service.WorkAsync(await Service.SubmitAsync(text, dataset: Dataset(subjects: 3)));
 
         Assert.Equal(10, leases.Count);
-        Assert.All(leases.SelectMany(lease => lease.Spec.Fold.Train.Segments), segment => Assert.InRange(segment, 16, 23));
+        Assert.All(leases.SelectMany(lease => lease.Spec.Fold.Train.Segments), segment =>
+            Assert.InRange(segment, 16, 23)
+        );
     }
 
     [Fact]
@@ -54,26 +59,42 @@ public abstract partial class StoreContract
     {
         await Service.WorkAsync(await Service.SubmitAsync());
 
-        Assert.Equal(10, (await Service.WorkAsync(await Service.SubmitAsync(dataset: Dataset(offset: 0.5f)))).Count);
-        Assert.Equal(10, (await Service.WorkAsync(await Service.SubmitAsync(change: request => request.NoReuse = true))).Count);
+        Assert.Equal(
+            10,
+            (await Service.WorkAsync(await Service.SubmitAsync(dataset: Dataset(offset: 0.5f)))).Count
+        );
+        Assert.Equal(
+            10,
+            (
+                await Service.WorkAsync(await Service.SubmitAsync(change: request => request.NoReuse = true))
+            ).Count
+        );
     }
 
     [Fact]
     public async Task Halving_AfterEachRung_HandsOnTheCheckpointAndCountsEachEpochOnce()
     {
-        var search = await Service.SubmitAsync(SearchText(
-            "learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.009], epochs: 27",
-            more: "strategy: {kind: halving}"));
+        var search = await Service.SubmitAsync(
+            SearchText(
+                "learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.009], epochs: 27",
+                more: "strategy: {kind: halving}"
+            )
+        );
         var epochsIn = new Dictionary<string, int> { [string.Empty] = 0 };
 
-        var leases = await Service.WorkAsync(
-            search, async lease => epochsIn[await CompleteWithBlobsAsync(lease) ?? "none"] = lease.Spec.Stops[^1]);
+        var leases = await Service.WorkAsync(search, async lease =>
+            epochsIn[await CompleteWithBlobsAsync(lease) ?? "none"] = lease.Spec.Stops[^1]
+        );
 
         Assert.Contains(leases, lease => lease.Checkpoint.Length > 0);
         Assert.Equal(
             leases.Sum(lease => lease.Spec.Stops[^1] - epochsIn[lease.Checkpoint]),
-            (await Service.StatusAsync(search)).Counts.Epochs);
-        Assert.Equal(0, await Service.CountAsync($"SELECT count(*) FROM trials WHERE checkpoint IS NOT NULL"));
+            (await Service.StatusAsync(search)).Counts.Epochs
+        );
+        Assert.Equal(
+            0,
+            await Service.CountAsync($"SELECT count(*) FROM trials WHERE checkpoint IS NOT NULL")
+        );
     }
 
     [Fact]
@@ -98,13 +119,15 @@ public abstract partial class StoreContract
     private async Task<string?> CompleteWithBlobsAsync(Lease lease)
     {
         var blob = await Service.UploadAsync(BitConverter.GetBytes(lease.Attempt.Id));
-        await Service.Workers.CompleteAsync(new CompleteRequest
-        {
-            Attempt = lease.Attempt,
-            Result = PretendTraining.Result(lease.Spec),
-            Model = lease.Spec.KeepModel ? blob : string.Empty,
-            Checkpoint = lease.Spec.KeepCheckpoint ? blob : string.Empty,
-        });
+        await Service.Workers.CompleteAsync(
+            new CompleteRequest
+            {
+                Attempt = lease.Attempt,
+                Result = PretendTraining.Result(lease.Spec),
+                Model = lease.Spec.KeepModel ? blob : string.Empty,
+                Checkpoint = lease.Spec.KeepCheckpoint ? blob : string.Empty,
+            }
+        );
         return lease.Spec.KeepCheckpoint ? blob : null;
     }
 }

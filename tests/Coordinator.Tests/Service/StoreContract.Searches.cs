@@ -39,9 +39,13 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Search_WhoseTrialsAllFail_StopsEarlyAndCanBeRetried()
     {
-        var search = await Service.SubmitAsync(SearchText("learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005], epochs: 2"));
+        var search = await Service.SubmitAsync(
+            SearchText("learning_rate: [0.001, 0.002, 0.003, 0.004, 0.005], epochs: 2")
+        );
 
-        var leases = await Service.WorkAsync(search, lease => Service.AbandonAsync(lease, Reason.Failed, "no such kernel"));
+        var leases = await Service.WorkAsync(search, lease =>
+            Service.AbandonAsync(lease, Reason.Failed, "no such kernel")
+        );
 
         var status = await Service.StatusAsync(search);
         Assert.Equal("failed", status.State);
@@ -57,12 +61,21 @@ public abstract partial class StoreContract
     {
         var search = await Service.SubmitAsync(SearchText("learning_rate: [0.001, 0.01], epochs: [2, 4]"));
 
-        var leases = await Service.WorkAsync(search, lease => Service.CompleteAsync(
-            lease, lease.Rate() == 0.01 && !lease.IsTest() ? DivergedAt(3, lease) : null));
+        var leases = await Service.WorkAsync(search, lease =>
+            Service.CompleteAsync(
+                lease,
+                lease.Rate() == 0.01 && !lease.IsTest() ? DivergedAt(3, lease) : null
+            )
+        );
 
         var selected = (await Service.ResultsAsync(search))
-            .GetProperty("results")[0].GetProperty("selected")[0].GetProperty("params");
-        Assert.Equal((0.01, 2), (selected.GetProperty("learning_rate").GetDouble(), selected.GetProperty("epochs").GetInt32()));
+            .GetProperty("results")[0]
+            .GetProperty("selected")[0]
+            .GetProperty("params");
+        Assert.Equal(
+            (0.01, 2),
+            (selected.GetProperty("learning_rate").GetDouble(), selected.GetProperty("epochs").GetInt32())
+        );
         Assert.Equal(10, leases.Count);
     }
 
@@ -75,7 +88,11 @@ public abstract partial class StoreContract
 
         var results = await Service.ResultsAsync(search);
         Assert.Equal("failed", results.GetProperty("state").GetString());
-        Assert.Contains("Every candidate diverged", (await Service.StatusAsync(search)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "Every candidate diverged",
+            (await Service.StatusAsync(search)).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -102,11 +119,16 @@ public abstract partial class StoreContract
 
         var status = await Service.Searches.CancelAsync(Name(search));
 
-        Assert.Equal(("cancelled", 1, 0, 0), (status.State, status.Counts.Finished, status.Counts.Running, status.Counts.Queued));
+        Assert.Equal(
+            ("cancelled", 1, 0, 0),
+            (status.State, status.Counts.Finished, status.Counts.Running, status.Counts.Queued)
+        );
         Assert.False((await Service.Workers.HeartbeatAsync(running.Attempt)).Accepted);
         Assert.Null(await Service.TryClaimAsync());
         Assert.Equal("cancelled", (await Service.ResultsAsync(search)).GetProperty("state").GetString());
-        await RefusedAsync(StatusCode.FailedPrecondition, async () => await Service.Searches.ResumeAsync(Name(search)));
+        await RefusedAsync(StatusCode.FailedPrecondition, async () =>
+            await Service.Searches.ResumeAsync(Name(search))
+        );
         await Service.Searches.RetryAsync(Name(search));
         Assert.Equal(9, (await Service.WorkAsync(search)).Count);
     }
@@ -116,7 +138,9 @@ public abstract partial class StoreContract
     {
         var first = await Service.SubmitAsync(SearchText(seed: 1));
         var second = await Service.SubmitAsync(SearchText(seed: 2));
-        var urgent = await Service.SubmitAsync(SearchText(OneCandidate, OneTrial), request => request.Priority = 1);
+        var urgent = await Service.SubmitAsync(SearchText(OneCandidate, OneTrial), request =>
+            request.Priority = 1
+        );
         var served = new List<string>();
         for (var turn = 0; turn < 5; turn++)
         {
@@ -150,13 +174,20 @@ public abstract partial class StoreContract
     public async Task Submit_SentAgain_IsOneSearch()
     {
         var byRequest = await Task.WhenAll(
-            Enumerable.Range(0, 3).Select(_ => Service.SubmitAsync(change: request => request.RequestId = "r")));
-        var carriedOn = await Service.SubmitAsync(SearchText(more: "# only a comment"), request => request.CarryOn = true);
+            Enumerable
+                .Range(0, 3)
+                .Select(_ => Service.SubmitAsync(change: request => request.RequestId = "r"))
+        );
+        var carriedOn = await Service.SubmitAsync(SearchText(more: "# only a comment"), request =>
+            request.CarryOn = true
+        );
         var changed = await Service.SubmitAsync(SearchText(seed: 2), request => request.CarryOn = true);
 
         Assert.Equal(carriedOn, Assert.Single(byRequest.Distinct()));
         Assert.Equal(
-            [changed, carriedOn], (await Service.Searches.ListAsync(new ListRequest())).Searches.Select(search => search.Search));
+            [changed, carriedOn],
+            (await Service.Searches.ListAsync(new ListRequest())).Searches.Select(search => search.Search)
+        );
         Assert.Equal(8, (await Service.StatusAsync(carriedOn)).Counts.Trials);
     }
 
@@ -164,14 +195,18 @@ public abstract partial class StoreContract
     public async Task GetStatus_ByNameOrLatest_FindsTheNewest()
     {
         const string Awkward = "x'; DROP TABLE trials; -- %";
-        var named = await Service.SubmitAsync(change: request => request.Overrides.Add($"name=\"{Awkward}\""));
+        var named = await Service.SubmitAsync(change: request =>
+            request.Overrides.Add($"name=\"{Awkward}\"")
+        );
         var newest = await Service.SubmitAsync();
 
         Assert.Equal(named, (await Service.StatusAsync(Awkward)).Search);
         Assert.Equal(newest, (await Service.StatusAsync("latest")).Search);
         Assert.Contains(
-            "Did you mean 'test'?", await RefusedAsync(StatusCode.NotFound, () => Service.StatusAsync("tset")),
-            StringComparison.Ordinal);
+            "Did you mean 'test'?",
+            await RefusedAsync(StatusCode.NotFound, () => Service.StatusAsync("tset")),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -183,14 +218,20 @@ public abstract partial class StoreContract
         var leases = await other.WorkAsync(search, lease => Service.CompleteAsync(lease), workers: 2);
 
         Assert.Equal(10, leases.Count);
-        Assert.Equal((await Service.ResultsAsync(search)).GetRawText(), (await other.ResultsAsync(search)).GetRawText());
+        Assert.Equal(
+            (await Service.ResultsAsync(search)).GetRawText(),
+            (await other.ResultsAsync(search)).GetRawText()
+        );
     }
 
     [Fact]
     public async Task Start_OnAStoreFromANewerRelease_IsRefused()
     {
-        await Service.Get<Database>()
-            .ExecuteAsync(_ => $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')""");
+        await Service
+            .Get<Database>()
+            .ExecuteAsync(_ =>
+                $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')"""
+            );
 
         var refusal = await Assert.ThrowsAsync<Shared.Input.InputException>(() => StartAsync(Address));
 
@@ -213,8 +254,11 @@ public abstract partial class StoreContract
         new() { Curve = { PretendTraining.Result(lease.Spec).Curve.Take(epoch - 1) }, DivergedAt = epoch };
 
     private static List<double> SelectedRates(JsonElement results) =>
-    [
-        .. results.GetProperty("results")[0].GetProperty("selected").EnumerateArray()
-            .Select(selected => selected.GetProperty("params").GetProperty("learning_rate").GetDouble()),
-    ];
+        [
+            .. results
+                .GetProperty("results")[0]
+                .GetProperty("selected")
+                .EnumerateArray()
+                .Select(selected => selected.GetProperty("params").GetProperty("learning_rate").GetDouble()),
+        ];
 }

@@ -57,10 +57,15 @@ public sealed class PostgresStoreTests : StoreContract
         await Service.SubmitAsync();
         var (free, held) = (await Service.ClaimAsync(), await Service.ClaimAsync());
         await using var other = await TestDatabase.ConnectAsync(Address);
-        await using var locking = new NpgsqlCommand($"BEGIN; SELECT 1 FROM trials WHERE id = {held.Trial} FOR UPDATE", other);
+        await using var locking = new NpgsqlCommand(
+            $"BEGIN; SELECT 1 FROM trials WHERE id = {held.Trial} FOR UPDATE",
+            other
+        );
         await locking.ExecuteNonQueryAsync();
 
-        var error = await Assert.ThrowsAsync<PostgresException>(() => CompleteTogetherAsync(Completion(free), Completion(held)));
+        var error = await Assert.ThrowsAsync<PostgresException>(() =>
+            CompleteTogetherAsync(Completion(free), Completion(held))
+        );
 
         Assert.Equal(PostgresErrorCodes.LockNotAvailable, error.SqlState);
         Assert.True(await Service.CompleteAsync(free));

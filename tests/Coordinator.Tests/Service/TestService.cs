@@ -29,7 +29,9 @@ internal sealed class TestService : IAsyncDisposable
     {
         _host = host;
         Channel = GrpcChannel.ForAddress(
-            host.Address, new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+            host.Address,
+            new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
+        );
     }
 
     public GrpcChannel Channel { get; }
@@ -42,37 +44,63 @@ internal sealed class TestService : IAsyncDisposable
 
     public Uri? HttpAddress => _host.HttpAddress;
 
-    public static async Task<TestService> StartAsync(string database, double leaseSeconds = 600) => await StartAsync(
-        new CoordinatorOptions { Database = database, Tokens = Tokens, Lease = TimeSpan.FromSeconds(leaseSeconds) });
+    public static async Task<TestService> StartAsync(string database, double leaseSeconds = 600) =>
+        await StartAsync(
+            new CoordinatorOptions
+            {
+                Database = database,
+                Tokens = Tokens,
+                Lease = TimeSpan.FromSeconds(leaseSeconds),
+            }
+        );
 
     public static async Task<TestService> StartAsync(CoordinatorOptions options) =>
         new(await CoordinatorHost.StartAsync(options));
 
     public static SearchName Name(string search) => new() { Search = search };
 
-    public static string SearchText(string space = TwoRates, string protocol = TwoByTwo, int seed = 1, string more = "") => $$"""
-        name: test
-        seed: {{seed}}
-        datasets: {data: {files: data.npz} }
-        space: {model: eegnet, {{space}} }
-        protocol: { {{protocol}} }
-        {{more}}
-        """;
+    public static string SearchText(
+        string space = TwoRates,
+        string protocol = TwoByTwo,
+        int seed = 1,
+        string more = ""
+    ) =>
+        $$"""
+            name: test
+            seed: {{seed}}
+            datasets: {data: {files: data.npz} }
+            space: {model: eegnet, {{space}} }
+            protocol: { {{protocol}} }
+            {{more}}
+            """;
 
     /// <summary>Eight segments for each subject, of two channels that differ from segment to segment.</summary>
     public static byte[] Dataset(int subjects = 4, float offset = 0)
     {
         using var folder = new ScratchFolder();
-        using var writer = new DatasetWriter(folder.PathOf("dataset"), 64, 64, ["C3", "C4"], ["left", "right"]);
+        using var writer = new DatasetWriter(
+            folder.PathOf("dataset"),
+            64,
+            64,
+            ["C3", "C4"],
+            ["left", "right"]
+        );
         for (var segment = 0; segment < subjects * 8; segment++)
         {
-            writer.Add([.. Enumerable.Repeat(segment + offset, 128)], segment % 2, $"{(segment / 8) + 1}", "1", "1");
+            writer.Add(
+                [.. Enumerable.Repeat(segment + offset, 128)],
+                segment % 2,
+                $"{(segment / 8) + 1}",
+                "1",
+                "1"
+            );
         }
 
         return File.ReadAllBytes(writer.Finish().Path);
     }
 
-    public CallInvoker As(string token) => Channel.Intercept(metadata => [.. metadata, new("authorization", $"Bearer {token}")]);
+    public CallInvoker As(string token) =>
+        Channel.Intercept(metadata => [.. metadata, new("authorization", $"Bearer {token}")]);
 
     public T Get<T>()
         where T : notnull => _host.Services.GetRequiredService<T>();
@@ -80,7 +108,12 @@ internal sealed class TestService : IAsyncDisposable
     public async Task<long> CountAsync(Sql select) =>
         await Get<Database>().ReadAsync(context => context.NumberAsync(select)) ?? 0;
 
-    public async Task<string> UploadAsync(byte[] bytes, string? hash = null, long? size = null, int pieceBytes = 300_000)
+    public async Task<string> UploadAsync(
+        byte[] bytes,
+        string? hash = null,
+        long? size = null,
+        int pieceBytes = 300_000
+    )
     {
         hash ??= Convert.ToHexStringLower(SHA256.HashData(bytes));
         using var upload = Blobs.Upload();
@@ -95,7 +128,11 @@ internal sealed class TestService : IAsyncDisposable
         return hash;
     }
 
-    public async Task<string> SubmitAsync(string? text = null, Action<SubmitRequest>? change = null, byte[]? dataset = null)
+    public async Task<string> SubmitAsync(
+        string? text = null,
+        Action<SubmitRequest>? change = null,
+        byte[]? dataset = null
+    )
     {
         var request = new SubmitRequest
         {
@@ -111,28 +148,54 @@ internal sealed class TestService : IAsyncDisposable
     public async Task<JsonElement> ResultsAsync(string search) =>
         JsonElement.Parse((await Searches.GetResultsAsync(Name(search))).Json);
 
-    public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached) => (await Workers.ClaimAsync(
-        new ClaimRequest
-        {
-            Worker = "test",
-            NumericsVersion = Numerics.Version,
-            WaitSeconds = waitSeconds,
-            CachedDatasets = { cached },
-        })).Lease;
+    public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached) =>
+        (
+            await Workers.ClaimAsync(
+                new ClaimRequest
+                {
+                    Worker = "test",
+                    NumericsVersion = Numerics.Version,
+                    WaitSeconds = waitSeconds,
+                    CachedDatasets = { cached },
+                }
+            )
+        ).Lease;
 
-    public async Task<Lease> ClaimAsync() => await TryClaimAsync(30) ?? throw new TimeoutException("No trial came up.");
+    public async Task<Lease> ClaimAsync() =>
+        await TryClaimAsync(30) ?? throw new TimeoutException("No trial came up.");
 
     public async Task<bool> CompleteAsync(Lease lease, TrialResult? result = null) =>
-        (await Workers.CompleteAsync(
-            new CompleteRequest { Attempt = lease.Attempt, Result = result ?? PretendTraining.Result(lease.Spec) })).Accepted;
+        (
+            await Workers.CompleteAsync(
+                new CompleteRequest
+                {
+                    Attempt = lease.Attempt,
+                    Result = result ?? PretendTraining.Result(lease.Spec),
+                }
+            )
+        ).Accepted;
 
-    public async Task<bool> AbandonAsync(Lease lease, AbandonRequest.Types.Reason reason, string error = "it broke") =>
-        (await Workers.AbandonAsync(new AbandonRequest { Attempt = lease.Attempt, Reason = reason, Error = error })).Accepted;
+    public async Task<bool> AbandonAsync(
+        Lease lease,
+        AbandonRequest.Types.Reason reason,
+        string error = "it broke"
+    ) =>
+        (
+            await Workers.AbandonAsync(
+                new AbandonRequest
+                {
+                    Attempt = lease.Attempt,
+                    Reason = reason,
+                    Error = error,
+                }
+            )
+        ).Accepted;
 
     /// <summary>Lets a lease run out without waiting for it.</summary>
     public async Task ExpireAsync(Lease lease)
     {
-        await Get<Database>().ExecuteAsync(_ => $"UPDATE attempts SET lease_until = 0 WHERE id = {lease.Attempt.Id}");
+        await Get<Database>()
+            .ExecuteAsync(_ => $"UPDATE attempts SET lease_until = 0 WHERE id = {lease.Attempt.Id}");
         if (await Get<Setbacks>().ExpireAsync(lease.Attempt.Id) is { } setback)
         {
             Get<Scheduling.SetbackAnnouncer>().Announce(setback);
@@ -159,7 +222,12 @@ internal sealed class TestService : IAsyncDisposable
             var leases = new List<Lease>();
             while (!ended.IsCancellationRequested)
             {
-                var request = new ClaimRequest { NumericsVersion = Numerics.Version, WaitSeconds = 0.05, Search = search };
+                var request = new ClaimRequest
+                {
+                    NumericsVersion = Numerics.Version,
+                    WaitSeconds = 0.05,
+                    Search = search,
+                };
                 if ((await Workers.ClaimAsync(request)).Lease is { } lease)
                 {
                     leases.Add(lease);

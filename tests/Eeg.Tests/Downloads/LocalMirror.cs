@@ -28,7 +28,8 @@ internal sealed class LocalMirror : IDisposable
         _ = ServeAsync();
     }
 
-    public static string[] Names { get; } = ["S001/S001R04.edf", "S001/S001R08.edf", "S002/S002R04.edf", "S002/S002R08.edf"];
+    public static string[] Names { get; } =
+    ["S001/S001R04.edf", "S001/S001R08.edf", "S002/S002R04.edf", "S002/S002R08.edf"];
 
     public Uri Address => new($"http://{_listener.LocalEndpoint}/data");
 
@@ -55,26 +56,45 @@ internal sealed class LocalMirror : IDisposable
                 lines.Add(line);
             }
 
-            var range = lines.Find(line => line.StartsWith("Range:", StringComparison.Ordinal))?.Split('=', '-')[1] ?? "0";
-            await client.GetStream().WriteAsync(
-                Answer(lines[0].Split(' ')[1]["/data/".Length..], int.Parse(range, CultureInfo.InvariantCulture)));
+            var range = lines
+                .Find(line => line.StartsWith("Range:", StringComparison.Ordinal))
+                ?.Split('=', '-')[1]
+                ?? "0";
+            await client
+                .GetStream()
+                .WriteAsync(
+                    Answer(
+                        lines[0].Split(' ')[1]["/data/".Length..],
+                        int.Parse(range, CultureInfo.InvariantCulture)
+                    )
+                );
         }
     }
 
     private byte[] Answer(string name, int offset)
     {
         static byte[] Response(int status, byte[] body) =>
-            [.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status} -\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"),
-                .. body];
+            [
+                .. Encoding.ASCII.GetBytes(
+                    $"HTTP/1.1 {status} -\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"
+                ),
+                .. body,
+            ];
         if (name == "SHA256SUMS.txt")
         {
-            var sums = Names.Append("../outside.edf")
+            var sums = Names
+                .Append("../outside.edf")
                 .Select(each => $"{Convert.ToHexStringLower(SHA256.HashData(Content(each)))} {each}\n");
             return Response(200, Encoding.ASCII.GetBytes(string.Concat(sums)));
         }
 
         Offsets.Enqueue(offset);
-        var rest = Response(offset == 0 ? 200 : offset < Content(name).Length ? 206 : 416, Content(name)[offset..]);
+        var rest = Response(
+            offset == 0 ? 200
+                : offset < Content(name).Length ? 206
+                : 416,
+            Content(name)[offset..]
+        );
         return (Faults.TryDequeue(out var fault) ? fault : Fault.None) switch
         {
             Fault.Busy => Response(503, []),

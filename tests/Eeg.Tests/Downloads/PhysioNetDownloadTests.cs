@@ -11,7 +11,8 @@ public sealed class PhysioNetDownloadTests : IDisposable
     private readonly ScratchFolder _folder = new();
     private readonly LocalMirror _mirror = new();
 
-    private PhysioNetDownload All => new(_mirror.Address, _folder.PathOf("out")) { FirstWait = TimeSpan.Zero };
+    private PhysioNetDownload All =>
+        new(_mirror.Address, _folder.PathOf("out")) { FirstWait = TimeSpan.Zero };
 
     private PhysioNetDownload One => All with { Subjects = [1], Runs = [4] };
 
@@ -28,8 +29,9 @@ public sealed class PhysioNetDownloadTests : IDisposable
         _folder.Write($"out/{First}", "damaged");
 
         Assert.Equal(new DownloadProgress(4, 4, 1, 3 * 20_000), await RunAsync(All));
-        Assert.All(
-            LocalMirror.Names, name => Assert.Equal(LocalMirror.Content(name), File.ReadAllBytes(_folder.PathOf($"out/{name}"))));
+        Assert.All(LocalMirror.Names, name =>
+            Assert.Equal(LocalMirror.Content(name), File.ReadAllBytes(_folder.PathOf($"out/{name}")))
+        );
         Assert.Equal(4, Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories).Length);
     }
 
@@ -64,7 +66,10 @@ public sealed class PhysioNetDownloadTests : IDisposable
     {
         Enumerable.Repeat(Enum.Parse<Fault>(fault), 9).ToList().ForEach(_mirror.Faults.Enqueue);
 
-        Assert.Matches($"{First}.*{cause}", (await Assert.ThrowsAsync<ServiceException>(() => RunAsync(One))).Message);
+        Assert.Matches(
+            $"{First}.*{cause}",
+            (await Assert.ThrowsAsync<ServiceException>(() => RunAsync(One))).Message
+        );
         Assert.Equal(requests, _mirror.Offsets.Count);
         Assert.False(File.Exists(_folder.PathOf($"out/{First}")));
     }
@@ -72,7 +77,9 @@ public sealed class PhysioNetDownloadTests : IDisposable
     [Fact]
     public async Task Run_UnknownSubject_SaysWhichThereAre() =>
         Assert.Contains(
-            "from 1 to 2", (await Assert.ThrowsAsync<InputException>(() => RunAsync(All with { Subjects = [3] }))).Message);
+            "from 1 to 2",
+            (await Assert.ThrowsAsync<InputException>(() => RunAsync(All with { Subjects = [3] }))).Message
+        );
 
     private static Task<DownloadProgress> RunAsync(PhysioNetDownload download) =>
         download.RunAsync(_ => { }, CancellationToken.None);

@@ -4,7 +4,8 @@ namespace EegSearch.Eeg.Tests.Formats;
 
 public sealed class BrainVisionTests : DataTests
 {
-    internal const string Markers = "[Marker Infos]\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  1,2,1,0\nMk3=Comment,a\\1b,3,1,0\n";
+    internal const string Markers =
+        "[Marker Infos]\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  1,2,1,0\nMk3=Comment,a\\1b,3,1,0\n";
 
     [Theory]
     [InlineData("BINARY", "MULTIPLEXED", "\u0001\0\u0004\0\u0002\0\u0005\0\u0003\0\u0006\0")]
@@ -19,7 +20,10 @@ public sealed class BrainVisionTests : DataTests
 
         AssertClose([0.5, 1, 1.5], Row(recording, 0));
         AssertClose([4000, 5000, 6000], Row(recording, 1));
-        Assert.Equal((250, "New Segment/@0 Stimulus/S  1@1 Comment/a,b@2"), (recording.Rate, Events(recording)));
+        Assert.Equal(
+            (250, "New Segment/@0 Stimulus/S  1@1 Comment/a,b@2"),
+            (recording.Rate, Events(recording))
+        );
     }
 
     [Fact]
@@ -34,21 +38,23 @@ public sealed class BrainVisionTests : DataTests
     }
 
     // The files have been renamed since the header was written, as they often are.
-    internal static byte[] Header(string format = "BINARY", string orientation = "MULTIPLEXED") => Encoding.Latin1.GetBytes(
-        $"""
-        Brain Vision Data Exchange Header File Version 1.0
-        [Common Infos]
-        DataFile=old name.eeg
-        MarkerFile=old name.vmrk
-        DataFormat={format}
-        DataOrientation={orientation}
-        NumberOfChannels=2
-        DataPoints=3
-        SamplingInterval=4000
-        [Binary Infos]
-        BinaryFormat=INT_16
-        [Channel Infos]
-        Ch1=C3,,0.5,µV
-        Ch2=C4,,,mV
-        """);
+    internal static byte[] Header(string format = "BINARY", string orientation = "MULTIPLEXED") =>
+        Encoding.Latin1.GetBytes(
+            $"""
+            Brain Vision Data Exchange Header File Version 1.0
+            [Common Infos]
+            DataFile=old name.eeg
+            MarkerFile=old name.vmrk
+            DataFormat={format}
+            DataOrientation={orientation}
+            NumberOfChannels=2
+            DataPoints=3
+            SamplingInterval=4000
+            [Binary Infos]
+            BinaryFormat=INT_16
+            [Channel Infos]
+            Ch1=C3,,0.5,µV
+            Ch2=C4,,,mV
+            """
+        );
 }

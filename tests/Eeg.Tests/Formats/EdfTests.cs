@@ -15,7 +15,10 @@ public sealed class EdfTests : DataTests
     [InlineData("", -0.5)]
     public void Open_AnyUnit_GivesMicrovolts(string unit, double expected)
     {
-        using var recording = Open("a.edf", new EdfWriter(1, new TestSignal("C3", 1, _ => -5, unit)).ToBytes());
+        using var recording = Open(
+            "a.edf",
+            new EdfWriter(1, new TestSignal("C3", 1, _ => -5, unit)).ToBytes()
+        );
         AssertClose([expected], Row(recording, 0), Math.Abs(expected) * 1e-6);
     }
 
@@ -24,7 +27,11 @@ public sealed class EdfTests : DataTests
     [InlineData("utf-8")]
     public void Open_AccentedAnnotation_ReadsIt(string encoding)
     {
-        var writer = EdfWriter.Ramps() with { Annotations = [(1.5, "atrás")], Encoding = Encoding.GetEncoding(encoding) };
+        var writer = EdfWriter.Ramps() with
+        {
+            Annotations = [(1.5, "atrás")],
+            Encoding = Encoding.GetEncoding(encoding),
+        };
         using var recording = Open("a.edf", writer.ToBytes());
         Assert.Equal("atrás@150", Events(recording));
     }
@@ -40,9 +47,17 @@ public sealed class EdfTests : DataTests
     [InlineData(-1, 0, 1000, "never closed")]
     [InlineData(10, 100, 900, "cut short")]
     [InlineData(4, 0, 1000, "counts 4 records")]
-    public void Open_WrongRecordCount_ReadsWhatIsThereAndWarns(int stated, int cut, int samples, string warning)
+    public void Open_WrongRecordCount_ReadsWhatIsThereAndWarns(
+        int stated,
+        int cut,
+        int samples,
+        string warning
+    )
     {
-        using var recording = Open("a.edf", (EdfWriter.Ramps() with { StatedRecords = stated }).ToBytes()[..^cut]);
+        using var recording = Open(
+            "a.edf",
+            (EdfWriter.Ramps() with { StatedRecords = stated }).ToBytes()[..^cut]
+        );
         Assert.Equal((samples - 1) / 10.0, Row(recording, 0)[^1], 1e-4);
         Assert.Contains(warning, Assert.Single(recording.Warnings));
     }
@@ -57,21 +72,34 @@ public sealed class EdfTests : DataTests
     [Fact]
     public void Prepare_Discontinuous_PlacesEventsByTheClockAndDropsThoseAtTheGap()
     {
-        Write("a.edf", (EdfWriter.Ramps() with
-        {
-            RecordStarts = [0.5, 1.5, 2.5, 3.5, 4.5, 20.5, 21.5, 22.5, 23.5, 24.5],
-            Annotations = [(1.5, "T1"), (5, "T1"), (10, "T2"), (21.5, "T2")],
-        }).ToBytes());
+        Write(
+            "a.edf",
+            (
+                EdfWriter.Ramps() with
+                {
+                    RecordStarts = [0.5, 1.5, 2.5, 3.5, 4.5, 20.5, 21.5, 22.5, 23.5, 24.5],
+                    Annotations = [(1.5, "T1"), (5, "T1"), (10, "T2"), (21.5, "T2")],
+                }
+            ).ToBytes()
+        );
         var prepared = Prepare("files: a.edf, classes: [T1, T2], segment: [0, 1]");
 
         AssertClose([10, 60], [Signals(prepared, 0)[0], Signals(prepared, 1)[0]]);
-        Assert.Equal(KeyValuePair.Create("crosses a gap in the recording", 2), Assert.Single(prepared.DroppedByReason));
+        Assert.Equal(
+            KeyValuePair.Create("crosses a gap in the recording", 2),
+            Assert.Single(prepared.DroppedByReason)
+        );
     }
 
     [Fact]
     public void Open_MixedRates_TakesTheEegsUnlessOthersAreNamed()
     {
-        var bytes = new EdfWriter(2, new("EMG", 200, _ => 1), new("C3", 100, _ => 2), new("Resp", 10, _ => 3)).ToBytes();
+        var bytes = new EdfWriter(
+            2,
+            new("EMG", 200, _ => 1),
+            new("C3", 100, _ => 2),
+            new("Resp", 10, _ => 3)
+        ).ToBytes();
         using var usual = Open("a.edf", bytes);
         using var named = Open("a.edf", options: new ReadOptions { Channels = ["emg"] });
 
@@ -86,8 +114,13 @@ public sealed class EdfTests : DataTests
     {
         int[] codes = [0, 0, 3, 3, 1, 0, 0x10000, 0];
         var writer = new EdfWriter(
-            1, new("C3", 8, _ => -70_000), new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean"))
-        { Bdf = true };
+            1,
+            new("C3", 8, _ => -70_000),
+            new("Status", 8, at => 0x980000 | idle | codes[at], "Boolean")
+        )
+        {
+            Bdf = true,
+        };
         using var recording = Open("a.bdf", writer.ToBytes());
 
         Assert.Equal(expected, Events(recording));

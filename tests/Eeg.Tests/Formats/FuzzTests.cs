@@ -13,7 +13,13 @@ public sealed class FuzzTests : DataTests
 
     private static readonly byte[][] _troubles =
     [
-        [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0x7F, 0xFF, 0xFF, 0xFF],
+        [0],
+        [0xFF],
+        [0x80],
+        [0, 0, 0, 0],
+        [0xFF, 0xFF, 0xFF, 0xFF],
+        [0xFF, 0xFF, 0xFF, 0x7F],
+        [0x7F, 0xFF, 0xFF, 0xFF],
         [0, 0, 0xF8, 0x7F],
         .. "-1|0|99999999|1e308|NaN|1e-30|.|,|;|\"|\n|\t|=| ".Split('|').Select(Encoding.ASCII.GetBytes),
     ];
@@ -21,28 +27,71 @@ public sealed class FuzzTests : DataTests
     private static readonly Dictionary<string, byte[]> _sound = new()
     {
         ["a.edf"] = (EdfWriter.Ramps(rate: 10) with { Records = 4, RecordStarts = [0, 1, 3, 4] }).ToBytes(),
-        ["a.bdf"] = new EdfWriter(2, new("C3", 20, at => at), new("Status", 20, at => at / 5 % 3)) { Bdf = true }.ToBytes(),
-        ["old.gdf"] = GdfWriter.Write(true, 2, [new("C3", 20, at => at)], (1, 768), (1, 1023), (5, 1), (20, 32766), (22, 2)),
-        ["new.gdf"] = GdfWriter.Write(false, 2, [new("C3", 20, at => at), new("C4", 20, at => at)], (5, 1), (22, 2)),
+        ["a.bdf"] = new EdfWriter(2, new("C3", 20, at => at), new("Status", 20, at => at / 5 % 3))
+        {
+            Bdf = true,
+        }.ToBytes(),
+        ["old.gdf"] = GdfWriter.Write(
+            true,
+            2,
+            [new("C3", 20, at => at)],
+            (1, 768),
+            (1, 1023),
+            (5, 1),
+            (20, 32766),
+            (22, 2)
+        ),
+        ["new.gdf"] = GdfWriter.Write(
+            false,
+            2,
+            [new("C3", 20, at => at), new("C4", 20, at => at)],
+            (5, 1),
+            (22, 2)
+        ),
         ["b.vhdr"] = BrainVisionTests.Header(),
         ["b.vmrk"] = Encoding.ASCII.GetBytes(BrainVisionTests.Markers),
         ["raw.fif"] = Fif.Raw(),
         ["epochs.fif"] = Fif.Epochs(),
         ["raw.set"] = MatlabTests.Eeglab(Mat.Numbers([2, 6], at => at), trials: 1),
         ["epochs.set"] = MatlabTests.Eeglab(Mat.Numbers([2, 3, 2], at => at), trials: 2),
-        ["packed.mat"] = Mat.File(true, ("X", Mat.Numbers([2, 2, 9], at => at)), ("y", Mat.List(1, 2)), ("fs", Mat.List(100))),
-        ["fieldtrip.mat"] = Mat.File(false, ("data", Mat.Struct(
-            "trial time label trialinfo",
-            [
-                Mat.Cell(Mat.Numbers([1, 3], at => at), Mat.Numbers([1, 3], at => -at)),
-                Mat.Cell(Mat.Numbers([1, 3], at => at / 100.0)), Mat.Cell(Mat.Text("C3")), Mat.List(1, 2),
-            ]))),
+        ["packed.mat"] = Mat.File(
+            true,
+            ("X", Mat.Numbers([2, 2, 9], at => at)),
+            ("y", Mat.List(1, 2)),
+            ("fs", Mat.List(100))
+        ),
+        ["fieldtrip.mat"] = Mat.File(
+            false,
+            (
+                "data",
+                Mat.Struct(
+                    "trial time label trialinfo",
+                    [
+                        Mat.Cell(Mat.Numbers([1, 3], at => at), Mat.Numbers([1, 3], at => -at)),
+                        Mat.Cell(Mat.Numbers([1, 3], at => at / 100.0)),
+                        Mat.Cell(Mat.Text("C3")),
+                        Mat.List(1, 2),
+                    ]
+                )
+            )
+        ),
         ["bnci.mat"] = Mat.File(
             false,
-            ("data", Mat.Struct("X trial y fs", [Mat.Numbers([9, 3], at => at), Mat.List(1, 2), Mat.List(1, 2), Mat.List(1)]))),
+            (
+                "data",
+                Mat.Struct(
+                    "X trial y fs",
+                    [Mat.Numbers([9, 3], at => at), Mat.List(1, 2), Mat.List(1, 2), Mat.List(1)]
+                )
+            )
+        ),
         ["a.npy"] = Npy.Numbers([2, 2, 3], at => at, fortran: true),
-        ["stored.npz"] =
-            Npy.Zip(false, ("X", Npy.Numbers([2, 2, 3], at => at)), ("y", Npy.Texts("1", "2")), ("rate", Npy.List(100))),
+        ["stored.npz"] = Npy.Zip(
+            false,
+            ("X", Npy.Numbers([2, 2, 3], at => at)),
+            ("y", Npy.Texts("1", "2")),
+            ("rate", Npy.List(100))
+        ),
         ["packed.npz"] = Npy.Zip(true, ("X", Npy.Numbers([2, 2, 3], at => at)), ("y", Npy.List(1, 2))),
         ["c.csv"] = Encoding.UTF8.GetBytes(TableTests.Plain),
         ["d_events.tsv"] = "onset\tduration\ttrial_type\n1\t1\t1\n2.5\tn/a\t2\n"u8.ToArray(),
@@ -55,20 +104,31 @@ public sealed class FuzzTests : DataTests
     [MemberData(nameof(Files))]
     public void Prepare_DamagedFile_GivesDataOrAnInputError(string name)
     {
-        var recording = name switch { "b.vmrk" => "b.vhdr", ['d', '_', ..] => "d.edf", _ => name };
+        var recording = name switch
+        {
+            "b.vmrk" => "b.vhdr",
+            ['d', '_', ..] => "d.edf",
+            _ => name,
+        };
         Write(recording, _sound.GetValueOrDefault(recording) ?? EdfWriter.Ramps().ToBytes());
         Write("b.eeg", new byte[12]);
         Write(name, _sound[name]);
         Assert.NotNull(Read(recording));
 
-        var rounds = int.Parse(Environment.GetEnvironmentVariable("EEGSEARCH_FUZZ") ?? "150", CultureInfo.InvariantCulture);
+        var rounds = int.Parse(
+            Environment.GetEnvironmentVariable("EEGSEARCH_FUZZ") ?? "150",
+            CultureInfo.InvariantCulture
+        );
         for (var round = 0; round < rounds; round++)
         {
             Write(name, Damage(_sound[name], SeededRandom.For((ulong)round, name)));
             var before = GC.GetAllocatedBytesForCurrentThread();
             var failure = Record.Exception(() => Read(recording));
             Assert.True(failure is null or InputException, $"Round {round}: {failure}");
-            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MaxAllocated, $"Round {round} allocated too much.");
+            Assert.True(
+                GC.GetAllocatedBytesForCurrentThread() - before < MaxAllocated,
+                $"Round {round} allocated too much."
+            );
         }
     }
 
@@ -78,8 +138,15 @@ public sealed class FuzzTests : DataTests
         for (var edits = 1 + random.Next(3); edits > 0 && bytes.Count > 0; edits--)
         {
             var at = random.Next(bytes.Count);
-            var piece = random.Next(4) == 0 ? [(byte)random.Next(256)] : _troubles[random.Next(_troubles.Length)];
-            var removed = random.Next(12) switch { 0 => bytes.Count, 1 => 0, 2 => random.Next(16), _ => piece.Length };
+            var piece =
+                random.Next(4) == 0 ? [(byte)random.Next(256)] : _troubles[random.Next(_troubles.Length)];
+            var removed = random.Next(12) switch
+            {
+                0 => bytes.Count,
+                1 => 0,
+                2 => random.Next(16),
+                _ => piece.Length,
+            };
             bytes.RemoveRange(at, Math.Min(removed, bytes.Count - at));
             bytes.InsertRange(at, piece);
         }
@@ -94,14 +161,21 @@ public sealed class FuzzTests : DataTests
         using (var recording = Open(name))
         {
             summary = RecordingSummary.Of(recording);
-            recording.Channels.Index().Where(channel => channel.Item.OtherRate is null).ToList()
+            recording
+                .Channels.Index()
+                .Where(channel => channel.Item.OtherRate is null)
+                .ToList()
                 .ForEach(channel => Row(recording, channel.Index));
         }
 
-        var labels = summary.Events.Keys.Where(label => label.All(char.IsAsciiLetterOrDigit)).Take(2).ToList();
+        var labels = summary
+            .Events.Keys.Where(label => label.All(char.IsAsciiLetterOrDigit))
+            .Take(2)
+            .ToList();
         if (labels.Count == 2 && summary.Rate is { } rate)
         {
-            var keys = $"files: {name}, classes: ['{labels[0]}', '{labels[1]}'], segment: [0, {2 / rate}], "
+            var keys =
+                $"files: {name}, classes: ['{labels[0]}', '{labels[1]}'], segment: [0, {2 / rate}], "
                 + $"lowpass: {rate / 4}, reject: [flagged, 3]";
             try
             {

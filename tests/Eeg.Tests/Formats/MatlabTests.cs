@@ -15,8 +15,13 @@ public sealed class MatlabTests : DataTests
         Write(
             "a.mat",
             Mat.File(
-                compressed, ("data", Mat.Numbers([2, 4, 3], at => at)), ("y", Mat.List(2, 1, 2)), ("fs", Mat.List(100)),
-                ("channels", names)));
+                compressed,
+                ("data", Mat.Numbers([2, 4, 3], at => at)),
+                ("y", Mat.List(2, 1, 2)),
+                ("fs", Mat.List(100)),
+                ("channels", names)
+            )
+        );
         var prepared = Prepare("files: a.mat");
 
         Assert.Equal("2/1/1/1 1/1/1/1 2/1/1/1", Listing(prepared));
@@ -26,8 +31,16 @@ public sealed class MatlabTests : DataTests
     [Fact]
     public void Open_Version73_ReversesTheAxes()
     {
-        new H5File { ["X"] = new short[,] { { 1, -4 }, { 2, -5 }, { 3, -6 } }, ["fs"] = new[] { 128.0 } }.Write(
-            Folder.PathOf("a.mat"));
+        new H5File
+        {
+            ["X"] = new short[,]
+            {
+                { 1, -4 },
+                { 2, -5 },
+                { 3, -6 },
+            },
+            ["fs"] = new[] { 128.0 },
+        }.Write(Folder.PathOf("a.mat"));
         using var recording = Open("a.mat");
 
         AssertClose([-4, -5, -6], Row(recording, 1));
@@ -56,7 +69,11 @@ public sealed class MatlabTests : DataTests
     public void Open_ShapeFarLargerThanTheFile_Refuses() =>
         Assert.Contains(
             "fewer numbers",
-            Refusal("a.mat", Mat.File(false, ("X", Mat.List(1) with { Shape = [2_000_000_000, 2_000_000_000] }))));
+            Refusal(
+                "a.mat",
+                Mat.File(false, ("X", Mat.List(1) with { Shape = [2_000_000_000, 2_000_000_000] }))
+            )
+        );
 
     [Theory]
     [InlineData(true)]
@@ -64,7 +81,10 @@ public sealed class MatlabTests : DataTests
     public void Open_Eeglab_ReadsSignalsInsideOrBesideAndEventsFromOne(bool inside)
     {
         Write("a.fdt", [.. Enumerable.Range(0, 12).SelectMany(at => BitConverter.GetBytes((float)at))]);
-        using var recording = Open("a.set", Eeglab(inside ? Mat.Numbers([2, 6], at => at) : Mat.Text("a.fdt"), trials: 1));
+        using var recording = Open(
+            "a.set",
+            Eeglab(inside ? Mat.Numbers([2, 6], at => at) : Mat.Text("a.fdt"), trials: 1)
+        );
 
         AssertClose([1, 3, 5, 7, 9, 11], Row(recording, 1));
         Assert.Equal(("C3 C4", "left@1 rt@2 7@4"), (Names(recording), Events(recording)));
@@ -84,15 +104,35 @@ public sealed class MatlabTests : DataTests
     public void Open_EeglabSignalsCutShort_NamesThem()
     {
         Write("a.fdt", new byte[40]);
-        Assert.Contains("a.fdt: The file has 40 bytes", Refusal("a.set", Eeglab(Mat.Text("a.fdt"), trials: 1)));
+        Assert.Contains(
+            "a.fdt: The file has 40 bytes",
+            Refusal("a.set", Eeglab(Mat.Text("a.fdt"), trials: 1))
+        );
     }
 
-    internal static byte[] Eeglab(Mat data, int trials) => Mat.File(false, ("EEG", Mat.Struct(
-        "nbchan pnts trials srate xmin data chanlocs event",
-        [
-            Mat.List(2), Mat.List(6 / trials), Mat.List(trials), Mat.List(100), Mat.List(-0.01), data,
-            Mat.Struct("labels", [Mat.Text("C3")], [Mat.Text("C4")]),
-            Mat.Struct(
-                "type latency", [Mat.Text("left"), Mat.List(2)], [Mat.Text("rt"), Mat.List(3)], [Mat.List(7), Mat.List(5)]),
-        ])));
+    internal static byte[] Eeglab(Mat data, int trials) =>
+        Mat.File(
+            false,
+            (
+                "EEG",
+                Mat.Struct(
+                    "nbchan pnts trials srate xmin data chanlocs event",
+                    [
+                        Mat.List(2),
+                        Mat.List(6 / trials),
+                        Mat.List(trials),
+                        Mat.List(100),
+                        Mat.List(-0.01),
+                        data,
+                        Mat.Struct("labels", [Mat.Text("C3")], [Mat.Text("C4")]),
+                        Mat.Struct(
+                            "type latency",
+                            [Mat.Text("left"), Mat.List(2)],
+                            [Mat.Text("rt"), Mat.List(3)],
+                            [Mat.List(7), Mat.List(5)]
+                        ),
+                    ]
+                )
+            )
+        );
 }

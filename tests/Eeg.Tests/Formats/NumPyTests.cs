@@ -6,7 +6,25 @@ namespace EegSearch.Eeg.Tests.Formats;
 public sealed class NumPyTests : DataTests
 {
     public static MatrixTheoryData<string, bool> Types =>
-        new(["<f8", ">f8", "<f4", ">f4", "<f2", "|i1", "|u1", "<i2", ">i2", "<u2", "<i4", ">u4", "<i8", ">u8"], [true, false]);
+        new(
+            [
+                "<f8",
+                ">f8",
+                "<f4",
+                ">f4",
+                "<f2",
+                "|i1",
+                "|u1",
+                "<i2",
+                ">i2",
+                "<u2",
+                "<i4",
+                ">u4",
+                "<i8",
+                ">u8",
+            ],
+            [true, false]
+        );
 
     [Theory]
     [MemberData(nameof(Types))]
@@ -16,7 +34,12 @@ public sealed class NumPyTests : DataTests
         double Value(int at) => sign * (fortran ? (at % 2 * 12) + (at / 2 % 3 * 4) + (at / 6) : at);
         Write(
             "a.npz",
-            Npy.Zip(compressed: fortran, ("X", Npy.Numbers([2, 3, 4], Value, type, fortran)), ("y", Npy.Texts("right", "left"))));
+            Npy.Zip(
+                compressed: fortran,
+                ("X", Npy.Numbers([2, 3, 4], Value, type, fortran)),
+                ("y", Npy.Texts("right", "left"))
+            )
+        );
         var prepared = Prepare("files: a.npz");
 
         AssertClose([.. Enumerable.Range(12, 12).Select(at => (double)sign * at)], Signals(prepared, 1));
@@ -26,13 +49,17 @@ public sealed class NumPyTests : DataTests
     [Fact]
     public void Prepare_Groups_FiltersSegmentsAndOrdersNumericClassesByValue()
     {
-        Write("a.npz", Npy.Zip(
-            compressed: false,
-            ("X", Npy.Numbers([4, 1, 2], at => at)),
-            ("y", Npy.List(10, 2, 2, 10)),
-            ("subject", Npy.Texts("01", "01", "2", "3")),
-            ("session", Npy.Texts("T")),
-            ("run", Npy.List(4, 8, 4, 4))));
+        Write(
+            "a.npz",
+            Npy.Zip(
+                compressed: false,
+                ("X", Npy.Numbers([4, 1, 2], at => at)),
+                ("y", Npy.List(10, 2, 2, 10)),
+                ("subject", Npy.Texts("01", "01", "2", "3")),
+                ("session", Npy.Texts("T")),
+                ("run", Npy.List(4, 8, 4, 4))
+            )
+        );
         var prepared = Prepare("files: a.npz, subjects: 1..2");
 
         Assert.Equal(["2", "10"], prepared.File.Table.Classes);
@@ -42,7 +69,11 @@ public sealed class NumPyTests : DataTests
     [Fact]
     public void Open_PickledLabels_RefusesAndSaysHowToSaveThem()
     {
-        var bytes = Npy.Zip(false, ("X", Npy.Numbers([2, 1, 2], at => at)), ("y", Npy.Raw("|O", [2], "pickle"u8.ToArray())));
+        var bytes = Npy.Zip(
+            false,
+            ("X", Npy.Numbers([2, 1, 2], at => at)),
+            ("y", Npy.Raw("|O", [2], "pickle"u8.ToArray()))
+        );
         Assert.Matches(@"'y' must be.*pickled.*astype\(str\)", Refusal("a.npz", bytes));
     }
 
@@ -50,11 +81,18 @@ public sealed class NumPyTests : DataTests
     public void Open_LabelsDoNotMatchSegments_Refuses() =>
         Assert.Contains(
             "3 labels for 2 segments",
-            Refusal("a.npz", Npy.Zip(false, ("X", Npy.Numbers([2, 1, 3], at => at)), ("y", Npy.List(0, 1, 0)))));
+            Refusal(
+                "a.npz",
+                Npy.Zip(false, ("X", Npy.Numbers([2, 1, 3], at => at)), ("y", Npy.List(0, 1, 0)))
+            )
+        );
 
     [Fact]
     public void Open_ShapeFarLargerThanTheFile_Refuses() =>
-        Assert.Contains("cut short", Refusal("a.npy", Npy.Raw("<f8", [2_000_000_000, 64, 2_000_000_000], new byte[8])));
+        Assert.Contains(
+            "cut short",
+            Refusal("a.npy", Npy.Raw("<f8", [2_000_000_000, 64, 2_000_000_000], new byte[8]))
+        );
 
     [Fact]
     public void Prepare_Volts_WarnsUntilTheUnitIsGiven()
@@ -76,7 +114,9 @@ public sealed class NumPyTests : DataTests
     [Fact]
     public void Write_PreparedDataset_ReadsBackToTheSameHash()
     {
-        var prepared = Prepare("simulate: {subjects: [a, 10], sessions: 2, segments: 6, classes: [rest, move]}");
+        var prepared = Prepare(
+            "simulate: {subjects: [a, 10], sessions: 2, segments: 6, classes: [rest, move]}"
+        );
         NpzExport.Write(prepared, Folder.PathOf("a.npz"), CancellationToken.None);
         Assert.Equal(prepared.File.Hash, Prepare("files: a.npz").File.Hash);
     }
@@ -85,7 +125,11 @@ public sealed class NumPyTests : DataTests
     public void Convert_Recording_PreparesLikeTheOriginal()
     {
         NpzExport.Convert(
-            Write("a.edf", EdfWriter.Ramps().ToBytes()), new ReadOptions(), Folder.PathOf("b.npz"), CancellationToken.None);
+            Write("a.edf", EdfWriter.Ramps().ToBytes()),
+            new ReadOptions(),
+            Folder.PathOf("b.npz"),
+            CancellationToken.None
+        );
         const string Keys = "classes: [T1, T2], segment: [0, 1], highpass: 1";
         Assert.Equal(Prepare($"files: a.edf, {Keys}").File.Hash, Prepare($"files: b.npz, {Keys}").File.Hash);
     }

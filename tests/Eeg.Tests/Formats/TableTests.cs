@@ -11,13 +11,20 @@ public sealed class TableTests : DataTests
     [Theory]
     [InlineData(Plain)]
     [InlineData("time;C3;C4;marker\r\n0;1,5;-2;\r\n0,01;1.000,25;3;é\r\n0,02;0;4;é\r\n0,03;7;5;2,0\r\n")]
-    [InlineData("Subject 1\t\t\t\nRate\t100\t\t\n\n Time (ms) \tC3\tC4\tEvent\n"
-        + "0\t1.5\t−2\t0\n10\t1000.25\t3\té\n\n20\t0\t4\té\n30\t7\t5\t2\n\t\t\t\n")]
-    [InlineData("sep=,\n# made by hand\n,\"time\",\"C3\",\"C4\",label,\n"
-        + "0,0,1.5,-2,n/a,\n1,0.01,\"1,000.25\",3,\"é\",\n2,0.02,0,4,é,\n3,0.03,7,5,2,")]
+    [InlineData(
+        "Subject 1\t\t\t\nRate\t100\t\t\n\n Time (ms) \tC3\tC4\tEvent\n"
+            + "0\t1.5\t−2\t0\n10\t1000.25\t3\té\n\n20\t0\t4\té\n30\t7\t5\t2\n\t\t\t\n"
+    )]
+    [InlineData(
+        "sep=,\n# made by hand\n,\"time\",\"C3\",\"C4\",label,\n"
+            + "0,0,1.5,-2,n/a,\n1,0.01,\"1,000.25\",3,\"é\",\n2,0.02,0,4,é,\n3,0.03,7,5,2,"
+    )]
     [InlineData("time,C3 (mV),C4,marker\r0,1.5e-3,-2\r0.01,1.00025,3,é\r0.02,0,4,é\r0.03,.007,+5,2\r")]
-    [InlineData("time,C3,C4,marker\ns,mV,uV,\n0,0.0015,-2,\n0.01,1.00025,3,é\n0.02,0,4,é\n0.03,0.007,5,2\n0.04,1")]
-    public void Open_CsvAsPeopleWriteIt_ReadsTheSame(string text) => AssertPlain(Encoding.UTF8.GetBytes(text));
+    [InlineData(
+        "time,C3,C4,marker\ns,mV,uV,\n0,0.0015,-2,\n0.01,1.00025,3,é\n0.02,0,4,é\n0.03,0.007,5,2\n0.04,1"
+    )]
+    public void Open_CsvAsPeopleWriteIt_ReadsTheSame(string text) =>
+        AssertPlain(Encoding.UTF8.GetBytes(text));
 
     [Theory]
     [InlineData("utf-8", true)]
@@ -40,11 +47,17 @@ public sealed class TableTests : DataTests
 
     [Fact]
     public void Open_CommaThatCouldMarkThousands_Refuses() =>
-        Assert.Contains("a.tsv:3: The comma in '1,234'", Refusal("a.tsv", "C3\tmarker\n998\t0\n1,234\t1\n"u8.ToArray()));
+        Assert.Contains(
+            "a.tsv:3: The comma in '1,234'",
+            Refusal("a.tsv", "C3\tmarker\n998\t0\n1,234\t1\n"u8.ToArray())
+        );
 
     [Fact]
     public void Open_SpreadsheetErrorInTheFirstColumn_IsNotTakenForAComment() =>
-        Assert.Contains("a.csv:4: '#DIV/0!'", Refusal("a.csv", "C3,C4,marker\n1,2,0\n#Note\n#DIV/0!,3,1\n4,5,0\n"u8.ToArray()));
+        Assert.Contains(
+            "a.csv:4: '#DIV/0!'",
+            Refusal("a.csv", "C3,C4,marker\n1,2,0\n#Note\n#DIV/0!,3,1\n4,5,0\n"u8.ToArray())
+        );
 
     [Fact]
     public void Open_UnknownCodePage_SaysWhichWasAssumed()
@@ -63,7 +76,10 @@ public sealed class TableTests : DataTests
     [Fact]
     public void Open_RoundedTimesWithAPause_FindsTheRateAndTheGap()
     {
-        var rows = Enumerable.Range(0, 900).Where(at => at is < 400 or >= 500).Select(at => $"{at / 160.0:0.000},{at},0\n");
+        var rows = Enumerable
+            .Range(0, 900)
+            .Where(at => at is < 400 or >= 500)
+            .Select(at => $"{at / 160.0:0.000},{at},0\n");
         using var recording = Open("a.csv", Encoding.UTF8.GetBytes("time,C3,marker\n" + string.Concat(rows)));
         Assert.Equal((160, 400), (recording.Rate, Assert.Single(recording.Timeline.Breaks)));
     }
@@ -71,14 +87,19 @@ public sealed class TableTests : DataTests
     [Fact]
     public void Open_NumberedChannelsAndANamedMarker_ReadsTheHeader()
     {
-        using var recording =
-            Open("a.csv", "1,2,cue\n5,6,0\n7,8,3\n9,10,0\n"u8.ToArray(), new ReadOptions { Marker = "cue", Rate = 10 });
+        using var recording = Open(
+            "a.csv",
+            "1,2,cue\n5,6,0\n7,8,3\n9,10,0\n"u8.ToArray(),
+            new ReadOptions { Marker = "cue", Rate = 10 }
+        );
         Assert.Equal(("1 2", "3@1", 3L), (Names(recording), Events(recording), recording.Samples));
     }
 
     [Theory]
     [InlineData(
-        "a_events.tsv", "\uFEFFonset\tduration\ttrial_type\tsample\n1.25\tn/a\tleft\t9\nn/a\t1\tlost\tn/a\n3\t1\tright\t9\n")]
+        "a_events.tsv",
+        "\uFEFFonset\tduration\ttrial_type\tsample\n1.25\tn/a\tleft\t9\nn/a\t1\tlost\tn/a\n3\t1\tright\t9\n"
+    )]
     [InlineData("a.events.csv", "Events of session 1\n\nLabel;Onset (s)\nright;3\nleft;1,25\n")]
     [InlineData("a_events.csv", "sample,value\n125,left\n300,right")]
     [InlineData("a.tsv", "onset\ttrial_type\tvalue\n1.25\tleft\t1\n3\tn/a\tright\n")]
@@ -93,7 +114,10 @@ public sealed class TableTests : DataTests
     public void Open_EventsTableWithABadOnset_NamesTheLine()
     {
         Folder.Write("a_events.tsv", "onset\ttrial_type\n1\tleft\n00:02\tright\n");
-        Assert.Contains("a_events.tsv:3: '00:02' in column 'onset'", Refusal("a.edf", EdfWriter.Ramps().ToBytes()));
+        Assert.Contains(
+            "a_events.tsv:3: '00:02' in column 'onset'",
+            Refusal("a.edf", EdfWriter.Ramps().ToBytes())
+        );
     }
 
     private void AssertPlain(byte[] bytes)

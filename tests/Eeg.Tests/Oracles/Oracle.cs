@@ -6,6 +6,9 @@ namespace EegSearch.Eeg.Tests.Oracles;
 /// <summary>What make.py wrote.</summary>
 internal static class Oracle
 {
-    public static List<T> Read<T>(string name) => JsonSerializer.Deserialize<List<T>>(
-        File.ReadAllText(Path.Combine(Repository.Root, "tests", "Eeg.Tests", "Oracles", name)), JsonSerializerOptions.Web)!;
+    public static List<T> Read<T>(string name) =>
+        JsonSerializer.Deserialize<List<T>>(
+            File.ReadAllText(Path.Combine(Repository.Root, "tests", "Eeg.Tests", "Oracles", name)),
+            JsonSerializerOptions.Web
+        )!;
 }

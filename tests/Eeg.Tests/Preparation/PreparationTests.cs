@@ -18,24 +18,41 @@ public sealed class PreparationTests : DataTests
 
         AssertClose([0, 299.9], [Signals(fitting, 0)[0], Signals(fitting, 3)[^1]]);
         Assert.Equal("right/1/1/1 left/1/1/1", Listing(longer));
-        Assert.Equal(new DroppedSegment("S1.edf", 8, 4, "1", "right", "reaches outside the recording"), longer.Dropped[1]);
-        Assert.Equal("Dropped 2 of 4 segments (reaches outside the recording: 2).", Assert.Single(longer.Warnings));
+        Assert.Equal(
+            new DroppedSegment("S1.edf", 8, 4, "1", "right", "reaches outside the recording"),
+            longer.Dropped[1]
+        );
+        Assert.Equal(
+            "Dropped 2 of 4 segments (reaches outside the recording: 2).",
+            Assert.Single(longer.Warnings)
+        );
     }
 
     [Fact]
     public void Prepare_Pattern_MatchesPaddedNumbersAndOrdersThemByValue()
     {
         string[] names =
-            ["S010/S010R04", "S002/S002R12", "S002/S002R04", "S002/S002R05", "S002/S003R04", "S002/._S002R04", "S007/S007R04"];
+        [
+            "S010/S010R04",
+            "S002/S002R12",
+            "S002/S002R04",
+            "S002/S002R05",
+            "S002/S003R04",
+            "S002/._S002R04",
+            "S007/S007R04",
+        ];
         foreach (var (index, name) in names.Index())
         {
             Write($"{name}.edf", EdfWriter.Ramps(index).ToBytes());
         }
 
         var prepared = Prepare(
-            $"files: 'S{{subject}}/*S{{subject}}R{{run}}.edf', runs: [4, 12], exclude_subjects: 7, {Classes}, segment: [0, 1]");
+            $"files: 'S{{subject}}/*S{{subject}}R{{run}}.edf', runs: [4, 12], exclude_subjects: 7, {Classes}, segment: [0, 1]"
+        );
         Assert.Equal(
-            ["2/4", "2/12", "10/4"], prepared.File.Table.Segments.Chunk(4).Select(run => $"{run[0].Subject}/{run[0].Run}"));
+            ["2/4", "2/12", "10/4"],
+            prepared.File.Table.Segments.Chunk(4).Select(run => $"{run[0].Subject}/{run[0].Run}")
+        );
         Assert.Equal("Subject 10 has no segment in run '12'.", Assert.Single(prepared.Warnings));
     }
 
@@ -45,14 +62,19 @@ public sealed class PreparationTests : DataTests
         Write("S1.edf", EdfWriter.Ramps(channels: "C3.. EOG-left C4..").ToBytes());
         Write(
             "S2.edf",
-            new EdfWriter(
-                10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at))
-            { Annotations = [(1, "T1"), (2, "T2")] }.ToBytes());
+            new EdfWriter(10, new("EEG C4", 100, _ => 40), new("c3", 100, at => at))
+            {
+                Annotations = [(1, "T1"), (2, "T2")],
+            }.ToBytes()
+        );
         var prepared = Prepare(Usual);
 
         Assert.Equal(["C3..", "C4.."], prepared.File.Table.Channels);
         AssertClose([10, 4], [Signals(prepared, 4)[0], Signals(prepared, 4)[100]]);
-        Assert.StartsWith("S2.edf: Flat channels, which never change: 'C4..'", Assert.Single(prepared.Warnings));
+        Assert.StartsWith(
+            "S2.edf: Flat channels, which never change: 'C4..'",
+            Assert.Single(prepared.Warnings)
+        );
         Assert.Equal(["EOG-left"], Prepare(Usual + ", subjects: 1, channels: eog-left").File.Table.Channels);
     }
 
@@ -64,7 +86,9 @@ public sealed class PreparationTests : DataTests
         Write("S3.edf", EdfWriter.Ramps(channels: "C3 C4").ToBytes());
 
         Assert.Matches(
-            "S2.edf: The file is sampled at 50 Hz.*\n.*S3.edf: The file has no channel 'Cz..'", RefusalToPrepare(Usual));
+            "S2.edf: The file is sampled at 50 Hz.*\n.*S3.edf: The file has no channel 'Cz..'",
+            RefusalToPrepare(Usual)
+        );
         Assert.Equal(12, Prepare(Usual + ", resample: 50, channels: [C3, C4]").File.Table.Segments.Count);
     }
 
@@ -78,7 +102,12 @@ public sealed class PreparationTests : DataTests
         Assert.Collection(
             Prepare(Usual).Warnings,
             warning => Assert.Equal("Subject 3 has no segment of class 'right'.", warning),
-            warning => Assert.StartsWith("S2.edf: The same recording appears twice: this is a duplicate of S1.edf", warning));
+            warning =>
+                Assert.StartsWith(
+                    "S2.edf: The same recording appears twice: this is a duplicate of S1.edf",
+                    warning
+                )
+        );
     }
 
     [Theory]
@@ -86,7 +115,10 @@ public sealed class PreparationTests : DataTests
     [InlineData($"{Usual}, subjects: 1..3", "no data for subject '2', '3'")]
     [InlineData($"{Usual}, channels: [C5]", "no channel 'C5'")]
     [InlineData($"{Usual}, rate: 250", "sampled at 100 Hz, but 'rate' says 250")]
-    [InlineData("files: S1.edf, classes: [T1, T3], segment: [0, 1]", "event 'T3' for class 'T3'. The events are: 'T1', 'T2'")]
+    [InlineData(
+        "files: S1.edf, classes: [T1, T3], segment: [0, 1]",
+        "event 'T3' for class 'T3'. The events are: 'T1', 'T2'"
+    )]
     [InlineData("files: S1.edf, segment: [0, 1]", "The file has: 'T1', 'T2'")]
     [InlineData($"files: S1.edf, {Classes}", "needs 'segment'")]
     [InlineData($"files: S1.edf, {Classes}, segment: [0, 3000]", "no segment left of class 'left', 'right'")]
@@ -104,11 +136,15 @@ public sealed class PreparationTests : DataTests
     {
         // Of 20 values, one that differs lies 4.4 deviations out. Subject 2 is a hundred times louder throughout.
         double Size(int segment) => (segment == 6 ? 5 : 1) * (segment % 2 == 0 ? 1 : 100);
-        Write("a.npz", Npy.Zip(
-            compressed: false,
-            ("X", Npy.Numbers([40, 1, 2], at => Size(at / 2) * ((at % 2 * 2) - 1))),
-            ("y", Npy.Numbers([40], at => at / 20)),
-            ("subject", Npy.Numbers([40], at => 1 + (at % 2)))));
+        Write(
+            "a.npz",
+            Npy.Zip(
+                compressed: false,
+                ("X", Npy.Numbers([40, 1, 2], at => Size(at / 2) * ((at % 2 * 2) - 1))),
+                ("y", Npy.Numbers([40], at => at / 20)),
+                ("subject", Npy.Numbers([40], at => 1 + (at % 2)))
+            )
+        );
 
         Assert.Equal(7, Assert.Single(Prepare("files: a.npz, reject: outliers").Dropped).Number);
         Assert.Empty(Prepare("files: a.npz, reject: {outliers: 4.4}").Dropped);
@@ -120,8 +156,12 @@ public sealed class PreparationTests : DataTests
     {
         Write(
             "a.npz",
-            Npy.Zip(false, ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)),
-                ("y", Npy.List(0, 0, 1))));
+            Npy.Zip(
+                false,
+                ("X", Npy.Numbers([3, 2, 2], at => at == 6 ? double.PositiveInfinity : at)),
+                ("y", Npy.List(0, 0, 1))
+            )
+        );
         var prepared = Prepare("files: a.npz, rate: 100");
 
         Assert.Equal("0/1/1/1 1/1/1/1", Listing(prepared));
@@ -143,7 +183,15 @@ public sealed class PreparationTests : DataTests
     [InlineData("atra\u0301s")]
     public void Prepare_LabelSpelledAlmostAsAClass_IsLeftOutWithAWarning(string label)
     {
-        Write("S1.edf", (EdfWriter.Ramps() with { Annotations = [(1, "atrás"), (3, "T2"), (5, label), (7, "T0")] }).ToBytes());
+        Write(
+            "S1.edf",
+            (
+                EdfWriter.Ramps() with
+                {
+                    Annotations = [(1, "atrás"), (3, "T2"), (5, label), (7, "T0")],
+                }
+            ).ToBytes()
+        );
         var warnings = Prepare("files: S1.edf, classes: [atrás, T2], segment: [0, 1]").Warnings;
         Assert.StartsWith($"S1.edf: Events '{label}' are left out", Assert.Single(warnings));
     }
@@ -153,7 +201,9 @@ public sealed class PreparationTests : DataTests
     {
         const string Text =
             "files: S{subjct}.edf\nsegment: [3, 0]\nclasses: {a: T1, b: T1}\nhighpas: 4\nreject: 200\nchannels: [C3, c3.]";
-        var errors = Assert.Throws<InputException>(() => DatasetSpec.Parse("test", Text, "search.yaml")).Errors;
+        var errors = Assert
+            .Throws<InputException>(() => DatasetSpec.Parse("test", Text, "search.yaml"))
+            .Errors;
 
         Assert.Equal([1, 2, 3, 4, 5, 6], errors.Select(error => error.Place.Line));
         Assert.Contains("Did you mean '{subject}'?", errors[0].Message);
@@ -163,10 +213,15 @@ public sealed class PreparationTests : DataTests
     [InlineData("segment: [0, 1]")]
     [InlineData("files: a.edf, simulate: {}")]
     public void Parse_NotExactlyOneSource_Refuses(string keys) =>
-        Assert.Contains("either 'files' or 'simulate'", Assert.Throws<InputException>(() => Spec(keys)).Message);
+        Assert.Contains(
+            "either 'files' or 'simulate'",
+            Assert.Throws<InputException>(() => Spec(keys)).Message
+        );
 
     [Fact]
     public void Order_NamesWithNumbers_SortsByValue() =>
         Assert.Equal(
-            ["2", "10", "S02", "S2", "S2b", "S10"], new[] { "S10", "10", "S2b", "S2", "2", "S02" }.Order(GroupNames.Order));
+            ["2", "10", "S02", "S2", "S2b", "S10"],
+            new[] { "S10", "10", "S2b", "S2", "2", "S02" }.Order(GroupNames.Order)
+        );
 }

@@ -21,8 +21,13 @@ public sealed class SegmentReaderTests : DataTests
     {
         var segments = Read(Write("b.edf", Writer("Pz c4. Fz CZ O1 C3").ToBytes()));
 
-        Assert.Equal([(1, 0), (3, 1), (5, 0), (8, 1)], segments.Select(segment => (segment.Onset, segment.Label!.Value)));
-        Assert.All(segments.Index(), segment => Assert.Equal(Signals(_prepared, segment.Index), segment.Item.Signals));
+        Assert.Equal(
+            [(1, 0), (3, 1), (5, 0), (8, 1)],
+            segments.Select(segment => (segment.Onset, segment.Label!.Value))
+        );
+        Assert.All(segments.Index(), segment =>
+            Assert.Equal(Signals(_prepared, segment.Index), segment.Item.Signals)
+        );
     }
 
     [Fact]
@@ -38,7 +43,10 @@ public sealed class SegmentReaderTests : DataTests
     [Fact]
     public void Read_EventsOfNoKnownClass_CutsAtThemUnlabelled()
     {
-        var path = Write("b.edf", (Writer("C3 Cz C4") with { Annotations = [(3, "cue"), (4, "blink")] }).ToBytes());
+        var path = Write(
+            "b.edf",
+            (Writer("C3 Cz C4") with { Annotations = [(3, "cue"), (4, "blink")] }).ToBytes()
+        );
         var segment = Assert.Single(Read(path, "cue"));
 
         Assert.Equal(["cue", "blink"], Read(path).Select(each => each.Event));
@@ -47,21 +55,33 @@ public sealed class SegmentReaderTests : DataTests
     }
 
     [Fact]
-    public void Read_NoEvents_CutsOneSegmentAfterAnother() => Assert.Equal(
-        [0.5, 2.5, 4.5, 6.5, 8.5],
-        Read(Write("b.edf", (Writer("C3 Cz C4") with { Annotations = [] }).ToBytes())).Select(segment => segment.Onset));
+    public void Read_NoEvents_CutsOneSegmentAfterAnother() =>
+        Assert.Equal(
+            [0.5, 2.5, 4.5, 6.5, 8.5],
+            Read(Write("b.edf", (Writer("C3 Cz C4") with { Annotations = [] }).ToBytes()))
+                .Select(segment => segment.Onset)
+        );
 
     [Fact]
     public void Read_ChannelMissing_NamesIt() =>
         Assert.Contains(
-            "no channel 'Cz'", Assert.Throws<InputException>(() => Read(Write("b.edf", Writer("C3 C4").ToBytes()))).Message);
+            "no channel 'Cz'",
+            Assert.Throws<InputException>(() => Read(Write("b.edf", Writer("C3 C4").ToBytes()))).Message
+        );
 
     // A channel's signal follows from its name, wherever it stands.
-    private static EdfWriter Writer(string channels) => EdfWriter.Ramps() with
-    {
-        Signals = [.. channels.Split(' ')
-            .Select(name => new TestSignal(name, 100, at => at * at * char.ToUpperInvariant(name[1]) % 1009))],
-    };
+    private static EdfWriter Writer(string channels) =>
+        EdfWriter.Ramps() with
+        {
+            Signals =
+            [
+                .. channels
+                    .Split(' ')
+                    .Select(name => new TestSignal(name, 100, at =>
+                        at * at * char.ToUpperInvariant(name[1]) % 1009
+                    )),
+            ],
+        };
 
     private List<ReadSegment> Read(string path, params string[] events)
     {

@@ -28,26 +28,39 @@ public sealed class SimulatorTests : DataTests
     [Fact]
     public void Prepare_SessionsAndRuns_ShareTheClassesEvenly()
     {
-        var table =
-            Prepare("simulate: {subjects: 1, sessions: [T, E], runs: 2, segments: 24, classes: 3}, segment: [-0.5, 1]").File.Table;
+        var table = Prepare(
+            "simulate: {subjects: 1, sessions: [T, E], runs: 2, segments: 24, classes: 3}, segment: [-0.5, 1]"
+        ).File.Table;
         Assert.Equal(
             Enumerable.Repeat(2, 12),
-            table.Segments.CountBy(segment => (segment.Session, segment.Run, segment.Label)).Select(entry => entry.Value));
+            table
+                .Segments.CountBy(segment => (segment.Session, segment.Run, segment.Label))
+                .Select(entry => entry.Value)
+        );
         Assert.Equal(192, table.Samples);
     }
 
     [Theory]
     [InlineData(0.3, 0.8, 1)]
     [InlineData(1, 0.4, 0.6)]
-    public void Prepare_Difficulty_SetsHowWellMuPowerTellsTheHands(double difficulty, double least, double most)
+    public void Prepare_Difficulty_SetsHowWellMuPowerTellsTheHands(
+        double difficulty,
+        double least,
+        double most
+    )
     {
-        using var dataset = MappedDataset.Open(Prepare($"simulate: {{subjects: 5, difficulty: {difficulty}}}").File.Path);
+        using var dataset = MappedDataset.Open(
+            Prepare($"simulate: {{subjects: 5, difficulty: {difficulty}}}").File.Path
+        );
 
         // Imagining the left hand quietens C4, the second channel.
-        var correct = dataset.Table.Segments.Index().Count(segment =>
-            Power(
-                dataset.Signals(segment.Index).Slice(256, 256), 8, 13) < Power(dataset.Signals(segment.Index)[..256], 8,
-                13) == (segment.Item.Label == 0));
+        var correct = dataset
+            .Table.Segments.Index()
+            .Count(segment =>
+                Power(dataset.Signals(segment.Index).Slice(256, 256), 8, 13)
+                    < Power(dataset.Signals(segment.Index)[..256], 8, 13)
+                == (segment.Item.Label == 0)
+            );
         Assert.InRange(correct / 300.0, least, most);
     }
 
@@ -55,15 +68,26 @@ public sealed class SimulatorTests : DataTests
     public void Prepare_Background_HasAboutEqualPowerInEachOctave()
     {
         using var dataset = MappedDataset.Open(Prepare("simulate: {subjects: 1, segments: 40}").File.Path);
-        double Band(int low) => Enumerable.Range(0, 40).Sum(segment => Power(dataset.Signals(segment)[^256..], low, 2 * low));
+        double Band(int low) =>
+            Enumerable.Range(0, 40).Sum(segment => Power(dataset.Signals(segment)[^256..], low, 2 * low));
         Assert.InRange(Band(2) / Band(32), 0.5, 2);
     }
 
     private static double Power(ReadOnlySpan<float> signal, int low, int high)
     {
         var values = signal.ToArray();
-        return Enumerable.Range(2 * low, 2 * (high - low)).Sum(bin => Math.Pow(
-            values.Select((value, at) => Complex.FromPolarCoordinates(value, 2 * Math.PI * bin * at / 256))
-                .Aggregate(Complex.Add).Magnitude, 2));
+        return Enumerable
+            .Range(2 * low, 2 * (high - low))
+            .Sum(bin =>
+                Math.Pow(
+                    values
+                        .Select(
+                            (value, at) => Complex.FromPolarCoordinates(value, 2 * Math.PI * bin * at / 256)
+                        )
+                        .Aggregate(Complex.Add)
+                        .Magnitude,
+                    2
+                )
+            );
     }
 }

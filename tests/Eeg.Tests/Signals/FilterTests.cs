@@ -24,8 +24,10 @@ public sealed class FilterTests : DataTests
     [Fact]
     public void Resample_ToneAboveTheNewNyquist_DoesNotAlias()
     {
-        var output =
-            Filter("resample: 80", [.. Enumerable.Range(0, 800).Select(at => (float)Math.Sin(2 * Math.PI * 60 * at / 160))]);
+        var output = Filter(
+            "resample: 80",
+            [.. Enumerable.Range(0, 800).Select(at => (float)Math.Sin(2 * Math.PI * 60 * at / 160))]
+        );
         Assert.All(output[20..^20], value => Assert.InRange(value, -0.003, 0.003));
     }
 
@@ -37,13 +39,19 @@ public sealed class FilterTests : DataTests
         float[] whole = [.. Enumerable.Range(0, 300_000).Select(at => Wave(at % 977))];
         int[] onsets = [0, 130_900, 131_075, 262_000, 299_680];
         Write("a.npy", Npy.Numbers([1, whole.Length], at => whole[at], "<f4"));
-        Folder.Write("a_events.csv", "sample,label\n" + string.Concat(onsets.Select((onset, index) => $"{onset},{index % 2}\n")));
+        Folder.Write(
+            "a_events.csv",
+            "sample,label\n" + string.Concat(onsets.Select((onset, index) => $"{onset},{index % 2}\n"))
+        );
         var prepared = Prepare($"files: a.npy, rate: 160, classes: [0, 1], segment: [0, 2], {keys}");
 
         var (filtered, table) = (Filter(keys, whole), prepared.File.Table);
         foreach (var (index, onset) in onsets.Index())
         {
-            var expected = filtered.Skip((int)(onset * table.Rate / 160)).Take(table.Samples).Select(value => (double)value);
+            var expected = filtered
+                .Skip((int)(onset * table.Rate / 160))
+                .Take(table.Samples)
+                .Select(value => (double)value);
             AssertClose([.. expected], Signals(prepared, index), 1e-3);
         }
     }
@@ -53,11 +61,18 @@ public sealed class FilterTests : DataTests
     {
         Write("a.edf", EdfWriter.Ramps().ToBytes());
         Assert.Contains(
-            "a.edf: 'lowpass' is 50 Hz", RefusalToPrepare("files: a.edf, classes: [T1, T2], segment: [0, 1], lowpass: 50"));
+            "a.edf: 'lowpass' is 50 Hz",
+            RefusalToPrepare("files: a.edf, classes: [T1, T2], segment: [0, 1], lowpass: 50")
+        );
     }
 
     private static float Wave(int at) =>
-        (float)(40 + (30 * Math.Sin(0.05 * at)) + (20 * Math.Sin((0.9 * at) + 1)) + (10 * Math.Sin(0.002 * at * at)));
+        (float)(
+            40
+            + (30 * Math.Sin(0.05 * at))
+            + (20 * Math.Sin((0.9 * at) + 1))
+            + (10 * Math.Sin(0.002 * at * at))
+        );
 
     private static float[] Filter(string keys, float[] input)
     {

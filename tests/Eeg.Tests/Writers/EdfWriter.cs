@@ -27,7 +27,14 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
     /// Ten seconds at 100 Hz, with T1 at 1 s and 5 s and T2 at 3 s and 8 s. Sample i of channel c is i + 1000c + offset.
     /// </summary>
     public static EdfWriter Ramps(int offset = 0, int rate = 100, string channels = "C3.. Cz.. C4..") =>
-        new(10, [.. channels.Split(' ').Select((name, index) => new TestSignal(name, rate, at => at + (1000 * index) + offset))])
+        new(
+            10,
+            [
+                .. channels
+                    .Split(' ')
+                    .Select((name, index) => new TestSignal(name, rate, at => at + (1000 * index) + offset)),
+            ]
+        )
         {
             Annotations = [(1, "T1"), (3, "T2"), (5, "T1"), (8, "T2")],
         };
@@ -35,15 +42,29 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
     public byte[] ToBytes()
     {
         var kind = Bdf ? "BDF" : "EDF";
-        TestSignal[] all = [.. Signals, new TestSignal($"{kind} Annotations", AnnotationSamples, _ => 0, string.Empty)];
+        TestSignal[] all =
+        [
+            .. Signals,
+            new TestSignal($"{kind} Annotations", AnnotationSamples, _ => 0, string.Empty),
+        ];
         string Each(int width, Func<TestSignal, string> field) =>
             string.Concat(all.Select(signal => field(signal).PadRight(width)));
-        var header = (Bdf ? "\u00FFBIOSEMI" : "0       ") + new string(' ', 160) + "01.01.2000.00.00"
-            + $"{256 * (all.Length + 1),-8}"
-            + $"{kind + (RecordStarts is null ? "+C" : "+D"),-44}{StatedRecords ?? Records,-8}{1,-8}{all.Length,-4}"
-            + Each(16, signal => signal.Name) + Each(80, _ => "") + Each(8, signal => signal.Unit)
-            + Each(8, _ => "-3276.8") + Each(8, _ => "3276.7") + Each(8, _ => "-32768") + Each(8, _ => "32767")
-            + Each(80, _ => "") + Each(8, signal => signal.Rate.ToString(CultureInfo.InvariantCulture)) + Each(32, _ => "");
+        var header =
+            (Bdf ? "\u00FFBIOSEMI" : "0       ")
+            + new string(' ', 160)
+            + "01.01.2000.00.00"
+            + $"{256 * (all.Length + 1), -8}"
+            + $"{kind + (RecordStarts is null ? "+C" : "+D"), -44}{StatedRecords ?? Records, -8}{1, -8}{all.Length, -4}"
+            + Each(16, signal => signal.Name)
+            + Each(80, _ => "")
+            + Each(8, signal => signal.Unit)
+            + Each(8, _ => "-3276.8")
+            + Each(8, _ => "3276.7")
+            + Each(8, _ => "-32768")
+            + Each(8, _ => "32767")
+            + Each(80, _ => "")
+            + Each(8, signal => signal.Rate.ToString(CultureInfo.InvariantCulture))
+            + Each(32, _ => "");
         var (bytes, size) = (new List<byte>(Encoding.Latin1.GetBytes(header)), Bdf ? 3 : 2);
         for (var record = 0; record < Records; record++)
         {
@@ -53,9 +74,12 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
                 bytes.AddRange(samples.SelectMany(at => BitConverter.GetBytes(signal.Value(at))[..size]));
             }
 
-            var lists = Annotations.Where((_, index) => index % Records == record)
+            var lists = Annotations
+                .Where((_, index) => index % Records == record)
                 .Select(entry => $"+{entry.Onset}\u0014{entry.Text}\u0014\0");
-            var text = Encoding.GetBytes($"+{RecordStarts?[record] ?? record}\u0014\u0014\0" + string.Concat(lists));
+            var text = Encoding.GetBytes(
+                $"+{RecordStarts?[record] ?? record}\u0014\u0014\0" + string.Concat(lists)
+            );
             bytes.AddRange([.. text, .. new byte[(AnnotationSamples * size) - text.Length]]);
         }
 

@@ -5,11 +5,17 @@ namespace EegSearch.Eeg.Tests.Writers;
 /// <summary>Writes GDF 1.25 or 2.10 to the specification, in records of one second.</summary>
 internal static class GdfWriter
 {
-    public static byte[] Write(bool old, int records, TestSignal[] signals, params (int Sample, int Code)[] events)
+    public static byte[] Write(
+        bool old,
+        int records,
+        TestSignal[] signals,
+        params (int Sample, int Code)[] events
+    )
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        void Text(string text, int width) => writer.Write(Encoding.Latin1.GetBytes(text.PadRight(width, '\0')));
+        void Text(string text, int width) =>
+            writer.Write(Encoding.Latin1.GetBytes(text.PadRight(width, '\0')));
         void Each(Action<TestSignal> write) => Array.ForEach(signals, write);
         void Digital(long value) => writer.Write(old ? value : BitConverter.DoubleToInt64Bits(value));
 
@@ -21,7 +27,9 @@ internal static class GdfWriter
         Each(signal => Text(signal.Name, 16));
         Each(_ => Text(string.Empty, 80));
         Each(signal => Text(old ? signal.Unit : string.Empty, old ? 8 : 6));
-        Each(signal => writer.Write(old ? [] : BitConverter.GetBytes((ushort)(signal.Unit == "mV" ? 4274 : 4275))));
+        Each(signal =>
+            writer.Write(old ? [] : BitConverter.GetBytes((ushort)(signal.Unit == "mV" ? 4274 : 4275)))
+        );
         Each(_ => writer.Write(-3276.8));
         Each(_ => writer.Write(3276.7));
         Each(_ => Digital(short.MinValue));
@@ -32,9 +40,12 @@ internal static class GdfWriter
         Each(_ => Text(string.Empty, 32));
         for (var record = 0; record < records; record++)
         {
-            Each(
-                signal => Enumerable.Range(record * signal.Rate, signal.Rate).ToList()
-                    .ForEach(at => writer.Write((short)signal.Value(at))));
+            Each(signal =>
+                Enumerable
+                    .Range(record * signal.Rate, signal.Rate)
+                    .ToList()
+                    .ForEach(at => writer.Write((short)signal.Value(at)))
+            );
         }
 
         writer.Write(1 | ((old ? signals[0].Rate : events.Length) << 8));

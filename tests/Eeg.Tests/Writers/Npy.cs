@@ -11,23 +11,45 @@ internal static class Npy
     {
         var sizes = string.Concat(shape.Select(size => $"{size}, "));
         var header = $"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': ({sizes}), }}\n";
-        return [0x93, .. "NUMPY"u8, 1, 0, .. BitConverter.GetBytes((ushort)header.Length), .. Encoding.ASCII.GetBytes(header),
-            .. data];
+        return
+        [
+            0x93,
+            .. "NUMPY"u8,
+            1,
+            0,
+            .. BitConverter.GetBytes((ushort)header.Length),
+            .. Encoding.ASCII.GetBytes(header),
+            .. data,
+        ];
     }
 
     /// <summary>The function is given each number's position in stored order.</summary>
-    public static byte[] Numbers(int[] shape, Func<int, double> value, string type = "<f8", bool fortran = false)
+    public static byte[] Numbers(
+        int[] shape,
+        Func<int, double> value,
+        string type = "<f8",
+        bool fortran = false
+    )
     {
         var size = int.Parse(type[2..], CultureInfo.InvariantCulture);
-        var numbers = Enumerable.Range(0, shape.Aggregate(1, (left, right) => left * right)).Select(value)
-            .Select(number => type[1..] switch
-        {
-            "f8" => BitConverter.GetBytes(number),
-            "f4" => BitConverter.GetBytes((float)number),
-            "f2" => BitConverter.GetBytes((Half)number),
-            _ => BitConverter.GetBytes((long)number)[..size],
-        });
-        return Raw(type, shape, numbers.SelectMany(bytes => type[0] == '>' ? Enumerable.Reverse(bytes) : bytes), fortran);
+        var numbers = Enumerable
+            .Range(0, shape.Aggregate(1, (left, right) => left * right))
+            .Select(value)
+            .Select(number =>
+                type[1..] switch
+                {
+                    "f8" => BitConverter.GetBytes(number),
+                    "f4" => BitConverter.GetBytes((float)number),
+                    "f2" => BitConverter.GetBytes((Half)number),
+                    _ => BitConverter.GetBytes((long)number)[..size],
+                }
+            );
+        return Raw(
+            type,
+            shape,
+            numbers.SelectMany(bytes => type[0] == '>' ? Enumerable.Reverse(bytes) : bytes),
+            fortran
+        );
     }
 
     public static byte[] List(params double[] values) => Numbers([values.Length], at => values[at]);
@@ -43,7 +65,9 @@ internal static class Npy
             foreach (var (name, array) in arrays)
             {
                 var entry = zip.CreateEntry(
-                    name + ".npy", compressed ? CompressionLevel.Fastest : CompressionLevel.NoCompression);
+                    name + ".npy",
+                    compressed ? CompressionLevel.Fastest : CompressionLevel.NoCompression
+                );
                 entry.LastWriteTime = new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
                 using var stream = entry.Open();
                 stream.Write(array);

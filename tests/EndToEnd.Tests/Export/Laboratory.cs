@@ -35,7 +35,9 @@ public sealed class Laboratory : IAsyncLifetime
     /// <summary>For tables whose cells hold no commas.</summary>
     internal static List<Dictionary<string, string>> ReadCsv(string text)
     {
-        var lines = text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(',')).ToList();
+        var lines = text.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split(','))
+            .ToList();
         return [.. lines.Skip(1).Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
 
@@ -48,7 +50,9 @@ public sealed class Laboratory : IAsyncLifetime
 
         (await User.RunAsync("run", User.Write("search.yaml", Search), "--slots", "1")).Succeeded();
         (await User.RunAsync("export", "latest", "--fold", "0", "--out", "tested")).Succeeded();
-        var predictions = (await User.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")).Succeeded();
+        var predictions = (
+            await User.RunAsync("results", "latest", "--format", "csv", "--table", "predictions")
+        ).Succeeded();
         Reported = ReadCsv(predictions.Stdout).FindAll(row => row["fold"] == "0");
     }
 
@@ -67,18 +71,25 @@ public sealed class Laboratory : IAsyncLifetime
         var backgrounds = Array.ConvertAll(channels, channel =>
         {
             var random = SeededRandom.For((ulong)subject, channel);
-            return Enumerable.Range(0, 12).Select(_ => (Frequency: 25 * random.NextDouble(), Phase: random.NextDouble()))
+            return Enumerable
+                .Range(0, 12)
+                .Select(_ => (Frequency: 25 * random.NextDouble(), Phase: random.NextDouble()))
                 .ToArray();
         });
         var text = new StringBuilder($"time,{string.Join(',', channels)},marker\n");
         for (var sample = 0; sample < ((2 * Cues) + 1) * rate; sample++)
         {
             var (time, side) = ((double)sample / rate, Math.Max(sample - rate, 0) / (2 * rate) % 2);
-            var values = channels.Select((channel, index) => 200
-                + backgrounds[index].Sum(wave => 3 * double.SinPi(2 * ((wave.Frequency * time) + wave.Phase)))
-                + (channel == (side == 0 ? "C3" : "C4") ? 30 * double.SinPi(20 * time) : 0));
+            var values = channels.Select(
+                (channel, index) =>
+                    200
+                    + backgrounds[index]
+                        .Sum(wave => 3 * double.SinPi(2 * ((wave.Frequency * time) + wave.Phase)))
+                    + (channel == (side == 0 ? "C3" : "C4") ? 30 * double.SinPi(20 * time) : 0)
+            );
             var marker = sample % (2 * rate) == rate ? events[side] : string.Empty;
-            text.AppendJoin(',', [$"{time}", .. values.Select(value => $"{value:0.###}"), marker]).Append('\n');
+            text.AppendJoin(',', [$"{time}", .. values.Select(value => $"{value:0.###}"), marker])
+                .Append('\n');
         }
 
         return User.Write(name, text.ToString());

@@ -17,19 +17,31 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
         var reported = laboratory.Reported.FindAll(row => row["model"] == model);
 
         var outcome = await laboratory.User.RunAsync(
-            "predict", $"tested/cues-{model}-fold-0", $"S{reported[0]["subject"]}.csv", "--out", $"labels/{model}.csv", "--json");
+            "predict",
+            $"tested/cues-{model}-fold-0",
+            $"S{reported[0]["subject"]}.csv",
+            "--out",
+            $"labels/{model}.csv",
+            "--json"
+        );
 
         Assert.Equal(
-            reported.Average(row => row["correct"] == "true" ? 1.0 : 0), outcome.Json.GetProperty("accuracy").GetDouble());
+            reported.Average(row => row["correct"] == "true" ? 1.0 : 0),
+            outcome.Json.GetProperty("accuracy").GetDouble()
+        );
         var predicted = Laboratory.ReadCsv(File.ReadAllText(laboratory.User.PathOf($"labels/{model}.csv")));
         Assert.Equal(Laboratory.Cues, predicted.Count);
         Assert.Equal(["[red]", "'=1+1"], predicted[..2].Select(row => row["label"]));
         Assert.Equal(
-            reported.Select(row => (row["label"], row["predicted"])), predicted.Select(row => (row["label"], row["predicted"])));
-        Assert.Equal(
-            reported.Select(Probability), predicted.Select(Probability), (first, second) => Math.Abs(first - second) < 1e-6);
+            reported.Select(row => (row["label"], row["predicted"])),
+            predicted.Select(row => (row["label"], row["predicted"]))
+        );
+        Assert.Equal(reported.Select(Probability), predicted.Select(Probability), (first, second) =>
+            Math.Abs(first - second) < 1e-6
+        );
 
-        static double Probability(Dictionary<string, string> row) => double.Parse(row["p_[red]"], CultureInfo.InvariantCulture);
+        static double Probability(Dictionary<string, string> row) =>
+            double.Parse(row["p_[red]"], CultureInfo.InvariantCulture);
     }
 
     [Fact]
@@ -40,7 +52,9 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
         var document = (await laboratory.User.RunAsync("predict", Svm, "S1.csv", other, "--json")).Json;
 
         double[] first = [.. Rows(document).Select(row => row.GetProperty("probabilities")[0].GetDouble())];
-        Assert.Equal(first[..Laboratory.Cues], first[Laboratory.Cues..], (own, resampled) => Math.Abs(own - resampled) < 0.005);
+        Assert.Equal(first[..Laboratory.Cues], first[Laboratory.Cues..], (own, resampled) =>
+            Math.Abs(own - resampled) < 0.005
+        );
         Assert.Equal(1, document.GetProperty("accuracy").GetDouble());
     }
 
@@ -49,11 +63,14 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     {
         var unlabelled = laboratory.Record("unlabelled.csv", 9, 128, ["C3", "C4"], ["go", "wait"]);
 
-        var document = (await laboratory.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")).Json;
+        var document = (
+            await laboratory.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")
+        ).Json;
 
         Assert.Equal(
             Enumerable.Repeat("=1+1", Laboratory.Cues / 2),
-            Rows(document).Select(row => row.GetProperty("predicted").GetString()));
+            Rows(document).Select(row => row.GetProperty("predicted").GetString())
+        );
         Assert.Equal(3, Rows(document).First().GetProperty("onset").GetDouble());
         Assert.Equal(JsonValueKind.Null, document.GetProperty("accuracy").ValueKind);
     }
@@ -84,5 +101,6 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
         Assert.Contains(expected, outcome.Stderr);
     }
 
-    private static JsonElement.ArrayEnumerator Rows(JsonElement document) => document.GetProperty("predictions").EnumerateArray();
+    private static JsonElement.ArrayEnumerator Rows(JsonElement document) =>
+        document.GetProperty("predictions").EnumerateArray();
 }

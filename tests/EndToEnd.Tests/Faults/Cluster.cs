@@ -37,10 +37,10 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
 
     /// <summary>Nothing may have ended but what was ended on purpose, and nothing may have hit an unhandled error.</summary>
     public void AssertAllAlive() => Assert.All(_coordinators.Concat(_workers), process =>
-    {
-        Assert.False(process.HasExited, process.Stderr);
-        Assert.False(process.Stderr.Contains("   at ", StringComparison.Ordinal), process.Stderr);
-    });
+        {
+            Assert.False(process.HasExited, process.Stderr);
+            Assert.False(process.Stderr.Contains("   at ", StringComparison.Ordinal), process.Stderr);
+        });
 
     /// <summary>Does the harm, and returns once what was harmed has been started again or thawed.</summary>
     public async Task InflictAsync(Fault fault, int side, TimeSpan freeze)
@@ -51,7 +51,9 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
                 var orphans = Machine.ChildrenOf(_workers[side].Id);
                 await EndAsync(_workers[side], fault == Fault.KillWorker);
                 await Eventually.HoldsAsync(
-                    () => Task.FromResult(!orphans.Any(Machine.IsAlive)), "the trainers ended with their worker");
+                    () => Task.FromResult(!orphans.Any(Machine.IsAlive)),
+                    "the trainers ended with their worker"
+                );
                 StartWorker(side);
                 break;
             case Fault.FreezeWorker:
@@ -97,14 +99,31 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
     {
         IReadOnlyList<int> trainers = [];
         await Eventually.HoldsAsync(
-            () => Task.FromResult((trainers = Machine.ChildrenOf(_workers[side].Id)).Count > 0), "the worker had a trainer");
+            () => Task.FromResult((trainers = Machine.ChildrenOf(_workers[side].Id)).Count > 0),
+            "the worker had a trainer"
+        );
         return trainers;
     }
 
     private async Task StartCoordinatorAsync(int side) =>
-        _coordinators[side] =
-            (await user.StartCoordinatorAsync(postgres.Url, "--port", _ports[side], "--lease", $"{LeaseSeconds}")).Process;
+        _coordinators[side] = (
+            await user.StartCoordinatorAsync(
+                postgres.Url,
+                "--port",
+                _ports[side],
+                "--lease",
+                $"{LeaseSeconds}"
+            )
+        ).Process;
 
     private void StartWorker(int side) =>
-        _workers[side] = user.Start("worker", "--server", UrlOf(side), "--slots", "1", "--checkpoint-interval", "0.2");
+        _workers[side] = user.Start(
+            "worker",
+            "--server",
+            UrlOf(side),
+            "--slots",
+            "1",
+            "--checkpoint-interval",
+            "0.2"
+        );
 }

@@ -29,8 +29,10 @@ public sealed class FaultTests(ITestOutputHelper output)
     {
         var kinds = Enum.GetValues<Fault>();
         var random = new SeededRandom((ulong)Setting("EEGSEARCH_TEST_FAULT_SEED", 1));
-        var faults = Enumerable.Range(0, Setting("EEGSEARCH_TEST_FAULTS", kinds.Length))
-            .Select(index => kinds[index % kinds.Length]).ToArray();
+        var faults = Enumerable
+            .Range(0, Setting("EEGSEARCH_TEST_FAULTS", kinds.Length))
+            .Select(index => kinds[index % kinds.Length])
+            .ToArray();
         random.Shuffle(faults.AsSpan());
         using var postgres = new PrivatePostgres();
         using var user = new Workspace();
@@ -46,7 +48,11 @@ public sealed class FaultTests(ITestOutputHelper output)
             // Every fault meets a search that is running, and trials that are being trained.
             await Eventually.HoldsAsync(KeepBusyAsync, "a trial was running");
             await Task.Delay(TimeSpan.FromSeconds(random.NextDouble() / 2));
-            await cluster.InflictAsync(fault, side: random.Next(2), freeze: TimeSpan.FromSeconds(4 * random.NextDouble()));
+            await cluster.InflictAsync(
+                fault,
+                side: random.Next(2),
+                freeze: TimeSpan.FromSeconds(4 * random.NextDouble())
+            );
             cluster.AssertAllAlive();
         }
 
@@ -54,17 +60,25 @@ public sealed class FaultTests(ITestOutputHelper output)
         {
             var disturbed = await user.RunAsync("watch", search, "--server", cluster.UrlOf(0), "--json");
             Assert.Equal(undisturbed.Results(), disturbed.Results());
-            Assert.Equal(undisturbed.Json.GetProperty("counts").GetRawText(), disturbed.Json.GetProperty("counts").GetRawText());
+            Assert.Equal(
+                undisturbed.Json.GetProperty("counts").GetRawText(),
+                disturbed.Json.GetProperty("counts").GetRawText()
+            );
         }
 
         cluster.AssertAllAlive();
-        Assert.Equal($"{searches.Count * undisturbed.Json.Count("epochs")}", await AskAsync("SELECT count(*) FROM epochs"));
+        Assert.Equal(
+            $"{searches.Count * undisturbed.Json.Count("epochs")}",
+            await AskAsync("SELECT count(*) FROM epochs")
+        );
         Assert.Equal(
             $"{searches.Count * undisturbed.Json.Count("trials")}",
-            await AskAsync("SELECT count(*) FROM attempts WHERE ending = 'finished'"));
+            await AskAsync("SELECT count(*) FROM attempts WHERE ending = 'finished'")
+        );
         Assert.NotEqual("0", await AskAsync("SELECT count(*) FROM attempts WHERE ending <> 'finished'"));
         var endings = await AskAsync(
-            "SELECT string_agg(n || ' ' || ending, ', ') FROM (SELECT ending, count(*) n FROM attempts GROUP BY 1) e");
+            "SELECT string_agg(n || ' ' || ending, ', ') FROM (SELECT ending, count(*) n FROM attempts GROUP BY 1) e"
+        );
         output.WriteLine($"{faults.Length} faults over {searches.Count} searches. Attempts: {endings}.");
 
         Task<string?> AskAsync(string sql) => TestDatabase.RunAsync(postgres.Url, sql);
@@ -74,7 +88,13 @@ public sealed class FaultTests(ITestOutputHelper output)
             if (await AskAsync("SELECT count(*) FROM searches WHERE ended_at IS NULL") == "0")
             {
                 var submitted = await user.RunAsync(
-                    "submit", file, "--no-reuse", "--server", cluster.UrlOf(searches.Count % 2), "--json");
+                    "submit",
+                    file,
+                    "--no-reuse",
+                    "--server",
+                    cluster.UrlOf(searches.Count % 2),
+                    "--json"
+                );
                 searches.Add(submitted.Json.GetProperty("search").GetString()!);
             }
 
@@ -83,5 +103,7 @@ public sealed class FaultTests(ITestOutputHelper output)
     }
 
     private static int Setting(string variable, int fallback) =>
-        Environment.GetEnvironmentVariable(variable) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : fallback;
+        Environment.GetEnvironmentVariable(variable) is { } text
+            ? int.Parse(text, CultureInfo.InvariantCulture)
+            : fallback;
 }

@@ -27,34 +27,58 @@ internal sealed class PrivatePostgres : IDisposable
         }
 
         using var initdb = Run(
-            "initdb", "--pgdata", "data", "--username", "eegsearch", "--pwfile", "password", "--auth", "scram-sha-256",
-            "--encoding", "UTF8", "--no-locale", "--no-sync");
+            "initdb",
+            "--pgdata",
+            "data",
+            "--username",
+            "eegsearch",
+            "--pwfile",
+            "password",
+            "--auth",
+            "scram-sha-256",
+            "--encoding",
+            "UTF8",
+            "--no-locale",
+            "--no-sync"
+        );
         (await initdb.EndsAsync()).Succeeded();
         await StartAsync();
     }
 
-    public Task StartAsync() => Eventually.HoldsAsync(
-        async () =>
-        {
-            // It refuses to start until every process of the killed server has gone.
-            if (_server is null or { HasExited: true })
+    public Task StartAsync() =>
+        Eventually.HoldsAsync(
+            async () =>
             {
-                _server?.Dispose();
-                _server = Run(
-                    "postgres", "-D", "data", "-p", _port, "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=",
-                    "-c", "recovery_init_sync_method=syncfs");
-            }
+                // It refuses to start until every process of the killed server has gone.
+                if (_server is null or { HasExited: true })
+                {
+                    _server?.Dispose();
+                    _server = Run(
+                        "postgres",
+                        "-D",
+                        "data",
+                        "-p",
+                        _port,
+                        "-c",
+                        "listen_addresses=127.0.0.1",
+                        "-c",
+                        "unix_socket_directories=",
+                        "-c",
+                        "recovery_init_sync_method=syncfs"
+                    );
+                }
 
-            try
-            {
-                return await TestDatabase.RunAsync(Url, "SELECT 1") == "1";
-            }
-            catch (NpgsqlException)
-            {
-                return false;
-            }
-        },
-        "PostgreSQL started");
+                try
+                {
+                    return await TestDatabase.RunAsync(Url, "SELECT 1") == "1";
+                }
+                catch (NpgsqlException)
+                {
+                    return false;
+                }
+            },
+            "PostgreSQL started"
+        );
 
     /// <summary>Kills every process of the server, or asks for a fast shutdown.</summary>
     public async Task StopAsync(Signal signal)
@@ -79,9 +103,18 @@ internal sealed class PrivatePostgres : IDisposable
     private RunningCommand Run(string program, params string[] arguments)
     {
         string[] command = Environment.IsPrivilegedProcess
-            ? [Machine.Require("setpriv"), "--reuid=nobody", "--regid=65534", "--clear-groups", Machine.Require(program),
-                .. arguments]
+            ?
+            [
+                Machine.Require("setpriv"),
+                "--reuid=nobody",
+                "--regid=65534",
+                "--clear-groups",
+                Machine.Require(program),
+                .. arguments,
+            ]
             : [Machine.Require(program), .. arguments];
-        return new RunningCommand(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = _home });
+        return new RunningCommand(
+            new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = _home }
+        );
     }
 }

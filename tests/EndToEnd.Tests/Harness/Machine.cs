@@ -14,7 +14,9 @@ internal static class Machine
     {
         var folders =
             $"{Environment.GetEnvironmentVariable("EEGSEARCH_TEST_POSTGRES_BIN")}:{Environment.GetEnvironmentVariable("PATH")}";
-        var path = folders.Split(':', StringSplitOptions.RemoveEmptyEntries).Select(folder => Path.Combine(folder, program))
+        var path = folders
+            .Split(':', StringSplitOptions.RemoveEmptyEntries)
+            .Select(folder => Path.Combine(folder, program))
             .FirstOrDefault(File.Exists);
         Assert.SkipWhen(path is null, $"{program} is not installed.");
         return path;
@@ -46,7 +48,8 @@ internal static class Machine
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Processes are found through /proc.");
         return
         [
-            .. Directory.EnumerateDirectories("/proc")
+            .. Directory
+                .EnumerateDirectories("/proc")
                 .Select(folder => int.TryParse(Path.GetFileName(folder), out var id) ? id : 0)
                 .Where(id => id > 0 && Stat(id) is [not "Z", var parent, ..] && parent == $"{process}"),
         ];
@@ -54,10 +57,8 @@ internal static class Machine
 
     public static bool IsAlive(int process) => Stat(process) is [not "Z", ..];
 
-    public static HttpClient Http(string address) => new(new SocketsHttpHandler { UseProxy = false })
-    {
-        BaseAddress = new Uri(address),
-    };
+    public static HttpClient Http(string address) =>
+        new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(address) };
 
     /// <summary>Null while nothing listens.</summary>
     public static async Task<HttpStatusCode?> StatusOfAsync(this HttpClient http, string path)

@@ -63,14 +63,18 @@ internal sealed class RunningCommand : IDisposable
         }
     }
 
-    public static void Send(int process, Signal signal) => _ = Kill(process, signal switch
-    {
-        Signal.Interrupt => 2,
-        Signal.Kill => 9,
-        Signal.Terminate => 15,
-        Signal.Freeze => OperatingSystem.IsLinux() ? 19 : 17,
-        _ => OperatingSystem.IsLinux() ? 18 : 19,
-    });
+    public static void Send(int process, Signal signal) =>
+        _ = Kill(
+            process,
+            signal switch
+            {
+                Signal.Interrupt => 2,
+                Signal.Kill => 9,
+                Signal.Terminate => 15,
+                Signal.Freeze => OperatingSystem.IsLinux() ? 19 : 17,
+                _ => OperatingSystem.IsLinux() ? 18 : 19,
+            }
+        );
 
     public void Send(Signal signal)
     {
@@ -99,8 +103,11 @@ internal sealed class RunningCommand : IDisposable
     public async Task<Outcome> EndsAsync()
     {
         var ended = Task.WhenAll(_process.WaitForExitAsync(), _stdout, _stderrClosed);
-        await ended.WaitAsync(Patience)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ended
+            .WaitAsync(Patience)
+            .ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+            );
         Assert.True(ended.IsCompleted, $"The process did not end:\n{Stderr}");
         return new Outcome(_process.ExitCode, await _stdout, Stderr);
     }
@@ -125,7 +132,9 @@ internal sealed class RunningCommand : IDisposable
                 _stderr.AppendLine(line);
             }
 
-            Interlocked.Exchange(ref _wrote, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+            Interlocked
+                .Exchange(ref _wrote, new(TaskCreationOptions.RunContinuationsAsynchronously))
+                .SetResult();
         }
     }
 }

@@ -6,19 +6,20 @@ namespace EegSearch.EndToEnd.Tests.Harness;
 internal static class SearchFiles
 {
     /// <summary>2 outer folds x (2 rates x 2 inner folds + 1 final fit) = 10 trials.</summary>
-    public static string Small(string epochs = "[3, 6]", string name = "small") => $$"""
-        name: {{name}}
-        seed: 3
-        datasets:
-          simulated:
-            simulate: {subjects: 4, segments: 24, channels: 4, rate: 64, seconds: 2, difficulty: 0}
-        space:
-          model: eegnet
-          learning_rate: [0.003, 0.01]
-          epochs: {{epochs}}
-          batch_size: 8
-        protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
-        """;
+    public static string Small(string epochs = "[3, 6]", string name = "small") =>
+        $$"""
+            name: {{name}}
+            seed: 3
+            datasets:
+              simulated:
+                simulate: {subjects: 4, segments: 24, channels: 4, rate: 64, seconds: 2, difficulty: 0}
+            space:
+              model: eegnet
+              learning_rate: [0.003, 0.01]
+              epochs: {{epochs}}
+              batch_size: 8
+            protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
+            """;
 
     /// <summary>Trials that outlast any test.</summary>
     public static string Endless => Small(epochs: "20000", name: "endless");

@@ -5,7 +5,14 @@ using System.Text;
 namespace EegSearch.EndToEnd.Tests.Harness;
 
 /// <summary>Segments as a user brings them from MNE: an .npz with X, y, subject and rate.</summary>
-internal sealed record SegmentFile(int Channels, int Samples, double Rate, float[] Signals, int[] Labels, int[] Subjects)
+internal sealed record SegmentFile(
+    int Channels,
+    int Samples,
+    double Rate,
+    float[] Signals,
+    int[] Labels,
+    int[] Subjects
+)
 {
     public Span<float> Segment(int index) => Signals.AsSpan(index * Channels * Samples, Channels * Samples);
 
@@ -27,7 +34,11 @@ internal sealed record SegmentFile(int Channels, int Samples, double Rate, float
         entry.Write([0x93, .. "NUMPY"u8, 1, 0, HeaderLength, 0]);
         entry.Write(
             Encoding.ASCII.GetBytes(
-                $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(HeaderLength - 1) + "\n"));
+                $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(
+                    HeaderLength - 1
+                ) + "\n"
+            )
+        );
         entry.Write(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 }

@@ -17,17 +17,25 @@ internal sealed class Workspace : IDisposable
     private readonly ScratchFolder _folder = new();
     private readonly List<RunningCommand> _started = [];
 
-    public Workspace() => Variables = new()
-    {
-        ["EEGSEARCH_TOKEN"] = ClientToken,
-        ["EEGSEARCH_WORKER_TOKEN"] = WorkerToken,
-        ["XDG_CACHE_HOME"] = PathOf("cache"),
-    };
+    public Workspace() =>
+        Variables = new()
+        {
+            ["EEGSEARCH_TOKEN"] = ClientToken,
+            ["EEGSEARCH_WORKER_TOKEN"] = WorkerToken,
+            ["XDG_CACHE_HOME"] = PathOf("cache"),
+        };
 
     /// <summary>What the launcher built where scripts/test says so, and otherwise the plain build.</summary>
-    public static string Program { get; } = Environment.GetEnvironmentVariable("EEGSEARCH_TEST_PROGRAM")
+    public static string Program { get; } =
+        Environment.GetEnvironmentVariable("EEGSEARCH_TEST_PROGRAM")
         ?? Path.Combine(
-            Repository.Root, "artifacts", "bin", "Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "eegsearch.dll");
+            Repository.Root,
+            "artifacts",
+            "bin",
+            "Cli",
+            new DirectoryInfo(AppContext.BaseDirectory).Name,
+            "eegsearch.dll"
+        );
 
     public string Root => _folder.Root;
 
@@ -45,8 +53,11 @@ internal sealed class Workspace : IDisposable
     public RunningCommand StartProgram(string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Root };
-        foreach (var inherited in start.Environment.Keys.Where(name => name.StartsWith("EEGSEARCH_", StringComparison.Ordinal))
-            .ToList())
+        foreach (
+            var inherited in start
+                .Environment.Keys.Where(name => name.StartsWith("EEGSEARCH_", StringComparison.Ordinal))
+                .ToList()
+        )
         {
             start.Environment.Remove(inherited);
         }
@@ -69,10 +80,16 @@ internal sealed class Workspace : IDisposable
     public async Task<RunningCoordinator> StartCoordinatorAsync(string database, params string[] arguments)
     {
         string[] ports = ["--port", "--http-port"];
-        var process = Start(
-            ["coordinator", "--database", database, .. ports.Except(arguments).SelectMany(port => new[] { port, "0" }),
-                .. arguments]);
-        var serving = await process.SaysAsync(@"gRPC on (https?://[\d.]+:\d+).*probes on (http://[\d.]+:\d+)");
+        var process = Start([
+            "coordinator",
+            "--database",
+            database,
+            .. ports.Except(arguments).SelectMany(port => new[] { port, "0" }),
+            .. arguments,
+        ]);
+        var serving = await process.SaysAsync(
+            @"gRPC on (https?://[\d.]+:\d+).*probes on (http://[\d.]+:\d+)"
+        );
         return new RunningCoordinator(process, serving.Groups[1].Value, serving.Groups[2].Value);
     }
 

@@ -15,8 +15,13 @@ public sealed class NestedCvTests
     public void Size_FourCandidatesOnFiveByTwoFolds_CountsSharedTrainingsAndFinalFits()
     {
         var expected = new PlanSize(
-            Candidates: 4, Trials: 25, Epochs: (
-                20 * 15) + (5 * 15), EpochsUnshared: (20 * 25) + (5 * 15), FinalTrials: 5, FinalEpochs: 75);
+            Candidates: 4,
+            Trials: 25,
+            Epochs: (20 * 15) + (5 * 15),
+            EpochsUnshared: (20 * 25) + (5 * 15),
+            FinalTrials: 5,
+            FinalEpochs: 75
+        );
 
         Assert.Equal(expected, Plan(Eegnet + Pooled, Table(10)).Size);
     }
@@ -36,11 +41,15 @@ public sealed class NestedCvTests
             {
                 Assert.Empty(inner.Test.Segments);
                 Assert.Empty(Subjects(inner.Train).Intersect(Subjects(inner.Validation)));
-                Assert.Equal(outer.Train.Segments, inner.Train.Segments.Concat(inner.Validation.Segments).Order());
+                Assert.Equal(
+                    outer.Train.Segments,
+                    inner.Train.Segments.Concat(inner.Validation.Segments).Order()
+                );
             });
         }
 
-        IEnumerable<string> Subjects(Part part) => part.Segments.Select(segment => table.Segments[segment].Subject);
+        IEnumerable<string> Subjects(Part part) =>
+            part.Segments.Select(segment => table.Segments[segment].Subject);
     }
 
     [Theory]
@@ -48,20 +57,33 @@ public sealed class NestedCvTests
     [InlineData("split_by: subject", "halving")]
     [InlineData("split_by: subject", "{kind: tpe, budget: 3, batch: 1}")]
     [InlineData("split_by: run, train: per-subject, select: shared", "grid")]
-    public void Advance_OuterTestSignalsAndLabelsChanged_SelectsTheSameForThatFold(string split, string strategy)
+    public void Advance_OuterTestSignalsAndLabelsChanged_SelectsTheSameForThatFold(
+        string split,
+        string strategy
+    )
     {
         var text = $"{Eegnet}protocol: {{outer_folds: 3, inner_folds: 2, {split}}}\nstrategy: {strategy}";
         var table = Table(6, runs: 3);
         var before = new PlayedSearch(Plan(text, table));
-        var tested = before.Units[0].Tests.SelectMany(test => before[test.Trial].Fold.Parts.Test.Segments).ToHashSet();
+        var tested = before
+            .Units[0]
+            .Tests.SelectMany(test => before[test.Trial].Fold.Parts.Test.Segments)
+            .ToHashSet();
         var changed = table.Segments.Select(
-            (segment, at) => tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment);
+            (segment, at) =>
+                tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment
+        );
 
         var after = new PlayedSearch(Plan(text, table with { Segments = [.. changed] }));
 
-        Assert.Equal(JsonSerializer.Serialize(before.Units[0].Candidates), JsonSerializer.Serialize(after.Units[0].Candidates));
+        Assert.Equal(
+            JsonSerializer.Serialize(before.Units[0].Candidates),
+            JsonSerializer.Serialize(after.Units[0].Candidates)
+        );
         Assert.NotEqual(
-            JsonSerializer.Serialize(before.Units[1].Candidates), JsonSerializer.Serialize(after.Units[1].Candidates));
+            JsonSerializer.Serialize(before.Units[1].Candidates),
+            JsonSerializer.Serialize(after.Units[1].Candidates)
+        );
     }
 
     [Fact]
@@ -80,21 +102,35 @@ public sealed class NestedCvTests
     [Fact]
     public void Advance_SharedSelection_AveragesTheSubjectsOwnInnerTrials()
     {
-        var scoring = Scoring((trial, _) => (RateOf(trial) == 0.001, trial.Description.Contains("subject 1")) switch
-        {
-            (true, true) => 0.7,
-            (false, true) => 0.6,
-            (true, false) => 0.5,
-            (false, false) => 0.9,
-        });
+        var scoring = Scoring(
+            (trial, _) =>
+                (RateOf(trial) == 0.001, trial.Description.Contains("subject 1")) switch
+                {
+                    (true, true) => 0.7,
+                    (false, true) => 0.6,
+                    (true, false) => 0.5,
+                    (false, false) => 0.9,
+                }
+        );
         var own = new PlayedSearch(Plan(Eegnet + PerSubject, Table(2)), scoring);
 
-        var shared = new PlayedSearch(Plan(Eegnet + PerSubject.Replace("}", ", select: shared}"), Table(2)), scoring);
+        var shared = new PlayedSearch(
+            Plan(Eegnet + PerSubject.Replace("}", ", select: shared}"), Table(2)),
+            scoring
+        );
 
-        Assert.Equal([0.001, 0.001, 0.001, 0.003, 0.003, 0.003], own.Units.Select(unit => Number(Winner(unit), "learning_rate")));
-        Assert.Equal([0.75, 0.75, 0.75], shared.Units.Select(unit => unit.Candidates[unit.Selected!.Value].Validation!.Value));
+        Assert.Equal(
+            [0.001, 0.001, 0.001, 0.003, 0.003, 0.003],
+            own.Units.Select(unit => Number(Winner(unit), "learning_rate"))
+        );
+        Assert.Equal(
+            [0.75, 0.75, 0.75],
+            shared.Units.Select(unit => unit.Candidates[unit.Selected!.Value].Validation!.Value)
+        );
         Assert.All(shared.Units, unit => Assert.Equal(["1", "2"], unit.Tests.Select(test => test.Subject)));
-        Assert.All(shared.Units.SelectMany(shared.SelectionTrials), trial => Assert.Contains(trial.Key, own.Outcomes));
+        Assert.All(shared.Units.SelectMany(shared.SelectionTrials), trial =>
+            Assert.Contains(trial.Key, own.Outcomes)
+        );
     }
 
     [Fact]
@@ -114,8 +150,13 @@ public sealed class NestedCvTests
         double[] scores = [0.3, 0.2, 0.1];
         var search = new PlayedSearch(
             Plan(Eegnet + "protocol: {outer_folds: 2, inner_folds: 3}", Table(6)),
-            Scoring((trial, _) => (
-                trial.Description[^1] - '0') is var inner && RateOf(trial) == 0.001 ? scores[inner] : scores[2 - inner]));
+            Scoring(
+                (trial, _) =>
+                    (trial.Description[^1] - '0') is var inner && RateOf(trial) == 0.001
+                        ? scores[inner]
+                        : scores[2 - inner]
+            )
+        );
 
         Assert.All(search.Units, unit => Assert.Equal(0, unit.Selected));
     }
@@ -124,15 +165,24 @@ public sealed class NestedCvTests
     public void Advance_BestCandidatesDivergedOrFailed_NeverSelectsThem()
     {
         var scoring = Scoring(
-            (trial, stop) => stop == 15 && trial.Description.EndsWith("inner 1", StringComparison.Ordinal) ? null : stop / 20.0);
-        var search = new PlayedSearch(
-            Plan(Eegnet + Pooled, Table(10)),
-            trial => RateOf(trial) == 0.001 && trial.Description.EndsWith("inner 0", StringComparison.Ordinal)
+            (trial, stop) =>
+                stop == 15 && trial.Description.EndsWith("inner 1", StringComparison.Ordinal)
+                    ? null
+                    : stop / 20.0
+        );
+        var search = new PlayedSearch(Plan(Eegnet + Pooled, Table(10)), trial =>
+            RateOf(trial) == 0.001 && trial.Description.EndsWith("inner 0", StringComparison.Ordinal)
                 ? new TrialOutcome(true, new Dictionary<int, StopOutcome>())
-                : scoring(trial));
+                : scoring(trial)
+        );
 
         CandidateState[] expected =
-            [CandidateState.Failed, CandidateState.Diverged, CandidateState.Complete, CandidateState.Diverged];
+        [
+            CandidateState.Failed,
+            CandidateState.Diverged,
+            CandidateState.Complete,
+            CandidateState.Diverged,
+        ];
         Assert.Equal(expected, search.Units[0].Candidates.Select(candidate => candidate.State));
         Assert.Equal(2, search.Units[0].Selected);
     }
@@ -142,7 +192,9 @@ public sealed class NestedCvTests
     {
         var search = new PlayedSearch(Plan(Eegnet + Pooled, Table(10)), Scoring((_, _) => null));
 
-        Assert.All(search.Units, unit => Assert.Equal((null, null), (unit.Selected, unit.Tests.Single().Trial)));
+        Assert.All(search.Units, unit =>
+            Assert.Equal((null, null), (unit.Selected, unit.Tests.Single().Trial))
+        );
     }
 
     [Fact]
@@ -154,7 +206,10 @@ public sealed class NestedCvTests
         var progress = unit.Advance(first.Take(3).ToDictionary(trial => trial.Key, Scoring((_, _) => 0.5)));
 
         Assert.Equal(first[3].Key, Assert.Single(progress.Needed).Key);
-        Assert.Equal([0.5, 0.5, null, null], progress.Record.Candidates.Select(candidate => candidate.Validation));
+        Assert.Equal(
+            [0.5, 0.5, null, null],
+            progress.Record.Candidates.Select(candidate => candidate.Validation)
+        );
         Assert.Null(progress.Record.Selected);
     }
 
@@ -163,9 +218,13 @@ public sealed class NestedCvTests
     {
         int[] kept = [4, 30, 7];
         var plan = Plan(
-            "space: {model: eegnet, epochs: 40, keep: best-loss}\nprotocol: {outer_folds: 2, inner_folds: 3}", Table(6));
+            "space: {model: eegnet, epochs: 40, keep: best-loss}\nprotocol: {outer_folds: 2, inner_folds: 3}",
+            Table(6)
+        );
         var search = new PlayedSearch(plan, trial => new TrialOutcome(
-            false, new Dictionary<int, StopOutcome> { [40] = new(kept[trial.Description[^1] - '0'], new Scores()) }));
+            false,
+            new Dictionary<int, StopOutcome> { [40] = new(kept[trial.Description[^1] - '0'], new Scores()) }
+        ));
 
         Assert.All(search.Units, unit => Assert.Equal([7], search[unit.Tests.Single().Trial].Stops));
         Assert.Equal([7], Assert.Single(plan.Refits(search.Units)).Trial.Stops);
@@ -176,13 +235,21 @@ public sealed class NestedCvTests
     {
         var plan = Plan(Eegnet + PerSubject, Table(2));
         var search = new PlayedSearch(
-            plan, Scoring((trial, stop) => (trial.Description.Contains("subject 1") ? 1 : -1) * RateOf(trial) * stop));
+            plan,
+            Scoring(
+                (trial, stop) => (trial.Description.Contains("subject 1") ? 1 : -1) * RateOf(trial) * stop
+            )
+        );
 
         var refits = plan.Refits(search.Units);
 
         Assert.Equal(
-            ["1: model=eegnet learning_rate=0.003 epochs=15", "2: model=eegnet learning_rate=0.001 epochs=10"],
-            refits.Select(refit => $"{refit.Subject}: {refit.Params}"));
+            [
+                "1: model=eegnet learning_rate=0.003 epochs=15",
+                "2: model=eegnet learning_rate=0.001 epochs=10",
+            ],
+            refits.Select(refit => $"{refit.Subject}: {refit.Params}")
+        );
         Assert.Equal(Enumerable.Range(24, 24), refits[1].Trial.Fold.Parts.Train.Segments);
     }
 
@@ -192,7 +259,10 @@ public sealed class NestedCvTests
         var search = new PlayedSearch(Plan(Eegnet + Pooled.Replace("}", ", repeats: 3}"), Table(10)));
 
         var tests = search.Units[0].Tests.Select(test => search[test.Trial]).ToList();
-        Assert.Equal((3, 1), (tests.DistinctBy(trial => trial.Seed).Count(), tests.DistinctBy(trial => trial.Fold.Key).Count()));
+        Assert.Equal(
+            (3, 1),
+            (tests.DistinctBy(trial => trial.Seed).Count(), tests.DistinctBy(trial => trial.Fold.Key).Count())
+        );
         Assert.Equal(75, search.Trials.Count);
     }
 
@@ -203,51 +273,79 @@ public sealed class NestedCvTests
         var plan = Plan(Eegnet + Pooled + "permutations: 2", table);
         var search = new PlayedSearch(plan);
 
-        var labels = search.Units.GroupBy(unit => unit.Permutation, unit => search[unit.Tests.Single().Trial].Fold.Parts.Test)
+        var labels = search
+            .Units.GroupBy(
+                unit => unit.Permutation,
+                unit => search[unit.Tests.Single().Trial].Fold.Parts.Test
+            )
             .Select(parts =>
-                parts.SelectMany(part => part.Segments.Zip(part.Labels)).Order().Select(pair => pair.Second).ToList())
+                parts
+                    .SelectMany(part => part.Segments.Zip(part.Labels))
+                    .Order()
+                    .Select(pair => pair.Second)
+                    .ToList()
+            )
             .ToList();
         Assert.Equal(table.Segments.Select(segment => segment.Label), labels[0]);
         Assert.Equal(3, labels.DistinctBy(string.Concat).Count());
         Assert.All(labels.SelectMany(all => all.Chunk(24)), subject => Assert.Equal(12, subject.Sum()));
-        Assert.Equal((75, 75, 5), (plan.Size.Trials, search.Trials.Count, search.Trials.Count(trial => trial.KeepModel)));
+        Assert.Equal(
+            (75, 75, 5),
+            (plan.Size.Trials, search.Trials.Count, search.Trials.Count(trial => trial.KeepModel))
+        );
     }
 
     [Fact]
     public void Create_OneSessionLeftToTrainOn_SplitsItByRunAndWarns()
     {
         var table = Table(2, sessions: 2, runs: 3);
-        var plan = Plan(Eegnet + "protocol: {train: per-subject, split_by: session, outer_folds: 2, inner_folds: 3}", table);
+        var plan = Plan(
+            Eegnet + "protocol: {train: per-subject, split_by: session, outer_folds: 2, inner_folds: 3}",
+            table
+        );
 
         var inner = new PlayedSearch(plan).Trials[0].Fold.Parts;
 
         Assert.Single(
-            inner.Validation.Segments.DistinctBy(segment => (table.Segments[segment].Session, table.Segments[segment].Run)));
+            inner.Validation.Segments.DistinctBy(segment =>
+                (table.Segments[segment].Session, table.Segments[segment].Run)
+            )
+        );
         Assert.Contains("validation is split by run", Assert.Single(plan.Warnings));
     }
 
     [Theory]
     [InlineData(
-        "protocol: {outer_folds: 5}", "search.yaml:3: a: it has 3 subjects, but 'outer_folds' is 5. Set 'outer_folds: 3'")]
+        "protocol: {outer_folds: 5}",
+        "search.yaml:3: a: it has 3 subjects, but 'outer_folds' is 5. Set 'outer_folds: 3'"
+    )]
     [InlineData(
         "protocol: {train: per-subject, split_by: run, outer_folds: 3}",
-        "a, subject 1: an outer fold trains on 2 runs, but 'inner_folds' is 3")]
+        "a, subject 1: an outer fold trains on 2 runs, but 'inner_folds' is 3"
+    )]
     [InlineData("protocol: {split_by: window}", "same number of windows")]
     [InlineData(
-        "protocol: {split_by: segment, repeats: 100}\npermutations: 1000", "3,503,500 trials, over the limit of 1,000,000")]
+        "protocol: {split_by: segment, repeats: 100}\npermutations: 1000",
+        "3,503,500 trials, over the limit of 1,000,000"
+    )]
     public void Create_SearchThatDoesNotFitTheData_SaysWhy(string protocol, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InputException>(() => Plan(Eegnet + protocol, Table(3, runs: 3))).Message);
+        Assert.Contains(
+            expected,
+            Assert.Throws<InputException>(() => Plan(Eegnet + protocol, Table(3, runs: 3))).Message
+        );
 
     [Fact]
     public void Create_SeveralMisfits_ReportsThemTogether()
     {
-        var bad = Assert.Throws<InputException>(
-            () => Plan("space: {model: [eegnet, deep], crop: [[0, 1], [0, 9]]}\nprotocol: nested-cv", Table(3)));
+        var bad = Assert.Throws<InputException>(() =>
+            Plan("space: {model: [eegnet, deep], crop: [[0, 1], [0, 9]]}\nprotocol: nested-cv", Table(3))
+        );
 
         Assert.Collection(
             bad.Errors,
             error => Assert.Contains("'crop' [0, 9]", error.Message),
             error => Assert.Contains("441", error.Message),
-            error => Assert.Contains("outer_folds", error.Message));
+            error => Assert.Contains("outer_folds", error.Message)
+        );
     }
 }

@@ -44,32 +44,60 @@ internal sealed class PlayedSearch
     public PlannedTrial this[string? key] => _trials[key!];
 
     /// <summary>A score of null is a training that diverged before that stop.</summary>
-    public static Func<PlannedTrial, TrialOutcome> Scoring(Func<PlannedTrial, int, double?> score) => trial => new TrialOutcome(
-        false,
-        trial.Stops.Where(stop => score(trial, stop) is not null)
-            .ToDictionary(stop => stop, stop => new StopOutcome(stop, new Scores { Accuracy = score(trial, stop)!.Value })));
+    public static Func<PlannedTrial, TrialOutcome> Scoring(Func<PlannedTrial, int, double?> score) =>
+        trial => new TrialOutcome(
+            false,
+            trial
+                .Stops.Where(stop => score(trial, stop) is not null)
+                .ToDictionary(
+                    stop => stop,
+                    stop => new StopOutcome(stop, new Scores { Accuracy = score(trial, stop)!.Value })
+                )
+        );
 
     public static DatasetTable Table(
-        int subjects, int segments = 24, int sessions = 1, int runs = 1, int firstSubject = 1) => new(
-        128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], ["left", "right"],
-        [
-            .. Enumerable.Range(firstSubject, subjects)
-            .SelectMany(_ => Enumerable.Range(0, segments), (subject, index) => new Segment(
-                index % 2,
-                $"{subject}",
-                $"{1 + (index * sessions / segments)}",
-                $"{1 + (index * sessions * runs / segments % runs)}",
-                $"{subject}-{index}")),
-        ]);
+        int subjects,
+        int segments = 24,
+        int sessions = 1,
+        int runs = 1,
+        int firstSubject = 1
+    ) =>
+        new(
+            128,
+            512,
+            ["C3", "Cz", "C4", "F3", "F4", "Pz"],
+            ["left", "right"],
+            [
+                .. Enumerable
+                    .Range(firstSubject, subjects)
+                    .SelectMany(
+                        _ => Enumerable.Range(0, segments),
+                        (subject, index) =>
+                            new Segment(
+                                index % 2,
+                                $"{subject}",
+                                $"{1 + (index * sessions / segments)}",
+                                $"{1 + (index * sessions * runs / segments % runs)}",
+                                $"{subject}-{index}"
+                            )
+                    ),
+            ]
+        );
 
     /// <summary>Plans a search file, given without its datasets, on tables named a, b, c, ...</summary>
     public static SearchPlan Plan(string text, params DatasetTable[] tables)
     {
         List<SearchDataset> datasets =
-            [.. tables.Select((table, index) => new SearchDataset($"{(char)('a' + index)}", $"hash {index}", table))];
+        [
+            .. tables.Select(
+                (table, index) => new SearchDataset($"{(char)('a' + index)}", $"hash {index}", table)
+            ),
+        ];
         var entries = string.Join(", ", datasets.Select(dataset => $"{dataset.Name}: {{files: x.npz}}"));
         return SearchPlan.Create(
-            SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])), datasets);
+            SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])),
+            datasets
+        );
     }
 
     public static double Number(Settings settings, string name) => ((Value.Number)settings[name]!).Content;
@@ -80,5 +108,8 @@ internal sealed class PlayedSearch
 
     /// <summary>The selection trials that a unit's candidates were last scored by.</summary>
     public IEnumerable<PlannedTrial> SelectionTrials(UnitRecord unit) =>
-        unit.Candidates.SelectMany(candidate => candidate.Scores).Select(score => this[score.Trial]).Distinct();
+        unit
+            .Candidates.SelectMany(candidate => candidate.Scores)
+            .Select(score => this[score.Trial])
+            .Distinct();
 }

@@ -34,14 +34,19 @@ public sealed class SharedWorkTests
 
         var search = new PlayedSearch(plan);
 
-        Assert.Equal((2 * 8, 2 * 6), (search.Units.Count(unit => unit.Selected is not null), search.Trials.Count));
+        Assert.Equal(
+            (2 * 8, 2 * 6),
+            (search.Units.Count(unit => unit.Selected is not null), search.Trials.Count)
+        );
         Assert.Equal(2, plan.Twins.Count());
     }
 
     [Fact]
     public void Advance_EpochsCompared_StillShareTheirSelectionTrials()
     {
-        var search = new PlayedSearch(Plan(Eegnet + "protocol: {kind: holdout, compare: [epochs]}", Table(5)));
+        var search = new PlayedSearch(
+            Plan(Eegnet + "protocol: {kind: holdout, compare: [epochs]}", Table(5))
+        );
 
         Assert.Equal([10, 15], search.Units.Select(unit => search[unit.Tests.Single().Trial].Stops.Single()));
         Assert.Equal(2, search.Trials.Count(trial => trial.Role == TrialRole.Selection));
@@ -53,7 +58,8 @@ public sealed class SharedWorkTests
         var shared = new PlayedSearch(Plan(Eegnet + "protocol: nested-cv", Table(5))).Trials[0];
 
         var alone = new PlayedSearch(
-            Plan("space: {epochs: 10, loss: NLL, model: EEGNet, learning_rate: 1e-3}", Table(5))).Trials[0];
+            Plan("space: {epochs: 10, loss: NLL, model: EEGNet, learning_rate: 1e-3}", Table(5))
+        ).Trials[0];
 
         Assert.Equal(shared.RunKey, alone.RunKey);
         Assert.NotEqual(shared.Key, alone.Key);
@@ -63,24 +69,42 @@ public sealed class SharedWorkTests
     private static SearchPlan Study(string name, string? change = null, bool onlyFirstBlock = false)
     {
         var spec = SearchFile.Parse(
-            SearchFile.Load(Path.Combine(Repository.Root, "studies", $"{name}.yaml"), change is null ? [] : [change]));
+            SearchFile.Load(
+                Path.Combine(Repository.Root, "studies", $"{name}.yaml"),
+                change is null ? [] : [change]
+            )
+        );
         if (onlyFirstBlock)
         {
             spec = spec with { Space = spec.Space with { Blocks = [spec.Space.Blocks[0]] } };
         }
 
-        return SearchPlan.Create(spec,
-        [
-            .. spec.Datasets.Select((entry, index) =>
-            {
-                string[] sessions = entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
-                var table = Table(5, 40, firstSubject: 10 * index);
-                var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
-                var segments = table.Segments.Select(
-                    (segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] });
-                return new SearchDataset(
-                    entry.Name, entry.Name, table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] });
-            }),
-        ]);
+        return SearchPlan.Create(
+            spec,
+            [
+                .. spec.Datasets.Select(
+                    (entry, index) =>
+                    {
+                        string[] sessions =
+                            entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
+                        var table = Table(5, 40, firstSubject: 10 * index);
+                        var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
+                        var segments = table.Segments.Select(
+                            (segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] }
+                        );
+                        return new SearchDataset(
+                            entry.Name,
+                            entry.Name,
+                            table with
+                            {
+                                Rate = rate,
+                                Samples = (int)(4 * rate),
+                                Segments = [.. segments],
+                            }
+                        );
+                    }
+                ),
+            ]
+        );
     }
 }

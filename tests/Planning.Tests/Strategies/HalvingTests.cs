@@ -13,29 +13,43 @@ public sealed class HalvingTests
     [InlineData("protocol: {outer_folds: 2, inner_folds: 2}", 4)]
     [InlineData("protocol: holdout", 1)]
     [InlineData("protocol: {kind: two-stage, select_on: a, confirm_on: b}", 1)]
-    public void Advance_NineTrainings_CutsToThreeThenOneAndCarriesOnFromCheckpoints(string protocol, int folds)
+    public void Advance_NineTrainings_CutsToThreeThenOneAndCarriesOnFromCheckpoints(
+        string protocol,
+        int folds
+    )
     {
-        var tables = protocol.Contains("two-stage") ? [Table(6), Table(2, firstSubject: 7)] : new[] { Table(6) };
+        var tables = protocol.Contains("two-stage")
+            ? [Table(6), Table(2, firstSubject: 7)]
+            : new[] { Table(6) };
         var plan = Plan(NineRates + protocol, tables);
 
         var search = new PlayedSearch(plan, Scoring((trial, _) => -Math.Abs(RateOf(trial) - 6.1)));
 
         var unit = search.Units[0];
-        Assert.Equal([2, 2, 2, 2, 6, 18, 6, 2, 2], unit.Candidates.Select(candidate => candidate.Scores[0].Stop));
-        Assert.Equal((5, 8), (unit.Selected, unit.Candidates.Count(candidate => candidate.State == CandidateState.Pruned)));
+        Assert.Equal(
+            [2, 2, 2, 2, 6, 18, 6, 2, 2],
+            unit.Candidates.Select(candidate => candidate.Scores[0].Stop)
+        );
+        Assert.Equal(
+            (5, 8),
+            (unit.Selected, unit.Candidates.Count(candidate => candidate.State == CandidateState.Pruned))
+        );
         var selection = search.Trials.Where(trial => trial.Role == TrialRole.Selection).ToList();
         Assert.Equal(folds * ((9 * 2) + (3 * 4) + 12), selection.Sum(trial => trial.Epochs));
         Assert.Equal(search.Trials.Sum(trial => trial.Epochs), plan.Size.Epochs);
         Assert.All(selection, trial => Assert.Equal(trial.Stops[^1] < 18, trial.KeepCheckpoint));
-        Assert.All(
-            selection.Where(trial => trial.Stops[^1] > 2), trial => Assert.Equal(trial.RunKey, search[trial.Continues].RunKey));
+        Assert.All(selection.Where(trial => trial.Stops[^1] > 2), trial =>
+            Assert.Equal(trial.RunKey, search[trial.Continues].RunKey)
+        );
     }
 
     [Fact]
     public void Advance_PrunedCandidateScoredHigherThanTheSurvivor_IsNotSelected()
     {
-        var search =
-            new PlayedSearch(Plan(NineRates + "protocol: holdout", Table(6)), Scoring((trial, stop) => RateOf(trial) / stop));
+        var search = new PlayedSearch(
+            Plan(NineRates + "protocol: holdout", Table(6)),
+            Scoring((trial, stop) => RateOf(trial) / stop)
+        );
 
         Assert.Equal(8, search.Units[0].Selected);
     }
@@ -49,8 +63,13 @@ public sealed class HalvingTests
 
         Assert.Equal(
             [(7, 4), (8, 4), (9, 4), (9, 18)],
-            search.Units[0].Candidates.Where(candidate => candidate.State == CandidateState.Complete)
-                .Select(candidate => ((int)Number(candidate.Params, "learning_rate"), candidate.Scores[0].Stop)));
+            search
+                .Units[0]
+                .Candidates.Where(candidate => candidate.State == CandidateState.Complete)
+                .Select(candidate =>
+                    ((int)Number(candidate.Params, "learning_rate"), candidate.Scores[0].Stop)
+                )
+        );
         Assert.Equal(9 + 3 + 1 + 1, search.Trials.Count);
     }
 
@@ -58,10 +77,14 @@ public sealed class HalvingTests
     public void Advance_LastSurvivorDiverges_CarriesOnWithTheNextBest()
     {
         var search = new PlayedSearch(
-            Plan(NineRates + "protocol: holdout", Table(6)), Scoring(
-                (trial, stop) => RateOf(trial) == 9 && stop > 6 ? null : RateOf(trial)));
+            Plan(NineRates + "protocol: holdout", Table(6)),
+            Scoring((trial, stop) => RateOf(trial) == 9 && stop > 6 ? null : RateOf(trial))
+        );
 
-        Assert.Equal((7, CandidateState.Diverged), (search.Units[0].Selected, search.Units[0].Candidates[8].State));
+        Assert.Equal(
+            (7, CandidateState.Diverged),
+            (search.Units[0].Selected, search.Units[0].Candidates[8].State)
+        );
     }
 
     [Fact]
@@ -71,11 +94,18 @@ public sealed class HalvingTests
             "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\n"
             + "strategy: {kind: halving, min_epochs: 3}\n";
 
-        var search =
-            new PlayedSearch(Plan(text + "protocol: holdout", Table(6)), Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5));
+        var search = new PlayedSearch(
+            Plan(text + "protocol: holdout", Table(6)),
+            Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5)
+        );
 
         CandidateState[] expected =
-            [CandidateState.Complete, CandidateState.Pruned, CandidateState.Pruned, CandidateState.Complete];
+        [
+            CandidateState.Complete,
+            CandidateState.Pruned,
+            CandidateState.Pruned,
+            CandidateState.Complete,
+        ];
         Assert.Equal(expected, search.Units[0].Candidates.Select(candidate => candidate.State));
         Assert.Equal(3, search.Units[0].Selected);
     }

@@ -22,11 +22,18 @@ public sealed class SamplingTests
     {
         var unit = new PlayedSearch(Plan(Ranges + "strategy: {kind: random, budget: 24}", Table(5))).Units[0];
 
-        var decades = unit.Candidates.CountBy(
-            candidate => (int)Math.Floor(Math.Log10(Number(candidate.Params, "learning_rate"))));
+        var decades = unit.Candidates.CountBy(candidate =>
+            (int)Math.Floor(Math.Log10(Number(candidate.Params, "learning_rate")))
+        );
         var sizes = unit.Candidates.CountBy(candidate => Number(candidate.Params, "batch_size"));
-        Assert.Equal([(-5, 6), (-4, 6), (-3, 6), (-2, 6)], decades.Select(count => (count.Key, count.Value)).Order());
-        Assert.Equal([(8.0, 8), (9.0, 8), (10.0, 8)], sizes.Select(count => (count.Key, count.Value)).Order());
+        Assert.Equal(
+            [(-5, 6), (-4, 6), (-3, 6), (-2, 6)],
+            decades.Select(count => (count.Key, count.Value)).Order()
+        );
+        Assert.Equal(
+            [(8.0, 8), (9.0, 8), (10.0, 8)],
+            sizes.Select(count => (count.Key, count.Value)).Order()
+        );
     }
 
     [Theory]
@@ -38,20 +45,30 @@ public sealed class SamplingTests
     {
         var plan = Plan($"{Eegnet}protocol: holdout\nstrategy: {{kind: {kind}, budget: {budget}}}", Table(5));
 
-        Assert.Equal((expected, expected), (new PlayedSearch(plan).Units[0].Candidates.Count, plan.Size.Candidates));
+        Assert.Equal(
+            (expected, expected),
+            (new PlayedSearch(plan).Units[0].Candidates.Count, plan.Size.Candidates)
+        );
     }
 
     [Fact]
     public void Tpe_OneGoodRegion_SpendsMostOfItsLaterProposalsThere()
     {
-        var search =
-            new PlayedSearch(Plan(Ranges + "strategy: {kind: tpe, budget: 40}", Table(5)), Scoring((trial, _) => Peak(trial)));
+        var search = new PlayedSearch(
+            Plan(Ranges + "strategy: {kind: tpe, budget: 40}", Table(5)),
+            Scoring((trial, _) => Peak(trial))
+        );
 
         // The decade around the peak is a quarter of the range.
         var later = search.Units[0].Candidates.Skip(10).ToList();
         Assert.Equal(30, later.Count);
         Assert.InRange(
-            later.Count(candidate => Math.Abs(Math.Log10(Number(candidate.Params, "learning_rate")) + 2.5) < 0.5), 16, 30);
+            later.Count(candidate =>
+                Math.Abs(Math.Log10(Number(candidate.Params, "learning_rate")) + 2.5) < 0.5
+            ),
+            16,
+            30
+        );
         Assert.Equal("adam", Winner(search.Units[0])["optimizer"]!.ToString());
     }
 
@@ -69,7 +86,10 @@ public sealed class SamplingTests
         }
 
         var together = new PlayedSearch(Plan(text, Table(5)), scoring).Units[0];
-        Assert.Equal(JsonSerializer.Serialize(together), JsonSerializer.Serialize(unit.Advance(known).Record));
+        Assert.Equal(
+            JsonSerializer.Serialize(together),
+            JsonSerializer.Serialize(unit.Advance(known).Record)
+        );
     }
 
     [Fact]
@@ -78,13 +98,26 @@ public sealed class SamplingTests
         var text =
             "space: {model: [eegnet, shallow], dropout: {min: 0, max: 0.9}}\nprotocol: holdout\nstrategy: {kind: tpe, budget: 30}";
 
-        var search = new PlayedSearch(Plan(text, Table(5)), Scoring((trial, _) =>
-            (trial.Label.Contains("shallow") ? 1 : 0) - Math.Abs(Number(trial.Settings, "dropout") - 0.3)));
+        var search = new PlayedSearch(
+            Plan(text, Table(5)),
+            Scoring(
+                (trial, _) =>
+                    (trial.Label.Contains("shallow") ? 1 : 0)
+                    - Math.Abs(Number(trial.Settings, "dropout") - 0.3)
+            )
+        );
 
         Assert.InRange(
-            search.Units[0].Candidates.Skip(10).Count(candidate => candidate.Params["model"]!.ToString() == "shallow"), 14, 20);
+            search
+                .Units[0]
+                .Candidates.Skip(10)
+                .Count(candidate => candidate.Params["model"]!.ToString() == "shallow"),
+            14,
+            20
+        );
     }
 
     private static double Peak(PlannedTrial trial) =>
-        (trial.Settings["optimizer"]!.ToString() == "adam" ? 0.5 : 0) - Math.Abs(Math.Log10(RateOf(trial)) + 2.5);
+        (trial.Settings["optimizer"]!.ToString() == "adam" ? 0.5 : 0)
+        - Math.Abs(Math.Log10(RateOf(trial)) + 2.5);
 }

@@ -8,8 +8,9 @@ namespace EegSearch.Reporting.Tests.Reports;
 
 public sealed class CsvTablesTests
 {
-    private static readonly MadeUpSearch _search =
-        new(MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n");
+    private static readonly MadeUpSearch _search = new(
+        MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n"
+    );
 
     [Theory]
     [InlineData(CsvTable.Candidates, 3 * 4)]
@@ -20,9 +21,10 @@ public sealed class CsvTablesTests
     public async Task Write_AnyTable_HasOneRowAnObservationAndSaysWhetherItIsLeaky(CsvTable table, int count)
     {
         var rows = await ReadAsync(table, _search with { Text = _search.Text + "permutations: 1" });
-        var leaky =
-            await ReadAsync(
-                table, new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}"));
+        var leaky = await ReadAsync(
+            table,
+            new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}")
+        );
 
         Assert.Equal(count, rows.Count);
         Assert.Equal(["false"], rows.Select(row => row["leaky"]).Distinct());
@@ -32,14 +34,24 @@ public sealed class CsvTablesTests
     [Fact]
     public async Task Predictions_AwkwardNames_ReadBackAndGiveTheReportedAccuracy()
     {
-        var search = _search with { Classes = ["=1+1", "say \"a,b\"\nagain"], SubjectName = number => $"@{number}" };
+        var search = _search with
+        {
+            Classes = ["=1+1", "say \"a,b\"\nagain"],
+            SubjectName = number => $"@{number}",
+        };
 
         var rows = await ReadAsync(CsvTable.Predictions, search);
 
-        Assert.Equal(["'=1+1", "say \"a,b\"\nagain"], rows.Select(row => row["label"]).Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["'=1+1", "say \"a,b\"\nagain"],
+            rows.Select(row => row["label"]).Distinct().Order(StringComparer.Ordinal)
+        );
         Assert.All(rows, row => Assert.StartsWith("'@", row["subject"], StringComparison.Ordinal));
         Assert.All(rows, row => Assert.Equal(row["predicted"] == "'=1+1" ? "0.75" : "0.25", row["p_=1+1"]));
-        Assert.Equal(search.Results().Results[0].Test!.Accuracy, rows.Count(row => row["label"] == row["predicted"]) / 120.0);
+        Assert.Equal(
+            search.Results().Results[0].Test!.Accuracy,
+            rows.Count(row => row["label"] == row["predicted"]) / 120.0
+        );
     }
 
     [Theory]
@@ -48,42 +60,65 @@ public sealed class CsvTablesTests
     [InlineData(" =1", "' =1")]
     [InlineData("+A1;", "\"'+A1;\"")]
     [InlineData("[8, 16]", "\"[8, 16]\"")]
-    public void Cell_Text_IsNeverAFormula(string text, string spelled) => Assert.Equal(spelled, ((CsvCell)text).Spelled);
+    public void Cell_Text_IsNeverAFormula(string text, string spelled) =>
+        Assert.Equal(spelled, ((CsvCell)text).Spelled);
 
     [Fact]
     public async Task Candidates_Halving_ShowsWhereEachWasPruned()
     {
-        var rows = await ReadAsync(CsvTable.Candidates, new MadeUpSearch("""
-            space: {model: eegnet, learning_rate: [0.001, 0.002, 0.003], epochs: 9}
-            protocol: {kind: holdout}
-            strategy: {kind: halving}
-            """));
+        var rows = await ReadAsync(
+            CsvTable.Candidates,
+            new MadeUpSearch(
+                """
+                space: {model: eegnet, learning_rate: [0.001, 0.002, 0.003], epochs: 9}
+                protocol: {kind: holdout}
+                strategy: {kind: halving}
+                """
+            )
+        );
 
         Assert.Equal(
             ["complete 9 true", "pruned 1 false", "pruned 1 false"],
-            rows.Select(row => $"{row["state"]} {row["length"]} {row["selected"]}").Order(StringComparer.Ordinal));
+            rows.Select(row => $"{row["state"]} {row["length"]} {row["selected"]}")
+                .Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
     public async Task Moabb_SixSubjects_HasEachOnesScore()
     {
-        var rows = await ReadAsync(CsvTable.Moabb, _search with { IsRight = (_, segment) => segment % 20 <= segment / 20 });
+        var rows = await ReadAsync(
+            CsvTable.Moabb,
+            _search with
+            {
+                IsRight = (_, segment) => segment % 20 <= segment / 20,
+            }
+        );
 
         Assert.Equal(
-            [0.05, 0.1, 0.15, 0.2, 0.25, 0.3], rows.Select(row => double.Parse(row["score"], CultureInfo.InvariantCulture)));
-        Assert.Superset("score time samples subject session channels n_sessions dataset pipeline".Split().ToHashSet(),
-            rows[0].Keys.ToHashSet());
+            [0.05, 0.1, 0.15, 0.2, 0.25, 0.3],
+            rows.Select(row => double.Parse(row["score"], CultureInfo.InvariantCulture))
+        );
+        Assert.Superset(
+            "score time samples subject session channels n_sessions dataset pipeline".Split().ToHashSet(),
+            rows[0].Keys.ToHashSet()
+        );
     }
 
     private static async Task<List<Dictionary<string, string>>> ReadAsync(CsvTable table, MadeUpSearch search)
     {
         var record = search.Record();
-        var trials = record.Units.SelectMany(unit => unit.Candidates)
+        var trials = record
+            .Units.SelectMany(unit => unit.Candidates)
             .SelectMany(candidate => candidate.Scores)
             .Select(score => score.Trial);
         using var text = new StringWriter();
         await CsvTables.WriteAsync(
-            table, record, MadeUpSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(), text);
+            table,
+            record,
+            MadeUpSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(),
+            text
+        );
 
         using var parser = new TextFieldParser(new StringReader(text.ToString())) { Delimiters = [","] };
         var header = parser.ReadFields()!;

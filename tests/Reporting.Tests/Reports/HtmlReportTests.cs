@@ -15,45 +15,73 @@ public sealed partial class HtmlReportTests
     private static readonly MadeUpSearch _search = new(MadeUpSearch.Grid + Nested);
 
     /// <summary>A search of each kind, by a phrase that only its report has.</summary>
-    internal static IReadOnlyDictionary<string, MadeUpSearch> Kinds { get; } = new Dictionary<string, MadeUpSearch>
-    {
-        ["Permutation p"] = _search with { Text = _search.Text + "permutations: 19", Subjects = 100 },
-        ["Trained on ↓"] = new(MadeUpSearch.Grid + "protocol: {kind: transfer}") { Subjects = 9 },
-        ["given by dataset"] = new(
-            MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: [c], baseline: {model: deep}}")
+    internal static IReadOnlyDictionary<string, MadeUpSearch> Kinds { get; } =
+        new Dictionary<string, MadeUpSearch>
         {
-            Datasets = ["a", "b", "c"],
-        },
-        ["parameter by model"] = new("""
-            space: {model: [eegnet, shallow, deep], learning_rate: [0.001, 0.01, 0.1], activation: [elu, leaky-relu]}
-            protocol: {kind: nested-cv, train: per-subject, outer_folds: 2, inner_folds: 2, compare: [model], repeats: 2}
-            """)
-        { Classes = ["up", "down", "left", "right"] },
-        ["pruned by epoch"] = new("""
-            space: {model: eegnet, learning_rate: [0.001, 0.01, 0.1], dropout: [0.1, 0.3, 0.5], epochs: 9}
-            protocol: {kind: nested-cv, outer_folds: 2, metric: kappa}
-            strategy: {kind: halving}
-            """),
-        ["Parzen"] = new("space: {model: eegnet, learning_rate: {min: 1e-4, max: 0.1, log: true}, dropout: {min: 0, max: 0.6}}\n"
-            + Nested + "strategy: {kind: tpe, budget: 9}"),
-        ["Wilson's, over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}") { Subjects = 1 },
-        ["the same training"] =
-            new("space: {model: eegnet, loss: [nll, cross-entropy]}\nprotocol: {kind: holdout, compare: [loss]}"),
-        ["This search is running"] = _search with { Waits = _ => true },
-        ["1 of 3 test fits is missing"] =
-            _search with { Waits = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments[0] == 0 },
-        ["every candidate diverged"] = _search with { Validation = (_, _) => null },
-        ["<b>out of memory</b>"] = _search with { Fails = trial => RateOf(trial) == 0.001 },
-        ["This procedure is leaky"] =
-            new("space: {model: eegnet, window: 1}\nprotocol: {kind: nested-cv, split_by: window, outer_folds: 2}"),
-        ["<script>alert(1)</script>"] = new(
-            "name: <script>alert(1)</script>\n" + MadeUpSearch.Grid + "protocol: {kind: transfer, compare: [epochs]}")
-        {
-            Datasets = ["<script>"],
-            Classes = ["<script>", "=1+1", "[red]", "</td>\u0007'\"& a very long name for a class 想象 😀"],
-            SubjectName = number => $"<script>{{0}}\u0001😀😀{number}",
-        },
-    };
+            ["Permutation p"] = _search with { Text = _search.Text + "permutations: 19", Subjects = 100 },
+            ["Trained on ↓"] = new(MadeUpSearch.Grid + "protocol: {kind: transfer}") { Subjects = 9 },
+            ["given by dataset"] = new(
+                MadeUpSearch.Grid
+                    + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: [c], baseline: {model: deep}}"
+            )
+            {
+                Datasets = ["a", "b", "c"],
+            },
+            ["parameter by model"] = new(
+                """
+                space: {model: [eegnet, shallow, deep], learning_rate: [0.001, 0.01, 0.1], activation: [elu, leaky-relu]}
+                protocol: {kind: nested-cv, train: per-subject, outer_folds: 2, inner_folds: 2, compare: [model], repeats: 2}
+                """
+            )
+            {
+                Classes = ["up", "down", "left", "right"],
+            },
+            ["pruned by epoch"] = new(
+                """
+                space: {model: eegnet, learning_rate: [0.001, 0.01, 0.1], dropout: [0.1, 0.3, 0.5], epochs: 9}
+                protocol: {kind: nested-cv, outer_folds: 2, metric: kappa}
+                strategy: {kind: halving}
+                """
+            ),
+            ["Parzen"] = new(
+                "space: {model: eegnet, learning_rate: {min: 1e-4, max: 0.1, log: true}, dropout: {min: 0, max: 0.6}}\n"
+                    + Nested
+                    + "strategy: {kind: tpe, budget: 9}"
+            ),
+            ["Wilson's, over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}")
+            {
+                Subjects = 1,
+            },
+            ["the same training"] = new(
+                "space: {model: eegnet, loss: [nll, cross-entropy]}\nprotocol: {kind: holdout, compare: [loss]}"
+            ),
+            ["This search is running"] = _search with { Waits = _ => true },
+            ["1 of 3 test fits is missing"] = _search with
+            {
+                Waits = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments[0] == 0,
+            },
+            ["every candidate diverged"] = _search with { Validation = (_, _) => null },
+            ["<b>out of memory</b>"] = _search with { Fails = trial => RateOf(trial) == 0.001 },
+            ["This procedure is leaky"] = new(
+                "space: {model: eegnet, window: 1}\nprotocol: {kind: nested-cv, split_by: window, outer_folds: 2}"
+            ),
+            ["<script>alert(1)</script>"] = new(
+                "name: <script>alert(1)</script>\n"
+                    + MadeUpSearch.Grid
+                    + "protocol: {kind: transfer, compare: [epochs]}"
+            )
+            {
+                Datasets = ["<script>"],
+                Classes =
+                [
+                    "<script>",
+                    "=1+1",
+                    "[red]",
+                    "</td>\u0007'\"& a very long name for a class 想象 😀",
+                ],
+                SubjectName = number => $"<script>{{0}}\u0001😀😀{number}",
+            },
+        };
 
     public static TheoryData<string> Phrases => [.. Kinds.Keys];
 
@@ -83,7 +111,8 @@ public sealed partial class HtmlReportTests
             "On a, eegnet reached 80.0% accuracy on unseen subjects (95% CI 72.0–86.2%; chance 50.0%); "
                 + "the search selected learning_rate 0.003 and epochs 15.",
             TextOf(search.Report()),
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
     }
 
     // The made-up models do as well on shuffled labels as on true ones, so p is 1.
@@ -92,15 +121,25 @@ public sealed partial class HtmlReportTests
     [InlineData(19, true)]
     public void Render_AHighScore_IsDoubtedOnlyByEnoughPermutations(int permutations, bool doubted)
     {
-        var search = _search with { Text = _search.Text + $"permutations: {permutations}", IsRight = (_, _) => true };
+        var search = _search with
+        {
+            Text = _search.Text + $"permutations: {permutations}",
+            IsRight = (_, _) => true,
+        };
 
-        Assert.Equal(doubted, TextOf(search.Report()).Contains("not clearly above chance", StringComparison.Ordinal));
+        Assert.Equal(
+            doubted,
+            TextOf(search.Report()).Contains("not clearly above chance", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
-    public void Render_AScoreThatGuessingCouldReach_SaysSo() => Assert.Contains(
-        "not clearly above chance", TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()),
-        StringComparison.Ordinal);
+    public void Render_AScoreThatGuessingCouldReach_SaysSo() =>
+        Assert.Contains(
+            "not clearly above chance",
+            TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Render_ALeakySearch_MarksEveryPlot()
@@ -133,22 +172,29 @@ public sealed partial class HtmlReportTests
     public void Render_AHundredThousandTrials_StaysSmall()
     {
         // Planning them all would take longer than the report, so one planned selection stands for many.
-        var record = new MadeUpSearch($$"""
+        var record = new MadeUpSearch(
+            $$"""
             space:
               model: eegnet
               learning_rate: [{{string.Join(", ", Enumerable.Range(1, 50))}}]
               batch_size: [2, 4, 8, 16, 32]
               dropout: [0, 0.5]
             protocol: {kind: holdout}
-            """).Record();
+            """
+        ).Record();
         var unit = record.Units[0];
-        var copies = Enumerable.Range(0, 200).Select(copy => unit with { Group = unit.Group.With("copy", copy) });
+        var copies = Enumerable
+            .Range(0, 200)
+            .Select(copy => unit with { Group = unit.Group.With("copy", copy) });
         record = record with { Units = [.. copies] };
         var wanted = HtmlReport.CurvesWanted(record);
 
         var page = HtmlReport.Render(record, MadeUpSearch.Curves(wanted));
 
-        Assert.Equal(100_000, record.Units.Sum(each => each.Candidates.Sum(candidate => candidate.Scores.Count)));
+        Assert.Equal(
+            100_000,
+            record.Units.Sum(each => each.Candidates.Sum(candidate => candidate.Scores.Count))
+        );
         Assert.InRange(Encoding.UTF8.GetByteCount(page), 100_000, 5_000_000);
         Assert.Contains("of 100,000 candidates are shown", page, StringComparison.Ordinal);
     }

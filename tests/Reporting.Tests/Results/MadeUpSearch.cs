@@ -29,7 +29,9 @@ internal sealed record MadeUpSearch(string Text)
 
     /// <summary>Whether a test trial gets the segment at this position right.</summary>
     public Func<PlannedTrial, int, bool> IsRight { get; init; } =
-        (trial, segment) => SeededRandom.For(trial.Seed, $"{trial.RunKey} {segment}").NextDouble() < (trial.Permuted ? 0.5 : 0.8);
+        (trial, segment) =>
+            SeededRandom.For(trial.Seed, $"{trial.RunKey} {segment}").NextDouble()
+            < (trial.Permuted ? 0.5 : 0.8);
 
     /// <summary>Whether a trial is still waiting, which leaves the search running.</summary>
     public Func<PlannedTrial, bool> Waits { get; init; } = _ => false;
@@ -37,16 +39,27 @@ internal sealed record MadeUpSearch(string Text)
     public Func<PlannedTrial, bool> Fails { get; init; } = _ => false;
 
     public static List<EpochRecord> Curves(IEnumerable<string> trials, int epochs = 15) =>
-    [
-        .. trials.SelectMany(_ => Enumerable.Range(1, epochs), (trial, epoch) => new EpochRecord(trial, new EpochMetrics
-        {
-            Epoch = epoch,
-            TrainLoss = 1.0 / epoch,
-            TrainAccuracy = 1 - (0.5 / epoch),
-            Validation = new Scores { Loss = 0.4 + (0.5 / epoch), Accuracy = 0.8 - (0.3 / epoch) + (trial[0] % 8 / 100.0) },
-            Seconds = 0.25,
-        })),
-    ];
+        [
+            .. trials.SelectMany(
+                _ => Enumerable.Range(1, epochs),
+                (trial, epoch) =>
+                    new EpochRecord(
+                        trial,
+                        new EpochMetrics
+                        {
+                            Epoch = epoch,
+                            TrainLoss = 1.0 / epoch,
+                            TrainAccuracy = 1 - (0.5 / epoch),
+                            Validation = new Scores
+                            {
+                                Loss = 0.4 + (0.5 / epoch),
+                                Accuracy = 0.8 - (0.3 / epoch) + (trial[0] % 8 / 100.0),
+                            },
+                            Seconds = 0.25,
+                        }
+                    )
+            ),
+        ];
 
     public string Report()
     {
@@ -58,19 +71,36 @@ internal sealed record MadeUpSearch(string Text)
 
     public SearchRecord Record()
     {
-        var table = new DatasetTable(128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], Classes,
-        [
-            .. Enumerable.Range(0, Subjects * SegmentsEach)
-                .Select(index =>
-                    new Segment(index % Classes.Count, SubjectName(1 + (index / SegmentsEach)), "1", "1", $"{index}")),
-        ]);
+        var table = new DatasetTable(
+            128,
+            512,
+            ["C3", "Cz", "C4", "F3", "F4", "Pz"],
+            Classes,
+            [
+                .. Enumerable
+                    .Range(0, Subjects * SegmentsEach)
+                    .Select(index => new Segment(
+                        index % Classes.Count,
+                        SubjectName(1 + (index / SegmentsEach)),
+                        "1",
+                        "1",
+                        $"{index}"
+                    )),
+            ]
+        );
         List<SearchDataset> datasets =
-            [.. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table))];
+        [
+            .. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table)),
+        ];
         var entries = string.Join(", ", Datasets.Select(name => $"'{name}': {{files: x.npz}}"));
         var source = new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{Text}", []);
         var spec = SearchFile.Parse(source);
         var plan = SearchPlan.Create(spec, datasets);
-        var (outcomes, ended, waiting) = (new Dictionary<string, TrialOutcome>(), new List<PlannedTrial>(), 0);
+        var (outcomes, ended, waiting) = (
+            new Dictionary<string, TrialOutcome>(),
+            new List<PlannedTrial>(),
+            0
+        );
         var units = plan.Units.Select(Play).ToList();
         var failed = ended.FindAll(trial => Fails(trial));
         return new SearchRecord
@@ -82,13 +112,25 @@ internal sealed record MadeUpSearch(string Text)
             Datasets = datasets,
             Warnings = plan.Warnings,
             Counts = new SearchCounts(
-                plan.Candidates, ended.Count + waiting, 0, failed.Count, ended.Sum(trial => trial.Epochs),
-                ended.Count - failed.Count, 0, waiting),
+                plan.Candidates,
+                ended.Count + waiting,
+                0,
+                failed.Count,
+                ended.Sum(trial => trial.Epochs),
+                ended.Count - failed.Count,
+                0,
+                waiting
+            ),
             Units = units,
-            Tests = ended.Where(trial => trial.Role == TrialRole.Test && outcomes[trial.Key].Stops.Count > 0)
+            Tests = ended
+                .Where(trial => trial.Role == TrialRole.Test && outcomes[trial.Key].Stops.Count > 0)
                 .ToDictionary(trial => trial.Key, Test),
-            Failures =
-                failed.ConvertAll(trial => new TrialFailure(trial.Key, trial.Label, trial.Description, "<b>out of memory</b>")),
+            Failures = failed.ConvertAll(trial => new TrialFailure(
+                trial.Key,
+                trial.Label,
+                trial.Description,
+                "<b>out of memory</b>"
+            )),
             Submitted = DateTimeOffset.UnixEpoch,
             Release = "0.1.0",
             NumericsVersion = 1,
@@ -109,11 +151,20 @@ internal sealed record MadeUpSearch(string Text)
         }
     }
 
-    private TrialOutcome Outcome(PlannedTrial trial) => new(Fails(trial), trial.Stops
-        .Select(stop => (Stop: stop, Score: Fails(trial) ? null : Validation(trial, stop)))
-        .Where(stop => stop.Score is not null)
-        .ToDictionary(stop => stop.Stop, stop => new StopOutcome(
-            stop.Stop, new Scores { Accuracy = stop.Score!.Value, Kappa = stop.Score.Value })));
+    private TrialOutcome Outcome(PlannedTrial trial) =>
+        new(
+            Fails(trial),
+            trial
+                .Stops.Select(stop => (Stop: stop, Score: Fails(trial) ? null : Validation(trial, stop)))
+                .Where(stop => stop.Score is not null)
+                .ToDictionary(
+                    stop => stop.Stop,
+                    stop => new StopOutcome(
+                        stop.Stop,
+                        new Scores { Accuracy = stop.Score!.Value, Kappa = stop.Score.Value }
+                    )
+                )
+        );
 
     private TestRecord Test(PlannedTrial trial)
     {
@@ -122,7 +173,9 @@ internal sealed record MadeUpSearch(string Text)
         foreach (var (segment, label) in part.Segments.Zip(part.Labels))
         {
             var named = IsRight(trial, segment) ? label : (label + 1) % Classes.Count;
-            predictions.Probabilities.Add(Classes.Select((_, column) => column == named ? 0.75f : 0.25f / (Classes.Count - 1)));
+            predictions.Probabilities.Add(
+                Classes.Select((_, column) => column == named ? 0.75f : 0.25f / (Classes.Count - 1))
+            );
         }
 
         return new TestRecord(part, predictions, 0.25, null);

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
-using EegSearch.Reporting.Tests.Statistics;
 using EegSearch.Protos;
+using EegSearch.Reporting.Tests.Statistics;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
 using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
@@ -27,14 +27,36 @@ public sealed class SearchResultsTests
 
         var result = Assert.Single(json.GetProperty("results").EnumerateArray());
         var (test, selected) = (result.GetProperty("test"), result.GetProperty("selected")[2]);
-        Assert.Equal(("made-up", "finished"), (json.GetProperty("search").GetString(), json.GetProperty("state").GetString()));
-        Assert.Equal((0, false), (json.GetProperty("warnings").GetArrayLength(), json.GetProperty("leaky").GetBoolean()));
-        Assert.Equal([4, 15, 0, 0, 210], "candidates trials reused failed epochs".Split().Select(
-            name => json.GetProperty("counts").Number(name)));
-        Assert.Equal(("a", "{}"), (result.GetProperty("dataset").GetString(), result.GetProperty("group").GetRawText()));
-        Oracle.AssertClose([0.8, 0.6, 120], [test.Number("accuracy"), test.Number("kappa"), test.Number("segments")]);
-        Assert.Equal([2, 0.003, 0.79],
-            [selected.Number("fold"), selected.GetProperty("params").Number("learning_rate"), selected.Number("validation")]);
+        Assert.Equal(
+            ("made-up", "finished"),
+            (json.GetProperty("search").GetString(), json.GetProperty("state").GetString())
+        );
+        Assert.Equal(
+            (0, false),
+            (json.GetProperty("warnings").GetArrayLength(), json.GetProperty("leaky").GetBoolean())
+        );
+        Assert.Equal(
+            [4, 15, 0, 0, 210],
+            "candidates trials reused failed epochs"
+                .Split()
+                .Select(name => json.GetProperty("counts").Number(name))
+        );
+        Assert.Equal(
+            ("a", "{}"),
+            (result.GetProperty("dataset").GetString(), result.GetProperty("group").GetRawText())
+        );
+        Oracle.AssertClose(
+            [0.8, 0.6, 120],
+            [test.Number("accuracy"), test.Number("kappa"), test.Number("segments")]
+        );
+        Assert.Equal(
+            [2, 0.003, 0.79],
+            [
+                selected.Number("fold"),
+                selected.GetProperty("params").Number("learning_rate"),
+                selected.Number("validation"),
+            ]
+        );
         Assert.Equal(text, SearchResults.FromJson(text).ToJson());
     }
 
@@ -45,7 +67,9 @@ public sealed class SearchResultsTests
         var other = record with
         {
             Id = "other",
-            Tests = record.Tests.Reverse().ToDictionary(test => test.Key, test => test.Value with { SecondsPerEpoch = 9 }),
+            Tests = record
+                .Tests.Reverse()
+                .ToDictionary(test => test.Key, test => test.Value with { SecondsPerEpoch = 9 }),
         };
 
         Assert.Equal(ResultsOf(record), ResultsOf(other));
@@ -58,19 +82,25 @@ public sealed class SearchResultsTests
     public void Scores_ThreeUnequalClasses_MatchScikitLearn()
     {
         var expected = Oracle.Of("scores");
-        var rows = expected.Integers("labels").Zip(expected.Numbers("probabilities").Select(number => (float)number).Chunk(3))
+        var rows = expected
+            .Integers("labels")
+            .Zip(expected.Numbers("probabilities").Select(number => (float)number).Chunk(3))
             .Select((row, index) => new Prediction(index, "1", 0, row.First, row.Second));
 
         var scores = TestScores.Of(new PredictionSet([.. rows], 3), ["a", "b", "c"], 1);
 
         Oracle.AssertClose(
             expected.Numbers("overall"),
-            [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]);
+            [scores.Accuracy, scores.BalancedAccuracy, scores.Kappa, scores.F1, scores.RocAuc!.Value]
+        );
         Oracle.AssertClose(expected.Numbers("precision"), [.. scores.Classes.Select(own => own.Precision)]);
         Oracle.AssertClose(expected.Numbers("recall"), [.. scores.Classes.Select(own => own.Recall)]);
         Oracle.AssertClose(expected.Numbers("f1"), [.. scores.Classes.Select(own => own.F1)]);
         Assert.Equal(expected.Numbers("confusion"), scores.Confusion.SelectMany(row => row));
-        Assert.Equal(expected.Integers("labels").CountBy(label => label).Max(label => label.Value) / 30.0, scores.Chance);
+        Assert.Equal(
+            expected.Integers("labels").CountBy(label => label).Max(label => label.Value) / 30.0,
+            scores.Chance
+        );
     }
 
     [Fact]
@@ -79,7 +109,10 @@ public sealed class SearchResultsTests
         var alike = _search.Results().Results[0].Test!;
         var apart = (_search with { IsRight = (_, segment) => segment < 96 }).Results().Results[0].Test!;
 
-        Assert.Equal(EegSearch.Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120), alike.Interval);
+        Assert.Equal(
+            EegSearch.Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120),
+            alike.Interval
+        );
         Assert.Equal(0.8, apart.Accuracy);
         Assert.InRange(apart.Interval.Low, 0.1, 0.55);
     }
@@ -87,11 +120,18 @@ public sealed class SearchResultsTests
     [Fact]
     public void From_Repeats_AveragesSeedsAndCountsSegmentsOnce()
     {
-        var test = (_search with
-        {
-            Text = MadeUpSearch.Grid + "protocol: {kind: holdout, validation: 0.2, test: {subjects: [1]}, repeats: 2}",
-            IsRight = FirstSeedOnly(),
-        }).Results().Results[0].Test!;
+        var test = (
+            _search with
+            {
+                Text =
+                    MadeUpSearch.Grid
+                    + "protocol: {kind: holdout, validation: 0.2, test: {subjects: [1]}, repeats: 2}",
+                IsRight = FirstSeedOnly(),
+            }
+        )
+            .Results()
+            .Results[0]
+            .Test!;
 
         Assert.Equal((0.5, 20), (test.Accuracy, test.Segments));
         Assert.Equal(Math.Sqrt(0.5), test.RepeatSd!.Value, 12);
@@ -113,26 +153,45 @@ public sealed class SearchResultsTests
 
         Assert.Equal(0.55, row.Probabilities[0], 6);
 
-        static Fit Fold(int[] windows, float first) => new(null!, new TestFit("a", null, 0, 0, "key"), new TestRecord(
-            new Part { Segments = { 0 }, Labels = { 0 }, Windows = { new WindowSet { Windows = { windows } } } },
-            new Predictions { Probabilities = { first, 1 - first } },
-            0,
-            null));
+        static Fit Fold(int[] windows, float first) =>
+            new(
+                null!,
+                new TestFit("a", null, 0, 0, "key"),
+                new TestRecord(
+                    new Part
+                    {
+                        Segments = { 0 },
+                        Labels = { 0 },
+                        Windows = { new WindowSet { Windows = { windows } } },
+                    },
+                    new Predictions { Probabilities = { first, 1 - first } },
+                    0,
+                    null
+                )
+            );
     }
 
     [Fact]
     public void From_OneTestFitFailed_GivesNoTestScore()
     {
-        var results = (_search with
-        {
-            Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0),
-        }).Results();
+        var results = (
+            _search with
+            {
+                Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0),
+            }
+        ).Results();
 
         Assert.Null(results.Results[0].Test);
         Assert.Equal(80, results.Results[0].Partial!.Segments);
-        Assert.Contains("1 of 3 test fits is missing", Assert.Single(results.Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "1 of 3 test fits is missing",
+            Assert.Single(results.Warnings),
+            StringComparison.Ordinal
+        );
         Assert.Equal(
-            JsonValueKind.Null, JsonElement.Parse(results.ToJson()).GetProperty("results")[0].GetProperty("test").ValueKind);
+            JsonValueKind.Null,
+            JsonElement.Parse(results.ToJson()).GetProperty("results")[0].GetProperty("test").ValueKind
+        );
     }
 
     [Fact]
@@ -142,7 +201,11 @@ public sealed class SearchResultsTests
 
         Assert.Empty(results.Results[0].Selected);
         Assert.Null(results.Results[0].Partial);
-        Assert.Contains("every candidate diverged", Assert.Single(results.Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "every candidate diverged",
+            Assert.Single(results.Warnings),
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -150,11 +213,18 @@ public sealed class SearchResultsTests
     [InlineData(false, 1)]
     public void Permutation_NineShuffles_CountsThoseAsGoodAndFeedsNothingElse(bool shuffledAreWorse, double p)
     {
-        var result = Assert.Single((_search with
-        {
-            Text = _search.Text + "permutations: 9",
-            IsRight = (trial, segment) => segment % 20 < (trial.Permuted && shuffledAreWorse ? 10 : 16),
-        }).Results().Results);
+        var result = Assert.Single(
+            (
+                _search with
+                {
+                    Text = _search.Text + "permutations: 9",
+                    IsRight = (trial, segment) =>
+                        segment % 20 < (trial.Permuted && shuffledAreWorse ? 10 : 16),
+                }
+            )
+                .Results()
+                .Results
+        );
 
         Assert.Equal((p, 9), (result.Permutation!.P, result.Permutation.Scores.Count));
         Assert.Equal((0.8, 3, 12), (result.Test!.Accuracy, result.Selected.Count, result.Candidates.Total));
@@ -163,11 +233,18 @@ public sealed class SearchResultsTests
     [Fact]
     public void Transfer_ModelsKnowOnlyTheirSubjects_GivesADiagonalAndThePooledHeadline()
     {
-        var result = Assert.Single((_search with
-        {
-            Text = MadeUpSearch.Grid + "protocol: {kind: transfer, validation: 0.2, test: 0.2}",
-            IsRight = (trial, segment) => trial.Fold.Parts.Train.Segments.Any(trained => trained / 20 == segment / 20),
-        }).Results().Results);
+        var result = Assert.Single(
+            (
+                _search with
+                {
+                    Text = MadeUpSearch.Grid + "protocol: {kind: transfer, validation: 0.2, test: 0.2}",
+                    IsRight = (trial, segment) =>
+                        trial.Fold.Parts.Train.Segments.Any(trained => trained / 20 == segment / 20),
+                }
+            )
+                .Results()
+                .Results
+        );
 
         var matrix = result.Transfer!;
         Assert.Equal((1, 24), (result.Test!.Accuracy, result.Test.Segments));
@@ -181,26 +258,39 @@ public sealed class SearchResultsTests
     [InlineData(5, null)]
     public void Compare_OneBetterForEverySubject_IsTestedOnlyWithEnoughSubjects(int subjects, double? p)
     {
-        var comparison = Assert.Single((_search with
-        {
-            Text = MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2, compare: [learning_rate]}",
-            Subjects = subjects,
-            IsRight = (trial, segment) => RateOf(trial) == 0.003 || segment % 20 > 0,
-        }).Results().Comparisons);
+        var comparison = Assert.Single(
+            (
+                _search with
+                {
+                    Text =
+                        MadeUpSearch.Grid
+                        + "protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2, compare: [learning_rate]}",
+                    Subjects = subjects,
+                    IsRight = (trial, segment) => RateOf(trial) == 0.003 || segment % 20 > 0,
+                }
+            )
+                .Results()
+                .Comparisons
+        );
 
         var pair = Assert.Single(comparison.Pairs);
         Assert.Equal((-0.05, 0, subjects, p), (pair.Difference, pair.Wins, pair.Losses, pair.SignedRank?.P));
         Assert.Equal(2 / Math.Pow(2, subjects), pair.Mcnemar!.P, 12);
-        Assert.Equal(p is null, comparison.Notes.Any(note => note.StartsWith("Too few subjects", StringComparison.Ordinal)));
+        Assert.Equal(
+            p is null,
+            comparison.Notes.Any(note => note.StartsWith("Too few subjects", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
     public void Compare_TwinShapes_CountsThemOnceAndSaysSo()
     {
-        var comparison = Assert.Single(new MadeUpSearch("""
-            space: {model: shape-cnn, input_shape: [TxC, CxT, Tx1xC]}
-            protocol: {kind: holdout, split_by: segment, compare: [input_shape]}
-            """).Results().Comparisons);
+        var comparison = Assert.Single(new MadeUpSearch(
+                """
+                space: {model: shape-cnn, input_shape: [TxC, CxT, Tx1xC]}
+                protocol: {kind: holdout, split_by: segment, compare: [input_shape]}
+                """
+            ).Results().Comparisons);
 
         Assert.Equal("CxT", Wording.Label(Assert.Single(comparison.Pairs).Second));
         Assert.Equal(["TxC and Tx1xC are the same training, compared once."], comparison.Notes);
@@ -210,11 +300,15 @@ public sealed class SearchResultsTests
     public void Compare_TwoCrossedParameters_GivesATwoWayAnova()
     {
         var search = new MadeUpSearch(
-            MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}")
+            MadeUpSearch.Grid
+                + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}"
+        )
         {
             // The rate decides eight segments of each subject, and up to two more vary with everything.
-            IsRight = (trial, segment) => segment % 20
-                >= (RateOf(trial) == 0.003 ? 0 : 8) + (segment / 20 * trial.Stops[0] * (int)(RateOf(trial) * 1000) % 7 / 3),
+            IsRight = (trial, segment) =>
+                segment % 20
+                >= (RateOf(trial) == 0.003 ? 0 : 8)
+                    + (segment / 20 * trial.Stops[0] * (int)(RateOf(trial) * 1000) % 7 / 3),
         };
 
         var anova = search.Results().Comparisons[0].Anova;
@@ -227,13 +321,18 @@ public sealed class SearchResultsTests
     public void TwoStage_WithABaseline_GivesBothRolesBySubjectAndBothWilcoxonTests()
     {
         var results = new MadeUpSearch(
-            MadeUpSearch.Grid + "protocol: {kind: two-stage, select_on: [a], confirm_on: [b], baseline: {model: shallow}}")
+            MadeUpSearch.Grid
+                + "protocol: {kind: two-stage, select_on: [a], confirm_on: [b], baseline: {model: shallow}}"
+        )
         {
             Datasets = ["a", "b"],
         }.Results();
 
         Assert.Equal(["b, winner", "b, baseline"], results.Results.Select(result => result.Title));
-        Assert.Equal(["1", "2", "3", "4", "5", "6"], results.Results[0].Selected.Select(winner => winner.Subject));
+        Assert.Equal(
+            ["1", "2", "3", "4", "5", "6"],
+            results.Results[0].Selected.Select(winner => winner.Subject)
+        );
         Assert.True(results.Comparisons[0].Pairs[0] is { SignedRank: not null, RankSum: not null });
     }
 
@@ -249,7 +348,9 @@ public sealed class SearchResultsTests
         var warnings = new MadeUpSearch($"space: {{model: eegnet, {dimension}}}\n{Nested}")
         {
             Validation = (trial, _) => trial.Settings[name] == (Value)best ? 0.9 : 0.5,
-        }.Results().Warnings;
+        }
+            .Results()
+            .Warnings;
 
         Assert.Equal(expected is null ? 0 : 1, warnings.Count);
         Assert.All(warnings, warning => Assert.Contains(expected!, warning, StringComparison.Ordinal));

@@ -6,15 +6,18 @@ namespace EegSearch.Reporting.Tests.Statistics;
 /// <summary>The values that Oracles/statistics_oracle.py wrote.</summary>
 internal static class Oracle
 {
-    private static readonly JsonElement _root =
-        JsonElement.Parse(
-            File.ReadAllText(Path.Combine(Repository.Root, "tests", "Reporting.Tests", "Oracles", "statistics.json")));
+    private static readonly JsonElement _root = JsonElement.Parse(
+        File.ReadAllText(
+            Path.Combine(Repository.Root, "tests", "Reporting.Tests", "Oracles", "statistics.json")
+        )
+    );
 
     public static JsonElement Of(string name) => _root.GetProperty(name);
 
     public static double[][] Rows(this JsonElement rows) => [.. rows.EnumerateArray().Select(Numbers)];
 
-    public static double[] Numbers(this JsonElement list) => [.. list.EnumerateArray().Select(number => number.GetDouble())];
+    public static double[] Numbers(this JsonElement list) =>
+        [.. list.EnumerateArray().Select(number => number.GetDouble())];
 
     public static double[] Numbers(this JsonElement owner, string name) => owner.GetProperty(name).Numbers();
 

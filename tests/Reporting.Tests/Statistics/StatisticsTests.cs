@@ -11,16 +11,18 @@ public sealed class StatisticsTests
     [Theory]
     [InlineData("signed_rank")]
     [InlineData("rank_sum")]
-    public void Wilcoxon_ExactTiedOrLarge_MatchesSciPy(string test) => Assert.All(Of(test).EnumerateArray(), sample =>
-    {
-        // As fractions of 45 segments, differences that are equal on paper are not equal in floating point.
-        double[] first = [.. sample.Numbers("first").Select(right => right / 45)];
-        double[] second = [.. sample.Numbers("second").Select(right => right / 45)];
+    public void Wilcoxon_ExactTiedOrLarge_MatchesSciPy(string test) =>
+        Assert.All(Of(test).EnumerateArray(), sample =>
+        {
+            // As fractions of 45 segments, differences that are equal on paper are not equal in floating point.
+            double[] first = [.. sample.Numbers("first").Select(right => right / 45)];
+            double[] second = [.. sample.Numbers("second").Select(right => right / 45)];
 
-        var outcome = test == "signed_rank" ? SignedRankTest.Of(first, second) : RankSumTest.Of(first, second);
+            var outcome =
+                test == "signed_rank" ? SignedRankTest.Of(first, second) : RankSumTest.Of(first, second);
 
-        AssertClose([sample.Number("statistic"), sample.Number("p")], [outcome.Statistic, outcome.P]);
-    });
+            AssertClose([sample.Number("statistic"), sample.Number("p")], [outcome.Statistic, outcome.P]);
+        });
 
     [Fact]
     public void Effect_FirstMostlyBetter_IsPositive()
@@ -46,11 +48,15 @@ public sealed class StatisticsTests
 
     [Fact]
     public void McNemar_AnyCounts_MatchesStatsmodels() =>
-        Assert.All(Of("mcnemar").Rows(), row => Assert.Equal(row[2], McNemarTest.Of((int)row[0], (int)row[1]).P, 1e-9));
+        Assert.All(Of("mcnemar").Rows(), row =>
+            Assert.Equal(row[2], McNemarTest.Of((int)row[0], (int)row[1]).P, 1e-9)
+        );
 
     [Fact]
     public void AccuracyToBeat_AnySize_MatchesSciPy() =>
-        Assert.All(Of("to_beat").Rows(), row => Assert.Equal(row[2], BinomialTest.AccuracyToBeat((int)row[0], row[1])));
+        Assert.All(Of("to_beat").Rows(), row =>
+            Assert.Equal(row[2], BinomialTest.AccuracyToBeat((int)row[0], row[1]))
+        );
 
     [Theory]
     [InlineData(4, 0.5)]
@@ -59,22 +65,30 @@ public sealed class StatisticsTests
         Assert.Null(BinomialTest.AccuracyToBeat(segments, chance));
 
     [Fact]
-    public void Holm_WithTies_MatchesStatsmodels() => AssertClose(Of("holm").Rows()[1], Significance.Holm(Of("holm").Rows()[0]));
+    public void Holm_WithTies_MatchesStatsmodels() =>
+        AssertClose(Of("holm").Rows()[1], Significance.Holm(Of("holm").Rows()[0]));
 
     [Fact]
     public void OverSegments_AnyAccuracy_MatchesStatsmodels() => Assert.All(Of("wilson").Rows(), row =>
-    {
-        var interval = AccuracyInterval.OverSegments(row[0] / row[1], (int)row[1]);
-        AssertClose(row[2..], [interval.Low, interval.High]);
-    });
+        {
+            var interval = AccuracyInterval.OverSegments(row[0] / row[1], (int)row[1]);
+            AssertClose(row[2..], [interval.Low, interval.High]);
+        });
 
     [Fact]
     public void OverSubjects_UnequalSubjects_MatchesSciPyWithinSamplingError()
     {
         var expected = Of("bootstrap");
-        double[] accuracies = [.. expected.Numbers("right").Zip(expected.Numbers("segments"), (right, all) => right / all)];
+        double[] accuracies =
+        [
+            .. expected.Numbers("right").Zip(expected.Numbers("segments"), (right, all) => right / all),
+        ];
 
-        var interval = AccuracyInterval.OverSubjects(accuracies, expected.Integers("segments"), new SeededRandom(1));
+        var interval = AccuracyInterval.OverSubjects(
+            accuracies,
+            expected.Integers("segments"),
+            new SeededRandom(1)
+        );
 
         AssertClose(expected.Numbers("interval"), [interval.Low, interval.High], tolerance: 0.005);
     }
@@ -97,7 +111,8 @@ public sealed class StatisticsTests
         Assert.Equal(["a", "b", "a × b"], rows.Select(row => row.Effect));
         AssertClose(
             [.. Of("anova").GetProperty("two_way").Rows().SelectMany(row => row)],
-            [.. rows.SelectMany(row => new[] { row.F, row.Df, row.ErrorDf, row.P })]);
+            [.. rows.SelectMany(row => new[] { row.F, row.Df, row.ErrorDf, row.P })]
+        );
     }
 
     [Fact]
@@ -105,8 +120,14 @@ public sealed class StatisticsTests
     {
         var test = TukeyTest.Of(_cells)!;
 
-        AssertClose(Of("anova").Numbers("tukey"), [.. Enumerable.Range(1, 5).Select(level => test.P(0, level))], tolerance: 1e-7);
-        Assert.All(Of("range").Rows(), row => Assert.Equal(row[3], TukeyTest.RangeTail(row[0], (int)row[1], (int)row[2]), 1e-7));
+        AssertClose(
+            Of("anova").Numbers("tukey"),
+            [.. Enumerable.Range(1, 5).Select(level => test.P(0, level))],
+            tolerance: 1e-7
+        );
+        Assert.All(Of("range").Rows(), row =>
+            Assert.Equal(row[3], TukeyTest.RangeTail(row[0], (int)row[1], (int)row[2]), 1e-7)
+        );
     }
 
     [Fact]
@@ -116,6 +137,10 @@ public sealed class StatisticsTests
         var shares = new VarianceShares(sample.Numbers("y"));
 
         Assert.Equal(sample.Number("share"), shares.Of(sample.Integers("a")), 1e-9);
-        Assert.Equal(sample.Number("interaction"), shares.OfInteraction(sample.Integers("a"), sample.Integers("b")), 1e-9);
+        Assert.Equal(
+            sample.Number("interaction"),
+            shares.OfInteraction(sample.Integers("a"), sample.Integers("b")),
+            1e-9
+        );
     }
 }

@@ -10,7 +10,10 @@ internal sealed class TestDatabase : IAsyncDisposable
 
     private TestDatabase(string server) => _server = server;
 
-    public string Url => new UriBuilder(_server) { Path = _name }.Uri.AbsoluteUri;
+    public string Url =>
+        new UriBuilder(_server) { Path = _name }
+            .Uri
+            .AbsoluteUri;
 
     public static async Task<TestDatabase> CreateAsync()
     {
@@ -44,7 +47,8 @@ internal sealed class TestDatabase : IAsyncDisposable
         await RunAsync(_server, $"ALTER DATABASE {_name} ALLOW_CONNECTIONS {reachable}");
         await RunAsync(
             _server,
-            $"SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = '{_name}' AND NOT {reachable}");
+            $"SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = '{_name}' AND NOT {reachable}"
+        );
     }
 
     public async ValueTask DisposeAsync() => await RunAsync(_server, $"DROP DATABASE {_name} WITH (FORCE)");

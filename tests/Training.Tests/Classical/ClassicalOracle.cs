@@ -9,11 +9,18 @@ namespace EegSearch.Training.Tests.Classical;
 /// <summary>The inputs of Oracles/classical.py, and the answers that it wrote.</summary>
 internal static class ClassicalOracle
 {
-    private static readonly Dictionary<string, double[]> _answers = JsonSerializer.Deserialize<Dictionary<string, double[]>>(
-        File.ReadAllText(Path.Combine(Repository.Root, "tests", "Training.Tests", "Oracles", "classical.json")))!;
+    private static readonly Dictionary<string, double[]> _answers = JsonSerializer.Deserialize<
+        Dictionary<string, double[]>
+    >(
+        File.ReadAllText(
+            Path.Combine(Repository.Root, "tests", "Training.Tests", "Oracles", "classical.json")
+        )
+    )!;
 
     public static void AssertMatches(string key, IEnumerable<double> actual, double tolerance) =>
-        Assert.Equal(_answers[key], [.. actual], (expected, found) => Math.Abs(expected - found) <= tolerance);
+        Assert.Equal(_answers[key], [.. actual], (expected, found) =>
+            Math.Abs(expected - found) <= tolerance
+        );
 
     public static double[] Noise(ulong seed, int count)
     {
@@ -35,13 +42,23 @@ internal static class ClassicalOracle
 
     /// <summary>Four channels of 128 samples.</summary>
     public static List<(float[] Signals, int Label)> Examples(ulong seed, int count, int classes) =>
-    [
-        .. Noise(seed, count * 512).Chunk(512).Zip(Labels(count, classes), (noise, label) =>
-        {
-            double[] louder = [.. noise.Select((value, at) => at / 128 == label ? value * 1.5 : value)];
-            return (louder.Select((value, at) => (float)(at >= 384 ? value + louder[at - 384] : value)).ToArray(), label);
-        }),
-    ];
+        [
+            .. Noise(seed, count * 512)
+                .Chunk(512)
+                .Zip(Labels(count, classes), (noise, label) =>
+                {
+                    double[] louder =
+                    [
+                        .. noise.Select((value, at) => at / 128 == label ? value * 1.5 : value),
+                    ];
+                    return (
+                        louder
+                            .Select((value, at) => (float)(at >= 384 ? value + louder[at - 384] : value))
+                            .ToArray(),
+                        label
+                    );
+                }),
+        ];
 
     public static double[] Probabilities(this IClassifier classifier, double[] features, int classes)
     {

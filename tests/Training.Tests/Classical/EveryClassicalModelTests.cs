@@ -20,7 +20,8 @@ public sealed class EveryClassicalModelTests : IDisposable
 
     private readonly Rhythms _data = new(classes: 3);
 
-    public static TheoryData<string> Models => [.. ModelCatalog.All.Where(model => !model.IsNetwork).Select(model => model.Name)];
+    public static TheoryData<string> Models =>
+        [.. ModelCatalog.All.Where(model => !model.IsNetwork).Select(model => model.Name)];
 
     internal static TrialSpec Spec(Rhythms data, string model, string more = "") =>
         data.Spec($"model={model} {_small[model]} {more}", model == "random-forest" ? 30 : 1);
@@ -35,7 +36,11 @@ public sealed class EveryClassicalModelTests : IDisposable
 
         var result = _data.Run(spec, null, watcher).Result;
 
-        Assert.InRange(Scorer.Score([.. result.Test.Probabilities], spec.Fold.Test.Labels, 3).Accuracy, 0.9, 1);
+        Assert.InRange(
+            Scorer.Score([.. result.Test.Probabilities], spec.Fold.Test.Labels, 3).Accuracy,
+            0.9,
+            1
+        );
         Assert.InRange(Assert.Single(result.Curve).Validation.Accuracy, 0.9, 1);
         Assert.All(result.Test.Probabilities.Chunk(3), row => Assert.Equal(1, row.Sum(), 1e-6));
         Assert.Equal(spec.Stops, watcher.Epochs);
@@ -51,7 +56,13 @@ public sealed class EveryClassicalModelTests : IDisposable
         var relabelled = Spec(_data, model);
         relabelled.Fold.Train.Labels[0] = 1;
         string[] variants =
-            ["", "augment=noise", "scale=example", "crop=[0,0.5]", model == "fbcsp-lda" ? "filter_pairs=1" : "levels=3"];
+        [
+            "",
+            "augment=noise",
+            "scale=example",
+            "crop=[0,0.5]",
+            model == "fbcsp-lda" ? "filter_pairs=1" : "levels=3",
+        ];
         TrialSpec[] specs = [.. variants.Select(more => Spec(_data, model, more)), reseeded, relabelled];
         var shared = new FeatureCache(1 << 20);
 
@@ -66,8 +77,9 @@ public sealed class EveryClassicalModelTests : IDisposable
     [MemberData(nameof(Models))]
     public void Run_OtherValidationAndTestSignals_FitsTheSameModel(string model)
     {
-        using var changed = new Rhythms(
-            classes: 3, change: (segment, signals) => signals.AsSpan(0, segment >= 48 ? 100 : 0).Fill(900));
+        using var changed = new Rhythms(classes: 3, change: (segment, signals) =>
+            signals.AsSpan(0, segment >= 48 ? 100 : 0).Fill(900)
+        );
 
         var (before, after) = (_data.Run(Spec(_data, model)), changed.Run(Spec(changed, model)));
 
@@ -87,7 +99,8 @@ public sealed class EveryClassicalModelTests : IDisposable
         Assert.Equal(output.Result.Test.Probabilities, saved.Predict(_data.Signals(spec.Fold.Test)));
         Assert.Equal(
             output.Result.Curve[0].Validation,
-            Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3));
+            Scorer.Score(saved.Predict(_data.Signals(spec.Fold.Validation)), spec.Fold.Validation.Labels, 3)
+        );
     }
 
     [Theory]
@@ -102,8 +115,13 @@ public sealed class EveryClassicalModelTests : IDisposable
             var output = _data.Run(spec);
 
             Assert.Null(Assert.Single(output.Result.Curve).Validation);
-            Assert.All(output.Result.Test.Probabilities.Chunk(3), row => Assert.Equal(1, row[1..(1 + count)].Sum(), 1e-6));
-            Assert.Equal(output.Result.Test.Probabilities, SavedModel.Load(output.Model!).Predict(_data.Signals(spec.Fold.Test)));
+            Assert.All(output.Result.Test.Probabilities.Chunk(3), row =>
+                Assert.Equal(1, row[1..(1 + count)].Sum(), 1e-6)
+            );
+            Assert.Equal(
+                output.Result.Test.Probabilities,
+                SavedModel.Load(output.Model!).Predict(_data.Signals(spec.Fold.Test))
+            );
         }
     }
 
@@ -111,8 +129,9 @@ public sealed class EveryClassicalModelTests : IDisposable
     [MemberData(nameof(Models))]
     public void Run_OnSignalsThatAreNotFinite_Diverges(string model)
     {
-        using var broken = new Rhythms(
-            classes: 3, change: (segment, signals) => signals[9] = segment == 5 ? float.NaN : signals[9]);
+        using var broken = new Rhythms(classes: 3, change: (segment, signals) =>
+            signals[9] = segment == 5 ? float.NaN : signals[9]
+        );
 
         var output = broken.Run(Spec(broken, model));
 
@@ -124,7 +143,9 @@ public sealed class EveryClassicalModelTests : IDisposable
     [MemberData(nameof(Models))]
     public void Run_OnTooFewSamples_SaysHowManyAreNeeded(string model) =>
         Assert.Contains(
-            "at least 16 samples", Assert.Throws<InputException>(() => _data.Run(Spec(_data, model, "crop=[0,0.125]"))).Message);
+            "at least 16 samples",
+            Assert.Throws<InputException>(() => _data.Run(Spec(_data, model, "crop=[0,0.125]"))).Message
+        );
 
     private static string Numbers(TrialSpec spec, Rhythms data, FeatureCache cache)
     {

@@ -31,8 +31,13 @@ public sealed class FeatureTests
         int[] bins = [2, 4, 6, 8];
 
         AssertMatches(
-            "information", bins.SelectMany(_ => columns, (count, values) => MutualInformation.Of(values, data.Labels, 3, count)),
-            1e-8);
+            "information",
+            bins.SelectMany(
+                _ => columns,
+                (count, values) => MutualInformation.Of(values, data.Labels, 3, count)
+            ),
+            1e-8
+        );
     }
 
     [Theory]
@@ -43,14 +48,20 @@ public sealed class FeatureTests
         var (training, unseen) = (Examples(4, 40, classes), Examples(5, 3, classes));
         var power = Fit(training, classes, pairs: 1);
         var all = new LabelledRows(
-            [.. training.Select(one => power.Extract(one.Signals))], [.. training.Select(one => one.Label)], classes);
+            [.. training.Select(one => power.Extract(one.Signals))],
+            [.. training.Select(one => one.Label)],
+            classes
+        );
         var kept = MutualInformation.Best(Enumerable.Range(0, all.Features), all, bins: 4, count: 4);
         double[] Kept(double[] row) => Array.ConvertAll(kept, column => row[column]);
         var lda = LinearDiscriminant.Fit(all with { Rows = Array.ConvertAll(all.Rows, Kept) });
 
         AssertMatches($"csp {classes}", power.Extract(unseen[0].Signals), 1e-5);
         AssertMatches(
-            $"fbcsp {classes}", unseen.SelectMany(one => lda.Probabilities(Kept(power.Extract(one.Signals)), classes)), 1e-5);
+            $"fbcsp {classes}",
+            unseen.SelectMany(one => lda.Probabilities(Kept(power.Extract(one.Signals)), classes)),
+            1e-5
+        );
     }
 
     [Fact]
@@ -67,7 +78,9 @@ public sealed class FeatureTests
         var power = Fit(training, 2, pairs: 5);
 
         Assert.Equal(3 * 4, power.Extract(training[0].Signals).Length);
-        Assert.All(training.SelectMany(one => power.Extract(one.Signals)), feature => Assert.True(double.IsFinite(feature)));
+        Assert.All(training.SelectMany(one => power.Extract(one.Signals)), feature =>
+            Assert.True(double.IsFinite(feature))
+        );
     }
 
     private static BandPower Fit(List<(float[] Signals, int Label)> training, int classes, int pairs)

@@ -21,7 +21,10 @@ public sealed class SharedWorkTests : IDisposable
 
         var shared = _data.Run(_data.Spec("model=random-forest", stops)).Result.Curve;
 
-        Assert.Equal(stops.Select(stop => _data.Run(_data.Spec("model=random-forest", stop)).Result.Curve[0]), shared);
+        Assert.Equal(
+            stops.Select(stop => _data.Run(_data.Spec("model=random-forest", stop)).Result.Curve[0]),
+            shared
+        );
         Assert.Equal(stops, shared.Select(point => point.Epoch));
         Assert.Distinct(shared.Select(point => point.Validation.Loss));
     }
@@ -35,13 +38,20 @@ public sealed class SharedWorkTests : IDisposable
     [InlineData("model=random-forest", "max_features=0", "max_features=4", true)]
     [InlineData(Fbcsp, "filter_pairs=2", "filter_pairs=7", true)]
     [InlineData(Fbcsp, "filter_pairs=1", "filter_pairs=2", false)]
-    public void Settings_AreUnified_JustWhenTheyTrainAlike(string common, string first, string second, bool alike)
+    public void Settings_AreUnified_JustWhenTheyTrainAlike(
+        string common,
+        string first,
+        string second,
+        bool alike
+    )
     {
         Assert.Equal(alike, Unified(first).Equals(Unified(second)));
         Assert.Equal(alike, AsWritten(first).Equals(AsWritten(second)));
 
         Settings Unified(string own) =>
-            ModelCatalog.Of(Rhythms.Parse(common)).FitTo(Rhythms.Parse($"{common} {own}"), _data.Dataset.Table.Shape);
+            ModelCatalog
+                .Of(Rhythms.Parse(common))
+                .FitTo(Rhythms.Parse($"{common} {own}"), _data.Dataset.Table.Shape);
 
         Protos.TrialResult AsWritten(string own)
         {
@@ -59,11 +69,21 @@ public sealed class SharedWorkTests : IDisposable
     public void Cache_OtherCandidateOnTheSameFold_ReusesFeaturesUntilTheyAreCrowdedOut()
     {
         FoldFeatures Get(FeatureCache cache, string settings) =>
-            cache.Get(Rhythms.Parse(settings), _data.Dataset, _data.Part(0, 40), _data.Part(40, 8), 1, () => { });
+            cache.Get(
+                Rhythms.Parse(settings),
+                _data.Dataset,
+                _data.Part(0, 40),
+                _data.Part(40, 8),
+                1,
+                () => { }
+            );
         var (roomy, tight) = (new FeatureCache(1 << 20), new FeatureCache(1));
         var (kept, dropped) = (Get(roomy, "model=svm"), Get(tight, "model=svm"));
 
-        Assert.Same(Get(roomy, $"{Fbcsp} filter_pairs=1"), Get(roomy, $"{Fbcsp} filter_pairs=5 bins=8 features=3"));
+        Assert.Same(
+            Get(roomy, $"{Fbcsp} filter_pairs=1"),
+            Get(roomy, $"{Fbcsp} filter_pairs=5 bins=8 features=3")
+        );
         Assert.Same(kept, Get(roomy, "model=random-forest leaf_size=3"));
         Assert.Same(Get(tight, Fbcsp), Get(tight, Fbcsp));
         Assert.NotSame(dropped, Get(tight, "model=svm"));
@@ -73,5 +93,8 @@ public sealed class SharedWorkTests : IDisposable
     [InlineData(1, 128, "at least 2 channels")]
     [InlineData(4, 64, "28-40 Hz reaches beyond 32 Hz")]
     public void Problem_FilterBankCannotWork_SaysWhy(int channels, double rate, string expected) =>
-        Assert.Contains(expected, new FbcspLdaDefinition().Problem(Settings.Empty, new SignalShape(channels, 256, 2, rate)));
+        Assert.Contains(
+            expected,
+            new FbcspLdaDefinition().Problem(Settings.Empty, new SignalShape(channels, 256, 2, rate))
+        );
 }

@@ -11,16 +11,20 @@ internal static class Exports
     public static float[] Export(this Rhythms data, TrialSpec spec, string folder)
     {
         var output = data.Run(spec);
-        ModelFolder.Write(folder, output.Model!, new ExportedModelInfo
-        {
-            Search = "0a1b",
-            SearchName = "study",
-            Dataset = "rhythms",
-            Fold = 2,
-            Params = Settings.FromJson(spec.Settings),
-            Table = data.Dataset.Table,
-            Preparation = """{"files": "S{subject}.edf", "highpass": 4}""",
-        });
+        ModelFolder.Write(
+            folder,
+            output.Model!,
+            new ExportedModelInfo
+            {
+                Search = "0a1b",
+                SearchName = "study",
+                Dataset = "rhythms",
+                Fold = 2,
+                Params = Settings.FromJson(spec.Settings),
+                Table = data.Dataset.Table,
+                Preparation = """{"files": "S{subject}.edf", "highpass": 4}""",
+            }
+        );
         return [.. output.Result.Test.Probabilities];
     }
 
@@ -29,7 +33,8 @@ internal static class Exports
     {
         var table = data.Dataset.Table;
         int[] picked = [.. channels.Select(name => table.Channels.ToList().IndexOf(name))];
-        return Array.ConvertAll(
-            data.Signals(part), all => picked.SelectMany(index => all.Skip(index * table.Samples).Take(table.Samples)).ToArray());
+        return Array.ConvertAll(data.Signals(part), all =>
+            picked.SelectMany(index => all.Skip(index * table.Samples).Take(table.Samples)).ToArray()
+        );
     }
 }

@@ -30,7 +30,10 @@ public sealed class ModelFolderTests : IDisposable
 
         Assert.Equal(["E4", "E1"], model.Card.Input.Channels);
         Assert.Equal(first.Average(), model.Card.Scaler.Mean[1], 1e-3);
-        Assert.Equal((2, "study", 4), (model.Card.Source.Fold, model.Card.Source.Name, model.Preparation.Filters.Highpass));
+        Assert.Equal(
+            (2, "study", 4),
+            (model.Card.Source.Fold, model.Card.Source.Name, model.Preparation.Filters.Highpass)
+        );
         Assert.Equal(reported, model.Predict(_data.Signals(spec.Fold.Test, ["E4", "E1"])));
     }
 
@@ -40,7 +43,10 @@ public sealed class ModelFolderTests : IDisposable
         _data.Export(_data.Spec(EveryNetworkTests.Small("cnn"), 1), _folder.Root);
         _data.Export(_data.Spec("model=svm", 1), _folder.Root);
 
-        Assert.Equal(["model.json", "model.safetensors"], Directory.GetFiles(_folder.Root).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["model.json", "model.safetensors"],
+            Directory.GetFiles(_folder.Root).Select(Path.GetFileName).Order()
+        );
     }
 
     [Fact]
@@ -52,7 +58,10 @@ public sealed class ModelFolderTests : IDisposable
         _data.Export(_data.Spec("model=svm", 1), _folder.PathOf("one"));
         _data.Export(_data.Spec("model=svm", 1), _folder.PathOf("two"));
 
-        Assert.Contains($"Name one:\n  {_folder.PathOf("one")}\n  {_folder.PathOf("two")}", Refusal(_folder.Root));
+        Assert.Contains(
+            $"Name one:\n  {_folder.PathOf("one")}\n  {_folder.PathOf("two")}",
+            Refusal(_folder.Root)
+        );
     }
 
     [Theory]
@@ -92,5 +101,6 @@ public sealed class ModelFolderTests : IDisposable
         Assert.True(refused > 0);
     }
 
-    private static string Refusal(string path) => Assert.Throws<InputException>(() => ModelFolder.Open(path)).Message;
+    private static string Refusal(string path) =>
+        Assert.Throws<InputException>(() => ModelFolder.Open(path)).Message;
 }

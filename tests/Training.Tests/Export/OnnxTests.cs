@@ -12,24 +12,36 @@ namespace EegSearch.Training.Tests.Export;
 public sealed class OnnxTests : IDisposable
 {
     // Odd sizes leave a last, short pool. The first channel has an electrode's offset, and the last is flat.
-    private readonly Rhythms _data = new(segments: 48, channels: 5, samples: 67, classes: 3, change: (_, signals) =>
-    {
-        System.Numerics.Tensors.TensorPrimitives.Add(signals.AsSpan(0, 67), 4000, signals.AsSpan(0, 67));
-        signals.AsSpan(4 * 67).Fill(12.3f);
-    });
+    private readonly Rhythms _data = new(
+        segments: 48,
+        channels: 5,
+        samples: 67,
+        classes: 3,
+        change: (_, signals) =>
+        {
+            System.Numerics.Tensors.TensorPrimitives.Add(signals.AsSpan(0, 67), 4000, signals.AsSpan(0, 67));
+            signals.AsSpan(4 * 67).Fill(12.3f);
+        }
+    );
 
     private readonly ScratchFolder _folder = new();
 
     static OnnxTests() => OrtEnv.Instance().DisableTelemetryEvents();
 
     public static TheoryData<string, string> Variants =>
-    [
-        .. from model in ModelCatalog.All.OfType<NetworkDefinition>()
-           from variant in Choices(model, "activation", Names.All<Activation>())
-               .Concat(Choices(model, "input_shape", ["CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT", "Tx1xC", "Cx1xT"]))
-               .DefaultIfEmpty(string.Empty)
-           select (model.Name, variant),
-    ];
+        [
+            .. from model in ModelCatalog.All.OfType<NetworkDefinition>()
+            from variant in Choices(model, "activation", Names.All<Activation>())
+                .Concat(
+                    Choices(
+                        model,
+                        "input_shape",
+                        ["CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT", "Tx1xC", "Cx1xT"]
+                    )
+                )
+                .DefaultIfEmpty(string.Empty)
+            select (model.Name, variant),
+        ];
 
     public void Dispose()
     {
@@ -39,8 +51,10 @@ public sealed class OnnxTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Variants))]
-    public void Onnx_EveryNetworkActivationAndShape_GivesTheTrialsProbabilities(string model, string variant) =>
-        AssertSameInOnnxRuntime($"{EveryNetworkTests.Small(model)} {variant}");
+    public void Onnx_EveryNetworkActivationAndShape_GivesTheTrialsProbabilities(
+        string model,
+        string variant
+    ) => AssertSameInOnnxRuntime($"{EveryNetworkTests.Small(model)} {variant}");
 
     [Theory]
     [InlineData("scale=global channels=[\"E3\",\"E2\"]")]
@@ -52,8 +66,14 @@ public sealed class OnnxTests : IDisposable
     public void Onnx_EveryInputOption_GivesTheTrialsProbabilities(string input) =>
         AssertSameInOnnxRuntime($"{EveryNetworkTests.Small("cnn")} {input}");
 
-    private static IEnumerable<string> Choices(NetworkDefinition model, string parameter, IEnumerable<string> values) =>
-        model.Parameters.Any(own => own.Name == parameter) ? values.Select(value => $"{parameter}={value}") : [];
+    private static IEnumerable<string> Choices(
+        NetworkDefinition model,
+        string parameter,
+        IEnumerable<string> values
+    ) =>
+        model.Parameters.Any(own => own.Name == parameter)
+            ? values.Select(value => $"{parameter}={value}")
+            : [];
 
     private void AssertSameInOnnxRuntime(string settings)
     {
@@ -67,19 +87,26 @@ public sealed class OnnxTests : IDisposable
         var reported = _data.Export(spec, _folder.Root);
         using var options = new SessionOptions { IntraOpNumThreads = 1 };
         using var session = new InferenceSession(_folder.PathOf(ModelFolder.OnnxName), options);
-        var channels = JsonSerializer.Deserialize<string[]>(session.ModelMetadata.CustomMetadataMap["channels"])!;
+        var channels = JsonSerializer.Deserialize<string[]>(
+            session.ModelMetadata.CustomMetadataMap["channels"]
+        )!;
         var segments = _data.Signals(spec.Fold.Test, channels);
 
         Assert.Equal(reported, Infer(segments), (expected, found) => Math.Abs(expected - found) <= 1e-4);
-        Assert.Equal(reported[..3], Infer(segments[..1]), (expected, found) => Math.Abs(expected - found) <= 1e-4);
+        Assert.Equal(reported[..3], Infer(segments[..1]), (expected, found) =>
+            Math.Abs(expected - found) <= 1e-4
+        );
         Assert.True(
             reported.Chunk(3).Any(row => row.Max() < 0.99 && Math.Abs(row[0] - reported[0]) > 1e-3),
-            $"Outputs that are saturated or all alike prove nothing: {string.Join(' ', reported)}");
+            $"Outputs that are saturated or all alike prove nothing: {string.Join(' ', reported)}"
+        );
 
         float[] Infer(float[][] batch)
         {
             using var input = OrtValue.CreateTensorValueFromMemory(
-                batch.SelectMany(row => row).ToArray(), [batch.Length, channels.Length, 67]);
+                batch.SelectMany(row => row).ToArray(),
+                [batch.Length, channels.Length, 67]
+            );
             using var run = new RunOptions();
             using var outputs = session.Run(run, ["segments"], [input], ["probabilities"]);
             return outputs[0].GetTensorDataAsSpan<float>().ToArray();

@@ -25,12 +25,20 @@ public sealed class DefinitionTests
     [InlineData("lstm", 22, 500, 4, 130_804)]
     [InlineData("cnn-lstm", 22, 500, 4, 94_604)]
     [InlineData("cnn-gru", 22, 500, 4, 244_396)]
-    public void Build_WithDefaults_HasThePapersSize(string model, int channels, int samples, int classes, long parameters)
+    public void Build_WithDefaults_HasThePapersSize(
+        string model,
+        int channels,
+        int samples,
+        int classes,
+        long parameters
+    )
     {
         var settings = Rhythms.Parse($"model={model}");
 
-        var network = ((NetworkDefinition)ModelCatalog.Of(settings))
-            .Build(settings, new SignalShape(channels, samples, classes, 250));
+        var network = ((NetworkDefinition)ModelCatalog.Of(settings)).Build(
+            settings,
+            new SignalShape(channels, samples, classes, 250)
+        );
 
         Assert.Equal(parameters, network.Parameters);
     }
@@ -47,7 +55,10 @@ public sealed class DefinitionTests
     {
         var settings = Rhythms.Parse(text);
 
-        Assert.Contains(problem, ModelCatalog.Of(settings).Problem(settings, new SignalShape(22, samples, 2, 250)));
+        Assert.Contains(
+            problem,
+            ModelCatalog.Of(settings).Problem(settings, new SignalShape(22, samples, 2, 250))
+        );
     }
 
     [Theory]
@@ -64,6 +75,9 @@ public sealed class DefinitionTests
     [InlineData("model=cnn window=1", "stride=1", true)]
     [InlineData("model=cnn window=1", "stride=0.5", false)]
     [InlineData("model=cnn augment=subsample", "noise=3", false)]
-    public void Resolve_OfTwoSpellings_IsEqualOnlyWhereTheyTrainAlike(string text, string change, bool alike) =>
-        Assert.Equal(alike, Rhythms.Parse(text).Equals(Rhythms.Parse($"{text} {change}")));
+    public void Resolve_OfTwoSpellings_IsEqualOnlyWhereTheyTrainAlike(
+        string text,
+        string change,
+        bool alike
+    ) => Assert.Equal(alike, Rhythms.Parse(text).Equals(Rhythms.Parse($"{text} {change}")));
 }

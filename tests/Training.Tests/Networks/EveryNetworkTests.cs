@@ -28,7 +28,8 @@ public sealed class EveryNetworkTests : IDisposable
     public static TheoryData<string> Networks =>
         [.. ModelCatalog.All.Where(model => model.IsNetwork).Select(model => model.Name)];
 
-    public static string Small(string model) => $"model={model} batch_size=16 learning_rate=0.01 {_small[model]}";
+    public static string Small(string model) =>
+        $"model={model} batch_size=16 learning_rate=0.01 {_small[model]}";
 
     public void Dispose() => _data.Dispose();
 
@@ -40,7 +41,11 @@ public sealed class EveryNetworkTests : IDisposable
 
         var result = _data.Run(spec).Result;
 
-        Assert.InRange(Scorer.Score([.. result.Test.Probabilities], spec.Fold.Test.Labels, 2).Accuracy, 0.9, 1);
+        Assert.InRange(
+            Scorer.Score([.. result.Test.Probabilities], spec.Fold.Test.Labels, 2).Accuracy,
+            0.9,
+            1
+        );
         Assert.True(result.Curve[^1].TrainLoss < result.Curve[0].TrainLoss);
     }
 
@@ -63,13 +68,19 @@ public sealed class EveryNetworkTests : IDisposable
     [MemberData(nameof(Networks))]
     public void Predict_FromTheSavedModel_GivesTheReportedProbabilities(string model)
     {
-        var spec = _data.Spec(Small(model) + " window=0.75 stride=0.125 channels=[\"E2\",\"E1\"] keep=best-loss", 2);
+        var spec = _data.Spec(
+            Small(model) + " window=0.75 stride=0.125 channels=[\"E2\",\"E1\"] keep=best-loss",
+            2
+        );
         var output = _data.Run(spec);
 
         var saved = SavedModel.Load(output.Model!);
 
         Assert.Equal(output.Result.Test.Probabilities, saved.Predict(_data.Signals(spec.Fold.Test)));
-        Assert.Equal(output.Result.Test.Probabilities.TakeLast(2), saved.Predict(_data.Signals(spec.Fold.Test)[^1..]));
+        Assert.Equal(
+            output.Result.Test.Probabilities.TakeLast(2),
+            saved.Predict(_data.Signals(spec.Fold.Test)[^1..])
+        );
     }
 
     [Theory]
@@ -94,15 +105,20 @@ public sealed class EveryNetworkTests : IDisposable
     {
         var settings = Rhythms.Parse(Small(model));
         var definition = ModelCatalog.Of(settings);
-        var least = Enumerable.Range(1, 64)
+        var least = Enumerable
+            .Range(1, 64)
             .First(samples => definition.Problem(settings, new SignalShape(4, samples, 2, 64)) is null);
 
         Assert.Single(_data.Run(Cropped(least)).Result.Curve);
         if (least > 1)
         {
-            Assert.Contains($"at least {least} samples", Assert.Throws<InputException>(() => _data.Run(Cropped(1))).Message);
+            Assert.Contains(
+                $"at least {least} samples",
+                Assert.Throws<InputException>(() => _data.Run(Cropped(1))).Message
+            );
         }
 
-        Protos.TrialSpec Cropped(int samples) => _data.Spec($"{Small(model)} crop=[0,{samples / Rhythms.Rate}]", 1);
+        Protos.TrialSpec Cropped(int samples) =>
+            _data.Spec($"{Small(model)} crop=[0,{samples / Rhythms.Rate}]", 1);
     }
 }

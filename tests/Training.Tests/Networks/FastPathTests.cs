@@ -11,7 +11,8 @@ namespace EegSearch.Training.Tests.Networks;
 /// <summary>Each fast path against libtorch's plain layers, from the same weights and with the same dropout.</summary>
 public sealed class FastPathTests
 {
-    private const string Shaped = "model=shape-cnn filters=[18,7] kernel=[14,5] separable_kernel=[9,4] input_shape=";
+    private const string Shaped =
+        "model=shape-cnn filters=[18,7] kernel=[14,5] separable_kernel=[9,4] input_shape=";
 
     private static readonly string[] _shapes = ["TxC", "CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT"];
 
@@ -92,16 +93,21 @@ public sealed class FastPathTests
     [Fact]
     public void Step_OnUnscaledInputWithALargeOffset_KeepsTheVariance()
     {
-        using var data = new Rhythms(
-            segments: 20, samples: 640, change: (_, signals) => TensorPrimitives.Add(signals, 1e4f, signals));
+        using var data = new Rhythms(segments: 20, samples: 640, change: (_, signals) =>
+            TensorPrimitives.Add(signals, 1e4f, signals)
+        );
         var trial = new Trial(data, "model=eegnet scale=none learning_rate=0 norm_momentum=1");
-        var variances = trial.Network.Layout.Slots.Single(slot => slot.Name == "temporal_norm.running_var").Range;
+        var variances = trial
+            .Network.Layout.Slots.Single(slot => slot.Name == "temporal_norm.running_var")
+            .Range;
 
         var expected = trial.Run(TensorPath.LayerByLayer).Weights[variances];
 
-        Assert.All(
-            [trial.Run(null), trial.Run(TensorPath.Shortcuts)],
-            fast => Assert.All(expected.Zip(fast.Weights[variances]), pair => Assert.Equal(1, pair.Second / pair.First, 1e-3)));
+        Assert.All([trial.Run(null), trial.Run(TensorPath.Shortcuts)], fast =>
+            Assert.All(expected.Zip(fast.Weights[variances]), pair =>
+                Assert.Equal(1, pair.Second / pair.First, 1e-3)
+            )
+        );
     }
 
     [Theory]
@@ -120,16 +126,24 @@ public sealed class FastPathTests
     {
         Assert.Equal(1, actual.Totals.Loss / expected.Totals.Loss, 1e-4);
         Assert.Equal(expected.Totals.Correct, actual.Totals.Correct);
-        Assert.InRange(Distance(expected.Probabilities, actual.Probabilities), 0, 1e-4 * Length(expected.Probabilities));
+        Assert.InRange(
+            Distance(expected.Probabilities, actual.Probabilities),
+            0,
+            1e-4 * Length(expected.Probabilities)
+        );
         foreach (var slot in network.Layout.Slots)
         {
             // A bias before a norm has no gradient but rounding, so each may also be off by a little of the whole.
             var (wanted, found) = slot.Weight.Trainable
                 ? (expected.Gradients, actual.Gradients)
                 : (expected.Weights, actual.Weights);
-            var allowed = (2e-3 * Length(wanted[slot.Range])) + (slot.Weight.Trainable ? 1e-5 * Length(wanted) : 1e-6);
+            var allowed =
+                (2e-3 * Length(wanted[slot.Range])) + (slot.Weight.Trainable ? 1e-5 * Length(wanted) : 1e-6);
             var distance = Distance(wanted[slot.Range], found[slot.Range]);
-            Assert.True(distance <= allowed, $"{slot.Name} is off by {distance}, of {Length(wanted[slot.Range])}.");
+            Assert.True(
+                distance <= allowed,
+                $"{slot.Name} is off by {distance}, of {Length(wanted[slot.Range])}."
+            );
         }
     }
 
@@ -138,7 +152,12 @@ public sealed class FastPathTests
     private static double Distance(float[] left, float[] right) =>
         Length([.. left.Zip(right, (first, second) => first - second)]);
 
-    private sealed record Outcome(EpochTotals Totals, float[] Gradients, float[] Weights, float[] Probabilities);
+    private sealed record Outcome(
+        EpochTotals Totals,
+        float[] Gradients,
+        float[] Weights,
+        float[] Probabilities
+    );
 
     private sealed class Trial
     {
@@ -150,7 +169,10 @@ public sealed class FastPathTests
         {
             var (settings, part) = (Rhythms.Parse(text), data.Part(0, data.Dataset.Table.Segments.Count));
             var pipeline = InputPipeline.Fit(settings, data.Dataset, part);
-            (_training, _scoring) = (pipeline.Training(data.Dataset, part), pipeline.Scoring(data.Dataset, part));
+            (_training, _scoring) = (
+                pipeline.Training(data.Dataset, part),
+                pipeline.Scoring(data.Dataset, part)
+            );
             Network = new Network(settings, _training.Shape);
 
             // Biases start at 0 and norms at 1, which would hide a path that forgot them.
@@ -169,7 +191,12 @@ public sealed class FastPathTests
                 : new TensorEngine(Network, state, "cpu", path.Value);
             engine.Train(new EpochPlan(_training, 30, 1, 1), () => { });
             var totals = engine.Train(new EpochPlan(_training, 1000, 1, 2), () => { });
-            return new Outcome(totals, engine.ReadGradients(), engine.ReadWeights(), engine.Predict(_scoring, () => { }));
+            return new Outcome(
+                totals,
+                engine.ReadGradients(),
+                engine.ReadWeights(),
+                engine.Predict(_scoring, () => { })
+            );
         }
     }
 }

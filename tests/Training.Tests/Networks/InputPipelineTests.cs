@@ -20,7 +20,9 @@ public sealed class InputPipelineTests : IDisposable
     public void Read_WithCropChannelsAndWindows_CutsThoseSamples()
     {
         var examples = Training(
-            "scale=none crop=[0.125,0.25] window=0.0625 stride=0.03125 channels=[\"E3\",\"E1\"]", _data.Part(1, 2));
+            "scale=none crop=[0.125,0.25] window=0.0625 stride=0.03125 channels=[\"E3\",\"E1\"]",
+            _data.Part(1, 2)
+        );
 
         Assert.Equal(6, examples.Count);
         Assert.Equal([1208, 1209, 1210, 1211, 1008, 1009, 1010, 1011], Read(examples, 0));
@@ -36,20 +38,32 @@ public sealed class InputPipelineTests : IDisposable
 
         var examples = Training("scale=none window=0.25", part);
 
-        Assert.Equal([16, 48, 1032], Enumerable.Range(0, examples.Count).Select(example => Read(examples, example)[0]));
+        Assert.Equal(
+            [16, 48, 1032],
+            Enumerable.Range(0, examples.Count).Select(example => Read(examples, example)[0])
+        );
         Assert.Equal([0.75f, 0.25f, 0.1f, 0.9f], examples.Average([1, 0, 0.5f, 0.5f, 0.1f, 0.9f]));
     }
 
     [Fact]
     public void Read_WhenSubsampling_HalvesFourWaysForTrainingAndOneForScoring()
     {
-        var examples = Training("scale=none augment=subsample noise=0 crop=[0,0.078125] channels=[\"E1\"]", _data.Part(0, 1));
+        var examples = Training(
+            "scale=none augment=subsample noise=0 crop=[0,0.078125] channels=[\"E1\"]",
+            _data.Part(0, 1)
+        );
 
         var scoring = examples.Pipeline.Scoring(_data.Dataset, _data.Part(0, 1));
 
         Assert.Equal(
-            [[1, 3], [0.5f, 2.5f], [0, 2], [1, 3]],
-            Enumerable.Range(0, examples.Count).Select(example => Read(examples, example)));
+            [
+                [1, 3],
+                [0.5f, 2.5f],
+                [0, 2],
+                [1, 3],
+            ],
+            Enumerable.Range(0, examples.Count).Select(example => Read(examples, example))
+        );
         Assert.Equal(1, scoring.Count);
         Assert.Equal([1, 3], Read(scoring, 0));
     }
@@ -60,8 +74,10 @@ public sealed class InputPipelineTests : IDisposable
         var examples = Training("scale=none augment=noise noise=2", _data.Part(0, 1));
         var clean = Read(examples.Pipeline.Scoring(_data.Dataset, _data.Part(0, 1)), 0, seed: 5);
 
-        var noise = Enumerable.Range(0, 100)
-            .SelectMany(seed => Read(examples, 0, (ulong)seed).Zip(clean, (a, b) => (double)a - b)).ToList();
+        var noise = Enumerable
+            .Range(0, 100)
+            .SelectMany(seed => Read(examples, 0, (ulong)seed).Zip(clean, (a, b) => (double)a - b))
+            .ToList();
 
         Assert.Equal(_data.Dataset.Signals(0), clean);
         Assert.Equal(0, noise.Average(), 0.05);
@@ -76,7 +92,11 @@ public sealed class InputPipelineTests : IDisposable
     [InlineData("global", 631.5, 250_000 + 341.25 + (20_000 / 3.0))]
     [InlineData("example", 3031.5, 341.25)]
     [InlineData("none", 0, 1)]
-    public void Read_UnderEachScaling_UsesTheTrainingPartsStatistics(string scale, double mean, double variance)
+    public void Read_UnderEachScaling_UsesTheTrainingPartsStatistics(
+        string scale,
+        double mean,
+        double variance
+    )
     {
         var pipeline = Training($"scale={scale}", _data.Part(0, 2)).Pipeline;
 
@@ -91,7 +111,11 @@ public sealed class InputPipelineTests : IDisposable
     public void Read_OfAFlatSignal_GivesZeros(string scale)
     {
         using var flat = new Rhythms(segments: 3, change: (_, signals) => Array.Fill(signals, 12_345.678f));
-        var pipeline = InputPipeline.Fit(Rhythms.Parse($"model=cnn scale={scale}"), flat.Dataset, flat.Part(0, 3));
+        var pipeline = InputPipeline.Fit(
+            Rhythms.Parse($"model=cnn scale={scale}"),
+            flat.Dataset,
+            flat.Part(0, 3)
+        );
 
         Assert.All(Read(pipeline.Scoring(flat.Dataset, flat.Part(0, 1)), 0), value => Assert.Equal(0, value));
     }
@@ -118,5 +142,7 @@ public sealed class InputPipelineTests : IDisposable
     }
 
     private ExampleSet Training(string settings, Part part) =>
-        InputPipeline.Fit(Rhythms.Parse($"model=cnn {settings}"), _data.Dataset, part).Training(_data.Dataset, part);
+        InputPipeline
+            .Fit(Rhythms.Parse($"model=cnn {settings}"), _data.Dataset, part)
+            .Training(_data.Dataset, part);
 }

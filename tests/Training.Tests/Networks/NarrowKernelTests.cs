@@ -21,15 +21,28 @@ public sealed unsafe class NarrowKernelTests
     public void Mix_OfAnyBlock_IsTheMatrixProduct(int rows, int columns, bool add)
     {
         var (result, expected) = (Numbers(13), Numbers(13));
-        fixed (Lanes* left = _left, right = _right, target = result)
+        fixed (
+            Lanes* left = _left,
+                right = _right,
+                target = result
+        )
         {
-            Narrow.Mix(new((float*)left, Side, 1), new(right, Side, 1), new(target, Side, 1), rows - 1, Side, columns, add);
+            Narrow.Mix(
+                new((float*)left, Side, 1),
+                new(right, Side, 1),
+                new(target, Side, 1),
+                rows - 1,
+                Side,
+                columns,
+                add
+            );
         }
 
         foreach (var (row, column) in Cells(rows, columns))
         {
-            var product = Sum(
-                term => _right[(term * Side) + column] * MemoryMarshal.Cast<Lanes, float>(_left)[(row * Side) + term]);
+            var product = Sum(term =>
+                _right[(term * Side) + column] * MemoryMarshal.Cast<Lanes, float>(_left)[(row * Side) + term]
+            );
             expected[(row * Side) + column] = product + (add ? expected[(row * Side) + column] : Lanes.Zero);
         }
 
@@ -43,7 +56,10 @@ public sealed unsafe class NarrowKernelTests
     public void Correlate_OfAnyBlock_SumsOverColumnsAndLanes(int rows, int terms)
     {
         var (totals, expected) = (new float[Side * Side], new float[Side * Side]);
-        fixed (Lanes* left = _left, right = _right)
+        fixed (
+            Lanes* left = _left,
+                right = _right
+        )
         fixed (float* target = totals)
         {
             Narrow.Correlate(new(left, Side, 1), new(right, Side, 1), target, Side, rows - 1, terms, Side);
@@ -62,12 +78,18 @@ public sealed unsafe class NarrowKernelTests
     public void Slide_OverValues_GivesEightSums()
     {
         var sums = new Lanes[Run.SlideWidth + 1];
-        fixed (Lanes* left = _left, right = _right, target = sums)
+        fixed (
+            Lanes* left = _left,
+                right = _right,
+                target = sums
+        )
         {
             Narrow.Slide(left, Side, right, target);
         }
 
-        var expected = Enumerable.Range(0, Run.SlideWidth).Select(start => Sum(term => _left[term] * _right[start + term]));
+        var expected = Enumerable
+            .Range(0, Run.SlideWidth)
+            .Select(start => Sum(term => _left[term] * _right[start + term]));
         Assert.Equal([.. expected, Lanes.Zero], sums);
     }
 
@@ -79,7 +101,10 @@ public sealed unsafe class NarrowKernelTests
 
     private static Lanes[] Numbers(int modulus)
     {
-        float[] numbers = [.. Enumerable.Range(0, Side * Side * Lanes.Count).Select(index => (float)(index % modulus) - 3)];
+        float[] numbers =
+        [
+            .. Enumerable.Range(0, Side * Side * Lanes.Count).Select(index => (float)(index % modulus) - 3),
+        ];
         return MemoryMarshal.Cast<float, Lanes>(numbers).ToArray();
     }
 }

@@ -14,11 +14,25 @@ internal sealed class Rhythms : IDisposable
 
     private readonly ScratchFolder _folder = new();
 
-    public Rhythms(int segments = 96, int channels = 4, int samples = 64, int classes = 2, Action<int, float[]>? change = null)
+    public Rhythms(
+        int segments = 96,
+        int channels = 4,
+        int samples = 64,
+        int classes = 2,
+        Action<int, float[]>? change = null
+    )
     {
         var path = _folder.PathOf("rhythms");
         var random = new SeededRandom(7);
-        using (var writer = new DatasetWriter(path, Rate, samples, Numbered("E", channels), Numbered("class", classes)))
+        using (
+            var writer = new DatasetWriter(
+                path,
+                Rate,
+                samples,
+                Numbered("E", channels),
+                Numbered("class", classes)
+            )
+        )
         {
             for (var segment = 0; segment < segments; segment++)
             {
@@ -27,8 +41,10 @@ internal sealed class Rhythms : IDisposable
                 for (var index = 0; index < signals.Length; index++)
                 {
                     var strength = index / samples == segment % classes % channels ? 30 : 0;
-                    signals[index] =
-                        (float)((5 * random.NextGaussian()) + (strength * (1 + double.SinPi(2 * (phase + (index / 8.0))))));
+                    signals[index] = (float)(
+                        (5 * random.NextGaussian())
+                        + (strength * (1 + double.SinPi(2 * (phase + (index / 8.0)))))
+                    );
                 }
 
                 change?.Invoke(segment, signals);
@@ -51,22 +67,31 @@ internal sealed class Rhythms : IDisposable
     public static Settings Parse(string text)
     {
         var given = Settings.Empty;
-        foreach (var pair in text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')))
+        foreach (
+            var pair in text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('='))
+        )
         {
-            var json = pair[1].StartsWith('[') || double.TryParse(pair[1], out _) ? pair[1] : $"\"{pair[1]}\"";
+            var json =
+                pair[1].StartsWith('[') || double.TryParse(pair[1], out _) ? pair[1] : $"\"{pair[1]}\"";
             given = given.With(pair[0], Value.From(System.Text.Json.JsonElement.Parse(json)));
         }
 
         var model = ModelCatalog.Of(given);
-        Assert.All(given.Without("model").Entries, entry => Assert.Contains(model.Parameters, known => known.Name == entry.Name));
+        Assert.All(given.Without("model").Entries, entry =>
+            Assert.Contains(model.Parameters, known => known.Name == entry.Name)
+        );
         return model.Resolve(given).Without("epochs");
     }
 
-    public Part Part(int start, int count) => new()
-    {
-        Segments = { Enumerable.Range(start, count) },
-        Labels = { Enumerable.Range(start, count).Select(segment => segment % Dataset.Table.Classes.Count) },
-    };
+    public Part Part(int start, int count) =>
+        new()
+        {
+            Segments = { Enumerable.Range(start, count) },
+            Labels =
+            {
+                Enumerable.Range(start, count).Select(segment => segment % Dataset.Table.Classes.Count),
+            },
+        };
 
     /// <summary>Trains on the first half, and validates and tests on a quarter each.</summary>
     public TrialSpec Spec(string settings, params int[] stops)
@@ -100,7 +125,8 @@ internal sealed class Rhythms : IDisposable
         return output;
     }
 
-    public float[][] Signals(Part part) => [.. part.Segments.Select(segment => Dataset.Signals(segment).ToArray())];
+    public float[][] Signals(Part part) =>
+        [.. part.Segments.Select(segment => Dataset.Signals(segment).ToArray())];
 
     public void Dispose()
     {

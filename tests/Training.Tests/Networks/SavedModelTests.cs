@@ -33,15 +33,20 @@ public sealed class SavedModelTests : IDisposable
     {
         var bytes = Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(_model).Replace(old, changed));
 
-        var fault = Assert.Throws<InputException>(
-            () => SavedModel.Load(bytes, "model.safetensors").Predict(_data.Signals(_data.Part(0, 1))));
+        var fault = Assert.Throws<InputException>(() =>
+            SavedModel.Load(bytes, "model.safetensors").Predict(_data.Signals(_data.Part(0, 1)))
+        );
 
         Assert.Contains(message, fault.Message);
         Assert.Contains("model.safetensors", fault.Message);
     }
 
     [Fact]
-    public void Load_OfAFileCutAnywhere_IsRefused() => Assert.All(
-        Enumerable.Range(0, _model.Length).Where(length => length < 16 || length % 97 == 0 || length == _model.Length - 1),
-        length => Assert.Throws<InputException>(() => SavedModel.Load(_model[..length])));
+    public void Load_OfAFileCutAnywhere_IsRefused() =>
+        Assert.All(
+            Enumerable
+                .Range(0, _model.Length)
+                .Where(length => length < 16 || length % 97 == 0 || length == _model.Length - 1),
+            length => Assert.Throws<InputException>(() => SavedModel.Load(_model[..length]))
+        );
 }

@@ -27,7 +27,9 @@ public sealed class TrainingOptionTests : IDisposable
     [InlineData("adamw", false)]
     public void Train_WithEachOptimizer_FollowsItsPublishedRule(string optimizer, bool vectors)
     {
-        var (network, examples) = Prepare($"model=cnn filters=[3] optimizer={optimizer} weight_decay=0.3 learning_rate=0.02");
+        var (network, examples) = Prepare(
+            $"model=cnn filters=[3] optimizer={optimizer} weight_decay=0.3 learning_rate=0.02"
+        );
         var start = new EngineState(network.Layout.Initialize(1));
         using var engine = Start(network, start, vectors);
         double[] weights = [.. start.Weights[..network.Layout.Trainable].Select(weight => (double)weight)];
@@ -42,10 +44,16 @@ public sealed class TrainingOptionTests : IDisposable
                 first[index] = (0.9 * first[index]) + (0.1 * gradient);
                 second[index] = (0.999 * second[index]) + (0.001 * gradient * gradient);
                 var adam =
-                    first[index] / (1 - Math.Pow(0.9, step)) / (Math.Sqrt(second[index] / (1 - Math.Pow(0.999, step))) + 1e-8);
-                weights[index] -= 0.02 * (optimizer == "sgd" ? gradient : optimizer == "adam"
-                    ? adam
-                    : adam + (0.3 * weights[index]));
+                    first[index]
+                    / (1 - Math.Pow(0.9, step))
+                    / (Math.Sqrt(second[index] / (1 - Math.Pow(0.999, step))) + 1e-8);
+                weights[index] -=
+                    0.02
+                    * (
+                        optimizer == "sgd" ? gradient
+                        : optimizer == "adam" ? adam
+                        : adam + (0.3 * weights[index])
+                    );
             }
         }
 
@@ -69,7 +77,9 @@ public sealed class TrainingOptionTests : IDisposable
         IEnumerable<double> Lengths(string name)
         {
             var slot = network.Layout.Slots.Single(slot => slot.Name == name);
-            return engine.ReadWeights()[slot.Range].Chunk(slot.Size / slot.Weight.Shape[0])
+            return engine
+                .ReadWeights()[slot.Range]
+                .Chunk(slot.Size / slot.Weight.Shape[0])
                 .Select(row => Math.Sqrt(row.Sum(x => x * x)));
         }
     }
@@ -82,8 +92,15 @@ public sealed class TrainingOptionTests : IDisposable
 
         Assert.Equal(-Math.Log(0.3), Losses.Differentiate(LossKind.CrossEntropy, logits, 1, gradient), 1e-12);
         Assert.Equal(
-            -Math.Log(0.5 * 0.3 * 0.8) / 3, Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, 1, gradient), 1e-12);
-        Assert.Equal(2000, Losses.Differentiate(LossKind.BinaryCrossEntropy, [2000, 0], 1, gradient.AsSpan(0, 2)), 1e-9);
+            -Math.Log(0.5 * 0.3 * 0.8) / 3,
+            Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, 1, gradient),
+            1e-12
+        );
+        Assert.Equal(
+            2000,
+            Losses.Differentiate(LossKind.BinaryCrossEntropy, [2000, 0], 1, gradient.AsSpan(0, 2)),
+            1e-9
+        );
     }
 
     [Theory]
@@ -135,8 +152,10 @@ public sealed class TrainingOptionTests : IDisposable
     [InlineData("precision=bfloat16")]
     public void Run_FromAShorterTrialsCheckpoint_EqualsOneLongRun(string options)
     {
-        var (shorter, longer) =
-            (Contrary(_data.Spec($"{_eegNet} {options}", 3)), Contrary(_data.Spec($"{_eegNet} {options}", 5)));
+        var (shorter, longer) = (
+            Contrary(_data.Spec($"{_eegNet} {options}", 3)),
+            Contrary(_data.Spec($"{_eegNet} {options}", 5))
+        );
         shorter.KeepCheckpoint = true;
         var watcher = new Watcher();
 
@@ -164,7 +183,9 @@ public sealed class TrainingOptionTests : IDisposable
     [InlineData("bfloat16")]
     public void Run_ThatDiverges_SaysWhenAndKeepsNothing(string precision)
     {
-        var output = _data.Run(_data.Spec($"{_eegNet} optimizer=sgd learning_rate=1e300 precision={precision}", 5));
+        var output = _data.Run(
+            _data.Spec($"{_eegNet} optimizer=sgd learning_rate=1e300 precision={precision}", 5)
+        );
 
         Assert.Equal(output.Result.Curve.Count + 1, output.Result.DivergedAt);
         Assert.Null(output.Result.Test);
@@ -200,7 +221,9 @@ public sealed class TrainingOptionTests : IDisposable
     [Fact]
     public void Run_WithOtherValidationAndTestSignals_SavesTheSameModel()
     {
-        using var changed = new Rhythms(change: (segment, signals) => signals.AsSpan(0, segment < 48 ? 0 : 100).Fill(900));
+        using var changed = new Rhythms(
+            change: (segment, signals) => signals.AsSpan(0, segment < 48 ? 0 : 100).Fill(900)
+        );
         var spec = _data.Spec(_eegNet, 2);
 
         Assert.Equal(_data.Run(spec).Model, changed.Run(spec).Model);
@@ -210,8 +233,9 @@ public sealed class TrainingOptionTests : IDisposable
     [Fact]
     public void Run_OnAGpuThatIsNotThere_IsAnError()
     {
-        var fault = Assert.Throws<Shared.Input.ServiceException>(
-            () => new TrialRunner("cuda:99").Run(_data.Spec(_eegNet, 1), _data.Dataset, null, new Watcher()));
+        var fault = Assert.Throws<Shared.Input.ServiceException>(() =>
+            new TrialRunner("cuda:99").Run(_data.Spec(_eegNet, 1), _data.Dataset, null, new Watcher())
+        );
 
         Assert.Contains("no device cuda:99", fault.Message);
     }
@@ -229,12 +253,18 @@ public sealed class TrainingOptionTests : IDisposable
     private static TrialSpec Contrary(TrialSpec spec)
     {
         var labels = spec.Fold.Validation.Labels.Select(label => 1 - label);
-        spec.Fold.Test = spec.Fold.Validation = new Part { Segments = { spec.Fold.Validation.Segments }, Labels = { labels } };
+        spec.Fold.Test = spec.Fold.Validation = new Part
+        {
+            Segments = { spec.Fold.Validation.Segments },
+            Labels = { labels },
+        };
         return spec;
     }
 
     private static IEngine Start(Network network, EngineState state, bool vectors) =>
-        vectors ? new VectorEngine(network, state) : new TensorEngine(network, state, "cpu", TensorPath.Shortcuts);
+        vectors
+            ? new VectorEngine(network, state)
+            : new TensorEngine(network, state, "cpu", TensorPath.Shortcuts);
 
     private (Network Network, ExampleSet Examples) Prepare(string text)
     {

@@ -61,22 +61,27 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
     public async Task<FakeCoordinator> StartAsync()
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port, listener =>
-        {
-            listener.Protocols = HttpProtocols.Http2;
-            _ = certificate is null ? listener : listener.UseHttps(certificate);
-        }));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port, listener =>
+                {
+                    listener.Protocols = HttpProtocols.Http2;
+                    _ = certificate is null ? listener : listener.UseHttps(certificate);
+                }));
         builder.Services.AddSingleton(this).AddGrpc();
         _app = builder.Build();
-        _app.Use((context, next) =>
-        {
-            var method = context.Request.Path.Value!.Split('/')[^1];
-            var status = context.Request.Headers.Authorization == $"Bearer {Token}"
-                ? Refusals.GetValueOrDefault(method)
-                : new Status(StatusCode.Unauthenticated, "The token is wrong.");
-            Calls.Add(method);
-            return status.StatusCode == StatusCode.OK ? next(context) : Refuse(context.Response, status);
-        });
+        _app.Use(
+            (context, next) =>
+            {
+                var method = context.Request.Path.Value!.Split('/')[^1];
+                var status =
+                    context.Request.Headers.Authorization == $"Bearer {Token}"
+                        ? Refusals.GetValueOrDefault(method)
+                        : new Status(StatusCode.Unauthenticated, "The token is wrong.");
+                Calls.Add(method);
+                return status.StatusCode == StatusCode.OK ? next(context) : Refuse(context.Response, status);
+            }
+        );
         _app.MapGrpcService<WorkersService>();
         _app.MapGrpcService<BlobsService>();
         await _app.StartAsync();
@@ -128,8 +133,10 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
         public override Task<Receipt> Heartbeat(Attempt request, ServerCallContext context) =>
             state.Receive(state.Heartbeats, request, request);
 
-        public override Task<Receipt> SaveCheckpoint(SaveCheckpointRequest request, ServerCallContext context) =>
-            state.Receive(state.Checkpoints, request, request.Attempt);
+        public override Task<Receipt> SaveCheckpoint(
+            SaveCheckpointRequest request,
+            ServerCallContext context
+        ) => state.Receive(state.Checkpoints, request, request.Attempt);
 
         public override Task<Receipt> Complete(CompleteRequest request, ServerCallContext context) =>
             state.Receive(state.Completions, request, request.Attempt);
@@ -137,7 +144,10 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
         public override Task<Receipt> Abandon(AbandonRequest request, ServerCallContext context) =>
             state.Receive(state.Abandons, request, request.Attempt);
 
-        public override async Task<Receipt> ReportEpochs(IAsyncStreamReader<EpochReport> requestStream, ServerCallContext context)
+        public override async Task<Receipt> ReportEpochs(
+            IAsyncStreamReader<EpochReport> requestStream,
+            ServerCallContext context
+        )
         {
             await foreach (var report in requestStream.ReadAllAsync())
             {
@@ -150,23 +160,33 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
 
     private sealed class BlobsService(FakeCoordinator state) : Blobs.BlobsBase
     {
-        public override Task<BlobInfo> Find(BlobName request, ServerCallContext context) => Task.FromResult(
-            state.Blobs.TryGetValue(request.Hash, out var blob)
-                ? new BlobInfo { Exists = true, Size = blob.Length }
-                : new BlobInfo());
+        public override Task<BlobInfo> Find(BlobName request, ServerCallContext context) =>
+            Task.FromResult(
+                state.Blobs.TryGetValue(request.Hash, out var blob)
+                    ? new BlobInfo { Exists = true, Size = blob.Length }
+                    : new BlobInfo()
+            );
 
-        public override async Task<BlobInfo> Upload(IAsyncStreamReader<BlobChunk> requestStream, ServerCallContext context)
+        public override async Task<BlobInfo> Upload(
+            IAsyncStreamReader<BlobChunk> requestStream,
+            ServerCallContext context
+        )
         {
             var chunks = await requestStream.ReadAllAsync().ToListAsync();
             var blob = chunks.SelectMany(chunk => chunk.Data).ToArray();
-            return state.Store(blob) == chunks[0].Hash && blob.Length == chunks[0].Size
+            return
+                state.Store(blob) == chunks[0].Hash
+                && blob.Length == chunks[0].Size
                 && chunks.All(chunk => chunk.Data.Length <= 1 << 20)
                 ? new BlobInfo { Exists = true, Size = blob.Length }
                 : throw new RpcException(new Status(StatusCode.InvalidArgument, "The bytes do not match."));
         }
 
         public override async Task Download(
-            BlobName request, IServerStreamWriter<BlobChunk> responseStream, ServerCallContext context)
+            BlobName request,
+            IServerStreamWriter<BlobChunk> responseStream,
+            ServerCallContext context
+        )
         {
             var blob = state.Blobs.GetValueOrDefault(request.Hash)
                 ?? throw new RpcException(new Status(StatusCode.NotFound, "No such blob."));

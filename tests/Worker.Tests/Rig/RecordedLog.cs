@@ -11,10 +11,17 @@ internal sealed class RecordedLog : ILoggerFactory, ILogger
     public Task<LogLine> WaitAsync(string name) => Lines.WaitAsync(line => line.Event == name);
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
-        var fields = ((IEnumerable<KeyValuePair<string, object?>>)state!)
-            .ToDictionary(field => field.Key, field => field.Value?.ToString());
+        var fields = ((IEnumerable<KeyValuePair<string, object?>>)state!).ToDictionary(
+            field => field.Key,
+            field => field.Value?.ToString()
+        );
         Lines.Add(new LogLine(eventId.Name!, formatter(state, exception), fields));
     }
 
@@ -27,7 +34,5 @@ internal sealed class RecordedLog : ILoggerFactory, ILogger
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

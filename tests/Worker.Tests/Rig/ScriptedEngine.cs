@@ -20,10 +20,19 @@ internal sealed class ScriptedEngine : ITrainingEngine
 
     public void WarmUp(Func<bool> jobWaiting) => throw new IOException("A failed warm-up must cost nothing.");
 
-    public TrialOutput? Run(TrialSpec spec, MappedDataset dataset, byte[]? checkpoint, ITrialObserver observer)
+    public TrialOutput? Run(
+        TrialSpec spec,
+        MappedDataset dataset,
+        byte[]? checkpoint,
+        ITrialObserver observer
+    )
     {
         var result = new TrialResult();
-        for (var epoch = checkpoint is null ? 1 : BitConverter.ToInt32(checkpoint) + 1; epoch <= spec.Stops[^1]; epoch++)
+        for (
+            var epoch = checkpoint is null ? 1 : BitConverter.ToInt32(checkpoint) + 1;
+            epoch <= spec.Stops[^1];
+            epoch++
+        )
         {
             if (epoch == 2)
             {
@@ -31,7 +40,13 @@ internal sealed class ScriptedEngine : ITrainingEngine
             }
 
             result.Curve.Add(
-                new EpochMetrics { Epoch = epoch, TrainLoss = dataset.Signals(0)[0], Examples = Environment.ProcessId });
+                new EpochMetrics
+                {
+                    Epoch = epoch,
+                    TrainLoss = dataset.Signals(0)[0],
+                    Examples = Environment.ProcessId,
+                }
+            );
             var next = observer.EpochEnded(result.Curve[^1]);
             if (next != NextStep.Continue)
             {
@@ -46,14 +61,18 @@ internal sealed class ScriptedEngine : ITrainingEngine
             Thread.Sleep(spec.Settings == "slow" ? 20 : 0);
         }
 
-        var variables = Environment.GetEnvironmentVariables().Cast<DictionaryEntry>()
+        var variables = Environment
+            .GetEnvironmentVariables()
+            .Cast<DictionaryEntry>()
             .Select(entry => $"{entry.Key}={entry.Value}");
-        return new TrialOutput(result, spec.KeepModel ? Encoding.UTF8.GetBytes(string.Join('\n', variables)) : null, null);
+        return new TrialOutput(
+            result,
+            spec.KeepModel ? Encoding.UTF8.GetBytes(string.Join('\n', variables)) : null,
+            null
+        );
     }
 
-    public void Tidy()
-    {
-    }
+    public void Tidy() { }
 
     public bool IsOutOfMemory(Exception failure) => TorchRuntime.IsOutOfMemory(failure);
 
@@ -62,7 +81,9 @@ internal sealed class ScriptedEngine : ITrainingEngine
         switch (script.Split(' ', 2))
         {
             case ["throw"]:
-                throw new InvalidOperationException("The shapes do not match.\nException raised from native.cpp:1");
+                throw new InvalidOperationException(
+                    "The shapes do not match.\nException raised from native.cpp:1"
+                );
             case ["exhaust"]:
                 throw new TorchError("CUDA out of memory. Tried to allocate 2 GiB");
             case ["crash"]:

@@ -20,10 +20,17 @@ public abstract class WorkerRig : IAsyncLifetime
 
     protected WorkerRig()
     {
-        using var writer = new DatasetWriter(Scratch.PathOf("dataset"), 128, 64, ["C3", "C4"], ["left", "right"]);
+        using var writer = new DatasetWriter(
+            Scratch.PathOf("dataset"),
+            128,
+            64,
+            ["C3", "C4"],
+            ["left", "right"]
+        );
         for (var segment = 0; segment < 16; segment++)
         {
-            var signals = Enumerable.Range(0, 128)
+            var signals = Enumerable
+                .Range(0, 128)
                 .Select(sample => FirstValue * MathF.Cos(sample * (1 + (segment % 2)) + segment));
             writer.Add([.. signals], segment % 2, "1", "1", "1");
         }
@@ -35,14 +42,15 @@ public abstract class WorkerRig : IAsyncLifetime
     /// <summary>Only so that a broken test fails instead of hanging.</summary>
     internal static TimeSpan Patience { get; } = TimeSpan.FromMinutes(2);
 
-    internal static WorkerOptions Defaults { get; } = new()
-    {
-        Name = "rig",
-        Slots = 1,
-        Device = new DeviceChoice(DeviceKind.Cpu),
-        StopGrace = Patience,
-        TrainerCommand = OwnProgram(ScriptedEngine.Command),
-    };
+    internal static WorkerOptions Defaults { get; } =
+        new()
+        {
+            Name = "rig",
+            Slots = 1,
+            Device = new DeviceChoice(DeviceKind.Cpu),
+            StopGrace = Patience,
+            TrainerCommand = OwnProgram(ScriptedEngine.Command),
+        };
 
     internal ScratchFolder Scratch { get; } = new();
 
@@ -67,7 +75,9 @@ public abstract class WorkerRig : IAsyncLifetime
     {
         OpenGate();
         await StopWorkerAsync()
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            .ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+            );
         await (_worker?.DisposeAsync() ?? ValueTask.CompletedTask);
         await Coordinator.DisposeAsync();
         _connection?.Dispose();
@@ -88,7 +98,10 @@ public abstract class WorkerRig : IAsyncLifetime
     }
 
     internal WorkerHost StartWorker(
-        WorkerOptions? options = null, string token = FakeCoordinator.Token, string? onlySearch = null)
+        WorkerOptions? options = null,
+        string token = FakeCoordinator.Token,
+        string? onlySearch = null
+    )
     {
         _connection ??= new ServerConnection(Coordinator.Url, token);
         _stopping = new CancellationTokenSource();
@@ -115,7 +128,12 @@ public abstract class WorkerRig : IAsyncLifetime
             Search = "s1",
             Trial = 100 + id,
             LeaseSeconds = 0.4,
-            Spec = new TrialSpec { Dataset = Dataset.Hash, Settings = script, Stops = { epochs } },
+            Spec = new TrialSpec
+            {
+                Dataset = Dataset.Hash,
+                Settings = script,
+                Stops = { epochs },
+            },
         };
         adjust?.Invoke(lease);
         Coordinator.Queue.Writer.TryWrite(lease);

@@ -9,23 +9,33 @@ namespace EegSearch.Cli.Commands.Data;
 /// <summary>The commands that work on recordings, with no search running.</summary>
 internal static class DataCommand
 {
-    public static Command Create() => new ExampleCommand(
-        "data",
-        "Inspect, convert, prepare and download recordings",
-        "eegsearch data inspect S001R04.edf",
-        "eegsearch data prepare search.yaml --out segments.npz")
-    {
-        InspectCommand.Create(),
-        ConvertCommand.Create(),
-        PrepareCommand.Create(),
-        FetchCommand.Create(),
-    };
+    public static Command Create() =>
+        new ExampleCommand(
+            "data",
+            "Inspect, convert, prepare and download recordings",
+            "eegsearch data inspect S001R04.edf",
+            "eegsearch data prepare search.yaml --out segments.npz"
+        )
+        {
+            InspectCommand.Create(),
+            ConvertCommand.Create(),
+            PrepareCommand.Create(),
+            FetchCommand.Create(),
+        };
 
     public static Option<string> OutOption() =>
-        new("--out") { Description = "The file to write", HelpName = "FILE.npz", Required = true };
+        new("--out")
+        {
+            Description = "The file to write",
+            HelpName = "FILE.npz",
+            Required = true,
+        };
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true
+)]
 [JsonSerializable(typeof(RecordingSummary))]
 [JsonSerializable(typeof(DatasetSummary))]
 [JsonSerializable(typeof(DownloadProgress))]

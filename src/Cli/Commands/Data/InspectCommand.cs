@@ -14,11 +14,15 @@ internal static class InspectCommand
             "inspect",
             "Show a recording's channels, rate, length and events",
             "eegsearch data inspect S001R04.edf",
-            "eegsearch data inspect A01E.gdf --format bci-iv-2a --json");
+            "eegsearch data inspect A01E.gdf --format bci-iv-2a --json"
+        );
         RecordingOptions.AddTo(command);
         command.SetAction(parsed =>
         {
-            var summary = RecordingSummary.Read(parsed.GetRequiredValue(RecordingOptions.File), RecordingOptions.Read(parsed));
+            var summary = RecordingSummary.Read(
+                parsed.GetRequiredValue(RecordingOptions.File),
+                RecordingOptions.Read(parsed)
+            );
             if (parsed.GetValue(CommonOptions.Json))
             {
                 Output.Json(summary, DataJson.Default.RecordingSummary);
@@ -47,19 +51,31 @@ internal static class InspectCommand
         }
 
         Row("Gaps", summary.Gaps > 0 ? $"{summary.Gaps:N0}" : string.Empty);
-        Row("Channels",
-            summary.Channels.Count == 0 ? "none" : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}");
+        Row(
+            "Channels",
+            summary.Channels.Count == 0
+                ? "none"
+                : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}"
+        );
         Row("Not EEG", string.Join(", ", summary.NotEeg));
-        Row("Other rates", string.Join(", ", summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")));
+        Row(
+            "Other rates",
+            string.Join(
+                ", ",
+                summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")
+            )
+        );
         Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");
         foreach (var (label, times) in summary.Events.Take(MaxEvents))
         {
-            Output.Line($"{times,11:N0}  {label.ReplaceLineEndings(" ")}");
+            Output.Line($"{times, 11:N0}  {label.ReplaceLineEndings(" ")}");
         }
 
         if (summary.Events.Count > MaxEvents)
         {
-            Output.Line($"{string.Empty,13}and {summary.Events.Count - MaxEvents:N0} more labels, which --json lists.");
+            Output.Line(
+                $"{string.Empty, 13}and {summary.Events.Count - MaxEvents:N0} more labels, which --json lists."
+            );
         }
     }
 
@@ -67,7 +83,7 @@ internal static class InspectCommand
     {
         if (value.Length > 0)
         {
-            Output.Line($"{name,-13}{value}");
+            Output.Line($"{name, -13}{value}");
         }
     }
 }

@@ -9,8 +9,11 @@ namespace EegSearch.Cli.Commands.Data;
 internal static class PrepareCommand
 {
     private static readonly Option<string> _output = DataCommand.OutOption();
-    private static readonly Option<string?> _dataset =
-        new("--dataset") { Description = "Which dataset, if not the first", HelpName = "NAME" };
+    private static readonly Option<string?> _dataset = new("--dataset")
+    {
+        Description = "Which dataset, if not the first",
+        HelpName = "NAME",
+    };
 
     public static Command Create()
     {
@@ -18,9 +21,14 @@ internal static class PrepareCommand
             "prepare",
             "Write a search file's dataset for NumPy, exactly as a search sees it: X, y, subject, session and run",
             "eegsearch data prepare search.yaml --out segments.npz",
-            "eegsearch data prepare search.yaml --dataset words --out words.npz")
+            "eegsearch data prepare search.yaml --dataset words --out words.npz"
+        )
         {
-            CommonOptions.SearchFile, _output, _dataset, CommonOptions.Set, CommonOptions.Json,
+            CommonOptions.SearchFile,
+            _output,
+            _dataset,
+            CommonOptions.Set,
+            CommonOptions.Json,
         };
         command.SetAction((parsed, cancellation) => Task.FromResult(Run(parsed, cancellation)));
         return command;
@@ -28,17 +36,27 @@ internal static class PrepareCommand
 
     private static int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (path, output) = (parsed.GetRequiredValue(CommonOptions.SearchFile), parsed.GetRequiredValue(_output));
+        var (path, output) = (
+            parsed.GetRequiredValue(CommonOptions.SearchFile),
+            parsed.GetRequiredValue(_output)
+        );
         var search = SearchFile.Parse(SearchFile.Load(path, parsed.GetValue(CommonOptions.Set) ?? []));
         var name = parsed.GetValue(_dataset) ?? search.Datasets[0].Name;
         var spec = search.Datasets.FirstOrDefault(dataset => dataset.Name == name)
             ?? throw new InputException(
-                path, $"There is no dataset '{name}'. {Spelling.Advise(name, search.Datasets.Select(dataset => dataset.Name))}");
+                path,
+                $"There is no dataset '{name}'. {Spelling.Advise(name, search.Datasets.Select(dataset => dataset.Name))}"
+            );
 
         // Beside the output, because the temporary folder is often small or held in memory.
         var container = $"{Path.TrimEndingDirectorySeparator(output)}.{Environment.ProcessId}.segments";
-        var prepared =
-            DatasetPreparer.Prepare(spec, Path.GetDirectoryName(Path.GetFullPath(path))!, search.Seed, container, cancellation);
+        var prepared = DatasetPreparer.Prepare(
+            spec,
+            Path.GetDirectoryName(Path.GetFullPath(path))!,
+            search.Seed,
+            container,
+            cancellation
+        );
         try
         {
             NpzExport.Write(prepared, output, cancellation);

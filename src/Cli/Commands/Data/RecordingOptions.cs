@@ -9,15 +9,34 @@ namespace EegSearch.Cli.Commands.Data;
 /// <summary>Names one recording, and says what its file does not. Each option is the dataset key of the same name.</summary>
 internal static class RecordingOptions
 {
-    private static readonly Option<string?> _format =
-        Text("--format", "NAME", "The format or layout, where the file's name does not tell");
-    private static readonly Option<string?> _rate = Text("--rate", "HZ", "The sampling rate, where the file stores none");
-    private static readonly Option<string?> _unit = Text("--unit", "V|mV|uV|nV", "The unit, where the file stores none");
-    private static readonly Option<string?> _marker = Text("--marker", "NAME", "The column or channel that holds the events");
-    private static readonly Option<string?> _variable =
-        Text("--variable", "NAME", "The MATLAB or NumPy variable that holds the signals");
+    private static readonly Option<string?> _format = Text(
+        "--format",
+        "NAME",
+        "The format or layout, where the file's name does not tell"
+    );
+    private static readonly Option<string?> _rate = Text(
+        "--rate",
+        "HZ",
+        "The sampling rate, where the file stores none"
+    );
+    private static readonly Option<string?> _unit = Text(
+        "--unit",
+        "V|mV|uV|nV",
+        "The unit, where the file stores none"
+    );
+    private static readonly Option<string?> _marker = Text(
+        "--marker",
+        "NAME",
+        "The column or channel that holds the events"
+    );
+    private static readonly Option<string?> _variable = Text(
+        "--variable",
+        "NAME",
+        "The MATLAB or NumPy variable that holds the signals"
+    );
 
-    public static Argument<string> File { get; } = new("file") { Description = "A recording in any format that can be read" };
+    public static Argument<string> File { get; } =
+        new("file") { Description = "A recording in any format that can be read" };
 
     public static void AddTo(Command command)
     {

@@ -9,10 +9,13 @@ internal enum Verdict
 {
     [JsonStringEnumMemberName("ok")]
     Ok,
+
     [JsonStringEnumMemberName("warning")]
     Warning,
+
     [JsonStringEnumMemberName("failed")]
     Failed,
+
     [JsonStringEnumMemberName("skipped")]
     Skipped,
 }
@@ -31,10 +34,15 @@ internal static class DoctorCommand
             "doctor",
             "Check libtorch, devices, the cache, the store and the server, and say how to mend what fails.",
             "eegsearch doctor",
-            "eegsearch doctor --device cuda --server https://search.example.org:5051")
+            "eegsearch doctor --device cuda --server https://search.example.org:5051"
+        )
         {
-            CommonOptions.Server, CommonOptions.CertificateAuthority, CommonOptions.Database, TrainingOptions.Device,
-            WorkerCommand.Cache, CommonOptions.Json,
+            CommonOptions.Server,
+            CommonOptions.CertificateAuthority,
+            CommonOptions.Database,
+            TrainingOptions.Device,
+            WorkerCommand.Cache,
+            CommonOptions.Json,
         };
         command.SetAction(ExamineAsync);
         return command;
@@ -50,7 +58,7 @@ internal static class DoctorCommand
             if (!json)
             {
                 var status = finding.Status == Verdict.Failed ? "FAILED" : Names.Of(finding.Status);
-                Output.Line($"{status,-8} {finding.Name,-9} {finding.Detail}");
+                Output.Line($"{status, -8} {finding.Name, -9} {finding.Detail}");
             }
         }
 
@@ -65,6 +73,9 @@ internal static class DoctorCommand
 }
 
 [JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, UseStringEnumConverter = true)]
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true,
+    UseStringEnumConverter = true
+)]
 [JsonSerializable(typeof(Diagnosis))]
 internal sealed partial class DoctorJson : JsonSerializerContext;

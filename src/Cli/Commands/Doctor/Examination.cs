@@ -28,7 +28,8 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             "system",
             Verdict.Ok,
             $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}; {_machine.Cores} cores and "
-            + $"{_machine.MemoryBytes / Gigabyte:0.#} GB of memory available; numerics version {Numerics.Version}");
+                + $"{_machine.MemoryBytes / Gigabyte:0.#} GB of memory available; numerics version {Numerics.Version}"
+        );
         yield return await CheckAsync("libtorch", TorchAsync);
         yield return await CheckAsync("devices", () => Task.FromResult(Devices()));
         yield return await CheckAsync("cache", () => Task.FromResult(Cache()));
@@ -53,19 +54,25 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
     private async Task<(Verdict, string)> TorchAsync()
     {
         _torch = await WorkerChecks.TorchAsync(_options, cancellation);
-        return (Verdict.Ok, $"{_torch.Version} loads in a trainer process; GPUs that it finds: {_torch.Gpus}");
+        return (
+            Verdict.Ok,
+            $"{_torch.Version} loads in a trainer process; GPUs that it finds: {_torch.Gpus}"
+        );
     }
 
     private (Verdict, string) Devices()
     {
         var layout = WorkerChecks.Layout(_options, _machine, _torch?.Gpus ?? 0);
-        return layout.Warning is { } warning ? (Verdict.Warning, warning) : (Verdict.Ok, $"a worker gets {layout}");
+        return layout.Warning is { } warning
+            ? (Verdict.Warning, warning)
+            : (Verdict.Ok, $"a worker gets {layout}");
     }
 
     private (Verdict, string) Cache()
     {
         var cache = WorkerChecks.Cache(_options);
-        var state = $"{cache.Folder} holds {Plural.Count(cache.Datasets, "dataset")} ({cache.Bytes / Gigabyte:0.#} GB), "
+        var state =
+            $"{cache.Folder} holds {Plural.Count(cache.Datasets, "dataset")} ({cache.Bytes / Gigabyte:0.#} GB), "
             + $"with {cache.FreeBytes / Gigabyte:0.#} GB free";
         return cache.FreeBytes < LittleDiskSpace
             ? (Verdict.Warning, $"{state}. Free some space, or name another folder with --cache.")
@@ -90,15 +97,25 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
         var authority = CommonOptions.CertificateAuthority.Read(parsed);
         var accepted = new List<string>();
         await TryTokenAsync(TokenFile.ClientVariable, async (invoker, call) =>
-            await new Searches.SearchesClient(invoker).ListAsync(new ListRequest { Limit = 1 }, call));
+            await new Searches.SearchesClient(invoker).ListAsync(new ListRequest { Limit = 1 }, call)
+        );
 
         // No search has this id, so the claim tries the token and the numerics version without taking a trial.
-        var claim = new ClaimRequest { Worker = "doctor", NumericsVersion = Numerics.Version, Search = "-" };
+        var claim = new ClaimRequest
+        {
+            Worker = "doctor",
+            NumericsVersion = Numerics.Version,
+            Search = "-",
+        };
         await TryTokenAsync(TokenFile.WorkerVariable, async (invoker, call) =>
-            await new Workers.WorkersClient(invoker).ClaimAsync(claim, call));
+            await new Workers.WorkersClient(invoker).ClaimAsync(claim, call)
+        );
         return accepted.Count > 0
             ? (Verdict.Ok, $"{server} accepts {string.Join(" and ", accepted)}")
-            : (Verdict.Failed, $"A server needs a token. Set {TokenFile.ClientVariable} or {TokenFile.WorkerVariable}.");
+            : (
+                Verdict.Failed,
+                $"A server needs a token. Set {TokenFile.ClientVariable} or {TokenFile.WorkerVariable}."
+            );
 
         async Task TryTokenAsync(string variable, Func<CallInvoker, CallOptions, Task> call)
         {
@@ -111,12 +128,18 @@ internal sealed class Examination(ParseResult parsed, CancellationToken cancella
             try
             {
                 var deadline = DateTime.UtcNow.AddSeconds(20);
-                await call(connection.Invoker, new CallOptions(deadline: deadline, cancellationToken: cancellation));
+                await call(
+                    connection.Invoker,
+                    new CallOptions(deadline: deadline, cancellationToken: cancellation)
+                );
                 accepted.Add(variable);
             }
             catch (RpcException failure) when (!cancellation.IsCancellationRequested)
             {
-                throw new ServiceException($"With {variable}: {connection.Explain(failure).Message}", failure);
+                throw new ServiceException(
+                    $"With {variable}: {connection.Explain(failure).Message}",
+                    failure
+                );
             }
         }
     }

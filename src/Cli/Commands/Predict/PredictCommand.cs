@@ -10,7 +10,10 @@ internal static class PredictCommand
 {
     private const int SegmentsAtOnce = 64;
 
-    private static readonly Argument<string> _folder = new("model-dir") { Description = "A folder that export wrote" };
+    private static readonly Argument<string> _folder = new("model-dir")
+    {
+        Description = "A folder that export wrote",
+    };
 
     private static readonly Argument<string[]> _recordings = new("recording")
     {
@@ -36,9 +39,14 @@ internal static class PredictCommand
             "predict",
             "Label new recordings with an exported model",
             "eegsearch predict models S011R04.edf S011R08.edf",
-            "eegsearch predict models new.vhdr --event cue --out labels.csv")
+            "eegsearch predict models new.vhdr --event cue --out labels.csv"
+        )
         {
-            _folder, _recordings, _events, _out, CommonOptions.Json,
+            _folder,
+            _recordings,
+            _events,
+            _out,
+            CommonOptions.Json,
         };
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
         return command;
@@ -71,25 +79,44 @@ internal static class PredictCommand
     }
 
     private static PredictionDocument Label(
-        ExportedModel model, string[] recordings, string[]? events, CancellationToken cancellation)
+        ExportedModel model,
+        string[] recordings,
+        string[]? events,
+        CancellationToken cancellation
+    )
     {
         var card = model.Card;
-        var target = new SegmentTarget(card.Input.Channels, card.Input.Rate, card.Input.Samples, card.Classes);
+        var target = new SegmentTarget(
+            card.Input.Channels,
+            card.Input.Rate,
+            card.Input.Samples,
+            card.Classes
+        );
         var (predictions, warnings) = (new List<SegmentPrediction>(), new List<string>());
         if (card.Source.Leaky)
         {
-            Warn("Leaky: the search that chose this model used a leaky procedure, so expect less than it reported.");
+            Warn(
+                "Leaky: the search that chose this model used a leaky procedure, so expect less than it reported."
+            );
         }
 
         foreach (var path in recordings)
         {
             var before = predictions.Count;
-            foreach (var batch in SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn)
-                .Chunk(SegmentsAtOnce))
+            foreach (
+                var batch in SegmentReader
+                    .Read(model.Preparation, path, target, events, cancellation, Warn)
+                    .Chunk(SegmentsAtOnce)
+            )
             {
-                var rows = model.Predict([.. batch.Select(segment => segment.Signals)]).Chunk(card.Classes.Count);
+                var rows = model
+                    .Predict([.. batch.Select(segment => segment.Signals)])
+                    .Chunk(card.Classes.Count);
                 predictions.AddRange(
-                    batch.Zip(rows, (segment, probabilities) => SegmentPrediction.Of(segment, probabilities, card.Classes)));
+                    batch.Zip(rows, (segment, probabilities) =>
+                        SegmentPrediction.Of(segment, probabilities, card.Classes)
+                    )
+                );
             }
 
             if (predictions.Count == before)
@@ -97,7 +124,8 @@ internal static class PredictCommand
                 throw new InputException(
                     path,
                     $"No whole segment of {target.Samples / target.Rate:0.###} s can be cut from it. "
-                    + "'eegsearch data inspect' shows its length and events.");
+                        + "'eegsearch data inspect' shows its length and events."
+                );
             }
         }
 

@@ -13,7 +13,11 @@ internal static class PredictionCsv
             throw new InputException(path, "--out must name a .csv file, such as --out labels.csv.");
         }
 
-        if (recordings.Any(recording => File.Exists(recording) && Path.GetFullPath(recording) == Path.GetFullPath(path)))
+        if (
+            recordings.Any(recording =>
+                File.Exists(recording) && Path.GetFullPath(recording) == Path.GetFullPath(path)
+            )
+        )
         {
             throw new InputException(path, "--out names one of the recordings. Give it another name.");
         }
@@ -23,13 +27,27 @@ internal static class PredictionCsv
     {
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         using var writer = new StreamWriter(path) { NewLine = "\n" };
-        WriteRow(["file", "onset", "event", "label", "predicted", .. document.Classes.Select(name => $"p_{name}")]);
+        WriteRow([
+            "file",
+            "onset",
+            "event",
+            "label",
+            "predicted",
+            .. document.Classes.Select(name => $"p_{name}"),
+        ]);
         foreach (var row in document.Predictions)
         {
-            WriteRow(
-                [row.File, (double?)row.Onset, row.Event, row.Label, row.Predicted, .. row.Probabilities.Select(CsvCell.Of)]);
+            WriteRow([
+                row.File,
+                (double?)row.Onset,
+                row.Event,
+                row.Label,
+                row.Predicted,
+                .. row.Probabilities.Select(CsvCell.Of),
+            ]);
         }
 
-        void WriteRow(CsvCell[] cells) => writer.WriteLine(string.Join(',', cells.Select(cell => cell.Spelled)));
+        void WriteRow(CsvCell[] cells) =>
+            writer.WriteLine(string.Join(',', cells.Select(cell => cell.Spelled)));
     }
 }

@@ -8,9 +8,19 @@ namespace EegSearch.Cli.Commands.Predict;
 
 /// <summary>One segment's prediction. Its label is its true class, where its event tells.</summary>
 internal sealed record SegmentPrediction(
-    string File, double Onset, string Event, string? Label, string Predicted, float[] Probabilities)
+    string File,
+    double Onset,
+    string Event,
+    string? Label,
+    string Predicted,
+    float[] Probabilities
+)
 {
-    public static SegmentPrediction Of(ReadSegment segment, float[] probabilities, IReadOnlyList<string> classes) =>
+    public static SegmentPrediction Of(
+        ReadSegment segment,
+        float[] probabilities,
+        IReadOnlyList<string> classes
+    ) =>
         Array.TrueForAll(probabilities, float.IsFinite)
             ? new SegmentPrediction(
                 segment.File,
@@ -18,10 +28,12 @@ internal sealed record SegmentPrediction(
                 segment.Event,
                 segment.Label is { } label ? classes[label] : null,
                 classes[Scorer.Predict(probabilities)],
-                probabilities)
+                probabilities
+            )
             : throw new InputException(
                 segment.File,
-                $"The model's output overflows on the segment at {segment.Onset:0.###} s. Check the file's unit and amplitudes.");
+                $"The model's output overflows on the segment at {segment.Onset:0.###} s. Check the file's unit and amplitudes."
+            );
 }
 
 /// <summary>What <c>predict</c> prints. The accuracy is that of the labelled segments, if there are any.</summary>
@@ -33,17 +45,35 @@ internal sealed record PredictionDocument(
     int Labelled,
     double? Accuracy,
     IReadOnlyList<string> Warnings,
-    IReadOnlyList<SegmentPrediction> Predictions)
+    IReadOnlyList<SegmentPrediction> Predictions
+)
 {
-    public static PredictionDocument Of(ModelCard card, List<SegmentPrediction> predictions, IReadOnlyList<string> warnings)
+    public static PredictionDocument Of(
+        ModelCard card,
+        List<SegmentPrediction> predictions,
+        IReadOnlyList<string> warnings
+    )
     {
         var labelled = predictions.FindAll(prediction => prediction.Label is not null);
-        var accuracy = labelled.Average(prediction => prediction.Label == prediction.Predicted ? 1 : (double?)0);
+        var accuracy = labelled.Average(prediction =>
+            prediction.Label == prediction.Predicted ? 1 : (double?)0
+        );
         return new PredictionDocument(
-            card.Model, card.Source, card.Classes, predictions.Count, labelled.Count, accuracy, warnings, predictions);
+            card.Model,
+            card.Source,
+            card.Classes,
+            predictions.Count,
+            labelled.Count,
+            accuracy,
+            warnings,
+            predictions
+        );
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true
+)]
 [JsonSerializable(typeof(PredictionDocument))]
 internal sealed partial class PredictionJson : JsonSerializerContext;

@@ -12,15 +12,21 @@ internal static class PredictionView
             foreach (var row in file)
             {
                 table.AddTextRow(
-                    $"{row.Onset:0.000}", row.Event, row.Label ?? string.Empty, row.Predicted,
-                    $"{row.Probabilities.Max():0.000}");
+                    $"{row.Onset:0.000}",
+                    row.Event,
+                    row.Label ?? string.Empty,
+                    row.Predicted,
+                    $"{row.Probabilities.Max():0.000}"
+                );
             }
 
             Output.Line(file.Key);
             Output.Answers.Write(table);
         }
 
-        var counts = document.Classes.Select(name => $"{name} {document.Predictions.Count(row => row.Predicted == name)}");
+        var counts = document.Classes.Select(name =>
+            $"{name} {document.Predictions.Count(row => row.Predicted == name)}"
+        );
         Output.Line($"Predicted by {document.Model}: {string.Join(", ", counts)}");
         if (document.Accuracy is { } accuracy)
         {

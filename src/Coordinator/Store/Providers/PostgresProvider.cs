@@ -28,14 +28,18 @@ internal sealed class PostgresProvider : Provider
         _contexts = new(Options(settings.ConnectionString));
     }
 
-    public override string Description => $"postgresql://{_settings.Host}:{_settings.Port}/{_settings.Database}";
+    public override string Description =>
+        $"postgresql://{_settings.Host}:{_settings.Port}/{_settings.Database}";
 
     public override bool HasOneWriter => false;
 
     public override bool IsShareable => true;
 
     public static DbContextOptions<PostgresContext> Options(string connection) =>
-        new DbContextOptionsBuilder<PostgresContext>().UseNpgsql(connection).UseSnakeCaseNamingConvention().Options;
+        new DbContextOptionsBuilder<PostgresContext>()
+            .UseNpgsql(connection)
+            .UseSnakeCaseNamingConvention()
+            .Options;
 
     public override async Task ReachAsync(bool create)
     {
@@ -44,7 +48,8 @@ internal sealed class PostgresProvider : Provider
             await using var connection = new NpgsqlConnection(_settings.ConnectionString);
             await connection.OpenAsync();
         }
-        catch (PostgresException missing) when (create && missing.SqlState == PostgresErrorCodes.InvalidCatalogName)
+        catch (PostgresException missing)
+            when (create && missing.SqlState == PostgresErrorCodes.InvalidCatalogName)
         {
             await CreateDatabaseAsync();
         }
@@ -58,7 +63,10 @@ internal sealed class PostgresProvider : Provider
     }
 
     public override async Task<IReadOnlyList<string>> TablesAsync(StoreContext context) =>
-        await context.QueryAsync($"SELECT tablename FROM pg_tables WHERE schemaname = current_schema()", row => row.GetString(0));
+        await context.QueryAsync(
+            $"SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
+            row => row.GetString(0)
+        );
 
     public override async Task AloneAsync(Func<Task> migrate)
     {
@@ -74,8 +82,15 @@ internal sealed class PostgresProvider : Provider
 
     // The statements of one command are one transaction. None waits for a lock, so they cannot deadlock.
     public override Task<List<T>> ClaimAsync<T>(
-        StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read) =>
-        context.QueryAsync(Sql.Join(";\n", claimants.Select((claimant, at) => Claim(context, claimant, columns(at)))), read);
+        StoreContext context,
+        IReadOnlyList<Claimant> claimants,
+        Func<int, Sql> columns,
+        Func<DbDataReader, T> read
+    ) =>
+        context.QueryAsync(
+            Sql.Join(";\n", claimants.Select((claimant, at) => Claim(context, claimant, columns(at)))),
+            read
+        );
 
     public override ValueTask DisposeAsync()
     {
@@ -85,28 +100,34 @@ internal sealed class PostgresProvider : Provider
     }
 
     // The nested loop takes lanes in order and stops at the first that yields a row, so only one trial is ever locked.
-    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) => $"""
-        WITH chosen AS (
-            SELECT t.id, lane.search_id
-            FROM ({Lanes(claimant)}) lane
-            CROSS JOIN LATERAL (
-                SELECT id FROM trials
-                WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
-                ORDER BY rank DESC, id LIMIT 1
-                FOR UPDATE SKIP LOCKED) t
-            LIMIT 1),
-        started AS (
-            INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-            SELECT id, search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
-            FROM chosen
-            RETURNING id, trial_id)
-        UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)
-        WHERE id = (SELECT trial_id FROM started)
-        RETURNING {columns}
-        """;
+    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) =>
+        $"""
+            WITH chosen AS (
+                SELECT t.id, lane.search_id
+                FROM ({Lanes(claimant)}) lane
+                CROSS JOIN LATERAL (
+                    SELECT id FROM trials
+                    WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+                    ORDER BY rank DESC, id LIMIT 1
+                    FOR UPDATE SKIP LOCKED) t
+                LIMIT 1),
+            started AS (
+                INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
+                SELECT id, search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)
+                claimant.Lease.TotalMilliseconds}
+                FROM chosen
+                RETURNING id, trial_id)
+            UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)
+            WHERE id = (SELECT trial_id FROM started)
+            RETURNING {columns}
+            """;
 
     private string Unpooled(string? database) =>
-        new NpgsqlConnectionStringBuilder(_settings.ConnectionString) { Database = database, Pooling = false }.ConnectionString;
+        new NpgsqlConnectionStringBuilder(_settings.ConnectionString)
+        {
+            Database = database,
+            Pooling = false,
+        }.ConnectionString;
 
     private async Task CreateDatabaseAsync()
     {
@@ -114,7 +135,9 @@ internal sealed class PostgresProvider : Provider
         await connection.OpenAsync();
         using var quoting = new NpgsqlCommandBuilder();
         await using var command = new NpgsqlCommand(
-            $"CREATE DATABASE {quoting.QuoteIdentifier(_settings.Database!)}", connection);
+            $"CREATE DATABASE {quoting.QuoteIdentifier(_settings.Database!)}",
+            connection
+        );
         try
         {
             await command.ExecuteNonQueryAsync();

@@ -28,11 +28,16 @@ internal static class PostgresUrl
         // libpq leaves the host out for a socket, which Uri does not allow.
         var withHost = url.Replace(":///", "://localhost/", StringComparison.Ordinal)
             .Replace("@/", "@localhost/", StringComparison.Ordinal);
-        if (!Uri.TryCreate(withHost, UriKind.Absolute, out var uri) || uri.AbsolutePath.Length <= 1 || uri.Fragment.Length > 0)
+        if (
+            !Uri.TryCreate(withHost, UriKind.Absolute, out var uri)
+            || uri.AbsolutePath.Length <= 1
+            || uri.Fragment.Length > 0
+        )
         {
             throw new InputException(
                 "--database",
-                "Write the URL as postgresql://user@host:port/name, with any special characters in a password percent-encoded.");
+                "Write the URL as postgresql://user@host:port/name, with any special characters in a password percent-encoded."
+            );
         }
 
         var user = uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
@@ -59,7 +64,8 @@ internal static class PostgresUrl
 
         // A frozen coordinator must not hold its locks for ever. And a table can grow a thousandfold with one submission,
         // so a plan made while it was small must already use its indexes. Planning a claim costs more than running it.
-        settings.Options = "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off "
+        settings.Options =
+            "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off "
             + $"-c plan_cache_mode=force_generic_plan {settings.Options}".TrimEnd();
         return settings;
     }
@@ -68,16 +74,23 @@ internal static class PostgresUrl
     {
         if (!_options.TryGetValue(name, out var keyword))
         {
-            throw new InputException("--database", $"Unknown option '{name}' in the URL. {Spelling.Advise(name, _options.Keys)}");
+            throw new InputException(
+                "--database",
+                $"Unknown option '{name}' in the URL. {Spelling.Advise(name, _options.Keys)}"
+            );
         }
 
         try
         {
-            settings[keyword] = name == "sslmode" ? value.Replace("-", string.Empty, StringComparison.Ordinal) : value;
+            settings[keyword] =
+                name == "sslmode" ? value.Replace("-", string.Empty, StringComparison.Ordinal) : value;
         }
         catch (ArgumentException)
         {
-            throw new InputException("--database", $"The URL's option '{name}' has a value that PostgreSQL clients do not take.");
+            throw new InputException(
+                "--database",
+                $"The URL's option '{name}' has a value that PostgreSQL clients do not take."
+            );
         }
     }
 }

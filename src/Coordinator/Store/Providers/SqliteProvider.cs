@@ -25,8 +25,12 @@ internal sealed class SqliteProvider : Provider
     public SqliteProvider(string path)
     {
         _path = path;
-        _connection =
-            new SqliteConnectionStringBuilder { DataSource = path, ForeignKeys = true, DefaultTimeout = 60 }.ConnectionString;
+        _connection = new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            ForeignKeys = true,
+            DefaultTimeout = 60,
+        }.ConnectionString;
         _contexts = new(Options(_connection));
     }
 
@@ -37,20 +41,27 @@ internal sealed class SqliteProvider : Provider
     public override bool IsShareable => false;
 
     public static DbContextOptions<SqliteContext> Options(string connection) =>
-        new DbContextOptionsBuilder<SqliteContext>().UseSqlite(connection).UseSnakeCaseNamingConvention().Options;
+        new DbContextOptionsBuilder<SqliteContext>()
+            .UseSqlite(connection)
+            .UseSnakeCaseNamingConvention()
+            .Options;
 
     public override Task ReachAsync(bool create)
     {
         if (Directory.Exists(_path))
         {
-            throw new InputException(_path, "This is a folder. Give --database the path of a file, such as searches.db in it.");
+            throw new InputException(
+                _path,
+                "This is a folder. Give --database the path of a file, such as searches.db in it."
+            );
         }
 
         if (!create && !File.Exists(_path))
         {
             throw new InputException(
                 _path,
-                "There is no store here. Start a search with 'eegsearch run FILE', or name a store with --database or --server.");
+                "There is no store here. Start a search with 'eegsearch run FILE', or name a store with --database or --server."
+            );
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(_path)!);
@@ -76,7 +87,9 @@ internal sealed class SqliteProvider : Provider
     }
 
     public override async Task<IReadOnlyList<string>> TablesAsync(StoreContext context) =>
-        await context.QueryAsync($"SELECT name FROM sqlite_schema WHERE type = 'table'", row => row.GetString(0));
+        await context.QueryAsync($"SELECT name FROM sqlite_schema WHERE type = 'table'", row =>
+            row.GetString(0)
+        );
 
     public override async Task AloneAsync(Func<Task> migrate)
     {
@@ -91,7 +104,11 @@ internal sealed class SqliteProvider : Provider
     }
 
     public override async Task<List<T>> ClaimAsync<T>(
-        StoreContext context, IReadOnlyList<Claimant> claimants, Func<int, Sql> columns, Func<DbDataReader, T> read)
+        StoreContext context,
+        IReadOnlyList<Claimant> claimants,
+        Func<int, Sql> columns,
+        Func<DbDataReader, T> read
+    )
     {
         await using var transaction = await context.Database.BeginTransactionAsync();
         var claims = claimants.Select((claimant, at) => Claim(context, claimant, columns(at)));
@@ -107,19 +124,21 @@ internal sealed class SqliteProvider : Provider
         return ValueTask.CompletedTask;
     }
 
-    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) => $"""
-        INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-        SELECT t.id, t.search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)claimant.Lease.TotalMilliseconds}
-        FROM ({Lanes(claimant)}) lane
-        CROSS JOIN trials t ON t.id = (
-            SELECT id FROM trials
-            WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
-            ORDER BY rank DESC, id LIMIT 1)
-        ORDER BY lane.priority DESC, lane.busy, lane.turn, lane.submitted_at, lane.position LIMIT 1;
-        UPDATE trials SET state = 'running', attempt = last_insert_rowid()
-        WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
-        RETURNING {columns}
-        """;
+    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) =>
+        $"""
+            INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
+            SELECT t.id, t.search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)
+                claimant.Lease.TotalMilliseconds}
+            FROM ({Lanes(claimant)}) lane
+            CROSS JOIN trials t ON t.id = (
+                SELECT id FROM trials
+                WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+                ORDER BY rank DESC, id LIMIT 1)
+            ORDER BY lane.priority DESC, lane.busy, lane.turn, lane.submitted_at, lane.position LIMIT 1;
+            UPDATE trials SET state = 'running', attempt = last_insert_rowid()
+            WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
+            RETURNING {columns}
+            """;
 
     private async Task<FileStream> LockAsync()
     {

@@ -6,7 +6,9 @@ namespace EegSearch.Eeg.Formats.BrainVision;
 /// <summary>The sections and keys of a BrainVision header or marker file.</summary>
 internal sealed class BrainVisionText
 {
-    private readonly Dictionary<string, OrderedDictionary<string, string>> _sections = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, OrderedDictionary<string, string>> _sections = new(
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly string _path;
 
     public BrainVisionText(string path)
@@ -26,7 +28,8 @@ internal sealed class BrainVisionText
                 else if (!_sections.TryGetValue(name.ToString(), out section))
                 {
                     _sections[name.ToString()] = section = new OrderedDictionary<string, string>(
-                        StringComparer.OrdinalIgnoreCase);
+                        StringComparer.OrdinalIgnoreCase
+                    );
                 }
             }
             else if (line is not [';', ..] && line.IndexOf('=') is > 0 and var split)
@@ -36,21 +39,34 @@ internal sealed class BrainVisionText
         }
     }
 
-    public string? this[string section, string key] => _sections.GetValueOrDefault(section)?.GetValueOrDefault(key);
+    public string? this[string section, string key] =>
+        _sections.GetValueOrDefault(section)?.GetValueOrDefault(key);
 
     /// <summary>An entry's fields. A comma within one is written as \1.</summary>
     public static string[] Fields(string entry) =>
         [.. entry.Split(',').Select(field => field.Replace(@"\1", ",", StringComparison.Ordinal))];
 
-    public IEnumerable<KeyValuePair<string, string>> Entries(string section) => _sections.GetValueOrDefault(section) ?? [];
+    public IEnumerable<KeyValuePair<string, string>> Entries(string section) =>
+        _sections.GetValueOrDefault(section) ?? [];
 
-    public string Require(string section, string key) => this[section, key] is { Length: > 0 } value
-        ? value
-        : throw new InputException(_path, $"This is not a whole BrainVision header: [{section}] has no {key}.");
+    public string Require(string section, string key) =>
+        this[section, key] is { Length: > 0 } value
+            ? value
+            : throw new InputException(
+                _path,
+                $"This is not a whole BrainVision header: [{section}] has no {key}."
+            );
 
     public double Number(string text, string what) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number)
+        double.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        ) && double.IsFinite(number)
             ? number
-            : throw new InputException(_path, $"The file is damaged: it gives {Phrases.Quote(text)} as {what}.");
+            : throw new InputException(
+                _path,
+                $"The file is damaged: it gives {Phrases.Quote(text)} as {what}."
+            );
 }

@@ -38,7 +38,8 @@ internal sealed class EdfAnnotations
     }
 
     private static double? Number(ReadOnlySpan<byte> text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
             ? number
             : null;
 
@@ -84,7 +85,9 @@ internal sealed class EdfAnnotations
             // The specification asks for UTF-8, and some recorders write Latin-1.
             if (texts[range] is { IsEmpty: false } text)
             {
-                Entries.Add((onset, duration, (Utf8.IsValid(text) ? Encoding.UTF8 : Encoding.Latin1).GetString(text)));
+                Entries.Add(
+                    (onset, duration, (Utf8.IsValid(text) ? Encoding.UTF8 : Encoding.Latin1).GetString(text))
+                );
             }
         }
     }

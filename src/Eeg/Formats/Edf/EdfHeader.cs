@@ -6,7 +6,12 @@ namespace EegSearch.Eeg.Formats.Edf;
 
 /// <summary>The text header of an EDF or BDF file.</summary>
 internal sealed record EdfHeader(
-    bool IsBdf, string Variant, long Records, double RecordSeconds, IReadOnlyList<RecordSignal> Signals)
+    bool IsBdf,
+    string Variant,
+    long Records,
+    double RecordSeconds,
+    IReadOnlyList<RecordSignal> Signals
+)
 {
     private const int BlockBytes = 256;
 
@@ -27,9 +32,16 @@ internal sealed record EdfHeader(
         var signals = Enumerable.Range(0, (int)count).Select(ReadSignal).ToList();
 
         // A recorder that never closed the file leaves -1, or nothing.
-        var records = Text(main, 236, 8) is { Length: > 0 } text ? Number(file, text, "number of records") : -1;
+        var records = Text(main, 236, 8) is { Length: > 0 } text
+            ? Number(file, text, "number of records")
+            : -1;
         return new EdfHeader(
-            isBdf, Text(main, 192, 5), (long)records, Number(file, Text(main, 244, 8), "record duration"), signals);
+            isBdf,
+            Text(main, 192, 5),
+            (long)records,
+            Number(file, Text(main, 244, 8), "record duration"),
+            signals
+        );
 
         RecordSignal ReadSignal(int index)
         {
@@ -38,9 +50,19 @@ internal sealed record EdfHeader(
             var type = isBdf ? NumberType.Int24 : NumberType.Int16;
             return IsAnnotations(name)
                 ? new RecordSignal(name, string.Empty, samples, type, 0, 1, 0, 1)
-                : new RecordSignal(name, Field(96, 8), samples, type, Range(120), Range(128), Range(104), Range(112));
+                : new RecordSignal(
+                    name,
+                    Field(96, 8),
+                    samples,
+                    type,
+                    Range(120),
+                    Range(128),
+                    Range(104),
+                    Range(112)
+                );
 
-            string Field(int before, int width) => Text(block, (before * (int)count) + (index * width), width);
+            string Field(int before, int width) =>
+                Text(block, (before * (int)count) + (index * width), width);
 
             double Range(int before) => Number(file, Field(before, 8), $"range of '{name}'");
         }
@@ -57,8 +79,12 @@ internal sealed record EdfHeader(
 
     // Some recorders write the decimal comma of their locale.
     private static double Number(ByteSource file, string text, string what) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number)
+        double.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        ) && double.IsFinite(number)
             ? number
             : throw file.Damaged($"its header gives '{text}' as the {what}");
 }

@@ -28,34 +28,58 @@ internal static class EdfReader
             layout = new RecordLayout(file, header.Bytes, present, header.Signals);
         }
 
-        var signals = Enumerable.Range(0, header.Signals.Count)
+        var signals = Enumerable
+            .Range(0, header.Signals.Count)
             .ToLookup(index => EdfHeader.IsAnnotations(header.Signals[index].Name));
         var recording = layout.ToRecording(
-            header.IsBdf ? "bdf" : "edf", [.. signals[false]], header.RecordSeconds, options, header.IsBdf ? TriggerBits : -1);
+            header.IsBdf ? "bdf" : "edf",
+            [.. signals[false]],
+            header.RecordSeconds,
+            options,
+            header.IsBdf ? TriggerBits : -1
+        );
         if (header.Records > 0 && present > header.Records)
         {
-            recording =
-                recording.Warn($"The header counts {header.Records:N0} records and the file holds {present:N0}. All are read.");
+            recording = recording.Warn(
+                $"The header counts {header.Records:N0} records and the file holds {present:N0}. All are read."
+            );
         }
 
-        var annotations = EdfAnnotations.Read(file, layout, [.. signals[true].Select(index => layout.Fields[index])]);
+        var annotations = EdfAnnotations.Read(
+            file,
+            layout,
+            [.. signals[true].Select(index => layout.Fields[index])]
+        );
 
         // The first record may start a fraction of a second after the header's time.
         var origin = annotations.RecordStarts is [(0, var first), ..] ? first : 0;
-        var timeline = header.Variant.EndsWith("+D", StringComparison.Ordinal) && recording.Samples > 0
-            ? FindPauses(file, annotations, origin, recording.Rate, recording.Samples / layout.Records)
-            : Timeline.Unbroken;
+        var timeline =
+            header.Variant.EndsWith("+D", StringComparison.Ordinal) && recording.Samples > 0
+                ? FindPauses(file, annotations, origin, recording.Rate, recording.Samples / layout.Records)
+                : Timeline.Unbroken;
         var rate = recording.Rate;
-        var markers = annotations.Entries.Select(entry =>
-            new Marker(entry.Text, timeline.SampleAt((entry.Onset - origin) * rate)) { Duration = entry.Duration * rate });
+        var markers = annotations.Entries.Select(entry => new Marker(
+            entry.Text,
+            timeline.SampleAt((entry.Onset - origin) * rate)
+        )
+        {
+            Duration = entry.Duration * rate,
+        });
         recording = recording with { Timeline = timeline, Markers = [.. recording.Markers, .. markers] };
         return annotations.Unreadable > 0
-            ? recording.Warn($"{annotations.Unreadable:N0} annotations have no readable time, and are left out.")
+            ? recording.Warn(
+                $"{annotations.Unreadable:N0} annotations have no readable time, and are left out."
+            )
             : recording;
     }
 
     private static Timeline FindPauses(
-        ByteSource file, EdfAnnotations annotations, double origin, double rate, long samplesInRecord)
+        ByteSource file,
+        EdfAnnotations annotations,
+        double origin,
+        double rate,
+        long samplesInRecord
+    )
     {
         var stretches = new List<(long Sample, double Clock)>();
         (long Sample, double Clock) current = (0, 0);
@@ -64,9 +88,10 @@ internal static class EdfReader
             var (sample, clock) = (record * samplesInRecord, (onset - origin) * rate);
             if (Math.Abs(clock - current.Clock - (sample - current.Sample)) > 0.5)
             {
-                current = clock > current.Clock
-                    ? (sample, clock)
-                    : throw file.Damaged($"record {record + 1:N0} goes back in time");
+                current =
+                    clock > current.Clock
+                        ? (sample, clock)
+                        : throw file.Damaged($"record {record + 1:N0} goes back in time");
                 stretches.Add(current);
             }
         }

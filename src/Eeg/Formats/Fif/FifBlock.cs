@@ -8,27 +8,34 @@ namespace EegSearch.Eeg.Formats.Fif;
 internal sealed record FifTag(ByteSource File, int Kind, int Type, long Offset, int Size)
 {
     /// <summary>The upper half of a type says whether it is a matrix.</summary>
-    public NumberType NumberType => (Type & 0xFFFF) switch
-    {
-        2 or 16 => NumberType.Int16 with { BigEndian = true },
-        3 => NumberType.Int32 with { BigEndian = true },
-        4 => NumberType.Float32 with { BigEndian = true },
-        5 => NumberType.Float64 with { BigEndian = true },
-        var other =>
-            throw new InputException(
-                File.Path, $"The file stores numbers as FIF type {other}, such as complex ones, which is not read."),
-    };
+    public NumberType NumberType =>
+        (Type & 0xFFFF) switch
+        {
+            2 or 16 => NumberType.Int16 with { BigEndian = true },
+            3 => NumberType.Int32 with { BigEndian = true },
+            4 => NumberType.Float32 with { BigEndian = true },
+            5 => NumberType.Float64 with { BigEndian = true },
+            var other => throw new InputException(
+                File.Path,
+                $"The file stores numbers as FIF type {other}, such as complex ones, which is not read."
+            ),
+        };
 
     public double[] Numbers() =>
-        StoredArray.Packed(File, Offset, NumberType, [Size / NumberType.Size], columnMajor: false).ToDoubles();
+        StoredArray
+            .Packed(File, Offset, NumberType, [Size / NumberType.Size], columnMajor: false)
+            .ToDoubles();
 
     public double Number() =>
-        Numbers() is [var first, ..] && double.IsFinite(first) ? first : throw File.Damaged($"tag {Kind} holds no number");
+        Numbers() is [var first, ..] && double.IsFinite(first)
+            ? first
+            : throw File.Damaged($"tag {Kind} holds no number");
 
     public string Text() => TextFile.Decode(File.Read(Offset, Size)).TrimEnd('\0');
 
     /// <summary>Names joined by colons. MNE escapes a colon within one.</summary>
-    public string[] Names() => [.. Text().Split(':').Select(name => name.Replace("{COLON}", ":", StringComparison.Ordinal))];
+    public string[] Names() =>
+        [.. Text().Split(':').Select(name => name.Replace("{COLON}", ":", StringComparison.Ordinal))];
 }
 
 /// <summary>A block of a FIF file, with its tags and the blocks within it.</summary>
@@ -64,7 +71,13 @@ internal sealed record FifBlock(int Kind)
             // A chain of tags that leads in a circle ends here too.
             Limits.Check(file.Path, count, Math.Min(Limits.Elements, file.Length / HeaderBytes), "tags");
             file.Read(position, header);
-            var tag = new FifTag(file, Word(header, 0), Word(header, 1), position + HeaderBytes, Word(header, 2));
+            var tag = new FifTag(
+                file,
+                Word(header, 0),
+                Word(header, 1),
+                position + HeaderBytes,
+                Word(header, 2)
+            );
             if (tag.Size < 0 || tag.Offset + tag.Size > file.Length)
             {
                 break;
@@ -92,8 +105,10 @@ internal sealed record FifBlock(int Kind)
         return root;
     }
 
-    public static int Word(ReadOnlySpan<byte> bytes, int index) => BinaryPrimitives.ReadInt32BigEndian(bytes[(4 * index)..]);
+    public static int Word(ReadOnlySpan<byte> bytes, int index) =>
+        BinaryPrimitives.ReadInt32BigEndian(bytes[(4 * index)..]);
 
     /// <summary>The blocks of a kind, at any depth.</summary>
-    public IEnumerable<FifBlock> Find(int kind) => Blocks.SelectMany(block => block.Kind == kind ? [block] : block.Find(kind));
+    public IEnumerable<FifBlock> Find(int kind) =>
+        Blocks.SelectMany(block => block.Kind == kind ? [block] : block.Find(kind));
 }

@@ -8,7 +8,12 @@ namespace EegSearch.Eeg.Formats.Fif;
 /// <summary>MNE's epochs: a matrix of segments, an event for each, and perhaps a table of metadata.</summary>
 internal static class FifEpochs
 {
-    public static Recording Read(Recording recording, List<FifBlock> parts, JoinedSource source, double[] gains)
+    public static Recording Read(
+        Recording recording,
+        List<FifBlock> parts,
+        JoinedSource source,
+        double[] gains
+    )
     {
         var markers = new List<Marker>();
         var (length, start) = (0L, 0.0);
@@ -20,15 +25,23 @@ internal static class FifEpochs
             if (block?[Fiff.Epochs] is not { } data || events?[Fiff.EventList]?.Numbers() is not { } list)
             {
                 throw new InputException(
-                    recording.Path, "The file is cut short or damaged: its epochs or their events are missing.");
+                    recording.Path,
+                    "The file is cut short or damaged: its epochs or their events are missing."
+                );
             }
 
             var array = ReadMatrix(data);
             var axes = array.Axes;
-            if (axes[1].Length != gains.Length || axes[0].Length * 3 != list.Length || axes[2].Length == 0
-                || (length > 0 && axes[2].Length != length))
+            if (
+                axes[1].Length != gains.Length
+                || axes[0].Length * 3 != list.Length
+                || axes[2].Length == 0
+                || (length > 0 && axes[2].Length != length)
+            )
             {
-                throw data.File.Damaged($"its epochs are {array.Shape}, which does not match its channels and events");
+                throw data.File.Damaged(
+                    $"its epochs are {array.Shape}, which does not match its channels and events"
+                );
             }
 
             (length, start) = (axes[2].Length, (block[Fiff.FirstSample]?.Number() ?? 0) / recording.Rate);
@@ -39,18 +52,24 @@ internal static class FifEpochs
             for (var index = 0; index < axes[0].Length; index++)
             {
                 var (code, row) = (list[(3 * index) + 2], rows.Count == axes[0].Length ? rows[index] : []);
-                markers.Add(new Marker(names.GetValueOrDefault(code) ?? Variable.Spell(code), (double)markers.Count * length)
-                {
-                    Aliases = [Variable.Spell(code)],
-                    Subject = row.GetValueOrDefault("subject"),
-                    Session = row.GetValueOrDefault("session"),
-                    Run = row.GetValueOrDefault("run"),
-                });
+                markers.Add(
+                    new Marker(
+                        names.GetValueOrDefault(code) ?? Variable.Spell(code),
+                        (double)markers.Count * length
+                    )
+                    {
+                        Aliases = [Variable.Spell(code)],
+                        Subject = row.GetValueOrDefault("subject"),
+                        Session = row.GetValueOrDefault("session"),
+                        Run = row.GetValueOrDefault("run"),
+                    }
+                );
             }
         }
 
-        var classes = markers.OrderBy(
-            marker => double.Parse(marker.Aliases[0], System.Globalization.CultureInfo.InvariantCulture));
+        var classes = markers.OrderBy(marker =>
+            double.Parse(marker.Aliases[0], System.Globalization.CultureInfo.InvariantCulture)
+        );
         return recording with
         {
             Markers = markers,
@@ -63,10 +82,16 @@ internal static class FifEpochs
     private static StoredArray ReadMatrix(FifTag tag)
     {
         const int TailBytes = 16;
-        var tail = tag.Size >= TailBytes ? tag.File.Read(tag.Offset + tag.Size - TailBytes, TailBytes) : new byte[TailBytes];
+        var tail =
+            tag.Size >= TailBytes
+                ? tag.File.Read(tag.Offset + tag.Size - TailBytes, TailBytes)
+                : new byte[TailBytes];
         long[] shape = [FifBlock.Word(tail, 2), FifBlock.Word(tail, 1), FifBlock.Word(tail, 0)];
         var array = StoredArray.Packed(tag.File, tag.Offset, tag.NumberType, shape, columnMajor: false);
-        return FifBlock.Word(tail, 3) == 3 && array.Count > 0 && (array.Count * array.Type.Size) + TailBytes == tag.Size
+        return
+            FifBlock.Word(tail, 3) == 3
+            && array.Count > 0
+            && (array.Count * array.Type.Size) + TailBytes == tag.Size
             ? array
             : throw tag.File.Damaged("its epochs are not a matrix of epochs x channels x samples");
     }
@@ -77,7 +102,10 @@ internal static class FifEpochs
         var names = new Dictionary<double, string>();
         foreach (var entry in text.Split(';'))
         {
-            if (entry.LastIndexOf(':') is > 0 and var split && int.TryParse(entry.AsSpan(split + 1), out var code))
+            if (
+                entry.LastIndexOf(':') is > 0 and var split
+                && int.TryParse(entry.AsSpan(split + 1), out var code)
+            )
             {
                 names.TryAdd(code, entry[..split]);
             }
@@ -98,10 +126,20 @@ internal static class FifEpochs
             using var document = JsonDocument.Parse(tag.Text());
             return
             [
-                .. document.RootElement.EnumerateArray().Select(row => row.EnumerateObject()
-                    .Where(cell => cell.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number)
-                    .DistinctBy(cell => cell.Name, StringComparer.OrdinalIgnoreCase)
-                    .ToDictionary(cell => cell.Name, cell => cell.Value.ToString(), StringComparer.OrdinalIgnoreCase)),
+                .. document
+                    .RootElement.EnumerateArray()
+                    .Select(row =>
+                        row.EnumerateObject()
+                            .Where(cell =>
+                                cell.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number
+                            )
+                            .DistinctBy(cell => cell.Name, StringComparer.OrdinalIgnoreCase)
+                            .ToDictionary(
+                                cell => cell.Name,
+                                cell => cell.Value.ToString(),
+                                StringComparer.OrdinalIgnoreCase
+                            )
+                    ),
             ];
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)

@@ -11,7 +11,8 @@ internal static class FifReader
     private const int ChannelBytes = 96;
     private const int MaxParts = 1000;
 
-    public static Recording Read(ByteSource file, ReadOptions options) => OpenFiles.Use(file, files => Read(files, options));
+    public static Recording Read(ByteSource file, ReadOptions options) =>
+        OpenFiles.Use(file, files => Read(files, options));
 
     private static Recording Read(OpenFiles files, ReadOptions options)
     {
@@ -19,29 +20,47 @@ internal static class FifReader
         var info = parts[0].Find(Fiff.InfoBlock).FirstOrDefault();
         if (info?[Fiff.Rate] is not { } rate || info[Fiff.ChannelInfo] is null)
         {
-            throw new InputException(files.Path, "The file lists no channels and rate. It is cut short, or holds no recording.");
+            throw new InputException(
+                files.Path,
+                "The file lists no channels and rate. It is cut short, or holds no recording."
+            );
         }
 
         var channels = ReadChannels(info);
         var source = new JoinedSource(files);
-        var recording = new Recording(files.Path, "fif", rate.Number(), [.. channels.Select(channel => channel.Channel)], source);
+        var recording = new Recording(
+            files.Path,
+            "fif",
+            rate.Number(),
+            [.. channels.Select(channel => channel.Channel)],
+            source
+        );
         if (parts[0].Find(Fiff.EpochsBlock).Any())
         {
             return FifEpochs.Read(recording, parts, source, [.. channels.Select(channel => channel.Gain)]);
         }
 
         double[] gains = [.. channels.Select(channel => channel.Gain * channel.Range)];
-        var firstSample = parts.Select(part => AddBuffers(RawBlock(part, files.Path), gains, source)).ToList()[0];
+        var firstSample = parts
+            .Select(part => AddBuffers(RawBlock(part, files.Path), gains, source))
+            .ToList()[0];
         if (source.Samples == 0)
         {
             throw new InputException(files.Path, "The file is cut short: it has a header, but no signals.");
         }
 
         var markers = ReadAnnotations(parts[0], firstSample, recording.Rate, files.Main);
-        var splices = markers.Where(marker => marker.Label is "EDGE boundary" or "BAD boundary")
+        var splices = markers
+            .Where(marker => marker.Label is "EDGE boundary" or "BAD boundary")
             .Select(marker => (long)Math.Round(marker.Sample));
         recording = StatusEvents.AddTo(
-            recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) }, options.Marker);
+            recording with
+            {
+                Markers = markers,
+                Timeline = Timeline.BrokenAt(splices),
+            },
+            options.Marker
+        );
         return parts[^1].IsCutShort
             ? recording.Warn($"The file is cut short. Its first {source.Samples:N0} samples are read.")
             : recording;
@@ -51,7 +70,7 @@ internal static class FifReader
     {
         var parts = new List<FifBlock>();
         var seen = new HashSet<string>();
-        for (var file = files.Main; ;)
+        for (var file = files.Main; ; )
         {
             if (!seen.Add(Path.GetFullPath(file.Path)) || seen.Count > MaxParts)
             {
@@ -59,7 +78,8 @@ internal static class FifReader
             }
 
             parts.Add(FifBlock.Read(file.Head(2) is [0x1F, 0x8B] ? Unpack(file, files.NewScratch()) : file));
-            var next = parts[^1].Find(Fiff.ReferenceBlock)
+            var next = parts[^1]
+                .Find(Fiff.ReferenceBlock)
                 .FirstOrDefault(block => block[Fiff.ReferenceRole]?.Number() == Fiff.NextFileRole);
             if (next is null)
             {
@@ -84,26 +104,47 @@ internal static class FifReader
 
         // Names of more than 15 characters are kept apart.
         var longNames = info.Blocks.FindAll(block => block.Kind == Fiff.ChannelBlock);
-        var bad = info.Find(Fiff.BadChannelsBlock).SelectMany(block => block[Fiff.NameList]?.Names() ?? []).ToHashSet();
+        var bad = info.Find(Fiff.BadChannelsBlock)
+            .SelectMany(block => block[Fiff.NameList]?.Names() ?? [])
+            .ToHashSet();
         return
         [
-            .. tags.Select((tag, index) =>
-            {
-                var bytes = tag.File.Read(tag.Offset, ChannelBytes);
-                var name = longNames.ElementAtOrDefault(index)?[Fiff.ChannelName]?.Text() ?? Edf.EdfHeader.Text(bytes, 80, 16);
-                var channel = Channel.Typed(
-                    name, FifBlock.Word(bytes, 2) switch { 2 or 802 or 803 or 902 => "EEG", 3 => "STIM", _ => "MISC" });
-                var unit = FifBlock.Word(bytes, 18) == Fiff.Volt && FifBlock.Word(bytes, 2) != 3 ? Units.MicrovoltsInVolt : 1;
-                var range = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3));
-                var gain = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4));
-                return (channel with { Bad = bad.Contains(name) }, gain * unit, (double)range);
-            }),
+            .. tags.Select(
+                (tag, index) =>
+                {
+                    var bytes = tag.File.Read(tag.Offset, ChannelBytes);
+                    var name = longNames.ElementAtOrDefault(index)?[Fiff.ChannelName]?.Text()
+                        ?? Edf.EdfHeader.Text(bytes, 80, 16);
+                    var channel = Channel.Typed(
+                        name,
+                        FifBlock.Word(bytes, 2) switch
+                        {
+                            2 or 802 or 803 or 902 => "EEG",
+                            3 => "STIM",
+                            _ => "MISC",
+                        }
+                    );
+                    var unit =
+                        FifBlock.Word(bytes, 18) == Fiff.Volt && FifBlock.Word(bytes, 2) != 3
+                            ? Units.MicrovoltsInVolt
+                            : 1;
+                    var range = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3));
+                    var gain = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4));
+                    return (channel with { Bad = bad.Contains(name) }, gain * unit, (double)range);
+                }
+            ),
         ];
     }
 
     private static FifBlock RawBlock(FifBlock part, string path) =>
-        part.Find(Fiff.RawBlock).Concat(part.Find(Fiff.ContinuousBlock)).Concat(part.Find(Fiff.ShieldedRawBlock)).FirstOrDefault()
-        ?? throw new InputException(path, "The file holds neither raw data nor epochs. Averages cannot be used.");
+        part.Find(Fiff.RawBlock)
+            .Concat(part.Find(Fiff.ContinuousBlock))
+            .Concat(part.Find(Fiff.ShieldedRawBlock))
+            .FirstOrDefault()
+        ?? throw new InputException(
+            path,
+            "The file holds neither raw data nor epochs. Averages cannot be used."
+        );
 
     // Returns the number that the recorder gave to the first sample.
     private static double AddBuffers(FifBlock raw, double[] gains, JoinedSource source)
@@ -124,13 +165,31 @@ internal static class FifReader
                 }
 
                 // A skip counts buffers of the next one's length. It takes no room, so it is limited here.
-                Limits.Check(tag.File.Path, source.Samples + (skipped * samples), tag.File.Length * Limits.Expansion, "samples");
+                Limits.Check(
+                    tag.File.Path,
+                    source.Samples + (skipped * samples),
+                    tag.File.Length * Limits.Expansion,
+                    "samples"
+                );
                 first += started ? 0 : skipped * samples;
                 source.Add(started ? (long)(skipped * samples) : 0, null);
-                var array = StoredArray.Packed(tag.File, tag.Offset, tag.NumberType, [gains.Length, samples], columnMajor: true);
-                source.Add(
-                    samples,
-                    () => new ArraySource(array, ArrayAxis.Single, array.Axes[0], array.Axes[1], channel => gains[channel], source));
+                var array = StoredArray.Packed(
+                    tag.File,
+                    tag.Offset,
+                    tag.NumberType,
+                    [gains.Length, samples],
+                    columnMajor: true
+                );
+                source.Add(samples, () =>
+                    new ArraySource(
+                        array,
+                        ArrayAxis.Single,
+                        array.Axes[0],
+                        array.Axes[1],
+                        channel => gains[channel],
+                        source
+                    )
+                );
                 (skipped, started) = (0, true);
             }
         }
@@ -138,18 +197,33 @@ internal static class FifReader
         return first;
     }
 
-    private static List<Marker> ReadAnnotations(FifBlock part, double firstSample, double rate, ByteSource file)
+    private static List<Marker> ReadAnnotations(
+        FifBlock part,
+        double firstSample,
+        double rate,
+        ByteSource file
+    )
     {
-        if (part.Find(Fiff.AnnotationsBlock).FirstOrDefault() is not { } block
-            || block[Fiff.Onsets]?.Numbers() is not { Length: > 0 } onsets)
+        if (
+            part.Find(Fiff.AnnotationsBlock).FirstOrDefault() is not { } block
+            || block[Fiff.Onsets]?.Numbers() is not { Length: > 0 } onsets
+        )
         {
             return [];
         }
 
         var (ends, labels) = (block[Fiff.Ends]?.Numbers(), block[Fiff.Comment]?.Names());
         return ends?.Length == onsets.Length && labels?.Length == onsets.Length
-            ? [.. onsets.Select((onset, at) =>
-                new Marker(labels[at], (onset * rate) - firstSample) { Duration = (ends[at] - onset) * rate })]
+            ?
+            [
+                .. onsets.Select(
+                    (onset, at) =>
+                        new Marker(labels[at], (onset * rate) - firstSample)
+                        {
+                            Duration = (ends[at] - onset) * rate,
+                        }
+                ),
+            ]
             : throw file.Damaged("its annotations do not have one time for each label");
     }
 }

@@ -6,7 +6,8 @@ namespace EegSearch.Eeg.Formats.Gdf;
 /// GDF stores missing samples as the digital minimum. Where every EEG channel sits there for two samples or more, they are
 /// read as missing. One channel alone at its minimum is clipping, and is left as it is.
 /// </summary>
-internal sealed class GapSource(SampleSource stored, IReadOnlyList<(int Channel, float Floor)> floors) : SampleSource
+internal sealed class GapSource(SampleSource stored, IReadOnlyList<(int Channel, float Floor)> floors)
+    : SampleSource
 {
     private const int ChunkSamples = 1 << 16;
 

@@ -19,8 +19,10 @@ internal static class GdfReader
     public static Recording Read(ByteSource file, ReadOptions options)
     {
         var main = file.Read(0, BlockBytes);
-        if (!main.AsSpan().StartsWith("GDF "u8)
-            || !double.TryParse(main.AsSpan(4, 4), CultureInfo.InvariantCulture, out var version))
+        if (
+            !main.AsSpan().StartsWith("GDF "u8)
+            || !double.TryParse(main.AsSpan(4, 4), CultureInfo.InvariantCulture, out var version)
+        )
         {
             throw file.Damaged("it does not begin as a GDF file does");
         }
@@ -28,7 +30,9 @@ internal static class GdfReader
         if (!(version < 3))
         {
             throw new InputException(
-                file.Path, $"This is GDF {version}, and only versions 1 and 2 are read. Save it as one of those.");
+                file.Path,
+                $"This is GDF {version}, and only versions 1 and 2 are read. Save it as one of those."
+            );
         }
 
         var old = version < 1.9;
@@ -41,23 +45,34 @@ internal static class GdfReader
         }
 
         var block = file.Read(BlockBytes, BlockBytes * count);
-        var signals = Enumerable.Range(0, (int)count).Select(index => ReadSignal(file, block, index, old)).ToList();
+        var signals = Enumerable
+            .Range(0, (int)count)
+            .Select(index => ReadSignal(file, block, index, old))
+            .ToList();
         var seconds = version < 2.21 ? (double)UInt32(main, 244) / UInt32(main, 248) : Double(main, 244);
         var records = Int64(main, 236);
         var layout = new RecordLayout(file, headerBytes, records, signals);
         var recording = layout.ToRecording("gdf", [.. Enumerable.Range(0, signals.Count)], seconds, options);
-        recording = recording with { Signals = new GapSource(recording.Signals, Floors(recording, signals, options)) };
+        recording = recording with
+        {
+            Signals = new GapSource(recording.Signals, Floors(recording, signals, options)),
+        };
         if (layout.Records != records)
         {
             return recording.Warn("Its events come after the signals, so they are lost.");
         }
 
-        var markers = Flag(ReadEvents(file, headerBytes + (records * layout.RecordBytes), version, recording.Rate));
+        var markers = Flag(
+            ReadEvents(file, headerBytes + (records * layout.RecordBytes), version, recording.Rate)
+        );
         return recording with
         {
             Markers = [.. recording.Markers, .. markers],
             Timeline = Timeline.BrokenAt(
-                markers.Where(marker => marker.Label == NewRun).Select(marker => (long)Math.Round(marker.Sample))),
+                markers
+                    .Where(marker => marker.Label == NewRun)
+                    .Select(marker => (long)Math.Round(marker.Sample))
+            ),
         };
     }
 
@@ -72,40 +87,62 @@ internal static class GdfReader
             : UnitOf(UInt16(block, At(102, 2))) ?? EdfHeader.Text(block, At(96, 6), 6);
         var type = UInt32(block, At(220, 4)) switch
         {
-            >= 1 and <= 8 and var code =>
-                new NumberType(code % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << (int)((code - 1) / 2)),
+            >= 1 and <= 8 and var code => new NumberType(
+                code % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned,
+                1 << (int)((code - 1) / 2)
+            ),
             16 => NumberType.Float32,
             17 => NumberType.Float64,
             255 + 24 => NumberType.Int24,
             511 + 24 => new NumberType(NumberKind.Unsigned, 3),
-            var code => throw new InputException(file.Path, $"Channel '{name}' is stored as GDF type {code}, which is not read."),
+            var code => throw new InputException(
+                file.Path,
+                $"Channel '{name}' is stored as GDF type {code}, which is not read."
+            ),
         };
         return new RecordSignal(
-            name, unit, UInt32(block, At(216, 4)), type, Digital(120), Digital(128), Double(block, At(104, 8)),
-            Double(block, At(112, 8)));
+            name,
+            unit,
+            UInt32(block, At(216, 4)),
+            type,
+            Digital(120),
+            Digital(128),
+            Double(block, At(104, 8)),
+            Double(block, At(112, 8))
+        );
     }
 
     // The codes of ISO/IEEE 11073: a unit, plus a decimal prefix in the low five bits.
-    private static string? UnitOf(int code) => code switch
-    {
-        0 => null,
-        512 => string.Empty,
-        4256 => "V",
-        4256 + 18 => "mV",
-        4256 + 19 => "uV",
-        4256 + 20 => "nV",
-        _ => $"unit {code}",
-    };
+    private static string? UnitOf(int code) =>
+        code switch
+        {
+            0 => null,
+            512 => string.Empty,
+            4256 => "V",
+            4256 + 18 => "mV",
+            4256 + 19 => "uV",
+            4256 + 20 => "nV",
+            _ => $"unit {code}",
+        };
 
     private static List<(int Channel, float Floor)> Floors(
-        Recording recording, List<RecordSignal> signals, ReadOptions options) =>
-    [
-        .. recording.Channels.Index().Where(entry => entry.Item is { Kind: ChannelKind.Eeg, OtherRate: null }).Select(entry =>
-        {
-            var calibration = RecordLayout.CalibrationOf(signals[entry.Index], entry.Item, options);
-            return (entry.Index, (float)((signals[entry.Index].DigitalMin * calibration.Gain) + calibration.Offset));
-        }),
-    ];
+        Recording recording,
+        List<RecordSignal> signals,
+        ReadOptions options
+    ) =>
+        [
+            .. recording
+                .Channels.Index()
+                .Where(entry => entry.Item is { Kind: ChannelKind.Eeg, OtherRate: null })
+                .Select(entry =>
+                {
+                    var calibration = RecordLayout.CalibrationOf(signals[entry.Index], entry.Item, options);
+                    return (
+                        entry.Index,
+                        (float)((signals[entry.Index].DigitalMin * calibration.Gain) + calibration.Offset)
+                    );
+                }),
+        ];
 
     private static List<Marker> ReadEvents(ByteSource file, long offset, double version, double rate)
     {
@@ -116,9 +153,10 @@ internal static class GdfReader
 
         var lead = file.Read(offset, 8);
         var small = UInt32(lead, 0) >> 8;
-        var (count, eventRate) = version < 1.94
-            ? (UInt32(lead, 4), small)
-            : (small, (double)BinaryPrimitives.ReadSingleLittleEndian(lead.AsSpan(4)));
+        var (count, eventRate) =
+            version < 1.94
+                ? (UInt32(lead, 4), small)
+                : (small, (double)BinaryPrimitives.ReadSingleLittleEndian(lead.AsSpan(4)));
         if (lead[0] is not (1 or 3 or 5 or 7))
         {
             return count == 0 ? [] : throw file.Damaged("what follows its signals is not a table of events");
@@ -129,34 +167,53 @@ internal static class GdfReader
         var table = file.Read(offset + 8, count * (hasDurations ? 12 : 6));
 
         // Version 1 can store only a whole rate.
-        var scale = eventRate > 0 && double.IsFinite(eventRate) && Math.Abs(eventRate - rate) >= 1 ? rate / eventRate : 1;
+        var scale =
+            eventRate > 0 && double.IsFinite(eventRate) && Math.Abs(eventRate - rate) >= 1
+                ? rate / eventRate
+                : 1;
         return
         [
-            .. Enumerable.Range(0, (int)count).Select(index => new Marker(
-                UInt16(table, (4 * (int)count) + (2 * index)).ToString(CultureInfo.InvariantCulture),
-                (UInt32(table, 4 * index) - 1) * scale)
-            {
-                Duration = hasDurations ? UInt32(table, (8 * (int)count) + (4 * index)) * scale : 0,
-            }),
+            .. Enumerable
+                .Range(0, (int)count)
+                .Select(index => new Marker(
+                    UInt16(table, (4 * (int)count) + (2 * index)).ToString(CultureInfo.InvariantCulture),
+                    (UInt32(table, 4 * index) - 1) * scale
+                )
+                {
+                    Duration = hasDurations ? UInt32(table, (8 * (int)count) + (4 * index)) * scale : 0,
+                }),
         ];
     }
 
     // A rejection lies at its trial's start, and holds for every event up to the next start.
     private static List<Marker> Flag(List<Marker> markers)
     {
-        var starts =
-            Timeline.BrokenAt(markers.Where(marker => marker.Label == TrialStart).Select(marker => (long)marker.Sample + 1));
+        var starts = Timeline.BrokenAt(
+            markers.Where(marker => marker.Label == TrialStart).Select(marker => (long)marker.Sample + 1)
+        );
         long TrialOf(Marker marker) => starts.StretchAt((long)marker.Sample + 1, long.MaxValue).Start;
-        var rejected = markers.Where(marker => marker.Label == RejectedTrial).Select(TrialOf).Where(start => start > 0)
+        var rejected = markers
+            .Where(marker => marker.Label == RejectedTrial)
+            .Select(TrialOf)
+            .Where(start => start > 0)
             .ToHashSet();
-        return [.. markers.Select(marker => rejected.Contains(TrialOf(marker)) ? marker with { Flagged = true } : marker)];
+        return
+        [
+            .. markers.Select(marker =>
+                rejected.Contains(TrialOf(marker)) ? marker with { Flagged = true } : marker
+            ),
+        ];
     }
 
-    private static int UInt16(byte[] bytes, int offset) => BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(offset));
+    private static int UInt16(byte[] bytes, int offset) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(offset));
 
-    private static long UInt32(byte[] bytes, int offset) => BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(offset));
+    private static long UInt32(byte[] bytes, int offset) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(offset));
 
-    private static long Int64(byte[] bytes, int offset) => BinaryPrimitives.ReadInt64LittleEndian(bytes.AsSpan(offset));
+    private static long Int64(byte[] bytes, int offset) =>
+        BinaryPrimitives.ReadInt64LittleEndian(bytes.AsSpan(offset));
 
-    private static double Double(byte[] bytes, int offset) => BinaryPrimitives.ReadDoubleLittleEndian(bytes.AsSpan(offset));
+    private static double Double(byte[] bytes, int offset) =>
+        BinaryPrimitives.ReadDoubleLittleEndian(bytes.AsSpan(offset));
 }

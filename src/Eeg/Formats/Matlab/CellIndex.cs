@@ -14,8 +14,10 @@ internal sealed class CellIndex(NativeFile root)
 {
     private const string Cells = "#refs#";
 
-    private static readonly PropertyInfo? _link =
-        typeof(NativeObject).GetProperty("Reference", BindingFlags.Instance | BindingFlags.NonPublic);
+    private static readonly PropertyInfo? _link = typeof(NativeObject).GetProperty(
+        "Reference",
+        BindingFlags.Instance | BindingFlags.NonPublic
+    );
 
     private static readonly PropertyInfo? _address = _link?.PropertyType.GetProperty("Value");
 
@@ -26,11 +28,16 @@ internal sealed class CellIndex(NativeFile root)
 
     public IH5Object Follow(NativeObjectReference1 reference)
     {
-        _byAddress ??= IsAvailable && root.LinkExists(Cells)
-            ? root.Group(Cells).Children().OfType<NativeObject>()
-                .DistinctBy(AddressOf).ToDictionary(AddressOf, IH5Object (cell) => cell)
-            : [];
-        return _byAddress.GetValueOrDefault(Unsafe.BitCast<NativeObjectReference1, ulong>(reference)) ?? root.Get(reference);
+        _byAddress ??=
+            IsAvailable && root.LinkExists(Cells)
+                ? root.Group(Cells)
+                    .Children()
+                    .OfType<NativeObject>()
+                    .DistinctBy(AddressOf)
+                    .ToDictionary(AddressOf, IH5Object (cell) => cell)
+                : [];
+        return _byAddress.GetValueOrDefault(Unsafe.BitCast<NativeObjectReference1, ulong>(reference))
+            ?? root.Get(reference);
     }
 
     private static ulong AddressOf(NativeObject cell) => (ulong)_address!.GetValue(_link!.GetValue(cell))!;

@@ -30,11 +30,13 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
     public Dictionary<string, Variable> ReadVariables()
     {
         var variables = new Dictionary<string, Variable>();
-        for (long position = MatFile.HeaderBytes; position + TagBytes <= files.Main.Length;)
+        for (long position = MatFile.HeaderBytes; position + TagBytes <= files.Main.Length; )
         {
             var element = Next(files.Main, ref position, files.Main.Length);
-            if ((element.Type == Compressed ? Unpack(element) : element) is { Type: Matrix } matrix
-                && ReadMatrix(matrix, 0) is ({ Length: > 0 } name, var value))
+            if (
+                (element.Type == Compressed ? Unpack(element) : element) is { Type: Matrix } matrix
+                && ReadMatrix(matrix, 0) is ({ Length: > 0 } name, var value)
+            )
             {
                 variables[name] = value;
             }
@@ -54,7 +56,13 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         var element = small
             ? new Element(bytes, (int)(type & 0xFFFF), position + 4, type >> 16)
             : new Element(bytes, (int)type, position + TagBytes, size);
-        position += TagBytes + (small ? 0 : type == Compressed ? size : (size + 7) / 8 * 8);
+        position +=
+            TagBytes
+            + (
+                small ? 0
+                : type == Compressed ? size
+                : (size + 7) / 8 * 8
+            );
         bytes.Require(element.Offset, element.Size);
         return element.End <= end && (!small || element.Size <= 4)
             ? element
@@ -64,7 +72,11 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
     private Element Unpack(Element packed)
     {
         var (scratch, start) = (files.Scratch, files.Scratch.Length);
-        using var unpacking = new ZLibStream(packed.Bytes.StreamAt(packed.Offset), CompressionMode.Decompress, leaveOpen: true);
+        using var unpacking = new ZLibStream(
+            packed.Bytes.StreamAt(packed.Offset),
+            CompressionMode.Decompress,
+            leaveOpen: true
+        );
         scratch.Append(unpacking, TagBytes);
         var size = _word.Read(scratch.Read(start + 4, 4));
         Limits.Check(files.Path, size, packed.Size * Limits.Expansion, "bytes when unpacked");
@@ -100,26 +112,34 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
             throw matrix.Bytes.Damaged("an array has no shape");
         }
 
-        return (name, kind switch
-        {
-            _ when MatFile.Unneeded.Contains(name) => MatFile.Skipped,
-            _ when (flags & ComplexFlag) != 0 => new UnreadVariable("complex numbers"),
-            ArrayClass.Cell =>
-                new CellVariable([.. Enumerable.Range(0, Checked(count)).Select(_ => ReadMatrix(Part(), depth + 1).Value)]),
-            ArrayClass.Struct => ReadStruct(),
-            ArrayClass.Object when Part() is { } => ReadStruct(),
-            ArrayClass.Char => count == 0 ? new TextVariable([]) : MatFile.Lines(Text(Part()), shape[0]),
-            >= ArrayClass.Double and <= ArrayClass.UInt64 =>
-                count == 0 ? new CellVariable([]) : ReadNumbers(Part(), shape, count),
-            _ => new UnreadVariable("a sparse matrix or a function"),
-        });
+        return (
+            name,
+            kind switch
+            {
+                _ when MatFile.Unneeded.Contains(name) => MatFile.Skipped,
+                _ when (flags & ComplexFlag) != 0 => new UnreadVariable("complex numbers"),
+                ArrayClass.Cell => new CellVariable([
+                    .. Enumerable.Range(0, Checked(count)).Select(_ => ReadMatrix(Part(), depth + 1).Value),
+                ]),
+                ArrayClass.Struct => ReadStruct(),
+                ArrayClass.Object when Part() is { } => ReadStruct(),
+                ArrayClass.Char => count == 0 ? new TextVariable([]) : MatFile.Lines(Text(Part()), shape[0]),
+                >= ArrayClass.Double and <= ArrayClass.UInt64 => count == 0
+                    ? new CellVariable([])
+                    : ReadNumbers(Part(), shape, count),
+                _ => new UnreadVariable("a sparse matrix or a function"),
+            }
+        );
 
         StructVariable ReadStruct()
         {
             var width = (int)Numbers(Part()).FirstOrDefault();
             var names = Part();
-            var fields = matrix.Bytes.Read(names.Offset, names.Size).Chunk(Math.Max(1, width))
-                .Select(field => Edf.EdfHeader.Text(field, 0, field.Length)).ToList();
+            var fields = matrix
+                .Bytes.Read(names.Offset, names.Size)
+                .Chunk(Math.Max(1, width))
+                .Select(field => Edf.EdfHeader.Text(field, 0, field.Length))
+                .ToList();
             var items = new List<IReadOnlyDictionary<string, Variable>>();
             for (var left = fields.Count > 0 ? Checked(count) : 0; left > 0; left--)
             {
@@ -127,7 +147,9 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
                 foreach (var field in fields)
                 {
                     var value = Part();
-                    item[field] = MatFile.Unneeded.Contains(field) ? MatFile.Skipped : ReadMatrix(value, depth + 1).Value;
+                    item[field] = MatFile.Unneeded.Contains(field)
+                        ? MatFile.Skipped
+                        : ReadMatrix(value, depth + 1).Value;
                 }
 
                 items.Add(item);
@@ -138,16 +160,23 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
 
         // Each takes a tag at the least.
         int Checked(double children) =>
-            children * TagBytes <= matrix.Size ? (int)children : throw matrix.Bytes.Damaged("an array has more cells than room");
+            children * TagBytes <= matrix.Size
+                ? (int)children
+                : throw matrix.Bytes.Damaged("an array has more cells than room");
     }
 
     // MATLAB stores numbers in the narrowest type that holds them, whatever their class.
-    private NumberVariable ReadNumbers(Element data, long[] shape, double count) => count * TypeOf(data).Size <= data.Size
-        ? new NumberVariable(StoredArray.Packed(data.Bytes, data.Offset, TypeOf(data), shape, columnMajor: true))
-        : throw data.Bytes.Damaged("an array has fewer numbers than its shape needs");
+    private NumberVariable ReadNumbers(Element data, long[] shape, double count) =>
+        count * TypeOf(data).Size <= data.Size
+            ? new NumberVariable(
+                StoredArray.Packed(data.Bytes, data.Offset, TypeOf(data), shape, columnMajor: true)
+            )
+            : throw data.Bytes.Damaged("an array has fewer numbers than its shape needs");
 
     private double[] Numbers(Element data) =>
-        StoredArray.Packed(data.Bytes, data.Offset, TypeOf(data), [data.Size / TypeOf(data).Size], columnMajor: true).ToDoubles();
+        StoredArray
+            .Packed(data.Bytes, data.Offset, TypeOf(data), [data.Size / TypeOf(data).Size], columnMajor: true)
+            .ToDoubles();
 
     private string Text(Element data)
     {
@@ -161,16 +190,23 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         };
     }
 
-    private NumberType TypeOf(Element data) => data.Type switch
-    {
-        >= 1 and <= 6 =>
-            new NumberType(data.Type % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned, 1 << ((data.Type - 1) / 2), bigEndian),
-        7 => new NumberType(NumberKind.Float, 4, bigEndian),
-        9 => new NumberType(NumberKind.Float, 8, bigEndian),
-        12 => new NumberType(NumberKind.Signed, 8, bigEndian),
-        13 => new NumberType(NumberKind.Unsigned, 8, bigEndian),
-        _ => throw new InputException(files.Path, $"The file is damaged: it has type {data.Type} where numbers should be."),
-    };
+    private NumberType TypeOf(Element data) =>
+        data.Type switch
+        {
+            >= 1 and <= 6 => new NumberType(
+                data.Type % 2 == 1 ? NumberKind.Signed : NumberKind.Unsigned,
+                1 << ((data.Type - 1) / 2),
+                bigEndian
+            ),
+            7 => new NumberType(NumberKind.Float, 4, bigEndian),
+            9 => new NumberType(NumberKind.Float, 8, bigEndian),
+            12 => new NumberType(NumberKind.Signed, 8, bigEndian),
+            13 => new NumberType(NumberKind.Unsigned, 8, bigEndian),
+            _ => throw new InputException(
+                files.Path,
+                $"The file is damaged: it has type {data.Type} where numbers should be."
+            ),
+        };
 
     private sealed record Element(ByteSource Bytes, int Type, long Offset, long Size)
     {

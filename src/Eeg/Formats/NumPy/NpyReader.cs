@@ -17,8 +17,11 @@ internal static partial class NpyReader
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
         new ArrayRecording(
-            file.Path, "npy", new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) }, options)
-            .Read(file);
+            file.Path,
+            "npy",
+            new Dictionary<string, Variable> { ["X"] = ReadArray(file, 0, file.Length) },
+            options
+        ).Read(file);
 
     public static Variable ReadArray(ByteSource bytes, long start, long end)
     {
@@ -28,18 +31,23 @@ internal static partial class NpyReader
             throw bytes.Damaged("an array does not begin as NumPy's do");
         }
 
-        var (before, length) = lead[6] == 1
-            ? (10, BinaryPrimitives.ReadUInt16LittleEndian(lead.AsSpan(8)))
-            : (12, BinaryPrimitives.ReadUInt32LittleEndian(lead.AsSpan(8)));
+        var (before, length) =
+            lead[6] == 1
+                ? (10, BinaryPrimitives.ReadUInt16LittleEndian(lead.AsSpan(8)))
+                : (12, BinaryPrimitives.ReadUInt32LittleEndian(lead.AsSpan(8)));
         Limits.Check(bytes.Path, length, MaxHeaderBytes, "bytes in an array's header");
         var header = Encoding.UTF8.GetString(bytes.Read(start + before, length));
-        if (ShapeEntry().Match(header) is not { Success: true } shapeEntry
-            || OrderEntry().Match(header) is not { Success: true } order)
+        if (
+            ShapeEntry().Match(header) is not { Success: true } shapeEntry
+            || OrderEntry().Match(header) is not { Success: true } order
+        )
         {
             throw bytes.Damaged("an array's header gives no shape");
         }
 
-        var shape = shapeEntry.Groups[1].Captures.Select(size => long.Parse(size.ValueSpan, CultureInfo.InvariantCulture))
+        var shape = shapeEntry
+            .Groups[1]
+            .Captures.Select(size => long.Parse(size.ValueSpan, CultureInfo.InvariantCulture))
             .ToList();
         var type = TypeEntry().Match(header).Groups;
         var size = type[3].Length > 0 ? int.Parse(type[3].ValueSpan, CultureInfo.InvariantCulture) : 0;
@@ -51,8 +59,9 @@ internal static partial class NpyReader
             ("f", 2 or 4 or 8 or 12 or 16) => Numbers(NumberKind.Float),
             ("U", _) => Texts(size * 4, text => new UTF32Encoding(bigEndian, false).GetString(text)),
             ("S", _) => Texts(size, text => TextFile.Decode(text.AsSpan().TrimEnd((byte)0))),
-            ("O", _) =>
-                new UnreadVariable("pickled Python objects, which are never loaded; save it with .astype(str) or .astype(float)"),
+            ("O", _) => new UnreadVariable(
+                "pickled Python objects, which are never loaded; save it with .astype(str) or .astype(float)"
+            ),
             ("c", _) => new UnreadVariable("complex numbers"),
             _ => new UnreadVariable("neither plain numbers nor text"),
         };
@@ -61,14 +70,23 @@ internal static partial class NpyReader
         {
             CheckLength(size);
             return new NumberVariable(
-                StoredArray.Packed(bytes, offset, new NumberType(kind, size, bigEndian), shape, order.Groups[1].Value == "True"));
+                StoredArray.Packed(
+                    bytes,
+                    offset,
+                    new NumberType(kind, size, bigEndian),
+                    shape,
+                    order.Groups[1].Value == "True"
+                )
+            );
         }
 
         Variable Texts(int width, Func<byte[], string> decode)
         {
             var count = CheckLength(width);
             Limits.Check(bytes.Path, count, Limits.Elements, "labels in an array");
-            var cells = Enumerable.Range(0, (int)count).Select(at => bytes.Read(offset + ((long)at * width), width));
+            var cells = Enumerable
+                .Range(0, (int)count)
+                .Select(at => bytes.Read(offset + ((long)at * width), width));
             return new TextVariable([.. cells.Select(cell => decode(cell).TrimEnd('\0').Trim())]);
         }
 
@@ -78,7 +96,9 @@ internal static partial class NpyReader
             return offset + (count * width) <= end
                 ? count
                 : throw new InputException(
-                    bytes.Path, $"The file is cut short: an array of {string.Join(" x ", shape)} does not fit in it.");
+                    bytes.Path,
+                    $"The file is cut short: an array of {string.Join(" x ", shape)} does not fit in it."
+                );
         }
     }
 

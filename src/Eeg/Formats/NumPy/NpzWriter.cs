@@ -24,7 +24,9 @@ internal sealed class NpzWriter : IDisposable
 
     public NpzWriter(string path)
     {
-        _path = Directory.Exists(path) ? throw new InputException(path, "This is a folder. Name the .npz file to write.") : path;
+        _path = Directory.Exists(path)
+            ? throw new InputException(path, "This is a folder. Name the .npz file to write.")
+            : path;
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         _partial = $"{path}.{Environment.ProcessId}.partial";
         _zip = new ZipArchive(File.Create(_partial), ZipArchiveMode.Create);

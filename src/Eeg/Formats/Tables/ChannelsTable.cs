@@ -8,11 +8,12 @@ internal static class ChannelsTable
 {
     public static Recording ApplyTo(Recording recording, string path)
     {
-        var table = TextTable.Open(
-            path,
-            rows => rows.Index().Where(row => row.Item.Cells.Any(cell => TextTable.Key(cell) == "name"))
-                .Select(row => (int?)row.Index).FirstOrDefault())
-            ?? throw new InputException(path, "A channels table needs a header with 'name' and 'type'.");
+        var table = TextTable.Open(path, rows =>
+            rows.Index()
+                .Where(row => row.Item.Cells.Any(cell => TextTable.Key(cell) == "name"))
+                .Select(row => (int?)row.Index)
+                .FirstOrDefault()
+        ) ?? throw new InputException(path, "A channels table needs a header with 'name' and 'type'.");
         var (name, type, status) = (table.Column("name"), table.Column("type"), table.Column("status"));
         var rows = table.Rows().Take(Limits.Channels + 1).ToList();
         Limits.Check(path, rows.Count, Limits.Channels, "channels");
@@ -31,12 +32,18 @@ internal static class ChannelsTable
             var channel = channels[index] with { Name = byPosition ? row[name] : channels[index].Name };
             channels[index] = channel with
             {
-                Kind = TextTable.IsMissing(row[type]) ? channel.Kind : Channel.Typed(channel.Name, row[type]).Kind,
+                Kind = TextTable.IsMissing(row[type])
+                    ? channel.Kind
+                    : Channel.Typed(channel.Name, row[type]).Kind,
                 Bad = row[status].Equals("bad", StringComparison.OrdinalIgnoreCase),
             };
         }
 
-        recording = recording with { Channels = channels, NamesAreAssumed = recording.NamesAreAssumed && !byPosition };
+        recording = recording with
+        {
+            Channels = channels,
+            NamesAreAssumed = recording.NamesAreAssumed && !byPosition,
+        };
         return unknown.Count == 0
             ? recording
             : recording.Warn($"Its channels table lists {Phrases.List(unknown)}, which it does not have.");

@@ -34,42 +34,66 @@ internal sealed class CsvReader
     }
 
     public static Recording Read(ByteSource file, ReadOptions options) => OpenFiles.Use(file, files =>
-    {
-        var format = files.Path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase) ? "tsv" : "csv";
-        if (EventsTable.Recognize(files.Path) is { } events)
         {
-            // With no signals, a rate of 1 keeps the onsets in seconds.
-            return events.ApplyTo(
-                new Recording(files.Path, "events", 1, [], new JoinedSource(files)) { RateIsAssumed = true }, options.Marker);
-        }
+            var format = files.Path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase) ? "tsv" : "csv";
+            if (EventsTable.Recognize(files.Path) is { } events)
+            {
+                // With no signals, a rate of 1 keeps the onsets in seconds.
+                return events.ApplyTo(
+                    new Recording(files.Path, "events", 1, [], new JoinedSource(files))
+                    {
+                        RateIsAssumed = true,
+                    },
+                    options.Marker
+                );
+            }
 
-        var table = TextTable.Open(files.Path, rows => SignalColumns.FindHeader(rows, options.Marker))
-            ?? throw new InputException(
-                files.Path, "This is not a table of signals, with a header and then a row of numbers for each sample.");
-        return new CsvReader(table, options).Read(files, format, options);
-    });
+            var table = TextTable.Open(files.Path, rows => SignalColumns.FindHeader(rows, options.Marker))
+                ?? throw new InputException(
+                    files.Path,
+                    "This is not a table of signals, with a header and then a row of numbers for each sample."
+                );
+            return new CsvReader(table, options).Read(files, format, options);
+        });
 
     private Recording Read(OpenFiles files, string format, ReadOptions options)
     {
         ReadRows(files.Scratch);
         if (_samples == 0 || _columns.Signals.Count == 0)
         {
-            throw new InputException(files.Path, "The table has no signals: it needs a column of numbers for each channel.");
+            throw new InputException(
+                files.Path,
+                "The table has no signals: it needs a column of numbers for each channel."
+            );
         }
 
         if (_columns.Ignored.Count > 0)
         {
             _warnings.Add(
-                $"Columns {Phrases.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events.");
+                $"Columns {Phrases.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events."
+            );
         }
 
         var (measured, timeline) = TimeColumn.Read(_times);
-        var rate = measured is null || Math.Abs((options.Rate / measured) - 1 ?? 1) < ClockDrift ? options.Rate : measured;
+        var rate =
+            measured is null || Math.Abs((options.Rate / measured) - 1 ?? 1) < ClockDrift
+                ? options.Rate
+                : measured;
         var array = StoredArray.Packed(
-            files.Scratch, 0, NumberType.Float32, [_columns.Signals.Count, _samples], columnMajor: true);
+            files.Scratch,
+            0,
+            NumberType.Float32,
+            [_columns.Signals.Count, _samples],
+            columnMajor: true
+        );
         var source = new ArraySource(array, ArrayAxis.Single, array.Axes[0], array.Axes[1], _ => 1, files);
         return new Recording(
-            files.Path, format, rate ?? Recording.AssumedRate, [.. _columns.Signals.Select(signal => signal.Channel)], source)
+            files.Path,
+            format,
+            rate ?? Recording.AssumedRate,
+            [.. _columns.Signals.Select(signal => signal.Channel)],
+            source
+        )
         {
             RateIsAssumed = rate is null,
             NamesAreAssumed = _table.Header is null,
@@ -88,7 +112,10 @@ internal sealed class CsvReader
             // A short row is forgiven only at the very end, where a recorder that died leaves one.
             if ((broken ?? (row.Width > _columns.Width ? row : null)) is { } wrong)
             {
-                throw _table.Error(wrong, $"The row has {wrong.Width} cells, and the table has {_columns.Width} columns.");
+                throw _table.Error(
+                    wrong,
+                    $"The row has {wrong.Width} cells, and the table has {_columns.Width} columns."
+                );
             }
 
             if (row.Cells.Length < needed)
@@ -123,7 +150,11 @@ internal sealed class CsvReader
         {
             var cell = row[column];
             var value = _style.Parse(cell)
-                ?? (TextTable.IsMissing(cell) ? double.NaN : throw _table.Error(row, _style.Complain(cell, channel.Name)));
+                ?? (
+                    TextTable.IsMissing(cell)
+                        ? double.NaN
+                        : throw _table.Error(row, _style.Complain(cell, channel.Name))
+                );
             _values.Add((float)(value * gain));
         }
 
@@ -151,7 +182,9 @@ internal sealed class CsvReader
 
         // Only differences count, so the day is of no use. Midnight then reads as a pause.
         var clock = cell.Split(' ', 'T')[^1].TrimEnd('Z').Split('+')[0];
-        return TimeOnly.TryParse(clock, CultureInfo.InvariantCulture, out var time) ? time.ToTimeSpan().TotalSeconds : double.NaN;
+        return TimeOnly.TryParse(clock, CultureInfo.InvariantCulture, out var time)
+            ? time.ToTimeSpan().TotalSeconds
+            : double.NaN;
     }
 
     // A marker may be written once or held for many rows, so an event is where it changes.
@@ -176,7 +209,12 @@ internal sealed class CsvReader
 
         if (regrouped || label != _previous.Label)
         {
-            _previous = new Marker(label, _samples) { Subject = subject, Session = session, Run = run };
+            _previous = new Marker(label, _samples)
+            {
+                Subject = subject,
+                Session = session,
+                Run = run,
+            };
             if (label.Length > 0)
             {
                 Limits.Check(_table.Path, _markers.Count + 1, Limits.Events, "events");

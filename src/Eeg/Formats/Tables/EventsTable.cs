@@ -6,13 +6,33 @@ namespace EegSearch.Eeg.Formats.Tables;
 /// <summary>A table of events, as in BIDS: <c>onset</c> in seconds or <c>sample</c> from 0, and a label.</summary>
 internal sealed class EventsTable
 {
-    private static readonly string[] _onsets = ["onset", "onset s", "onset sec", "onset seconds", "time", "time s", "seconds"];
+    private static readonly string[] _onsets =
+    [
+        "onset",
+        "onset s",
+        "onset sec",
+        "onset seconds",
+        "time",
+        "time s",
+        "seconds",
+    ];
     private static readonly string[] _milliseconds = ["onset ms", "time ms"];
     private static readonly string[] _samples = ["sample", "onset sample"];
 
     private static readonly string[] _labels =
     [
-        "trial_type", "label", "class", "condition", "event", "event_type", "type", "marker", "description", "y", "value", "code",
+        "trial_type",
+        "label",
+        "class",
+        "condition",
+        "event",
+        "event_type",
+        "type",
+        "marker",
+        "description",
+        "y",
+        "value",
+        "code",
         "trigger",
     ];
 
@@ -20,15 +40,22 @@ internal sealed class EventsTable
 
     private EventsTable(TextTable table) => _table = table;
 
-    public static EventsTable Open(string path) => new(
-        TextTable.Open(path, rows => FindHeader(rows, [.. _onsets, .. _milliseconds, .. _samples, .. _labels], minWidth: 2))
-        ?? TextTable.Open(path, rows => FindHeader(rows, _labels, minWidth: 1))
-        ?? throw new InputException(
-            path, "An events table needs a header with 'onset' (seconds) or 'sample', and 'trial_type' or 'label'."));
+    public static EventsTable Open(string path) =>
+        new(
+            TextTable.Open(path, rows =>
+                FindHeader(rows, [.. _onsets, .. _milliseconds, .. _samples, .. _labels], minWidth: 2)
+            )
+                ?? TextTable.Open(path, rows => FindHeader(rows, _labels, minWidth: 1))
+                ?? throw new InputException(
+                    path,
+                    "An events table needs a header with 'onset' (seconds) or 'sample', and 'trial_type' or 'label'."
+                )
+        );
 
     /// <summary>Null for a table that is not plainly one of events, such as one of signals.</summary>
     public static EventsTable? Recognize(string path) =>
-        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], minWidth: 2)) is { } table
+        TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], minWidth: 2))
+            is { } table
             ? new EventsTable(table)
             : null;
 
@@ -48,10 +75,15 @@ internal sealed class EventsTable
             throw _table.Error(
                 _table.Header!,
                 "No column is called 'trial_type' or 'label'. Name the one with the labels under 'marker': "
-                + $"{Phrases.List(_table.Header!.Cells)}.");
+                    + $"{Phrases.List(_table.Header!.Cells)}."
+            );
         }
 
-        var (subject, session, run) = (_table.Column("subject"), _table.Column("session"), _table.Column("run"));
+        var (subject, session, run) = (
+            _table.Column("subject"),
+            _table.Column("session"),
+            _table.Column("run")
+        );
         var rows = _table.Rows().Take(Limits.Events + 1).ToList();
         Limits.Check(_table.Path, rows.Count, Limits.Events, "events");
         var markers = rows.ConvertAll(row =>
@@ -68,18 +100,24 @@ internal sealed class EventsTable
             };
         });
         recording = recording with { Warnings = [.. recording.Warnings, .. _table.Warnings] };
-        return recording.Precut is { } precut ? Label(recording, precut, markers) : Place(recording, rows, markers);
+        return recording.Precut is { } precut
+            ? Label(recording, precut, markers)
+            : Place(recording, rows, markers);
     }
 
     // "none" and "-" may well be classes.
-    private static bool IsUnlabelled(string cell) => cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
+    private static bool IsUnlabelled(string cell) =>
+        cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
 
     // The row with the most of these names, so that a title which has one is not taken for the header.
     private static int? FindHeader(IReadOnlyList<TableRow> rows, string[] names, int minWidth)
     {
         var keys = names.Select(TextTable.Key).ToHashSet();
-        var best = rows.Index().Where(row => row.Item.Width >= minWidth && !row.Item.Cells.Any(NumberStyle.IsNumber))
-            .Select(row => (row.Index, Known: row.Item.Cells.Count(cell => keys.Contains(TextTable.Key(cell)))))
+        var best = rows.Index()
+            .Where(row => row.Item.Width >= minWidth && !row.Item.Cells.Any(NumberStyle.IsNumber))
+            .Select(row =>
+                (row.Index, Known: row.Item.Cells.Count(cell => keys.Contains(TextTable.Key(cell))))
+            )
             .DefaultIfEmpty()
             .MaxBy(row => row.Known);
         return best.Known > 0 ? best.Index : null;
@@ -89,48 +127,65 @@ internal sealed class EventsTable
     {
         if (row.Width > _table.Header!.Cells.Length || row.Cells.Length <= label)
         {
-            throw _table.Error(row, $"The row has {row.Cells.Length} cells, and the header has {_table.Header.Width}.");
+            throw _table.Error(
+                row,
+                $"The row has {row.Cells.Length} cells, and the header has {_table.Header.Width}."
+            );
         }
     }
 
-    private Recording Label(Recording recording, Precut precut, List<Marker> markers) => markers.Count == precut.Count
-        ? recording with
-        {
-            Classes = null,
-            Markers =
-            [
-                .. markers.Zip(recording.Markers, (row, own) => row with
-                {
-                    Sample = own.Sample,
-                    Subject = row.Subject ?? own.Subject,
-                    Session = row.Session ?? own.Session,
-                    Run = row.Run ?? own.Run,
-                }),
-            ],
-        }
-        : throw new InputException(
-            _table.Path,
-            $"The table has {markers.Count:N0} rows for the {precut.Count:N0} segments of {Path.GetFileName(recording.Path)}.");
+    private Recording Label(Recording recording, Precut precut, List<Marker> markers) =>
+        markers.Count == precut.Count
+            ? recording with
+            {
+                Classes = null,
+                Markers =
+                [
+                    .. markers.Zip(recording.Markers, (row, own) =>
+                        row with
+                        {
+                            Sample = own.Sample,
+                            Subject = row.Subject ?? own.Subject,
+                            Session = row.Session ?? own.Session,
+                            Run = row.Run ?? own.Run,
+                        }
+                    ),
+                ],
+            }
+            : throw new InputException(
+                _table.Path,
+                $"The table has {markers.Count:N0} rows for the {precut.Count:N0} segments of {Path.GetFileName(recording.Path)}."
+            );
 
     private Recording Place(Recording recording, List<TableRow> rows, List<Marker> markers)
     {
-        var (seconds, milliseconds, sample, duration) =
-            (_table.Column(_onsets), _table.Column(_milliseconds), _table.Column(_samples), _table.Column("duration"));
+        var (seconds, milliseconds, sample, duration) = (
+            _table.Column(_onsets),
+            _table.Column(_milliseconds),
+            _table.Column(_samples),
+            _table.Column("duration")
+        );
         if (Math.Max(seconds, Math.Max(milliseconds, sample)) < 0)
         {
             throw _table.Error(
-                _table.Header!, "The table needs a column 'onset', in seconds from the start of the recording, or 'sample'.");
+                _table.Header!,
+                "The table needs a column 'onset', in seconds from the start of the recording, or 'sample'."
+            );
         }
 
         var style = new NumberStyle(_table, [seconds, milliseconds, duration]);
         var placed = new List<Marker>();
         foreach (var (row, marker) in rows.Zip(markers))
         {
-            double? Number(int column) => TextTable.IsMissing(row[column]) ? null
+            double? Number(int column) =>
+                TextTable.IsMissing(row[column]) ? null
                 : style.Parse(row[column]) is { } number && double.IsFinite(number) ? number
                 : throw _table.Error(row, style.Complain(row[column], _table.Header![column]));
             var clock = (Number(seconds) ?? (Number(milliseconds) / 1000)) * recording.Rate;
-            if ((clock is { } time ? recording.Timeline.SampleAt(time) : Number(sample)) is { } at && marker.Label.Length > 0)
+            if (
+                (clock is { } time ? recording.Timeline.SampleAt(time) : Number(sample)) is { } at
+                && marker.Label.Length > 0
+            )
             {
                 placed.Add(marker with { Sample = at, Duration = (Number(duration) ?? 0) * recording.Rate });
             }
@@ -144,6 +199,7 @@ internal sealed class EventsTable
             ? recording
             : recording.Warn(
                 $"{Path.GetFileName(_table.Path)} has {Plural.Count(rows.Count - placed.Count, "row")} with no onset or no "
-                + "label.");
+                    + "label."
+            );
     }
 }

@@ -13,7 +13,10 @@ internal sealed partial class NumberStyle
     /// <summary>Judges by the cells that can be read only one way.</summary>
     public NumberStyle(TextTable table, IReadOnlyList<int> columns)
     {
-        var cells = table.Sample.SelectMany(row => columns.Select(column => row[column])).Where(IsNumber).ToList();
+        var cells = table
+            .Sample.SelectMany(row => columns.Select(column => row[column]))
+            .Where(IsNumber)
+            .ToList();
         var points = cells.Count(cell => Parse(cell, decimalComma: false) is not null);
         var commas = cells.Count(cell => Parse(cell, decimalComma: true) is not null);
         if (commas != points || cells.Exists(cell => cell.Contains('.')))
@@ -30,7 +33,8 @@ internal sealed partial class NumberStyle
             throw table.Error(
                 table.Sample.First(row => row.Cells.Contains(doubtful)),
                 $"The comma in '{doubtful}' could mark decimals or thousands. "
-                + "Write decimal points, and nothing between thousands.");
+                    + "Write decimal points, and nothing between thousands."
+            );
         }
     }
 
@@ -39,15 +43,25 @@ internal sealed partial class NumberStyle
     public double? Parse(string cell) => Parse(cell, _decimalComma);
 
     /// <summary>Why a cell was not read, and what to do.</summary>
-    public string Complain(string cell, string column) => IsNumber(cell) && Parse(cell) is null
-        ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
-            + "other rows. Use one kind throughout."
-        : $"{Phrases.Quote(cell)} in column '{column}' is not a number.";
+    public string Complain(string cell, string column) =>
+        IsNumber(cell) && Parse(cell) is null
+            ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
+                + "other rows. Use one kind throughout."
+            : $"{Phrases.Quote(cell)} in column '{column}' is not a number.";
 
     private static double? Parse(string cell, bool decimalComma)
     {
         var text = decimalComma
-            ? string.Concat(cell.Select(letter => letter switch { ',' => '.', '.' => ',', _ => letter }))
+            ? string.Concat(
+                cell.Select(letter =>
+                    letter switch
+                    {
+                        ',' => '.',
+                        '.' => ',',
+                        _ => letter,
+                    }
+                )
+            )
             : cell;
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
         {

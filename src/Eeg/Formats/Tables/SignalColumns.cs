@@ -9,17 +9,60 @@ internal sealed partial class SignalColumns
 {
     private static readonly string[] _markers =
     [
-        "marker", "markers", "marker channel", "marker value", "event", "events", "event id", "trigger", "triggers", "trig",
-        "stim", "stimulus", "STI 014",
-        "label", "labels", "class", "annotation", "annotations", "condition", "trial_type", "status", "y",
+        "marker",
+        "markers",
+        "marker channel",
+        "marker value",
+        "event",
+        "events",
+        "event id",
+        "trigger",
+        "triggers",
+        "trig",
+        "stim",
+        "stimulus",
+        "STI 014",
+        "label",
+        "labels",
+        "class",
+        "annotation",
+        "annotations",
+        "condition",
+        "trial_type",
+        "status",
+        "y",
     ];
 
     private static readonly string[] _times =
-        ["time", "times", "timestamp", "timestamps", "t", "time s", "time sec", "seconds", "timestamp s"];
+    [
+        "time",
+        "times",
+        "timestamp",
+        "timestamps",
+        "t",
+        "time s",
+        "time sec",
+        "seconds",
+        "timestamp s",
+    ];
     private static readonly string[] _milliseconds = ["time ms", "timestamp ms", "ms"];
     private static readonly string[] _counters =
-        ["", "index", "sample", "samples", "sample index", "sample number", "Unnamed: 0", "epoch", "trial", "row"];
-    private static readonly HashSet<string> _known = [.. _markers.Concat(_times).Concat(_milliseconds).Select(TextTable.Key)];
+    [
+        "",
+        "index",
+        "sample",
+        "samples",
+        "sample index",
+        "sample number",
+        "Unnamed: 0",
+        "epoch",
+        "trial",
+        "row",
+    ];
+    private static readonly HashSet<string> _known =
+    [
+        .. _markers.Concat(_times).Concat(_milliseconds).Select(TextTable.Key),
+    ];
 
     public SignalColumns(TextTable table, ReadOptions options)
     {
@@ -32,7 +75,9 @@ internal sealed partial class SignalColumns
         if (options.Marker is not null && Marker < 0)
         {
             throw new InputException(
-                table.Path, $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}");
+                table.Path,
+                $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}"
+            );
         }
 
         (Time, TimeUnit) = table.Column(_milliseconds) is >= 0 and var column
@@ -40,16 +85,25 @@ internal sealed partial class SignalColumns
             : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
         (Subject, Session, Run) = (table.Column("subject"), table.Column("session"), table.Column("run"));
         var counters = _counters.Select(TextTable.Key).ToHashSet();
-        var rest = Enumerable.Range(0, Width).Except([Marker, Time, Subject, Session, Run])
-            .Where(
-                at => header is null
-                    || !(counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))))
-            .ToLookup(
-                at => sample.Any(row => !TextTable.IsMissing(row[at]))
-                    && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at])));
+        var rest = Enumerable
+            .Range(0, Width)
+            .Except([Marker, Time, Subject, Session, Run])
+            .Where(at =>
+                header is null
+                || !(
+                    counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))
+                )
+            )
+            .ToLookup(at =>
+                sample.Any(row => !TextTable.IsMissing(row[at]))
+                && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at]))
+            );
         Marker = Marker < 0 && rest[true].Count() == 1 ? rest[true].First() : Marker;
         Ignored = [.. rest[true].Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
-        Signals = [.. rest[false].Select((at, index) => Describe(at, header?[at] ?? $"E{index + 1}", options))];
+        Signals =
+        [
+            .. rest[false].Select((at, index) => Describe(at, header?[at] ?? $"E{index + 1}", options)),
+        ];
     }
 
     public int Width { get; }
@@ -79,9 +133,12 @@ internal sealed partial class SignalColumns
     public static int? FindHeader(IReadOnlyList<TableRow> rows, string? marker)
     {
         static int Numbers(TableRow row) => row.Cells.Count(NumberStyle.IsNumber);
-        bool Names(TableRow row) => row.Cells.Any(cell => cell == marker || _known.Contains(TextTable.Key(cell)));
-        var data = rows.Index().Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0)
-            .Select(row => (row.Index, Numbers: Numbers(row.Item))).ToList();
+        bool Names(TableRow row) =>
+            row.Cells.Any(cell => cell == marker || _known.Contains(TextTable.Key(cell)));
+        var data = rows.Index()
+            .Where(row => row.Item.Cells.Length > 1 && Numbers(row.Item) > 0)
+            .Select(row => (row.Index, Numbers: Numbers(row.Item)))
+            .ToList();
         if (data.Count == 0 || data.Count * 2 < rows.Count - 50)
         {
             return null;
@@ -89,21 +146,25 @@ internal sealed partial class SignalColumns
 
         // A title may hold a number or two, so the header is the last row of names before the rows that are mostly numbers.
         var usual = data.Select(row => row.Numbers).Order().ElementAt(data.Count / 2);
-        var first = data.Where(row => row.Numbers * 2 > usual).Select(row => row.Index)
+        var first = data.Where(row => row.Numbers * 2 > usual)
+            .Select(row => row.Index)
             .FirstOrDefault(index => rows.Skip(index).Take(3).All(row => Numbers(row) > 0), data[0].Index);
         var above = first > 0 && IsUnitsRow(rows[first - 1]) ? first - 2 : first - 1;
         var named = above >= 0 && rows[above].Width >= Math.Max(2, usual);
 
         // Channels may be called 1, 2, 3.
-        return !named && Names(rows[first]) && rows[first].Cells.Distinct().Count() >= rows[first].Width ? first
+        return !named && Names(rows[first]) && rows[first].Cells.Distinct().Count() >= rows[first].Width
+                ? first
             : named ? above
             : -1;
     }
 
-    private static bool IsUnitsRow(TableRow row) => !row.Cells.Any(NumberStyle.IsNumber)
+    private static bool IsUnitsRow(TableRow row) =>
+        !row.Cells.Any(NumberStyle.IsNumber)
         && (row.Cells.All(cell => cell is "" or "-") || row.Cells.Any(cell => UnitIn(cell) is not null));
 
-    private static double? UnitIn(string? cell) => Recordings.Units.Microvolts(cell?.Trim('(', ')', '[', ']'));
+    private static double? UnitIn(string? cell) =>
+        Recordings.Units.Microvolts(cell?.Trim('(', ')', '[', ']'));
 
     private (int, Channel, double) Describe(int column, string title, ReadOptions options)
     {

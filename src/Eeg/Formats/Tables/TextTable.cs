@@ -22,7 +22,12 @@ internal sealed record TableRow(int Line, string[] Cells)
 /// <param name="Separator">What lies between cells. A space stands for any run of them.</param>
 /// <param name="Header">Null where the table has none.</param>
 /// <param name="Sample">The first rows below the header, to judge columns by.</param>
-internal sealed partial record TextTable(string Path, char Separator, TableRow? Header, IReadOnlyList<TableRow> Sample)
+internal sealed partial record TextTable(
+    string Path,
+    char Separator,
+    TableRow? Header,
+    IReadOnlyList<TableRow> Sample
+)
 {
     private const int SampleLines = 400;
     private const int SampleCharacters = 1 << 20;
@@ -40,13 +45,17 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
         using var reader = TextFile.Open(path);
         var buffer = new char[Math.Min(SampleCharacters, reader.BaseStream.Length + 1)];
         var length = reader.ReadBlock(buffer);
-        var lines = new string(buffer, 0, length).Replace("\r\n", "\n", StringComparison.Ordinal)
+        var lines = new string(buffer, 0, length)
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
             .Split(['\n', '\r'], SampleLines + 1);
         var whole = lines.Length > SampleLines || length == buffer.Length ? lines[..^1] : lines;
 
         // A title may have a lone quotation mark, which would swallow the lines below it.
         var sample = string.Concat(
-            whole.Select(line => (IsComment(line) || line.AsSpan().Count('"') % 2 != 0 ? string.Empty : line) + '\n'));
+            whole.Select(line =>
+                (IsComment(line) || line.AsSpan().Count('"') % 2 != 0 ? string.Empty : line) + '\n'
+            )
+        );
         foreach (var separator in _separators)
         {
             var rows = Parse(new StringReader(sample), separator, linesBefore: 0, path).ToList();
@@ -54,10 +63,14 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
             {
                 return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..])
                 {
-                    Warnings = reader.CurrentEncoding.CodePage == TextFile.LegacyCodePage
-                        ? [$"{System.IO.Path.GetFileName(path)} is not UTF-8, and is read as Windows-1252. "
-                            + "If names look wrong, save it as UTF-8."]
-                        : [],
+                    Warnings =
+                        reader.CurrentEncoding.CodePage == TextFile.LegacyCodePage
+                            ?
+                            [
+                                $"{System.IO.Path.GetFileName(path)} is not UTF-8, and is read as Windows-1252. "
+                                    + "If names look wrong, save it as UTF-8.",
+                            ]
+                            : [],
                 };
             }
         }
@@ -66,15 +79,26 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
     }
 
     /// <summary>Equal for two spellings of a column's name, such as <c>Trial Type</c> and <c>trial_type</c>.</summary>
-    public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    public static string Key(string name) =>
+        string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     public static bool IsMissing(string cell) =>
         cell.Length <= 4
-            && cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" or "-nan" or "#n/a" or "null" or "none" or "-";
+        && cell.ToLowerInvariant()
+            is ""
+                or "n/a"
+                or "na"
+                or "nan"
+                or "-nan"
+                or "#n/a"
+                or "null"
+                or "none"
+                or "-";
 
     /// <summary>The position of the first of these names that the header has, or -1.</summary>
     public int Column(params IEnumerable<string> names) =>
-        names.Select(name => Array.FindIndex(Header?.Cells ?? [], cell => Key(cell) == Key(name)))
+        names
+            .Select(name => Array.FindIndex(Header?.Cells ?? [], cell => Key(cell) == Key(name)))
             .FirstOrDefault(index => index >= 0, -1);
 
     /// <summary>Every row below the header, one at a time.</summary>
@@ -88,8 +112,10 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
         }
 
         // Files that were joined end to end repeat their header.
-        foreach (var row in Parse(reader, Separator, skipped, Path).Where(
-            row => Header is null || !row.Cells.SequenceEqual(Header.Cells)))
+        foreach (
+            var row in Parse(reader, Separator, skipped, Path)
+                .Where(row => Header is null || !row.Cells.SequenceEqual(Header.Cells))
+        )
         {
             yield return row;
         }
@@ -106,9 +132,12 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
     private static IEnumerable<TableRow> Parse(TextReader text, char separator, int linesBefore, string path)
     {
         using var reader = Guard(
-            () => Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-                .From(text),
-            path);
+            () =>
+                Sep.New(separator)
+                    .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                    .From(text),
+            path
+        );
 
         // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no header.
         for (var line = linesBefore + 1; Guard(reader.MoveNext, path); line++)
@@ -117,7 +146,12 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
             line += reader.Current.Span.Count('\n');
             if (!row.IsBlank && !IsComment(row[0]) && row.Cells is not ["\u001A"])
             {
-                yield return separator == ' ' ? row with { Cells = Array.FindAll(row.Cells, cell => cell.Length > 0) } : row;
+                yield return separator == ' '
+                    ? row with
+                    {
+                        Cells = Array.FindAll(row.Cells, cell => cell.Length > 0),
+                    }
+                    : row;
             }
         }
     }
@@ -128,9 +162,11 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
         for (var column = 0; column < cells.Length; column++)
         {
             var cell = row[column].Span.Trim().Trim('\uFEFF').Trim('\u200B');
-            cells[column] = cell is ['"', .. var quoted, '"'] ? quoted.Trim().ToString()
-                .Replace("\"\"", "\"", StringComparison.Ordinal)
-                : cell.Count('"') % 2 == 0 && (cell.IndexOfAny('\n', '\r') < 0 || cell.IndexOf('"') < 0) ? cell.ToString()
+            cells[column] =
+                cell is ['"', .. var quoted, '"']
+                    ? quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
+                : cell.Count('"') % 2 == 0 && (cell.IndexOfAny('\n', '\r') < 0 || cell.IndexOf('"') < 0)
+                    ? cell.ToString()
                 : throw new InputException(new Place(path, line), "A quotation mark here is never closed.");
         }
 
@@ -145,7 +181,10 @@ internal sealed partial record TextTable(string Path, char Separator, TableRow? 
         }
         catch (Exception error) when (error is NotSupportedException or InvalidDataException)
         {
-            throw new InputException(path, "A row is far too long for a table. Is a quotation mark never closed?");
+            throw new InputException(
+                path,
+                "A row is far too long for a table. Is a quotation mark never closed?"
+            );
         }
     }
 }

@@ -18,7 +18,10 @@ internal static class TimeColumn
         }
 
         var longest = 1.5 * rising[(rising.Count - 1) * 95 / 100];
-        var pauses = Enumerable.Range(0, steps.Count).Where(index => Math.Abs(steps[index]) > longest).Select(index => index + 1)
+        var pauses = Enumerable
+            .Range(0, steps.Count)
+            .Where(index => Math.Abs(steps[index]) > longest)
+            .Select(index => index + 1)
             .ToList();
         var even = steps.FindAll(step => Math.Abs(step) <= longest);
         var rate = even.Count / even.Sum();
@@ -26,9 +29,10 @@ internal static class TimeColumn
         // Rounding leaves each stretch's length uncertain by the spread of the steps.
         var doubt = rate * (((even.Max() - even.Min()) * (pauses.Count + 1) / even.Sum()) + 1e-9);
         rate = Math.Abs(rate - Math.Round(rate)) <= doubt ? Math.Round(rate) : Math.Round(rate, 6);
-        var timeline = pauses.TrueForAll(row => steps[row - 1] > 0) && double.IsFinite(seconds[0]) && rate >= MinRate
-            ? Timeline.Timed([.. pauses.Select(row => ((long)row, (seconds[row] - seconds[0]) * rate))])
-            : Timeline.BrokenAt(pauses.Select(row => (long)row));
+        var timeline =
+            pauses.TrueForAll(row => steps[row - 1] > 0) && double.IsFinite(seconds[0]) && rate >= MinRate
+                ? Timeline.Timed([.. pauses.Select(row => ((long)row, (seconds[row] - seconds[0]) * rate))])
+                : Timeline.BrokenAt(pauses.Select(row => (long)row));
         return (rate >= MinRate && double.IsFinite(rate) ? rate : null, timeline);
     }
 }

@@ -15,7 +15,10 @@ internal sealed class Standing
     {
         Entries = entries;
         Completed = entries.FindAll(entry => entry.Candidate.State == CandidateState.Complete);
-        Mean = Completed.Count == 0 ? null : SelectionUnit.Mean(Completed.Select(entry => entry.Candidate.Validation!.Value));
+        Mean =
+            Completed.Count == 0
+                ? null
+                : SelectionUnit.Mean(Completed.Select(entry => entry.Candidate.Validation!.Value));
         Wins = entries.Count(entry => entry.Won);
     }
 
@@ -34,7 +37,9 @@ internal sealed class Standing
     public CandidateTally Tally => CandidateTally.Of(Entries.Select(entry => entry.Candidate));
 
     public IEnumerable<(ValidationFold Fold, double Score)> FoldScores =>
-        Completed.SelectMany(entry => entry.Unit.Folds.Zip(entry.Candidate.Scores, (fold, score) => (fold, score.Score!.Value)));
+        Completed.SelectMany(entry =>
+            entry.Unit.Folds.Zip(entry.Candidate.Scores, (fold, score) => (fold, score.Score!.Value))
+        );
 
     /// <summary>A compared parameter that a block leaves at its default is only in the group.</summary>
     public Value? this[string name] => Params[name] ?? Group[name];
@@ -46,14 +51,23 @@ internal sealed class Standing
 internal sealed record Contest(string Data, Settings Group, int Selections, IReadOnlyList<Standing> Standings)
 {
     public static List<Contest> AllOf(SearchRecord record) =>
-    [
-        .. record.Units
-            .Where(unit => unit.Permutation == 0 && unit.Group[Selection.RoleKey] != (Value)Selection.Baseline)
-            .GroupBy(unit => DataOf(unit, record.Spec.Protocol))
-            .SelectMany(
-                data => data.GroupBy(unit => unit.Group),
-                (data, units) => new Contest(data.Key, units.Key.Without(Selection.RoleKey), units.Count(), StandingsOf(units))),
-    ];
+        [
+            .. record
+                .Units.Where(unit =>
+                    unit.Permutation == 0 && unit.Group[Selection.RoleKey] != (Value)Selection.Baseline
+                )
+                .GroupBy(unit => DataOf(unit, record.Spec.Protocol))
+                .SelectMany(
+                    data => data.GroupBy(unit => unit.Group),
+                    (data, units) =>
+                        new Contest(
+                            data.Key,
+                            units.Key.Without(Selection.RoleKey),
+                            units.Count(),
+                            StandingsOf(units)
+                        )
+                ),
+        ];
 
     public string Title => Wording.Title(Data, Group);
 
@@ -61,9 +75,12 @@ internal sealed record Contest(string Data, Settings Group, int Selections, IRea
         protocol.Kind == ProtocolKind.TwoStage ? Wording.List(protocol.SelectOn) : unit.Folds[0].Dataset;
 
     private static List<Standing> StandingsOf(IEnumerable<UnitRecord> units) =>
-    [
-        .. units.SelectMany(unit => unit.Candidates.Select((own, position) => new Entry(unit, own, position == unit.Selected)))
-            .GroupBy(entry => entry.Candidate.Params)
-            .Select(entries => new Standing([.. entries])),
-    ];
+        [
+            .. units
+                .SelectMany(unit =>
+                    unit.Candidates.Select((own, position) => new Entry(unit, own, position == unit.Selected))
+                )
+                .GroupBy(entry => entry.Candidate.Params)
+                .Select(entries => new Standing([.. entries])),
+        ];
 }

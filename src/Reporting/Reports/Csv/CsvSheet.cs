@@ -20,19 +20,29 @@ public readonly record struct CsvCell(string? Spelled)
 
         // A spreadsheet would run it as a formula, quoted or not. A class named -1 is harmless, and stays as it is.
         const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
-        var isFormula = text.AsSpan().TrimStart(' ') is [var first, ..] && _formulaStarts.Contains(first)
+        var isFormula =
+            text.AsSpan().TrimStart(' ') is [var first, ..]
+            && _formulaStarts.Contains(first)
             && !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out _);
         var safe = isFormula ? $"'{text}" : text;
         return new CsvCell(
-            safe.AsSpan().ContainsAny(_quoted) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe);
+            safe.AsSpan().ContainsAny(_quoted)
+                ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : safe
+        );
     }
 
     public static implicit operator CsvCell(double? number) =>
-        new(number is { } known && double.IsFinite(known) ? known.ToString(CultureInfo.InvariantCulture) : null);
+        new(
+            number is { } known && double.IsFinite(known)
+                ? known.ToString(CultureInfo.InvariantCulture)
+                : null
+        );
 
     public static implicit operator CsvCell(bool flag) => new(flag ? "true" : "false");
 
-    public static CsvCell Of(Value? value) => value is Value.Number number ? number.Content : value?.ToString();
+    public static CsvCell Of(Value? value) =>
+        value is Value.Number number ? number.Content : value?.ToString();
 
     /// <summary>Without the digits that widening it to a double would add.</summary>
     public static CsvCell Of(float number) => new(number.ToString(CultureInfo.InvariantCulture));
@@ -45,7 +55,8 @@ internal sealed class CsvSheet(TextWriter writer, bool leaky) : IAsyncDisposable
 
     private readonly StringBuilder _block = new();
 
-    public void Header(params IEnumerable<string> names) => Append([.. names.Select(name => (CsvCell)name)], "leaky");
+    public void Header(params IEnumerable<string> names) =>
+        Append([.. names.Select(name => (CsvCell)name)], "leaky");
 
     public Task RowAsync(params ReadOnlySpan<CsvCell> cells)
     {

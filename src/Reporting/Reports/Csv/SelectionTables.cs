@@ -13,7 +13,8 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
 
     private readonly string[] _parameters =
     [
-        .. record.Spec.Space.Blocks.SelectMany(block => block.Dimensions.Select(dimension => dimension.Name))
+        .. record
+            .Spec.Space.Blocks.SelectMany(block => block.Dimensions.Select(dimension => dimension.Name))
             .Union(record.Spec.Protocol.Baseline?.Entries.Select(entry => entry.Name) ?? [])
             .Union(record.Units.SelectMany(unit => unit.Group.Entries.Select(entry => entry.Name))),
     ];
@@ -21,17 +22,35 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each candidate in each selection.</summary>
     public async Task CandidatesAsync()
     {
-        sheet.Header(["dataset", "subject", "fold", .. _parameters, "state", "length", "metric", "validation", "selected"]);
+        sheet.Header([
+            "dataset",
+            "subject",
+            "fold",
+            .. _parameters,
+            "state",
+            "length",
+            "metric",
+            "validation",
+            "selected",
+        ]);
         foreach (var unit in _units)
         {
             var datasets = string.Join('+', unit.Folds.Select(fold => fold.Dataset).Distinct());
-            int? outer = unit.Folds.Select(fold => fold.OuterFold).Distinct().ToList() is [var only] ? only : null;
+            int? outer = unit.Folds.Select(fold => fold.OuterFold).Distinct().ToList() is [var only]
+                ? only
+                : null;
             foreach (var (position, candidate) in unit.Candidates.Index())
             {
-                await sheet.RowAsync(
-                [
-                    datasets, unit.Subject, outer, .. Cells(unit, candidate.Params), Names.Of(candidate.State),
-                    LengthOf(candidate), _metric, candidate.Validation, position == unit.Selected,
+                await sheet.RowAsync([
+                    datasets,
+                    unit.Subject,
+                    outer,
+                    .. Cells(unit, candidate.Params),
+                    Names.Of(candidate.State),
+                    LengthOf(candidate),
+                    _metric,
+                    candidate.Validation,
+                    position == unit.Selected,
                 ]);
             }
         }
@@ -40,11 +59,21 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each candidate on each validation fold, and one for each test of a winner.</summary>
     public async Task FoldsAsync()
     {
-        sheet.Header(
-            [
-                "dataset", "subject", "fold", "inner_fold", "repeat", "part", .. _parameters, "state", "length", "kept_epoch",
-                "metric", "score", "trial",
-            ]);
+        sheet.Header([
+            "dataset",
+            "subject",
+            "fold",
+            "inner_fold",
+            "repeat",
+            "part",
+            .. _parameters,
+            "state",
+            "length",
+            "kept_epoch",
+            "metric",
+            "score",
+            "trial",
+        ]);
         foreach (var unit in _units)
         {
             foreach (var candidate in unit.Candidates)
@@ -52,9 +81,15 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 var (cells, state) = (Cells(unit, candidate.Params), Names.Of(candidate.State));
                 foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
                 {
-                    await sheet.RowAsync(
-                    [
-                        .. Place(fold), "validation", .. cells, state, score.Stop, score.KeptEpoch, _metric, score.Score,
+                    await sheet.RowAsync([
+                        .. Place(fold),
+                        "validation",
+                        .. cells,
+                        state,
+                        score.Stop,
+                        score.KeptEpoch,
+                        _metric,
+                        score.Score,
                         score.Trial,
                     ]);
                 }
@@ -63,13 +98,20 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
 
         foreach (var evaluation in Evaluation.AllOf(record))
         {
-            foreach (var fit in evaluation.Fits.Where(fit => fit.Record is not null && fit.Winner is not null))
+            foreach (
+                var fit in evaluation.Fits.Where(fit => fit.Record is not null && fit.Winner is not null)
+            )
             {
-                await sheet.RowAsync(
-                [
-                    .. Place(fit.Test), "test", .. Cells(fit.Unit, fit.Winner!.Params), Names.Of(fit.Winner.State), default,
+                await sheet.RowAsync([
+                    .. Place(fit.Test),
+                    "test",
+                    .. Cells(fit.Unit, fit.Winner!.Params),
+                    Names.Of(fit.Winner.State),
                     default,
-                    _metric, evaluation.PredictionsOf([fit]).Score(record.Spec.Protocol.Metric), fit.Test.Trial,
+                    default,
+                    _metric,
+                    evaluation.PredictionsOf([fit]).Score(record.Spec.Protocol.Metric),
+                    fit.Test.Trial,
                 ]);
             }
         }
@@ -78,11 +120,25 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each epoch of each trial. A trial that scores several candidates shows the longest of them.</summary>
     public async Task EpochsAsync(IAsyncEnumerable<EpochRecord> epochs)
     {
-        sheet.Header(
-        [
-            "trial", "dataset", "subject", "fold", "inner_fold", "repeat", "stage", .. _parameters, "epoch",
-            "train_loss", "train_accuracy", "validation_loss", "validation_accuracy", "validation_balanced_accuracy",
-            "validation_kappa", "validation_f1", "validation_roc_auc", "seconds",
+        sheet.Header([
+            "trial",
+            "dataset",
+            "subject",
+            "fold",
+            "inner_fold",
+            "repeat",
+            "stage",
+            .. _parameters,
+            "epoch",
+            "train_loss",
+            "train_accuracy",
+            "validation_loss",
+            "validation_accuracy",
+            "validation_balanced_accuracy",
+            "validation_kappa",
+            "validation_f1",
+            "validation_roc_auc",
+            "seconds",
         ]);
         var trials = Trials();
         await foreach (var (trial, epoch) in epochs)
@@ -90,10 +146,19 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
             if (trials.TryGetValue(trial, out var cells))
             {
                 var scores = epoch.Validation;
-                await sheet.RowAsync(
-                [
-                    trial, .. cells, epoch.Epoch, epoch.TrainLoss, epoch.TrainAccuracy, scores?.Loss, scores?.Accuracy,
-                    scores?.BalancedAccuracy, scores?.Kappa, scores?.F1, scores?.RocAuc, epoch.Seconds,
+                await sheet.RowAsync([
+                    trial,
+                    .. cells,
+                    epoch.Epoch,
+                    epoch.TrainLoss,
+                    epoch.TrainAccuracy,
+                    scores?.Loss,
+                    scores?.Accuracy,
+                    scores?.BalancedAccuracy,
+                    scores?.Kappa,
+                    scores?.F1,
+                    scores?.RocAuc,
+                    epoch.Seconds,
                 ]);
             }
         }
@@ -105,10 +170,14 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         var trials = new Dictionary<string, CsvCell[]>();
         foreach (var unit in _units)
         {
-            foreach (var test in unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null))
+            foreach (
+                var test in unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null)
+            )
             {
                 trials.TryAdd(
-                    test.Trial!, [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]);
+                    test.Trial!,
+                    [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]
+                );
             }
 
             foreach (var candidate in unit.Candidates.OrderByDescending(LengthOf))
@@ -124,12 +193,14 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         return trials;
     }
 
-    private static int? LengthOf(CandidateRecord candidate) => candidate.Scores is [var first, ..] ? first.Stop : null;
+    private static int? LengthOf(CandidateRecord candidate) =>
+        candidate.Scores is [var first, ..] ? first.Stop : null;
 
     private static CsvCell[] Place(ValidationFold fold) =>
         [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
 
-    private static CsvCell[] Place(TestFit test) => [test.Dataset, test.Subject, test.Fold, default, test.Repeat];
+    private static CsvCell[] Place(TestFit test) =>
+        [test.Dataset, test.Subject, test.Fold, default, test.Repeat];
 
     private CsvCell[] Cells(UnitRecord unit, Settings candidate) =>
         Array.ConvertAll(_parameters, name => CsvCell.Of(candidate[name] ?? unit.Group[name]));

@@ -13,12 +13,29 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
     public async Task PredictionsAsync()
     {
         string[] compared =
-            [.. _evaluations.SelectMany(evaluation => evaluation.Group.Entries.Select(entry => entry.Name)).Distinct()];
-        string[] classes = [.. _evaluations.SelectMany(evaluation => evaluation.Dataset.Table.Classes).Distinct()];
-        sheet.Header(
         [
-            "dataset", .. compared, "trained_on", "fold", "repeat", "segment", "subject", "session", "run",
-            "label", "predicted", "correct", .. classes.Select(name => $"p_{name}"),
+            .. _evaluations
+                .SelectMany(evaluation => evaluation.Group.Entries.Select(entry => entry.Name))
+                .Distinct(),
+        ];
+        string[] classes =
+        [
+            .. _evaluations.SelectMany(evaluation => evaluation.Dataset.Table.Classes).Distinct(),
+        ];
+        sheet.Header([
+            "dataset",
+            .. compared,
+            "trained_on",
+            "fold",
+            "repeat",
+            "segment",
+            "subject",
+            "session",
+            "run",
+            "label",
+            "predicted",
+            "correct",
+            .. classes.Select(name => $"p_{name}"),
         ]);
         foreach (var evaluation in _evaluations)
         {
@@ -30,11 +47,19 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                 foreach (var row in evaluation.PredictionsOf([fit]).Rows)
                 {
                     var segment = table.Segments[row.Segment];
-                    await sheet.RowAsync(
-                    [
-                        evaluation.Dataset.Name, .. group, fit.Test.Subject, fit.Test.Fold, row.Repeat, row.Segment,
+                    await sheet.RowAsync([
+                        evaluation.Dataset.Name,
+                        .. group,
+                        fit.Test.Subject,
+                        fit.Test.Fold,
+                        row.Repeat,
+                        row.Segment,
                         segment.Subject,
-                        segment.Session, segment.Run, table.Classes[row.Label], table.Classes[row.Predicted], row.IsRight,
+                        segment.Session,
+                        segment.Run,
+                        table.Classes[row.Label],
+                        table.Classes[row.Predicted],
+                        row.IsRight,
                         .. labels.Select(label => label < 0 ? default : CsvCell.Of(row.Probabilities[label])),
                     ]);
                 }
@@ -46,12 +71,24 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
     public async Task MoabbAsync()
     {
         var metric = record.Spec.Protocol.Metric;
-        sheet.Header("score", "time", "samples", "subject", "session", "channels", "n_sessions", "dataset", "pipeline", "metric");
+        sheet.Header(
+            "score",
+            "time",
+            "samples",
+            "subject",
+            "session",
+            "channels",
+            "n_sessions",
+            "dataset",
+            "pipeline",
+            "metric"
+        );
         foreach (var evaluation in _evaluations.Where(evaluation => evaluation.IsComplete))
         {
             var table = evaluation.Dataset.Table;
             var sessions = table.Segments.Select(segment => segment.Session).Distinct().Count();
-            var pipeline = evaluation.Group.Entries.Count == 0 ? record.Spec.Name : Wording.Label(evaluation.Group);
+            var pipeline =
+                evaluation.Group.Entries.Count == 0 ? record.Spec.Name : Wording.Label(evaluation.Group);
             var seconds = Timing.Of(evaluation)?.SecondsPerEpoch;
             foreach (var (subject, own) in evaluation.Predictions.BySubject)
             {
@@ -60,8 +97,17 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                 {
                     var scored = new PredictionSet([.. session], table.Classes.Count);
                     await sheet.RowAsync(
-                        scored.Score(metric), seconds, scored.Segments, subject, session.Key, table.Channels.Count, sessions,
-                        evaluation.Dataset.Name, pipeline, Names.Of(metric));
+                        scored.Score(metric),
+                        seconds,
+                        scored.Segments,
+                        subject,
+                        session.Key,
+                        table.Channels.Count,
+                        sessions,
+                        evaluation.Dataset.Name,
+                        pipeline,
+                        Names.Of(metric)
+                    );
                 }
             }
         }

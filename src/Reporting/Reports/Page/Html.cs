@@ -14,7 +14,8 @@ internal readonly record struct Html(string? Markup)
 
     public static Html Of(Template template) => new(template.ToString());
 
-    public static Html Join(params IEnumerable<Html> parts) => new(string.Concat(parts.Select(part => part.Markup)));
+    public static Html Join(params IEnumerable<Html> parts) =>
+        new(string.Concat(parts.Select(part => part.Markup)));
 
     public static Html Paragraph(string? text) => text is null ? default : Of($"<p>{text}</p>");
 
@@ -22,16 +23,23 @@ internal readonly record struct Html(string? Markup)
 
     public static Html Heading(string? text) => text is null ? default : Of($"<h3>{text}</h3>");
 
-    public static Html Folded(string summary, Html content) => Of($"<details><summary>{summary}</summary>{content}</details>");
+    public static Html Folded(string summary, Html content) =>
+        Of($"<details><summary>{summary}</summary>{content}</details>");
 
     /// <summary>Side by side, as many as fit.</summary>
     public static Html Panels(params IEnumerable<Html> panels) => Of($"<div class='panels'>{panels}</div>");
 
     /// <summary>Without the characters that HTML and XML have no way to hold.</summary>
-    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t')) || rune.Value is 0xFFFE or 0xFFFF
-            ? Rune.ReplacementChar
-            : rune));
+    public static string Printable(string text) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t'))
+                    || rune.Value is 0xFFFE or 0xFFFF
+                        ? Rune.ReplacementChar
+                        : rune
+                )
+        );
 
     [InterpolatedStringHandler]
     public readonly struct Template(int literalLength, int formattedCount)
@@ -41,7 +49,11 @@ internal readonly record struct Html(string? Markup)
         public void AppendLiteral(string literal) => _text.Append(literal);
 
         public void AppendFormatted(string? text) =>
-            _text.Append(WebUtility.HtmlEncode(text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? Printable(text!) : text));
+            _text.Append(
+                WebUtility.HtmlEncode(
+                    text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? Printable(text!) : text
+                )
+            );
 
         public void AppendFormatted(double number, string? format = null) =>
             _text.Append(number.ToString(format, CultureInfo.InvariantCulture));

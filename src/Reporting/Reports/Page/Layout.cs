@@ -15,7 +15,8 @@ internal static class Layout
     {
         var sections = all.Where(section => !section.Body.IsEmpty).ToList();
         var scriptHash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(_script.Markup!)));
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <!doctype html>
             <html lang="en">
             <head>
@@ -29,13 +30,16 @@ internal static class Layout
             </head>
             <body>
             <header>{opening}</header>
-            <nav aria-label="Sections">{sections.Select(section => Html.Of($"<a href='#{section.Id}'>{section.Title}</a> "))}</nav>
+            <nav aria-label="Sections">{sections.Select(section =>
+                Html.Of($"<a href='#{section.Id}'>{section.Title}</a> ")
+            )}</nav>
             <main>{sections.Select(Of)}</main>
             <script>{_script}</script>
             </body>
             </html>
 
-            """).Markup!;
+            """
+        ).Markup!;
     }
 
     private static Html Of(Section section) =>

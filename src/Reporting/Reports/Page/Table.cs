@@ -23,7 +23,10 @@ internal readonly record struct Cell(string Text, double? Number = null, double?
 
     /// <summary>Shaded by where its number lies between two others.</summary>
     public Cell Shaded(double least, double most) =>
-        this with { Shade = most > least ? (Number - least) / (most - least) : null };
+        this with
+        {
+            Shade = most > least ? (Number - least) / (most - least) : null,
+        };
 }
 
 /// <summary>Tables that scroll sideways rather than widen the page. Columns of numbers are set to the right.</summary>
@@ -32,20 +35,33 @@ internal static class Table
     // Light enough for black text on the darkest cell.
     private const double DarkestShade = 0.6;
 
-    public static Html Plain(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) => Of("plain", headers, [.. rows]);
+    public static Html Plain(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+        Of("plain", headers, [.. rows]);
 
-    public static Html Sortable(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) => Of("sortable", headers, [.. rows]);
+    public static Html Sortable(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+        Of("sortable", headers, [.. rows]);
 
-    public static Html Matrix(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) => Of("matrix", headers, [.. rows]);
+    public static Html Matrix(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+        Of("matrix", headers, [.. rows]);
 
     private static Html Of(string kind, IReadOnlyList<string> headers, List<Cell[]> rows)
     {
         var sortable = kind == "sortable" && rows.Count > 1;
-        var numeric = headers.Select((_, column) => rows.Exists(row => row[column].Number is not null)).ToArray();
-        var titles = headers.Select(name => sortable ? Html.Of($"<button type='button'>{name}</button>") : Html.Of($"{name}"));
-        var head = titles.Select((title, column) => Html.Of($"<th scope='col'{Alignment(numeric[column])}>{title}</th>"));
-        var body = rows.Select(row => Html.Of($"<tr>{row.Select((cell, column) => Of(cell, numeric[column], sortable))}</tr>\n"));
-        var table = Html.Of($"<table class='{kind}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>");
+        var numeric = headers
+            .Select((_, column) => rows.Exists(row => row[column].Number is not null))
+            .ToArray();
+        var titles = headers.Select(name =>
+            sortable ? Html.Of($"<button type='button'>{name}</button>") : Html.Of($"{name}")
+        );
+        var head = titles.Select(
+            (title, column) => Html.Of($"<th scope='col'{Alignment(numeric[column])}>{title}</th>")
+        );
+        var body = rows.Select(row =>
+            Html.Of($"<tr>{row.Select((cell, column) => Of(cell, numeric[column], sortable))}</tr>\n")
+        );
+        var table = Html.Of(
+            $"<table class='{kind}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+        );
         return Html.Of($"<div class='scroll' tabindex='0'>{table}</div>");
     }
 

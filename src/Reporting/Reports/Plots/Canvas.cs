@@ -22,81 +22,94 @@ internal sealed class Canvas(bool leaky)
 
     public static OxyColor Grey { get; } = OxyColor.FromRgb(0x80, 0x8A, 0x96);
 
-    public static PlotModel Model(double left, double right = 14) => new()
-    {
-        DefaultFont = "Arial",
-        DefaultFontSize = FontSize,
-        TextColor = Ink,
-        Padding = new OxyThickness(0, 3, 0, 0),
-        PlotMargins = new OxyThickness(left, 6, right, 46),
-        PlotAreaBorderThickness = new OxyThickness(0),
-    };
+    public static PlotModel Model(double left, double right = 14) =>
+        new()
+        {
+            DefaultFont = "Arial",
+            DefaultFontSize = FontSize,
+            TextColor = Ink,
+            Padding = new OxyThickness(0, 3, 0, 0),
+            PlotMargins = new OxyThickness(left, 6, right, 46),
+            PlotAreaBorderThickness = new OxyThickness(0),
+        };
 
-    public static LinearAxis Scale(AxisPosition position, string title, bool percent) => new()
-    {
-        Position = position,
-        Title = percent ? $"{title} (%)" : title,
-        LabelFormatter = value => percent && value > 1.0001 ? string.Empty : $"{(percent ? value * 100 : value):0.####}",
-        IntervalLength = position == AxisPosition.Left ? 24 : 44,
-        MajorGridlineStyle = LineStyle.Solid,
-        MajorGridlineColor = OxyColor.FromRgb(0xE6, 0xE9, 0xEE),
-        TickStyle = TickStyle.None,
-        MajorTickSize = 0,
-        AxisTitleDistance = 7,
-    };
+    public static LinearAxis Scale(AxisPosition position, string title, bool percent) =>
+        new()
+        {
+            Position = position,
+            Title = percent ? $"{title} (%)" : title,
+            LabelFormatter = value =>
+                percent && value > 1.0001 ? string.Empty : $"{(percent ? value * 100 : value):0.####}",
+            IntervalLength = position == AxisPosition.Left ? 24 : 44,
+            MajorGridlineStyle = LineStyle.Solid,
+            MajorGridlineColor = OxyColor.FromRgb(0xE6, 0xE9, 0xEE),
+            TickStyle = TickStyle.None,
+            MajorTickSize = 0,
+            AxisTitleDistance = 7,
+        };
 
     /// <summary>An axis with one name at each whole number from 0.</summary>
-    public static LinearAxis Names(AxisPosition position, IReadOnlyList<string> names, int every = 1) => new()
-    {
-        Position = position,
-        Minimum = -0.5,
-        Maximum = names.Count - 0.5,
-        MajorStep = every,
-        MinorStep = every,
-        AxisTickToLabelDistance = 7,
-        AxisTitleDistance = 7,
-        LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) ?? string.Empty,
-        TickStyle = TickStyle.None,
-        MajorTickSize = 0,
-    };
+    public static LinearAxis Names(AxisPosition position, IReadOnlyList<string> names, int every = 1) =>
+        new()
+        {
+            Position = position,
+            Minimum = -0.5,
+            Maximum = names.Count - 0.5,
+            MajorStep = every,
+            MinorStep = every,
+            AxisTickToLabelDistance = 7,
+            AxisTitleDistance = 7,
+            LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) ?? string.Empty,
+            TickStyle = TickStyle.None,
+            MajorTickSize = 0,
+        };
 
-    public static Legend Legend() => new()
-    {
-        LegendPlacement = LegendPlacement.Outside,
-        LegendPosition = LegendPosition.TopLeft,
-        LegendOrientation = LegendOrientation.Horizontal,
-        LegendSymbolLength = 22,
-        LegendMargin = 0,
-        LegendPadding = 4,
-    };
+    public static Legend Legend() =>
+        new()
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.TopLeft,
+            LegendOrientation = LegendOrientation.Horizontal,
+            LegendSymbolLength = 22,
+            LegendMargin = 0,
+            LegendPadding = 4,
+        };
 
-    public static LineAnnotation Reference(LineAnnotationType direction, double value, LineStyle style) => new()
-    {
-        Type = direction,
-        X = value,
-        Y = value,
-        Color = Ink,
-        LineStyle = style,
-        StrokeThickness = 1,
-    };
+    public static LineAnnotation Reference(LineAnnotationType direction, double value, LineStyle style) =>
+        new()
+        {
+            Type = direction,
+            X = value,
+            Y = value,
+            Color = Ink,
+            LineStyle = style,
+            StrokeThickness = 1,
+        };
 
     /// <summary>A user's name on one line, cut in the middle to fit.</summary>
     public static string Shorten(string name, int most)
     {
         var line = name.ReplaceLineEndings(" ");
-        return Html.Printable(line.Length <= most ? line : $"{line[..(most / 2)]}…{line[^((most - 1) / 2)..]}");
+        return Html.Printable(
+            line.Length <= most ? line : $"{line[..(most / 2)]}…{line[^((most - 1) / 2)..]}"
+        );
     }
 
     /// <summary>Room for the widest of some labels.</summary>
-    public static double Room(IEnumerable<string> labels) => 8 + labels.Max(label => TextRuler.Width(label, FontSize));
+    public static double Room(IEnumerable<string> labels) =>
+        8 + labels.Max(label => TextRuler.Width(label, FontSize));
 
     public Html Figure(PlotModel model, int width, int height, string title, string? caption = null)
     {
         // Within the picture, so that it is still there when the picture is copied into a paper.
         if (leaky)
         {
-            (model.Subtitle, model.SubtitleColor, model.SubtitleFontSize, model.TitlePadding) =
-                ("LEAKY", Colours[1], FontSize, 1);
+            (model.Subtitle, model.SubtitleColor, model.SubtitleFontSize, model.TitlePadding) = (
+                "LEAKY",
+                Colours[1],
+                FontSize,
+                1
+            );
             height += 16;
         }
 
@@ -104,11 +117,19 @@ internal sealed class Canvas(bool leaky)
         var svg = SvgExporter.ExportToString(model, width, height, isDocument: false, new TextRuler());
         var content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]
             .Replace("<clipPath id=\"clipPath", $"<clipPath id=\"plot{++_figures}-", StringComparison.Ordinal)
-            .Replace("<g clip-path=\"url(#clipPath", $"<g clip-path=\"url(#plot{_figures}-", StringComparison.Ordinal);
-        return Html.Of($"""
+            .Replace(
+                "<g clip-path=\"url(#clipPath",
+                $"<g clip-path=\"url(#plot{_figures}-",
+                StringComparison.Ordinal
+            );
+        return Html.Of(
+            $"""
             <figure style='--width:{width}px'><figcaption><strong>{title}</strong> {caption}</figcaption><div class='scroll'>
-            <svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' role='img' aria-label='{title}'>{new Html(content)}
+            <svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' role='img' aria-label='{title}'>{new Html(
+                content
+            )}
             </div></figure>
-            """);
+            """
+        );
     }
 }

@@ -30,7 +30,8 @@ internal static class CurvePlot
         IReadOnlyList<List<EpochMetrics>> curves,
         LinearAxis scale,
         Func<EpochMetrics, double?> training,
-        Func<EpochMetrics, double?> validation)
+        Func<EpochMetrics, double?> validation
+    )
     {
         var model = Canvas.Model(left: 60);
         var epochs = Canvas.Scale(AxisPosition.Bottom, "Epoch", percent: false);
@@ -51,11 +52,14 @@ internal static class CurvePlot
             }
 
             var shared = Enumerable.Range(0, curves.Min(curve => curve.Count));
-            model.Series.Add(Line(name, colour, 2, shared.Select(epoch => curves.Average(curve => measure(curve[epoch])))));
+            model.Series.Add(
+                Line(name, colour, 2, shared.Select(epoch => curves.Average(curve => measure(curve[epoch]))))
+            );
 
             LineSeries Line(string? title, OxyColor shade, double thickness, IEnumerable<double?> values)
             {
-                var points = values.Select((value, index) => new DataPoint(index + 1, value ?? double.NaN))
+                var points = values
+                    .Select((value, index) => new DataPoint(index + 1, value ?? double.NaN))
                     .Where(point => double.IsFinite(point.Y))
                     .ToList();
                 var line = new LineSeries

@@ -7,7 +7,13 @@ using OxyPlot.Series;
 namespace EegSearch.Coordinator.Reports.Plots;
 
 /// <summary>A named row: a mean, the values behind it, perhaps its interval, and a remark at the right.</summary>
-internal sealed record DotRow(string Name, double? Mean, IReadOnlyList<double> Values, string Remark, Interval? Interval = null);
+internal sealed record DotRow(
+    string Name,
+    double? Mean,
+    IReadOnlyList<double> Values,
+    string Remark,
+    Interval? Interval = null
+);
 
 /// <summary>Rows on one scale. Names run down the side, where there is room for them.</summary>
 internal static class DotPlot
@@ -16,7 +22,13 @@ internal static class DotPlot
 
     public static int Height(int rows) => 54 + (rows * (rows == 1 ? 70 : 28));
 
-    public static PlotModel Of(IReadOnlyList<DotRow> rows, string scale, bool percent, Interval span, double? chance = null)
+    public static PlotModel Of(
+        IReadOnlyList<DotRow> rows,
+        string scale,
+        bool percent,
+        Interval span,
+        double? chance = null
+    )
     {
         List<string> names = [.. rows.Reverse().Select(row => Canvas.Shorten(row.Name, 26))];
         List<string> remarks = [.. rows.Reverse().Select(row => row.Remark)];
@@ -33,21 +45,39 @@ internal static class DotPlot
         }
 
         var faint = OxyColor.FromAColor(150, Canvas.Grey);
-        var values = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 2.2, MarkerFill = faint };
-        var means = new ScatterSeries { MarkerType = MarkerType.Diamond, MarkerSize = 4.5, MarkerFill = Canvas.Colours[0] };
+        var values = new ScatterSeries
+        {
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 2.2,
+            MarkerFill = faint,
+        };
+        var means = new ScatterSeries
+        {
+            MarkerType = MarkerType.Diamond,
+            MarkerSize = 4.5,
+            MarkerFill = Canvas.Colours[0],
+        };
         model.Series.Add(values);
         foreach (var (place, row) in rows.Reverse().Index())
         {
             // Spread over the row's height by the golden ratio, so that equal values do not hide each other.
-            values.Points.AddRange(Thinning.Evenly([.. row.Values.Order()], MaxValues)
-                .Select((value, index) => new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))));
+            values.Points.AddRange(
+                Thinning
+                    .Evenly([.. row.Values.Order()], MaxValues)
+                    .Select(
+                        (value, index) =>
+                            new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))
+                    )
+            );
             if (row.Interval is { } interval)
             {
-                model.Series.Add(new LineSeries
-                {
-                    Color = Canvas.Colours[0],
-                    Points = { new(interval.Low, place), new(interval.High, place) },
-                });
+                model.Series.Add(
+                    new LineSeries
+                    {
+                        Color = Canvas.Colours[0],
+                        Points = { new(interval.Low, place), new(interval.High, place) },
+                    }
+                );
             }
 
             if (row.Mean is { } mean)

@@ -12,30 +12,58 @@ internal static class SubjectPlot
     public const int Height = 270;
 
     private static readonly MarkerType[] _markers =
-        [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond, MarkerType.Cross, MarkerType.Plus];
+    [
+        MarkerType.Circle,
+        MarkerType.Square,
+        MarkerType.Triangle,
+        MarkerType.Diamond,
+        MarkerType.Cross,
+        MarkerType.Plus,
+    ];
 
     public static int MaxGroups => _markers.Length;
 
-    public static int Width(int subjects, int groups) => Math.Clamp(70 + (subjects * (34 + (groups * 8))), 440, 990);
+    public static int Width(int subjects, int groups) =>
+        Math.Clamp(70 + (subjects * (34 + (groups * 8))), 440, 990);
 
-    public static PlotModel Of(IReadOnlyList<string> subjects, IReadOnlyList<(string Name, TestScores Scores)> groups)
+    public static PlotModel Of(
+        IReadOnlyList<string> subjects,
+        IReadOnlyList<(string Name, TestScores Scores)> groups
+    )
     {
         List<string> names = [.. subjects.Select(subject => Canvas.Shorten(subject, 12))];
         var places = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
         var (room, width) = (Canvas.Room(names), Width(names.Count, groups.Count));
         var model = Canvas.Model(left: Math.Max(54, room / 2), right: room / 2);
-        var across = Canvas.Names(AxisPosition.Bottom, names, every: (int)Math.Ceiling(room * names.Count / (width - 54 - room)));
+        var across = Canvas.Names(
+            AxisPosition.Bottom,
+            names,
+            every: (int)Math.Ceiling(room * names.Count / (width - 54 - room))
+        );
         var scale = Canvas.Scale(AxisPosition.Left, "Test accuracy", percent: true);
         (across.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", 0, 1.03, 0.2);
         model.Axes.Add(across);
         model.Axes.Add(scale);
-        model.Annotations.Add(Canvas.Reference(LineAnnotationType.Horizontal, groups[0].Scores.Chance, LineStyle.Dash));
+        model.Annotations.Add(
+            Canvas.Reference(LineAnnotationType.Horizontal, groups[0].Scores.Chance, LineStyle.Dash)
+        );
         if (groups is [var only])
         {
-            var bars = new RectangleBarSeries { FillColor = OxyColor.FromRgb(0x66, 0xAA, 0xD1), StrokeThickness = 0 };
+            var bars = new RectangleBarSeries
+            {
+                FillColor = OxyColor.FromRgb(0x66, 0xAA, 0xD1),
+                StrokeThickness = 0,
+            };
             foreach (var own in only.Scores.Subjects)
             {
-                bars.Items.Add(new RectangleBarItem(places[own.Subject] - 0.35, 0, places[own.Subject] + 0.35, own.Accuracy));
+                bars.Items.Add(
+                    new RectangleBarItem(
+                        places[own.Subject] - 0.35,
+                        0,
+                        places[own.Subject] + 0.35,
+                        own.Accuracy
+                    )
+                );
             }
 
             model.Series.Add(bars);
@@ -54,7 +82,9 @@ internal static class SubjectPlot
                 MarkerStroke = colour,
                 MarkerStrokeThickness = 1.5,
             };
-            markers.Points.AddRange(scores.Subjects.Select(own => new ScatterPoint(places[own.Subject] + offset, own.Accuracy)));
+            markers.Points.AddRange(
+                scores.Subjects.Select(own => new ScatterPoint(places[own.Subject] + offset, own.Accuracy))
+            );
             model.Series.Add(markers);
         }
 

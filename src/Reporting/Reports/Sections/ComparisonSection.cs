@@ -9,14 +9,21 @@ internal static class ComparisonSection
 {
     private const int MaxPairs = 100;
 
-    public static Html Of(Findings findings) => Findings.InDetail(findings.Results.Comparisons, "datasets", comparison => Html.Join(
-        findings.HeadingOf(comparison.Dataset),
-        Html.Join(comparison.Notes.Select(Html.Paragraph)),
-        AnovaTable.Of(comparison.Anova),
-        comparison.Pairs.Count == 0 ? default : Html.Join(
-            Pairs(comparison.Pairs),
-            Findings.LeftOut(comparison.Pairs.Count, MaxPairs, "pairs", "--json"),
-            Html.Note(Legend(comparison.Pairs[0], findings.Protocol.Repeats)))));
+    public static Html Of(Findings findings) =>
+        Findings.InDetail(findings.Results.Comparisons, "datasets", comparison =>
+            Html.Join(
+                findings.HeadingOf(comparison.Dataset),
+                Html.Join(comparison.Notes.Select(Html.Paragraph)),
+                AnovaTable.Of(comparison.Anova),
+                comparison.Pairs.Count == 0
+                    ? default
+                    : Html.Join(
+                        Pairs(comparison.Pairs),
+                        Findings.LeftOut(comparison.Pairs.Count, MaxPairs, "pairs", "--json"),
+                        Html.Note(Legend(comparison.Pairs[0], findings.Protocol.Repeats))
+                    )
+            )
+        );
 
     private static string Legend(PairComparison pair, int repeats) =>
         "Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs "
@@ -32,7 +39,10 @@ internal static class ComparisonSection
             ("First", pair => Label(pair.First)),
             ("Second", pair => Label(pair.Second)),
             ("Difference", pair => new Cell(Points(pair.Difference), pair.Difference)),
-            ("Subjects better, worse", pair => new Cell($"{pair.Wins}, {pair.Losses}", pair.Wins - pair.Losses)),
+            ("Subjects better, worse", pair => new Cell(
+                $"{pair.Wins}, {pair.Losses}",
+                pair.Wins - pair.Losses
+            )),
         ];
         Add("Signed-rank", "W", "r", pair => pair.SignedRank);
         Add("Rank-sum", "U", "r", pair => pair.RankSum);
@@ -44,7 +54,8 @@ internal static class ComparisonSection
         Add("McNemar", null, "g", pair => pair.Mcnemar);
         return Table.Sortable(
             columns.ConvertAll(column => column.Header),
-            pairs.Take(MaxPairs).Select(pair => columns.Select(column => column.Cell(pair)).ToArray()));
+            pairs.Take(MaxPairs).Select(pair => columns.Select(column => column.Cell(pair)).ToArray())
+        );
 
         void Add(string test, string? statistic, string effect, Func<PairComparison, TestOutcome?> outcome)
         {
@@ -56,7 +67,9 @@ internal static class ComparisonSection
             columns.Add(($"{test} p", pair => Cell.P(outcome(pair)!.PHolm)));
             if (statistic is not null)
             {
-                columns.Add((statistic, pair => new Cell($"{outcome(pair)!.Statistic}", outcome(pair)!.Statistic)));
+                columns.Add(
+                    (statistic, pair => new Cell($"{outcome(pair)!.Statistic}", outcome(pair)!.Statistic))
+                );
             }
 
             columns.Add((effect, pair => Cell.Coefficient(outcome(pair)!.Effect)));

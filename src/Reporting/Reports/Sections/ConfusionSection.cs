@@ -10,21 +10,42 @@ internal static class ConfusionSection
     public static Html Of(Findings findings)
     {
         var results = findings.Results.Results;
-        var matrices = Findings.InDetail(results.Where(result => result.Test is not null), "results", result =>
-            Html.Of($"<div>{Html.Heading(results.Count > 1 ? findings.NameOf(result) : null)}{Matrix(result.Test!)}</div>"));
-        return matrices.IsEmpty ? default : Html.Join(
-            Html.Note("Test segments by true class (rows) and predicted class, shaded by their share of the row."
-                + (findings.Protocol.Repeats > 1 ? " Counts are means over the seeds." : null)),
-            Html.Panels(matrices));
+        var matrices = Findings.InDetail(
+            results.Where(result => result.Test is not null),
+            "results",
+            result =>
+                Html.Of(
+                    $"<div>{Html.Heading(results.Count > 1 ? findings.NameOf(result) : null)}{Matrix(result.Test!)}</div>"
+                )
+        );
+        return matrices.IsEmpty
+            ? default
+            : Html.Join(
+                Html.Note(
+                    "Test segments by true class (rows) and predicted class, shaded by their share of the row."
+                        + (findings.Protocol.Repeats > 1 ? " Counts are means over the seeds." : null)
+                ),
+                Html.Panels(matrices)
+            );
     }
 
-    private static Html Matrix(TestScores test) => test.Classes.Count > MaxClasses
-        ? Html.Note($"{test.Classes.Count} classes are too many to show. The matrix is in: eegsearch results ID --json")
-        : Table.Matrix(
-            ["True class", .. test.Classes.Select(own => own.Class), "Precision", "Recall", "F1"],
-            test.Classes.Select(Cell[] (own, label) =>
-            [
-                own.Class, .. test.Confusion[label].Select(count => new Cell($"{count:#,0.#}", count).Shaded(0, own.Segments)),
-                Cell.Coefficient(own.Precision), Cell.Coefficient(own.Recall), Cell.Coefficient(own.F1),
-            ]));
+    private static Html Matrix(TestScores test) =>
+        test.Classes.Count > MaxClasses
+            ? Html.Note(
+                $"{test.Classes.Count} classes are too many to show. The matrix is in: eegsearch results ID --json"
+            )
+            : Table.Matrix(
+                ["True class", .. test.Classes.Select(own => own.Class), "Precision", "Recall", "F1"],
+                test.Classes.Select(
+                    Cell[] (own, label) =>
+                        [
+                            own.Class,
+                            .. test.Confusion[label]
+                                .Select(count => new Cell($"{count:#,0.#}", count).Shaded(0, own.Segments)),
+                            Cell.Coefficient(own.Precision),
+                            Cell.Coefficient(own.Recall),
+                            Cell.Coefficient(own.F1),
+                        ]
+                )
+            );
 }

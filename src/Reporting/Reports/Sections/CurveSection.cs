@@ -18,30 +18,47 @@ internal static class CurveSection
         $"The selected networks on up to {MaxTrials} validation folds: each faintly, and their mean as far as all of them go.";
 
     /// <summary>A few of the winners' trials. Until a selection has a winner, its leader stands in.</summary>
-    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation) => Thinning.Evenly<FoldScore>(
-        [
-            .. evaluation.Units
-                .Select(unit => unit.Selected is { } winner
-                    ? unit.Candidates[winner]
-                    : unit.Candidates.Where(candidate => candidate.State == CandidateState.Complete)
-                        .MaxBy(candidate => candidate.Validation))
-                .OfType<CandidateRecord>()
-                .Where(candidate =>
-                    ModelCatalog.Find(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty) is { IsNetwork: true })
-                .SelectMany(candidate => candidate.Scores),
-        ],
-        MaxTrials);
+    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation) =>
+        Thinning.Evenly<FoldScore>(
+            [
+                .. evaluation
+                    .Units.Select(unit =>
+                        unit.Selected is { } winner
+                            ? unit.Candidates[winner]
+                            : unit
+                                .Candidates.Where(candidate => candidate.State == CandidateState.Complete)
+                                .MaxBy(candidate => candidate.Validation)
+                    )
+                    .OfType<CandidateRecord>()
+                    .Where(candidate =>
+                        ModelCatalog.Find(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty)
+                            is { IsNetwork: true }
+                    )
+                    .SelectMany(candidate => candidate.Scores),
+            ],
+            MaxTrials
+        );
 
     public static Html Of(Findings findings, IReadOnlyList<EpochRecord> epochs)
     {
         var byTrial = epochs.ToLookup(epoch => epoch.Trial, epoch => epoch.Metrics);
-        var drawn = findings.Evaluations.Zip(findings.Results.Results).Take(Findings.MaxInDetail)
-            .Select(pair => (Name: findings.NameOf(pair.Second), Curves: Drawn(pair.First)
-                .Select(
-                    score => byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch)
-                        .ToList())
-                .Where(curve => curve.Count > 0)
-                .ToList()))
+        var drawn = findings
+            .Evaluations.Zip(findings.Results.Results)
+            .Take(Findings.MaxInDetail)
+            .Select(pair =>
+                (
+                    Name: findings.NameOf(pair.Second),
+                    Curves: Drawn(pair.First)
+                        .Select(score =>
+                            byTrial[score.Trial]
+                                .Where(epoch => epoch.Epoch <= score.Stop)
+                                .OrderBy(epoch => epoch.Epoch)
+                                .ToList()
+                        )
+                        .Where(curve => curve.Count > 0)
+                        .ToList()
+                )
+            )
             .Where(result => result.Curves.Count > 0)
             .ToList();
         if (drawn.Count == 0)
@@ -49,22 +66,49 @@ internal static class CurveSection
             return default;
         }
 
-        var least = drawn.SelectMany(result => result.Curves).SelectMany(curve => curve)
+        var least = drawn
+            .SelectMany(result => result.Curves)
+            .SelectMany(curve => curve)
             .Min(epoch => Math.Min(epoch.TrainAccuracy, epoch.Validation?.Accuracy ?? 1));
         if (drawn is [var only])
         {
-            return Html.Join(Html.Note(Legend), Html.Panels(
-                findings.Canvas.Figure(CurvePlot.Accuracy(only.Curves, least), WideWidth, CurvePlot.Height, "Accuracy"),
-                findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss")));
+            return Html.Join(
+                Html.Note(Legend),
+                Html.Panels(
+                    findings.Canvas.Figure(
+                        CurvePlot.Accuracy(only.Curves, least),
+                        WideWidth,
+                        CurvePlot.Height,
+                        "Accuracy"
+                    ),
+                    findings.Canvas.Figure(CurvePlot.Loss(only.Curves), WideWidth, CurvePlot.Height, "Loss")
+                )
+            );
         }
 
         return Html.Join(
             Html.Note(Legend),
             Panels(curves => CurvePlot.Accuracy(curves, least), "accuracy"),
             Html.Folded("Loss", Panels(CurvePlot.Loss, "loss")),
-            Findings.LeftOut(findings.Evaluations.Count, Findings.MaxInDetail, "results", "--format csv --table epochs"));
+            Findings.LeftOut(
+                findings.Evaluations.Count,
+                Findings.MaxInDetail,
+                "results",
+                "--format csv --table epochs"
+            )
+        );
 
-        Html Panels(Func<IReadOnlyList<List<EpochMetrics>>, PlotModel> plot, string measure) => Html.Panels(drawn.Select(result =>
-            findings.Canvas.Figure(plot(result.Curves), Canvas.SmallWidth, CurvePlot.Height, result.Name, measure)));
+        Html Panels(Func<IReadOnlyList<List<EpochMetrics>>, PlotModel> plot, string measure) =>
+            Html.Panels(
+                drawn.Select(result =>
+                    findings.Canvas.Figure(
+                        plot(result.Curves),
+                        Canvas.SmallWidth,
+                        CurvePlot.Height,
+                        result.Name,
+                        measure
+                    )
+                )
+            );
     }
 }

@@ -21,98 +21,156 @@ internal sealed class EffectSection(Findings findings)
 
     private Html All()
     {
-        var contests = findings.Contests
-            .Where(contest => contest.Standings.Any(standing => standing.Mean is not null))
-            .Select(contest => (Contest: contest, Effects: Effects.Of(contest.Standings, findings.Results.Searched, IsRange)))
+        var contests = findings
+            .Contests.Where(contest => contest.Standings.Any(standing => standing.Mean is not null))
+            .Select(contest =>
+                (Contest: contest, Effects: Effects.Of(contest.Standings, findings.Results.Searched, IsRange))
+            )
             .Where(entry => entry.Effects.Count > 0)
             .ToList();
-        return contests.Count == 0 ? default : Html.Join(
-            Html.Note($"Validation {findings.MetricName} by each parameter's value. Diamonds are means and dots are candidates; "
-                + "at the right is how often the value was selected, ties going to the one listed first. "
-                + "A share is of the variance between candidates."),
-            Findings.InDetail(contests, "groups", entry => Html.Join(
-                Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null), One(entry.Contest, entry.Effects))),
-            Findings.InDetail(contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest), "datasets", ByModel));
+        return contests.Count == 0
+            ? default
+            : Html.Join(
+                Html.Note(
+                    $"Validation {findings.MetricName} by each parameter's value. Diamonds are means and dots are candidates; "
+                        + "at the right is how often the value was selected, ties going to the one listed first. "
+                        + "A share is of the variance between candidates."
+                ),
+                Findings.InDetail(contests, "groups", entry =>
+                    Html.Join(
+                        Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null),
+                        One(entry.Contest, entry.Effects)
+                    )
+                ),
+                Findings.InDetail(
+                    contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest),
+                    "datasets",
+                    ByModel
+                )
+            );
     }
 
     private string NameOf(Contest contest) =>
         findings.Contests.All(other => other.Data == contest.Data) ? Label(contest.Group) : contest.Title;
 
-    private bool IsRange(string name) => findings.Record.Spec.Space.Blocks.Any(block => block[name]?.Range is not null);
+    private bool IsRange(string name) =>
+        findings.Record.Spec.Space.Blocks.Any(block => block[name]?.Range is not null);
 
     private Html One(Contest contest, List<Effect> effects)
     {
         var tally = CandidateTally.Of(
-            contest.Standings.SelectMany(standing => standing.Entries).Select(entry => entry.Candidate));
+            contest.Standings.SelectMany(standing => standing.Entries).Select(entry => entry.Candidate)
+        );
         var means = contest.Standings.Select(standing => standing.Mean).OfType<double>().ToList();
         var interactions = Effects.Interactions(effects);
-        var uneven = tally.Complete < tally.Total
-            ? $"Over all selections, candidates are {tally}. Only the complete count here, so means flatter the values "
-                + "that often did not finish, and shares can overlap."
-            : findings.Record.Spec.Strategy.Samples ? "Candidates were sampled, so shares are rough and can overlap." : null;
+        var uneven =
+            tally.Complete < tally.Total
+                ? $"Over all selections, candidates are {tally}. Only the complete count here, so means flatter the values "
+                    + "that often did not finish, and shares can overlap."
+            : findings.Record.Spec.Strategy.Samples
+                ? "Candidates were sampled, so shares are rough and can overlap."
+            : null;
         return Html.Join(
             Html.Paragraph(Summary(effects, interactions)),
             Html.Panels(effects.Select(effect => Plot(effect, new Interval(means.Min(), means.Max())))),
             Html.Note(uneven),
             Html.Join(effects.Select(effect => EdgeOfTwo(effect, contest.Selections))),
             Tests(contest, effects),
-            Html.Folded("Means and interactions as tables", Html.Panels(Means(effects), Interactions(interactions))));
+            Html.Folded(
+                "Means and interactions as tables",
+                Html.Panels(Means(effects), Interactions(interactions))
+            )
+        );
     }
 
     private string Summary(List<Effect> effects, List<Interaction> interactions)
     {
         var first = effects[0];
-        var (best, worst) = (first.Levels.MaxBy(level => level.Mean)!, first.Levels.MinBy(level => level.Mean)!);
+        var (best, worst) = (
+            first.Levels.MaxBy(level => level.Mean)!,
+            first.Levels.MinBy(level => level.Mean)!
+        );
         if (best.Mean == worst.Mean || (first.Share is null && effects.Count > 1))
         {
             return "The finished candidates are too few, or score too alike, to tell what matters.";
         }
 
         var metric = findings.Results.Metric;
-        return (effects.Count == 1 ? $"Only {first.Parameter} varied" : $"Of the parameters, {first.Parameter} explains most")
+        return (
+                effects.Count == 1
+                    ? $"Only {first.Parameter} varied"
+                    : $"Of the parameters, {first.Parameter} explains most"
+            )
             + $": mean validation {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
             + $"to {Score(metric, best.Mean)} with {best.Name}."
-            + (interactions is [{ Share: >= 0.05 } top, ..]
-                ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
-                    + $"{top.Share * 100:0}% of the variance."
-                : null);
+            + (
+                interactions is [{ Share: >= 0.05 } top, ..]
+                    ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
+                        + $"{top.Share * 100:0}% of the variance."
+                    : null
+            );
     }
 
     // With two values there is no edge to warn of, but a value that always wins still points beyond itself.
-    private static Html EdgeOfTwo(Effect effect, int selections) => Html.Note(
-        effect.Levels is [_, _] && effect.Levels[0].Standings[0][effect.Parameter] is Value.Number
-        && effect.Levels.FirstOrDefault(level => level.Wins == selections && level.Name != "0") is { } winner
-            ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. "
-                + "One beyond it may be better."
-            : null);
+    private static Html EdgeOfTwo(Effect effect, int selections) =>
+        Html.Note(
+            effect.Levels is [_, _]
+            && effect.Levels[0].Standings[0][effect.Parameter] is Value.Number
+            && effect.Levels.FirstOrDefault(level => level.Wins == selections && level.Name != "0")
+                is { } winner
+                ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. "
+                    + "One beyond it may be better."
+                : null
+        );
 
     private Html Plot(Effect effect, Interval span)
     {
         if (++_plots > MaxPlots)
         {
-            return Html.Note(_plots == MaxPlots + 1 ? "Further plots are left out; their means are in the tables." : null);
+            return Html.Note(
+                _plots == MaxPlots + 1 ? "Further plots are left out; their means are in the tables." : null
+            );
         }
 
         List<DotRow> rows =
-            [.. Shown(effect).Select(level => new DotRow(level.Name, level.Mean, level.Scores, $"{level.Wins}×"))];
+        [
+            .. Shown(effect)
+                .Select(level => new DotRow(level.Name, level.Mean, level.Scores, $"{level.Wins}×")),
+        ];
         var width = rows.Exists(row => row.Name.Length > 14) ? 440 : Canvas.SmallWidth;
-        var caption = (effect.Share is { } share ? $"{share * 100:0}% of the variance" : null)
+        var caption =
+            (effect.Share is { } share ? $"{share * 100:0}% of the variance" : null)
             + (effect.Levels.Count > MaxLevels ? $" (the best {MaxLevels} values)" : null);
         var plot = DotPlot.Of(rows, $"Validation {findings.MetricName}", findings.MetricIsPercent, span);
         return findings.Canvas.Figure(plot, width, DotPlot.Height(rows.Count), effect.Parameter, caption);
     }
 
     private static IEnumerable<Level> Shown(Effect effect) =>
-        effect.Levels.Count <= MaxLevels ? effect.Levels : effect.Levels.OrderByDescending(level => level.Mean).Take(MaxLevels);
+        effect.Levels.Count <= MaxLevels
+            ? effect.Levels
+            : effect.Levels.OrderByDescending(level => level.Mean).Take(MaxLevels);
 
-    private Html Means(List<Effect> effects) => Table.Plain(
-        ["Parameter", "Share", "Value", "Mean", "Finished", "Selected"],
-        effects.SelectMany(effect => Shown(effect).Select(Cell[] (level, index) =>
-        [
-            index == 0 ? effect.Parameter : string.Empty, index == 0 ? Cell.Percent(effect.Share) : string.Empty, level.Name,
-            Cell.Score(findings.Results.Metric, level.Mean),
-            new Cell($"{level.Scores.Count:N0} of {level.Standings.Count:N0}", level.Scores.Count), level.Wins,
-        ])));
+    private Html Means(List<Effect> effects) =>
+        Table.Plain(
+            ["Parameter", "Share", "Value", "Mean", "Finished", "Selected"],
+            effects.SelectMany(effect =>
+                Shown(effect)
+                    .Select(
+                        Cell[] (level, index) =>
+                            [
+                                index == 0 ? effect.Parameter : string.Empty,
+                                index == 0 ? Cell.Percent(effect.Share) : string.Empty,
+                                level.Name,
+                                Cell.Score(findings.Results.Metric, level.Mean),
+                                new Cell(
+                                    $"{level.Scores.Count:N0} of {level.Standings.Count:N0}",
+                                    level.Scores.Count
+                                ),
+                                level.Wins,
+                            ]
+                    )
+            )
+        );
 
     private Html Interactions(List<Interaction> interactions)
     {
@@ -122,17 +180,32 @@ internal sealed class EffectSection(Findings findings)
         }
 
         var (rows, columns) = (Shown(top.First).ToList(), Shown(top.Second).ToList());
-        var cells = rows.ConvertAll(
-            row => columns.ConvertAll(column => row.Standings.Intersect(column.Standings).Average(standing => standing.Mean)));
+        var cells = rows.ConvertAll(row =>
+            columns.ConvertAll(column =>
+                row.Standings.Intersect(column.Standings).Average(standing => standing.Mean)
+            )
+        );
         var (least, most) = (cells.Min(row => row.Min()) ?? 0, cells.Max(row => row.Max()) ?? 0);
         var shares = Table.Plain(
             ["Interaction", "Share"],
-            interactions.Take(MaxInteractions)
-                .Select(Cell[] (pair) => [$"{pair.First.Parameter} × {pair.Second.Parameter}", Cell.Percent(pair.Share)]));
+            interactions
+                .Take(MaxInteractions)
+                .Select(
+                    Cell[] (pair) =>
+                        [$"{pair.First.Parameter} × {pair.Second.Parameter}", Cell.Percent(pair.Share)]
+                )
+        );
         var matrix = Table.Matrix(
             [$"{top.First.Parameter} ↓ {top.Second.Parameter} →", .. columns.Select(level => level.Name)],
-            rows.Select(Cell[] (level, row) =>
-                [level.Name, .. cells[row].Select(mean => Cell.Score(findings.Results.Metric, mean).Shaded(least, most))]));
+            rows.Select(
+                Cell[] (level, row) =>
+                    [
+                        level.Name,
+                        .. cells[row]
+                            .Select(mean => Cell.Score(findings.Results.Metric, mean).Shaded(least, most)),
+                    ]
+            )
+        );
         return Html.Of($"<div>{shares}{matrix}</div>");
     }
 
@@ -142,7 +215,10 @@ internal sealed class EffectSection(Findings findings)
         if (subjects == 0 || !IsBalanced(contest))
         {
             return Html.Note(
-                subjects == 0 ? null : "Parameters are tested over subjects only where a whole grid has been trained.");
+                subjects == 0
+                    ? null
+                    : "Parameters are tested over subjects only where a whole grid has been trained."
+            );
         }
 
         if (subjects < Significance.MinSubjects)
@@ -151,30 +227,48 @@ internal sealed class EffectSection(Findings findings)
         }
 
         var tests = effects.Select(EffectTests.OneWay).OfType<EffectTest>().ToList();
-        var differences = tests.ConvertAll(test => test.Differences.Count == 0
-            ? "none"
-            : string.Join("; ", test.Differences.Select(pair => $"{pair.Better} > {pair.Worse} ({PEquals(pair.P)})")));
-        return AnovaTable.Of(tests.ConvertAll(test => test.Anova), ("Values that differ (Tukey)", differences));
+        var differences = tests.ConvertAll(test =>
+            test.Differences.Count == 0
+                ? "none"
+                : string.Join(
+                    "; ",
+                    test.Differences.Select(pair => $"{pair.Better} > {pair.Worse} ({PEquals(pair.P)})")
+                )
+        );
+        return AnovaTable.Of(
+            tests.ConvertAll(test => test.Anova),
+            ("Values that differ (Tukey)", differences)
+        );
     }
 
     private bool IsBalanced(Contest contest) =>
-        !findings.Record.Spec.Strategy.Samples && contest.Standings.All(standing => standing.Tally is { Pruned: 0, Pending: 0 });
+        !findings.Record.Spec.Strategy.Samples
+        && contest.Standings.All(standing => standing.Tally is { Pruned: 0, Pending: 0 });
 
     private Html ByModel(IGrouping<string, Contest> contests)
     {
         var standings = contests
-            .Where(contest => EffectTests.Subjects(contest.Standings) >= Significance.MinSubjects && IsBalanced(contest))
+            .Where(contest =>
+                EffectTests.Subjects(contest.Standings) >= Significance.MinSubjects && IsBalanced(contest)
+            )
             .SelectMany(contest => contest.Standings)
             .ToList();
-        var rows = findings.Results.Searched.Where(name => name != "model")
+        var rows = findings
+            .Results.Searched.Where(name => name != "model")
             .SelectMany(
                 name => EffectTests.ByModel(standings, name),
-                (name, row) => row.Effect == "model" ? row with { Effect = $"model (over {name})" } : row)
+                (name, row) => row.Effect == "model" ? row with { Effect = $"model (over {name})" } : row
+            )
             .ToList();
-        return rows.Count == 0 ? default : Html.Join(
-            Html.Heading($"{contests.Key}: parameter by model"),
-            Html.Note("Two-way, over the models that tried the same values. A significant interaction means that the best "
-                + "value depends on the model."),
-            AnovaTable.Of(rows));
+        return rows.Count == 0
+            ? default
+            : Html.Join(
+                Html.Heading($"{contests.Key}: parameter by model"),
+                Html.Note(
+                    "Two-way, over the models that tried the same values. A significant interaction means that the best "
+                        + "value depends on the model."
+                ),
+                AnovaTable.Of(rows)
+            );
     }
 }

@@ -18,39 +18,60 @@ internal static class Opening
     public static Html Of(Findings findings)
     {
         var (results, counts) = (findings.Results, findings.Results.Counts);
-        var size = $"{Count(counts.Candidates, "candidate")} · {Count(counts.Trials, "trial")}"
+        var size =
+            $"{Count(counts.Candidates, "candidate")} · {Count(counts.Trials, "trial")}"
             + (counts.Reused > 0 ? $" ({counts.Reused:N0} reused)" : string.Empty)
             + $" · {Count(counts.Epochs, "epoch")} trained · {Names.Of(findings.Protocol.Kind)} · {Names.Of(results.State)}";
-        var trouble = counts.Failed > 0 ? Count(counts.Failed, "failed trial") : Count(results.Warnings.Count, "warning");
-        var problems = results.Warnings.Count + counts.Failed == 0 ? default : Html.Of($" · <a href='#problems'>{trouble}</a>");
+        var trouble =
+            counts.Failed > 0
+                ? Count(counts.Failed, "failed trial")
+                : Count(results.Warnings.Count, "warning");
+        var problems =
+            results.Warnings.Count + counts.Failed == 0
+                ? default
+                : Html.Of($" · <a href='#problems'>{trouble}</a>");
         return Html.Join(
             Html.Of($"<h1>{results.Name}</h1>"),
-            Html.Join(findings.Datasets.Take(MaxSentences).Select(
-                dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))),
+            Html.Join(
+                findings
+                    .Datasets.Take(MaxSentences)
+                    .Select(dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))
+            ),
             results.Leaky ? Alert("Leaky.", Leaky) : default,
             results.State == SearchState.Finished ? default : Alert("Unfinished.", Unfinished(results)),
             Html.Of($"<p class='note'>{size}{problems}</p>"),
-            results.Results is [{ Test: { } test } only] ? Figures(test, only.Permutation) : default);
+            results.Results is [{ Test: { } test } only] ? Figures(test, only.Permutation) : default
+        );
     }
 
-    private static Html Alert(string word, string text) => Html.Of($"<p class='alert'><strong>{word}</strong> {text}</p>");
+    private static Html Alert(string word, string text) =>
+        Html.Of($"<p class='alert'><strong>{word}</strong> {text}</p>");
 
     private static string Unfinished(SearchResults results) =>
-        (results.State is SearchState.Running or SearchState.Paused ? $"This search is {Names.Of(results.State)}"
-            : results.State == SearchState.Failed ? "This search failed" : "This search was cancelled")
+        (
+            results.State is SearchState.Running or SearchState.Paused
+                ? $"This search is {Names.Of(results.State)}"
+            : results.State == SearchState.Failed ? "This search failed"
+            : "This search was cancelled"
+        )
         + $", with {results.Counts.Finished:N0} of the {Count(results.Counts.Trials, "trial")} planned so far finished. "
         + results.Error;
 
     private static Html Answer(Findings findings, List<GroupResult> groups)
     {
-        var ranked = groups.Where(group => group.Test is not null).OrderByDescending(group => group.Test!.Accuracy).ToList();
+        var ranked = groups
+            .Where(group => group.Test is not null)
+            .OrderByDescending(group => group.Test!.Accuracy)
+            .ToList();
         if (ranked is not [{ Test: { } test } best, ..])
         {
             return Html.Of($"There is no test score for {groups[0].Dataset}. {groups[0].Incomplete}");
         }
 
         var split = findings.Protocol.Test?.By
-            ?? findings.SplitOf(findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset));
+            ?? findings.SplitOf(
+                findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset)
+            );
         var whom = findings.Results.Leaky
             ? "in a leaky test"
             : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
@@ -58,7 +79,8 @@ internal static class Opening
         var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} ({context})");
 
         // Too few permutations cannot reach the level whatever the score, so they cast no doubt.
-        var doubted = best.Permutation is { P: > Significance.Level, Scores.Count: var runs }
+        var doubted =
+            best.Permutation is { P: > Significance.Level, Scores.Count: var runs }
             && 1.0 / (runs + 1) <= Significance.Level;
         var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance && !doubted;
         var doubt = clear ? null : ", which is not clearly above chance";
@@ -68,16 +90,21 @@ internal static class Opening
             return Html.Of($"On {best.Dataset}, <strong>{who}</strong> scored highest, with {score}{lead}.");
         }
 
-        var winners = best.Selected.GroupBy(winner => winner.Params).OrderByDescending(same => same.Count()).ToList();
+        var winners = best
+            .Selected.GroupBy(winner => winner.Params)
+            .OrderByDescending(same => same.Count())
+            .ToList();
         var chosen = winners[0].Key.Only(findings.Results.Searched);
         var model = winners.Select(same => same.Key["model"]).Distinct().ToList() is [{ } one]
             ? one.ToString()
             : "the selected models";
-        var choice = chosen.Entries.Count == 0 ? null
+        var choice =
+            chosen.Entries.Count == 0 ? null
             : winners.Count == 1 ? $"; the search selected {Spelled(chosen)}"
             : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Spelled(chosen)}"
             : "; the selections did not agree on a candidate";
-        var subject = findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
+        var subject =
+            findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
     }
 
@@ -103,10 +130,12 @@ internal static class Opening
             return ", but no other group has a test score";
         }
 
-        var pair = findings.Results.Comparisons.First(comparison => comparison.Dataset == best.Dataset).Pairs.FirstOrDefault(
-            pair =>
-            (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
-                || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group)));
+        var pair = findings
+            .Results.Comparisons.First(comparison => comparison.Dataset == best.Dataset)
+            .Pairs.FirstOrDefault(pair =>
+                (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
+                || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group))
+            );
         var points = Ranks.Settle(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
         var lead = $"its lead of {points:0.0} points over {Who(findings, next)}";
         return points == 0 ? $", level with {Who(findings, next)}"
@@ -120,11 +149,18 @@ internal static class Opening
         Html[] figures =
         [
             Figure("Test accuracy", Percent(test.Accuracy), $"95% CI {Span(test.Interval)}"),
-            Figure("Chance", Percent(test.Chance),
-                test.AccuracyToBeatChance is { } needed ? $"{Percent(needed)} beats it" : "too few segments to beat"),
+            Figure(
+                "Chance",
+                Percent(test.Chance),
+                test.AccuracyToBeatChance is { } needed
+                    ? $"{Percent(needed)} beats it"
+                    : "too few segments to beat"
+            ),
             Figure("Kappa", Coefficient(test.Kappa), $"ROC-AUC {Coefficient(test.RocAuc)}"),
             Figure("Test segments", $"{test.Segments:N0}", $"from {Count(test.Subjects.Count, "subject")}"),
-            permutation is { P: { } p } ? Figure("Permutation p", P(p), Count(permutation.Scores.Count, "permutation")) : default,
+            permutation is { P: { } p }
+                ? Figure("Permutation p", P(p), Count(permutation.Scores.Count, "permutation"))
+                : default,
         ];
         return Html.Of($"<dl class='figures'>{figures}</dl>");
 

@@ -20,15 +20,25 @@ internal static class RepeatSection
         [
             Fact("Command", Html.Of($"<code>{command}</code>")),
             Fact("Seed", Html.Of($"{$"{record.Spec.Seed}"}")),
-            Fact("Versions", Html.Of($"EegSearch {record.Release}, numerics version {record.NumericsVersion}")),
+            Fact(
+                "Versions",
+                Html.Of($"EegSearch {record.Release}, numerics version {record.NumericsVersion}")
+            ),
             Fact("Search", Html.Of($"{record.Id}, submitted {Time(record.Submitted)}{ending}")),
-            .. record.Datasets.Select(dataset => Fact($"Hash of {dataset.Name}", Html.Of($"<code>{dataset.Hash}</code>"))),
+            .. record.Datasets.Select(dataset =>
+                Fact($"Hash of {dataset.Name}", Html.Of($"<code>{dataset.Hash}</code>"))
+            ),
         ];
         return Html.Join(
             Html.Of($"<dl class='facts'>{facts}</dl>"),
             Html.Heading(file),
             Html.Of($"<pre>{text[..Math.Min(text.Length, MaxFileLength)]}</pre>"),
-            Html.Note(text.Length > MaxFileLength ? $"The file is cut after {Count(MaxFileLength, "character")}." : null));
+            Html.Note(
+                text.Length > MaxFileLength
+                    ? $"The file is cut after {Count(MaxFileLength, "character")}."
+                    : null
+            )
+        );
     }
 
     private static Html Fact(string name, Html value) => Html.Of($"<dt>{name}</dt><dd>{value}</dd>");
@@ -37,7 +47,9 @@ internal static class RepeatSection
 
     // For a POSIX shell, as readers will paste it into one.
     private static string Quoted(string word) =>
-        word.All(letter => char.IsAsciiLetterOrDigit(letter) || "._-=/".Contains(letter, StringComparison.Ordinal))
-        ? word
-        : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+        word.All(letter =>
+            char.IsAsciiLetterOrDigit(letter) || "._-=/".Contains(letter, StringComparison.Ordinal)
+        )
+            ? word
+            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 }

@@ -14,18 +14,21 @@ internal static class ScoreSection
     private const int MaxUnfolded = 12;
 
     public static Html Of(Findings findings) => Findings.InDetail(findings.Datasets, "datasets", dataset =>
-    {
-        List<GroupResult> tested = [.. dataset.Where(result => result.Test is not null)];
-        var plot = Plot(findings, [.. tested.Take(Findings.MaxInDetail)]);
-        var selections = Selections(findings, [.. dataset]);
-        var beside = dataset.ToList() is [{ Selected.Count: <= MaxUnfolded }];
-        return Html.Join(
-            findings.HeadingOf(dataset.Key),
-            Html.Join(dataset.Where(result => result.Test is null).Take(MaxRows).Select(Incomplete)),
-            Html.Panels(plot, beside ? selections : default),
-            Scores(findings, tested),
-            beside || selections.IsEmpty ? default : Html.Folded("What was selected for each test", selections));
-    });
+        {
+            List<GroupResult> tested = [.. dataset.Where(result => result.Test is not null)];
+            var plot = Plot(findings, [.. tested.Take(Findings.MaxInDetail)]);
+            var selections = Selections(findings, [.. dataset]);
+            var beside = dataset.ToList() is [{ Selected.Count: <= MaxUnfolded }];
+            return Html.Join(
+                findings.HeadingOf(dataset.Key),
+                Html.Join(dataset.Where(result => result.Test is null).Take(MaxRows).Select(Incomplete)),
+                Html.Panels(plot, beside ? selections : default),
+                Scores(findings, tested),
+                beside || selections.IsEmpty
+                    ? default
+                    : Html.Folded("What was selected for each test", selections)
+            );
+        });
 
     private static Html Plot(Findings findings, List<GroupResult> results)
     {
@@ -39,11 +42,18 @@ internal static class ScoreSection
             result.Test!.Accuracy,
             [.. result.Test.Subjects.Select(own => own.Accuracy)],
             Percent(result.Test.Accuracy),
-            result.Test.Interval));
+            result.Test.Interval
+        ));
         var least = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
         var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(least, 1), first.Chance);
         const string Caption = "with its 95% interval. Dots are subjects; the dashed line is chance.";
-        return findings.Canvas.Figure(plot, rows.Count == 1 ? 400 : 490, DotPlot.Height(rows.Count), "Test accuracy", Caption);
+        return findings.Canvas.Figure(
+            plot,
+            rows.Count == 1 ? 400 : 490,
+            DotPlot.Height(rows.Count),
+            "Test accuracy",
+            Caption
+        );
     }
 
     private static Html Scores(Findings findings, List<GroupResult> results)
@@ -56,42 +66,75 @@ internal static class ScoreSection
         var (repeats, permuted) = (findings.Protocol.Repeats > 1, findings.Record.Spec.Permutations > 0);
         string[] headers =
         [
-            "Result", "Accuracy", "95% CI", .. When(repeats, "SD over seeds"), .. When(permuted, "Permutation p"),
-            "Balanced accuracy", "Kappa", "F1", "ROC-AUC", "Seconds an epoch", "ms a segment",
+            "Result",
+            "Accuracy",
+            "95% CI",
+            .. When(repeats, "SD over seeds"),
+            .. When(permuted, "Permutation p"),
+            "Balanced accuracy",
+            "Kappa",
+            "F1",
+            "ROC-AUC",
+            "Seconds an epoch",
+            "ms a segment",
         ];
         var timings = findings.Results.Timings.ToDictionary(timing => (timing.Dataset, timing.Group));
-        var rows = results.Take(MaxRows).Select(Cell[] (result) =>
-        {
-            var (test, timing) = (result.Test!, timings[(result.Dataset, result.Group)]);
-            return
-            [
-                Findings.RowName(result), Cell.Percent(test.Accuracy),
-                new Cell(Span(test.Interval), test.Interval.Low), .. When(repeats, Cell.Percent(test.RepeatSd)),
-                .. When(permuted, Cell.P(result.Permutation?.P)), Cell.Percent(test.BalancedAccuracy),
-                Cell.Coefficient(test.Kappa), Cell.Coefficient(test.F1), Cell.Coefficient(test.RocAuc),
-                Time(timing.SecondsPerEpoch), Time(timing.SecondsPerSegment * 1000),
-            ];
-        });
+        var rows = results
+            .Take(MaxRows)
+            .Select(
+                Cell[] (result) =>
+                {
+                    var (test, timing) = (result.Test!, timings[(result.Dataset, result.Group)]);
+                    return
+                    [
+                        Findings.RowName(result),
+                        Cell.Percent(test.Accuracy),
+                        new Cell(Span(test.Interval), test.Interval.Low),
+                        .. When(repeats, Cell.Percent(test.RepeatSd)),
+                        .. When(permuted, Cell.P(result.Permutation?.P)),
+                        Cell.Percent(test.BalancedAccuracy),
+                        Cell.Coefficient(test.Kappa),
+                        Cell.Coefficient(test.F1),
+                        Cell.Coefficient(test.RocAuc),
+                        Time(timing.SecondsPerEpoch),
+                        Time(timing.SecondsPerSegment * 1000),
+                    ];
+                }
+            );
         return Html.Join(
             Table.Sortable(headers, rows),
             Html.Paragraph($"{Chance(first)} {FewSubjects(first)}"),
             Findings.LeftOut(results.Count, MaxRows, "results", "--json"),
             Html.Note(
                 "Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
-                + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."));
+                    + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."
+            )
+        );
 
         static Cell Time(double amount) =>
-            new(amount >= 10 ? $"{amount:N0}" : amount >= 0.1 ? $"{amount:0.00}" : $"{amount:0.000}", amount);
+            new(
+                amount >= 10 ? $"{amount:N0}"
+                    : amount >= 0.1 ? $"{amount:0.00}"
+                    : $"{amount:0.000}",
+                amount
+            );
     }
 
-    private static Html Incomplete(GroupResult result) => Html.Paragraph($"{result.Title} has no test score. {result.Incomplete}"
-        + (result.Partial is { } partial
-            ? $" Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
-            : null));
+    private static Html Incomplete(GroupResult result) =>
+        Html.Paragraph(
+            $"{result.Title} has no test score. {result.Incomplete}"
+                + (
+                    result.Partial is { } partial
+                        ? $" Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
+                        : null
+                )
+        );
 
     private static Html Selections(Findings findings, List<GroupResult> results)
     {
-        var all = results.SelectMany(result => result.Selected, (result, winner) => (result.Group, Winner: winner)).ToList();
+        var all = results
+            .SelectMany(result => result.Selected, (result, winner) => (result.Group, Winner: winner))
+            .ToList();
         if (all.Count == 0)
         {
             return default;
@@ -101,18 +144,28 @@ internal static class ScoreSection
         return Html.Join(
             Table.Sortable(
                 [
-                    .. When(grouped, "Result"), .. When(bySubject, "Subject"), "Fold", "Selected",
-                    $"Validation {findings.MetricName}", "Test accuracy",
+                    .. When(grouped, "Result"),
+                    .. When(bySubject, "Subject"),
+                    "Fold",
+                    "Selected",
+                    $"Validation {findings.MetricName}",
+                    "Test accuracy",
                 ],
-                all.Take(MaxRows).Select(Cell[] (row) =>
-                [
-                    .. When<Cell>(grouped, Label(row.Group)), .. When<Cell>(bySubject, row.Winner.Subject ?? "all"),
-                    row.Winner.Fold,
-                    Candidate(row.Winner.Params, findings.Results.Searched),
-                    Cell.Score(findings.Results.Metric, row.Winner.Validation),
-                    Cell.Percent(row.Winner.TestAccuracy),
-                ])),
-            Findings.LeftOut(all.Count, MaxRows, "selections", "--json"));
+                all.Take(MaxRows)
+                    .Select(
+                        Cell[] (row) =>
+                            [
+                                .. When<Cell>(grouped, Label(row.Group)),
+                                .. When<Cell>(bySubject, row.Winner.Subject ?? "all"),
+                                row.Winner.Fold,
+                                Candidate(row.Winner.Params, findings.Results.Searched),
+                                Cell.Score(findings.Results.Metric, row.Winner.Validation),
+                                Cell.Percent(row.Winner.TestAccuracy),
+                            ]
+                    )
+            ),
+            Findings.LeftOut(all.Count, MaxRows, "selections", "--json")
+        );
     }
 
     private static T[] When<T>(bool wanted, T item) => wanted ? [item] : [];

@@ -12,50 +12,94 @@ internal static class SubjectSection
 
     public static Html Of(Findings findings)
     {
-        var datasets = findings.Results.Results.Where(result => result.Test is { Subjects.Count: > 1 })
-            .GroupBy(result => result.Dataset).ToList();
+        var datasets = findings
+            .Results.Results.Where(result => result.Test is { Subjects.Count: > 1 })
+            .GroupBy(result => result.Dataset)
+            .ToList();
         var cells = MaxCells / Math.Clamp(datasets.Count, 1, Findings.MaxInDetail);
         return Findings.InDetail(datasets, "datasets", dataset =>
-            Html.Join(findings.HeadingOf(dataset.Key), One(findings, [.. dataset.Take(Findings.MaxInDetail)], cells)));
+            Html.Join(
+                findings.HeadingOf(dataset.Key),
+                One(findings, [.. dataset.Take(Findings.MaxInDetail)], cells)
+            )
+        );
     }
 
     private static Html One(Findings findings, List<GroupResult> results, int maxCells)
     {
         var groups = results.ConvertAll(result => (Name: Label(result.Group), Scores: result.Test!));
         List<string> subjects =
-            [.. groups.SelectMany(group => group.Scores.Subjects).Select(own => own.Subject).Distinct().Order(GroupNames.Order)];
+        [
+            .. groups
+                .SelectMany(group => group.Scores.Subjects)
+                .Select(own => own.Subject)
+                .Distinct()
+                .Order(GroupNames.Order),
+        ];
         var most = maxCells / Math.Max(groups.Count, 5);
         var spread = groups is [var (_, only)]
             ? $"has a mean of {Percent(only.SubjectMean)} and an SD of {only.SubjectSd * 100:0.0}"
             : "of each group";
         var caption = $"{spread}. The dashed line is chance.";
-        var plot = groups.Count > SubjectPlot.MaxGroups || subjects.Count > most ? default : findings.Canvas.Figure(
-            SubjectPlot.Of(subjects, groups), SubjectPlot.Width(subjects.Count, groups.Count), SubjectPlot.Height,
-            "Test accuracy", caption);
-        var table = groups.Count == 1 ? Scores(groups[0].Scores.Subjects.Take(most)) : Accuracies(groups, subjects.Take(most));
+        var plot =
+            groups.Count > SubjectPlot.MaxGroups || subjects.Count > most
+                ? default
+                : findings.Canvas.Figure(
+                    SubjectPlot.Of(subjects, groups),
+                    SubjectPlot.Width(subjects.Count, groups.Count),
+                    SubjectPlot.Height,
+                    "Test accuracy",
+                    caption
+                );
+        var table =
+            groups.Count == 1
+                ? Scores(groups[0].Scores.Subjects.Take(most))
+                : Accuracies(groups, subjects.Take(most));
         return Html.Join(
-            Html.Panels(plot, table), Findings.LeftOut(subjects.Count, most, "subjects", "--format csv --table moabb"));
+            Html.Panels(plot, table),
+            Findings.LeftOut(subjects.Count, most, "subjects", "--format csv --table moabb")
+        );
     }
 
-    private static Html Scores(IEnumerable<SubjectScores> subjects) => Table.Sortable(
-        ["Subject", "Accuracy", "Kappa", "F1", "Segments"],
-        subjects.Select(Cell[] (own) =>
-            [own.Subject, Cell.Percent(own.Accuracy), Cell.Coefficient(own.Kappa), Cell.Coefficient(own.F1), own.Segments]));
+    private static Html Scores(IEnumerable<SubjectScores> subjects) =>
+        Table.Sortable(
+            ["Subject", "Accuracy", "Kappa", "F1", "Segments"],
+            subjects.Select(
+                Cell[] (own) =>
+                    [
+                        own.Subject,
+                        Cell.Percent(own.Accuracy),
+                        Cell.Coefficient(own.Kappa),
+                        Cell.Coefficient(own.F1),
+                        own.Segments,
+                    ]
+            )
+        );
 
-    private static Html Accuracies(List<(string Name, TestScores Scores)> groups, IEnumerable<string> subjects)
+    private static Html Accuracies(
+        List<(string Name, TestScores Scores)> groups,
+        IEnumerable<string> subjects
+    )
     {
-        var accuracies =
-            groups.ConvertAll(group => group.Scores.Subjects.ToDictionary(own => own.Subject, own => (double?)own.Accuracy));
+        var accuracies = groups.ConvertAll(group =>
+            group.Scores.Subjects.ToDictionary(own => own.Subject, own => (double?)own.Accuracy)
+        );
         return Table.Matrix(
             ["Subject", .. groups.Select(group => group.Name)],
             [
                 ["Mean", .. groups.Select(group => Cell.Percent(group.Scores.SubjectMean))],
                 ["SD", .. groups.Select(group => Cell.Percent(group.Scores.SubjectSd))],
-                .. subjects.Select(Cell[] (subject) =>
-                    [
-                        subject, .. accuracies.Select(
-                            group => Cell.Percent(group.GetValueOrDefault(subject)).Shaded(groups[0].Scores.Chance, 1)),
-                    ]),
-            ]);
+                .. subjects.Select(
+                    Cell[] (subject) =>
+                        [
+                            subject,
+                            .. accuracies.Select(group =>
+                                Cell.Percent(group.GetValueOrDefault(subject))
+                                    .Shaded(groups[0].Scores.Chance, 1)
+                            ),
+                        ]
+                ),
+            ]
+        );
     }
 }

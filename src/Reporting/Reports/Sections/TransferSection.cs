@@ -12,28 +12,43 @@ internal static class TransferSection
     {
         var results = findings.Results.Results.Where(result => result.Transfer is not null).ToList();
         var most = (int)Math.Sqrt((double)MaxCells / Math.Clamp(results.Count, 1, Findings.MaxInDetail));
-        return Findings.InDetail(results, "results", result => Html.Join(
-            Html.Heading(results.Count > 1 ? findings.NameOf(result) : null),
-            Html.Paragraph(Summary(result.Transfer!)),
-            Matrix(result.Transfer!, result.Test?.Chance ?? 0, most)));
+        return Findings.InDetail(results, "results", result =>
+            Html.Join(
+                Html.Heading(results.Count > 1 ? findings.NameOf(result) : null),
+                Html.Paragraph(Summary(result.Transfer!)),
+                Matrix(result.Transfer!, result.Test?.Chance ?? 0, most)
+            )
+        );
     }
 
-    private static string Summary(TransferMatrix matrix) => matrix.Own is null
-        ? "Some subjects' models are missing."
-        : $"Subjects' own models score {Percent(matrix.Own)} on themselves and {Percent(matrix.Others)} on others. "
-            + (matrix is { OwnAgainstOthers: { } others, OwnAgainstPooled: { } pooled }
-                ? $"By the signed-rank test with Holm's correction, own against others' models gives {PEquals(others.PHolm)} "
-                    + $"(r = {Coefficient(others.Effect)}), and own against the model of all gives {PEquals(pooled.PHolm)} "
-                    + $"(r = {Coefficient(pooled.Effect)})."
-                : Comparer.TooFewSubjects(matrix.Subjects.Count));
+    private static string Summary(TransferMatrix matrix) =>
+        matrix.Own is null
+            ? "Some subjects' models are missing."
+            : $"Subjects' own models score {Percent(matrix.Own)} on themselves and {Percent(matrix.Others)} on others. "
+                + (
+                    matrix is { OwnAgainstOthers: { } others, OwnAgainstPooled: { } pooled }
+                        ? $"By the signed-rank test with Holm's correction, own against others' models gives {PEquals(others.PHolm)} "
+                            + $"(r = {Coefficient(others.Effect)}), and own against the model of all gives {PEquals(pooled.PHolm)} "
+                            + $"(r = {Coefficient(pooled.Effect)})."
+                        : Comparer.TooFewSubjects(matrix.Subjects.Count)
+                );
 
-    private static Html Matrix(TransferMatrix matrix, double chance, int most) => Html.Join(
-        Table.Matrix(
-            ["Trained on ↓ tested on →", .. matrix.Subjects.Take(most)],
-            matrix.Rows.Where((row, index) => index < most || row.TrainedOn is null).Select(Cell[] (row) =>
-                [
-                    row.TrainedOn ?? "All subjects",
-                    .. row.Accuracy.Take(most).Select(accuracy => Cell.Percent(accuracy).Shaded(chance, 1)),
-                ])),
-        Findings.LeftOut(matrix.Subjects.Count, most, "subjects", "--json"));
+    private static Html Matrix(TransferMatrix matrix, double chance, int most) =>
+        Html.Join(
+            Table.Matrix(
+                ["Trained on ↓ tested on →", .. matrix.Subjects.Take(most)],
+                matrix
+                    .Rows.Where((row, index) => index < most || row.TrainedOn is null)
+                    .Select(
+                        Cell[] (row) =>
+                            [
+                                row.TrainedOn ?? "All subjects",
+                                .. row
+                                    .Accuracy.Take(most)
+                                    .Select(accuracy => Cell.Percent(accuracy).Shaded(chance, 1)),
+                            ]
+                    )
+            ),
+            Findings.LeftOut(matrix.Subjects.Count, most, "subjects", "--json")
+        );
 }

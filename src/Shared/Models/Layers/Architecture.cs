@@ -15,7 +15,11 @@ public sealed record PlacedLayer(Layer Layer, Volume Input, Volume Output, IRead
 /// A network for one shape of example. Every branch reads the example. Their outputs are flattened and joined, and the
 /// classifier turns them into one logit for each class.
 /// </summary>
-public sealed record Architecture(SignalShape Example, IReadOnlyList<IReadOnlyList<PlacedLayer>> Branches, PlacedLayer Classifier)
+public sealed record Architecture(
+    SignalShape Example,
+    IReadOnlyList<IReadOnlyList<PlacedLayer>> Branches,
+    PlacedLayer Classifier
+)
 {
     public IEnumerable<PlacedLayer> Layers => Branches.SelectMany(branch => branch).Append(Classifier);
 
@@ -23,7 +27,11 @@ public sealed record Architecture(SignalShape Example, IReadOnlyList<IReadOnlyLi
     public long Parameters => long.CreateSaturating(Layers.Sum(layer => layer.Parameters));
 
     /// <summary>Null where the example is too small for one of the layers.</summary>
-    public static Architecture? Place(SignalShape example, IEnumerable<IEnumerable<Layer>> branches, Dense classifier)
+    public static Architecture? Place(
+        SignalShape example,
+        IEnumerable<IEnumerable<Layer>> branches,
+        Dense classifier
+    )
     {
         var placed = new List<IReadOnlyList<PlacedLayer>>();
         foreach (var branch in branches)
@@ -48,5 +56,6 @@ public sealed record Architecture(SignalShape Example, IReadOnlyList<IReadOnlyLi
         return new Architecture(example, placed, Place(classifier, joined));
     }
 
-    private static PlacedLayer Place(Layer layer, Volume input) => new(layer, input, layer.Output(input), layer.Weights(input));
+    private static PlacedLayer Place(Layer layer, Volume input) =>
+        new(layer, input, layer.Output(input), layer.Weights(input));
 }

@@ -12,19 +12,25 @@ public sealed record Convolution(string Name, int Filters, Extent Kernel) : Laye
 
     public double MaxNorm { get; init; }
 
-    public override string Description => $"{(Depthwise ? "depthwise " : string.Empty)}convolution {Filters} of {Kernel}";
+    public override string Description =>
+        $"{(Depthwise ? "depthwise " : string.Empty)}convolution {Filters} of {Kernel}";
 
     public Convolution Same() => this with { Padding = Padding.Same(Kernel) };
 
-    public override Volume Output(Volume input) => new(
-        Filters,
-        input.Height + Padding.Top + Padding.Bottom - Kernel.Height + 1,
-        input.Width + Padding.Left + Padding.Right - Kernel.Width + 1);
+    public override Volume Output(Volume input) =>
+        new(
+            Filters,
+            input.Height + Padding.Top + Padding.Bottom - Kernel.Height + 1,
+            input.Width + Padding.Left + Padding.Right - Kernel.Width + 1
+        );
 
     public override IReadOnlyList<Weight> Weights(Volume input)
     {
         var outputs = Depthwise ? Filters / input.Planes : Filters;
-        var kernel = new Weight("weight", [Filters, Depthwise ? 1 : input.Planes, Kernel.Height, Kernel.Width])
+        var kernel = new Weight(
+            "weight",
+            [Filters, Depthwise ? 1 : input.Planes, Kernel.Height, Kernel.Width]
+        )
         {
             Spread = Weight.Glorot((double)input.Planes * Kernel.Area, (double)outputs * Kernel.Area),
             MaxNorm = MaxNorm,

@@ -29,14 +29,16 @@ public sealed record Arrange(string Name, Axis Planes, Axis Height, Axis Width) 
 {
     public override string Description => $"axes as {Planes}, {Height}, {Width}".ToLowerInvariant();
 
-    public override Volume Output(Volume input) => new(Length(input, Planes), Length(input, Height), Length(input, Width));
+    public override Volume Output(Volume input) =>
+        new(Length(input, Planes), Length(input, Height), Length(input, Width));
 
-    private static int Length(Volume input, Axis axis) => axis switch
-    {
-        Axis.One => input.Planes,
-        Axis.Channels => input.Height,
-        _ => input.Width,
-    };
+    private static int Length(Volume input, Axis axis) =>
+        axis switch
+        {
+            Axis.One => input.Planes,
+            Axis.Channels => input.Height,
+            _ => input.Width,
+        };
 }
 
 /// <summary>Reads all values, in order, as the steps of one feature.</summary>
@@ -55,12 +57,12 @@ public sealed record Norm(string Name, double Epsilon, double Momentum) : Layer(
     public override string Description => "batch norm";
 
     public override IReadOnlyList<Weight> Weights(Volume input) =>
-    [
-        new("weight", [input.Planes]) { Start = 1 },
-        new("bias", [input.Planes]),
-        new("running_mean", [input.Planes]) { Trainable = false },
-        new("running_var", [input.Planes]) { Trainable = false, Start = 1 },
-    ];
+        [
+            new("weight", [input.Planes]) { Start = 1 },
+            new("bias", [input.Planes]),
+            new("running_mean", [input.Planes]) { Trainable = false },
+            new("running_var", [input.Planes]) { Trainable = false, Start = 1 },
+        ];
 }
 
 public enum Activation
@@ -101,10 +103,14 @@ public sealed record Dense(string Name, int Units) : Layer(Name)
     public override Volume Output(Volume input) => new(Units, 1, 1);
 
     public override IReadOnlyList<Weight> Weights(Volume input) =>
-    [
-        new("weight", [Units, int.CreateSaturating(input.Size)]) { Spread = Weight.Glorot(input.Size, Units), MaxNorm = MaxNorm },
-        new("bias", [Units]),
-    ];
+        [
+            new("weight", [Units, int.CreateSaturating(input.Size)])
+            {
+                Spread = Weight.Glorot(input.Size, Units),
+                MaxNorm = MaxNorm,
+            },
+            new("bias", [Units]),
+        ];
 
     public override double Multiplications(Volume input) => (double)input.Size * Units;
 }

@@ -17,8 +17,14 @@ public sealed record Pooling(string Name, PoolKind Kind, Extent Size) : Layer(Na
         $"{Input.Names.Of(Kind)} pool {Size}{(Stride == Size ? string.Empty : $", stride {Stride}")}";
 
     public override Volume Output(Volume input) =>
-        new(input.Planes, Count(input.Height, Size.Height, Stride.Height), Count(input.Width, Size.Width, Stride.Width));
+        new(
+            input.Planes,
+            Count(input.Height, Size.Height, Stride.Height),
+            Count(input.Width, Size.Width, Stride.Width)
+        );
 
     private int Count(int length, int size, int stride) =>
-        RoundUp ? (length + stride - 1) / stride : length < size ? 0 : ((length - size) / stride) + 1;
+        RoundUp ? (length + stride - 1) / stride
+        : length < size ? 0
+        : ((length - size) / stride) + 1;
 }

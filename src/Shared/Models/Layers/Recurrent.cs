@@ -26,18 +26,28 @@ public sealed record Recurrent(string Name, Cell Cell, int Units) : Layer(Name)
     public override Volume Output(Volume input) => new(Units * Directions, 1, EveryStep ? input.Width : 1);
 
     public override IReadOnlyList<Weight> Weights(Volume input) =>
-        Bidirectional ? [.. Direction(input, string.Empty), .. Direction(input, "_reverse")] : Direction(input, string.Empty);
+        Bidirectional
+            ? [.. Direction(input, string.Empty), .. Direction(input, "_reverse")]
+            : Direction(input, string.Empty);
 
     public override double Multiplications(Volume input) =>
         (double)Directions * input.Width * Gates * Units * (input.Planes + Units);
 
     private Weight[] Direction(Volume input, string suffix) =>
-    [
-        new($"weight_ih{suffix}", [Gates * Units, input.Planes]) { Spread = Weight.Glorot(input.Planes, Gates * Units) },
-        new($"weight_hh{suffix}", [Gates * Units, Units]) { Spread = Weight.Glorot(Units, Gates * Units) },
-
-        // An LSTM starts with its forget gate open, as in Keras.
-        new($"bias_ih{suffix}", [Gates * Units]) { OnesAtStart = Cell == Cell.Lstm ? Units..(2 * Units) : default },
-        new($"bias_hh{suffix}", [Gates * Units]),
-    ];
+        [
+            new($"weight_ih{suffix}", [Gates * Units, input.Planes])
+            {
+                Spread = Weight.Glorot(input.Planes, Gates * Units),
+            },
+            new($"weight_hh{suffix}", [Gates * Units, Units])
+            {
+                Spread = Weight.Glorot(Units, Gates * Units),
+            },
+            // An LSTM starts with its forget gate open, as in Keras.
+            new($"bias_ih{suffix}", [Gates * Units])
+            {
+                OnesAtStart = Cell == Cell.Lstm ? Units..(2 * Units) : default,
+            },
+            new($"bias_hh{suffix}", [Gates * Units]),
+        ];
 }

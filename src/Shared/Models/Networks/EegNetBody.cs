@@ -10,17 +10,27 @@ internal sealed record EegNetBody(int Filters, int Kernel, int Pointwise, int Se
 
     private const double Epsilon = 1e-3;
 
-    private static readonly Parameter<int> _depth =
-        StructureParameters.Size("depth", "Spatial filters for each temporal filter", 2);
-    private static readonly Parameter<int> _pool = StructureParameters.Size("pool", "Samples in the first average pool", 4);
-    private static readonly Parameter<int> _secondPool =
-        StructureParameters.Size("second_pool", "Steps in the second average pool", 8);
+    private static readonly Parameter<int> _depth = StructureParameters.Size(
+        "depth",
+        "Spatial filters for each temporal filter",
+        2
+    );
+    private static readonly Parameter<int> _pool = StructureParameters.Size(
+        "pool",
+        "Samples in the first average pool",
+        4
+    );
+    private static readonly Parameter<int> _secondPool = StructureParameters.Size(
+        "second_pool",
+        "Steps in the second average pool",
+        8
+    );
     private static readonly Parameter<Activation> _activation = StructureParameters.Activation();
     private static readonly Parameter<double> _dropout = StructureParameters.Dropout();
     private static readonly Parameter<double> _momentum = StructureParameters.NormMomentum();
 
     public static IReadOnlyList<Parameter> CommonParameters { get; } =
-        [_depth, _pool, _secondPool, _activation, _dropout, _momentum];
+    [_depth, _pool, _secondPool, _activation, _dropout, _momentum];
 
     public IEnumerable<Layer> Layers(Settings settings, int channels, string prefix = "")
     {

@@ -20,14 +20,26 @@ internal static class StructureParameters
     // With a few batches an epoch, Keras's 0.01 never settles and a good network scores at chance.
     public static Parameter<double> NormMomentum(double fallback = 0.1) =>
         Parameter.Real(
-            "norm_momentum", "The newest batch's share of the running statistics (1 - Keras's momentum)", fallback, 0, 1);
+            "norm_momentum",
+            "The newest batch's share of the running statistics (1 - Keras's momentum)",
+            fallback,
+            0,
+            1
+        );
 
     public static Parameter<int> Size(string name, string summary, int fallback) =>
         Parameter.Integer(name, summary, fallback, most: Largest);
 
-    public static Parameter<IReadOnlyList<int>> Sizes(string name, string summary, params int[] fallback) => new(
-        name, summary, $"a list, each 1 to {Largest}", ValueShape.List, ListOf(fallback), ReadSizes,
-        value => [.. ((Value.Sequence)value).Items.Select(item => (int)((Value.Number)item).Content)]);
+    public static Parameter<IReadOnlyList<int>> Sizes(string name, string summary, params int[] fallback) =>
+        new(
+            name,
+            summary,
+            $"a list, each 1 to {Largest}",
+            ValueShape.List,
+            ListOf(fallback),
+            ReadSizes,
+            value => [.. ((Value.Sequence)value).Items.Select(item => (int)((Value.Number)item).Content)]
+        );
 
     private static Value ListOf(IEnumerable<int> sizes) => Value.ListOf(sizes.Select(size => (Value)size));
 
@@ -35,7 +47,10 @@ internal static class StructureParameters
     {
         if (field.Items.Count is 0 or > MaxListLength)
         {
-            field.Errors.Add(field.Place, $"'{field.Key}' must list from 1 to {MaxListLength} sizes, such as [8, 16].");
+            field.Errors.Add(
+                field.Place,
+                $"'{field.Key}' must list from 1 to {MaxListLength} sizes, such as [8, 16]."
+            );
             return null;
         }
 

@@ -18,16 +18,21 @@ internal sealed record KernelFunction(SvmKernel Kind, double Gamma, int Degree)
             gamma = spread > 0 ? 1 / spread : 1;
         }
 
-        return new KernelFunction(settings.Get(SvmDefinition.Kernel), gamma, settings.Get(SvmDefinition.Degree));
+        return new KernelFunction(
+            settings.Get(SvmDefinition.Kernel),
+            gamma,
+            settings.Get(SvmDefinition.Degree)
+        );
     }
 
-    public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second) => Kind switch
-    {
-        SvmKernel.Linear => TensorPrimitives.Dot(first, second),
-        SvmKernel.Rbf => Math.Exp(-Gamma * Square(TensorPrimitives.Distance(first, second))),
-        SvmKernel.Poly => Math.Pow(Gamma * TensorPrimitives.Dot(first, second), Degree),
-        _ => Math.Tanh(Gamma * TensorPrimitives.Dot(first, second)),
-    };
+    public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+        Kind switch
+        {
+            SvmKernel.Linear => TensorPrimitives.Dot(first, second),
+            SvmKernel.Rbf => Math.Exp(-Gamma * Square(TensorPrimitives.Distance(first, second))),
+            SvmKernel.Poly => Math.Pow(Gamma * TensorPrimitives.Dot(first, second), Degree),
+            _ => Math.Tanh(Gamma * TensorPrimitives.Dot(first, second)),
+        };
 
     private static double Square(double value) => value * value;
 }

@@ -10,7 +10,8 @@ internal sealed class KernelRows(KernelFunction kernel, double[][] examples, lon
     private readonly List<int> _held = [];
     private long _uses;
 
-    public double[] Diagonal { get; } = Array.ConvertAll(examples, example => kernel.Between(example, example));
+    public double[] Diagonal { get; } =
+        Array.ConvertAll(examples, example => kernel.Between(example, example));
 
     /// <summary>The two rows last asked for are always valid.</summary>
     public double[] this[int index]
@@ -24,7 +25,10 @@ internal sealed class KernelRows(KernelFunction kernel, double[][] examples, lon
 
     private double[] Compute(int index)
     {
-        var row = _held.Count < Math.Max(2, mostBytes / sizeof(double) / examples.Length) ? new double[examples.Length] : Evict();
+        var row =
+            _held.Count < Math.Max(2, mostBytes / sizeof(double) / examples.Length)
+                ? new double[examples.Length]
+                : Evict();
         _held.Add(index);
         for (var other = 0; other < row.Length; other++)
         {

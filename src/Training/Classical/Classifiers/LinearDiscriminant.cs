@@ -23,7 +23,11 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
         {
             var rows = Matrix<double>.Build.DenseOfRowArrays(data.RowsOf(label));
             var (mean, prior) = (rows.ColumnSums() / rows.RowCount, (double)rows.RowCount / data.Rows.Length);
-            pooled += prior * ShrunkCovariance(rows.MapIndexed((_, column, value) => value - mean[column], Zeros.Include));
+            pooled +=
+                prior
+                * ShrunkCovariance(
+                    rows.MapIndexed((_, column, value) => value - mean[column], Zeros.Include)
+                );
             classes.Add((mean, prior));
         }
 
@@ -32,7 +36,8 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
         return new LinearDiscriminant(
             present,
             [.. weights.Select(row => row.ToArray())],
-            [.. classes.Zip(weights, (own, row) => Math.Log(own.Prior) - (own.Mean * row / 2))]);
+            [.. classes.Zip(weights, (own, row) => Math.Log(own.Prior) - (own.Mean * row / 2))]
+        );
     }
 
     public void Predict(ReadOnlySpan<double> features, Span<double> probabilities)
@@ -50,16 +55,23 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
     private static Matrix<double> ShrunkCovariance(Matrix<double> centred)
     {
         var (count, features) = ((double)centred.RowCount, centred.ColumnCount);
-        var scales = (centred.ColumnNorms(2) / Math.Sqrt(count))
-            .Map(deviation => deviation > Negligible ? deviation : 1, Zeros.Include);
+        var scales = (centred.ColumnNorms(2) / Math.Sqrt(count)).Map(
+            deviation => deviation > Negligible ? deviation : 1,
+            Zeros.Include
+        );
         var standard = centred.MapIndexed((_, column, value) => value / scales[column]);
         var sample = standard.TransposeThisAndMultiply(standard) / count;
         var target = Matrix<double>.Build.DenseDiagonal(features, sample.Trace() / features);
         var distance = Math.Pow((sample - target).FrobeniusNorm(), 2);
-        var noise = ((standard.RowNorms(2).Sum(norm => Math.Pow(norm, 4)) / count) - Math.Pow(sample.FrobeniusNorm(), 2)) / count;
+        var noise =
+            (
+                (standard.RowNorms(2).Sum(norm => Math.Pow(norm, 4)) / count)
+                - Math.Pow(sample.FrobeniusNorm(), 2)
+            ) / count;
         var shrinkage = distance > 0 ? Math.Clamp(noise / distance, 0, 1) : 0;
-        return (((1 - shrinkage) * sample) + (shrinkage * target))
-            .MapIndexed((row, column, value) => value * scales[row] * scales[column]);
+        return (((1 - shrinkage) * sample) + (shrinkage * target)).MapIndexed(
+            (row, column, value) => value * scales[row] * scales[column]
+        );
     }
 
     // With one or two examples of each class the covariance is singular even after shrinkage.
@@ -67,7 +79,8 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
     {
         var parts = covariance.Evd(Symmetricity.Symmetric);
         var least = Negligible * parts.D.Diagonal().AbsoluteMaximum();
-        return (parts.EigenVectors * parts.D.Map(value => value > least ? 1 / value : 0))
-            .TransposeAndMultiply(parts.EigenVectors);
+        return (
+            parts.EigenVectors * parts.D.Map(value => value > least ? 1 / value : 0)
+        ).TransposeAndMultiply(parts.EigenVectors);
     }
 }

@@ -12,9 +12,17 @@ internal sealed record DecisionTree(int[] Features, double[] Thresholds, int[] L
     public const int Leaf = -1;
 
     /// <summary>Whether every path ends in a leaf that has shares. Links only lead onwards, so none can loop.</summary>
-    public bool IsSound(int features, int classes) => Enumerable.Range(0, Features.Length).All(node => Features[node] == Leaf
-        ? Links[node] >= 0 && Links[node] < Shares.Length / classes
-        : Features[node] >= 0 && Features[node] < features && Links[node] > node + 1 && Links[node] < Features.Length);
+    public bool IsSound(int features, int classes) =>
+        Enumerable
+            .Range(0, Features.Length)
+            .All(node =>
+                Features[node] == Leaf
+                    ? Links[node] >= 0 && Links[node] < Shares.Length / classes
+                    : Features[node] >= 0
+                        && Features[node] < features
+                        && Links[node] > node + 1
+                        && Links[node] < Features.Length
+            );
 
     public void AddShares(ReadOnlySpan<double> features, Span<double> sums)
     {

@@ -85,9 +85,14 @@ internal sealed class SmoSolver
     private void Move(int rising, int falling)
     {
         var (up, down) = (_kernel[rising], _kernel[falling]);
-        var (roomUp, roomDown) = (_upper[rising] - _coefficients[rising], _coefficients[falling] - _lower[falling]);
+        var (roomUp, roomDown) = (
+            _upper[rising] - _coefficients[rising],
+            _coefficients[falling] - _lower[falling]
+        );
         var step = Math.Min(
-            (_residuals[rising] - _residuals[falling]) / Curvature(rising, falling, up), Math.Min(roomUp, roomDown));
+            (_residuals[rising] - _residuals[falling]) / Curvature(rising, falling, up),
+            Math.Min(roomUp, roomDown)
+        );
 
         // A bound is set, not reached by adding, so that rounding leaves nothing just short of it.
         _coefficients[rising] = step == roomUp ? _upper[rising] : _coefficients[rising] + step;

@@ -10,10 +10,19 @@ namespace EegSearch.Training.Classical.Classifiers;
 /// <param name="Coefficients">For each pair, one for each vector. A positive decision is for the pair's first class.</param>
 /// <param name="Biases">One for each pair.</param>
 internal sealed record SupportVectorMachine(
-    KernelFunction Kernel, int[] Present, double[][] Vectors, double[][] Coefficients, double[] Biases)
-    : IClassifier
+    KernelFunction Kernel,
+    int[] Present,
+    double[][] Vectors,
+    double[][] Coefficients,
+    double[] Biases
+) : IClassifier
 {
-    public static SupportVectorMachine Fit(LabelledRows data, KernelFunction kernel, double penalty, Action advanced)
+    public static SupportVectorMachine Fit(
+        LabelledRows data,
+        KernelFunction kernel,
+        double penalty,
+        Action advanced
+    )
     {
         var present = data.ClassesPresent();
         var members = Enumerable.Range(0, data.Rows.Length).ToLookup(index => data.Labels[index]);
@@ -31,13 +40,17 @@ internal sealed record SupportVectorMachine(
             }
         }
 
-        var used = Enumerable.Range(0, data.Rows.Length).Where(index => coefficients.Exists(pair => pair[index] != 0)).ToArray();
+        var used = Enumerable
+            .Range(0, data.Rows.Length)
+            .Where(index => coefficients.Exists(pair => pair[index] != 0))
+            .ToArray();
         return new SupportVectorMachine(
             kernel,
             present,
             Array.ConvertAll(used, index => data.Rows[index]),
             [.. coefficients.Select(pair => Array.ConvertAll(used, index => pair[index]))],
-            [.. biases]);
+            [.. biases]
+        );
     }
 
     /// <summary>Each pair's decision value.</summary>
@@ -49,7 +62,12 @@ internal sealed record SupportVectorMachine(
             similarities[index] = Kernel.Between(features, Vectors[index]);
         }
 
-        return [.. Coefficients.Select((pair, index) => TensorPrimitives.Dot<double>(pair, similarities) + Biases[index])];
+        return
+        [
+            .. Coefficients.Select(
+                (pair, index) => TensorPrimitives.Dot<double>(pair, similarities) + Biases[index]
+            ),
+        ];
     }
 
     /// <summary>
@@ -67,10 +85,16 @@ internal sealed record SupportVectorMachine(
         }
 
         Softmax.Spread(
-            [.. votes.Zip(margins, (count, margin) => count + (margin / (3 * (Math.Abs(margin) + 1))))], Present, probabilities);
+            [.. votes.Zip(margins, (count, margin) => count + (margin / (3 * (Math.Abs(margin) + 1))))],
+            Present,
+            probabilities
+        );
     }
 
     private static IEnumerable<(int First, int Second)> Pairs(int classes) =>
-        Enumerable.Range(0, classes)
-            .SelectMany(first => Enumerable.Range(first + 1, classes - first - 1).Select(second => (first, second)));
+        Enumerable
+            .Range(0, classes)
+            .SelectMany(first =>
+                Enumerable.Range(first + 1, classes - first - 1).Select(second => (first, second))
+            );
 }

@@ -30,7 +30,12 @@ internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafS
     {
         int[] drawn = [.. Enumerable.Range(0, weights.Length).Where(index => weights[index] > 0)];
         int[] order = [.. Enumerable.Range(0, data.Features)];
-        var (features, thresholds, links, shares) = (new List<int>(), new List<double>(), new List<int>(), new List<float>());
+        var (features, thresholds, links, shares) = (
+            new List<int>(),
+            new List<double>(),
+            new List<int>(),
+            new List<float>()
+        );
         var totals = new int[data.Classes];
         var pending = new Stack<(int Start, int End, int? RightOf)>([(0, drawn.Length, null)]);
         while (pending.TryPop(out var node))
@@ -92,7 +97,13 @@ internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafS
 
     // Draws features without replacement, and goes on past the quota for as long as all have been constant.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Split BestSplit(ReadOnlySpan<int> members, int[] weights, int[] totals, int[] order, SeededRandom random)
+    private Split BestSplit(
+        ReadOnlySpan<int> members,
+        int[] weights,
+        int[] totals,
+        int[] order,
+        SeededRandom random
+    )
     {
         var (best, varied) = (Split.None, false);
         var sorted = _sorted.AsSpan(0, members.Length);
@@ -119,7 +130,10 @@ internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafS
     private Split Improve(Split best, int feature, ReadOnlySpan<long> sorted, int[] weights, int[] totals)
     {
         Span<long> left = stackalloc long[totals.Length];
-        long leftWeight = 0, rightWeight = 0, leftSquares = 0, rightSquares = 0;
+        long leftWeight = 0,
+            rightWeight = 0,
+            leftSquares = 0,
+            rightSquares = 0;
         foreach (long total in totals)
         {
             rightWeight += total;
@@ -135,7 +149,11 @@ internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafS
             leftWeight += weight;
             rightWeight -= weight;
             var purity = ((double)leftSquares / leftWeight) + ((double)rightSquares / rightWeight);
-            if (purity > best.Purity && at + 1 >= leafSize && !RankedColumn.SameValue(sorted[at], sorted[at + 1]))
+            if (
+                purity > best.Purity
+                && at + 1 >= leafSize
+                && !RankedColumn.SameValue(sorted[at], sorted[at + 1])
+            )
             {
                 var values = _columns[feature]!.Values;
                 var (below, above) = (values[(int)sorted[at]], values[(int)sorted[at + 1]]);
@@ -159,7 +177,10 @@ internal sealed class TreeGrower(LabelledRows data, int featuresTried, int leafS
         {
             double[] distinct = [.. values.Distinct().Order()];
             Values = values;
-            Keys = [.. values.Select((value, index) => ((long)Array.BinarySearch(distinct, value) << 32) + index)];
+            Keys =
+            [
+                .. values.Select((value, index) => ((long)Array.BinarySearch(distinct, value) << 32) + index),
+            ];
         }
 
         public double[] Values { get; }

@@ -32,10 +32,16 @@ internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> fi
             for (var channel = 0; channel < weights.Length; channel++)
             {
                 TensorPrimitives.MultiplyAdd(
-                    passed.Slice(channel * _source.Length, _source.Length), weights[channel], _source, _source);
+                    passed.Slice(channel * _source.Length, _source.Length),
+                    weights[channel],
+                    _source,
+                    _source
+                );
             }
 
-            features[index] = Math.Log(Math.Max(TensorPrimitives.SumOfSquares<double>(_source) / _source.Length, MinVariance));
+            features[index] = Math.Log(
+                Math.Max(TensorPrimitives.SumOfSquares<double>(_source) / _source.Length, MinVariance)
+            );
         }
 
         return features;

@@ -35,7 +35,9 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
                 {
                     sums.LowerTriangles[band][(row * Channels) + column] +=
                         TensorPrimitives.Dot(
-                            passed.Slice(row * samples, samples), passed.Slice(column * samples, samples)) / trace;
+                            passed.Slice(row * samples, samples),
+                            passed.Slice(column * samples, samples)
+                        ) / trace;
                 }
             }
         }
@@ -52,7 +54,10 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
             foreach (var own in _classes.Values.Take(_classes.Count > 2 ? _classes.Count : 1))
             {
                 advanced();
-                var vectors = Eigenvectors(Mean(band, [own]), Mean(band, [.. _classes.Values.Where(other => other != own)]));
+                var vectors = Eigenvectors(
+                    Mean(band, [own]),
+                    Mean(band, [.. _classes.Values.Where(other => other != own)])
+                );
                 for (var pair = 0; pair < Math.Min(pairs, Channels / 2); pair++)
                 {
                     filters.Add(new SpatialFilter(band, pair, vectors.Column(Channels - 1 - pair).ToArray()));
@@ -78,13 +83,15 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
         return Matrix<double>.Build.Dense(Channels, Channels, (row, column) =>
         {
             var at = (Math.Max(row, column) * Channels) + Math.Min(row, column);
-            return (classes.Sum(sums => sums.LowerTriangles[band][at]) / count) + (row == column ? Ridge / Channels : 0);
+            return (classes.Sum(sums => sums.LowerTriangles[band][at]) / count)
+                + (row == column ? Ridge / Channels : 0);
         });
     }
 
     private sealed class ClassSums(int bands, int channels)
     {
-        public double[][] LowerTriangles { get; } = [.. Enumerable.Range(0, bands).Select(_ => new double[channels * channels])];
+        public double[][] LowerTriangles { get; } =
+        [.. Enumerable.Range(0, bands).Select(_ => new double[channels * channels])];
 
         public int Count { get; set; }
     }

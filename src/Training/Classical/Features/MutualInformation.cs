@@ -13,7 +13,9 @@ internal static class MutualInformation
         for (var at = 0; at < sorted.Length; at++)
         {
             // No value lies between a quantile and the first value at or above it, so that value serves as the edge.
-            while (bin + 1 < bins && sorted[at] >= sorted[(((sorted.Length - 1L) * (bin + 1)) + bins - 1) / bins])
+            while (
+                bin + 1 < bins && sorted[at] >= sorted[(((sorted.Length - 1L) * (bin + 1)) + bins - 1) / bins]
+            )
             {
                 bin++;
             }
@@ -29,7 +31,8 @@ internal static class MutualInformation
             for (var label = 0; label < classes; label++)
             {
                 double count = joint[bin, label];
-                information += count > 0 ? count * Math.Log(count * sorted.Length / inBin[bin] / inClass[label]) : 0;
+                information +=
+                    count > 0 ? count * Math.Log(count * sorted.Length / inBin[bin] / inClass[label]) : 0;
             }
         }
 
@@ -40,10 +43,12 @@ internal static class MutualInformation
     /// The most informative columns, ascending. Of equals the first stays; rounding lets equal counts tie in any order.
     /// </summary>
     public static int[] Best(IEnumerable<int> columns, LabelledRows data, int bins, int count) =>
-    [
-        .. columns
-            .OrderByDescending(column => Math.Round(Of(data.Column(column), data.Labels, data.Classes, bins), 12))
-            .Take(count)
-            .Order(),
-    ];
+        [
+            .. columns
+                .OrderByDescending(column =>
+                    Math.Round(Of(data.Column(column), data.Labels, data.Classes, bins), 12)
+                )
+                .Take(count)
+                .Order(),
+        ];
 }

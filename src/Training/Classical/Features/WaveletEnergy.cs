@@ -16,10 +16,16 @@ internal sealed class WaveletEnergy(int samples, int levels) : IFeatureExtractor
 
     // Daubechies' scaling filter with four vanishing moments.
     private static ReadOnlySpan<double> Scaling =>
-    [
-        0.2303778133088965, 0.7148465705529157, 0.6308807679298589, -0.027983769416859854,
-        -0.18703481171909309, 0.030841381835560764, 0.0328830116668852, -0.010597401785069032,
-    ];
+        [
+            0.2303778133088965,
+            0.7148465705529157,
+            0.6308807679298589,
+            -0.027983769416859854,
+            -0.18703481171909309,
+            0.030841381835560764,
+            0.0328830116668852,
+            -0.010597401785069032,
+        ];
 
     public double[] Extract(ReadOnlySpan<float> example)
     {
@@ -27,7 +33,10 @@ internal sealed class WaveletEnergy(int samples, int levels) : IFeatureExtractor
         Span<double> energies = stackalloc double[levels + 1];
         for (var channel = 0; channel * samples < example.Length; channel++)
         {
-            TensorPrimitives.ConvertChecked(example.Slice(channel * samples, samples), _approximation.AsSpan());
+            TensorPrimitives.ConvertChecked(
+                example.Slice(channel * samples, samples),
+                _approximation.AsSpan()
+            );
             var length = samples;
             for (var band = levels; band > 0; band--)
             {
@@ -67,7 +76,8 @@ internal sealed class WaveletEnergy(int samples, int levels) : IFeatureExtractor
         for (var at = 0; at < length; at++)
         {
             var near = _extended.AsSpan(2 * at, Taps);
-            double smooth = 0, detail = 0;
+            double smooth = 0,
+                detail = 0;
             for (var tap = 0; tap < Taps; tap += 2)
             {
                 smooth += (scaling[tap] * near[tap]) + (scaling[tap + 1] * near[tap + 1]);

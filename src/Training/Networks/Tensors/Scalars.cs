@@ -11,7 +11,8 @@ internal sealed class Scalars : IDisposable
 {
     private readonly Dictionary<double, Scalar> _held = [];
 
-    public Scalar this[double number] => _held.TryGetValue(number, out var scalar) ? scalar : _held[number] = number.ToScalar();
+    public Scalar this[double number] =>
+        _held.TryGetValue(number, out var scalar) ? scalar : _held[number] = number.ToScalar();
 
     public Tensor Add(Tensor left, Tensor right, double times = 1) => left.add(right, this[times]);
 

@@ -24,7 +24,10 @@ internal sealed class TensorBatches
         Labels = Column(example => examples.Label(example));
         var layout = examples.Pipeline.Layout;
         var length = ((layout.Windows - 1) * layout.Stride) + layout.Window;
-        if (resident && (long)examples.Segments * layout.Channels.Count * length * sizeof(float) < MaxResidentBytes)
+        if (
+            resident
+            && (long)examples.Segments * layout.Channels.Count * length * sizeof(float) < MaxResidentBytes
+        )
         {
             _resident = new Resident(
                 Upload(length).unfold(2, layout.Window, layout.Stride).transpose(1, 2),
@@ -33,7 +36,8 @@ internal sealed class TensorBatches
                 Column(example => (long)examples[example].Halving),
                 Column(example => examples.HasNoise(example) ? 1 : 0),
                 tensor(examples.Pipeline.Mean).to(device).unsqueeze(1),
-                tensor(examples.Pipeline.Deviation).to(device).unsqueeze(1));
+                tensor(examples.Pipeline.Deviation).to(device).unsqueeze(1)
+            );
         }
     }
 
@@ -72,7 +76,10 @@ internal sealed class TensorBatches
         {
             foreach (var channel in layout.Channels)
             {
-                _examples.Source(row).Slice((channel * _examples.Pipeline.SegmentSamples) + layout.Start, length).CopyTo(rest);
+                _examples
+                    .Source(row)
+                    .Slice((channel * _examples.Pipeline.SegmentSamples) + layout.Start, length)
+                    .CopyTo(rest);
                 rest = rest[length..];
             }
         }
@@ -83,18 +90,28 @@ internal sealed class TensorBatches
     private Tensor Cut(Resident data, Tensor chosen, Scalars numbers)
     {
         var pipeline = _examples.Pipeline;
-        var batch = data.Windows.index(data.Rows.index_select(0, chosen), data.Starts.index_select(0, chosen));
+        var batch = data.Windows.index(
+            data.Rows.index_select(0, chosen),
+            data.Starts.index_select(0, chosen)
+        );
         if (pipeline.Augmentation == Augmentation.Subsample)
         {
             var pairs = batch.unfold(2, 2, 2);
             var ways = stack([pairs.amax([3]), pairs.mean([3]), pairs.select(3, 0), pairs.select(3, 1)], 3);
-            var way = data.Halvings.index_select(0, chosen).view(-1, 1, 1, 1).expand(-1, ways.shape[1], ways.shape[2], 1);
+            var way = data
+                .Halvings.index_select(0, chosen)
+                .view(-1, 1, 1, 1)
+                .expand(-1, ways.shape[1], ways.shape[2], 1);
             batch = ways.gather(3, way).squeeze(3);
         }
 
         if (_examples.IsNoisy)
         {
-            batch = numbers.Add(batch, randn_like(batch).mul(data.Noisy.index_select(0, chosen).view(-1, 1, 1)), pipeline.Noise);
+            batch = numbers.Add(
+                batch,
+                randn_like(batch).mul(data.Noisy.index_select(0, chosen).view(-1, 1, 1)),
+                pipeline.Noise
+            );
         }
 
         if (pipeline.Scaling != Scaling.Example)
@@ -105,9 +122,18 @@ internal sealed class TensorBatches
         var mean = batch.mean([2], keepdim: true);
         var centred = numbers.Add(batch, mean, -1);
         var deviation = centred.square().mean([2], keepdim: true).sqrt();
-        return centred.div(where(deviation.gt(mean.abs().mul(numbers[Rows.MinSpread])), deviation, ones_like(deviation)));
+        return centred.div(
+            where(deviation.gt(mean.abs().mul(numbers[Rows.MinSpread])), deviation, ones_like(deviation))
+        );
     }
 
     private sealed record Resident(
-        Tensor Windows, Tensor Rows, Tensor Starts, Tensor Halvings, Tensor Noisy, Tensor Mean, Tensor Deviation);
+        Tensor Windows,
+        Tensor Rows,
+        Tensor Starts,
+        Tensor Halvings,
+        Tensor Noisy,
+        Tensor Mean,
+        Tensor Deviation
+    );
 }

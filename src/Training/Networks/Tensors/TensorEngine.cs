@@ -71,15 +71,23 @@ internal sealed class TensorEngine : IEngine
             var examples = batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed, numbers);
             var logits = Forward(examples, epoch.DropoutSeed(batch));
             var losses = Losses(logits, labels);
-            _gradient.copy_(cat([.. autograd.grad([losses.mean()], _leaves).Select(gradient => gradient.flatten())], 0));
+            _gradient.copy_(
+                cat([.. autograd.grad([losses.mean()], _leaves).Select(gradient => gradient.flatten())], 0)
+            );
             _optimizer.Step(_gradient, numbers);
-            totals.add_(stack([losses.detach().sum(), logits.argmax(1).eq(labels).sum(ScalarType.Float32)]), numbers[1]);
+            totals.add_(
+                stack([losses.detach().sum(), logits.argmax(1).eq(labels).sum(ScalarType.Float32)]),
+                numbers[1]
+            );
             advanced();
         }
 
         var sums = totals.cpu().data<double>().ToArray();
         return new EpochTotals(
-            sums[0], (long)sums[1], double.IsFinite(sums[0]) && _weights.Joined().isfinite().all().item<bool>());
+            sums[0],
+            (long)sums[1],
+            double.IsFinite(sums[0]) && _weights.Joined().isfinite().all().item<bool>()
+        );
     }
 
     public float[] Predict(ExampleSet examples, Action advanced)
@@ -88,14 +96,22 @@ internal sealed class TensorEngine : IEngine
         using var scope = NewDisposeScope();
         using var frozen = no_grad();
         var count = (examples.Count + PredictionBatch - 1) / PredictionBatch * PredictionBatch;
-        int[] filled = [.. Enumerable.Range(0, count).Select(example => Math.Min(example, examples.Count - 1))];
+        int[] filled =
+        [
+            .. Enumerable.Range(0, count).Select(example => Math.Min(example, examples.Count - 1)),
+        ];
         var order = tensor(filled).to(ScalarType.Int64, _device);
         var probabilities = empty([count, examples.Shape.Classes], ScalarType.Float32, _device);
         for (var start = 0; start < count; start += PredictionBatch)
         {
             using var step = NewDisposeScope();
             using var numbers = _numbers;
-            var batch = batches.Read(filled.AsSpan(start, PredictionBatch), order.narrow(0, start, PredictionBatch), 0, numbers);
+            var batch = batches.Read(
+                filled.AsSpan(start, PredictionBatch),
+                order.narrow(0, start, PredictionBatch),
+                0,
+                numbers
+            );
             probabilities.narrow(0, start, PredictionBatch).copy_(Forward(batch, null).softmax(1));
             advanced();
         }
@@ -105,7 +121,8 @@ internal sealed class TensorEngine : IEngine
 
     public float[] ReadWeights() => Copy(_weights.Joined);
 
-    public EngineState ReadState() => new(ReadWeights()) { Moments = Copy(() => _optimizer.Moments), Steps = _optimizer.Steps };
+    public EngineState ReadState() =>
+        new(ReadWeights()) { Moments = Copy(() => _optimizer.Moments), Steps = _optimizer.Steps };
 
     public float[] ReadGradients() => Copy(() => _gradient);
 
@@ -151,9 +168,11 @@ internal sealed class TensorEngine : IEngine
 
     private Tensor Forward(Tensor batch, ulong? dropoutSeed)
     {
-        var features = _network.Architecture.Branches.Select(branch => _path == TensorPath.LayerByLayer
-            ? branch.Aggregate(batch, (input, layer) => _layers.Apply(layer, input, dropoutSeed))
-            : _shortcuts.Apply(branch, batch, dropoutSeed));
+        var features = _network.Architecture.Branches.Select(branch =>
+            _path == TensorPath.LayerByLayer
+                ? branch.Aggregate(batch, (input, layer) => _layers.Apply(layer, input, dropoutSeed))
+                : _shortcuts.Apply(branch, batch, dropoutSeed)
+        );
         var joined = cat([.. features.Select(output => output.flatten(1))], 1);
         return _layers.Apply(_network.Architecture.Classifier, joined, dropoutSeed).flatten(1);
     }

@@ -14,9 +14,10 @@ internal sealed class TensorOptimizer
     {
         (_network, _weights, Steps) = (network, weights, state.Steps);
         var size = network.Update.HasMoments ? network.Layout.Trainable : 0;
-        Moments = state.Moments.Length > 0
-            ? tensor(state.Moments).to(weights.Flat.device).clone()
-            : zeros(2 * size, device: weights.Flat.device);
+        Moments =
+            state.Moments.Length > 0
+                ? tensor(state.Moments).to(weights.Flat.device).clone()
+                : zeros(2 * size, device: weights.Flat.device);
         (_first, _second) = (Moments.narrow(0, 0, size), Moments.narrow(0, size, size));
     }
 
@@ -33,7 +34,9 @@ internal sealed class TensorOptimizer
         if (rule.HasMoments)
         {
             _first.mul_(numbers[UpdateRule.FirstDecay]).add_(gradient, numbers[1 - UpdateRule.FirstDecay]);
-            _second.mul_(numbers[UpdateRule.SecondDecay]).addcmul_(gradient, gradient, numbers[1 - UpdateRule.SecondDecay]);
+            _second
+                .mul_(numbers[UpdateRule.SecondDecay])
+                .addcmul_(gradient, gradient, numbers[1 - UpdateRule.SecondDecay]);
             var root = _second.sqrt().mul_(numbers[UpdateRule.RootCorrection(Steps)]);
             root.add_(numbers[UpdateRule.Epsilon], numbers[1]);
             flat.mul_(numbers[rule.Shrink]).addcdiv_(_first, root, numbers[-rule.CorrectedRate(Steps)]);

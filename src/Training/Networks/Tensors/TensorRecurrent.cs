@@ -18,9 +18,20 @@ internal sealed class TensorRecurrent : IDisposable
     public TensorRecurrent(PlacedLayer placed, TensorWeights weights)
     {
         (_placed, _layer, _weights) = (placed, (Recurrent)placed.Layer, weights);
-        _module = _layer.Cell == Cell.Lstm
-            ? nn.LSTM(placed.Input.Planes, _layer.Units, bidirectional: _layer.Bidirectional, device: weights.Flat.device)
-            : nn.GRU(placed.Input.Planes, _layer.Units, bidirectional: _layer.Bidirectional, device: weights.Flat.device);
+        _module =
+            _layer.Cell == Cell.Lstm
+                ? nn.LSTM(
+                    placed.Input.Planes,
+                    _layer.Units,
+                    bidirectional: _layer.Bidirectional,
+                    device: weights.Flat.device
+                )
+                : nn.GRU(
+                    placed.Input.Planes,
+                    _layer.Units,
+                    bidirectional: _layer.Bidirectional,
+                    device: weights.Flat.device
+                );
         foreach (var (name, parameter) in _module.named_parameters())
         {
             _own[name.Replace("_l0", string.Empty, StringComparison.Ordinal)] = parameter;
@@ -40,7 +51,9 @@ internal sealed class TensorRecurrent : IDisposable
         }
 
         var (all, final) = Run(input.squeeze(2).permute(2, 0, 1).contiguous());
-        return _layer.EveryStep ? all.permute(1, 2, 0).unsqueeze(2) : final.permute(1, 0, 2).reshape(input.shape[0], -1, 1, 1);
+        return _layer.EveryStep
+            ? all.permute(1, 2, 0).unsqueeze(2)
+            : final.permute(1, 0, 2).reshape(input.shape[0], -1, 1, 1);
     }
 
     public void Dispose() => _module.Dispose();

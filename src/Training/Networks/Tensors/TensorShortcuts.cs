@@ -35,12 +35,21 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
     {
         var (output, all) = (placed.Output, layer.Padding);
         var used = new Padding(
-            Math.Min(all.Top, output.Height - 1), Math.Min(all.Bottom, output.Height - 1),
-            Math.Min(all.Left, output.Width - 1), Math.Min(all.Right, output.Width - 1));
+            Math.Min(all.Top, output.Height - 1),
+            Math.Min(all.Bottom, output.Height - 1),
+            Math.Min(all.Left, output.Width - 1),
+            Math.Min(all.Right, output.Width - 1)
+        );
         var kernel = weights[placed, "weight"]
             .slice(2, all.Top - used.Top, layer.Kernel.Height - all.Bottom + used.Bottom, 1)
             .slice(3, all.Left - used.Left, layer.Kernel.Width - all.Right + used.Right, 1);
-        return layers.Convolve(input, kernel, layer.Bias ? weights[placed, "bias"] : null, used, layer.Depthwise);
+        return layers.Convolve(
+            input,
+            kernel,
+            layer.Bias ? weights[placed, "bias"] : null,
+            used,
+            layer.Depthwise
+        );
     }
 
     private Tensor Apply(MergedFront front, Tensor input)
@@ -61,17 +70,30 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
             var (own, spread) = Statistics(input.flatten(0, 2), temporal, layer.Padding);
             var count = (double)input.numel();
             mean.mul_(numbers[1 - norm.Momentum]).add_(own.detach(), numbers[norm.Momentum]);
-            variance.mul_(numbers[1 - norm.Momentum]).add_(spread.detach(), numbers[norm.Momentum * count / (count - 1)]);
+            variance
+                .mul_(numbers[1 - norm.Momentum])
+                .add_(spread.detach(), numbers[norm.Momentum * count / (count - 1)]);
             (mean, variance) = (own, spread);
         }
 
-        var scale = weights[front.Norm, "weight"].mul(variance.add(numbers[norm.Epsilon], numbers[1]).rsqrt());
+        var scale = weights[front.Norm, "weight"]
+            .mul(variance.add(numbers[norm.Epsilon], numbers[1]).rsqrt());
         var shift = numbers.Add(weights[front.Norm, "bias"], mean.mul(scale), -1);
         var spatial = weights[front.Spatial, "weight"].flatten(1);
         var depth = spatial.shape[0] / layer.Filters;
-        var kernel = temporal.mul(scale.unsqueeze(1)).unsqueeze(1).expand(-1, depth, -1).reshape(-1, 1, 1, layer.Kernel.Width);
+        var kernel = temporal
+            .mul(scale.unsqueeze(1))
+            .unsqueeze(1)
+            .expand(-1, depth, -1)
+            .reshape(-1, 1, 1, layer.Kernel.Width);
         var bias = spatial.sum(1).view(-1, depth).mul(shift.unsqueeze(1)).flatten();
-        return layers.Convolve(spatial.matmul(input.squeeze(1)).unsqueeze(2), kernel, bias, layer.Padding, depthwise: true);
+        return layers.Convolve(
+            spatial.matmul(input.squeeze(1)).unsqueeze(2),
+            kernel,
+            bias,
+            layer.Padding,
+            depthwise: true
+        );
     }
 
     // The mean and variance of each filter's output over all rows. By Parseval's theorem the energy of the full convolution
@@ -87,9 +109,17 @@ internal sealed class TensorShortcuts(TensorLayers layers, TensorWeights weights
         var lagged = F.pad(rows.mean([0]), [padding.Left, padding.Right]).unfold(0, samples, 1).mean([1]);
         var mean = filters.mv(lagged).to_type(ScalarType.Float64);
         var head = rows.narrow(1, 0, Math.Min(padding.Right, samples));
-        var tail = rows.narrow(1, Math.Max(samples - padding.Left, 0), Math.Min(padding.Left, samples)).flip(1);
-        var beyond = numbers.Add(EnergyBefore(head, filters, padding.Right), EnergyBefore(tail, filters.flip(1), padding.Left));
-        var variance = numbers.Add(numbers.Add(energy, beyond, -1).div(numbers[rows.numel()]), mean.square(), -1);
+        var tail = rows.narrow(1, Math.Max(samples - padding.Left, 0), Math.Min(padding.Left, samples))
+            .flip(1);
+        var beyond = numbers.Add(
+            EnergyBefore(head, filters, padding.Right),
+            EnergyBefore(tail, filters.flip(1), padding.Left)
+        );
+        var variance = numbers.Add(
+            numbers.Add(energy, beyond, -1).div(numbers[rows.numel()]),
+            mean.square(),
+            -1
+        );
         return (mean.to_type(ScalarType.Float32), variance.clamp_min(numbers[0]).to_type(ScalarType.Float32));
     }
 

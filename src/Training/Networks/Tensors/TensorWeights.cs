@@ -30,10 +30,13 @@ internal sealed class TensorWeights
     public Tensor this[PlacedLayer layer, string role] => this[_layout[layer, role]];
 
     public static float[] ToArray(Tensor values) =>
-        MemoryMarshal.Cast<byte, float>(values.detach().to_type(ScalarType.Float32).cpu().contiguous().bytes).ToArray();
+        MemoryMarshal
+            .Cast<byte, float>(values.detach().to_type(ScalarType.Float32).cpu().contiguous().bytes)
+            .ToArray();
 
     /// <summary>The weights and then the running statistics, still on the device.</summary>
-    public Tensor Joined() => cat([Flat, .. _layout.Slots.Where(slot => !slot.Weight.Trainable).Select(slot => this[slot])], 0);
+    public Tensor Joined() =>
+        cat([Flat, .. _layout.Slots.Where(slot => !slot.Weight.Trainable).Select(slot => this[slot])], 0);
 
     public void Write(float[] weights)
     {

@@ -12,7 +12,8 @@ internal static class Losses
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Softmax(ReadOnlySpan<double> logits, Span<double> probabilities, int without = -1)
     {
-        double greatest = double.NegativeInfinity, sum = 0;
+        double greatest = double.NegativeInfinity,
+            sum = 0;
         for (var label = 0; label < logits.Length; label++)
         {
             greatest = label == without ? greatest : Math.Max(greatest, logits[label]);
@@ -33,7 +34,12 @@ internal static class Losses
 
     /// <summary>Gives the loss, and writes its gradient.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Differentiate(LossKind kind, ReadOnlySpan<double> logits, int label, Span<double> gradient)
+    public static double Differentiate(
+        LossKind kind,
+        ReadOnlySpan<double> logits,
+        int label,
+        Span<double> gradient
+    )
     {
         var all = Softmax(logits, gradient);
         var loss = all - logits[label];

@@ -31,7 +31,10 @@ internal sealed unsafe class VectorEngine : IEngine
         var compiled = branches.Select(branch => BranchCompiler.Compile(branch, _input, _workspace)).ToList();
         Tiles[] features = [.. compiled.Select(branch => branch[^1].Output)];
         _layers =
-            [.. compiled.SelectMany(branch => branch), new DenseLayer(_workspace, features, classifier) { PassesBack = true }];
+        [
+            .. compiled.SelectMany(branch => branch),
+            new DenseLayer(_workspace, features, classifier) { PassesBack = true },
+        ];
         WriteWeights(state.Weights);
     }
 
@@ -47,7 +50,12 @@ internal sealed unsafe class VectorEngine : IEngine
         var (loss, correct) = (0.0, 0L);
         for (var number = 0; number < epoch.Batches.Length && double.IsFinite(loss); number++)
         {
-            var batch = new Batch(epoch.Examples, epoch.Order[epoch.Batches[number]], epoch.NoiseSeed, epoch.DropoutSeed(number));
+            var batch = new Batch(
+                epoch.Examples,
+                epoch.Order[epoch.Batches[number]],
+                epoch.NoiseSeed,
+                epoch.DropoutSeed(number)
+            );
             Forward(batch);
             Score(batch, ref loss, ref correct);
             Gradients.Clear();
@@ -69,7 +77,10 @@ internal sealed unsafe class VectorEngine : IEngine
         var probabilities = new float[examples.Count * _logits.Length];
         for (var first = 0; first < examples.Count; first += PredictionBatch)
         {
-            var batch = new Batch(examples, [.. Enumerable.Range(first, Math.Min(PredictionBatch, examples.Count - first))]);
+            var batch = new Batch(
+                examples,
+                [.. Enumerable.Range(first, Math.Min(PredictionBatch, examples.Count - first))]
+            );
             Forward(batch);
             for (var row = 0; row < batch.Count; row++)
             {
@@ -89,7 +100,8 @@ internal sealed unsafe class VectorEngine : IEngine
 
     public float[] ReadWeights() => Weights.ToArray();
 
-    public EngineState ReadState() => new(ReadWeights()) { Moments = [.. _optimizer.Moments], Steps = _optimizer.Steps };
+    public EngineState ReadState() =>
+        new(ReadWeights()) { Moments = [.. _optimizer.Moments], Steps = _optimizer.Steps };
 
     public float[] ReadGradients() => Gradients.ToArray();
 
@@ -127,17 +139,32 @@ internal sealed unsafe class VectorEngine : IEngine
         _input.Reserve(batch.Tiles);
         for (var tile = 0; tile < batch.Tiles; tile++)
         {
-            var examples = batch.Examples.AsSpan(tile * Lanes.Count, Math.Min(Lanes.Count, batch.Count - (tile * Lanes.Count)));
-            Run.Clear(scratch + ((long)examples.Length * vectors), (long)(Lanes.Count - examples.Length) * vectors);
+            var examples = batch.Examples.AsSpan(
+                tile * Lanes.Count,
+                Math.Min(Lanes.Count, batch.Count - (tile * Lanes.Count))
+            );
+            Run.Clear(
+                scratch + ((long)examples.Length * vectors),
+                (long)(Lanes.Count - examples.Length) * vectors
+            );
             for (var channel = 0; channel < channels; channel++)
             {
                 for (var lane = 0; lane < examples.Length; lane++)
                 {
                     batch.Set.Read(
-                        examples[lane], channel, new Span<float>(scratch + ((long)lane * vectors), samples), batch.NoiseSeed);
+                        examples[lane],
+                        channel,
+                        new Span<float>(scratch + ((long)lane * vectors), samples),
+                        batch.NoiseSeed
+                    );
                 }
 
-                Interleave.Rows((float*)scratch, vectors * Lanes.Count, _input[tile] + ((long)channel * samples), samples);
+                Interleave.Rows(
+                    (float*)scratch,
+                    vectors * Lanes.Count,
+                    _input[tile] + ((long)channel * samples),
+                    samples
+                );
             }
         }
     }

@@ -69,7 +69,9 @@ internal sealed unsafe class Workspace : IDisposable
 
     private Lanes* Allocate(long vectors)
     {
-        _blocks.Add((nint)NativeMemory.AlignedAlloc(checked((nuint)(vectors * sizeof(Lanes))), (nuint)sizeof(Lanes)));
+        _blocks.Add(
+            (nint)NativeMemory.AlignedAlloc(checked((nuint)(vectors * sizeof(Lanes))), (nuint)sizeof(Lanes))
+        );
         return (Lanes*)_blocks[^1];
     }
 }

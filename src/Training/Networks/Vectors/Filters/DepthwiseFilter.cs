@@ -8,25 +8,36 @@ namespace EegSearch.Training.Networks.Vectors.Filters;
 internal sealed unsafe class DepthwiseFilter(FilterShape shape, Workspace workspace)
 {
     private readonly Reach _steps = shape.Steps.Trimmed;
-    private readonly int _room = Math.Max(shape.Steps.Inputs, shape.Steps.Outputs) + shape.Steps.Taps + Run.SlideWidth;
+    private readonly int _room =
+        Math.Max(shape.Steps.Inputs, shape.Steps.Outputs) + shape.Steps.Taps + Run.SlideWidth;
 
     /// <summary>The bias may be null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(float* kernels, float* bias, Tiles input, Tiles output, int tiles)
     {
         var taps = workspace.Scratch(3L * _room);
-        Lanes* padded = taps + _room, sums = padded + _room;
+        Lanes* padded = taps + _room,
+            sums = padded + _room;
         Run.Clear(padded, _room);
         for (var plane = 0; plane < shape.Planes; plane++)
         {
             Spread(KernelOf(kernels, plane), 1, taps);
             for (var tile = 0; tile < tiles; tile++)
             {
-                for (long line = (long)plane * shape.Lines.Inputs, end = line + shape.Lines.Inputs; line < end; line++)
+                for (
+                    long line = (long)plane * shape.Lines.Inputs, end = line + shape.Lines.Inputs;
+                    line < end;
+                    line++
+                )
                 {
                     Run.Copy(input[tile] + (line * _steps.Inputs), padded + _steps.Before, _steps.Inputs);
                     Run.Slide(taps, _steps.Taps, padded, sums, _steps.Outputs);
-                    Run.Shift(sums, bias is null ? 0 : bias[plane], output[tile] + (line * _steps.Outputs), _steps.Outputs);
+                    Run.Shift(
+                        sums,
+                        bias is null ? 0 : bias[plane],
+                        output[tile] + (line * _steps.Outputs),
+                        _steps.Outputs
+                    );
                 }
             }
         }
@@ -34,10 +45,20 @@ internal sealed unsafe class DepthwiseFilter(FilterShape shape, Workspace worksp
 
     /// <summary>Adds to the gradients of the kernels and of the bias, if any, and overwrites the input with its own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Backward(float* kernels, float* kernelGradients, float* biasGradients, Tiles input, Tiles gradient, int tiles)
+    public void Backward(
+        float* kernels,
+        float* kernelGradients,
+        float* biasGradients,
+        Tiles input,
+        Tiles gradient,
+        int tiles
+    )
     {
         var reversed = workspace.Scratch(5L * _room);
-        Lanes* sums = reversed + _room, totals = sums + _room, padded = totals + _room, paddedSlopes = padded + _room;
+        Lanes* sums = reversed + _room,
+            totals = sums + _room,
+            padded = totals + _room,
+            paddedSlopes = padded + _room;
         Run.Clear(padded, 2L * _room);
         for (var plane = 0; plane < shape.Planes; plane++)
         {
@@ -45,9 +66,14 @@ internal sealed unsafe class DepthwiseFilter(FilterShape shape, Workspace worksp
             Run.Clear(totals, _steps.Taps + 1);
             for (var tile = 0; tile < tiles; tile++)
             {
-                for (long line = (long)plane * shape.Lines.Inputs, end = line + shape.Lines.Inputs; line < end; line++)
+                for (
+                    long line = (long)plane * shape.Lines.Inputs, end = line + shape.Lines.Inputs;
+                    line < end;
+                    line++
+                )
                 {
-                    Lanes* values = input[tile] + (line * _steps.Inputs), slopes = gradient[tile] + (line * _steps.Outputs);
+                    Lanes* values = input[tile] + (line * _steps.Inputs),
+                        slopes = gradient[tile] + (line * _steps.Outputs);
                     Run.Copy(values, padded + _steps.Before, _steps.Inputs);
                     Run.Slide(slopes, _steps.Outputs, padded, sums, _steps.Taps);
                     sums[_steps.Taps] = biasGradients is null ? Lanes.Zero : Run.Sum(slopes, _steps.Outputs);
@@ -74,7 +100,8 @@ internal sealed unsafe class DepthwiseFilter(FilterShape shape, Workspace worksp
         }
     }
 
-    private float* KernelOf(float* kernels, int plane) => kernels + (plane * shape.Steps.Taps) + shape.Steps.IdleFirst;
+    private float* KernelOf(float* kernels, int plane) =>
+        kernels + (plane * shape.Steps.Taps) + shape.Steps.IdleFirst;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Spread(float* kernel, int direction, Lanes* taps)

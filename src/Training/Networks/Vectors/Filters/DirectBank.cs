@@ -44,7 +44,11 @@ internal sealed unsafe class DirectBank : FilterBank
                 for (var filter = 0; filter < shape.Filters; filter += 4)
                 {
                     var rows = Math.Min(4, shape.Filters - filter);
-                    var result = output[tile] + (filter * shape.OutputPlane) + ((long)own * shape.Steps.Outputs) + step;
+                    var result =
+                        output[tile]
+                        + (filter * shape.OutputPlane)
+                        + ((long)own * shape.Steps.Outputs)
+                        + step;
                     var weights = new Factors(Weights + ((long)filter * _terms), _terms, 1);
                     Mix.Set(weights, values, new(result, shape.OutputPlane, 1), rows, _terms, count);
                     for (var row = 0; bias is not null && row < rows; row++, result += shape.OutputPlane)
@@ -72,12 +76,26 @@ internal sealed unsafe class DirectBank : FilterBank
                 for (var filter = 0; filter < shape.Filters; filter += 4)
                 {
                     var rows = Math.Min(4, shape.Filters - filter);
-                    var slopes = gradient[tile] + (filter * shape.OutputPlane) + ((long)own * shape.Steps.Outputs) + step;
+                    var slopes =
+                        gradient[tile]
+                        + (filter * shape.OutputPlane)
+                        + ((long)own * shape.Steps.Outputs)
+                        + step;
                     var totals = _gradient + ((long)filter * _terms);
-                    Correlate.Add(new(slopes, shape.OutputPlane, 1), values, totals, _terms, rows, _terms, count);
+                    Correlate.Add(
+                        new(slopes, shape.OutputPlane, 1),
+                        values,
+                        totals,
+                        _terms,
+                        rows,
+                        _terms,
+                        count
+                    );
                     for (var row = 0; biasGradient is not null && row < rows; row++)
                     {
-                        biasGradient[filter + row] += Vector512.Sum(Run.Sum(slopes + (row * shape.OutputPlane), count));
+                        biasGradient[filter + row] += Vector512.Sum(
+                            Run.Sum(slopes + (row * shape.OutputPlane), count)
+                        );
                     }
                 }
             }
@@ -99,7 +117,11 @@ internal sealed unsafe class DirectBank : FilterBank
             var source = tile + (term % planes * plane) + ((long)from * steps.Inputs);
             var available = (uint)from < lines.Inputs ? (uint)steps.Inputs : 0;
             var target = gathered + term;
-            for (int step = firstStep - steps.Before, end = step + length; step < end; step++, target += width)
+            for (
+                int step = firstStep - steps.Before, end = step + length;
+                step < end;
+                step++, target += width
+            )
             {
                 *target = (uint)step < available ? source[step] : Lanes.Zero;
             }

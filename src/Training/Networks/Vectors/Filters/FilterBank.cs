@@ -17,11 +17,11 @@ internal abstract unsafe class FilterBank(FilterShape shape)
 
     /// <summary>Whichever way takes fewer operations for this shape.</summary>
     public static FilterBank For(FilterShape shape, Workspace workspace) =>
-        FourierPlan.Best(shape) is { } plan ? new FourierBank(shape, plan, workspace) : new DirectBank(shape, workspace);
+        FourierPlan.Best(shape) is { } plan
+            ? new FourierBank(shape, plan, workspace)
+            : new DirectBank(shape, workspace);
 
-    public virtual void Prepare()
-    {
-    }
+    public virtual void Prepare() { }
 
     /// <summary>The bias may be null.</summary>
     public abstract void Apply(Tiles input, Tiles output, int tiles, float* bias);

@@ -12,7 +12,8 @@ internal readonly record struct Reach(int Inputs, int Outputs, int Taps, int Bef
     public int IdleFirst => Math.Max(0, Before - Outputs + 1);
 
     /// <summary>Without the taps that meet only padding.</summary>
-    public Reach Trimmed => new(Inputs, Outputs, Math.Min(Taps, Before + Inputs) - IdleFirst, Before - IdleFirst);
+    public Reach Trimmed =>
+        new(Inputs, Outputs, Math.Min(Taps, Before + Inputs) - IdleFirst, Before - IdleFirst);
 }
 
 /// <summary>A convolution over planes of lines of steps. Its long axis is the steps.</summary>
@@ -28,16 +29,35 @@ internal readonly record struct FilterShape(int Planes, int Filters, Reach Lines
     public int Terms => Lines.Taps * Planes;
 
     /// <summary>Without idle taps, and as one long line where a single tap is left.</summary>
-    public FilterShape Trimmed => (Lines.Trimmed, Steps.Trimmed) is ({ Taps: 1, Before: 0 }, { Taps: 1, Before: 0 })
-        ? this with { Lines = new(1, 1, 1, 0), Steps = new((int)InputPlane, (int)OutputPlane, 1, 0) }
-        : this with { Lines = Lines.Trimmed, Steps = Steps.Trimmed };
+    public FilterShape Trimmed =>
+        (Lines.Trimmed, Steps.Trimmed) is ({ Taps: 1, Before: 0 }, { Taps: 1, Before: 0 })
+            ? this with
+            {
+                Lines = new(1, 1, 1, 0),
+                Steps = new((int)InputPlane, (int)OutputPlane, 1, 0),
+            }
+            : this with
+            {
+                Lines = Lines.Trimmed,
+                Steps = Steps.Trimmed,
+            };
 
     /// <summary>With <paramref name="turned"/>, lines run down the height and not along the width.</summary>
     public static FilterShape Of(PlacedLayer placed, bool turned)
     {
         var layer = (Convolution)placed.Layer;
-        var height = new Reach(placed.Input.Height, placed.Output.Height, layer.Kernel.Height, layer.Padding.Top);
-        var width = new Reach(placed.Input.Width, placed.Output.Width, layer.Kernel.Width, layer.Padding.Left);
+        var height = new Reach(
+            placed.Input.Height,
+            placed.Output.Height,
+            layer.Kernel.Height,
+            layer.Padding.Top
+        );
+        var width = new Reach(
+            placed.Input.Width,
+            placed.Output.Width,
+            layer.Kernel.Width,
+            layer.Padding.Left
+        );
         return new(placed.Input.Planes, layer.Filters, turned ? width : height, turned ? height : width);
     }
 }

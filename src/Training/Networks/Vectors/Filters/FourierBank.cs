@@ -46,7 +46,9 @@ internal sealed unsafe class FourierBank : FilterBank
         for (var index = 0; index < _bins * window; index++)
         {
             (_fromInputs.Start[index], _fromTaps.Start[index], _fromOutputs.Start[index]) = plan.Entry(
-                index / window, index % window);
+                index / window,
+                index % window
+            );
         }
     }
 
@@ -72,7 +74,14 @@ internal sealed unsafe class FourierBank : FilterBank
             {
                 var spectrum = new Factors(_spectra + (bin * TapStride), Shape.Terms, 1);
                 var values = new Grid(inputs + (bin * _inputBin), 1, planes);
-                Mix.Set(spectrum, values, new(outputs + (bin * _outputBin), 1, filters), filters, Shape.Terms, count);
+                Mix.Set(
+                    spectrum,
+                    values,
+                    new(outputs + (bin * _outputBin), 1, filters),
+                    filters,
+                    Shape.Terms,
+                    count
+                );
             }
 
             for (var index = 0; bias is not null && index < count * filters; index++)
@@ -83,7 +92,14 @@ internal sealed unsafe class FourierBank : FilterBank
             for (var column = 0; column < count; column++)
             {
                 var result = OutputOf(output, first + column, out var steps);
-                Mix.Set(_fromOutputs.Transposed, new(outputs + (column * filters), _outputBin, 1), result, steps, _bins, filters);
+                Mix.Set(
+                    _fromOutputs.Transposed,
+                    new(outputs + (column * filters), _outputBin, 1),
+                    result,
+                    steps,
+                    _bins,
+                    filters
+                );
             }
         }
     }
@@ -104,7 +120,14 @@ internal sealed unsafe class FourierBank : FilterBank
             for (var column = 0; column < count; column++)
             {
                 var slopes = OutputOf(gradient, first + column, out var steps);
-                Mix.Set(_fromOutputs, slopes, new(outputs + (column * filters), _outputBin, 1), _bins, steps, filters);
+                Mix.Set(
+                    _fromOutputs,
+                    slopes,
+                    new(outputs + (column * filters), _outputBin, 1),
+                    _bins,
+                    steps,
+                    filters
+                );
             }
 
             for (var filter = 0; biasGradient is not null && filter < filters; filter++)
@@ -116,7 +139,15 @@ internal sealed unsafe class FourierBank : FilterBank
             {
                 var slopes = new Grid(outputs + (bin * _outputBin), 1, filters);
                 var values = new Grid(inputs + (bin * _inputBin), 1, planes);
-                Correlate.Add(slopes, values, _spectra + (bin * TapStride), Shape.Terms, filters, Shape.Terms, count);
+                Correlate.Add(
+                    slopes,
+                    values,
+                    _spectra + (bin * TapStride),
+                    Shape.Terms,
+                    filters,
+                    Shape.Terms,
+                    count
+                );
             }
         }
 
@@ -147,12 +178,18 @@ internal sealed unsafe class FourierBank : FilterBank
             var (tile, step, line) = Locate(first + column);
             var (from, windowStart) = (line - lines.Before, step - steps.Before);
             var start = Math.Max(0, windowStart);
-            var end = (uint)from < lines.Inputs ? Math.Min(steps.Inputs, windowStart + _blockOutputs + steps.Taps - 1) : start;
+            var end =
+                (uint)from < lines.Inputs
+                    ? Math.Min(steps.Inputs, windowStart + _blockOutputs + steps.Taps - 1)
+                    : start;
             Mix.Set(
                 new(_fromInputs.Start + (start - windowStart), _fromInputs.Row, 1),
                 new(input[tile] + ((long)from * steps.Inputs) + start, 1, Shape.InputPlane),
                 new(spectra + (column * planes), _inputBin, 1),
-                _bins, end - start, planes);
+                _bins,
+                end - start,
+                planes
+            );
         }
     }
 
@@ -169,7 +206,8 @@ internal sealed unsafe class FourierBank : FilterBank
                 new((Lanes*)result + first, _pairVectors, 1),
                 rows,
                 terms,
-                count);
+                count
+            );
         }
     }
 }

@@ -28,9 +28,14 @@ internal readonly record struct FourierPlan(int Outputs, int Period)
         {
             // In a lone block the padding at the two ends can be the same zeros.
             var window = outputs + steps.Taps - 1;
-            var period = outputs == steps.Outputs ? Math.Max(steps.Inputs + steps.Before, window - steps.Before) : window;
+            var period =
+                outputs == steps.Outputs
+                    ? Math.Max(steps.Inputs + steps.Before, window - steps.Before)
+                    : window;
             var plan = new FourierPlan(outputs, period);
-            var transforms = ((double)Math.Min(window, steps.Inputs) * shape.Planes) + ((outputs + 3) / 4 * 4.0 * shape.Filters);
+            var transforms =
+                ((double)Math.Min(window, steps.Inputs) * shape.Planes)
+                + ((outputs + 3) / 4 * 4.0 * shape.Filters);
             var blocks = (steps.Outputs + outputs - 1) / outputs;
             var cost = plan.Bins * ((blocks * (transforms + pairs)) + (2 * pairs / shape.Lines.Outputs));
             if (cost < least && plan.Bins * pairs <= MaxWeights)
@@ -47,14 +52,15 @@ internal readonly record struct FourierPlan(int Outputs, int Period)
     {
         var frequency = (bin + 2) / 3;
         var (sine, cosine) = double.SinCosPi(2.0 * frequency * position / Period);
-        var (input, tap, output) = bin == 0 || 2 * frequency == Period
-            ? (cosine, cosine, cosine)
-            : (bin % 3) switch
-            {
-                1 => (cosine - sine, cosine, 2 * (cosine - sine)),
-                2 => (cosine, sine - cosine, -2 * sine),
-                _ => (-sine, cosine + sine, -2 * cosine),
-            };
+        var (input, tap, output) =
+            bin == 0 || 2 * frequency == Period
+                ? (cosine, cosine, cosine)
+                : (bin % 3) switch
+                {
+                    1 => (cosine - sine, cosine, 2 * (cosine - sine)),
+                    2 => (cosine, sine - cosine, -2 * sine),
+                    _ => (-sine, cosine + sine, -2 * cosine),
+                };
         return ((float)input, (float)(tap / Period), (float)output);
     }
 }

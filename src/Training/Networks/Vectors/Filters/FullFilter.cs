@@ -23,11 +23,23 @@ internal sealed unsafe class FullFilter(FilterShape shape, int rowLength, Worksp
         _forward.Prepare();
     }
 
-    public void Apply(Tiles input, Tiles output, int tiles, float* bias) => _forward.Apply(input, output, tiles, bias);
+    public void Apply(Tiles input, Tiles output, int tiles, float* bias) =>
+        _forward.Apply(input, output, tiles, bias);
 
     /// <summary>Writes the gradient of every tap that meets data. <see cref="Load"/> must come before the next pass.</summary>
-    public void Differentiate(Tiles input, Tiles gradient, int tiles, float* weightGradient, float* biasGradient) =>
-        Transfer(_forward, weightGradient, _forward.Differentiate(input, gradient, tiles, biasGradient), Move.Out);
+    public void Differentiate(
+        Tiles input,
+        Tiles gradient,
+        int tiles,
+        float* weightGradient,
+        float* biasGradient
+    ) =>
+        Transfer(
+            _forward,
+            weightGradient,
+            _forward.Differentiate(input, gradient, tiles, biasGradient),
+            Move.Out
+        );
 
     /// <summary>Overwrites the input with its gradient.</summary>
     public void PassBack(float* weights, Tiles input, Tiles gradient, int tiles)
@@ -42,19 +54,33 @@ internal sealed unsafe class FullFilter(FilterShape shape, int rowLength, Worksp
     private void Transfer(FilterBank bank, float* natural, float* packed, Move move)
     {
         var (planes, filters, lines, steps) = _forward.Shape;
-        long filterApart = (long)planes * shape.Lines.Taps * rowLength, planeApart = (long)shape.Lines.Taps * rowLength;
-        long lineApart = rowLength, tapApart = 1, tapStride = bank.TapStride, filterStride = bank.FilterStride;
+        long filterApart = (long)planes * shape.Lines.Taps * rowLength,
+            planeApart = (long)shape.Lines.Taps * rowLength;
+        long lineApart = rowLength,
+            tapApart = 1,
+            tapStride = bank.TapStride,
+            filterStride = bank.FilterStride;
         natural += (shape.Lines.IdleFirst * lineApart) + shape.Steps.IdleFirst;
         if (move == Move.InReversed)
         {
             natural += ((lines.Taps - 1) * lineApart) + steps.Taps - 1;
-            (planes, filters, planeApart, filterApart, lineApart, tapApart) =
-                (filters, planes, filterApart, planeApart, -lineApart, -1);
+            (planes, filters, planeApart, filterApart, lineApart, tapApart) = (
+                filters,
+                planes,
+                filterApart,
+                planeApart,
+                -lineApart,
+                -1
+            );
         }
 
         for (var row = 0; row < filters * lines.Taps * steps.Taps; row++)
         {
-            var (filter, line, tap) = (row / steps.Taps / lines.Taps, row / steps.Taps % lines.Taps, row % steps.Taps);
+            var (filter, line, tap) = (
+                row / steps.Taps / lines.Taps,
+                row / steps.Taps % lines.Taps,
+                row % steps.Taps
+            );
             var ours = packed + (filter * filterStride) + (tap * tapStride) + (line * planes);
             var theirs = natural + (filter * filterApart) + (line * lineApart) + (tap * tapApart);
             for (var plane = 0; plane < planes; plane++, theirs += planeApart)

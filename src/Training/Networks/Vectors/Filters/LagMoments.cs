@@ -55,8 +55,8 @@ internal sealed unsafe class LagMoments(int channels, Reach steps, Workspace wor
             for (var column = row; column < taps; column++)
             {
                 var before = row > 0 ? _seconds[((row - 1) * taps) + column - 1] : 0;
-                _seconds[(column * taps) + row] =
-                    _seconds[(row * taps) + column] = (_seconds[(row * taps) + column] * share) + before;
+                _seconds[(column * taps) + row] = _seconds[(row * taps) + column] =
+                    (_seconds[(row * taps) + column] * share) + before;
             }
         }
     }
@@ -83,7 +83,8 @@ internal sealed unsafe class LagMoments(int channels, Reach steps, Workspace wor
         var (taps, terms) = (steps.Taps, Math.Max(0, steps.Inputs - steps.Before));
         var room = steps.Inputs + taps + Run.SlideWidth;
         var padded = workspace.Scratch(3L * room);
-        Lanes* totals = padded + room, sums = totals + room;
+        Lanes* totals = padded + room,
+            sums = totals + room;
         Run.Clear(padded, 2L * room);
         for (var channel = 0; channel < channels; channel++)
         {

@@ -15,19 +15,34 @@ internal static unsafe class Correlate
 
     /// <summary>totals (rows x terms) += left (rows x columns) times the transpose of right (terms x columns).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add(in Grid left, in Grid right, float* totals, long totalsRow, int rows, int terms, int columns)
+    public static void Add(
+        in Grid left,
+        in Grid right,
+        float* totals,
+        long totalsRow,
+        int rows,
+        int terms,
+        int columns
+    )
     {
         for (var column = 0; column < columns; column += ColumnsAtOnce)
         {
             var count = Math.Min(ColumnsAtOnce, columns - column);
-            for (var term = 0; term < terms;)
+            for (var term = 0; term < terms; )
             {
                 var width = terms - term >= BlockTerms ? BlockTerms : Math.Min(2, terms - term);
                 var from = new Grid(
-                    right.Start + (term * right.Row) + (column * right.Column), width > 1 ? right.Row : 0, right.Column);
+                    right.Start + (term * right.Row) + (column * right.Column),
+                    width > 1 ? right.Row : 0,
+                    right.Column
+                );
                 for (var row = 0; row < rows; row += BlockRows)
                 {
-                    var own = new Grid(left.Start + (row * left.Row) + (column * left.Column), left.Row, left.Column);
+                    var own = new Grid(
+                        left.Start + (row * left.Row) + (column * left.Column),
+                        left.Row,
+                        left.Column
+                    );
                     var to = totals + (row * totalsRow) + term;
                     var lastRow = Math.Min(BlockRows, rows - row) - 1;
                     if (Narrow.IsNeeded)
@@ -54,7 +69,14 @@ internal static unsafe class Correlate
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void LastTerm(in Grid left, in Grid right, float* totals, long totalsRow, int lastRow, int columns)
+    private static void LastTerm(
+        in Grid left,
+        in Grid right,
+        float* totals,
+        long totalsRow,
+        int lastRow,
+        int columns
+    )
     {
         var twice = stackalloc float[2 * BlockRows];
         Block<Two>(left, right, twice, 2, lastRow, columns);
@@ -65,14 +87,28 @@ internal static unsafe class Correlate
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Block<T>(in Grid left, in Grid right, float* totals, long totalsRow, int lastRow, int columns)
+    private static void Block<T>(
+        in Grid left,
+        in Grid right,
+        float* totals,
+        long totalsRow,
+        int lastRow,
+        int columns
+    )
         where T : struct, IStrip<T>
     {
-        T sums0 = default, sums1 = default, sums2 = default, sums3 = default;
+        T sums0 = default,
+            sums1 = default,
+            sums2 = default,
+            sums3 = default;
         var factor = left.Start;
         var value = right.Start;
-        long row1 = Math.Min(1, lastRow) * left.Row, row2 = Math.Min(2, lastRow) * left.Row, row3 = lastRow * left.Row;
-        long nextFactor = left.Column, nextValue = right.Column, apart = right.Row * sizeof(Lanes);
+        long row1 = Math.Min(1, lastRow) * left.Row,
+            row2 = Math.Min(2, lastRow) * left.Row,
+            row3 = lastRow * left.Row;
+        long nextFactor = left.Column,
+            nextValue = right.Column,
+            apart = right.Row * sizeof(Lanes);
         for (; columns > 0; columns--, factor += nextFactor, value += nextValue)
         {
             T strip = default;

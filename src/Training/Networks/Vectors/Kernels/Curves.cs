@@ -8,24 +8,42 @@ namespace EegSearch.Training.Networks.Vectors.Kernels;
 internal static class Curves
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Apply(Activation? function, Lanes x) => function switch
-    {
-        null => x,
-        Activation.Elu => Vector512.ConditionalSelect(Vector512.GreaterThan(x, Lanes.Zero), x, Exp(x) - Lanes.One),
-        Activation.Square => x * x,
-        Activation.Relu => Vector512.AndNot(x, Vector512.LessThan(x, Lanes.Zero)),
-        _ => Vector512.ConditionalSelect(Vector512.GreaterThan(x, Lanes.Zero), x, x * Activate.LeakySlope),
-    };
+    public static Lanes Apply(Activation? function, Lanes x) =>
+        function switch
+        {
+            null => x,
+            Activation.Elu => Vector512.ConditionalSelect(
+                Vector512.GreaterThan(x, Lanes.Zero),
+                x,
+                Exp(x) - Lanes.One
+            ),
+            Activation.Square => x * x,
+            Activation.Relu => Vector512.AndNot(x, Vector512.LessThan(x, Lanes.Zero)),
+            _ => Vector512.ConditionalSelect(
+                Vector512.GreaterThan(x, Lanes.Zero),
+                x,
+                x * Activate.LeakySlope
+            ),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Slope(Activation? function, Lanes x) => function switch
-    {
-        null => Lanes.One,
-        Activation.Elu => Vector512.ConditionalSelect(Vector512.GreaterThan(x, Lanes.Zero), Lanes.One, Exp(x)),
-        Activation.Square => x + x,
-        Activation.Relu => Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One,
-        _ => Vector512.ConditionalSelect(Vector512.GreaterThan(x, Lanes.Zero), Lanes.One, Vector512.Create(Activate.LeakySlope)),
-    };
+    public static Lanes Slope(Activation? function, Lanes x) =>
+        function switch
+        {
+            null => Lanes.One,
+            Activation.Elu => Vector512.ConditionalSelect(
+                Vector512.GreaterThan(x, Lanes.Zero),
+                Lanes.One,
+                Exp(x)
+            ),
+            Activation.Square => x + x,
+            Activation.Relu => Vector512.GreaterThan(x, Lanes.Zero) & Lanes.One,
+            _ => Vector512.ConditionalSelect(
+                Vector512.GreaterThan(x, Lanes.Zero),
+                Lanes.One,
+                Vector512.Create(Activate.LeakySlope)
+            ),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Sigmoid(Lanes x) => Lanes.One / (Lanes.One + Exp(-x));
@@ -37,15 +55,24 @@ internal static class Curves
     /// Zero for a gradient that has all but vanished. Left to shrink it turns subnormal, which many CPUs are slow at.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Flush(Lanes x) => Vector512.AndNot(x, Vector512.LessThan(Vector512.Abs(x), Vector512.Create(1e-25f)));
+    public static Lanes Flush(Lanes x) =>
+        Vector512.AndNot(x, Vector512.LessThan(Vector512.Abs(x), Vector512.Create(1e-25f)));
 
     // Vector512.Exp works in doubles and takes several times as long. This is within 3e-7 for the range that it clamps to:
     // x = n log 2 + r, with e^r from its Taylor series and 2^n written into the exponent's bits.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Exp(Lanes x)
     {
-        x = Vector512.ConditionalSelect(Vector512.LessThan(x, Vector512.Create(-80f)), Vector512.Create(-80f), x);
-        x = Vector512.ConditionalSelect(Vector512.GreaterThan(x, Vector512.Create(80f)), Vector512.Create(80f), x);
+        x = Vector512.ConditionalSelect(
+            Vector512.LessThan(x, Vector512.Create(-80f)),
+            Vector512.Create(-80f),
+            x
+        );
+        x = Vector512.ConditionalSelect(
+            Vector512.GreaterThan(x, Vector512.Create(80f)),
+            Vector512.Create(80f),
+            x
+        );
         var rounder = Vector512.Create((float)(3 << 22));
         var shifted = Vector512.MultiplyAddEstimate(x, Vector512.Create(1.442695f), rounder);
         var n = shifted - rounder;

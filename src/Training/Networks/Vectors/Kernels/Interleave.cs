@@ -34,8 +34,10 @@ internal static unsafe class Interleave
         var second = Vector256.Create(Vector128.Load(rows + apart), Vector128.Load(rows + (5 * apart)));
         var third = Vector256.Create(Vector128.Load(rows + (2 * apart)), Vector128.Load(rows + (6 * apart)));
         var fourth = Vector256.Create(Vector128.Load(rows + (3 * apart)), Vector128.Load(rows + (7 * apart)));
-        Vector256<double> early = Avx.UnpackLow(first, second).AsDouble(), earlyBelow = Avx.UnpackLow(third, fourth).AsDouble();
-        Vector256<double> late = Avx.UnpackHigh(first, second).AsDouble(), lateBelow = Avx.UnpackHigh(third, fourth).AsDouble();
+        Vector256<double> early = Avx.UnpackLow(first, second).AsDouble(),
+            earlyBelow = Avx.UnpackLow(third, fourth).AsDouble();
+        Vector256<double> late = Avx.UnpackHigh(first, second).AsDouble(),
+            lateBelow = Avx.UnpackHigh(third, fourth).AsDouble();
         result[0] = Avx.UnpackLow(early, earlyBelow).AsSingle();
         result[2] = Avx.UnpackHigh(early, earlyBelow).AsSingle();
         result[4] = Avx.UnpackLow(late, lateBelow).AsSingle();

@@ -14,28 +14,55 @@ internal static unsafe class Mix
     private const int BlockColumns = 6;
 
     /// <summary>result (rows x columns) = factors (rows x terms) times values (terms x columns).</summary>
-    public static void Set(in Factors factors, in Grid values, in Grid result, int rows, int terms, int columns) =>
-        Blocks(factors, values, result, rows, terms, columns, add: false);
+    public static void Set(
+        in Factors factors,
+        in Grid values,
+        in Grid result,
+        int rows,
+        int terms,
+        int columns
+    ) => Blocks(factors, values, result, rows, terms, columns, add: false);
 
-    public static void Add(in Factors factors, in Grid values, in Grid result, int rows, int terms, int columns) =>
-        Blocks(factors, values, result, rows, terms, columns, add: true);
+    public static void Add(
+        in Factors factors,
+        in Grid values,
+        in Grid result,
+        int rows,
+        int terms,
+        int columns
+    ) => Blocks(factors, values, result, rows, terms, columns, add: true);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Blocks(in Factors factors, in Grid values, in Grid result, int rows, int terms, int columns, bool add)
+    private static void Blocks(
+        in Factors factors,
+        in Grid values,
+        in Grid result,
+        int rows,
+        int terms,
+        int columns,
+        bool add
+    )
     {
         // The inner loop runs the way that the result lies in memory.
         var rowsAtOnce = result.Column == 1 ? BlockRows : rows;
         for (var firstRow = 0; firstRow < rows; firstRow += rowsAtOnce)
         {
-            for (var column = 0; column < columns;)
+            for (var column = 0; column < columns; )
             {
                 var width = columns - column >= BlockColumns ? BlockColumns : Math.Min(2, columns - column);
                 for (var row = firstRow; row < firstRow + rowsAtOnce; row += BlockRows)
                 {
                     var own = new Factors(factors.Start + (row * factors.Row), factors.Row, factors.Column);
-                    var from = new Grid(values.Start + (column * values.Column), values.Row, width > 1 ? values.Column : 0);
+                    var from = new Grid(
+                        values.Start + (column * values.Column),
+                        values.Row,
+                        width > 1 ? values.Column : 0
+                    );
                     var to = new Grid(
-                        result.Start + (row * result.Row) + (column * result.Column), result.Row, width > 1 ? result.Column : 0);
+                        result.Start + (row * result.Row) + (column * result.Column),
+                        result.Row,
+                        width > 1 ? result.Column : 0
+                    );
                     var lastRow = Math.Min(BlockRows, rows - row) - 1;
                     if (Narrow.IsNeeded)
                     {
@@ -58,11 +85,23 @@ internal static unsafe class Mix
 
     // A block with fewer than four rows does its last row again in their place.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Block<T>(in Factors factors, in Grid values, in Grid result, int lastRow, int terms, bool add)
+    private static void Block<T>(
+        in Factors factors,
+        in Grid values,
+        in Grid result,
+        int lastRow,
+        int terms,
+        bool add
+    )
         where T : struct, IStrip<T>
     {
-        long second = Math.Min(1, lastRow), third = Math.Min(2, lastRow), apart = result.Column * sizeof(Lanes);
-        T sums0 = default, sums1 = default, sums2 = default, sums3 = default;
+        long second = Math.Min(1, lastRow),
+            third = Math.Min(2, lastRow),
+            apart = result.Column * sizeof(Lanes);
+        T sums0 = default,
+            sums1 = default,
+            sums2 = default,
+            sums3 = default;
         if (add)
         {
             sums0.Load((byte*)result.Start, apart);
@@ -73,8 +112,12 @@ internal static unsafe class Mix
 
         var factor = factors.Start;
         var value = values.Start;
-        long row1 = second * factors.Row, row2 = third * factors.Row, row3 = lastRow * factors.Row;
-        long nextFactor = factors.Column, nextValue = values.Row, column = values.Column * sizeof(Lanes);
+        long row1 = second * factors.Row,
+            row2 = third * factors.Row,
+            row3 = lastRow * factors.Row;
+        long nextFactor = factors.Column,
+            nextValue = values.Row,
+            column = values.Column * sizeof(Lanes);
         for (; terms > 0; terms--, factor += nextFactor, value += nextValue)
         {
             T strip = default;

@@ -15,16 +15,32 @@ internal static unsafe class Narrow
 
     /// <summary>Up to four rows of a <see cref="Kernels.Mix"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Mix(in Factors factors, in Grid values, in Grid result, int lastRow, int terms, int columns, bool add)
+    public static void Mix(
+        in Factors factors,
+        in Grid values,
+        in Grid result,
+        int lastRow,
+        int terms,
+        int columns,
+        bool add
+    )
     {
-        long second = Math.Min(1, lastRow), third = Math.Min(2, lastRow), resultRow = result.Row * Lanes.Count;
+        long second = Math.Min(1, lastRow),
+            third = Math.Min(2, lastRow),
+            resultRow = result.Row * Lanes.Count;
         for (var column = 0; column < columns; column += 3)
         {
-            var (from, to) = (new Spacing(values.Column, columns - column), new Spacing(result.Column, columns - column));
+            var (from, to) = (
+                new Spacing(values.Column, columns - column),
+                new Spacing(result.Column, columns - column)
+            );
             for (var lane = 0; lane < Lanes.Count; lane += Vector<float>.Count)
             {
                 var target = (float*)(result.Start + (column * result.Column)) + lane;
-                Three sums0 = default, sums1 = default, sums2 = default, sums3 = default;
+                Three sums0 = default,
+                    sums1 = default,
+                    sums2 = default,
+                    sums3 = default;
                 if (add)
                 {
                     sums0.Load(target, to);
@@ -33,9 +49,13 @@ internal static unsafe class Narrow
                     sums3.Load(target + (lastRow * resultRow), to);
                 }
 
-                float* factor = factors.Start, value = (float*)(values.Start + (column * values.Column)) + lane;
-                long row1 = second * factors.Row, row2 = third * factors.Row, row3 = lastRow * factors.Row;
-                long nextFactor = factors.Column, nextValue = values.Row * Lanes.Count;
+                float* factor = factors.Start,
+                    value = (float*)(values.Start + (column * values.Column)) + lane;
+                long row1 = second * factors.Row,
+                    row2 = third * factors.Row,
+                    row3 = lastRow * factors.Row;
+                long nextFactor = factors.Column,
+                    nextValue = values.Row * Lanes.Count;
                 for (var left = terms; left > 0; left--, factor += nextFactor, value += nextValue)
                 {
                     Three strip = default;
@@ -56,19 +76,35 @@ internal static unsafe class Narrow
 
     /// <summary>Up to four rows of a <see cref="Kernels.Correlate"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Correlate(in Grid left, in Grid right, float* totals, long totalsRow, int lastRow, int terms, int columns)
+    public static void Correlate(
+        in Grid left,
+        in Grid right,
+        float* totals,
+        long totalsRow,
+        int lastRow,
+        int terms,
+        int columns
+    )
     {
         var sums = stackalloc Lanes[12];
         var adjacent = new Spacing(1, 3);
-        long leftRow = left.Row * Lanes.Count, nextFactor = left.Column * Lanes.Count, nextValue = right.Column * Lanes.Count;
-        long row1 = Math.Min(1, lastRow) * leftRow, row2 = Math.Min(2, lastRow) * leftRow, row3 = lastRow * leftRow;
+        long leftRow = left.Row * Lanes.Count,
+            nextFactor = left.Column * Lanes.Count,
+            nextValue = right.Column * Lanes.Count;
+        long row1 = Math.Min(1, lastRow) * leftRow,
+            row2 = Math.Min(2, lastRow) * leftRow,
+            row3 = lastRow * leftRow;
         for (var term = 0; term < terms; term += 3)
         {
             var from = new Spacing(right.Row, terms - term);
             for (var lane = 0; lane < Lanes.Count; lane += Vector<float>.Count)
             {
-                Three sums0 = default, sums1 = default, sums2 = default, sums3 = default;
-                float* factor = (float*)left.Start + lane, value = (float*)(right.Start + (term * right.Row)) + lane;
+                Three sums0 = default,
+                    sums1 = default,
+                    sums2 = default,
+                    sums3 = default;
+                float* factor = (float*)left.Start + lane,
+                    value = (float*)(right.Start + (term * right.Row)) + lane;
                 for (var rest = columns; rest > 0; rest--, factor += nextFactor, value += nextValue)
                 {
                     Three strip = default;
@@ -99,11 +135,16 @@ internal static unsafe class Narrow
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Slide(Lanes* factors, int terms, Lanes* values, Lanes* sums)
     {
-        Spacing three = new(1, 3), two = new(1, 2);
+        Spacing three = new(1, 3),
+            two = new(1, 2);
         for (var lane = 0; lane < Lanes.Count; lane += Vector<float>.Count)
         {
-            Three first = default, second = default, third = default, strip = default;
-            float* factor = (float*)factors + lane, value = (float*)values + lane;
+            Three first = default,
+                second = default,
+                third = default,
+                strip = default;
+            float* factor = (float*)factors + lane,
+                value = (float*)values + lane;
             for (var left = terms; left > 0; left--, factor += Lanes.Count, value += Lanes.Count)
             {
                 var weight = Vector.Load(factor);
@@ -133,7 +174,9 @@ internal static unsafe class Narrow
 
     private struct Three
     {
-        private Vector<float> _first, _second, _third;
+        private Vector<float> _first,
+            _second,
+            _third;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Load(float* start, Spacing spacing)

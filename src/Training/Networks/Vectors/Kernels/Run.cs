@@ -11,7 +11,8 @@ internal static unsafe class Run
     public const int SlideWidth = 8;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Clear(Lanes* values, long count) => NativeMemory.Clear(values, (nuint)(count * sizeof(Lanes)));
+    public static void Clear(Lanes* values, long count) =>
+        NativeMemory.Clear(values, (nuint)(count * sizeof(Lanes)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Copy(Lanes* source, Lanes* destination, long count) =>
@@ -53,7 +54,14 @@ internal static unsafe class Run
                 continue;
             }
 
-            Lanes s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+            Lanes s0 = default,
+                s1 = default,
+                s2 = default,
+                s3 = default,
+                s4 = default,
+                s5 = default,
+                s6 = default,
+                s7 = default;
             var value = values + first;
             for (Lanes* factor = factors, end = factors + terms; factor < end; factor++, value++)
             {

@@ -19,7 +19,12 @@ internal unsafe interface IStrip<T>
 
 internal unsafe struct Six : IStrip<Six>
 {
-    private Lanes _first, _second, _third, _fourth, _fifth, _sixth;
+    private Lanes _first,
+        _second,
+        _third,
+        _fourth,
+        _fifth,
+        _sixth;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(byte* start, long apart)
@@ -68,7 +73,8 @@ internal unsafe struct Six : IStrip<Six>
 
 internal unsafe struct Two : IStrip<Two>
 {
-    private Lanes _first, _second;
+    private Lanes _first,
+        _second;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(byte* start, long apart)

@@ -39,7 +39,8 @@ internal sealed unsafe class DenseLayer : VectorLayer
                 new(Output[0], 1, _units),
                 _units,
                 (int)input.Size,
-                batch.Tiles);
+                batch.Tiles
+            );
             weights += input.Size;
         }
     }
@@ -57,7 +58,15 @@ internal sealed unsafe class DenseLayer : VectorLayer
         foreach (var input in _inputs)
         {
             var values = new Grid(input[0], 1, input.Size);
-            Correlate.Add(slopes, values, GradientOf(weights), _features, _units, (int)input.Size, batch.Tiles);
+            Correlate.Add(
+                slopes,
+                values,
+                GradientOf(weights),
+                _features,
+                _units,
+                (int)input.Size,
+                batch.Tiles
+            );
             if (PassesBack)
             {
                 Mix.Set(new(weights, 1, _features), slopes, values, (int)input.Size, _units, batch.Tiles);

@@ -37,7 +37,10 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         _mixed = new Tiles(workspace, Output.Size);
         _norm = new PlaneNorm(workspace, front.Norm);
         _moments = new LagMoments(_channels, steps, workspace);
-        _filter = new DepthwiseFilter(new FilterShape(_mixes, _mixes, new Reach(1, 1, 1, 0), steps), workspace);
+        _filter = new DepthwiseFilter(
+            new FilterShape(_mixes, _mixes, new Reach(1, 1, 1, 0), steps),
+            workspace
+        );
         _secondsTimesFilter = new double[(_filters * _taps) + Vector512<double>.Count];
         _spatialSums = new float[_mixes];
         _temporal = Weights(front.Temporal);
@@ -68,18 +71,29 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         {
             for (var sample = 0; sample < _samples; sample += SamplesAtOnce)
             {
-                var (mixed, count) = (new Grid(_mixed[tile] + sample, _samples, 1), Math.Min(SamplesAtOnce, _samples - sample));
+                var (mixed, count) = (
+                    new Grid(_mixed[tile] + sample, _samples, 1),
+                    Math.Min(SamplesAtOnce, _samples - sample)
+                );
                 Mix.Set(
                     new(_spatial, _channels, 1),
                     Channels(tile, 0, sample),
                     mixed,
                     _mixes,
                     Math.Min(ChannelsAtOnce, _channels),
-                    count);
+                    count
+                );
                 for (var channel = ChannelsAtOnce; channel < _channels; channel += ChannelsAtOnce)
                 {
                     var terms = Math.Min(ChannelsAtOnce, _channels - channel);
-                    Mix.Add(new(_spatial + channel, _channels, 1), Channels(tile, channel, sample), mixed, _mixes, terms, count);
+                    Mix.Add(
+                        new(_spatial + channel, _channels, 1),
+                        Channels(tile, channel, sample),
+                        mixed,
+                        _mixes,
+                        terms,
+                        count
+                    );
                 }
             }
         }
@@ -90,7 +104,14 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
     public override void Backward(Batch batch)
     {
         new Span<float>(_kernelGradients, _mixes * (_taps + 1)).Clear();
-        _filter.Backward(_kernels, _kernelGradients, _kernelGradients + (_mixes * _taps), _mixed, Output, batch.Tiles);
+        _filter.Backward(
+            _kernels,
+            _kernelGradients,
+            _kernelGradients + (_mixes * _taps),
+            _mixed,
+            Output,
+            batch.Tiles
+        );
         for (var tile = 0; tile < batch.Tiles; tile++)
         {
             Correlate.Add(
@@ -100,7 +121,8 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
                 _channels,
                 _mixes,
                 _channels,
-                _samples);
+                _samples
+            );
         }
 
         for (var filter = 0; filter < _filters; filter++)
@@ -109,7 +131,8 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         }
     }
 
-    private Grid Channels(int tile, long channel, int sample) => new(Input[tile] + (channel * _samples) + sample, _samples, 1);
+    private Grid Channels(int tile, long channel, int sample) =>
+        new(Input[tile] + (channel * _samples) + sample, _samples, 1);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Affine Normalize(int filter, Batch batch)
@@ -117,14 +140,20 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
         var taps = _temporal + (filter * _taps);
         var product = _secondsTimesFilter.AsSpan(filter * _taps);
         _moments.Multiply(taps, product);
-        double mean = 0, square = 0;
+        double mean = 0,
+            square = 0;
         for (var tap = 0; tap < _taps; tap++)
         {
             mean += taps[tap] * _moments.Means[tap];
             square += taps[tap] * product[tap];
         }
 
-        return _norm.UseBatch(filter, mean, square - (mean * mean), (double)batch.Count * _channels * _samples);
+        return _norm.UseBatch(
+            filter,
+            mean,
+            square - (mean * mean),
+            (double)batch.Count * _channels * _samples
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -153,8 +182,11 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
     private void Unfold(int filter)
     {
         var norm = _norm[filter];
-        float* taps = _temporal + (filter * _taps), tapGradients = GradientOf(taps), spatialGradients = GradientOf(_spatial);
-        double byScale = 0, byShift = 0;
+        float* taps = _temporal + (filter * _taps),
+            tapGradients = GradientOf(taps),
+            spatialGradients = GradientOf(_spatial);
+        double byScale = 0,
+            byShift = 0;
         for (var mix = filter * Depth; mix < (filter + 1) * Depth; mix++)
         {
             for (var tap = 0; tap < _taps; tap++)
@@ -167,7 +199,8 @@ internal sealed unsafe class FactoredFrontLayer : VectorLayer
             byShift += (double)byBias * _spatialSums[mix];
             for (var channel = 0; channel < _channels; channel++)
             {
-                spatialGradients[(mix * _channels) + channel] += byBias * (norm.Bias - (norm.Mean * norm.Scale));
+                spatialGradients[(mix * _channels) + channel] +=
+                    byBias * (norm.Bias - (norm.Mean * norm.Scale));
             }
         }
 

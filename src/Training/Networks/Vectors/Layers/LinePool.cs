@@ -6,7 +6,14 @@ using EegSearch.Training.Networks.Vectors.Kernels;
 namespace EegSearch.Training.Networks.Vectors.Layers;
 
 /// <summary>Pools each line of a plane along its steps.</summary>
-internal sealed unsafe record LinePool(PoolKind Kind, int Lines, int Inputs, int Outputs, int Size, int Stride)
+internal sealed unsafe record LinePool(
+    PoolKind Kind,
+    int Lines,
+    int Inputs,
+    int Outputs,
+    int Size,
+    int Stride
+)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(Lanes* values, Lanes* pooled)

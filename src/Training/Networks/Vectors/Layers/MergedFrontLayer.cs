@@ -27,11 +27,18 @@ internal sealed unsafe class MergedFrontLayer : VectorLayer
         : base(workspace, input, front.Spatial.Output.Size)
     {
         var steps = FilterShape.Of(front.Temporal, turned: false).Steps;
-        (_channels, _temporalFilters, _filters) =
-            (front.Temporal.Input.Height, front.Temporal.Output.Planes, front.Spatial.Output.Planes);
+        (_channels, _temporalFilters, _filters) = (
+            front.Temporal.Input.Height,
+            front.Temporal.Output.Planes,
+            front.Spatial.Output.Planes
+        );
         (_taps, _vectors) = (steps.Taps, Workspace.VectorsFor(steps.Taps + 1));
         _row = _vectors * Lanes.Count;
-        _filter = new FullFilter(new FilterShape(_channels, _filters, new Reach(1, 1, 1, 0), steps), _row, workspace);
+        _filter = new FullFilter(
+            new FilterShape(_channels, _filters, new Reach(1, 1, 1, 0), steps),
+            _row,
+            workspace
+        );
         _temporal = Weights(front.Temporal);
         _temporalBias = Weights(front.Temporal, "bias");
         _spatial = Weights(front.Spatial);
@@ -47,13 +54,22 @@ internal sealed unsafe class MergedFrontLayer : VectorLayer
     {
         for (var filter = 0; filter < _temporalFilters; filter++)
         {
-            new Span<float>(_temporal + (filter * _taps), _taps).CopyTo(new Span<float>(_padded + (filter * _row), _taps));
+            new Span<float>(_temporal + (filter * _taps), _taps).CopyTo(
+                new Span<float>(_padded + (filter * _row), _taps)
+            );
             _padded[(filter * _row) + _taps] = _temporalBias[filter];
         }
 
         for (var filter = 0; filter < _filters; filter++)
         {
-            Mix.Set(Spatial(filter).Transposed, Padded, Merged(filter), _channels, _temporalFilters, _vectors);
+            Mix.Set(
+                Spatial(filter).Transposed,
+                Padded,
+                Merged(filter),
+                _channels,
+                _temporalFilters,
+                _vectors
+            );
             _bias[filter] = 0;
             for (var channel = 0; channel < _channels; channel++)
             {
@@ -82,19 +98,29 @@ internal sealed unsafe class MergedFrontLayer : VectorLayer
             }
 
             Correlate.Add(
-                Padded, Merged(filter), GradientOf(Spatial(filter).Start), _channels, _temporalFilters, _channels, _vectors);
+                Padded,
+                Merged(filter),
+                GradientOf(Spatial(filter).Start),
+                _channels,
+                _temporalFilters,
+                _channels,
+                _vectors
+            );
             Mix.Add(Spatial(filter), Merged(filter), temporal, _temporalFilters, _channels, _vectors);
         }
 
         for (var filter = 0; filter < _temporalFilters; filter++)
         {
             var own = (float*)temporal.Start + (filter * _row);
-            new Span<float>(own, _taps).CopyTo(new Span<float>(GradientOf(_temporal) + (filter * _taps), _taps));
+            new Span<float>(own, _taps).CopyTo(
+                new Span<float>(GradientOf(_temporal) + (filter * _taps), _taps)
+            );
             GradientOf(_temporalBias)[filter] = own[_taps];
         }
     }
 
-    private Factors Spatial(long filter) => new(_spatial + (filter * _temporalFilters * _channels), _channels, 1);
+    private Factors Spatial(long filter) =>
+        new(_spatial + (filter * _temporalFilters * _channels), _channels, 1);
 
     private Grid Merged(long filter) => new((Lanes*)_merged + (filter * _channels * _vectors), _vectors, 1);
 }

@@ -44,30 +44,48 @@ internal sealed unsafe class PlaneLayer : VectorLayer
                     break;
                 case Pooling pool:
                     _pool = turned
-                        ? new LinePool(pool.Kind, from.Width, from.Height, to.Height, pool.Size.Height, pool.Stride.Height)
-                        : new LinePool(pool.Kind, from.Height, from.Width, to.Width, pool.Size.Width, pool.Stride.Width);
+                        ? new LinePool(
+                            pool.Kind,
+                            from.Width,
+                            from.Height,
+                            to.Height,
+                            pool.Size.Height,
+                            pool.Stride.Height
+                        )
+                        : new LinePool(
+                            pool.Kind,
+                            from.Height,
+                            from.Width,
+                            to.Width,
+                            pool.Size.Width,
+                            pool.Stride.Width
+                        );
                     break;
                 case Logarithm:
                     _log = true;
                     break;
                 case Dropout dropout:
-                    (_dropout, _stream, _turnedLines) =
-                        ((float)dropout.Rate, workspace.Layout.PositionOf(placed), turned ? to.Width : 1);
+                    (_dropout, _stream, _turnedLines) = (
+                        (float)dropout.Rate,
+                        workspace.Layout.PositionOf(placed),
+                        turned ? to.Width : 1
+                    );
                     break;
             }
         }
     }
 
     /// <summary>A layer's place in the order, from 1; or 0 for one that cannot be part of this.</summary>
-    public static int RankOf(Layer layer) => layer switch
-    {
-        Norm => 1,
-        Activate => 2,
-        Pooling => 3,
-        Logarithm => 4,
-        Dropout => 5,
-        _ => 0,
-    };
+    public static int RankOf(Layer layer) =>
+        layer switch
+        {
+            Norm => 1,
+            Activate => 2,
+            Pooling => 3,
+            Logarithm => 4,
+            Dropout => 5,
+            _ => 0,
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(Batch batch)
@@ -75,8 +93,10 @@ internal sealed unsafe class PlaneLayer : VectorLayer
         var activated = Workspace.Scratch(_inputs);
         for (var plane = 0; plane < _planes; plane++)
         {
-            var norm = _norm is null ? Affine.Identity : batch.IsTraining ? Normalize(_norm, batch, plane) : _norm.UseRunning(
-                plane);
+            var norm =
+                _norm is null ? Affine.Identity
+                : batch.IsTraining ? Normalize(_norm, batch, plane)
+                : _norm.UseRunning(plane);
             for (var tile = 0; tile < batch.Tiles; tile++)
             {
                 var result = Output[tile] + ((long)plane * _outputs);
@@ -95,14 +115,17 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     public override void Backward(Batch batch)
     {
         var activated = Workspace.Scratch(((batch.Tiles + 1L) * _inputs) + _outputs);
-        Lanes* pooled = activated + _inputs, unpooled = pooled + _outputs;
+        Lanes* pooled = activated + _inputs,
+            unpooled = pooled + _outputs;
         for (var plane = 0; plane < _planes; plane++)
         {
             var norm = _norm?[plane] ?? Affine.Identity;
-            double byBias = 0, byScale = 0;
+            double byBias = 0,
+                byScale = 0;
             for (var tile = 0; tile < batch.Tiles; tile++)
             {
-                Lanes* values = Input[tile] + ((long)plane * _inputs), slopes = Output[tile] + ((long)plane * _outputs);
+                Lanes* values = Input[tile] + ((long)plane * _inputs),
+                    slopes = Output[tile] + ((long)plane * _outputs);
                 Drop(batch, tile, plane, slopes);
                 if (_log || _pool?.Kind == PoolKind.Max)
                 {
@@ -111,23 +134,41 @@ internal sealed unsafe class PlaneLayer : VectorLayer
 
                 for (var index = 0; _log && index < _outputs; index++)
                 {
-                    var aboveFloor = Vector512.GreaterThanOrEqual(pooled[index], Vector512.Create(Logarithm.Floor));
+                    var aboveFloor = Vector512.GreaterThanOrEqual(
+                        pooled[index],
+                        Vector512.Create(Logarithm.Floor)
+                    );
                     slopes[index] = aboveFloor & (slopes[index] / pooled[index]);
                 }
 
                 var own = _pool is null ? slopes : unpooled + ((long)tile * _inputs);
                 _pool?.Backward(activated, pooled, slopes, own);
-                Deactivate(values, norm, own, _norm is null && PassesBack ? values : own, ref byBias, ref byScale);
+                Deactivate(
+                    values,
+                    norm,
+                    own,
+                    _norm is null && PassesBack ? values : own,
+                    ref byBias,
+                    ref byScale
+                );
             }
 
             _norm?.SetGradients(plane, byScale * norm.InverseDeviation, byBias);
             for (var tile = 0; _norm is not null && PassesBack && tile < batch.Tiles; tile++)
             {
-                var own = _pool is null ? Output[tile] + ((long)plane * _outputs) : unpooled + ((long)tile * _inputs);
+                var own = _pool is null
+                    ? Output[tile] + ((long)plane * _outputs)
+                    : unpooled + ((long)tile * _inputs);
                 var count = (double)batch.Count * _inputs;
                 var spread = byScale * norm.InverseDeviation * norm.InverseDeviation / count;
                 Denormalize(
-                    Input[tile] + ((long)plane * _inputs), own, norm, (float)(byBias / count), (float)spread, batch.Live(tile));
+                    Input[tile] + ((long)plane * _inputs),
+                    own,
+                    norm,
+                    (float)(byBias / count),
+                    (float)spread,
+                    batch.Live(tile)
+                );
             }
         }
     }
@@ -137,13 +178,16 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     {
         // Distances from one of the values, so that a large mean does not swallow the variance.
         var origin = *(float*)(Input[0] + ((long)plane * _inputs) + (_inputs / 2));
-        double sum = 0, squares = 0, count = (double)batch.Count * _inputs;
+        double sum = 0,
+            squares = 0,
+            count = (double)batch.Count * _inputs;
         for (var tile = 0; tile < batch.Tiles; tile++)
         {
             var values = Input[tile] + ((long)plane * _inputs);
             for (var start = 0; start < _inputs; start += SumLength)
             {
-                Lanes sums = default, squared = default;
+                Lanes sums = default,
+                    squared = default;
                 for (int index = start, end = Math.Min(start + SumLength, _inputs); index < end; index++)
                 {
                     var distance = values[index] - Vector512.Create(origin);
@@ -163,11 +207,16 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     private void ActivateAndPool(Lanes* values, Affine norm, Lanes* activated, Lanes* pooled)
     {
         var target = _pool is null ? pooled : activated;
-        Lanes mean = Vector512.Create(norm.Mean), scale = Vector512.Create(norm.Scale), bias = Vector512.Create(norm.Bias);
+        Lanes mean = Vector512.Create(norm.Mean),
+            scale = Vector512.Create(norm.Scale),
+            bias = Vector512.Create(norm.Bias);
         var function = _function;
         for (long index = 0, count = _inputs; index < count; index++)
         {
-            target[index] = Curves.Apply(function, Vector512.MultiplyAddEstimate(values[index] - mean, scale, bias));
+            target[index] = Curves.Apply(
+                function,
+                Vector512.MultiplyAddEstimate(values[index] - mean, scale, bias)
+            );
         }
 
         _pool?.Apply(activated, pooled);
@@ -192,7 +241,8 @@ internal sealed unsafe class PlaneLayer : VectorLayer
         }
 
         var (random, rate) = (new CounterRandom(seed, _stream), _dropout);
-        var examples = (Vector512<uint>.Indices + Vector512.Create((uint)(tile * Lanes.Count))) * (uint)Output.Size;
+        var examples =
+            (Vector512<uint>.Indices + Vector512.Create((uint)(tile * Lanes.Count))) * (uint)Output.Size;
         var apart = Vector512.Create((uint)_turnedLines);
         for (var line = 0; line < _turnedLines; line++)
         {
@@ -205,17 +255,29 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Deactivate(Lanes* values, Affine norm, Lanes* slopes, Lanes* result, ref double byBias, ref double byScale)
+    private void Deactivate(
+        Lanes* values,
+        Affine norm,
+        Lanes* slopes,
+        Lanes* result,
+        ref double byBias,
+        ref double byScale
+    )
     {
-        Lanes mean = Vector512.Create(norm.Mean), scale = Vector512.Create(norm.Scale), bias = Vector512.Create(norm.Bias);
+        Lanes mean = Vector512.Create(norm.Mean),
+            scale = Vector512.Create(norm.Scale),
+            bias = Vector512.Create(norm.Bias);
         var function = _function;
         for (var start = 0; start < _inputs; start += SumLength)
         {
-            Lanes sums = default, products = default;
+            Lanes sums = default,
+                products = default;
             for (long index = start, end = Math.Min(start + SumLength, _inputs); index < end; index++)
             {
                 var distance = values[index] - mean;
-                var slope = slopes[index] * Curves.Slope(function, Vector512.MultiplyAddEstimate(distance, scale, bias));
+                var slope =
+                    slopes[index]
+                    * Curves.Slope(function, Vector512.MultiplyAddEstimate(distance, scale, bias));
                 result[index] = slope;
                 sums += slope;
                 products += slope * distance;
@@ -227,12 +289,22 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Denormalize(Lanes* values, Lanes* slopes, Affine norm, float meanSlope, float spread, Lanes live)
+    private void Denormalize(
+        Lanes* values,
+        Lanes* slopes,
+        Affine norm,
+        float meanSlope,
+        float spread,
+        Lanes live
+    )
     {
-        Lanes mean = Vector512.Create(norm.Mean), scale = Vector512.Create(norm.Scale);
+        Lanes mean = Vector512.Create(norm.Mean),
+            scale = Vector512.Create(norm.Scale);
         for (long index = 0, count = _inputs; index < count; index++)
         {
-            values[index] = ((slopes[index] - Vector512.Create(meanSlope) - ((values[index] - mean) * spread)) * scale) & live;
+            values[index] =
+                ((slopes[index] - Vector512.Create(meanSlope) - ((values[index] - mean) * spread)) * scale)
+                & live;
         }
     }
 }

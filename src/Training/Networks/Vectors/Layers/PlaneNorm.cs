@@ -43,6 +43,11 @@ internal sealed unsafe class PlaneNorm(Workspace workspace, PlacedLayer placed)
     {
         var inverse = 1 / Math.Sqrt(variance + _norm.Epsilon);
         var scale = inverse * workspace.Weights[_weight + plane];
-        return _applied[plane] = new Affine((float)mean, (float)inverse, (float)scale, workspace.Weights[_bias + plane]);
+        return _applied[plane] = new Affine(
+            (float)mean,
+            (float)inverse,
+            (float)scale,
+            workspace.Weights[_bias + plane]
+        );
     }
 }

@@ -24,11 +24,21 @@ internal static unsafe class RecurrentCells
 
     /// <summary>Leaves in the last two the gradients for the step before, but for what goes through the weights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void LstmBackward(int units, Lanes* gates, Lanes* cellBefore, Lanes* cell, Lanes* byCell, Lanes* byState)
+    public static void LstmBackward(
+        int units,
+        Lanes* gates,
+        Lanes* cellBefore,
+        Lanes* cell,
+        Lanes* byCell,
+        Lanes* byState
+    )
     {
         for (var unit = 0; unit < units; unit++, gates++)
         {
-            Lanes input = gates[0], forget = gates[units], candidate = gates[2 * units], output = gates[3 * units];
+            Lanes input = gates[0],
+                forget = gates[units],
+                candidate = gates[2 * units],
+                output = gates[3 * units];
             var squashed = Curves.Tanh(cell[unit]);
             var slope = byCell[unit] + (byState[unit] * output * (Lanes.One - (squashed * squashed)));
             gates[0] = slope * candidate * input * (Lanes.One - input);
@@ -54,14 +64,23 @@ internal static unsafe class RecurrentCells
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void GruBackward(int units, Lanes* gates, Lanes* fromState, Lanes* stateBefore, Lanes* byState)
+    public static void GruBackward(
+        int units,
+        Lanes* gates,
+        Lanes* fromState,
+        Lanes* stateBefore,
+        Lanes* byState
+    )
     {
         for (var unit = 0; unit < units; unit++, gates++, fromState++)
         {
-            Lanes reset = gates[0], update = gates[units], candidate = gates[2 * units];
+            Lanes reset = gates[0],
+                update = gates[units],
+                candidate = gates[2 * units];
             var slope = byState[unit] * (Lanes.One - update) * (Lanes.One - (candidate * candidate));
             gates[0] = fromState[0] = slope * fromState[2 * units] * reset * (Lanes.One - reset);
-            gates[units] = fromState[units] = byState[unit] * (stateBefore[unit] - candidate) * update * (Lanes.One - update);
+            gates[units] = fromState[units] =
+                byState[unit] * (stateBefore[unit] - candidate) * update * (Lanes.One - update);
             gates[2 * units] = slope;
             fromState[2 * units] = slope * reset;
             byState[unit] *= update;

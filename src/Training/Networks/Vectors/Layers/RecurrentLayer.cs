@@ -24,9 +24,16 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
         : base(workspace, input, placed.Output.Size)
     {
         _layer = (Recurrent)placed.Layer;
-        (_features, _steps, _units, _gates) =
-            (placed.Input.Planes, placed.Input.Width, _layer.Units, _layer.Gates * _layer.Units);
-        _directions = [.. Enumerable.Range(0, _layer.Directions).Select(number => new Direction(this, placed, number))];
+        (_features, _steps, _units, _gates) = (
+            placed.Input.Planes,
+            placed.Input.Width,
+            _layer.Units,
+            _layer.Gates * _layer.Units
+        );
+        _directions =
+        [
+            .. Enumerable.Range(0, _layer.Directions).Select(number => new Direction(this, placed, number)),
+        ];
     }
 
     public override void Forward(Batch batch)
@@ -86,21 +93,38 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
                 new(fromState, 1, _gates),
                 _gates,
                 _units,
-                tiles);
+                tiles
+            );
             for (int tile = 0, column = first; tile < tiles; tile++, column++)
             {
                 var state = own.State(column + tiles);
                 if (isLstm)
                 {
-                    RecurrentCells.Lstm(_units, own.Gates(column), own.Extra(column), own.Extra(column + tiles), state);
+                    RecurrentCells.Lstm(
+                        _units,
+                        own.Gates(column),
+                        own.Extra(column),
+                        own.Extra(column + tiles),
+                        state
+                    );
                 }
                 else
                 {
-                    RecurrentCells.Gru(_units, own.Gates(column), own.Extra(column), own.State(column), state);
+                    RecurrentCells.Gru(
+                        _units,
+                        own.Gates(column),
+                        own.Extra(column),
+                        own.State(column),
+                        state
+                    );
                 }
 
                 var output = OutputOf(own, tile, step);
-                for (long unit = 0, apart = _layer.EveryStep ? _steps : 1; output is not null && unit < _units; unit++)
+                for (
+                    long unit = 0, apart = _layer.EveryStep ? _steps : 1;
+                    output is not null && unit < _units;
+                    unit++
+                )
                 {
                     output[unit * apart] = state[unit];
                 }
@@ -127,7 +151,8 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
             new(own.Gates(first), 1, _gates),
             _gates,
             _features,
-            count);
+            count
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -141,26 +166,48 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
             var first = step * tiles;
             for (int tile = 0, column = first; tile < tiles; tile++, column++)
             {
-                Lanes* byState = byStates + (tile * _units), byCell = byState + (tiles * _units), output = OutputOf(
-                    own, tile, step);
+                Lanes* byState = byStates + (tile * _units),
+                    byCell = byState + (tiles * _units),
+                    output = OutputOf(own, tile, step);
                 for (long unit = 0, apart = _layer.EveryStep ? _steps : 1; unit < _units; unit++)
                 {
-                    byState[unit] = Curves.Flush(byState[unit] + (output is null ? Lanes.Zero : output[unit * apart]));
+                    byState[unit] = Curves.Flush(
+                        byState[unit] + (output is null ? Lanes.Zero : output[unit * apart])
+                    );
                 }
 
                 if (isLstm)
                 {
                     RecurrentCells.LstmBackward(
-                        _units, own.Gates(column), own.Extra(column), own.Extra(column + tiles), byCell, byState);
+                        _units,
+                        own.Gates(column),
+                        own.Extra(column),
+                        own.Extra(column + tiles),
+                        byCell,
+                        byState
+                    );
                 }
                 else
                 {
-                    RecurrentCells.GruBackward(_units, own.Gates(column), own.Extra(column), own.State(column), byState);
+                    RecurrentCells.GruBackward(
+                        _units,
+                        own.Gates(column),
+                        own.Extra(column),
+                        own.State(column),
+                        byState
+                    );
                 }
             }
 
             var fromState = new Grid(isLstm ? own.Gates(first) : own.Extra(first), 1, _gates);
-            Mix.Add(new(own.StateWeights, 1, _units), fromState, new(byStates, 1, _units), _units, _gates, tiles);
+            Mix.Add(
+                new(own.StateWeights, 1, _units),
+                fromState,
+                new(byStates, 1, _units),
+                _units,
+                _gates,
+                tiles
+            );
             if (step % stepsAtOnce == 0)
             {
                 Differentiate(own, fromState, first, Math.Min(stepsAtOnce, _steps - step) * tiles, tiles);
@@ -171,9 +218,18 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Differentiate(Direction own, Grid fromState, int first, int count, int tiles)
     {
-        Grid gates = new(own.Gates(first), 1, _gates), inputs = new(own.Inputs(first), 1, _features);
+        Grid gates = new(own.Gates(first), 1, _gates),
+            inputs = new(own.Inputs(first), 1, _features);
         Correlate.Add(gates, inputs, GradientOf(own.InputWeights), _features, _gates, _features, count);
-        Correlate.Add(fromState, new(own.State(first), 1, _units), GradientOf(own.StateWeights), _units, _gates, _units, count);
+        Correlate.Add(
+            fromState,
+            new(own.State(first), 1, _units),
+            GradientOf(own.StateWeights),
+            _units,
+            _gates,
+            _units,
+            count
+        );
         for (var gate = 0; gate < _gates; gate++)
         {
             GradientOf(own.InputBias)[gate] += Vector512.Sum(Run.Sum(gates.Start + gate, count, _gates));
@@ -199,9 +255,10 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
     private int TimeOf(Direction own, int step) => own.Number == 0 ? step : _steps - 1 - step;
 
     // The first unit's place in the output, or null for a step that is not part of it.
-    private Lanes* OutputOf(Direction own, int tile, int step) => _layer.EveryStep
-        ? Output[tile] + ((long)own.Number * _units * _steps) + TimeOf(own, step)
-        : step == _steps - 1 ? Output[tile] + (own.Number * _units) : null;
+    private Lanes* OutputOf(Direction own, int tile, int step) =>
+        _layer.EveryStep ? Output[tile] + ((long)own.Number * _units * _steps) + TimeOf(own, step)
+        : step == _steps - 1 ? Output[tile] + (own.Number * _units)
+        : null;
 
     /// <summary>One direction's weights, and what its forward pass keeps. States begin with one step of zeros.</summary>
     private sealed class Direction(RecurrentLayer layer, PlacedLayer placed, int number)
@@ -209,7 +266,10 @@ internal sealed unsafe class RecurrentLayer : VectorLayer
         private readonly Tiles _inputs = new(layer.Workspace, layer._features);
         private readonly Tiles _gates = new(layer.Workspace, layer._gates);
         private readonly Tiles _states = new(layer.Workspace, layer._units);
-        private readonly Tiles _extras = new(layer.Workspace, layer._layer.Cell == Cell.Lstm ? layer._units : layer._gates);
+        private readonly Tiles _extras = new(
+            layer.Workspace,
+            layer._layer.Cell == Cell.Lstm ? layer._units : layer._gates
+        );
 
         public int Number => number;
 

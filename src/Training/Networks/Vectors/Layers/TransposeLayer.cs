@@ -6,9 +6,11 @@ namespace EegSearch.Training.Networks.Vectors.Layers;
 internal sealed unsafe class TransposeLayer(Workspace workspace, Tiles input, int rows, int columns)
     : VectorLayer(workspace, input, input.Size)
 {
-    public override void Forward(Batch batch) => Transpose(Input[0], Output[0], batch.Tiles * Input.Size, rows, columns);
+    public override void Forward(Batch batch) =>
+        Transpose(Input[0], Output[0], batch.Tiles * Input.Size, rows, columns);
 
-    public override void Backward(Batch batch) => Transpose(Output[0], Input[0], batch.Tiles * Input.Size, columns, rows);
+    public override void Backward(Batch batch) =>
+        Transpose(Output[0], Input[0], batch.Tiles * Input.Size, columns, rows);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Transpose(Lanes* source, Lanes* result, long size, long rows, long columns)

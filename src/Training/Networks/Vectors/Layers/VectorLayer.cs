@@ -15,9 +15,7 @@ internal abstract unsafe class VectorLayer(Workspace workspace, Tiles input, lon
     protected Workspace Workspace { get; } = workspace;
 
     /// <summary>Called before a pass when the weights have changed.</summary>
-    public virtual void Prepare()
-    {
-    }
+    public virtual void Prepare() { }
 
     public abstract void Forward(Batch batch);
 
@@ -30,5 +28,6 @@ internal abstract unsafe class VectorLayer(Workspace workspace, Tiles input, lon
         Workspace.Weights + Workspace.Layout[layer, role].Offset;
 
     /// <summary>Where the gradient of these weights is; null for null.</summary>
-    protected float* GradientOf(float* weights) => weights is null ? null : Workspace.Gradients + (weights - Workspace.Weights);
+    protected float* GradientOf(float* weights) =>
+        weights is null ? null : Workspace.Gradients + (weights - Workspace.Weights);
 }
