@@ -57,7 +57,7 @@ internal static class CommandRunner
             return ExitCode.Failed;
         }
 
-        // The first signal asks for a clean stop, and a second ends the process at once.
+        // The first signal asks for a clean stop, and a second signal ends the process at once.
         void Stop(PosixSignalContext signal)
         {
             signal.Cancel = !stopping.IsCancellationRequested;

@@ -3,10 +3,12 @@ using EegSearch.Cli;
 using EegSearch.Cli.Commands;
 using EegSearch.Cli.Commands.Data;
 using EegSearch.Cli.Commands.Doctor;
+using EegSearch.Cli.Commands.Plan;
 using EegSearch.Cli.Commands.Predict;
 using EegSearch.Worker.Trainers;
 
-// Hidden from help, and ahead of the parser so that a trainer starts sooner and sets up its own signals.
+// The trainer command is hidden from help. It runs ahead of the parser, so that a trainer starts sooner and
+// sets up its own signal handlers.
 if (args is [TrainerProgram.Command])
 {
     return TrainerProgram.Run();

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using EegSearch.Client;
 using EegSearch.Protos;
 using Google.Protobuf;
 using Grpc.Core;
@@ -6,8 +7,8 @@ using Grpc.Core;
 namespace EegSearch.Worker.Connection;
 
 /// <summary>
-/// Moves blobs in chunks. Every method is safe to call again after an <see cref="RpcException"/>; bytes that do not
-/// match their hash give <see cref="StatusCode.DataLoss"/>.
+/// Moves blobs in chunks. Every method is safe to call again after an <see cref="RpcException"/>; bytes that
+/// do not match their hash give <see cref="StatusCode.DataLoss"/>.
 /// </summary>
 public sealed class BlobClient(ServerConnection connection)
 {
@@ -15,7 +16,7 @@ public sealed class BlobClient(ServerConnection connection)
 
     private readonly Blobs.BlobsClient _blobs = new(connection.Invoker);
 
-    /// <summary>Returns false when the coordinator already had it.</summary>
+    /// <summary>Returns false when the coordinator already had the blob.</summary>
     public async Task<bool> UploadFileAsync(string path, string hash, CancellationToken cancellation)
     {
         if (await ExistsAsync(hash, cancellation))
@@ -47,7 +48,7 @@ public sealed class BlobClient(ServerConnection connection)
         return bytes.ToArray();
     }
 
-    /// <summary>What was written counts only if this returns.</summary>
+    /// <summary>If this method throws, the bytes that it wrote must be discarded.</summary>
     public async Task DownloadAsync(string hash, Stream destination, CancellationToken cancellation)
     {
         using var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -66,15 +67,11 @@ public sealed class BlobClient(ServerConnection connection)
         }
     }
 
-    /// <summary>Null when the coordinator does not have it.</summary>
+    /// <summary>Null when the coordinator does not have the blob.</summary>
     public async Task<long?> SizeAsync(string hash, CancellationToken cancellation)
     {
-        var deadline = DateTime.UtcNow.AddMinutes(1);
-        var info = await _blobs.FindAsync(
-            new BlobName { Hash = hash },
-            deadline: deadline,
-            cancellationToken: cancellation
-        );
+        var options = Deadline.After(TimeSpan.FromMinutes(1), cancellation);
+        var info = await _blobs.FindAsync(new BlobName { Hash = hash }, options);
         return info.Exists ? info.Size : null;
     }
 

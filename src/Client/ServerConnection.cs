@@ -9,7 +9,9 @@ using Grpc.Net.Client;
 
 namespace EegSearch.Worker.Connection;
 
-/// <summary>A channel to a coordinator that sends the token with every call. Nothing is sent until the first one.</summary>
+/// <summary>
+/// A channel to a coordinator that sends the token with every call. It connects on the first call.
+/// </summary>
 public sealed class ServerConnection : IDisposable
 {
     private const int MaxMessageBytes = 64 << 20;
@@ -19,8 +21,10 @@ public sealed class ServerConnection : IDisposable
 
     /// <param name="url">Such as <c>http://localhost:5051</c>.</param>
     /// <param name="token">The client or worker token.</param>
-    /// <param name="certificateAuthority">A PEM file whose certificates are trusted in place of the system's.</param>
-    /// <exception cref="InputException">The URL, token or certificate is unfit.</exception>
+    /// <param name="certificateAuthority">
+    /// A PEM file whose certificates are trusted in place of the system's.
+    /// </param>
+    /// <exception cref="InputException">The URL, token or certificate is invalid.</exception>
     public ServerConnection(string url, string token, string? certificateAuthority = null)
     {
         var address = ParseAddress(url);
@@ -35,7 +39,7 @@ public sealed class ServerConnection : IDisposable
                 MaxReceiveMessageSize = MaxMessageBytes,
                 MaxSendMessageSize = MaxMessageBytes,
 
-                // The default grows to two minutes, by when every lease has run out.
+                // The default back-off grows to two minutes, which is longer than a lease.
                 InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
                 MaxReconnectBackoff = TimeSpan.FromSeconds(1),
             }
@@ -72,7 +76,7 @@ public sealed class ServerConnection : IDisposable
 
     public void Dispose() => _channel.Dispose();
 
-    /// <summary>The handshake was answered but is unacceptable, which trying again will not change.</summary>
+    /// <summary>Whether the TLS handshake failed, which a retry would not change.</summary>
     internal static bool IsUntrusted(RpcException failure) =>
         failure.Status.DebugException is HttpRequestException { InnerException: AuthenticationException };
 

@@ -1,3 +1,4 @@
+using EegSearch.Client;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Worker.Cache;
@@ -7,35 +8,40 @@ using EegSearch.Worker.Slots;
 using EegSearch.Worker.Telemetry;
 using EegSearch.Worker.Trainers;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Worker;
 
 /// <summary>
-/// A worker: one trainer process for each slot, fed with trials from a coordinator. It never loads libtorch itself.
+/// A worker: one trainer process for each slot, fed with trials from a coordinator. It never loads libtorch
+/// itself.
 /// </summary>
 public sealed class WorkerHost : IAsyncDisposable
 {
-    private static readonly TimeSpan _longestIdleOutage = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan _maxIdleOutage = TimeSpan.FromMinutes(10);
 
     private readonly CancellationTokenSource _disposing = new();
-    private readonly WorkerMetrics _metrics = new();
+    private readonly WorkerMetrics _metrics;
     private readonly WorkerOptions _options;
     private readonly DatasetCache _cache;
     private readonly ILogger _log;
-    private TrainerSeat[] _seats = [];
+    private TrainerPool? _trainers;
     private StatusServer? _status;
-    private Shift? _shift;
+    private WorkerSession? _session;
 
     private WorkerHost(WorkerOptions options)
     {
         _options = options;
         _log = options.Logging.CreateLogger("EegSearch.Worker");
-        _cache = new DatasetCache(new CacheFolder(options.CacheFolder), options.CacheBytes, _log);
+        _metrics = new WorkerMetrics(options.Time);
+        var folder = new CacheFolder(options.CacheFolder, options.Time);
+        _cache = new DatasetCache(folder, options.CacheBytes, options.Time, _log);
         Ready = Task.Run(PrepareAsync);
     }
 
     /// <summary>
-    /// Completes once every trainer is up. A GPU that is not there fails it with an <see cref="InputException"/>.
+    /// Completes once every trainer has started. Fails with an <see cref="InputException"/> if the chosen GPU
+    /// does not exist.
     /// </summary>
     public Task<SlotLayout> Ready { get; }
 
@@ -45,18 +51,24 @@ public sealed class WorkerHost : IAsyncDisposable
     internal Uri? HttpAddress => _status?.Address;
 
     /// <summary>Returns at once, while the trainers start.</summary>
-    public static WorkerHost Start(WorkerOptions options) => new(options);
+    /// <exception cref="OptionsValidationException">Lists every option that is out of range.</exception>
+    public static WorkerHost Start(WorkerOptions options) => new(options.Validated());
 
-    /// <summary>Saves a download: the file is used where it lies, and must stay there while the worker runs.</summary>
-    public void AddDataset(DatasetFile file) => _cache.Borrow(file.Hash, file.Path);
+    /// <summary>
+    /// Avoids a download: the file is used in place, and must not move while the worker runs.
+    /// </summary>
+    public void AddDataset(DatasetFile file) => _cache.AddExternalFile(file.Hash, file.Path);
 
-    /// <summary>Trains until told to stop, or until idle if the options say so, and then hands back what is unfinished.</summary>
+    /// <summary>
+    /// Trains until told to stop, or until idle if the options say so, and then hands back what is
+    /// unfinished.
+    /// </summary>
     /// <exception cref="ServiceException">The coordinator rejects this worker, the disk is full, or no
     /// trainer starts.</exception>
     public Task RunAsync(ServerConnection connection, CancellationToken stopping) =>
         RunAsync(connection, null, stopping);
 
-    /// <summary>The same, with the trials of one search only.</summary>
+    /// <summary>Like the other overload, but claims the trials of one search only.</summary>
     public async Task RunAsync(ServerConnection connection, string? onlySearch, CancellationToken stopping)
     {
         await ((Task)Ready.WaitAsync(stopping)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -67,50 +79,44 @@ public sealed class WorkerHost : IAsyncDisposable
 
         var layout = await Ready;
         _log.Serving(_options.Name, connection.Address, layout);
-        using var stop = new StopSignals(_options.StopGrace, stopping);
-        using var announcement = stop.Asked.Register(() => _log.Stopping(_metrics.BusySlots));
+        using var shutdown = new ShutdownSignals(_options.StopGrace, _options.Time, stopping);
+        using var announcement = shutdown.Requested.Register(() => _log.Stopping(_metrics.BusySlots));
         using var ended = new CancellationTokenSource();
-        var link = new CoordinatorLink(connection, _log);
-        var shift = _shift = new Shift(
-            _options,
+        var client = new WorkerClient(connection, _options.Time, _log);
+        var session = _session = new WorkerSession(
+            _options.ToSlotOptions(),
             onlySearch,
-            link,
-            new EpochStream(link),
+            client,
+            new EpochStream(client, _options.Time),
             _cache,
-            stop,
+            shutdown,
             _metrics,
+            _options.Time,
             _log
         );
         var background = Task.WhenAll(
-            shift.Epochs.RunAsync(ended.Token),
-            LeaveIfForsakenAsync(shift, ended.Token)
+            session.Epochs.RunAsync(ended.Token),
+            FailAfterLongOutageAsync(session, ended.Token)
         );
 
-        var devices = _seats
-            .Zip(layout.Gpus)
-            .GroupBy(slot => slot.Second ?? -1, slot => slot.First)
-            .ToDictionary(seats => seats.Key, seats => new Device([.. seats]));
-        await Task.WhenAll(
-            _seats.Select(
-                (seat, number) =>
-                    Task.Run(
-                        new Slot(number, seat, devices[layout.Gpus[number] ?? -1], shift).RunAsync,
-                        CancellationToken.None
-                    )
-            )
-        );
+        var slots = CreateSlots(_trainers!.Supervisors, session);
+        await Task.WhenAll(slots.Select(slot => Task.Run(slot.RunAsync, CancellationToken.None)));
 
-        _shift = null;
+        _session = null;
         await ended.CancelAsync();
         await background.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        stop.ThrowIfFailed();
+        shutdown.ThrowIfFailed();
     }
 
     public async ValueTask DisposeAsync()
     {
         await _disposing.CancelAsync();
         await ((Task)Ready).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.WhenAll(_seats.Select(seat => seat.DisposeAsync().AsTask()));
+        if (_trainers is not null)
+        {
+            await _trainers.DisposeAsync();
+        }
+
         if (_status is not null)
         {
             await _status.DisposeAsync();
@@ -119,19 +125,31 @@ public sealed class WorkerHost : IAsyncDisposable
         _metrics.Dispose();
     }
 
-    // A batch job must not sit on its allocation for days, waiting for a coordinator that has been shut down.
-    private static async Task LeaveIfForsakenAsync(Shift shift, CancellationToken ended)
+    private static IEnumerable<Slot> CreateSlots(
+        IReadOnlyList<TrainerSupervisor> supervisors,
+        WorkerSession session
+    )
     {
-        while (shift.Options.ExitWhenIdle)
+        const int Cpu = -1;
+        var devices = supervisors
+            .GroupBy(supervisor => supervisor.Gpu ?? Cpu)
+            .ToDictionary(group => group.Key, group => new SharedDevice([.. group]));
+        return supervisors.Select(
+            (supervisor, number) => new Slot(number, supervisor, devices[supervisor.Gpu ?? Cpu], session)
+        );
+    }
+
+    // A batch job must not sit on its allocation for days, waiting for a coordinator that has been shut down.
+    private static async Task FailAfterLongOutageAsync(WorkerSession session, CancellationToken ended)
+    {
+        while (session.Options.ExitWhenIdle)
         {
-            await Task.Delay(_longestIdleOutage / 20, ended);
-            if (shift.Link.Outage > _longestIdleOutage && shift.Metrics.BusySlots == 0)
+            await Task.Delay(_maxIdleOutage / 20, session.Time, ended);
+            if (session.Client.Outage > _maxIdleOutage && session.Metrics.BusySlots == 0)
             {
-                shift.Stop.Fail(
-                    new ServiceException(
-                        $"{shift.Link.Connection.Address} has not answered for {_longestIdleOutage.TotalMinutes} minutes."
-                    )
-                );
+                var address = session.Client.Connection.Address;
+                var message = $"{address} has not answered for {_maxIdleOutage.TotalMinutes} minutes.";
+                session.Shutdown.Fail(new ServiceException(message));
             }
         }
     }
@@ -141,38 +159,37 @@ public sealed class WorkerHost : IAsyncDisposable
         if (_options.Http is { } endpoint)
         {
             var meter = _metrics.Publish(
-                slots: () => _seats.Length,
-                trainerBytes: () => _seats.Sum(seat => seat.MemoryBytes),
+                slots: () => _trainers?.Supervisors.Count ?? 0,
+                trainerBytes: () => _trainers?.MemoryBytes ?? 0,
                 cacheBytes: () => _cache.Bytes,
-                inTouch: () => _shift?.Link.InTouch ?? false
+                isConnected: () => _session?.Client.IsConnected ?? false
             );
             _status = await StatusServer.StartAsync(endpoint, meter, WhyNotReady);
             _log.Listening(_status.Address);
         }
 
-        var layout = await SlotLayout.FindAsync(_options, _disposing.Token);
+        var layout = await WorkerChecks.FindLayoutAsync(_options, _disposing.Token);
         if (layout.Warning is { } warning)
         {
             _log.LayoutWarning(warning);
         }
 
-        _seats =
-        [
-            .. layout.Gpus.Select(gpu => new TrainerSeat(
-                new TrainerLaunch(_options, gpu),
-                _metrics.TrainerStarted
-            )),
-        ];
-        await Task.WhenAll(_seats.Select(seat => seat.TakeAsync(_disposing.Token)));
+        _trainers = new TrainerPool(
+            layout,
+            _options.ToTrainerLaunch(),
+            _options.Time,
+            _metrics.TrainerStarted
+        );
+        await _trainers.GetOrStartAllAsync(_disposing.Token);
         return layout;
     }
 
     private string? WhyNotReady() =>
-        _shift switch
+        _session switch
         {
             null => "not serving",
-            { Stop.IsAsked: true } => "stopping",
-            { Link.InTouch: false } => "the coordinator does not answer",
+            { Shutdown.IsRequested: true } => "stopping",
+            { Client.IsConnected: false } => "the coordinator does not answer",
             _ => null,
         };
 }

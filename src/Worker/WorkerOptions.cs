@@ -1,8 +1,10 @@
 using System.Net;
 using EegSearch.Worker.Devices;
+using EegSearch.Worker.Slots;
 using EegSearch.Worker.Trainers;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Worker;
 
@@ -11,14 +13,15 @@ public sealed record WorkerOptions
     /// <summary>Where datasets are kept unless the user says otherwise.</summary>
     public static string DefaultCacheFolder => Path.Combine(UserCacheFolder(), "eegsearch", "datasets");
 
-    /// <summary>For people to read, in <c>status</c> and logs.</summary>
+    /// <summary>The worker's name in <c>status</c> and in logs.</summary>
     public string Name { get; init; } = $"{Environment.MachineName}-{Environment.ProcessId}";
 
     /// <summary>How many trials train at once. Null: as many as the cores, memory and GPUs allow.</summary>
     public int? Slots { get; init; }
 
     /// <summary>
-    /// Of each slot. It does not follow the number of slots, because it can change the last digits of a result.
+    /// How many threads each slot uses. The number does not depend on the number of slots, because it can
+    /// change the last digits of a result.
     /// </summary>
     public int Threads { get; init; } = 1;
 
@@ -44,6 +47,22 @@ public sealed record WorkerOptions
     public ILoggerFactory Logging { get; init; } = NullLoggerFactory.Instance;
 
     internal IReadOnlyList<string> TrainerCommand { get; init; } = TrainerLaunch.OwnCommand;
+
+    internal TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <exception cref="OptionsValidationException">Lists every option that is out of range.</exception>
+    internal WorkerOptions Validated() =>
+        new WorkerOptionsValidator().Validate(Options.DefaultName, this) is { Failed: true } result
+            ? throw new OptionsValidationException(
+                Options.DefaultName,
+                typeof(WorkerOptions),
+                result.Failures
+            )
+            : this;
+
+    internal TrainerLaunch ToTrainerLaunch() => new(TrainerCommand, Threads, HangTimeout);
+
+    internal SlotOptions ToSlotOptions() => new(Name, CheckpointInterval, HangTimeout, ExitWhenIdle);
 
     private static string UserCacheFolder()
     {

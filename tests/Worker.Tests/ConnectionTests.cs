@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using EegSearch.Client;
 using EegSearch.Shared.Input;
 using EegSearch.Worker.Connection;
 using Grpc.Core;
@@ -110,10 +111,11 @@ public sealed class ConnectionTests : IDisposable
                     (trusted == "another" ? another : authority).ExportCertificatePem()
                 );
         using var connection = new ServerConnection(server.Url, FakeCoordinator.Token, file);
-        var link = new CoordinatorLink(connection, NullLogger.Instance);
+        var client = new WorkerClient(connection, TimeProvider.System, NullLogger.Instance);
 
-        var call = link.PersistAsync(() => link.Blobs.SizeAsync(server.Store([1, 2]), default), default)
-            .WaitAsync(WorkerRig.Patience);
+        var call = client
+            .RetryAsync(() => client.Blobs.SizeAsync(server.Store([1, 2]), default), default)
+            .WaitAsync(WorkerRig.WaitLimit);
 
         if (accepted)
         {

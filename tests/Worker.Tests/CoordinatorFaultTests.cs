@@ -1,5 +1,6 @@
 using EegSearch.Shared.Input;
 using Grpc.Core;
+using Microsoft.Extensions.Time.Testing;
 using static EegSearch.Protos.AbandonRequest.Types;
 
 namespace EegSearch.Worker.Tests;
@@ -33,6 +34,20 @@ public sealed class CoordinatorFaultTests : WorkerRig
         await Coordinator.StartAsync();
 
         Assert.Equal(3, (await CompletedAsync(Offer())).Result.Curve.Count);
+    }
+
+    [Fact]
+    public async Task Run_ExitWhenIdleAndALongOutage_EndsWithAnError()
+    {
+        var time = new FakeTimeProvider();
+        Coordinator.Refusals["Claim"] = new Status(StatusCode.Unavailable, "The database is down.");
+        StartWorker(Defaults with { ExitWhenIdle = true, Time = time });
+        await Log.WaitAsync("CoordinatorAway");
+
+        time.Advance(TimeSpan.FromMinutes(11));
+
+        var failure = await Assert.ThrowsAsync<ServiceException>(() => Running);
+        Assert.Equal($"{Coordinator.Url} has not answered for 10 minutes.", failure.Message);
     }
 
     [Fact]

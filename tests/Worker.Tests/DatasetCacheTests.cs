@@ -113,8 +113,13 @@ public sealed class DatasetCacheTests : IDisposable
 
     private static string HashOf(byte dataset) => Convert.ToHexStringLower(SHA256.HashData(BytesOf(dataset)));
 
-    private DatasetCache Create(long mostBytes) =>
-        new(new CacheFolder(_folder.Root), mostBytes, NullLogger.Instance);
+    private DatasetCache Create(long maxBytes) =>
+        new(
+            new CacheFolder(_folder.Root, TimeProvider.System),
+            maxBytes,
+            TimeProvider.System,
+            NullLogger.Instance
+        );
 
     private Task<DatasetCache.Handle> OpenAsync(
         DatasetCache cache,
@@ -123,7 +128,7 @@ public sealed class DatasetCacheTests : IDisposable
     ) =>
         cache.OpenAsync(
             HashOf(dataset),
-            new DatasetSource(
+            new BlobSource(
                 () => Task.FromResult<long>(Size),
                 async file =>
                 {

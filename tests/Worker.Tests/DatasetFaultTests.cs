@@ -71,7 +71,7 @@ public sealed class DatasetFaultTests : WorkerRig
         Assert.Equal(Reason.WorkerFault, Assert.Single(Coordinator.Abandons.All).Reason);
     }
 
-    // In place, as a failing disk or a careless script would.
+    // Changes the cached file in place, as a failing disk or a careless script would.
     private void Damage(bool keepTime)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows lets nobody write to a mapped file.");

@@ -6,7 +6,10 @@ using EegSearch.Worker.Trainers;
 
 namespace EegSearch.Worker.Tests;
 
-/// <summary>With the product's own engine. EEGNet needs no libtorch on a CPU, and this project has none.</summary>
+/// <summary>
+/// Tests with the product's own engine. They train EEGNet, which needs no libtorch on a CPU, because this
+/// test project has no libtorch.
+/// </summary>
 public sealed class RealTrainerTests : WorkerRig
 {
     private static readonly WorkerOptions _real = Defaults with
@@ -39,7 +42,7 @@ public sealed class RealTrainerTests : WorkerRig
         Assert.Equal(saved.Epoch + 1, firstTrained.Metrics.Epoch);
     }
 
-    // A trainer ignores how its warm-up ends, so only this test would notice it breaking.
+    // A trainer ignores a failed warm-up, so only this test would notice a broken warm-up.
     [Fact]
     public void WarmUp_WithOrWithoutAJobWaiting_GivesWayOrTrains()
     {

@@ -33,7 +33,7 @@ public sealed class SlotLayoutTests
             Threads = threads,
         };
 
-        var layout = SlotLayout.Choose(options, new Machine(cores, gigabytes << 30, gpus > 0), gpus);
+        var layout = WorkerChecks.Layout(options, new Machine(cores, gigabytes << 30, gpus > 0), gpus);
 
         Assert.Equal((expected, null), (layout.ToString(), layout.Warning));
     }
@@ -44,7 +44,7 @@ public sealed class SlotLayoutTests
     [InlineData("cuda:2", 2)]
     public void Choose_GpuIsNotThere_NeverFallsBack(string device, int gpus) =>
         Assert.Throws<InputException>(() =>
-            SlotLayout.Choose(
+            WorkerChecks.Layout(
                 new WorkerOptions { Device = DeviceChoice.Parse(device) },
                 new Machine(8, 64L << 30, true),
                 gpus
@@ -55,7 +55,7 @@ public sealed class SlotLayoutTests
     public void Choose_AutoWithADriverButNoUsableGpu_Warns() =>
         Assert.Contains(
             "TorchBackend=cuda",
-            SlotLayout.Choose(new WorkerOptions(), new Machine(8, 64L << 30, true), 0).Warning
+            WorkerChecks.Layout(new WorkerOptions(), new Machine(8, 64L << 30, true), 0).Warning
         );
 
     [Theory]

@@ -115,9 +115,9 @@ public sealed class TrainerFaultTests : WorkerRig
             worker.Kill();
         }
 
-        // It is not our child, so there is no exit to wait on.
-        using var patience = new CancellationTokenSource(Patience);
-        while (IsRunning(trainer) && !patience.IsCancellationRequested)
+        // The trainer is not this process's child, so its exit can only be polled for.
+        using var waitLimit = new CancellationTokenSource(WaitLimit);
+        while (IsRunning(trainer) && !waitLimit.IsCancellationRequested)
         {
             await Task.Delay(20);
         }

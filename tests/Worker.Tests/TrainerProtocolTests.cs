@@ -21,15 +21,15 @@ public sealed class TrainerProtocolTests
                         .ToList();
                     using var pipe = new MemoryStream();
                     pipe.Write(noise);
-                    Frames.Greet(pipe);
-                    pipe.Write([.. sent.SelectMany(Frames.Encode).Take(kept)]);
+                    MessageFraming.WritePreamble(pipe);
+                    pipe.Write([.. sent.SelectMany(MessageFraming.Encode).Take(kept)]);
                     pipe.Position = 0;
 
-                    Assert.True(Frames.AwaitGreeting(pipe));
+                    Assert.True(MessageFraming.SkipToPreamble(pipe));
                     foreach (var report in sent)
                     {
                         kept -= sizeof(int) + report.CalculateSize();
-                        Assert.Equal(kept >= 0 ? report : null, Frames.Read(pipe, Report.Parser));
+                        Assert.Equal(kept >= 0 ? report : null, MessageFraming.Read(pipe, Report.Parser));
                     }
                 },
                 seed: "0000000000001",
@@ -49,5 +49,5 @@ public sealed class TrainerProtocolTests
         bool counted,
         string words,
         int cause
-    ) => Assert.Equal((Cause)cause, TrainerDeath.Explain(exitCode, counted, [words]).Cause);
+    ) => Assert.Equal((Cause)cause, TrainerExitAnalyzer.Explain(exitCode, counted, [words]).Cause);
 }

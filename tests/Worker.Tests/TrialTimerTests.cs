@@ -31,7 +31,8 @@ public sealed class TrialTimerTests : WorkerRig
             timer.MeasureAsync(new TrialSpec { Settings = "throw", Stops = { 3 } }, Dataset.Path, default)
         );
 
-        // Each epoch sleeps for 20 ms. Load can make that longer, and delayed reports can make it seem shorter.
+        // Each epoch sleeps for 20 ms. Load can make that longer, and delayed reports can make it seem
+        // shorter.
         Assert.InRange(time.Seconds, 100, double.MaxValue);
         Assert.Contains("The shapes do not match.", failure.Message);
     }

@@ -2,7 +2,10 @@ using System.CommandLine;
 
 namespace EegSearch.Cli.Commands;
 
-/// <summary>The scripts ask the program itself for the words that fit, so they never go out of date.</summary>
+/// <summary>
+/// Prints a shell completion script. The scripts ask the program itself for suggestions, so they never go out
+/// of date.
+/// </summary>
 internal static class CompletionCommand
 {
     private static readonly Dictionary<string, string> _scripts = new()

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator;
@@ -145,7 +146,8 @@ internal static class CoordinatorCommand
 
         try
         {
-            // Windows cannot serve with a key that has only ever been in memory, hence the round trip.
+            // Windows cannot serve with a key that has only ever been in memory, so the key is exported and
+            // loaded again.
             using var own = X509Certificate2.CreateFromPemFile(certificate, key);
             var chain = new X509Certificate2Collection();
             chain.ImportFromPemFile(certificate);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
@@ -77,8 +78,8 @@ internal static class ExportCommand
             folders.Add(Path.Combine(root, name));
             ModelFolder.Write(
                 folders[^1],
-                await service.CallAsync(
-                    () => service.Blobs.DownloadAsync(model.Blob, cancellation),
+                await service.Client.CallAsync(
+                    () => service.Client.Blobs.DownloadAsync(model.Blob, cancellation),
                     cancellation
                 ),
                 info
@@ -122,13 +123,13 @@ internal static class ExportCommand
         }
 
         await using var worker = LocalWorker.Start(parsed);
-        return await worker.WhileAsync(service, request.Search, WaitAsync, cancellation);
+        return await worker.TrainUntilAsync(service, request.Search, WaitAsync, cancellation);
 
         static bool IsReady(ModelList list) =>
             list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
 
         Task<ModelList> AskAsync(CancellationToken token) =>
-            service.CallAsync((client, options) => client.GetModelsAsync(request, options), token);
+            service.Client.CallAsync((client, options) => client.GetModelsAsync(request, options), token);
 
         async Task<ModelList> WaitAsync(CancellationToken token)
         {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Input;
 

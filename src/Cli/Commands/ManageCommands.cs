@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
@@ -36,7 +37,7 @@ internal static class ManageCommands
         return command.OnService(
             async (service, parsed, cancellation) =>
             {
-                var list = await service.CallAsync(
+                var list = await service.Client.CallAsync(
                     (client, options) =>
                         client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options),
                     cancellation
@@ -129,7 +130,10 @@ internal static class ManageCommands
             status => Output.Line($"Deleted {Title(status)}.")
         );
 
-    /// <summary>Gives a command the options that say where its searches are, and runs it against them.</summary>
+    /// <summary>
+    /// Adds the options that name a server or store, and runs the command's action against that server or
+    /// store.
+    /// </summary>
     public static Command OnService(
         this Command command,
         Func<SearchService, ParseResult, CancellationToken, Task<int>> action,
@@ -155,7 +159,11 @@ internal static class ManageCommands
         this SearchService service,
         ParseResult parsed,
         CancellationToken cancellation
-    ) => service.CallAsync((client, options) => client.GetStatusAsync(NameIn(parsed), options), cancellation);
+    ) =>
+        service.Client.CallAsync(
+            (client, options) => client.GetStatusAsync(NameIn(parsed), options),
+            cancellation
+        );
 
     private static SearchName NameIn(ParseResult parsed) =>
         new() { Search = parsed.GetRequiredValue(CommonOptions.Search) };
@@ -168,12 +176,12 @@ internal static class ManageCommands
             description,
             async (service, parsed, cancellation) =>
             {
-                // Named by its id, so that a call which is sent again cannot reach another search.
+                // The search is named by its id, so that a retried call cannot reach another search.
                 var search = new SearchName
                 {
                     Search = (await service.StatusAsync(parsed, cancellation)).Search,
                 };
-                return await service.CallAsync(
+                return await service.Client.CallAsync(
                     (client, options) => call(client)(search, options),
                     cancellation
                 );

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Reports;

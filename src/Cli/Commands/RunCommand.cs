@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
@@ -86,7 +87,7 @@ internal static class RunCommand
         );
         try
         {
-            status = await worker.WhileAsync(
+            status = await worker.TrainUntilAsync(
                 service,
                 status.Search,
                 token => service.FollowAsync(status, token),

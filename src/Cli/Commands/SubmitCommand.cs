@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
@@ -32,8 +33,8 @@ internal static class SubmitCommand
         };
         return command.OnService(createStore: true, action: async (service, parsed, cancellation) =>
         {
-            // A wrong address or token should not wait for the data to be prepared.
-            await service.CallAsync(
+            // This call reports a wrong address or token before the slow preparation of the data.
+            await service.Client.CallAsync(
                 (client, options) => client.ListAsync(new ListRequest { Limit = 1 }, options),
                 cancellation
             );
@@ -61,7 +62,9 @@ internal static class SubmitCommand
         });
     }
 
-    /// <summary>Uploads the datasets that the coordinator lacks, and fills in and sends the request.</summary>
+    /// <summary>
+    /// Uploads the datasets that the coordinator lacks, and fills in and sends the request.
+    /// </summary>
     public static async Task<SearchStatus> SubmitAsync(
         this SearchService service,
         LocalSearch search,
@@ -71,8 +74,8 @@ internal static class SubmitCommand
     {
         foreach (var (name, file) in search.Datasets.Select(dataset => (dataset.Name, dataset.Prepared.File)))
         {
-            await service.CallAsync(
-                () => service.Blobs.UploadFileAsync(file.Path, file.Hash, cancellation),
+            await service.Client.CallAsync(
+                () => service.Client.Blobs.UploadFileAsync(file.Path, file.Hash, cancellation),
                 cancellation
             );
             request.Datasets[name] = file.Hash;
@@ -83,7 +86,7 @@ internal static class SubmitCommand
         request.RequestId = Guid.NewGuid().ToString("N");
         request.Overrides.AddRange(search.Source.Overrides);
         request.Warnings.AddRange(search.DataWarnings);
-        return await service.CallAsync(
+        return await service.Client.CallAsync(
             (client, options) => client.SubmitAsync(request, options),
             cancellation
         );

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Input;
@@ -88,7 +89,7 @@ internal static class WorkerCommand
         return command;
     }
 
-    /// <summary>The options that <c>doctor</c> shares.</summary>
+    /// <summary>Reads the options that <c>worker</c> and <c>doctor</c> have in common.</summary>
     public static WorkerOptions ReadOptions(ParseResult parsed) =>
         TrainingOptions.Read(parsed) with
         {

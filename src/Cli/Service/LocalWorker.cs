@@ -1,5 +1,5 @@
 using System.CommandLine;
-using EegSearch.Cli.Commands;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Datasets;
 using EegSearch.Worker;
@@ -7,35 +7,40 @@ using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Cli.Service;
 
-/// <summary>A worker inside a command, which trains one search's trials for as long as the command waits for them.</summary>
+/// <summary>
+/// A worker inside a command, which trains one search's trials for as long as the command waits for them.
+/// </summary>
 internal sealed class LocalWorker : IAsyncDisposable
 {
     private readonly WorkerHost _host;
 
     private LocalWorker(WorkerHost host) => _host = host;
 
-    /// <summary>Someone is waiting at the terminal, so a stop gives a slow epoch little time to end in a checkpoint.</summary>
+    /// <summary>The stop grace is short, because a user is waiting at the terminal.</summary>
     public static LocalWorker Start(ParseResult parsed) =>
         new(
             WorkerHost.Start(
                 TrainingOptions.Read(parsed) with
                 {
                     StopGrace = TimeSpan.FromSeconds(3),
-                    Logging = new Warnings(),
+                    Logging = new WarningLogger(),
                 }
             )
         );
 
     /// <summary>Waits for the trainers, and describes them.</summary>
-    public async Task<string> ReadyAsync(IEnumerable<DatasetFile> atHand, CancellationToken cancellation)
+    public async Task<string> ReadyAsync(IEnumerable<DatasetFile> localFiles, CancellationToken cancellation)
     {
-        atHand.ToList().ForEach(_host.AddDataset);
+        localFiles.ToList().ForEach(_host.AddDataset);
         await _host.Ready.WaitAsync(cancellation);
         return _host.Description;
     }
 
-    /// <summary>Trains until the wait is over. If the worker cannot go on, its error ends the wait.</summary>
-    public async Task<T> WhileAsync<T>(
+    /// <summary>
+    /// Trains until the given task completes. If the worker fails, the task is cancelled and the worker's
+    /// error is thrown.
+    /// </summary>
+    public async Task<T> TrainUntilAsync<T>(
         SearchService service,
         string search,
         Func<CancellationToken, Task<T>> wait,
@@ -43,11 +48,11 @@ internal sealed class LocalWorker : IAsyncDisposable
     )
     {
         using var connection = service.ConnectLocalWorker();
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var working = _host.RunAsync(connection, search, ending.Token);
-        var waiting = wait(ending.Token);
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var working = _host.RunAsync(connection, search, stopping.Token);
+        var waiting = wait(stopping.Token);
         await Task.WhenAny(working, waiting);
-        await ending.CancelAsync();
+        await stopping.CancelAsync();
         await ((Task)waiting).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await working;
         return await waiting;
@@ -56,7 +61,7 @@ internal sealed class LocalWorker : IAsyncDisposable
     public ValueTask DisposeAsync() => _host.DisposeAsync();
 
     /// <summary>Shows the worker's warnings as the command's own, and nothing else of its log.</summary>
-    private sealed class Warnings : ILoggerFactory, ILogger
+    private sealed class WarningLogger : ILoggerFactory, ILogger
     {
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 

@@ -18,14 +18,14 @@ internal static class OutputPath
         return path;
     }
 
-    /// <summary>A user's text as part of a file's name, which can then name no other folder.</summary>
-    public static string SafeName(string text) =>
-        string.Concat(
-                text.Take(MaxNameLength)
-                    .Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-')
-            )
-            .Trim('.', '-')
-            is { Length: > 0 } name
-            ? name
-            : "unnamed";
+    /// <summary>
+    /// Makes a user's text safe to use in a file's name, where it must not lead to another folder.
+    /// </summary>
+    public static string SafeName(string text)
+    {
+        var letters = text.Take(MaxNameLength)
+            .Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-');
+        var name = string.Concat(letters).Trim('.', '-');
+        return name.Length > 0 ? name : "unnamed";
+    }
 }

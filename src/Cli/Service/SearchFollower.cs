@@ -1,7 +1,6 @@
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Results;
 using EegSearch.Protos;
-using Grpc.Core;
 
 namespace EegSearch.Cli.Service;
 
@@ -16,29 +15,11 @@ internal static class SearchFollower
     ) =>
         first.Ended is not null
             ? Task.FromResult(first)
-            : ProgressView.ShowAsync(first, show => service.CallAsync(
-                    async () =>
-                    {
-                        using var watch = service.Searches.Watch(
-                            new SearchName { Search = first.Search },
-                            cancellationToken: cancellation
-                        );
-                        await foreach (var status in watch.ResponseStream.ReadAllAsync(cancellation))
-                        {
-                            show(status);
-                            if (status.Ended is not null)
-                            {
-                                return status;
-                            }
-                        }
-
-                        throw new RpcException(
-                            new Status(StatusCode.Unavailable, "The coordinator stopped.")
-                        );
-                    },
-                    cancellation,
-                    patience: TimeSpan.MaxValue
-                ));
+            : ProgressView.ShowAsync(
+                first,
+                show => service.Client.WatchAsync(first.Search, show, cancellation),
+                TimeProvider.System
+            );
 
     public static async Task ShowResultsAsync(
         this SearchService service,
@@ -47,7 +28,7 @@ internal static class SearchFollower
         CancellationToken cancellation
     )
     {
-        var results = await service.CallAsync(
+        var results = await service.Client.CallAsync(
             (client, options) => client.GetResultsAsync(new SearchName { Search = search }, options),
             cancellation
         );
@@ -77,7 +58,10 @@ internal static class SearchFollower
         return ExitCode.Failed;
     }
 
-    /// <summary>Writes a document to a file, which is replaced only once the whole of it has come; or to stdout.</summary>
+    /// <summary>
+    /// Writes a document to a file, or to stdout if the path is null. An existing file is replaced only once
+    /// the whole document has arrived.
+    /// </summary>
     public static async Task SaveAsync(
         this SearchService service,
         DocumentRequest request,
@@ -90,7 +74,7 @@ internal static class SearchFollower
             : $"{OutputPath.Prepare(path)}.{Environment.ProcessId}.part";
         try
         {
-            await service.CallAsync(() => DownloadAsync(service, request, draft, cancellation), cancellation);
+            await service.Client.DownloadDocumentAsync(request, draft, cancellation);
             if (path is not null)
             {
                 File.Move(draft, path, overwrite: true);
@@ -104,22 +88,5 @@ internal static class SearchFollower
         {
             File.Delete(draft);
         }
-    }
-
-    private static async Task<long> DownloadAsync(
-        SearchService service,
-        DocumentRequest request,
-        string path,
-        CancellationToken cancellation
-    )
-    {
-        await using var file = File.Create(path);
-        using var document = service.Searches.GetDocument(request, cancellationToken: cancellation);
-        await foreach (var chunk in document.ResponseStream.ReadAllAsync(cancellation))
-        {
-            await file.WriteAsync(chunk.Data.Memory, cancellation);
-        }
-
-        return file.Length;
     }
 }

@@ -1,32 +1,28 @@
 using System.CommandLine;
-using EegSearch.Cli.Commands;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
+using EegSearch.Client;
 using EegSearch.Coordinator;
 using EegSearch.Coordinator.Api;
-using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using EegSearch.Worker.Connection;
-using Grpc.Core;
 
 namespace EegSearch.Cli.Service;
 
 /// <summary>
-/// A command's way to its searches. A local store gets a coordinator of its own on a free loopback port, so there is
-/// one code path for a laptop and a cluster.
+/// A command's connection to its searches. For a local store it starts a coordinator on a free loopback port,
+/// so a laptop and a cluster share one code path.
 /// </summary>
 internal sealed class SearchService : IAsyncDisposable
 {
     public const string DefaultStore = ".eegsearch/searches.db";
 
-    // After a crash, the next run waits this long for the trials that the last one held.
+    // After a crash, the next run waits this long for the trials that the crashed run held.
     private static readonly TimeSpan _localLease = TimeSpan.FromSeconds(12);
-    private static readonly TimeSpan _longestOutage = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan _longestCall = TimeSpan.FromMinutes(30);
 
     private readonly ServerConnection _connection;
     private readonly CoordinatorHost? _host;
     private readonly AccessTokens? _tokens;
-    private bool _reached;
 
     private SearchService(
         ServerConnection connection,
@@ -34,27 +30,22 @@ internal sealed class SearchService : IAsyncDisposable
         AccessTokens? tokens = null
     )
     {
-        (_connection, _host, _tokens, _reached) = (connection, host, tokens, host is not null);
-        Searches = new Searches.SearchesClient(connection.Invoker);
-        Blobs = new BlobClient(connection);
+        (_connection, _host, _tokens) = (connection, host, tokens);
+        Client = new SearchClient(connection, TimeProvider.System, Output.Warning) { HasAnswered = IsLocal };
     }
 
     public static Option[] Options =>
         [CommonOptions.Server, CommonOptions.Database, CommonOptions.CertificateAuthority];
 
-    public Searches.SearchesClient Searches { get; }
-
-    public BlobClient Blobs { get; }
+    public SearchClient Client { get; }
 
     public bool IsLocal => _host is not null;
 
-    /// <summary>A flag comes before a variable, and a server before a store.</summary>
+    /// <summary>A flag takes precedence over an environment variable, and a server over a store.</summary>
     public static async Task<SearchService> OpenAsync(ParseResult parsed, bool createStore = false)
     {
-        var (server, database) = (
-            parsed.GetValue(CommonOptions.Server),
-            parsed.GetValue(CommonOptions.Database)
-        );
+        var server = parsed.GetValue(CommonOptions.Server);
+        var database = parsed.GetValue(CommonOptions.Database);
         if (server is not null && database is not null)
         {
             throw new InputException("Give --server or --database, not both.");
@@ -100,53 +91,6 @@ internal sealed class SearchService : IAsyncDisposable
 
     public ServerConnection ConnectLocalWorker() => new(_host!.Address.ToString(), _tokens!.Worker, null);
 
-    /// <summary>
-    /// Makes a call that is safe to repeat. Once the server has answered, a restart of it or its database is ridden out.
-    /// </summary>
-    public async Task<T> CallAsync<T>(
-        Func<Task<T>> call,
-        CancellationToken cancellation,
-        TimeSpan? patience = null
-    )
-    {
-        for (var waited = TimeSpan.Zero; ; waited += TimeSpan.FromSeconds(1))
-        {
-            try
-            {
-                var answer = await call();
-                _reached = true;
-                return answer;
-            }
-            catch (RpcException failure) when (!cancellation.IsCancellationRequested)
-            {
-                if (!MayPass(failure) || !_reached || waited >= (patience ?? _longestOutage))
-                {
-                    throw Explain(failure);
-                }
-
-                if (waited == TimeSpan.Zero)
-                {
-                    Output.Warning($"{Explain(failure).Message} Trying again.");
-                }
-            }
-
-            await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
-        }
-    }
-
-    public Task<T> CallAsync<T>(
-        Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call,
-        CancellationToken cancellation
-    ) =>
-        CallAsync(
-            () =>
-                call(
-                    Searches,
-                    new(deadline: DateTime.UtcNow + _longestCall, cancellationToken: cancellation)
-                ).ResponseAsync,
-            cancellation
-        );
-
     public async ValueTask DisposeAsync()
     {
         _connection.Dispose();
@@ -155,25 +99,4 @@ internal sealed class SearchService : IAsyncDisposable
             await _host.DisposeAsync();
         }
     }
-
-    private static bool MayPass(RpcException failure) =>
-        failure.StatusCode
-            is StatusCode.Unavailable
-                or StatusCode.Internal
-                or StatusCode.Cancelled
-                or StatusCode.DataLoss;
-
-    private Exception Explain(RpcException failure) =>
-        failure.StatusCode switch
-        {
-            StatusCode.InvalidArgument
-            or StatusCode.NotFound
-            or StatusCode.FailedPrecondition
-            or StatusCode.ResourceExhausted => new InputException([
-                .. failure
-                    .Status.Detail.Split('\n')
-                    .Select(line => new InputError(new Place(string.Empty), line)),
-            ]),
-            _ => _connection.Explain(failure),
-        };
 }

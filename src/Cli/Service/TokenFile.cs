@@ -1,11 +1,14 @@
-using EegSearch.Cli.Commands;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Api;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Cli.Service;
 
-/// <summary>A coordinator's tokens: those in the environment, or else ones that it makes and keeps for its owner alone.</summary>
+/// <summary>
+/// A coordinator's tokens. Tokens that the environment does not give are generated, and kept in a file that
+/// only its owner can read.
+/// </summary>
 internal static class TokenFile
 {
     public const string ClientVariable = "EEGSEARCH_TOKEN";
@@ -83,7 +86,8 @@ internal static class TokenFile
             );
     }
 
-    // Written whole and then moved, so that coordinators started together all end up with the same file.
+    // The file is written whole and then moved, so that coordinators that start together all read the same
+    // tokens.
     private static void Create(string path)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);

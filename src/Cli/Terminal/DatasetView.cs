@@ -70,7 +70,9 @@ internal static class DatasetView
         }
     }
 
-    /// <summary>Segments by subject and class and the dropped ones on stdout, and the warnings on stderr.</summary>
+    /// <summary>
+    /// Segments by subject and class and the dropped ones on stdout, and the warnings on stderr.
+    /// </summary>
     public static void Show(string name, PreparedDataset dataset)
     {
         var summary = Summarize(name, dataset);

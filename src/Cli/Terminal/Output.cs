@@ -4,10 +4,12 @@ using Spectre.Console;
 
 namespace EegSearch.Cli.Terminal;
 
-/// <summary>Answers go to stdout, and everything else to stderr. Users' text is never read as markup or escape codes.</summary>
+/// <summary>
+/// Answers go to stdout, and everything else to stderr. Users' text is never read as markup or escape codes.
+/// </summary>
 internal static class Output
 {
-    // In a log or a pipe there is no edge to wrap at.
+    // A log or a pipe has no terminal width to wrap at.
     private const int RedirectedWidth = 200;
 
     private static readonly Lazy<IAnsiConsole> _answers = new(() =>

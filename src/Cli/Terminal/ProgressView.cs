@@ -1,11 +1,12 @@
-using System.Diagnostics;
 using EegSearch.Protos;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 
 namespace EegSearch.Cli.Terminal;
 
-/// <summary>A search's progress on stderr: a live bar and the leaders on a terminal, and plain lines in a log.</summary>
+/// <summary>
+/// A search's progress on stderr: a live bar and the leaders on a terminal, and plain lines in a log.
+/// </summary>
 internal static class ProgressView
 {
     private const int BarWidth = 24;
@@ -13,12 +14,13 @@ internal static class ProgressView
 
     public static async Task<SearchStatus> ShowAsync(
         SearchStatus first,
-        Func<Action<SearchStatus>, Task<SearchStatus>> follow
+        Func<Action<SearchStatus>, Task<SearchStatus>> follow,
+        TimeProvider time
     )
     {
         var last =
             Console.IsErrorRedirected || !Output.Progress.Profile.Capabilities.Ansi
-                ? await follow(LogLines())
+                ? await follow(LogLines(time))
                 : await Output
                     .Progress.Live(Render(first))
                     .AutoClear(true)
@@ -30,23 +32,19 @@ internal static class ProgressView
         return last;
     }
 
-    // A line for each tenth of the way, with a pause that grows as the search goes on, so that days of log stay short.
-    private static Action<SearchStatus> LogLines()
+    // Writes a line for each tenth of the progress, and otherwise at an interval that grows with the elapsed
+    // time, so that a log of several days stays short.
+    private static Action<SearchStatus> LogLines(TimeProvider time)
     {
-        var clock = Stopwatch.StartNew();
+        var started = time.GetTimestamp();
         var written = (At: TimeSpan.Zero, Tenth: 0, State: "running");
         return status =>
         {
             var tenth = (int)(status.Progress * 10);
-            var pause = TimeSpan.FromSeconds(Math.Clamp(clock.Elapsed.TotalSeconds / 10, 10, 300));
-            if (
-                status is { Ended: null, Progress: < 1 }
-                && (
-                    tenth > written.Tenth
-                    || status.State != written.State
-                    || clock.Elapsed - written.At > pause
-                )
-            )
+            var elapsed = time.GetElapsedTime(started);
+            var pause = TimeSpan.FromSeconds(Math.Clamp(elapsed.TotalSeconds / 10, 10, 300));
+            var due = tenth > written.Tenth || status.State != written.State || elapsed - written.At > pause;
+            if (due && status is { Ended: null, Progress: < 1 })
             {
                 var leader = status.Leaders is [var best, ..]
                     ? $"; leading in validation: {StatusView.Name(best)} ({best.Validation:0.000})"
@@ -54,7 +52,7 @@ internal static class ProgressView
                 Output.Note(
                     $"{status.Progress:0%}  {StatusView.Trials(status)}, {StatusView.Outlook(status)}{leader}"
                 );
-                written = (clock.Elapsed, tenth, status.State);
+                written = (elapsed, tenth, status.State);
             }
         };
     }

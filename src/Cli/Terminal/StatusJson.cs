@@ -3,7 +3,9 @@ using EegSearch.Protos;
 
 namespace EegSearch.Cli.Terminal;
 
-/// <summary>What <c>--json</c> prints of a search's state. Protobuf's own JSON would give counts as strings.</summary>
+/// <summary>
+/// What <c>--json</c> prints of a search's state. Protobuf's own JSON would give counts as strings.
+/// </summary>
 internal sealed class StatusDocument(SearchStatus status)
 {
     public string Search => status.Search;

@@ -5,7 +5,7 @@ using Spectre.Console;
 
 namespace EegSearch.Cli.Terminal;
 
-/// <summary>Searches' states, for people.</summary>
+/// <summary>Shows the status of searches as text and tables.</summary>
 internal static class StatusView
 {
     public static void Show(SearchStatus status)
@@ -73,10 +73,10 @@ internal static class StatusView
         Output.Answers.Write(table);
     }
 
-    public static Table Leaders(SearchStatus status, int most)
+    public static Table Leaders(SearchStatus status, int maxRows)
     {
         var table = Output.Table("Leading candidates", $"Validation {status.Metric}", "Folds");
-        foreach (var leader in status.Leaders.Take(most))
+        foreach (var leader in status.Leaders.Take(maxRows))
         {
             table.AddTextRow(Name(leader), $"{leader.Validation:0.000}", $"{leader.Folds}");
         }

@@ -3,11 +3,13 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Worker.Cache;
 
-/// <summary>The cache's files. Several workers may share the folder, and files that are not ours are never touched.</summary>
-internal sealed class CacheFolder(string path)
+/// <summary>
+/// The cache's files. Several workers may share the folder, and files that no worker wrote are never touched.
+/// </summary>
+internal sealed class CacheFolder(string path, TimeProvider time)
 {
-    private const string Whole = ".eeg";
-    private const string Partial = ".part";
+    private const string DatasetExtension = ".eeg";
+    private const string PartialExtension = ".part";
     private const int HashLength = 64;
 
     private static readonly SearchValues<char> _hexDigits = SearchValues.Create("0123456789abcdef");
@@ -20,10 +22,11 @@ internal sealed class CacheFolder(string path)
 
     public static string HashOf(FileInfo file) => file.Name[..HashLength];
 
-    public string PathOf(string hash) => Path.Combine(Root, hash + Whole);
+    public string PathOf(string hash) => Path.Combine(Root, hash + DatasetExtension);
 
     /// <summary>The most recently used first.</summary>
-    public IEnumerable<FileInfo> Datasets() => Ours(Whole).OrderByDescending(file => file.LastAccessTimeUtc);
+    public IEnumerable<FileInfo> Datasets() =>
+        OwnFiles(DatasetExtension).OrderByDescending(file => file.LastAccessTimeUtc);
 
     /// <summary>A file to download into, under a name that no other worker has.</summary>
     public FileStream CreatePartial(string hash)
@@ -35,17 +38,17 @@ internal sealed class CacheFolder(string path)
                 Root,
                 UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
             );
-        var partial = Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{Partial}");
+        var partial = Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{PartialExtension}");
         return new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
     }
 
-    /// <summary>Deletes what killed downloads left, and the datasets used longest ago until the rest fit.</summary>
-    public void Trim(long mostBytes, Func<string, bool> inUse)
+    /// <summary>
+    /// Deletes abandoned partial downloads, and then the least recently used datasets until the rest fit.
+    /// </summary>
+    public void Trim(long maxBytes, Func<string, bool> inUse)
     {
-        foreach (
-            var stale in Ours(Partial)
-                .Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > _abandonedAfter)
-        )
+        var cutoff = time.GetUtcNow().UtcDateTime - _abandonedAfter;
+        foreach (var stale in OwnFiles(PartialExtension).Where(file => file.LastWriteTimeUtc < cutoff))
         {
             TryDelete(stale);
         }
@@ -55,11 +58,14 @@ internal sealed class CacheFolder(string path)
         foreach (var file in datasets.Where(file => !inUse(HashOf(file))))
         {
             var length = file.Length;
-            total -= total > mostBytes && TryDelete(file) ? length : 0;
+            if (total > maxBytes && TryDelete(file))
+            {
+                total -= length;
+            }
         }
     }
 
-    /// <exception cref="ServiceException">Nothing can be stored here.</exception>
+    /// <exception cref="ServiceException">The folder cannot be written to.</exception>
     public void CheckWritable()
     {
         try
@@ -97,7 +103,7 @@ internal sealed class CacheFolder(string path)
                 HResult: 28 or 69 or 122 or unchecked((int)0x80070070) or unchecked((int)0x80070027)
             };
 
-    // Windows does not let go of a file that another worker has mapped.
+    // Windows cannot delete a file that another worker has mapped.
     private static bool TryDelete(FileInfo file)
     {
         try
@@ -111,14 +117,11 @@ internal sealed class CacheFolder(string path)
         }
     }
 
-    private IEnumerable<FileInfo> Ours(string extension) =>
+    private static bool IsOwnFile(FileInfo file) =>
+        file.Name.IndexOf('.', StringComparison.Ordinal) == HashLength && IsHash(HashOf(file)) && file.Exists;
+
+    private IEnumerable<FileInfo> OwnFiles(string extension) =>
         Directory.Exists(Root)
-            ? new DirectoryInfo(Root)
-                .EnumerateFiles($"*{extension}")
-                .Where(file =>
-                    file.Name.IndexOf('.', StringComparison.Ordinal) == HashLength
-                    && IsHash(HashOf(file))
-                    && file.Exists
-                )
+            ? new DirectoryInfo(Root).EnumerateFiles($"*{extension}").Where(IsOwnFile)
             : [];
 }

@@ -6,52 +6,61 @@ using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Worker.Cache;
 
-/// <summary>Where a blob comes from.</summary>
-internal sealed record DatasetSource(Func<Task<long>> SizeAsync, Func<Stream, Task> DownloadAsync);
+/// <summary>How to get a blob's size and its bytes.</summary>
+internal sealed record BlobSource(Func<Task<long>> SizeAsync, Func<Stream, Task> DownloadAsync);
 
 /// <summary>
-/// Datasets on this machine's disk, one copy for all slots. A file is hashed before its first use, and again whenever
-/// its time or length has changed.
+/// Datasets on this machine's disk, one copy for all slots. A file is hashed before its first use, and again
+/// whenever its time or length has changed.
 /// </summary>
-internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger log)
+internal sealed class DatasetCache(CacheFolder folder, long maxBytes, TimeProvider time, ILogger log)
 {
-    private const int MaxAnnounced = 64;
+    private const int MaxAdvertisedDatasets = 64;
 
     private readonly ConcurrentDictionary<string, Entry> _entries = [];
-    private volatile string[]? _announced;
+    private volatile string[]? _advertised;
 
-    /// <summary>Those at hand, for the coordinator to prefer.</summary>
+    /// <summary>
+    /// The datasets on this machine. The coordinator prefers to hand out trials that use them.
+    /// </summary>
     public IReadOnlyList<string> Hashes =>
-        _announced ??= [
+        _advertised ??= [
             .. _entries
-                .Where(entry => entry.Value.Borrowed)
+                .Where(entry => entry.Value.IsExternal)
                 .Select(entry => entry.Key)
                 .Union(Listed().Select(CacheFolder.HashOf))
-                .Take(MaxAnnounced),
+                .Take(MaxAdvertisedDatasets),
         ];
 
     public long Bytes => Listed().Sum(file => file.Length);
 
-    /// <summary>Uses a file that this process has just written, where it lies.</summary>
-    public void Borrow(string hash, string path)
+    /// <summary>
+    /// Uses a file that this process has just written, without copying the file into the cache.
+    /// </summary>
+    public void AddExternalFile(string hash, string path)
     {
-        _entries[hash] = new Entry(Path.GetFullPath(path)) { Borrowed = true, Checked = FileStamp.Of(path) };
-        _announced = null;
+        _entries[hash] = new Entry(Path.GetFullPath(path))
+        {
+            IsExternal = true,
+            Checked = FileStamp.Of(path),
+        };
+        _advertised = null;
     }
 
     /// <summary>The dataset stays in the cache until the handle is disposed of.</summary>
-    /// <exception cref="ServiceException">The disk is full or unfit.</exception>
-    public async Task<Handle> OpenAsync(string hash, DatasetSource source, CancellationToken cancellation)
+    /// <exception cref="ServiceException">The disk is full, or the folder cannot be used.</exception>
+    public async Task<Handle> OpenAsync(string hash, BlobSource source, CancellationToken cancellation)
     {
         var entry = CacheFolder.IsHash(hash)
             ? _entries.GetOrAdd(hash, _ => new Entry(folder.PathOf(hash)))
             : throw new InputException("The trial names no dataset by a valid hash.");
-        await entry.Turn.WaitAsync(cancellation);
+        await entry.Lock.WaitAsync(cancellation);
         Interlocked.Increment(ref entry.Users);
         try
         {
-            // Another worker that shares the folder may put its own copy there first, or evict ours.
-            while (!await IsSoundAsync(hash, entry, cancellation))
+            // This is a loop because another worker that shares the folder may store its own copy first, or
+            // evict the copy that was just fetched.
+            while (!await IsIntactAsync(hash, entry, cancellation))
             {
                 Discard(hash, entry);
                 await FetchAsync(hash, entry, source);
@@ -72,11 +81,11 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         }
         finally
         {
-            entry.Turn.Release();
+            entry.Lock.Release();
         }
     }
 
-    private static async Task<bool> IsSoundAsync(string hash, Entry entry, CancellationToken cancellation)
+    private static async Task<bool> IsIntactAsync(string hash, Entry entry, CancellationToken cancellation)
     {
         var stamp = FileStamp.Of(entry.Path);
         if (stamp is null || stamp != entry.Checked)
@@ -107,15 +116,15 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
     }
 
     // Many file systems do not keep access times by themselves.
-    private static void Touch(Entry entry)
+    private void Touch(Entry entry)
     {
         try
         {
-            File.SetLastAccessTimeUtc(entry.Path, DateTime.UtcNow);
+            File.SetLastAccessTimeUtc(entry.Path, time.GetUtcNow().UtcDateTime);
         }
         catch (Exception refused) when (refused is IOException or UnauthorizedAccessException)
         {
-            // Another user's file: it is only evicted sooner.
+            // The file belongs to another user. Without a new access time it is only evicted sooner.
         }
     }
 
@@ -133,9 +142,9 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
 
     private void Discard(string hash, Entry entry)
     {
-        if (entry.Borrowed)
+        if (entry.IsExternal)
         {
-            (entry.Borrowed, entry.Path) = (false, folder.PathOf(hash));
+            (entry.IsExternal, entry.Path) = (false, folder.PathOf(hash));
         }
         else if (File.Exists(entry.Path))
         {
@@ -144,12 +153,12 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         }
     }
 
-    private async Task FetchAsync(string hash, Entry entry, DatasetSource source)
+    private async Task FetchAsync(string hash, Entry entry, BlobSource source)
     {
         var size = await source.SizeAsync();
         try
         {
-            folder.Trim(mostBytes - size, InUse);
+            folder.Trim(maxBytes - size, InUse);
             await DownloadAsync(hash, entry, source);
         }
         catch (IOException failure) when (CacheFolder.IsFull(failure))
@@ -159,13 +168,13 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
         }
         finally
         {
-            _announced = null;
+            _advertised = null;
         }
 
         log.DatasetFetched(hash, size);
     }
 
-    private async Task DownloadAsync(string hash, Entry entry, DatasetSource source)
+    private async Task DownloadAsync(string hash, Entry entry, BlobSource source)
     {
         var file = folder.CreatePartial(hash);
         try
@@ -204,17 +213,17 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
     {
         internal int Users;
 
-        public SemaphoreSlim Turn { get; } = new(1);
+        public SemaphoreSlim Lock { get; } = new(1);
 
         public string Path { get; set; } = path;
 
-        public bool Borrowed { get; set; }
+        public bool IsExternal { get; set; }
 
-        /// <summary>How the file looked when its hash was last found right.</summary>
+        /// <summary>The file's time and length when its hash was last verified.</summary>
         public FileStamp? Checked { get; set; }
     }
 
-    /// <summary>One trial's hold on a dataset.</summary>
+    /// <summary>Keeps a dataset from being evicted while a trial uses it.</summary>
     internal sealed class Handle(string hash, Entry entry) : IDisposable
     {
         private readonly FileStamp _stamp = entry.Checked!;
@@ -223,11 +232,15 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
 
         public long Stamp => _stamp.Written.Ticks;
 
-        /// <summary>It was written to while in use. A file that was only deleted stays whole where it is mapped.</summary>
+        /// <summary>
+        /// Whether the file was written to while in use. Deletion does not count, because a mapped file stays
+        /// readable.
+        /// </summary>
         public bool HasChanged => FileStamp.Of(Path) is { } now && now != _stamp;
 
         /// <summary>
-        /// Reads the whole file, since a failing disk changes no time stamp. A damaged one is fetched on its next use.
+        /// Hashes the whole file, because a failing disk changes no time stamp. A damaged file is fetched
+        /// again on its next use.
         /// </summary>
         public async Task<bool> IsDamagedAsync(CancellationToken cancellation)
         {
@@ -236,9 +249,9 @@ internal sealed class DatasetCache(CacheFolder folder, long mostBytes, ILogger l
                 return false;
             }
 
-            await entry.Turn.WaitAsync(cancellation);
+            await entry.Lock.WaitAsync(cancellation);
             entry.Checked = null;
-            entry.Turn.Release();
+            entry.Lock.Release();
             return true;
         }
 

@@ -1,6 +1,8 @@
 namespace EegSearch.Worker.Devices;
 
-/// <summary>Lets slots share a device, until one of them needs it to itself.</summary>
+/// <summary>
+/// An asynchronous reader-writer lock: slots share a device until one slot needs exclusive use.
+/// </summary>
 internal sealed class DeviceGate
 {
     private readonly Lock _lock = new();
@@ -8,10 +10,12 @@ internal sealed class DeviceGate
     private TaskCompletionSource? _emptied;
     private int _sharing;
 
-    /// <summary>Completes when no slot has the device to itself, or waits to.</summary>
+    /// <summary>
+    /// Completes when no slot has exclusive use of the device or is waiting for exclusive use.
+    /// </summary>
     public Task Open => _reopened?.Task ?? Task.CompletedTask;
 
-    /// <summary>Null when the gate is closed. An exclusive pass closes it.</summary>
+    /// <summary>Returns null when the gate is closed. An exclusive pass closes the gate.</summary>
     public Pass? TryEnter(bool exclusive)
     {
         lock (_lock)
@@ -53,10 +57,10 @@ internal sealed class DeviceGate
         }
     }
 
-    internal sealed class Pass(Task turn, Action leave) : IDisposable
+    internal sealed class Pass(Task granted, Action leave) : IDisposable
     {
         /// <summary>Completes when training may start.</summary>
-        public Task Turn => turn;
+        public Task Granted => granted;
 
         public void Dispose() => leave();
     }

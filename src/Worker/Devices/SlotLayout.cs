@@ -1,15 +1,14 @@
 using EegSearch.Shared.Input;
-using EegSearch.Worker.Trainers;
 
 namespace EegSearch.Worker.Devices;
 
 /// <summary>How many slots a worker has, and on which device each trains.</summary>
 /// <param name="Gpus">For each slot, its GPU, or null for the CPU.</param>
-/// <param name="Threads">Of each slot.</param>
-/// <param name="Warning">Something about it that the user may not expect.</param>
+/// <param name="Threads">How many threads each slot uses.</param>
+/// <param name="Warning">Anything about the layout that the user may not expect.</param>
 public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? Warning = null)
 {
-    // EEG networks are small, and one alone leaves a GPU mostly idle.
+    // EEG networks are small, so a single trial leaves a GPU mostly idle.
     private const int SlotsPerGpu = 4;
     private const long CpuSlotBytes = 1L << 30;
 
@@ -26,26 +25,15 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
         $"{Plural.Count(Slots, "slot")}{(Threads > 1 ? $" of {Threads} threads" : string.Empty)} on "
         + string.Join(", ", Gpus.Distinct().Select(gpu => gpu is null ? "the CPU" : $"cuda:{gpu}"));
 
-    /// <summary>Asks a trainer process to count the GPUs, unless the answer cannot matter.</summary>
-    internal static async Task<SlotLayout> FindAsync(WorkerOptions options, CancellationToken cancellation)
+    internal static SlotLayout Choose(
+        DeviceChoice device,
+        int? slots,
+        int threads,
+        Machine machine,
+        int gpuCount
+    )
     {
-        var machine = Machine.Measure();
-        var survey =
-            options.Device.Kind == DeviceKind.Cuda
-            || (options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver);
-        return Choose(options, machine, survey ? (await SurveyAsync(options, cancellation)).Gpus : 0);
-    }
-
-    internal static async Task<Ready> SurveyAsync(WorkerOptions options, CancellationToken cancellation)
-    {
-        await using var seat = new TrainerSeat(new TrainerLaunch(options, Survey: true));
-        await seat.TakeAsync(cancellation);
-        return seat.Ready!;
-    }
-
-    internal static SlotLayout Choose(WorkerOptions options, Machine machine, int gpuCount)
-    {
-        int[] gpus = options.Device switch
+        int[] gpus = device switch
         {
             { Kind: DeviceKind.Cpu } => [],
             { Kind: DeviceKind.Cuda } when gpuCount == 0 => throw new InputException(
@@ -60,24 +48,21 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
                 ),
             _ => [.. Enumerable.Range(0, gpuCount)],
         };
-        var room = (int)
-            Math.Min(
-                machine.Cores / options.Threads,
-                machine.MemoryBytes / (gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes)
-            );
+        var slotBytes = gpus.Length > 0 ? GpuSlotBytes : CpuSlotBytes;
+        var capacity = (int)Math.Min(machine.Cores / threads, machine.MemoryBytes / slotBytes);
         if (gpus.Length > 0)
         {
-            var slots = options.Slots ?? (Math.Clamp(room / gpus.Length, 1, SlotsPerGpu) * gpus.Length);
+            var count = slots ?? (Math.Clamp(capacity / gpus.Length, 1, SlotsPerGpu) * gpus.Length);
             return new SlotLayout(
-                [.. Enumerable.Range(0, slots).Select(slot => (int?)gpus[slot % gpus.Length])],
-                options.Threads
+                [.. Enumerable.Range(0, count).Select(slot => (int?)gpus[slot % gpus.Length])],
+                threads
             );
         }
 
-        var unusedGpu = options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver;
+        var unusedGpu = device.Kind == DeviceKind.Auto && machine.HasGpuDriver;
         return new SlotLayout(
-            new int?[options.Slots ?? Math.Max(room, 1)],
-            options.Threads,
+            new int?[slots ?? Math.Max(capacity, 1)],
+            threads,
             unusedGpu
                 ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {CpuBuildAdvice}"
                 : null

@@ -3,7 +3,9 @@ using static EegSearch.Protos.AbandonRequest.Types;
 
 namespace EegSearch.Worker.Slots;
 
-/// <summary>How an attempt ended on this worker: with a result, or else with a reason to abandon it.</summary>
+/// <summary>
+/// How an attempt ended on this worker: with a result, or else with a reason to abandon it.
+/// </summary>
 internal sealed record AttemptOutcome(
     Finished? Finished,
     Reason Reason = Reason.Unspecified,

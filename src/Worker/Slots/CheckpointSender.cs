@@ -1,4 +1,5 @@
 using System.Threading.Channels;
+using EegSearch.Client;
 using EegSearch.Protos;
 using EegSearch.Worker.Telemetry;
 using EegSearch.Worker.Trainers;
@@ -6,14 +7,17 @@ using Grpc.Core;
 
 namespace EegSearch.Worker.Slots;
 
-/// <summary>Uploads an attempt's checkpoints while it trains on. When they come faster than they go, the newest wins.</summary>
-internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposable
+/// <summary>
+/// Uploads an attempt's checkpoints while training continues. If checkpoints are made faster than they
+/// upload, only the newest is sent.
+/// </summary>
+internal sealed class CheckpointSender(HeldLease held, WorkerSession session) : IDisposable
 {
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(30);
 
-    private readonly CancellationTokenSource _unwanted = CancellationTokenSource.CreateLinkedTokenSource(
+    private readonly CancellationTokenSource _cancellation = CancellationTokenSource.CreateLinkedTokenSource(
         held.Lost,
-        shift.Stop.TimeUp
+        session.Shutdown.DeadlineExpired
     );
     private readonly Channel<Checkpoint> _newest = Channel.CreateBounded<Checkpoint>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest }
@@ -32,37 +36,46 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
         _newest.Writer.Complete();
         if (!stillNeeded)
         {
-            await _unwanted.CancelAsync();
+            await _cancellation.CancelAsync();
         }
 
         await (_sending ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    public void Dispose() => _unwanted.Dispose();
+    public void Dispose() => _cancellation.Dispose();
 
     private async Task SendAllAsync()
     {
         var lease = held.Lease;
-        await foreach (var checkpoint in _newest.Reader.ReadAllAsync(_unwanted.Token))
+        await foreach (var checkpoint in _newest.Reader.ReadAllAsync(_cancellation.Token))
         {
             try
             {
-                if ((await shift.Link.PersistAsync(() => SendAsync(checkpoint), _unwanted.Token)).Accepted)
+                var receipt = await session.Client.RetryAsync(
+                    () => SendAsync(checkpoint),
+                    _cancellation.Token
+                );
+                if (receipt.Accepted)
                 {
-                    shift.Log.CheckpointSaved(lease.Search, lease.Trial, lease.Attempt.Id, checkpoint.Epoch);
+                    session.Log.CheckpointSaved(
+                        lease.Search,
+                        lease.Trial,
+                        lease.Attempt.Id,
+                        checkpoint.Epoch
+                    );
                 }
                 else
                 {
                     held.Lose();
                 }
             }
-            catch (RpcException refusal)
+            catch (RpcException failure)
             {
-                shift.Log.CheckpointRefused(
+                session.Log.CheckpointRefused(
                     lease.Search,
                     lease.Trial,
                     lease.Attempt.Id,
-                    refusal.Status.Detail
+                    failure.Status.Detail
                 );
             }
         }
@@ -70,16 +83,14 @@ internal sealed class CheckpointSender(HeldLease held, Shift shift) : IDisposabl
 
     private async Task<Receipt> SendAsync(Checkpoint checkpoint)
     {
-        var blob = await shift.Link.Blobs.UploadAsync(checkpoint.Data.Memory, _unwanted.Token);
-        return await shift.Link.Workers.SaveCheckpointAsync(
-            new SaveCheckpointRequest
-            {
-                Attempt = held.Lease.Attempt,
-                Blob = blob,
-                Epoch = checkpoint.Epoch,
-            },
-            deadline: DateTime.UtcNow + _timeout,
-            cancellationToken: _unwanted.Token
-        );
+        var blob = await session.Client.Blobs.UploadAsync(checkpoint.Data.Memory, _cancellation.Token);
+        var request = new SaveCheckpointRequest
+        {
+            Attempt = held.Lease.Attempt,
+            Blob = blob,
+            Epoch = checkpoint.Epoch,
+        };
+        var options = Deadline.After(_timeout, _cancellation.Token);
+        return await session.Client.Workers.SaveCheckpointAsync(request, options);
     }
 }

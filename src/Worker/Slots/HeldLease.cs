@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EegSearch.Protos;
 using Grpc.Core;
 
@@ -7,28 +6,35 @@ namespace EegSearch.Worker.Slots;
 /// <summary>Renews a lease from its claim until its result or failure has been delivered.</summary>
 internal sealed class HeldLease : IAsyncDisposable
 {
-    // A refused heartbeat is also how a cancelled search stops its trials, so they are frequent even under a long lease.
+    // A refused heartbeat is also how a cancelled search stops its trials, so heartbeats are frequent even
+    // under a long lease.
     private const double MaxIntervalSeconds = 2;
     private const double MinIntervalSeconds = 0.05;
     private const double MinTimeoutSeconds = 10;
 
-    private readonly long _claimed = Stopwatch.GetTimestamp();
+    private readonly TimeProvider _time;
+    private readonly long _claimed;
     private readonly CancellationTokenSource _lost = new();
     private readonly CancellationTokenSource _done = new();
     private readonly Task _renewal;
 
-    public HeldLease(Lease lease, Shift shift)
+    public HeldLease(Lease lease, WorkerSession session)
     {
         Lease = lease;
-        _renewal = RenewAsync(shift);
+        _time = session.Time;
+        _claimed = _time.GetTimestamp();
+        _renewal = RenewAsync(session);
     }
 
     public Lease Lease { get; }
 
-    /// <summary>The coordinator said that the attempt is no longer current. Silence is not a loss: training goes on.</summary>
+    /// <summary>
+    /// Cancelled when the coordinator says that the attempt is no longer current. While the coordinator is
+    /// merely unreachable, training goes on.
+    /// </summary>
     public CancellationToken Lost => _lost.Token;
 
-    public TimeSpan Age => Stopwatch.GetElapsedTime(_claimed);
+    public TimeSpan Age => _time.GetElapsedTime(_claimed);
 
     public void Lose() => _lost.Cancel();
 
@@ -40,7 +46,7 @@ internal sealed class HeldLease : IAsyncDisposable
         _lost.Dispose();
     }
 
-    private async Task RenewAsync(Shift shift)
+    private async Task RenewAsync(WorkerSession session)
     {
         var interval = TimeSpan.FromSeconds(
             Math.Clamp(Lease.LeaseSeconds / 4, MinIntervalSeconds, MaxIntervalSeconds)
@@ -48,7 +54,8 @@ internal sealed class HeldLease : IAsyncDisposable
         var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, MinTimeoutSeconds));
         while (!_lost.IsCancellationRequested)
         {
-            await Task.Delay(interval, _done.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(interval, _time, _done.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (_done.IsCancellationRequested)
             {
                 return;
@@ -56,7 +63,7 @@ internal sealed class HeldLease : IAsyncDisposable
 
             try
             {
-                var receipt = await shift.Link.CallAsync(
+                var receipt = await session.Client.CallAsync(
                     (workers, call) => workers.HeartbeatAsync(Lease.Attempt, call),
                     timeout,
                     _done.Token
@@ -68,9 +75,9 @@ internal sealed class HeldLease : IAsyncDisposable
             }
             catch (RpcException failure)
             {
-                if (shift.Link.IsRejection(failure))
+                if (session.Client.IsRejection(failure))
                 {
-                    shift.Stop.Fail(shift.Link.Connection.Explain(failure));
+                    session.FailOnRejection(failure);
                     Lose();
                 }
             }

@@ -1,32 +1,37 @@
+using EegSearch.Client;
 using EegSearch.Protos;
 using EegSearch.Shared;
-using EegSearch.Worker.Devices;
-using EegSearch.Worker.Telemetry;
 using EegSearch.Worker.Trainers;
 using Grpc.Core;
 
 namespace EegSearch.Worker.Slots;
 
 /// <summary>Claims and trains one trial after another, until the worker stops.</summary>
-internal sealed class Slot(int number, TrainerSeat seat, Device device, Shift shift)
+internal sealed class Slot(
+    int number,
+    TrainerSupervisor supervisor,
+    SharedDevice device,
+    WorkerSession session
+)
 {
     private static readonly TimeSpan _longWait = TimeSpan.FromSeconds(25);
     private static readonly TimeSpan _shortWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan _claimMargin = TimeSpan.FromSeconds(20);
 
-    private Task _delivery = Task.CompletedTask;
+    private Task _reporting = Task.CompletedTask;
 
     public async Task RunAsync()
     {
-        var stopping = shift.Stop.Asked;
+        var stopping = session.Shutdown.Requested;
         try
         {
             while (true)
             {
                 await device.Gate.Open.WaitAsync(stopping);
 
-                // A slot that cannot train must not take a trial from one that can.
-                await seat.TakeAsync(stopping);
+                // The trainer starts before the claim, so that a slot that cannot train takes no trial from
+                // other slots.
+                await supervisor.GetOrStartAsync(stopping);
                 if (await ClaimAsync(stopping) is { } lease)
                 {
                     await ServeAsync(lease);
@@ -35,24 +40,25 @@ internal sealed class Slot(int number, TrainerSeat seat, Device device, Shift sh
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
-            // The way out of the loop.
+            // The worker is shutting down.
         }
         catch (Exception failure)
         {
-            shift.Stop.Fail(failure);
+            session.Shutdown.Fail(failure);
         }
 
-        await _delivery;
+        await _reporting;
     }
 
     private async Task ServeAsync(Lease lease)
     {
-        var held = new HeldLease(lease, shift);
-        var outcome = await new AttemptRun(held, seat, device, shift).RunAsync();
+        var held = new HeldLease(lease, session);
+        var outcome = await new AttemptRunner(held, supervisor, device, session).RunAsync();
 
-        // The next trial trains while this one's result travels. Only one is held, so an outage piles up nothing.
-        var earlier = _delivery;
-        _delivery = new Delivery(held, shift).SendAsync(outcome);
+        // The next trial trains while this outcome is sent. The slot first waits for the previous outcome, so
+        // that outcomes do not pile up during an outage.
+        var earlier = _reporting;
+        _reporting = new OutcomeReporter(held, session).SendAsync(outcome);
         await earlier;
     }
 
@@ -60,42 +66,42 @@ internal sealed class Slot(int number, TrainerSeat seat, Device device, Shift sh
     {
         var request = new ClaimRequest
         {
-            Worker = $"{shift.Options.Name}/slot-{number}",
+            Worker = $"{session.Options.WorkerName}/slot-{number}",
             NumericsVersion = Numerics.Version,
-            CachedDatasets = { shift.Cache.Hashes },
-            Search = shift.OnlySearch ?? string.Empty,
+            CachedDatasets = { session.Cache.Hashes },
+            Search = session.OnlySearch ?? string.Empty,
         };
+        var wait = session.Options.ExitWhenIdle ? _shortWait : _longWait;
         var waited = false;
         try
         {
-            var answer = await shift.Link.CallAsync(
+            var answer = await session.Client.CallAsync(
                 (workers, call) =>
                 {
-                    // An answer at once tells the readiness probe that the coordinator is there.
-                    waited = shift.Link.InTouch;
-                    request.WaitSeconds = waited
-                        ? (shift.Options.ExitWhenIdle ? _shortWait : _longWait).TotalSeconds
-                        : 0;
+                    // Until the coordinator has answered, a claim does not wait for a trial, so that the
+                    // readiness probe turns ready at once.
+                    waited = session.Client.IsConnected;
+                    request.WaitSeconds = waited ? wait.TotalSeconds : 0;
                     return workers.ClaimAsync(request, call);
                 },
                 _longWait + _claimMargin,
                 stopping
             );
-            if (answer.Idle && waited && shift.Options.ExitWhenIdle && shift.Metrics.BusySlots == 0)
+            if (answer.Idle && waited && session.Options.ExitWhenIdle && session.Metrics.BusySlots == 0)
             {
-                shift.Stop.Ask();
+                session.Shutdown.Request();
             }
 
             return answer.Lease;
         }
-        catch (RpcException failure) when (shift.Link.IsRejection(failure))
+        catch (RpcException failure) when (session.Client.IsRejection(failure))
         {
-            throw shift.Link.Connection.Explain(failure);
+            throw session.Client.Connection.Explain(failure);
         }
         catch (RpcException failure)
         {
-            shift.Log.CallFailed(failure.Status.Detail);
-            await Task.Delay(_shortWait, stopping);
+            session.Log.CallFailed(failure.Status.Detail);
+            await Task.Delay(_shortWait, session.Time, stopping);
             return null;
         }
     }

@@ -28,7 +28,7 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
         );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(endpoint));
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, UnsignalledLifetime>();
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignalLifetime>();
         builder
             .Services.AddOpenTelemetry()
             .WithMetrics(metrics =>
@@ -44,7 +44,8 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
         var app = builder.Build();
         app.MapPrometheusScrapingEndpoint();
 
-        // Live whatever the coordinator does: a restart would only throw away the results that are being held for it.
+        // The worker stays live while the coordinator is unreachable, because a restart would discard the
+        // results that wait to be sent.
         app.MapGet("/healthz/live", context => context.Response.WriteAsync("live\n"));
         app.MapGet("/healthz/ready", context =>
         {
@@ -71,8 +72,9 @@ internal sealed class StatusServer(WebApplication app) : IAsyncDisposable
 
     public ValueTask DisposeAsync() => app.DisposeAsync();
 
-    // The default one takes over SIGTERM, and would end the probes while trials are still being handed back.
-    private sealed class UnsignalledLifetime : IHostLifetime
+    // The default host lifetime handles SIGTERM, and would stop the probes while trials are still being
+    // released.
+    private sealed class NoSignalLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -23,15 +23,6 @@ internal static partial class WorkerLog
     [LoggerMessage(LogLevel.Information, "Stopping; {Busy} running trials are handed back")]
     public static partial void Stopping(this ILogger log, int busy);
 
-    [LoggerMessage(LogLevel.Warning, "{Problem} Trying again until it answers.")]
-    public static partial void CoordinatorAway(this ILogger log, string problem);
-
-    [LoggerMessage(LogLevel.Information, "{Server} answers")]
-    public static partial void CoordinatorBack(this ILogger log, string server);
-
-    [LoggerMessage(LogLevel.Warning, "A call to the coordinator failed, and is sent again: {Problem}")]
-    public static partial void CallFailed(this ILogger log, string problem);
-
     [LoggerMessage(LogLevel.Information, "Fetched dataset {Dataset} ({Bytes} bytes)")]
     public static partial void DatasetFetched(this ILogger log, string dataset, long bytes);
 

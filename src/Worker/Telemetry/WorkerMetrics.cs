@@ -5,7 +5,7 @@ using EegSearch.Protos;
 
 namespace EegSearch.Worker.Telemetry;
 
-internal enum Ending
+internal enum AttemptOutcomeKind
 {
     Finished,
     Released,
@@ -15,12 +15,15 @@ internal enum Ending
     WorkerFault,
 }
 
-/// <summary>A worker's instruments. No label names a search or trial, so the series never grow in number.</summary>
-internal sealed class WorkerMetrics : IDisposable
+/// <summary>
+/// A worker's instruments. No label names a search or trial, so the series never grow in number.
+/// </summary>
+internal sealed class WorkerMetrics(TimeProvider time) : IDisposable
 {
-    // Named apart, so that the exporter of one worker never picks up another in the same process.
+    // The name is unique, so that a worker's exporter never picks up the meter of another worker in the same
+    // process.
     private readonly Meter _meter = new($"EegSearch.Worker.{Guid.NewGuid():N}");
-    private readonly long[] _attempts = new long[Enum.GetValues<Ending>().Length];
+    private readonly long[] _attempts = new long[Enum.GetValues<AttemptOutcomeKind>().Length];
     private long _epochs;
     private long _examples;
     private long _trainerStarts;
@@ -30,9 +33,15 @@ internal sealed class WorkerMetrics : IDisposable
     public int BusySlots => Volatile.Read(ref _busySlots);
 
     /// <summary>
-    /// Makes the instruments, and returns their meter's name. Counters are observed so that they show from zero.
+    /// Creates the instruments, and returns their meter's name. The counters are observable so that they are
+    /// exported while still zero.
     /// </summary>
-    public string Publish(Func<int> slots, Func<long> trainerBytes, Func<long> cacheBytes, Func<bool> inTouch)
+    public string Publish(
+        Func<int> slots,
+        Func<long> trainerBytes,
+        Func<long> cacheBytes,
+        Func<bool> isConnected
+    )
     {
         _meter.CreateObservableGauge(
             "eegsearch.worker.slots",
@@ -58,7 +67,7 @@ internal sealed class WorkerMetrics : IDisposable
         );
         _meter.CreateObservableGauge(
             "eegsearch.worker.connected",
-            () => inTouch() ? 1 : 0,
+            () => isConnected() ? 1 : 0,
             description: "1 if the coordinator answers"
         );
         _meter.CreateObservableCounter(
@@ -93,7 +102,7 @@ internal sealed class WorkerMetrics : IDisposable
     public BusySlot Busy()
     {
         Interlocked.Increment(ref _busySlots);
-        return new BusySlot(this, Stopwatch.GetTimestamp());
+        return new BusySlot(this, time.GetTimestamp());
     }
 
     public void EpochEnded(EpochMetrics epoch)
@@ -102,25 +111,27 @@ internal sealed class WorkerMetrics : IDisposable
         Interlocked.Add(ref _examples, epoch.Examples);
     }
 
-    public void AttemptEnded(Ending ending) => Interlocked.Increment(ref _attempts[(int)ending]);
+    public void AttemptEnded(AttemptOutcomeKind kind) => Interlocked.Increment(ref _attempts[(int)kind]);
 
     public void TrainerStarted() => Interlocked.Increment(ref _trainerStarts);
 
     public void Dispose() => _meter.Dispose();
 
+    private void EndBusy(long since)
+    {
+        Interlocked.Add(ref _busyTicks, time.GetElapsedTime(since).Ticks);
+        Interlocked.Decrement(ref _busySlots);
+    }
+
     private IEnumerable<Measurement<long>> Attempts() =>
-        Enum.GetValues<Ending>()
-            .Select(ending => new Measurement<long>(
-                _attempts[(int)ending],
-                new TagList { { "outcome", JsonNamingPolicy.SnakeCaseLower.ConvertName(ending.ToString()) } }
+        Enum.GetValues<AttemptOutcomeKind>()
+            .Select(kind => new Measurement<long>(
+                _attempts[(int)kind],
+                new TagList { { "outcome", JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString()) } }
             ));
 
     internal readonly struct BusySlot(WorkerMetrics metrics, long since) : IDisposable
     {
-        public void Dispose()
-        {
-            Interlocked.Add(ref metrics._busyTicks, Stopwatch.GetElapsedTime(since).Ticks);
-            Interlocked.Decrement(ref metrics._busySlots);
-        }
+        public void Dispose() => metrics.EndBusy(since);
     }
 }

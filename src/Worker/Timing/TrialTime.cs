@@ -1,10 +1,13 @@
 namespace EegSearch.Worker.Timing;
 
 /// <param name="Seconds">From a trial's start to its result.</param>
-/// <param name="AtLeast">Not one epoch ended while it was watched, so it takes longer than this.</param>
+/// <param name="AtLeast">No epoch ended during the measurement, so the time is a lower bound.</param>
 public sealed record TrialTime(double Seconds, bool AtLeast = false)
 {
-    /// <summary>Carries on at the pace of the later half of the epochs seen. The earlier ones include warming up.</summary>
+    /// <summary>
+    /// Extrapolates from the later half of the measured epochs, because the earlier epochs include warming
+    /// up.
+    /// </summary>
     internal static TrialTime From(
         IReadOnlyList<(int Step, double Seconds)> marks,
         int steps,
@@ -16,12 +19,9 @@ public sealed record TrialTime(double Seconds, bool AtLeast = false)
             return new TrialTime(watchedSeconds * steps, AtLeast: true);
         }
 
-        var (from, to) = (
-            marks.Count > 1 ? marks[(marks.Count - 1) / 2] : (Step: 0, Seconds: 0.0),
-            marks[^1]
-        );
-        return new TrialTime(
-            to.Seconds + ((steps - to.Step) * (to.Seconds - from.Seconds) / (to.Step - from.Step))
-        );
+        var from = marks.Count > 1 ? marks[(marks.Count - 1) / 2] : (Step: 0, Seconds: 0.0);
+        var to = marks[^1];
+        var remaining = (steps - to.Step) * (to.Seconds - from.Seconds) / (to.Step - from.Step);
+        return new TrialTime(to.Seconds + remaining);
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using EegSearch.Worker.Devices;
@@ -7,26 +6,29 @@ using EegSearch.Worker.Trainers;
 namespace EegSearch.Worker.Timing;
 
 /// <summary>
-/// Times the start of a trial as a worker would train it: in every slot at once, since slots slow each other down.
+/// Times the start of a trial as a worker would train it: in every slot at once, since slots slow each other
+/// down.
 /// </summary>
 public sealed class TrialTimer : IAsyncDisposable
 {
     // Long enough for the JIT to have optimised the training loop.
-    private static readonly TimeSpan _enough = TimeSpan.FromSeconds(1.5);
-    private static readonly TimeSpan _longest = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan _minDuration = TimeSpan.FromSeconds(1.5);
+    private static readonly TimeSpan _maxDuration = TimeSpan.FromSeconds(30);
 
-    private readonly TrainerSeat[] _seats;
+    private readonly TimeProvider _time;
+    private readonly TrainerPool _trainers;
 
     private TrialTimer(WorkerOptions options, SlotLayout layout)
     {
         Layout = layout;
-        _seats = [.. layout.Gpus.Select(gpu => new TrainerSeat(new TrainerLaunch(options, gpu)))];
+        _time = options.Time;
+        _trainers = new TrainerPool(layout, options.ToTrainerLaunch(), _time);
     }
 
     public SlotLayout Layout { get; }
 
     public static async Task<TrialTimer> StartAsync(WorkerOptions options, CancellationToken cancellation) =>
-        new(options, await SlotLayout.FindAsync(options, cancellation));
+        new(options.Validated(), await WorkerChecks.FindLayoutAsync(options, cancellation));
 
     /// <summary>How long the whole trial takes in one slot.</summary>
     /// <exception cref="ServiceException">The trial fails.</exception>
@@ -42,34 +44,33 @@ public sealed class TrialTimer : IAsyncDisposable
             DatasetPath = datasetPath,
             CheckpointSeconds = double.MaxValue,
         };
-        var trainers = await Task.WhenAll(_seats.Select(seat => seat.TakeAsync(cancellation)));
+        var trainers = await _trainers.GetOrStartAllAsync(cancellation);
         var times = await Task.WhenAll(trainers.Select(trainer => MeasureAsync(trainer, job, cancellation)));
         return new TrialTime(times.Average(time => time.Seconds), times.Any(time => time.AtLeast));
     }
 
-    public async ValueTask DisposeAsync() =>
-        await Task.WhenAll(_seats.Select(seat => seat.DisposeAsync().AsTask()));
+    public ValueTask DisposeAsync() => _trainers.DisposeAsync();
 
-    // A short trial is run again and again, and its last run counts.
-    private static async Task<TrialTime> MeasureAsync(
+    // A short trial is repeated until the minimum duration has passed, and only its last run is measured.
+    private async Task<TrialTime> MeasureAsync(
         TrainerProcess trainer,
         Job job,
         CancellationToken cancellation
     )
     {
-        var clock = Stopwatch.StartNew();
-        using var cut = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        cut.CancelAfter(_longest);
+        var began = _time.GetTimestamp();
+        using var timeout = new CancellationTokenSource(_maxDuration, _time);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         while (true)
         {
-            var started = clock.Elapsed;
+            var started = _time.GetTimestamp();
             var marks = new List<(int Step, double Seconds)>();
             var last = await trainer.TrainAsync(
                 job,
                 Mark,
                 TimeSpan.MaxValue,
                 CancellationToken.None,
-                cut.Token
+                stop.Token
             );
             cancellation.ThrowIfCancellationRequested();
             if (last.Failure is { } failure)
@@ -77,8 +78,8 @@ public sealed class TrialTimer : IAsyncDisposable
                 throw new ServiceException($"A trial failed while it was being timed. {failure.Error}");
             }
 
-            var seconds = (clock.Elapsed - started).TotalSeconds;
-            if (last.Finished is null || clock.Elapsed >= _enough)
+            var seconds = _time.GetElapsedTime(started).TotalSeconds;
+            if (last.Finished is null || _time.GetElapsedTime(began) >= _minDuration)
             {
                 return last.Finished?.Result.DivergedAt == 0
                     ? new TrialTime(seconds)
@@ -89,10 +90,10 @@ public sealed class TrialTimer : IAsyncDisposable
             {
                 if (report.Epoch is { } epoch)
                 {
-                    marks.Add((epoch.Epoch, (clock.Elapsed - started).TotalSeconds));
-                    if (marks.Count > 1 && clock.Elapsed >= _enough)
+                    marks.Add((epoch.Epoch, _time.GetElapsedTime(started).TotalSeconds));
+                    if (marks.Count > 1 && _time.GetElapsedTime(began) >= _minDuration)
                     {
-                        cut.Cancel();
+                        stop.Cancel();
                     }
                 }
             }

@@ -1,17 +1,18 @@
-using System.Diagnostics;
 using EegSearch.Protos;
 using EegSearch.Training;
 using Google.Protobuf;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>Stands between the training loop and the worker for one job.</summary>
-internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
+/// <summary>
+/// Reports one job's progress to the worker, and passes the worker's requests to the training loop.
+/// </summary>
+internal sealed class JobObserver(Job job, Action<Report> send, TimeProvider time) : ITrialObserver
 {
-    private static readonly TimeSpan _signOfLifeInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan _heartbeatInterval = TimeSpan.FromMilliseconds(250);
 
-    private long _lastSign = Stopwatch.GetTimestamp();
-    private long _lastCheckpoint = Stopwatch.GetTimestamp();
+    private long _lastHeartbeat = time.GetTimestamp();
+    private long _lastCheckpoint = time.GetTimestamp();
     private bool _anyEpoch;
     private volatile bool _suspended;
     private volatile bool _cancelled;
@@ -29,9 +30,9 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
             throw new OperationCanceledException();
         }
 
-        if (Stopwatch.GetElapsedTime(_lastSign) >= _signOfLifeInterval)
+        if (time.GetElapsedTime(_lastHeartbeat) >= _heartbeatInterval)
         {
-            ShowLife();
+            SendHeartbeat();
         }
     }
 
@@ -41,11 +42,12 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
         var next = StepAfter(metrics.Epoch);
         send(new Report { Epoch = metrics });
 
-        // Later epochs wait for a sign of life to take them along. The first goes at once, to show that the trial trains.
+        // Epoch reports are buffered until the next heartbeat. The first epoch is flushed at once, to show
+        // that the trial is training.
         if (!_anyEpoch)
         {
             _anyEpoch = true;
-            ShowLife();
+            SendHeartbeat();
         }
 
         return next;
@@ -53,36 +55,33 @@ internal sealed class JobObserver(Job job, Action<Report> send) : ITrialObserver
 
     public void Checkpointed(int epoch, byte[] checkpoint)
     {
+        var data = UnsafeByteOperations.UnsafeWrap(checkpoint);
         send(
             new Report
             {
-                Checkpoint = new Checkpoint
-                {
-                    Epoch = epoch,
-                    Data = UnsafeByteOperations.UnsafeWrap(checkpoint),
-                },
+                Checkpoint = new Checkpoint { Epoch = epoch, Data = data },
             }
         );
-        _lastCheckpoint = Stopwatch.GetTimestamp();
+        _lastCheckpoint = time.GetTimestamp();
     }
 
     private NextStep StepAfter(int epoch)
     {
-        // After the last epoch the result is as near as a checkpoint.
+        // A checkpoint after the last epoch is pointless, because the result follows at once.
         if (epoch >= job.Spec.Stops[^1])
         {
             return NextStep.Continue;
         }
 
-        var due = Stopwatch.GetElapsedTime(_lastCheckpoint).TotalSeconds >= job.CheckpointSeconds;
+        var due = time.GetElapsedTime(_lastCheckpoint).TotalSeconds >= job.CheckpointSeconds;
         return _suspended ? NextStep.CheckpointAndStop
             : due ? NextStep.Checkpoint
             : NextStep.Continue;
     }
 
-    private void ShowLife()
+    private void SendHeartbeat()
     {
-        _lastSign = Stopwatch.GetTimestamp();
+        _lastHeartbeat = time.GetTimestamp();
         send(new Report { Alive = true });
     }
 }

@@ -2,7 +2,10 @@ using EegSearch.Shared.Datasets;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>Keeps a trainer's last dataset mapped. Any other is let go, so that the cache can free its disk space.</summary>
+/// <summary>
+/// Keeps a trainer's latest dataset mapped. Earlier datasets are unmapped, so that the cache can free their
+/// disk space.
+/// </summary>
 internal sealed class MappedDatasets : IDisposable
 {
     private (string Path, long Stamp) _source;

@@ -32,7 +32,7 @@ internal sealed class TorchEngine : ITrainingEngine
         ITrialObserver observer
     ) => _runner!.Run(spec, dataset, checkpoint, observer);
 
-    public void Tidy() => TorchRuntime.ReleaseMemory();
+    public void ReleaseMemory() => TorchRuntime.ReleaseMemory();
 
     public bool IsOutOfMemory(Exception failure) => TorchRuntime.IsOutOfMemory(failure);
 }

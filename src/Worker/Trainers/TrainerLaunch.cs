@@ -5,35 +5,42 @@ using EegSearch.Worker.Devices;
 namespace EegSearch.Worker.Trainers;
 
 /// <summary>How a trainer process is started.</summary>
-/// <param name="Options">The worker's.</param>
-/// <param name="Gpu">Its position among the GPUs that the worker may see; null for the CPU.</param>
-/// <param name="Survey">It loads libtorch at once and counts the GPUs.</param>
-internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, bool Survey = false)
+/// <param name="Command">The program and its arguments.</param>
+/// <param name="Threads">How many threads the trainer may use.</param>
+/// <param name="HangTimeout">How long the trainer may be silent before it is killed.</param>
+internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads, TimeSpan HangTimeout)
 {
     private static readonly string[] _secretPrefixes = ["EEGSEARCH_", "PGPASS"];
     private static readonly TimeSpan _minStartTimeout = TimeSpan.FromSeconds(30);
 
-    /// <summary>This same program, whether it was started by its own executable or as <c>dotnet eegsearch.dll</c>.</summary>
+    /// <summary>
+    /// This same program, whether it was started by its own executable or as <c>dotnet eegsearch.dll</c>.
+    /// </summary>
     public static IReadOnlyList<string> OwnCommand =>
         Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
             ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0], TrainerProgram.Command]
             : [Environment.ProcessPath!, TrainerProgram.Command];
 
+    /// <summary>The GPU's position among those that the worker may see; null for the CPU.</summary>
+    public int? Gpu { get; init; }
+
+    /// <summary>Whether the trainer loads libtorch at once and counts the GPUs.</summary>
+    public bool Survey { get; init; }
+
     public Setup Setup =>
         new()
         {
             Gpu = Gpu is not null,
-            Threads = Options.Threads,
+            Threads = Threads,
             Survey = Survey,
         };
 
     /// <summary>Loading libtorch from a network disk can take far longer than any batch.</summary>
-    public TimeSpan StartTimeout =>
-        Options.HangTimeout > _minStartTimeout ? Options.HangTimeout : _minStartTimeout;
+    public TimeSpan StartTimeout => HangTimeout > _minStartTimeout ? HangTimeout : _minStartTimeout;
 
     public ProcessStartInfo StartInfo()
     {
-        var start = new ProcessStartInfo(Options.TrainerCommand[0], Options.TrainerCommand.Skip(1))
+        var start = new ProcessStartInfo(Command[0], Command.Skip(1))
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -45,18 +52,18 @@ internal sealed record TrainerLaunch(WorkerOptions Options, int? Gpu = null, boo
             environment.Remove(name);
         }
 
-        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = Options.Threads.ToString(
-            CultureInfo.InvariantCulture
-        );
+        var threads = Threads.ToString(CultureInfo.InvariantCulture);
+        environment["OMP_NUM_THREADS"] = environment["MKL_NUM_THREADS"] = threads;
 
-        // A slot has one core, so there is none to collect garbage on in the background.
+        // A slot has no spare core for background garbage collection.
         environment["DOTNET_gcServer"] = environment["DOTNET_gcConcurrent"] = "0";
 
-        // Trainers end by being killed, which would leave each one's diagnostic sockets in the temporary folder.
+        // Trainers end by being killed, which would leave each one's diagnostic sockets in the temporary
+        // folder.
         environment.TryAdd("DOTNET_EnableDiagnostics", "0");
         if (Gpu is { } gpu)
         {
-            // Seeing one GPU only, libtorch cannot take memory on another.
+            // The trainer sees only its own GPU, so libtorch cannot allocate memory on another GPU.
             environment.TryGetValue(Machine.VisibleGpusVariable, out var visible);
             environment[Machine.VisibleGpusVariable] = Machine.GpuName(gpu, visible);
         }

@@ -4,28 +4,34 @@ using System.Threading.Channels;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>The worker's end of one trainer process. However that ends, its last report is a failure that says how.</summary>
+/// <summary>
+/// The worker's handle on one trainer process. However the process ends, its last report is a failure that
+/// says how.
+/// </summary>
 internal sealed class TrainerProcess : IAsyncDisposable
 {
     private static readonly TimeSpan _tick = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan _longestExit = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan _longestCancel = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan _exitTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan _cancelTimeout = TimeSpan.FromSeconds(2);
 
     private readonly Channel<Report> _reports = Channel.CreateUnbounded<Report>();
-    private readonly Channel<Order> _orders = Channel.CreateUnbounded<Order>();
-    private readonly TrainerDeath _death = new();
+    private readonly Channel<TrainerRequest> _requests = Channel.CreateUnbounded<TrainerRequest>();
+    private readonly TrainerExitAnalyzer _exitAnalyzer = new();
+    private readonly TimeProvider _time;
     private readonly Process _process;
     private readonly Task _supervision;
     private readonly Lock _handle = new();
     private bool _running;
     private volatile bool _ended;
 
-    public TrainerProcess(TrainerLaunch launch)
+    public TrainerProcess(TrainerLaunch launch, TimeProvider time)
     {
+        _time = time;
         _process = new Process { StartInfo = launch.StartInfo() };
-        Send(new Order { Setup = launch.Setup });
+        Send(new TrainerRequest { Setup = launch.Setup });
 
-        // Linux kills the trainer when the thread that started it ends, so this cannot be one of the pool's.
+        // Linux kills the trainer when the thread that started it ends, so a thread-pool thread must not
+        // start it.
         _supervision = OnOwnThread(Supervise);
     }
 
@@ -38,16 +44,16 @@ internal sealed class TrainerProcess : IAsyncDisposable
             return _process.WorkingSet64;
         });
 
-    /// <summary>The answer to its set-up: ready, or a failure.</summary>
+    /// <summary>The trainer's answer to its set-up: ready, or a failure.</summary>
     public Task<Report> StartedAsync(TimeSpan timeout, CancellationToken cancellation) =>
         NextAsync(timeout, cancellation);
 
     /// <summary>Returns the report that ends the job: finished, stopped or a failure.</summary>
     /// <param name="job">What to train.</param>
     /// <param name="progress">Receives the epochs and checkpoints.</param>
-    /// <param name="hangTimeout">The longest silence.</param>
+    /// <param name="hangTimeout">How long the trainer may be silent before it is killed.</param>
     /// <param name="suspend">Asks for a checkpoint and a stop at the end of the epoch.</param>
-    /// <param name="cancel">Stops it within seconds, if need be by killing it.</param>
+    /// <param name="cancel">Stops the job within seconds, if need be by killing the trainer.</param>
     public async Task<Report> TrainAsync(
         Job job,
         Action<Report> progress,
@@ -56,14 +62,14 @@ internal sealed class TrainerProcess : IAsyncDisposable
         CancellationToken cancel
     )
     {
-        _death.Forget();
-        Send(new Order { Job = job });
-        using var overdue = new CancellationTokenSource();
-        using var suspending = suspend.Register(() => Send(new Order { Suspend = true }));
+        _exitAnalyzer.Reset();
+        Send(new TrainerRequest { Job = job });
+        using var overdue = new CancellationTokenSource(Timeout.InfiniteTimeSpan, _time);
+        using var suspending = suspend.Register(() => Send(new TrainerRequest { Suspend = true }));
         using var cancelling = cancel.Register(() =>
         {
-            Send(new Order { Cancel = true });
-            overdue.CancelAfter(suspend.IsCancellationRequested ? TimeSpan.Zero : _longestCancel);
+            Send(new TrainerRequest { Cancel = true });
+            overdue.CancelAfter(suspend.IsCancellationRequested ? TimeSpan.Zero : _cancelTimeout);
         });
         try
         {
@@ -95,11 +101,16 @@ internal sealed class TrainerProcess : IAsyncDisposable
         });
     }
 
-    /// <summary>Kills it, and waits until its memory is free. A process stuck in a driver may take longer than we wait.</summary>
+    /// <summary>
+    /// Kills the trainer, and waits until its memory is free. The wait has a limit, because a process can be
+    /// stuck in a driver.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         Kill();
-        await _supervision.WaitAsync(_longestExit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _supervision
+            .WaitAsync(_exitTimeout, _time)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private static Task OnOwnThread(Action work) =>
@@ -110,23 +121,23 @@ internal sealed class TrainerProcess : IAsyncDisposable
             TaskScheduler.Default
         );
 
-    private void Send(Order order) => _orders.Writer.TryWrite(order);
+    private void Send(TrainerRequest request) => _requests.Writer.TryWrite(request);
 
-    // Counts ticks, not time: when the whole machine was suspended, the trainer's silence says nothing about it.
-    private async Task<Report> NextAsync(TimeSpan longestSilence, CancellationToken cancellation)
+    // Counts ticks instead of elapsed time, so that a trainer is not taken for hung after the whole machine
+    // was suspended.
+    private async Task<Report> NextAsync(TimeSpan maxSilence, CancellationToken cancellation)
     {
         var next = _reports.Reader.ReadAsync(cancellation).AsTask();
         for (var silence = TimeSpan.Zero; !next.IsCompleted; silence += _tick)
         {
-            if (silence >= longestSilence)
+            if (silence >= maxSilence)
             {
                 Kill();
-                return new Report { Failure = TrainerDeath.Hung(longestSilence) };
+                return new Report { Failure = TrainerExitAnalyzer.Hung(maxSilence) };
             }
 
-            await ((Task)next.WaitAsync(_tick, CancellationToken.None)).ConfigureAwait(
-                ConfigureAwaitOptions.SuppressThrowing
-            );
+            Task nextOrTick = next.WaitAsync(_tick, _time, CancellationToken.None);
+            await nextOrTick.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         return await next;
@@ -138,13 +149,13 @@ internal sealed class TrainerProcess : IAsyncDisposable
         try
         {
             Start();
-            _ = ForwardOrdersAsync(_process.StandardInput.BaseStream);
-            var errors = _death.ListenAsync(_process.StandardError);
+            _ = ForwardRequestsAsync(_process.StandardInput.BaseStream);
+            var errors = _exitAnalyzer.ListenAsync(_process.StandardError);
             ForwardReports(_process.StandardOutput.BaseStream);
             _ended = true;
             _process.WaitForExit();
-            errors.Wait(_longestExit);
-            failure = _death.Explain(_process.ExitCode);
+            errors.Wait(_exitTimeout);
+            failure = _exitAnalyzer.Explain(_process.ExitCode);
         }
         catch (Win32Exception refused)
         {
@@ -157,7 +168,7 @@ internal sealed class TrainerProcess : IAsyncDisposable
             _process.Dispose();
         }
 
-        _orders.Writer.Complete();
+        _requests.Writer.Complete();
         _reports.Writer.TryWrite(new Report { Failure = failure });
     }
 
@@ -180,36 +191,37 @@ internal sealed class TrainerProcess : IAsyncDisposable
         using var pipe = new BufferedStream(output);
         try
         {
-            var greeted = Frames.AwaitGreeting(pipe);
-            while (greeted && Frames.Read(pipe, Report.Parser) is { } report)
+            var foundPreamble = MessageFraming.SkipToPreamble(pipe);
+            while (foundPreamble && MessageFraming.Read(pipe, Report.Parser) is { } report)
             {
                 _reports.Writer.TryWrite(report);
             }
         }
         catch (Exception garbled) when (garbled is IOException or OutOfMemoryException)
         {
-            _death.Garbled = true;
+            _exitAnalyzer.SentInvalidData = true;
             Kill();
         }
     }
 
-    // Apart from whoever gives the order, who must not wait for a frozen trainer to empty its pipe.
-    private async Task ForwardOrdersAsync(Stream pipe)
+    // Requests are written by a task of their own, so that a sender never waits for a frozen trainer to empty
+    // its pipe.
+    private async Task ForwardRequestsAsync(Stream pipe)
     {
         try
         {
             await using (pipe)
             {
-                await foreach (var order in _orders.Reader.ReadAllAsync())
+                await foreach (var request in _requests.Reader.ReadAllAsync())
                 {
-                    await pipe.WriteAsync(Frames.Encode(order));
+                    await pipe.WriteAsync(MessageFraming.Encode(request));
                     await pipe.FlushAsync();
                 }
             }
         }
         catch (Exception broken) when (broken is IOException or ObjectDisposedException)
         {
-            // It has died, and its last report says how.
+            // The trainer has died, and its last report says how.
         }
     }
 

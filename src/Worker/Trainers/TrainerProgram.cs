@@ -5,7 +5,9 @@ using Google.Protobuf;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>The trainer process: it takes orders on stdin, trains on its main thread, and reports on stdout.</summary>
+/// <summary>
+/// The trainer process: it reads requests from stdin, trains on its main thread, and reports on stdout.
+/// </summary>
 public static class TrainerProgram
 {
     /// <summary>The hidden command with which a worker starts this same program as a trainer.</summary>
@@ -23,19 +25,20 @@ public static class TrainerProgram
             return 2;
         }
 
-        using var bond = new WorkerBond();
-        if (Frames.Read(bond.Orders, Order.Parser)?.Setup is not { } setup)
+        using var watchdog = new ParentWatchdog();
+        using var pipes = new ParentPipes();
+        if (MessageFraming.Read(pipes.Requests, TrainerRequest.Parser)?.Setup is not { } setup)
         {
             return 1;
         }
 
         using var jobs = new BlockingCollection<JobObserver>();
-        new Thread(() => TakeOrders(bond, jobs)) { IsBackground = true, Name = "Orders" }.Start();
-        bond.Send(Guard(engine, () => new Report { Ready = engine.Open(setup) }));
+        new Thread(() => ReadRequests(pipes, jobs)) { IsBackground = true, Name = "Requests" }.Start();
+        pipes.Send(ReportFailures(engine, () => new Report { Ready = engine.Open(setup) }));
         if (!setup.Survey && !setup.Gpu && OperatingSystem.IsLinux())
         {
-            // How it ends is of no interest: a real trial would meet the same fault, and report it.
-            Guard(engine, () =>
+            // A failed warm-up is ignored: a real trial would meet the same fault, and report it.
+            ReportFailures(engine, () =>
             {
                 engine.WarmUp(() => jobs.Count > 0);
                 return new Report();
@@ -45,33 +48,33 @@ public static class TrainerProgram
         using var datasets = new MappedDatasets();
         foreach (var observer in jobs.GetConsumingEnumerable())
         {
-            bond.Send(Guard(engine, () => Train(engine, observer, datasets.Open(observer.Job))));
-            engine.Tidy();
+            pipes.Send(ReportFailures(engine, () => Train(engine, observer, datasets.Open(observer.Job))));
+            engine.ReleaseMemory();
         }
 
         return 0;
     }
 
-    private static void TakeOrders(WorkerBond bond, BlockingCollection<JobObserver> jobs)
+    private static void ReadRequests(ParentPipes pipes, BlockingCollection<JobObserver> jobs)
     {
         JobObserver? current = null;
-        while (Frames.Read(bond.Orders, Order.Parser) is { } order)
+        while (MessageFraming.Read(pipes.Requests, TrainerRequest.Parser) is { } request)
         {
-            switch (order.KindCase)
+            switch (request.KindCase)
             {
-                case Order.KindOneofCase.Job:
-                    jobs.Add(current = new JobObserver(order.Job, bond.Send));
+                case TrainerRequest.KindOneofCase.Job:
+                    jobs.Add(current = new JobObserver(request.Job, pipes.Send, TimeProvider.System));
                     break;
-                case Order.KindOneofCase.Suspend:
+                case TrainerRequest.KindOneofCase.Suspend:
                     current?.Suspend();
                     break;
-                case Order.KindOneofCase.Cancel:
+                case TrainerRequest.KindOneofCase.Cancel:
                     current?.Cancel();
                     break;
             }
         }
 
-        WorkerBond.Die();
+        ParentWatchdog.KillSelf();
     }
 
     private static Report Train(ITrainingEngine engine, JobObserver observer, MappedDataset dataset)
@@ -95,7 +98,7 @@ public static class TrainerProgram
         };
     }
 
-    private static Report Guard(ITrainingEngine engine, Func<Report> work)
+    private static Report ReportFailures(ITrainingEngine engine, Func<Report> work)
     {
         try
         {
@@ -118,9 +121,15 @@ public static class TrainerProgram
     }
 
     // libtorch puts its native stack after the message.
-    private static string Describe(Exception failure) =>
-        failure is InputException or ServiceException
-            ? failure.Message
-            : $"{failure.GetBaseException().GetType().Name}: "
-                + $"{failure.GetBaseException().Message.Split("\nException raised from")[0]}";
+    private static string Describe(Exception failure)
+    {
+        if (failure is InputException or ServiceException)
+        {
+            return failure.Message;
+        }
+
+        var cause = failure.GetBaseException();
+        var message = cause.Message.Split("\nException raised from")[0];
+        return $"{cause.GetType().Name}: {message}";
+    }
 }

@@ -8,7 +8,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>One epoch on made-up data, so that the training code is compiled while a new trainer has nothing to do.</summary>
+/// <summary>
+/// One epoch on made-up data, so that the training code is compiled while a new trainer has nothing to do.
+/// </summary>
 internal sealed partial class WarmUpTrial(Func<bool> jobWaiting) : ITrialObserver
 {
     private const int Segments = 8;

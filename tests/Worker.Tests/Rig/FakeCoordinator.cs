@@ -14,7 +14,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EegSearch.Worker.Tests.Rig;
 
-/// <summary>A real gRPC server on loopback that hands out the leases it is given, and notes down what comes back.</summary>
+/// <summary>
+/// A real gRPC server on loopback that hands out the leases it is given, and notes down what comes back.
+/// </summary>
 internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IAsyncDisposable
 {
     public const string Token = "the-worker-token";
@@ -30,7 +32,7 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
 
     public ConcurrentBag<long> StaleAttempts { get; } = [];
 
-    /// <summary>While a method's name is in here, it answers with that status.</summary>
+    /// <summary>A method whose name is a key here answers with that status.</summary>
     public ConcurrentDictionary<string, Status> Refusals { get; } = [];
 
     public bool Idle { get; set; }
@@ -57,7 +59,7 @@ internal sealed class FakeCoordinator(X509Certificate2? certificate = null) : IA
         return hash;
     }
 
-    /// <summary>After <see cref="StopAsync"/>, it comes back on the same port.</summary>
+    /// <summary>After <see cref="StopAsync"/>, the server restarts on the same port.</summary>
     public async Task<FakeCoordinator> StartAsync()
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());

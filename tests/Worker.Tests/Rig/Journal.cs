@@ -1,6 +1,6 @@
 namespace EegSearch.Worker.Tests.Rig;
 
-/// <summary>Things that have happened, for a test to wait on.</summary>
+/// <summary>A list of events that a test can wait on.</summary>
 internal sealed class Journal<T>
 {
     private readonly List<T> _entries = [];
@@ -38,7 +38,7 @@ internal sealed class Journal<T>
                 return found;
             }
 
-            await grown.WaitAsync(WorkerRig.Patience);
+            await grown.WaitAsync(WorkerRig.WaitLimit);
         }
     }
 }

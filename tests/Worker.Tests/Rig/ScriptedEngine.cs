@@ -9,8 +9,8 @@ using EegSearch.Worker.Trainers;
 namespace EegSearch.Worker.Tests.Rig;
 
 /// <summary>
-/// Runs in a real trainer process, and does what a trial's settings say. Each epoch's loss is the dataset's first value,
-/// and its number of examples is the process id.
+/// Runs in a real trainer process, and does what a trial's settings say. Each epoch's loss is the dataset's
+/// first value, and its number of examples is the process id.
 /// </summary>
 internal sealed class ScriptedEngine : ITrainingEngine
 {
@@ -72,7 +72,7 @@ internal sealed class ScriptedEngine : ITrainingEngine
         );
     }
 
-    public void Tidy() { }
+    public void ReleaseMemory() { }
 
     public bool IsOutOfMemory(Exception failure) => TorchRuntime.IsOutOfMemory(failure);
 

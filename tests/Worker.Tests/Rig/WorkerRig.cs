@@ -39,8 +39,8 @@ public abstract class WorkerRig : IAsyncLifetime
         Coordinator.Store(File.ReadAllBytes(Dataset.Path));
     }
 
-    /// <summary>Only so that a broken test fails instead of hanging.</summary>
-    internal static TimeSpan Patience { get; } = TimeSpan.FromMinutes(2);
+    /// <summary>A limit on every wait, so that a broken test fails instead of hanging.</summary>
+    internal static TimeSpan WaitLimit { get; } = TimeSpan.FromMinutes(2);
 
     internal static WorkerOptions Defaults { get; } =
         new()
@@ -48,7 +48,7 @@ public abstract class WorkerRig : IAsyncLifetime
             Name = "rig",
             Slots = 1,
             Device = new DeviceChoice(DeviceKind.Cpu),
-            StopGrace = Patience,
+            StopGrace = WaitLimit,
             TrainerCommand = OwnProgram(ScriptedEngine.Command),
         };
 
@@ -106,7 +106,7 @@ public abstract class WorkerRig : IAsyncLifetime
         _connection ??= new ServerConnection(Coordinator.Url, token);
         _stopping = new CancellationTokenSource();
         _worker = WorkerHost.Start((options ?? Defaults) with { CacheFolder = CacheFolder, Logging = Log });
-        Running = _worker.RunAsync(_connection, onlySearch, _stopping.Token).WaitAsync(Patience);
+        Running = _worker.RunAsync(_connection, onlySearch, _stopping.Token).WaitAsync(WaitLimit);
         return _worker;
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Eeg.Downloads;
 using EegSearch.Shared.Documents;
@@ -89,14 +90,15 @@ internal static class FetchCommand
         Output.Line("The data are under ODC-By 1.0. Cite Schalk and others (2004), and PhysioNet.");
         return ExitCode.Done;
 
-        // A terminal has one line that is written over, and a log a line for each file.
+        // On a terminal one line is overwritten. In a log there is a new line for each file.
         void Show(DownloadProgress progress)
         {
             var files = $"{progress.Done:N0} of {progress.Files:N0} files";
             var line = $"{files}, {progress.Bytes / 1e6:N0} MB fetched";
-            if (
-                live ? line != shown : progress.Done > 0 && !shown.StartsWith(files, StringComparison.Ordinal)
-            )
+            var changed = live
+                ? line != shown
+                : progress.Done > 0 && !shown.StartsWith(files, StringComparison.Ordinal);
+            if (changed)
             {
                 Console.Error.Write(live ? $"\r{line}" : line + Environment.NewLine);
                 shown = line;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Eeg;
 
@@ -6,7 +7,7 @@ namespace EegSearch.Cli.Commands.Data;
 
 internal static class InspectCommand
 {
-    private const int MaxEvents = 50;
+    private const int MaxEventsShown = 50;
 
     public static Command Create()
     {
@@ -66,15 +67,15 @@ internal static class InspectCommand
             )
         );
         Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");
-        foreach (var (label, times) in summary.Events.Take(MaxEvents))
+        foreach (var (label, times) in summary.Events.Take(MaxEventsShown))
         {
             Output.Line($"{times, 11:N0}  {label.ReplaceLineEndings(" ")}");
         }
 
-        if (summary.Events.Count > MaxEvents)
+        if (summary.Events.Count > MaxEventsShown)
         {
             Output.Line(
-                $"{string.Empty, 13}and {summary.Events.Count - MaxEvents:N0} more labels, which --json lists."
+                $"{string.Empty, 13}and {summary.Events.Count - MaxEventsShown:N0} more labels, which --json lists."
             );
         }
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Eeg;
 using EegSearch.Shared.Input;
@@ -36,10 +37,8 @@ internal static class PrepareCommand
 
     private static int Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (path, output) = (
-            parsed.GetRequiredValue(CommonOptions.SearchFile),
-            parsed.GetRequiredValue(_output)
-        );
+        var path = parsed.GetRequiredValue(CommonOptions.SearchFile);
+        var output = parsed.GetRequiredValue(_output);
         var search = SearchFile.Parse(SearchFile.Load(path, parsed.GetValue(CommonOptions.Set) ?? []));
         var name = parsed.GetValue(_dataset) ?? search.Datasets[0].Name;
         var spec = search.Datasets.FirstOrDefault(dataset => dataset.Name == name)
@@ -48,7 +47,8 @@ internal static class PrepareCommand
                 $"There is no dataset '{name}'. {Spelling.Advise(name, search.Datasets.Select(dataset => dataset.Name))}"
             );
 
-        // Beside the output, because the temporary folder is often small or held in memory.
+        // The container is written beside the output, because the temporary folder is often small or held in
+        // memory.
         var container = $"{Path.TrimEndingDirectorySeparator(output)}.{Environment.ProcessId}.segments";
         var prepared = DatasetPreparer.Prepare(
             spec,

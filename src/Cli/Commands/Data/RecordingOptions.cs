@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Documents;
@@ -6,7 +7,10 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Cli.Commands.Data;
 
-/// <summary>Names one recording, and says what its file does not. Each option is the dataset key of the same name.</summary>
+/// <summary>
+/// The options that name a recording and supply what its file does not store. Each option is the dataset key
+/// of the same name.
+/// </summary>
 internal static class RecordingOptions
 {
     private static readonly Option<string?> _format = Text(

@@ -1,11 +1,12 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Cli.Commands.Doctor;
 
-internal enum Verdict
+internal enum CheckStatus
 {
     [JsonStringEnumMemberName("ok")]
     Ok,
@@ -21,10 +22,10 @@ internal enum Verdict
 }
 
 /// <summary>The outcome of one check. Where it failed, the detail says how to mend it.</summary>
-internal sealed record Finding(string Name, Verdict Status, string Detail);
+internal sealed record CheckResult(string Name, CheckStatus Status, string Detail);
 
 /// <summary>What <c>doctor --json</c> prints.</summary>
-internal sealed record Diagnosis(bool Ok, IReadOnlyList<Finding> Checks);
+internal sealed record DoctorReport(bool Ok, IReadOnlyList<CheckResult> Checks);
 
 internal static class DoctorCommand
 {
@@ -44,31 +45,31 @@ internal static class DoctorCommand
             WorkerCommand.Cache,
             CommonOptions.Json,
         };
-        command.SetAction(ExamineAsync);
+        command.SetAction(RunAsync);
         return command;
     }
 
-    private static async Task<int> ExamineAsync(ParseResult parsed, CancellationToken cancellation)
+    private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var json = parsed.GetValue(CommonOptions.Json);
-        var findings = new List<Finding>();
-        await foreach (var finding in new Examination(parsed, cancellation).RunAsync())
+        var results = new List<CheckResult>();
+        await foreach (var result in new DoctorChecks(parsed, cancellation).RunAsync())
         {
-            findings.Add(finding);
+            results.Add(result);
             if (!json)
             {
-                var status = finding.Status == Verdict.Failed ? "FAILED" : Names.Of(finding.Status);
-                Output.Line($"{status, -8} {finding.Name, -9} {finding.Detail}");
+                var status = result.Status == CheckStatus.Failed ? "FAILED" : Names.Of(result.Status);
+                Output.Line($"{status, -8} {result.Name, -9} {result.Detail}");
             }
         }
 
-        var diagnosis = new Diagnosis(findings.All(finding => finding.Status != Verdict.Failed), findings);
+        var report = new DoctorReport(results.All(result => result.Status != CheckStatus.Failed), results);
         if (json)
         {
-            Output.Json(diagnosis, DoctorJson.Default.Diagnosis);
+            Output.Json(report, DoctorJson.Default.DoctorReport);
         }
 
-        return diagnosis.Ok ? ExitCode.Done : ExitCode.Failed;
+        return report.Ok ? ExitCode.Done : ExitCode.Failed;
     }
 }
 
@@ -77,5 +78,5 @@ internal static class DoctorCommand
     WriteIndented = true,
     UseStringEnumConverter = true
 )]
-[JsonSerializable(typeof(Diagnosis))]
+[JsonSerializable(typeof(DoctorReport))]
 internal sealed partial class DoctorJson : JsonSerializerContext;

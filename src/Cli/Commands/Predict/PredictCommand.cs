@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Eeg;
 using EegSearch.Shared.Input;
@@ -8,7 +9,7 @@ namespace EegSearch.Cli.Commands.Predict;
 
 internal static class PredictCommand
 {
-    private const int SegmentsAtOnce = 64;
+    private const int BatchSize = 64;
 
     private static readonly Argument<string> _folder = new("model-dir")
     {
@@ -103,11 +104,8 @@ internal static class PredictCommand
         foreach (var path in recordings)
         {
             var before = predictions.Count;
-            foreach (
-                var batch in SegmentReader
-                    .Read(model.Preparation, path, target, events, cancellation, Warn)
-                    .Chunk(SegmentsAtOnce)
-            )
+            var segments = SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn);
+            foreach (var batch in segments.Chunk(BatchSize))
             {
                 var rows = model
                     .Predict([.. batch.Select(segment => segment.Signals)])

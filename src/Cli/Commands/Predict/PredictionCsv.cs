@@ -5,7 +5,9 @@ namespace EegSearch.Cli.Commands.Predict;
 
 internal static class PredictionCsv
 {
-    /// <summary>Refuses, before any work, a path that cannot be written or would destroy a recording.</summary>
+    /// <summary>
+    /// Refuses, before any work, a path that cannot be written or would destroy a recording.
+    /// </summary>
     public static void CheckDestination(string path, IEnumerable<string> recordings)
     {
         if (!path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) || Directory.Exists(path))

@@ -6,7 +6,9 @@ using EegSearch.Training.Export;
 
 namespace EegSearch.Cli.Commands.Predict;
 
-/// <summary>One segment's prediction. Its label is its true class, where its event tells.</summary>
+/// <summary>
+/// One segment's prediction. The label is the true class, if the segment's event names a class.
+/// </summary>
 internal sealed record SegmentPrediction(
     string File,
     double Onset,
@@ -36,7 +38,9 @@ internal sealed record SegmentPrediction(
             );
 }
 
-/// <summary>What <c>predict</c> prints. The accuracy is that of the labelled segments, if there are any.</summary>
+/// <summary>
+/// What <c>predict</c> prints. The accuracy is that of the labelled segments, if there are any.
+/// </summary>
 internal sealed record PredictionDocument(
     string Model,
     ModelSource Source,

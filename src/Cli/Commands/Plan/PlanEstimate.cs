@@ -1,3 +1,4 @@
+using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
@@ -6,7 +7,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Worker;
 using EegSearch.Worker.Timing;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Commands.Plan;
 
 /// <summary>How long a search would train on this machine, from timing the start of a few of its trials.</summary>
 /// <param name="Seconds">With all slots at work.</param>

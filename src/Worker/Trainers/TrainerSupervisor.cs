@@ -2,23 +2,29 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>Holds one slot's trainer, and starts another when that has ended.</summary>
-internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) : IAsyncDisposable
+/// <summary>Holds one slot's trainer process, and starts a new process when that one has ended.</summary>
+internal sealed class TrainerSupervisor(TrainerLaunch launch, TimeProvider time, Action? started = null)
+    : IAsyncDisposable
 {
-    private const int MaxStarts = 3;
+    private const int MaxStartAttempts = 3;
 
-    private readonly SemaphoreSlim _turn = new(1);
+    // A trainer that was killed from outside says little about whether the next trainer will start.
+    private const int MaxStartAttemptsAfterKill = 9;
+
+    private readonly SemaphoreSlim _lock = new(1);
     private TrainerProcess? _trainer;
 
     /// <summary>What the latest trainer said when it started.</summary>
     public Ready? Ready { get; private set; }
 
+    public int? Gpu => launch.Gpu;
+
     public long MemoryBytes => _trainer?.MemoryBytes ?? 0;
 
-    /// <exception cref="ServiceException">No trainer starts here.</exception>
-    public async Task<TrainerProcess> TakeAsync(CancellationToken cancellation)
+    /// <exception cref="ServiceException">The trainer process fails to start.</exception>
+    public async Task<TrainerProcess> GetOrStartAsync(CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        await _lock.WaitAsync(cancellation);
         try
         {
             return _trainer is { HasEnded: false } ? _trainer : await ReplaceAsync(cancellation);
@@ -30,19 +36,19 @@ internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) 
         }
         finally
         {
-            _turn.Release();
+            _lock.Release();
         }
     }
 
     /// <summary>Ends the trainer, which is the only sure way to get all its memory back.</summary>
-    public async Task VacateAsync()
+    public async Task StopAsync()
     {
-        await _turn.WaitAsync();
+        await _lock.WaitAsync();
         await EndAsync();
-        _turn.Release();
+        _lock.Release();
     }
 
-    public async ValueTask DisposeAsync() => await VacateAsync();
+    public async ValueTask DisposeAsync() => await StopAsync();
 
     private async Task<TrainerProcess> ReplaceAsync(CancellationToken cancellation)
     {
@@ -50,7 +56,7 @@ internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) 
         {
             await EndAsync();
             cancellation.ThrowIfCancellationRequested();
-            _trainer = new TrainerProcess(launch);
+            _trainer = new TrainerProcess(launch, time);
             started?.Invoke();
             var answer = await _trainer.StartedAsync(launch.StartTimeout, cancellation);
             if (answer.Ready is not null)
@@ -59,8 +65,8 @@ internal sealed class TrainerSeat(TrainerLaunch launch, Action? started = null) 
                 return _trainer;
             }
 
-            // One that was killed from outside says little about the next.
-            if (starts >= (answer.Failure.Cause == Failure.Types.Cause.Killed ? 3 * MaxStarts : MaxStarts))
+            var killed = answer.Failure.Cause == Failure.Types.Cause.Killed;
+            if (starts >= (killed ? MaxStartAttemptsAfterKill : MaxStartAttempts))
             {
                 throw new ServiceException($"A trainer process does not start. {answer.Failure.Error}");
             }

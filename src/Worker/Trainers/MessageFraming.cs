@@ -3,27 +3,29 @@ using Google.Protobuf;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>Messages on a pipe, each after its length.</summary>
-internal static class Frames
+/// <summary>Length-prefixed protobuf messages on a pipe.</summary>
+internal static class MessageFraming
 {
-    // No two bytes of it are the same, which keeps the search for it simple.
-    private static ReadOnlySpan<byte> Greeting => [0x1E, 0xEE, 0x65, 0x67, 0x53, 0x01];
+    // All bytes of the preamble differ, so the search for the preamble never has to backtrack.
+    private static ReadOnlySpan<byte> Preamble => [0x1E, 0xEE, 0x65, 0x67, 0x53, 0x01];
 
-    public static void Greet(Stream pipe) => pipe.Write(Greeting);
+    public static void WritePreamble(Stream pipe) => pipe.Write(Preamble);
 
-    /// <summary>Skips whatever a wrapper script or profiler printed before the trainer took over its stdout.</summary>
-    public static bool AwaitGreeting(Stream pipe)
+    /// <summary>
+    /// Skips whatever a wrapper script or profiler printed before the trainer took over its stdout.
+    /// </summary>
+    public static bool SkipToPreamble(Stream pipe)
     {
         var matched = 0;
-        while (matched < Greeting.Length && pipe.ReadByte() is >= 0 and var next)
+        while (matched < Preamble.Length && pipe.ReadByte() is >= 0 and var next)
         {
             matched =
-                next == Greeting[matched] ? matched + 1
-                : next == Greeting[0] ? 1
+                next == Preamble[matched] ? matched + 1
+                : next == Preamble[0] ? 1
                 : 0;
         }
 
-        return matched == Greeting.Length;
+        return matched == Preamble.Length;
     }
 
     public static byte[] Encode(IMessage message)
@@ -34,7 +36,7 @@ internal static class Frames
         return frame;
     }
 
-    /// <summary>Null once the other end has gone, even in the middle of a message.</summary>
+    /// <summary>Returns null once the pipe is closed, even in the middle of a message.</summary>
     public static T? Read<T>(Stream pipe, MessageParser<T> parser)
         where T : class, IMessage<T>
     {

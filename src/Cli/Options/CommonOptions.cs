@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Net;
 using EegSearch.Cli.Terminal;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Options;
 
 /// <summary>Options that mean the same on every command that has them.</summary>
 internal static class CommonOptions

@@ -1,7 +1,8 @@
 using System.Text.Json.Serialization;
-using EegSearch.Cli.Commands;
+using EegSearch.Cli.Service;
+using EegSearch.Cli.Terminal;
 
-namespace EegSearch.Cli.Terminal;
+namespace EegSearch.Cli.Commands.Plan;
 
 /// <summary>What <c>plan --json</c> prints.</summary>
 internal sealed record PlanSummary(

@@ -1,7 +1,9 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
+using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Commands.Plan;
 
 internal static class PlanCommand
 {

@@ -1,4 +1,4 @@
-namespace EegSearch.Cli;
+namespace EegSearch.Cli.Terminal;
 
 internal static class ExitCode
 {

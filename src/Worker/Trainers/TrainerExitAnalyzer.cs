@@ -3,8 +3,11 @@ using static EegSearch.Worker.Trainers.Failure.Types;
 
 namespace EegSearch.Worker.Trainers;
 
-/// <summary>Works out why a trainer process ended, from its exit code, the kernel's counters and its last words.</summary>
-internal sealed class TrainerDeath
+/// <summary>
+/// Works out why a trainer process ended, from its exit code, the kernel's counters and its last lines on
+/// stderr.
+/// </summary>
+internal sealed class TrainerExitAnalyzer
 {
     private const int MaxLines = 6;
     private const int MaxLineLength = 300;
@@ -24,7 +27,7 @@ internal sealed class TrainerDeath
     private readonly Queue<string> _lines = [];
     private long? _killsBefore = Machine.OutOfMemoryKills();
 
-    public bool Garbled { get; set; }
+    public bool SentInvalidData { get; set; }
 
     public static Failure Hung(TimeSpan silence) =>
         new()
@@ -53,11 +56,11 @@ internal sealed class TrainerDeath
             BusError => (Cause.Error, "crashed with a bus error"),
             _ => (Cause.Error, $"ended with exit code {exitCode}"),
         };
-        var lastWords =
+        var lastOutput =
             lastLines.Count > 0 && cause != Cause.Killed
                 ? $" Its last output:\n{string.Join('\n', lastLines)}"
                 : string.Empty;
-        return new Failure { Cause = cause, Error = $"The trainer {what}.{lastWords}" };
+        return new Failure { Cause = cause, Error = $"The trainer {what}.{lastOutput}" };
     }
 
     public async Task ListenAsync(StreamReader errors)
@@ -71,8 +74,10 @@ internal sealed class TrainerDeath
         }
     }
 
-    /// <summary>What happened during earlier trials explains nothing about the next.</summary>
-    public void Forget()
+    /// <summary>
+    /// Forgets the output and the kills of earlier trials, which do not explain a later exit.
+    /// </summary>
+    public void Reset()
     {
         lock (_lines)
         {
@@ -85,18 +90,22 @@ internal sealed class TrainerDeath
     {
         lock (_lines)
         {
-            // Where the system keeps no count, memory is the likeliest reason for a kill.
-            return Garbled
-                ? new Failure { Error = "The trainer sent something other than a report, and was killed." }
-                : Explain(
-                    exitCode,
-                    _killsBefore is null || Machine.OutOfMemoryKills() > _killsBefore,
-                    _lines
-                );
+            if (SentInvalidData)
+            {
+                return new Failure
+                {
+                    Error = "The trainer sent something other than a report, and was killed.",
+                };
+            }
+
+            // Where the system does not count such kills, lack of memory is the likeliest reason for a kill.
+            var outOfMemoryKill = _killsBefore is null || Machine.OutOfMemoryKills() > _killsBefore;
+            return Explain(exitCode, outOfMemoryKill, _lines);
         }
     }
 
-    // Stack frames would push out the message that came before them. The loader's note on a weak version is expected.
+    // Stack frames are skipped because they would push out the error message before them. The loader's note
+    // on a weak version is skipped because it is harmless.
     private void Remember(string line)
     {
         if (

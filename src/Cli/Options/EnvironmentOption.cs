@@ -1,8 +1,8 @@
 using System.CommandLine;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Options;
 
-/// <summary>An option for which an environment variable stands in when it is not given.</summary>
+/// <summary>An option that falls back to an environment variable.</summary>
 internal sealed class EnvironmentOption : Option<string?>
 {
     public EnvironmentOption(string name, string helpName, string variable, string description)

@@ -2,7 +2,7 @@ using System.CommandLine;
 using EegSearch.Worker;
 using EegSearch.Worker.Devices;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Options;
 
 /// <summary>The options of every command that trains on this machine.</summary>
 internal static class TrainingOptions

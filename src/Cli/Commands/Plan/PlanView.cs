@@ -1,9 +1,10 @@
-using EegSearch.Cli.Commands;
+using EegSearch.Cli.Service;
+using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
 
-namespace EegSearch.Cli.Terminal;
+namespace EegSearch.Cli.Commands.Plan;
 
 /// <summary>Shows what a search would do, for a person.</summary>
 internal static class PlanView

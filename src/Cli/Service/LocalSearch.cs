@@ -1,17 +1,19 @@
 using System.CommandLine;
+using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Eeg;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Searches;
 
-namespace EegSearch.Cli.Commands;
+namespace EegSearch.Cli.Service;
 
 /// <summary>A dataset of the search file, prepared on this machine.</summary>
 internal sealed record LocalDataset(string Name, PreparedDataset Prepared);
 
 /// <summary>
-/// A search file checked against its data. The prepared datasets lie in a temporary folder until it is disposed of.
+/// A search file checked against its data. The prepared datasets lie in a temporary folder until it is
+/// disposed of.
 /// </summary>
 internal sealed class LocalSearch : IDisposable
 {
@@ -26,32 +28,18 @@ internal sealed class LocalSearch : IDisposable
     {
         (Source, Spec, _folder) = (source, spec, folder);
         var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
-        Datasets =
-        [
-            .. spec.Datasets.Select(
-                (entry, index) =>
-                    new LocalDataset(
-                        entry.Name,
-                        DatasetPreparer.Prepare(
-                            entry,
-                            baseFolder,
-                            spec.Seed,
-                            folder.PathOf($"{index}.eeg"),
-                            cancellation
-                        )
-                    )
-            ),
-        ];
-        Plan = SearchPlan.Create(
-            spec,
-            [
-                .. Datasets.Select(each => new SearchDataset(
-                    each.Name,
-                    each.Prepared.File.Hash,
-                    each.Prepared.File.Table
-                )),
-            ]
-        );
+        Datasets = [.. spec.Datasets.Select(Prepare)];
+        Plan = SearchPlan.Create(spec, [.. Datasets.Select(ForPlanning)]);
+
+        LocalDataset Prepare(DatasetSpec dataset, int index)
+        {
+            var path = folder.PathOf($"{index}.eeg");
+            var prepared = DatasetPreparer.Prepare(dataset, baseFolder, spec.Seed, path, cancellation);
+            return new LocalDataset(dataset.Name, prepared);
+        }
+
+        static SearchDataset ForPlanning(LocalDataset dataset) =>
+            new(dataset.Name, dataset.Prepared.File.Hash, dataset.Prepared.File.Table);
     }
 
     public SearchSource Source { get; }
@@ -62,7 +50,10 @@ internal sealed class LocalSearch : IDisposable
 
     public SearchPlan Plan { get; }
 
-    /// <summary>From preparing the data, which a coordinator cannot work out for itself. The plan has its own.</summary>
+    /// <summary>
+    /// Warnings from preparing the data, which a coordinator cannot work out for itself. The plan's warnings
+    /// are separate.
+    /// </summary>
     public IReadOnlyList<string> DataWarnings =>
         [
             .. Datasets.SelectMany(
@@ -71,7 +62,9 @@ internal sealed class LocalSearch : IDisposable
             ),
         ];
 
-    /// <summary>For a command that has <see cref="CommonOptions.SearchFile"/> and <see cref="CommonOptions.Set"/>.</summary>
+    /// <summary>
+    /// For a command that has <see cref="CommonOptions.SearchFile"/> and <see cref="CommonOptions.Set"/>.
+    /// </summary>
     public static LocalSearch Load(ParseResult parsed, CancellationToken cancellation) =>
         Load(
             parsed.GetRequiredValue(CommonOptions.SearchFile),

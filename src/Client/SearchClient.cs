@@ -1,0 +1,160 @@
+using EegSearch.Protos;
+using EegSearch.Shared.Input;
+using EegSearch.Worker.Connection;
+using Grpc.Core;
+using Polly;
+using Polly.Retry;
+
+namespace EegSearch.Client;
+
+/// <summary>
+/// A command's calls to a coordinator. A failed call throws an <see cref="InputException"/> or a
+/// <see cref="ServiceException"/> whose message is meant for the user.
+/// </summary>
+/// <param name="connection">Carries the client token.</param>
+/// <param name="time">Times the pauses between retries.</param>
+/// <param name="warn">Receives a message when a call is first retried.</param>
+internal sealed class SearchClient(ServerConnection connection, TimeProvider time, Action<string> warn)
+{
+    private const int MaxRetries = 60;
+
+    private static readonly TimeSpan _retryDelay = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan _callTimeout = TimeSpan.FromMinutes(30);
+
+    private readonly Searches.SearchesClient _searches = new(connection.Invoker);
+
+    public BlobClient Blobs { get; } = new(connection);
+
+    /// <summary>
+    /// Calls are retried only once the server is known to be there, so that a wrong address fails at once.
+    /// </summary>
+    public bool HasAnswered { get; set; }
+
+    /// <summary>
+    /// Makes a call that is safe to repeat, and retries it for a minute while the coordinator or its database
+    /// restarts.
+    /// </summary>
+    public Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation) =>
+        RetryAsync(call, MaxRetries, cancellation);
+
+    public Task<T> CallAsync<T>(
+        Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call,
+        CancellationToken cancellation
+    ) =>
+        CallAsync(
+            () => call(_searches, Deadline.After(_callTimeout, cancellation)).ResponseAsync,
+            cancellation
+        );
+
+    /// <summary>
+    /// Passes on each status of a search until the search ends, however long its coordinator is unreachable.
+    /// </summary>
+    /// <returns>The final status.</returns>
+    public Task<SearchStatus> WatchAsync(
+        string search,
+        Action<SearchStatus> onStatus,
+        CancellationToken cancellation
+    )
+    {
+        return RetryAsync(WatchOnceAsync, int.MaxValue, cancellation);
+
+        async Task<SearchStatus> WatchOnceAsync()
+        {
+            using var watch = _searches.Watch(
+                new SearchName { Search = search },
+                cancellationToken: cancellation
+            );
+            await foreach (var status in watch.ResponseStream.ReadAllAsync(cancellation))
+            {
+                onStatus(status);
+                if (status.Ended is not null)
+                {
+                    return status;
+                }
+            }
+
+            throw new RpcException(new Status(StatusCode.Unavailable, "The coordinator stopped."));
+        }
+    }
+
+    /// <summary>Writes a report or table to a file. A retry writes the file again from its start.</summary>
+    public Task DownloadDocumentAsync(DocumentRequest request, string path, CancellationToken cancellation)
+    {
+        return CallAsync(DownloadOnceAsync, cancellation);
+
+        async Task<long> DownloadOnceAsync()
+        {
+            await using var file = File.Create(path);
+            using var document = _searches.GetDocument(request, cancellationToken: cancellation);
+            await foreach (var chunk in document.ResponseStream.ReadAllAsync(cancellation))
+            {
+                await file.WriteAsync(chunk.Data.Memory, cancellation);
+            }
+
+            return file.Length;
+        }
+    }
+
+    private async Task<T> RetryAsync<T>(Func<Task<T>> call, int maxRetries, CancellationToken cancellation)
+    {
+        try
+        {
+            var answer = await Retries(maxRetries, cancellation)
+                .ExecuteAsync(async _ => await call(), cancellation);
+            HasAnswered = true;
+            return answer;
+        }
+        catch (RpcException failure) when (!cancellation.IsCancellationRequested)
+        {
+            throw Explain(failure);
+        }
+    }
+
+    private ResiliencePipeline Retries(int maxRetries, CancellationToken cancellation)
+    {
+        var options = new RetryStrategyOptions
+        {
+            ShouldHandle = new PredicateBuilder().Handle<RpcException>(failure =>
+                HasAnswered && IsTransient(failure) && !cancellation.IsCancellationRequested
+            ),
+            MaxRetryAttempts = maxRetries,
+            Delay = _retryDelay,
+            OnRetry = retry =>
+            {
+                if (retry.AttemptNumber == 0)
+                {
+                    warn($"{Explain((RpcException)retry.Outcome.Exception!).Message} Trying again.");
+                }
+
+                return ValueTask.CompletedTask;
+            },
+        };
+        return new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(options)
+            .Build();
+    }
+
+    private static bool IsTransient(RpcException failure) =>
+        failure.StatusCode
+            is StatusCode.Unavailable
+                or StatusCode.Internal
+                or StatusCode.Cancelled
+                or StatusCode.DataLoss;
+
+    private Exception Explain(RpcException failure)
+    {
+        var isBadInput =
+            failure.StatusCode
+            is StatusCode.InvalidArgument
+                or StatusCode.NotFound
+                or StatusCode.FailedPrecondition
+                or StatusCode.ResourceExhausted;
+        if (!isBadInput)
+        {
+            return connection.Explain(failure);
+        }
+
+        var lines = failure.Status.Detail.Split('\n');
+        return new InputException([.. lines.Select(line => new InputError(new Place(string.Empty), line))]);
+    }
+}
