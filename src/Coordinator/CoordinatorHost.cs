@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using EegSearch.Coordinator.Configuration;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Shared.Input;
@@ -10,10 +11,13 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator;
 
-/// <summary>A running coordinator. Disposing it stops it; all that it knew is in the store.</summary>
+/// <summary>
+/// A running coordinator. Disposing it stops it, and loses nothing, since all its state is in the store.
+/// </summary>
 public sealed partial class CoordinatorHost : IAsyncDisposable
 {
     private readonly CoordinatorOptions _options;
@@ -22,30 +26,24 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
     private ListenOptions? _grpc;
     private ListenOptions? _http;
 
-    private CoordinatorHost(CoordinatorOptions options, Database database)
+    private CoordinatorHost(IOptions<CoordinatorOptions> validated, Database database, TimeProvider time)
     {
+        var options = validated.Value;
         _options = options;
         _database = database;
 
-        // Empty, so that no stray appsettings.json or ASPNETCORE_ variable can open another port.
+        // The builder is empty, so that no stray appsettings.json or ASPNETCORE_ variable can open another
+        // port.
         var builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
         );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Listen);
         builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));
-        builder.Services.AddStore(database).AddPlanning(options).AddApi(options);
+        builder.Services.AddSingleton(validated).AddSingleton(time);
+        builder.Services.AddStore(database).AddScheduling().AddApi(options);
         options.Logging?.Invoke(builder.Logging);
-        builder
-            .Logging.AddFilter("Microsoft", LogLevel.Warning)
-            .AddFilter("Grpc", LogLevel.Warning)
-            .AddFilter("Quartz", LogLevel.Error);
-        builder
-            .Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
-            .AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
-
-        // It takes a caller that dies in mid-message for a fault of ours. ErrorInterceptor logs the real ones.
-        builder.Logging.AddFilter("Grpc.AspNetCore.Server.ServerCallHandler", LogLevel.None);
+        FilterLibraryLogs(builder.Logging);
         if (options.Certificates is not null)
         {
             builder.WebHost.UseKestrelHttpsConfiguration();
@@ -59,21 +57,24 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
 
     public Uri? HttpAddress => _http is null ? null : new($"http://{_http.IPEndPoint}");
 
-    /// <summary>Cancelled when the coordinator stops, also of its own accord after a fault.</summary>
+    /// <summary>Cancelled when the coordinator stops, including when it stops itself after a fault.</summary>
     public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
 
     internal IServiceProvider Services => _app.Services;
 
+    /// <exception cref="OptionsValidationException">The options are invalid. The exception lists every error.</exception>
     public static async Task<CoordinatorHost> StartAsync(CoordinatorOptions options)
     {
-        var database = new Database(Provider.For(options.Database));
+        var validated = CoordinatorOptionsValidator.Validated(options);
+        var time = TimeProvider.System;
+        var database = new Database(Provider.For(options.Database, time));
         var opening = Task.Run(() => database.OpenAsync(options.CreateStore));
-        var host = new CoordinatorHost(options, database);
+        var host = new CoordinatorHost(validated, database, time);
         try
         {
             await opening;
             await host._app.StartAsync();
-            host.Announce();
+            host.LogStarted();
             return host;
         }
         catch (Exception error)
@@ -92,10 +93,12 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         }
     }
 
-    /// <summary>Opens a store that exists, as a coordinator would, and says where it is.</summary>
+    /// <summary>
+    /// Opens an existing store as a coordinator would, and returns its address without any password.
+    /// </summary>
     public static async Task<string> CheckStoreAsync(string address)
     {
-        await using var database = new Database(Provider.For(address));
+        await using var database = new Database(Provider.For(address, TimeProvider.System));
         await database.OpenAsync(create: false);
         return database.Description;
     }
@@ -119,7 +122,19 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
     )]
     private static partial void LogUnencrypted(ILogger logger);
 
-    private void Announce()
+    private static void FilterLibraryLogs(ILoggingBuilder logging)
+    {
+        logging.AddFilter("Microsoft", LogLevel.Warning);
+        logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
+        logging.AddFilter("Microsoft.Extensions.Diagnostics", LogLevel.None);
+        logging.AddFilter("Quartz", LogLevel.Error);
+        logging.AddFilter("Grpc", LogLevel.Warning);
+
+        // This handler logs an error whenever a caller dies in mid-message. ErrorInterceptor logs the real faults.
+        logging.AddFilter("Grpc.AspNetCore.Server.ServerCallHandler", LogLevel.None);
+    }
+
+    private void LogStarted()
     {
         var logger = Services.GetRequiredService<ILogger<CoordinatorHost>>();
         var (grpc, http) = (Address.OriginalString, HttpAddress?.OriginalString);
@@ -162,7 +177,10 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         }
     }
 
-    /// <summary>Leaves signals to the command, which must stop its workers before their coordinator.</summary>
+    /// <summary>
+    /// Ignores SIGINT and SIGTERM. The command handles them, because it must stop its workers before their
+    /// coordinator.
+    /// </summary>
     private sealed class CallerOwnedLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;

@@ -9,7 +9,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EegSearch.Coordinator;
 
-/// <summary>What a coordinator is made of, and who may call what.</summary>
+/// <summary>
+/// Registers a coordinator's services and endpoints, and the roles that may call each endpoint.
+/// </summary>
 internal static class CoordinatorServices
 {
     public const int MaxMessageBytes = 32 << 20;
@@ -21,27 +23,22 @@ internal static class CoordinatorServices
             .AddSingleton<FoldStore>()
             .AddSingleton<ResultReader>()
             .AddSingleton<SearchStore>()
-            .AddSingleton<Setbacks>()
+            .AddSingleton<FailureStore>()
             .AddSingleton<StatusReader>()
             .AddSingleton<TrialQueue>()
             .AddSingleton<UnitStore>();
 
-    public static IServiceCollection AddPlanning(
-        this IServiceCollection services,
-        CoordinatorOptions options
-    ) =>
+    public static IServiceCollection AddScheduling(this IServiceCollection services) =>
         services
-            .AddSingleton(options)
-            .AddSingleton(TimeProvider.System)
             .AddSingleton<CoordinatorMetrics>()
             .AddSingleton<ModelLister>()
             .AddSingleton<Planner>()
             .AddSingleton<RecordLoader>()
             .AddSingleton<SearchCatalog>()
-            .AddSingleton<SetbackAnnouncer>()
-            .AddSingleton<Signals>()
+            .AddSingleton<FailureNotifier>()
+            .AddSingleton<SchedulerEvents>()
             .AddSingleton<SimulatedDatasets>()
-            .AddSingleton<Submissions>()
+            .AddSingleton<SearchSubmitter>()
             .AddHostedService(provider => provider.GetRequiredService<Planner>());
 
     public static void AddApi(this IServiceCollection services, CoordinatorOptions options)
@@ -73,18 +70,18 @@ internal static class CoordinatorServices
     public static void MapApi(this WebApplication app, CoordinatorOptions options)
     {
         app.UseRouting();
-        app.Use(new AccessGate(options.Tokens).InvokeAsync);
-        app.MapGrpcService<SearchesService>().WithMetadata(new Admits(Roles.Client));
-        app.MapGrpcService<WorkersService>().WithMetadata(new Admits(Roles.Worker));
-        app.MapGrpcService<BlobsService>().WithMetadata(new Admits(Roles.Client | Roles.Worker));
-        app.MapGrpcReflectionService().WithMetadata(new Admits(Roles.Client));
-        app.MapGrpcHealthChecksService().WithMetadata(new Admits(Roles.None));
+        app.Use(new TokenMiddleware(options.Tokens).InvokeAsync);
+        app.MapGrpcService<SearchesService>().WithMetadata(new AllowedRoles(Roles.Client));
+        app.MapGrpcService<WorkersService>().WithMetadata(new AllowedRoles(Roles.Worker));
+        app.MapGrpcService<BlobsService>().WithMetadata(new AllowedRoles(Roles.Client | Roles.Worker));
+        app.MapGrpcReflectionService().WithMetadata(new AllowedRoles(Roles.Client));
+        app.MapGrpcHealthChecksService().WithMetadata(new AllowedRoles(Roles.None));
         if (options.HttpPort is not null)
         {
             app.MapHealthChecks("/healthz/live", new HealthCheckOptions { Predicate = _ => false })
-                .WithMetadata(new Admits(Roles.None));
-            app.MapHealthChecks("/healthz/ready").WithMetadata(new Admits(Roles.None));
-            app.MapMetrics();
+                .WithMetadata(new AllowedRoles(Roles.None));
+            app.MapHealthChecks("/healthz/ready").WithMetadata(new AllowedRoles(Roles.None));
+            app.MapMetrics().WithMetadata(new AllowedRoles(Roles.None));
         }
     }
 }

@@ -3,13 +3,14 @@ using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using Google.Protobuf;
 using Grpc.Core;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Api;
 
-internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) : Blobs.BlobsBase
+internal sealed class BlobsService(BlobStore blobs, IOptions<CoordinatorOptions> options) : Blobs.BlobsBase
 {
     public override async Task<BlobInfo> Find(BlobName request, ServerCallContext context) =>
-        await blobs.HoldAsync(Checked(request.Hash)) is { } blob
+        await blobs.TouchAsync(ValidHash(request.Hash), context.CancellationToken) is { } blob
             ? new BlobInfo { Exists = true, Size = blob.Size }
             : new BlobInfo();
 
@@ -23,16 +24,16 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
             throw new InputException("An upload needs a first chunk with the blob's hash and size.");
         }
 
-        var (hash, size) = (Checked(requestStream.Current.Hash), requestStream.Current.Size);
-        if (size < 0 || size > options.MaxUploadBytes)
+        var (hash, size) = (ValidHash(requestStream.Current.Hash), requestStream.Current.Size);
+        if (size < 0 || size > options.Value.MaxUploadBytes)
         {
             throw new InputException(
-                $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.MaxUploadBytes:N0}. "
+                $"A blob of {size:N0} bytes is outside this coordinator's limit of {options.Value.MaxUploadBytes:N0}. "
                     + "Use fewer channels or a lower rate, or raise the coordinator's --max-upload."
             );
         }
 
-        await blobs.WriteAsync(hash, size, PiecesAsync());
+        await blobs.WriteAsync(hash, size, PiecesAsync(), context.CancellationToken);
         return new BlobInfo { Exists = true, Size = size };
 
         async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesAsync()
@@ -50,7 +51,7 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         ServerCallContext context
     )
     {
-        var blob = await blobs.FindAsync(Checked(request.Hash))
+        var blob = await blobs.FindAsync(ValidHash(request.Hash), context.CancellationToken)
             ?? throw new NotFoundException($"There is no blob {request.Hash}.");
         var chunk = new BlobChunk { Hash = blob.Hash, Size = blob.Size };
         await foreach (var data in blobs.ReadAsync(blob, context.CancellationToken))
@@ -66,7 +67,7 @@ internal sealed class BlobsService(BlobStore blobs, CoordinatorOptions options) 
         }
     }
 
-    private static string Checked(string hash) =>
+    private static string ValidHash(string hash) =>
         hash.Length == 64 && hash.All(char.IsAsciiHexDigitLower)
             ? hash
             : throw new InputException("A blob's name is its SHA-256, as 64 lower-case hex digits.");

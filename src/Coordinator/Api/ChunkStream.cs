@@ -4,7 +4,9 @@ using Grpc.Core;
 
 namespace EegSearch.Coordinator.Api;
 
-/// <summary>Sends what is written to it as a document's chunks, so that a large table is never held whole.</summary>
+/// <summary>
+/// Sends the bytes written to it as gRPC chunks, so that a large table is never whole in memory.
+/// </summary>
 internal sealed class ChunkStream(IServerStreamWriter<DocumentChunk> chunks, CancellationToken cancellation)
     : Stream
 {

@@ -1,35 +1,39 @@
-using System.Diagnostics;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Telemetry;
 using EegSearch.Protos;
 
 namespace EegSearch.Coordinator.Api;
 
-/// <summary>Writes one stream's epochs in batches, since a small network ends hundreds of them a second.</summary>
-internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics)
+/// <summary>
+/// Writes one stream's epochs in batches, since a small network finishes hundreds of epochs a second.
+/// </summary>
+internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics, TimeProvider time)
 {
     private const int MaxPending = 10_000;
 
-    private static readonly TimeSpan _longestDelay = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan _maxDelay = TimeSpan.FromMilliseconds(500);
 
     private readonly List<EpochReport> _pending = [];
-    private long _oldest;
+    private long _oldestPendingAt;
 
-    /// <summary>Whether the attempt that reported last was still current.</summary>
-    public async Task<bool> RecordAsync(IAsyncEnumerable<EpochReport> reports)
+    /// <summary>
+    /// Returns whether the attempt that reported last was still its trial's current attempt.
+    /// </summary>
+    public async Task<bool> RecordAsync(IAsyncEnumerable<EpochReport> reports, CancellationToken cancellation)
     {
         var accepted = true;
-        var stream = reports.GetAsyncEnumerator();
-        for (var next = stream.MoveNextAsync().AsTask(); ; )
+        var stream = reports.GetAsyncEnumerator(cancellation);
+        var next = stream.MoveNextAsync().AsTask();
+        while (true)
         {
             if (_pending.Count > 0 && !await ArrivesInTimeAsync(next))
             {
-                accepted = await FlushAsync();
+                accepted = await FlushAsync(cancellation);
             }
 
             if (!await next)
             {
-                return _pending.Count > 0 ? await FlushAsync() : accepted;
+                return _pending.Count > 0 ? await FlushAsync(cancellation) : accepted;
             }
 
             if (
@@ -37,7 +41,7 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
                 && CurveSql.IsFinite(report.Metrics)
             )
             {
-                _oldest = _pending.Count == 0 ? Stopwatch.GetTimestamp() : _oldest;
+                _oldestPendingAt = _pending.Count == 0 ? time.GetTimestamp() : _oldestPendingAt;
                 _pending.Add(report);
                 metrics.EpochReported(report.Metrics);
             }
@@ -48,35 +52,37 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
 
     private async Task<bool> ArrivesInTimeAsync(Task next)
     {
-        var left = _longestDelay - Stopwatch.GetElapsedTime(_oldest);
+        var left = _maxDelay - time.GetElapsedTime(_oldestPendingAt);
         if (left <= TimeSpan.Zero || _pending.Count >= MaxPending)
         {
             return false;
         }
 
-        await next.WaitAsync(left).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await next.WaitAsync(left, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return next.IsCompleted;
     }
 
-    // An outage must not end the call here: a read of the stream is under way, and Kestrel would hand it to the next call.
-    private async Task<bool> FlushAsync()
+    // An outage or a cancellation must not end the call from here. A read of the request stream is still
+    // pending, and Kestrel would hand that read to the next call. After a cancellation, the read itself ends
+    // the call.
+    private async Task<bool> FlushAsync(CancellationToken cancellation)
     {
         var accepted = false;
         try
         {
-            // Short trials have finished by now, and their results brought the whole curve.
-            var open = await queue.StillOpenAsync([
-                .. _pending.Select(report => report.Attempt.Id).Distinct(),
-            ]);
+            // Attempts that have already ended are skipped, because a result includes the whole curve.
+            var ids = _pending.ConvertAll(report => report.Attempt.Id);
+            var open = await queue.OpenAttemptsAsync(ids.Min(), ids.Max(), cancellation);
             foreach (var attempt in _pending.GroupBy(report => report.Attempt, report => report.Metrics))
             {
                 accepted =
-                    open.Contains(attempt.Key.Id) && await queue.RecordEpochsAsync(attempt.Key, [.. attempt]);
+                    open.Contains(attempt.Key.Id)
+                    && await queue.RecordEpochsAsync(attempt.Key, [.. attempt], cancellation);
             }
         }
-        catch (Exception error) when (Database.IsOutage(error))
+        catch (Exception error) when (error is OperationCanceledException || Database.IsOutage(error))
         {
-            // These epochs are missing from the live curve until the result brings them.
+            // These epochs are missing from the live curve until the trial's result is stored.
         }
 
         _pending.Clear();

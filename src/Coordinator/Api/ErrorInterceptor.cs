@@ -8,14 +8,15 @@ using Microsoft.Extensions.Logging;
 namespace EegSearch.Coordinator.Api;
 
 /// <summary>
-/// Gives expected failures the status that tells a caller whether to mend the request or send it again, and logs the rest.
+/// Maps expected errors to gRPC statuses that tell a caller whether to correct its request or send it again.
+/// Unexpected errors are logged.
 /// </summary>
 internal sealed partial class ErrorInterceptor(
     IHostApplicationLifetime lifetime,
     ILogger<ErrorInterceptor> logger
 ) : Interceptor
 {
-    // The message travels in a header, percent-encoded, and clients limit those to 8 KB.
+    // The message is sent percent-encoded in a header, and clients limit headers to 8 KB.
     private const int MaxMessageLength = 2500;
 
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
@@ -53,12 +54,8 @@ internal sealed partial class ErrorInterceptor(
         }
         catch (Exception error) when (StatusOf(error, context) is var (code, message))
         {
-            throw new RpcException(
-                new Status(
-                    code,
-                    message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message
-                )
-            );
+            var detail = message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message;
+            throw new RpcException(new Status(code, detail));
         }
         catch (Exception error) when (error is not RpcException)
         {

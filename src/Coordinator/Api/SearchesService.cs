@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EegSearch.Coordinator.Reports;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Scheduling;
@@ -15,25 +14,33 @@ internal sealed class SearchesService(
     StatusReader statuses,
     ResultReader results,
     RecordLoader records,
-    Submissions submissions,
+    SearchSubmitter submitter,
     ModelLister models,
-    Signals signals,
+    SchedulerEvents events,
+    TimeProvider time,
     IHostApplicationLifetime lifetime
 ) : Searches.SearchesBase
 {
     private const string Report = "report";
-    private const int ListedByDefault = 100;
-    private const int MaxListed = 10_000;
+    private const int DefaultListLimit = 100;
+    private const int MaxListLimit = 10_000;
     private const int ChunkCharacters = 64 << 10;
 
     private static readonly TimeSpan _watchInterval = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan _longestSilence = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan _keepAliveInterval = TimeSpan.FromSeconds(5);
 
-    public override async Task<SearchStatus> Submit(SubmitRequest request, ServerCallContext context) =>
-        await AnnounceAsync(await submissions.SubmitAsync(request, context.CancellationToken));
+    public override async Task<SearchStatus> Submit(SubmitRequest request, ServerCallContext context)
+    {
+        var search = await submitter.SubmitAsync(request, context.CancellationToken);
+        events.NotifySearchChanged();
+        return await StatusAsync(search, context.CancellationToken);
+    }
 
-    public override async Task<SearchStatus> GetStatus(SearchName request, ServerCallContext context) =>
-        await StatusAsync(await searches.ResolveAsync(request.Search));
+    public override async Task<SearchStatus> GetStatus(SearchName request, ServerCallContext context)
+    {
+        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        return await StatusAsync(search, context.CancellationToken);
+    }
 
     public override async Task Watch(
         SearchName request,
@@ -41,19 +48,22 @@ internal sealed class SearchesService(
         ServerCallContext context
     )
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(
             context.CancellationToken,
             lifetime.ApplicationStopping
         );
-        var search = await searches.ResolveAsync(request.Search);
-        for (var (sent, sentAt) = (new SearchStatus(), 0L); ; )
+        var search = await searches.ResolveAsync(request.Search, stopping.Token);
+        var sent = new SearchStatus();
+        var sentAt = 0L;
+        while (true)
         {
-            var (changed, started) = (signals.SearchChanged, Stopwatch.GetTimestamp());
-            var status = await StatusAsync(search);
-            var effort = Stopwatch.GetElapsedTime(started);
-            if (!status.Equals(sent) || Stopwatch.GetElapsedTime(sentAt) > _longestSilence)
+            var changed = events.SearchChanged;
+            var started = time.GetTimestamp();
+            var status = await StatusAsync(search, stopping.Token);
+            var queryTime = time.GetElapsedTime(started);
+            if (!status.Equals(sent) || time.GetElapsedTime(sentAt) > _keepAliveInterval)
             {
-                await responseStream.WriteAsync(status, ending.Token);
+                await responseStream.WriteAsync(status, stopping.Token);
                 (sent, sentAt) = (status, started);
             }
 
@@ -62,36 +72,31 @@ internal sealed class SearchesService(
                 return;
             }
 
-            // Counting a very large search must not keep the database from its workers.
+            // The pause grows with the query's time, so that watching a very large search does not slow its workers.
             await changed
-                .WaitAsync(_watchInterval + (effort * 10), ending.Token)
+                .WaitAsync(_watchInterval + (queryTime * 10), time, stopping.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            ending.Token.ThrowIfCancellationRequested();
+            stopping.Token.ThrowIfCancellationRequested();
         }
     }
 
     public override async Task<SearchList> List(ListRequest request, ServerCallContext context)
     {
+        var limit = request.Limit > 0 ? Math.Min(request.Limit, MaxListLimit) : DefaultListLimit;
         var list = new SearchList();
-        foreach (
-            var search in await searches.ListAsync(
-                request.Limit > 0 ? Math.Min(request.Limit, MaxListed) : ListedByDefault
-            )
-        )
+        foreach (var search in await searches.ListAsync(limit, context.CancellationToken))
         {
-            list.Searches.Add(await statuses.SummaryAsync(search));
+            list.Searches.Add(await statuses.SummaryAsync(search, context.CancellationToken));
         }
 
         return list;
     }
 
-    public override async Task<ResultsDocument> GetResults(SearchName request, ServerCallContext context) =>
-        new()
-        {
-            Json = SearchResults
-                .From(await records.LoadAsync(await searches.ResolveAsync(request.Search)))
-                .ToJson(),
-        };
+    public override async Task<ResultsDocument> GetResults(SearchName request, ServerCallContext context)
+    {
+        var record = await LoadAsync(request.Search, context.CancellationToken);
+        return new ResultsDocument { Json = SearchResults.From(record).ToJson() };
+    }
 
     public override async Task GetDocument(
         DocumentRequest request,
@@ -107,80 +112,95 @@ internal sealed class SearchesService(
             );
         }
 
-        var record = await records.LoadAsync(await searches.ResolveAsync(request.Search));
+        var cancellation = context.CancellationToken;
+        var record = await LoadAsync(request.Search, cancellation);
         await using var writer = new StreamWriter(
-            new ChunkStream(responseStream, context.CancellationToken),
+            new ChunkStream(responseStream, cancellation),
             bufferSize: ChunkCharacters
         );
         if (table is { } csv)
         {
-            await CsvTables.WriteAsync(csv, record, results.EpochsAsync(record.Id), writer);
+            var epochs = results.EpochsAsync(record.Id, trials: null, cancellation);
+            await CsvTables.WriteAsync(csv, record, epochs, writer);
         }
         else
         {
             var curves = await results
-                .EpochsAsync(record.Id, HtmlReport.CurvesWanted(record))
-                .ToListAsync(context.CancellationToken);
+                .EpochsAsync(record.Id, HtmlReport.CurvesWanted(record), cancellation)
+                .ToListAsync(cancellation);
             await writer.WriteAsync(HtmlReport.Render(record, curves));
         }
     }
 
-    public override async Task<ModelList> GetModels(ModelsRequest request, ServerCallContext context) =>
-        await models.ListAsync(await searches.ResolveAsync(request.Search), request.Fold);
+    public override async Task<ModelList> GetModels(ModelsRequest request, ServerCallContext context)
+    {
+        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        return await models.ListAsync(search, request.Fold, context.CancellationToken);
+    }
 
     public override Task<SearchStatus> Pause(SearchName request, ServerCallContext context) =>
-        ChangeAsync(request, "paused", search => searches.SetPausedAsync(search, paused: true));
+        ChangeAsync(request, context, "paused", search =>
+            searches.SetPausedAsync(search, paused: true, context.CancellationToken)
+        );
 
     public override Task<SearchStatus> Resume(SearchName request, ServerCallContext context) =>
-        ChangeAsync(request, "resumed", search => searches.SetPausedAsync(search, paused: false));
+        ChangeAsync(request, context, "resumed", search =>
+            searches.SetPausedAsync(search, paused: false, context.CancellationToken)
+        );
 
     public override Task<SearchStatus> Cancel(SearchName request, ServerCallContext context) =>
-        ChangeAsync(request, "cancelled", search => searches.EndAsync(search, "cancelled"));
+        ChangeAsync(request, context, "cancelled", CancelAsync);
 
     public override async Task<SearchStatus> Retry(SearchName request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search);
-        await searches.RetryAsync(search);
-        return await AnnounceAsync(search);
+        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        await searches.RetryAsync(search, context.CancellationToken);
+        events.NotifySearchChanged();
+        return await StatusAsync(search, context.CancellationToken);
     }
 
     public override async Task<SearchStatus> Delete(SearchName request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search);
-        await searches.EndAsync(search, "cancelled");
-        var status = await statuses.SummaryAsync(await searches.GetAsync(search));
-        await searches.DeleteAsync(search);
-        signals.AnnounceSearchChange();
+        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+
+        // Deleting a large search may outlast the caller's deadline, and must not be left half done.
+        var uncancelled = CancellationToken.None;
+        await CancelAsync(search);
+        var status = await statuses.SummaryAsync(await searches.GetAsync(search, uncancelled), uncancelled);
+        await searches.DeleteAsync(search, uncancelled);
+        events.NotifySearchChanged();
         return status;
     }
 
+    // A user who cancels a search and hangs up at once still expects the search to stop.
+    private Task<bool> CancelAsync(string search) =>
+        searches.EndAsync(search, "cancelled", error: null, CancellationToken.None);
+
     private async Task<SearchStatus> ChangeAsync(
         SearchName name,
+        ServerCallContext context,
         string outcome,
         Func<string, Task<bool>> change
     )
     {
-        var search = await searches.ResolveAsync(name.Search);
+        var search = await searches.ResolveAsync(name.Search, context.CancellationToken);
         var changed = await change(search);
-        var status = await AnnounceAsync(search);
+        events.NotifySearchChanged();
+        var status = await StatusAsync(search, context.CancellationToken);
+        if (changed || status.State == outcome)
+        {
+            return status;
+        }
+
         var remedy =
             status.State == "finished" ? string.Empty : $" 'eegsearch retry {search}' starts it again.";
-        return changed || status.State == outcome
-            ? status
-            : throw new RpcException(
-                new Status(
-                    StatusCode.FailedPrecondition,
-                    $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}"
-                )
-            );
+        var message = $"The search {search} has ended ({status.State}), so it cannot be {outcome}.{remedy}";
+        throw new RpcException(new Status(StatusCode.FailedPrecondition, message));
     }
 
-    private Task<SearchStatus> AnnounceAsync(string search)
-    {
-        signals.AnnounceSearchChange();
-        return StatusAsync(search);
-    }
+    private async Task<SearchStatus> StatusAsync(string search, CancellationToken cancellation) =>
+        await statuses.DetailAsync(await searches.GetAsync(search, cancellation), cancellation);
 
-    private async Task<SearchStatus> StatusAsync(string search) =>
-        await statuses.DetailAsync(await searches.GetAsync(search));
+    private async Task<SearchRecord> LoadAsync(string name, CancellationToken cancellation) =>
+        await records.LoadAsync(await searches.ResolveAsync(name, cancellation), cancellation);
 }

@@ -3,8 +3,11 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace EegSearch.Coordinator.Api;
 
-/// <summary>Readiness. A coordinator without its database should get no calls, but restarting it would not help.</summary>
-internal sealed class StoreHealthCheck(Database database) : IHealthCheck
+/// <summary>
+/// A readiness check and not a liveness check: a coordinator without its database should get no calls, but
+/// restarting the coordinator would not help.
+/// </summary>
+internal sealed class StoreHealthCheck(Database database, TimeProvider time) : IHealthCheck
 {
     public async Task<HealthCheckResult> CheckHealthAsync(
         HealthCheckContext context,
@@ -14,8 +17,8 @@ internal sealed class StoreHealthCheck(Database database) : IHealthCheck
         try
         {
             await database
-                .ReadAsync(store => store.AnyAsync($"SELECT 1 FROM searches"))
-                .WaitAsync(TimeSpan.FromSeconds(5), cancellationToken);
+                .ExistsAsync($"SELECT 1 FROM searches", cancellationToken)
+                .WaitAsync(TimeSpan.FromSeconds(5), time, cancellationToken);
             return HealthCheckResult.Healthy();
         }
         catch (Exception error) when (Database.IsOutage(error))

@@ -7,16 +7,18 @@ using EegSearch.Shared;
 using EegSearch.Shared.Input;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Api;
 
 internal sealed class WorkersService(
     TrialQueue queue,
-    Setbacks setbacks,
-    SetbackAnnouncer announcer,
-    Signals signals,
-    CoordinatorOptions options,
+    FailureStore failures,
+    FailureNotifier notifier,
+    SchedulerEvents events,
+    IOptions<CoordinatorOptions> options,
     CoordinatorMetrics metrics,
+    TimeProvider time,
     IHostApplicationLifetime lifetime
 ) : Workers.WorkersBase
 {
@@ -41,14 +43,14 @@ internal sealed class WorkersService(
             request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
             [.. request.CachedDatasets.Take(MaxCachedDatasets)],
             request.Search.Length > 0 ? request.Search : null,
-            options.Lease
+            options.Value.Lease
         );
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(
+        var waitSeconds = request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0;
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(waitSeconds), time);
+        using var waiting = CancellationTokenSource.CreateLinkedTokenSource(
+            timeout.Token,
             context.CancellationToken,
             lifetime.ApplicationStopping
-        );
-        patience.CancelAfter(
-            TimeSpan.FromSeconds(request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0)
         );
         do
         {
@@ -57,33 +59,31 @@ internal sealed class WorkersService(
                 return await HandOverAsync(lease, context);
             }
 
-            await signals
-                .TrialQueued.WaitAsync(patience.Token)
+            await events
+                .TrialQueued.WaitAsync(waiting.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        } while (!patience.IsCancellationRequested);
+        } while (!waiting.IsCancellationRequested);
 
         lifetime.ApplicationStopping.ThrowIfCancellationRequested();
-        return new ClaimResponse { Idle = !await queue.AnyServingAsync(claimant.OnlySearch) };
+        var anyServing = await queue.AnyServingAsync(claimant.OnlySearch, context.CancellationToken);
+        return new ClaimResponse { Idle = !anyServing };
     }
 
     public override async Task<Receipt> Heartbeat(Attempt request, ServerCallContext context) =>
-        new() { Accepted = await queue.RenewAsync(request, options.Lease) };
+        new() { Accepted = await queue.RenewAsync(request, options.Value.Lease, context.CancellationToken) };
 
     public override async Task<Receipt> ReportEpochs(
         IAsyncStreamReader<EpochReport> requestStream,
         ServerCallContext context
     )
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(
             context.CancellationToken,
             lifetime.ApplicationStopping
         );
-        return new Receipt
-        {
-            Accepted = await new EpochRecorder(queue, metrics).RecordAsync(
-                requestStream.ReadAllAsync(ending.Token)
-            ),
-        };
+        var recorder = new EpochRecorder(queue, metrics, time);
+        var accepted = await recorder.RecordAsync(requestStream.ReadAllAsync(stopping.Token), stopping.Token);
+        return new Receipt { Accepted = accepted };
     }
 
     public override async Task<Receipt> SaveCheckpoint(
@@ -93,7 +93,7 @@ internal sealed class WorkersService(
     {
         Require(request.Attempt);
         return request.Blob.Length > 0
-            ? new Receipt { Accepted = await queue.SaveCheckpointAsync(request) }
+            ? new Receipt { Accepted = await queue.SaveCheckpointAsync(request, context.CancellationToken) }
             : throw new InputException("The request names no blob.");
     }
 
@@ -107,14 +107,14 @@ internal sealed class WorkersService(
             if (accepted)
             {
                 metrics.AttemptFinished();
-                signals.TrialEnded.Ring();
+                events.TrialEnded.Set();
             }
 
             return new Receipt { Accepted = accepted };
         }
-        catch (InputException unfit)
+        catch (InputException invalid)
         {
-            await EndAsync(request.Attempt, Ending.Failed, unfit.Message);
+            await EndAsync(request.Attempt, AttemptEndReason.Failed, invalid.Message);
             return new Receipt { Accepted = false };
         }
     }
@@ -122,40 +122,41 @@ internal sealed class WorkersService(
     public override async Task<Receipt> Abandon(AbandonRequest request, ServerCallContext context)
     {
         Require(request.Attempt);
-        var ending = request.Reason switch
+        var reason = request.Reason switch
         {
-            AbandonRequest.Types.Reason.Released => Ending.Released,
-            AbandonRequest.Types.Reason.OutOfMemory => Ending.OutOfMemory,
-            AbandonRequest.Types.Reason.WorkerFault => Ending.Lost,
-            _ => Ending.Failed,
+            AbandonRequest.Types.Reason.Released => AttemptEndReason.Released,
+            AbandonRequest.Types.Reason.OutOfMemory => AttemptEndReason.OutOfMemory,
+            AbandonRequest.Types.Reason.WorkerFault => AttemptEndReason.Lost,
+            _ => AttemptEndReason.Failed,
         };
-        return new Receipt { Accepted = await EndAsync(request.Attempt, ending, request.Error) };
+        return new Receipt { Accepted = await EndAsync(request.Attempt, reason, request.Error) };
     }
 
     private static void Require(Attempt? attempt) =>
         _ = attempt ?? throw new InputException("The request names no attempt.");
 
-    // A caller that hung up during its claim would otherwise hold the trial for a whole lease.
+    // If the caller hung up during its claim, the trial is released at once and not when the lease expires.
     private async Task<ClaimResponse> HandOverAsync(Lease lease, ServerCallContext context)
     {
-        signals.TrialQueued.Ring();
+        events.TrialQueued.Set();
         if (!context.CancellationToken.IsCancellationRequested)
         {
             return new ClaimResponse { Lease = lease };
         }
 
-        await EndAsync(lease.Attempt, Ending.Released, string.Empty);
+        await EndAsync(lease.Attempt, AttemptEndReason.Released, string.Empty);
         return new ClaimResponse();
     }
 
-    private async Task<bool> EndAsync(Attempt attempt, Ending ending, string error)
+    // This is never cancelled: the caller may already have hung up, and its trial must still be queued again.
+    private async Task<bool> EndAsync(Attempt attempt, AttemptEndReason reason, string error)
     {
-        if (await setbacks.EndAsync(attempt, ending, error) is not { } setback)
+        if (await failures.EndAsync(attempt, reason, error, CancellationToken.None) is not { } failure)
         {
             return false;
         }
 
-        announcer.Announce(setback);
+        notifier.Notify(failure);
         return true;
     }
 }

@@ -8,8 +8,9 @@ namespace EegSearch.Coordinator.Housekeeping;
 [DisallowConcurrentExecution]
 internal sealed class CollectBlobs(BlobStore blobs, ILogger<CollectBlobs> logger) : HousekeepingJob(logger)
 {
-    // Long enough for a client to upload its other datasets before it submits the search that names this one.
+    // Long enough for a client to upload all its datasets before it submits the search that refers to them.
     private static readonly TimeSpan _grace = TimeSpan.FromHours(1);
 
-    protected override Task RunAsync() => blobs.CollectAsync(_grace);
+    protected override Task RunAsync(CancellationToken cancellation) =>
+        blobs.CollectAsync(_grace, cancellation);
 }

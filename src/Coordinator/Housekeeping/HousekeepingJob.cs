@@ -5,7 +5,8 @@ using Quartz;
 namespace EegSearch.Coordinator.Housekeeping;
 
 /// <summary>
-/// A duty that every coordinator does on a timer. Each is safe to run twice, and to miss while the database is down.
+/// A job that every coordinator runs on a timer. A job must be safe to run twice, and safe to skip while the
+/// database is down.
 /// </summary>
 internal abstract partial class HousekeepingJob(ILogger logger) : IJob
 {
@@ -16,7 +17,7 @@ internal abstract partial class HousekeepingJob(ILogger logger) : IJob
     {
         try
         {
-            await RunAsync();
+            await RunAsync(cancellationToken);
         }
         catch (Exception error) when (Database.IsOutage(error))
         {
@@ -26,7 +27,7 @@ internal abstract partial class HousekeepingJob(ILogger logger) : IJob
         }
     }
 
-    protected abstract Task RunAsync();
+    protected abstract Task RunAsync(CancellationToken cancellation);
 
     protected virtual void OnOutage() { }
 

@@ -2,29 +2,30 @@ using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Telemetry;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 using Quartz;
 
 namespace EegSearch.Coordinator.Housekeeping;
 
-/// <summary>Takes trials back from workers that have gone quiet. It needs no other worker to be alive.</summary>
+/// <summary>Queues trials again whose workers have stopped renewing their leases.</summary>
 [DisallowConcurrentExecution]
 internal sealed class RequeueExpiredLeases(
-    Setbacks setbacks,
-    SetbackAnnouncer announcer,
-    LeaseGrace grace,
+    FailureStore failures,
+    FailureNotifier notifier,
+    LeaseGracePeriod grace,
     CoordinatorMetrics metrics,
     ILogger<RequeueExpiredLeases> logger
 ) : HousekeepingJob(logger)
 {
-    protected override async Task RunAsync()
+    protected override async Task RunAsync(CancellationToken cancellation)
     {
-        var expired = await setbacks.ExpiredAsync();
+        var expired = await failures.ExpiredAsync(cancellation);
         foreach (var attempt in grace.IsOver ? expired : [])
         {
-            if (await setbacks.ExpireAsync(attempt) is { } setback)
+            if (await failures.ExpireAsync(attempt, cancellation) is { } failure)
             {
                 metrics.LeaseExpired();
-                announcer.Announce(setback);
+                notifier.Notify(failure);
             }
         }
     }
@@ -33,13 +34,14 @@ internal sealed class RequeueExpiredLeases(
 }
 
 /// <summary>
-/// While a coordinator or its database is down no lease can be renewed, so afterwards workers get time to call in.
+/// No lease can be renewed while a coordinator or its database is down. So after a start or an outage,
+/// workers get half a lease to renew before any lease is expired.
 /// </summary>
-internal sealed class LeaseGrace(CoordinatorOptions options, TimeProvider time)
+internal sealed class LeaseGracePeriod(IOptions<CoordinatorOptions> options, TimeProvider time)
 {
     private long _since = time.GetTimestamp();
 
-    public bool IsOver => time.GetElapsedTime(Volatile.Read(ref _since)) > options.Lease / 2;
+    public bool IsOver => time.GetElapsedTime(Volatile.Read(ref _since)) > options.Value.Lease / 2;
 
     public void Restart() => Volatile.Write(ref _since, time.GetTimestamp());
 }

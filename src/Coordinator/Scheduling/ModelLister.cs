@@ -7,18 +7,21 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Scheduling;
 
-/// <summary>Finds the models of an ended search: those tested on a fold, or refits on all the data, which it queues.</summary>
+/// <summary>
+/// Lists the models of an ended search: either the models tested on one fold, or refits on all the data.
+/// Missing refits are enqueued.
+/// </summary>
 internal sealed class ModelLister(
     SearchStore searches,
     SearchCatalog catalog,
     RecordLoader records,
     ResultReader results,
-    Signals signals
+    SchedulerEvents events
 )
 {
-    public async Task<ModelList> ListAsync(string id, int? fold)
+    public async Task<ModelList> ListAsync(string id, int? fold, CancellationToken cancellation)
     {
-        var search = await searches.GetAsync(id);
+        var search = await searches.GetAsync(id, cancellation);
         if (search.State is not ("finished" or "failed"))
         {
             throw new InputException(
@@ -26,33 +29,21 @@ internal sealed class ModelLister(
             );
         }
 
-        var definition = await catalog.GetAsync(id);
-        var units = (await records.UnitsAsync(id, definition)).ToList();
+        var definition = await catalog.GetAsync(id, cancellation);
+        var units = await records.UnitsAsync(id, definition, cancellation);
         var refits = fold is null ? definition.Plan.Refits(units) : [];
-        var states = await results.ModelsAsync(id);
-        if (
-            refits.Select(refit => refit.Trial).Where(trial => !states.ContainsKey(trial.Key)).ToList() is
-            { Count: > 0 } missing
-        )
+        var states = await results.ModelsAsync(id, cancellation);
+        var missing = refits
+            .Select(refit => refit.Trial)
+            .Where(trial => !states.ContainsKey(trial.Key))
+            .ToList();
+        if (missing.Count > 0)
         {
-            await results.QueueRefitsAsync(id, missing, search.Reuse);
-            signals.TrialQueued.Ring();
+            await results.EnqueueRefitsAsync(id, missing, search.Reuse, cancellation);
+            events.TrialQueued.Set();
         }
 
-        var models = fold is { } outer
-            ? Tested(units, outer, states)
-            :
-            [
-                .. refits.Select(refit =>
-                    Model(
-                        refit.Dataset,
-                        refit.Group,
-                        refit.Subject,
-                        refit.Params,
-                        states.GetValueOrDefault(refit.Trial.Key)
-                    )
-                ),
-            ];
+        var models = fold is { } outer ? TestedModels(units, outer, states) : RefitModels(refits, states);
         if (models.Count == 0)
         {
             throw new InputException(
@@ -74,7 +65,17 @@ internal sealed class ModelLister(
         };
     }
 
-    private static List<TrainedModel> Tested(
+    private static List<TrainedModel> RefitModels(
+        IEnumerable<Refit> refits,
+        Dictionary<string, ModelState> states
+    ) =>
+        [
+            .. from refit in refits
+            let state = states.GetValueOrDefault(refit.Trial.Key)
+            select Model(refit.Dataset, refit.Group, refit.Subject, refit.Params, state),
+        ];
+
+    private static List<TrainedModel> TestedModels(
         List<UnitRecord> units,
         int fold,
         Dictionary<string, ModelState> states
@@ -92,24 +93,15 @@ internal sealed class ModelLister(
         var models = new List<TrainedModel>();
         foreach (var unit in units.Where(unit => unit is { Permutation: 0, Selected: not null }))
         {
-            foreach (
-                var test in unit.Tests.Where(test =>
-                    test.Fold == fold && test is { Repeat: 0, Trial: not null }
-                )
-            )
+            var winner = unit.Candidates[unit.Selected!.Value].Params;
+            var tests = unit.Tests.Where(test => test.Fold == fold && test is { Repeat: 0, Trial: not null });
+            foreach (var test in tests)
             {
                 var state = states.GetValueOrDefault(test.Trial!)
                     ?? new ModelState(null, "It was never trained.");
-                models.Add(
-                    Model(
-                        test.Dataset,
-                        unit.Group,
-                        test.Subject,
-                        unit.Candidates[unit.Selected!.Value].Params,
-                        state
-                    )
-                );
-                models[^1].Fold = fold;
+                var model = Model(test.Dataset, unit.Group, test.Subject, winner, state);
+                model.Fold = fold;
+                models.Add(model);
             }
         }
 

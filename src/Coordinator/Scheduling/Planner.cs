@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EegSearch.Coordinator.Store;
 using EegSearch.Shared;
 using Microsoft.Extensions.Hosting;
@@ -7,32 +6,30 @@ using Microsoft.Extensions.Logging;
 namespace EegSearch.Coordinator.Scheduling;
 
 /// <summary>
-/// Asks the protocol for a unit's next stage when its last has ended. Any number of coordinators may do so at once.
+/// Plans a unit's next stage when the unit's current stage has ended. Any number of coordinators may plan at
+/// once.
 /// </summary>
 internal sealed partial class Planner(
     UnitStore units,
     SearchStore searches,
     SearchCatalog catalog,
-    Signals signals,
+    SchedulerEvents events,
+    TimeProvider time,
     ILogger<Planner> logger
 ) : BackgroundService
 {
-    private static readonly TimeSpan _longestRest = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan _maxPause = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>Advances units until none is due. Says whether any was.</summary>
-    public async Task<bool> AdvanceDueAsync(
-        string? onlySearch = null,
-        CancellationToken cancellation = default
-    )
+    /// <summary>Advances units until none is due, and returns whether any unit was due.</summary>
+    public async Task<bool> AdvanceDueAsync(string? onlySearch, CancellationToken cancellation)
     {
         var any = false;
-        while (await units.DueAsync(onlySearch) is { Count: > 0 } due)
+        while (await units.DueAsync(onlySearch, cancellation) is { Count: > 0 } due)
         {
             any = true;
             foreach (var unit in due)
             {
-                cancellation.ThrowIfCancellationRequested();
-                await AdvanceAsync(unit);
+                await AdvanceAsync(unit, cancellation);
             }
         }
 
@@ -43,11 +40,11 @@ internal sealed partial class Planner(
     {
         while (true)
         {
-            await signals.TrialEnded.WaitAsync(stoppingToken);
-            var started = Stopwatch.GetTimestamp();
+            await events.TrialEnded.WaitAsync(stoppingToken);
+            var started = time.GetTimestamp();
             try
             {
-                if (await AdvanceDueAsync(cancellation: stoppingToken))
+                if (await AdvanceDueAsync(onlySearch: null, stoppingToken))
                 {
                     continue;
                 }
@@ -57,13 +54,14 @@ internal sealed partial class Planner(
                 LogOutage(error.GetBaseException().Message);
             }
 
-            // However fast trials end, looking in vain takes a tenth of the time at most.
-            var rest = Stopwatch.GetElapsedTime(started) * 9;
-            await Task.Delay(rest < _longestRest ? rest : _longestRest, stoppingToken);
+            // Nothing was due. Pausing nine times as long as the query took keeps such queries to a tenth of
+            // the time, however fast trials end.
+            var pause = time.GetElapsedTime(started) * 9;
+            await Task.Delay(pause < _maxPause ? pause : _maxPause, time, stoppingToken);
         }
     }
 
-    private async Task AdvanceAsync(DueUnit unit)
+    private async Task AdvanceAsync(DueUnit unit, CancellationToken cancellation)
     {
         try
         {
@@ -71,47 +69,47 @@ internal sealed partial class Planner(
             {
                 await FailAsync(
                     unit.Search,
-                    "It was started by a release whose training gives other numbers. Submit it again."
+                    "It was started by a release whose training gives other numbers. Submit it again.",
+                    cancellation
                 );
             }
-            else if (!await units.KeepWaitingAsync(unit))
+            else if (!await units.KeepWaitingAsync(unit, cancellation))
             {
-                await PlanAsync(unit);
+                await PlanAsync(unit, cancellation);
             }
         }
         catch (NotFoundException)
         {
-            // Deleted since it came due.
+            // The search was deleted after its unit came due.
         }
-        catch (Exception error) when (!Database.IsOutage(error))
+        catch (Exception error) when (error is not OperationCanceledException && !Database.IsOutage(error))
         {
             LogFault(error, unit.Search);
-            await FailAsync(unit.Search, $"Planning its next trials failed: {error.Message}");
+            await FailAsync(unit.Search, $"Planning its next trials failed: {error.Message}", cancellation);
         }
     }
 
-    private async Task PlanAsync(DueUnit unit)
+    private async Task PlanAsync(DueUnit unit, CancellationToken cancellation)
     {
-        var definition = await catalog.GetAsync(unit.Search);
-        var progress = definition
-            .Plan.Units[unit.Number]
-            .Advance(await units.OutcomesAsync(unit.Search, unit.Number));
+        var definition = await catalog.GetAsync(unit.Search, cancellation);
+        var outcomes = await units.OutcomesAsync(unit.Search, unit.Number, cancellation);
+        var progress = definition.Plan.Units[unit.Number].Advance(outcomes);
         if (progress.Needed.Count > 0)
         {
-            await units.StartStageAsync(unit, progress.Needed);
-            signals.TrialQueued.Ring();
+            await units.StartStageAsync(unit, progress.Needed, cancellation);
+            events.TrialQueued.Set();
         }
-        else if (await units.FinishAsync(unit, progress.Record))
+        else if (await units.FinishAsync(unit, progress.Record, cancellation))
         {
             LogEnded(unit.Search);
-            signals.AnnounceSearchChange();
+            events.NotifySearchChanged();
         }
     }
 
-    private async Task FailAsync(string search, string error)
+    private async Task FailAsync(string search, string error, CancellationToken cancellation)
     {
-        await searches.EndAsync(search, "failed", error);
-        signals.AnnounceSearchChange();
+        await searches.EndAsync(search, "failed", error, cancellation);
+        events.NotifySearchChanged();
     }
 
     [LoggerMessage(LogLevel.Information, "Search {Search} has ended")]

@@ -5,7 +5,7 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Scheduling;
 
-/// <summary>Gathers all that the store knows of a search.</summary>
+/// <summary>Loads everything that the store holds about a search, for its results and report.</summary>
 internal sealed class RecordLoader(
     SearchStore searches,
     UnitStore units,
@@ -14,14 +14,15 @@ internal sealed class RecordLoader(
     SearchCatalog catalog
 )
 {
-    private const int MaxFailures = 1000;
+    private const int MaxListedFailures = 1000;
 
-    // The search is read first and its tests last, so one that ends meanwhile is shown as unfinished, never as whole with gaps.
-    public async Task<SearchRecord> LoadAsync(string id)
+    // The search's state is read first and its tests last. So a search that ends meanwhile is shown as
+    // unfinished, and never as finished with tests missing.
+    public async Task<SearchRecord> LoadAsync(string id, CancellationToken cancellation)
     {
-        var search = await searches.GetAsync(id);
-        var definition = await catalog.GetAsync(id);
-        var counts = (await statuses.SummaryAsync(search)).Counts;
+        var search = await searches.GetAsync(id, cancellation);
+        var definition = await catalog.GetAsync(id, cancellation);
+        var counts = (await statuses.SummaryAsync(search, cancellation)).Counts;
         return new SearchRecord
         {
             Id = id,
@@ -41,9 +42,10 @@ internal sealed class RecordLoader(
                 counts.Running,
                 counts.Queued
             ),
-            Units = await UnitsAsync(id, definition),
-            Tests = await results.TestsAsync(id),
-            Failures = counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxFailures) : [],
+            Units = await UnitsAsync(id, definition, cancellation),
+            Tests = await results.TestsAsync(id, cancellation),
+            Failures =
+                counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxListedFailures, cancellation) : [],
             Submitted = DateTimeOffset.FromUnixTimeMilliseconds(search.SubmittedAt),
             Ended = search.EndedAt is { } ended ? DateTimeOffset.FromUnixTimeMilliseconds(ended) : null,
             Release = search.Release,
@@ -51,17 +53,24 @@ internal sealed class RecordLoader(
         };
     }
 
-    public async Task<List<UnitRecord>> UnitsAsync(string search, SearchDefinition definition)
+    public async Task<List<UnitRecord>> UnitsAsync(
+        string search,
+        SearchDefinition definition,
+        CancellationToken cancellation
+    )
     {
         var records = new List<UnitRecord>();
-        foreach (var (number, stored) in (await units.RecordsAsync(search)).Index())
+        foreach (var (number, stored) in (await units.RecordsAsync(search, cancellation)).Index())
         {
-            records.Add(
-                stored
-                    ?? definition.Plan.Units[number].Advance(await units.OutcomesAsync(search, number)).Record
-            );
+            records.Add(stored ?? await RecordSoFarAsync(number));
         }
 
         return records;
+
+        async Task<UnitRecord> RecordSoFarAsync(int number)
+        {
+            var outcomes = await units.OutcomesAsync(search, number, cancellation);
+            return definition.Plan.Units[number].Advance(outcomes).Record;
+        }
     }
 }

@@ -7,7 +7,8 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Scheduling;
 
 /// <summary>
-/// What never changes about a search. It is planned only when needed, since a finished one can be read without.
+/// The parts of a search that never change. The plan is created lazily, since reading a finished search does
+/// not need the plan.
 /// </summary>
 internal sealed class SearchDefinition(
     SearchSource source,
@@ -26,38 +27,42 @@ internal sealed class SearchDefinition(
     public SearchPlan Plan => _plan.Value;
 }
 
-/// <summary>Rebuilds the definitions of stored searches, and keeps the recent ones.</summary>
+/// <summary>Rebuilds the definitions of stored searches, and caches the recent definitions.</summary>
 internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDisposable
 {
-    private const int MaxCached = 64;
+    private const int MaxCachedDefinitions = 64;
 
-    private readonly BoundedCache<string, SearchDefinition> _definitions = new(MaxCached, _ => 1);
+    private readonly BoundedCache<string, SearchDefinition> _definitions = new(MaxCachedDefinitions, _ => 1);
 
-    public void Remember(string search, SearchDefinition definition) => _definitions.Set(search, definition);
+    public void Add(string search, SearchDefinition definition) => _definitions.Set(search, definition);
 
-    public ValueTask<SearchDefinition> GetAsync(string search) =>
-        _definitions.GetAsync(search, async () => await LoadAsync(await searches.GetAsync(search)));
+    public ValueTask<SearchDefinition> GetAsync(string search, CancellationToken cancellation) =>
+        _definitions.GetAsync(search, () => LoadAsync(search, cancellation));
 
-    public async Task<SearchDataset> ReadDatasetAsync(string name, StoredBlob blob) =>
-        new(
-            name,
-            blob.Hash,
-            await DatasetFormat.ReadTableAsync($"dataset '{name}'", blob.Size, (offset, count) =>
-                blobs.ReadRangeAsync(blob, offset, count)
-            )
+    public async Task<SearchDataset> ReadDatasetAsync(
+        string name,
+        BlobRow blob,
+        CancellationToken cancellation
+    )
+    {
+        var table = await DatasetFormat.ReadTableAsync($"dataset '{name}'", blob.Size, (offset, count) =>
+            blobs.ReadRangeAsync(blob, offset, count, cancellation)
         );
+        return new SearchDataset(name, blob.Hash, table);
+    }
 
     public void Dispose() => _definitions.Dispose();
 
-    private async Task<SearchDefinition> LoadAsync(SearchRow search)
+    private async Task<SearchDefinition> LoadAsync(string id, CancellationToken cancellation)
     {
+        var search = await searches.GetAsync(id, cancellation);
         var source = new SearchSource(search.FileName, search.Source, StoredJson.ReadTexts(search.Overrides));
         var datasets = new List<SearchDataset>();
-        foreach (var (name, hash) in await searches.DatasetsAsync(search.Id))
+        foreach (var dataset in await searches.DatasetsAsync(id, cancellation))
         {
-            var blob = await blobs.FindAsync(hash)
-                ?? throw new NotFoundException($"The search {search.Id} was deleted.");
-            datasets.Add(await ReadDatasetAsync(name, blob));
+            var blob = await blobs.FindAsync(dataset.Hash, cancellation)
+                ?? throw new NotFoundException($"The search {id} was deleted.");
+            datasets.Add(await ReadDatasetAsync(dataset.Name, blob, cancellation));
         }
 
         return new SearchDefinition(source, SearchFile.Parse(source), datasets);

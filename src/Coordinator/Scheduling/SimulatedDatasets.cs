@@ -1,21 +1,23 @@
 using EegSearch.Coordinator.Store;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Scheduling;
 
 /// <summary>
-/// Makes the datasets that a caller did not upload. Only simulated ones: we never read a file that a caller names.
+/// Creates the simulated datasets that a caller did not upload. Any other dataset is refused, because a
+/// coordinator must never read a file that a caller names.
 /// </summary>
-internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore blobs)
+internal sealed class SimulatedDatasets(IOptions<CoordinatorOptions> options, BlobStore blobs)
 {
-    private const long MaxBytes = 256 << 20;
+    private const long MaxSimulatedBytes = 256 << 20;
     private const double DefaultSeconds = 2;
 
-    /// <summary>Stores the dataset, and gives its hash.</summary>
+    /// <summary>Stores the dataset, and returns its hash.</summary>
     public async Task<string> StoreAsync(DatasetSpec dataset, ulong seed, CancellationToken cancellation)
     {
-        if (dataset.Simulation is not { } simulation || options.Simulate is not { } simulate)
+        if (dataset.Simulation is not { } simulation || options.Value.Simulate is not { } simulate)
         {
             throw new InputException(
                 dataset.Place,
@@ -23,7 +25,7 @@ internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore bl
             );
         }
 
-        if (Bytes(dataset, simulation) > Math.Min(options.MaxUploadBytes, MaxBytes))
+        if (EstimatedBytes(dataset, simulation) > Math.Min(options.Value.MaxUploadBytes, MaxSimulatedBytes))
         {
             throw new InputException(
                 dataset.Place,
@@ -33,15 +35,16 @@ internal sealed class SimulatedDatasets(CoordinatorOptions options, BlobStore bl
 
         using var folder = new TemporaryFolder();
         var file = simulate(new Simulation(dataset, seed, folder.PathOf("dataset")), cancellation);
-        if (await blobs.HoldAsync(file.Hash) is null)
+        if (await blobs.TouchAsync(file.Hash, cancellation) is null)
         {
-            await blobs.WriteAsync(file.Hash, new FileInfo(file.Path).Length, PiecesAsync(file.Path));
+            var size = new FileInfo(file.Path).Length;
+            await blobs.WriteAsync(file.Hash, size, PiecesAsync(file.Path), cancellation);
         }
 
         return file.Hash;
     }
 
-    private static double Bytes(DatasetSpec dataset, SimulationSpec simulation)
+    private static double EstimatedBytes(DatasetSpec dataset, SimulationSpec simulation)
     {
         var cut = dataset.Segment is { } segment ? segment.End - Math.Min(segment.Start, 0) : 0;
         var rate = Math.Max(simulation.Rate, dataset.Filters.Resample ?? 0);

@@ -1,14 +1,16 @@
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>
-/// Requests that arrive while the database is busy with others go to it together, and share its round trips and one
-/// commit. A request that arrives alone waits for nothing.
+/// Groups the requests that arrive while the database is busy, so that they share round trips and one commit. A
+/// request that arrives while the database is idle is sent at once.
 /// </summary>
-/// <param name="serve">Answers requests in their order, as one transaction.</param>
-/// <param name="longestHoldUp">How long a batch that is slow, or waits for a lock, may keep the next from starting.</param>
-internal sealed class Batcher<TRequest, TAnswer>(
-    Func<IReadOnlyList<TRequest>, Task<IReadOnlyList<TAnswer>>> serve,
-    TimeSpan longestHoldUp
+/// <param name="process">Processes a batch as one transaction, and returns the responses in the same order.</param>
+/// <param name="maxBlockingTime">How long a slow or blocked batch may keep the next batch from starting.</param>
+/// <param name="time">Measures <paramref name="maxBlockingTime"/>.</param>
+internal sealed class Batcher<TRequest, TResponse>(
+    Func<IReadOnlyList<TRequest>, Task<IReadOnlyList<TResponse>>> process,
+    TimeSpan maxBlockingTime,
+    TimeProvider time
 )
 {
     private const int MaxBatchSize = 16;
@@ -16,7 +18,7 @@ internal sealed class Batcher<TRequest, TAnswer>(
     private readonly Queue<Waiter> _waiting = new();
     private bool _draining;
 
-    public Task<TAnswer> AskAsync(TRequest request)
+    public Task<TResponse> SendAsync(TRequest request)
     {
         var waiter = new Waiter(request, new(TaskCreationOptions.RunContinuationsAsynchronously));
         lock (_waiting)
@@ -29,53 +31,49 @@ internal sealed class Batcher<TRequest, TAnswer>(
             }
         }
 
-        return waiter.Answer.Task;
+        return waiter.Response.Task;
     }
 
     private async Task DrainAsync()
     {
-        while (Take() is { Length: > 0 } batch)
+        while (TakeBatch() is { Length: > 0 } batch)
         {
-            await ServeAsync(batch)
-                .WaitAsync(longestHoldUp)
+            await ProcessAsync(batch)
+                .WaitAsync(maxBlockingTime, time)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private Waiter[] Take()
+    private Waiter[] TakeBatch()
     {
         lock (_waiting)
         {
             _draining = _waiting.Count > 0;
-            return
-            [
-                .. Enumerable
-                    .Range(0, Math.Min(_waiting.Count, MaxBatchSize))
-                    .Select(_ => _waiting.Dequeue()),
-            ];
+            var size = Math.Min(_waiting.Count, MaxBatchSize);
+            return [.. Enumerable.Range(0, size).Select(_ => _waiting.Dequeue())];
         }
     }
 
-    private async Task ServeAsync(Waiter[] batch)
+    private async Task ProcessAsync(Waiter[] batch)
     {
         try
         {
-            var answers = await serve([.. batch.Select(waiter => waiter.Request)]);
-            foreach (var (waiter, answer) in batch.Zip(answers))
+            var responses = await process([.. batch.Select(waiter => waiter.Request)]);
+            foreach (var (waiter, response) in batch.Zip(responses))
             {
-                waiter.Answer.SetResult(answer);
+                waiter.Response.SetResult(response);
             }
         }
         catch (Exception error) when (batch is [var only])
         {
-            only.Answer.SetException(error);
+            only.Response.SetException(error);
         }
         catch (Exception)
         {
-            // One by one, so that an error reaches only the caller whose request caused it.
-            await Task.WhenAll(batch.Select(waiter => ServeAsync([waiter])));
+            // Each request is tried again alone, so that an error reaches only the caller that caused it.
+            await Task.WhenAll(batch.Select(waiter => ProcessAsync([waiter])));
         }
     }
 
-    private sealed record Waiter(TRequest Request, TaskCompletionSource<TAnswer> Answer);
+    private sealed record Waiter(TRequest Request, TaskCompletionSource<TResponse> Response);
 }

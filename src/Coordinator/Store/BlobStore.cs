@@ -1,44 +1,55 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using EegSearch.Coordinator.Store.Queries;
+using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Store;
 
-internal sealed record StoredBlob(string Hash, string Upload, long Size);
-
-/// <summary>Content-addressed blobs, in chunks so that neither we nor the database ever hold a whole one.</summary>
+/// <summary>
+/// Content-addressed blobs. They are stored in chunks, so that no whole blob is ever in memory.
+/// </summary>
 internal sealed class BlobStore(Database database)
 {
     public const int ChunkBytes = 1 << 20;
 
-    /// <summary>Refuses a report that names a blob which is not there. An empty hash names none.</summary>
-    public static async Task RequireAsync(StoreContext context, string hash)
+    /// <summary>
+    /// Throws if a worker's report names a blob that is not stored. An empty hash means no blob.
+    /// </summary>
+    public static async Task RequireAsync(StoreConnection connection, string hash)
     {
-        if (hash.Length > 0 && !await context.AnyAsync($"SELECT 1 FROM blobs WHERE hash = {hash}"))
+        if (hash.Length > 0 && !await connection.ExistsAsync($"SELECT 1 FROM blobs WHERE hash = {hash}"))
         {
             throw new NotFoundException($"There is no blob {hash}. Upload it first.");
         }
     }
 
-    public Task<StoredBlob?> FindAsync(string hash) =>
-        database.ReadAsync(context =>
-            context.FirstAsync($"SELECT upload, size FROM blobs WHERE hash = {hash}", row => new StoredBlob(
-                hash,
-                row.GetString(0),
-                row.GetInt64(1)
-            ))
+    public async Task<BlobRow?> FindAsync(string hash, CancellationToken cancellation)
+    {
+        var blobs = await database.QueryAsync<BlobRow>(
+            $"SELECT hash, upload, size, touched_at FROM blobs WHERE hash = {hash}",
+            cancellation
         );
+        return blobs.SingleOrDefault();
+    }
 
-    /// <summary>Finds a blob and keeps it from collection for a while.</summary>
-    public async Task<StoredBlob?> HoldAsync(string hash) =>
-        await database.ExecuteAsync(context =>
-            $"UPDATE blobs SET touched_at = {context.Now} WHERE hash = {hash}"
-        ) > 0
-            ? await FindAsync(hash)
-            : null;
+    /// <summary>Finds a blob and restarts its grace period, so that it is not collected for a while.</summary>
+    public async Task<BlobRow?> TouchAsync(string hash, CancellationToken cancellation)
+    {
+        var touched = await database.ExecuteAsync(
+            $"UPDATE blobs SET touched_at = {database.Now} WHERE hash = {hash}",
+            cancellation
+        );
+        return touched > 0 ? await FindAsync(hash, cancellation) : null;
+    }
 
-    /// <summary>Stores pieces of any size. The blob can be seen only once all of them have matched the hash.</summary>
-    public async Task WriteAsync(string hash, long size, IAsyncEnumerable<ReadOnlyMemory<byte>> pieces)
+    /// <summary>Stores pieces of any size. The blob becomes visible only once its whole content has matched the hash.</summary>
+    public async Task WriteAsync(
+        string hash,
+        long size,
+        IAsyncEnumerable<ReadOnlyMemory<byte>> pieces,
+        CancellationToken cancellation
+    )
     {
         var upload = Guid.NewGuid().ToString("N");
         using var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -47,11 +58,12 @@ internal sealed class BlobStore(Database database)
         {
             digest.AppendData(chunk);
             var position = chunks++;
-            await database.ExecuteAsync(context =>
+            await database.ExecuteAsync(
                 $"""
-                    INSERT INTO blob_chunks (upload, position, written_at, data)
-                    VALUES ({upload}, {position}, {context.Now}, {chunk})
-                    """
+                INSERT INTO blob_chunks (upload, position, written_at, data)
+                VALUES ({upload}, {position}, {database.Now}, {chunk})
+                """,
+                cancellation
             );
         }
 
@@ -60,14 +72,15 @@ internal sealed class BlobStore(Database database)
             throw new InputException($"The bytes sent do not have the SHA-256 {hash}. Upload them again.");
         }
 
-        // An upload that stalled for longer than the collector waits has lost its first chunks.
-        var stored = await database.ExecuteAsync(context =>
+        // If the upload stalled for longer than the grace period, its first chunks have been collected.
+        var stored = await database.ExecuteAsync(
             $"""
-                INSERT INTO blobs (hash, upload, size, touched_at)
-                SELECT {hash}, {upload}, {size}, {context.Now}
-                WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
-                ON CONFLICT (hash) DO UPDATE SET touched_at = excluded.touched_at
-                """
+            INSERT INTO blobs (hash, upload, size, touched_at)
+            SELECT {hash}, {upload}, {size}, {database.Now}
+            WHERE (SELECT count(*) FROM blob_chunks WHERE upload = {upload}) = {chunks}
+            ON CONFLICT (hash) DO UPDATE SET touched_at = excluded.touched_at
+            """,
+            cancellation
         );
         if (stored == 0)
         {
@@ -76,24 +89,28 @@ internal sealed class BlobStore(Database database)
     }
 
     public async IAsyncEnumerable<byte[]> ReadAsync(
-        StoredBlob blob,
-        [EnumeratorCancellation] CancellationToken cancellation = default
+        BlobRow blob,
+        [EnumeratorCancellation] CancellationToken cancellation
     )
     {
         for (var position = 0; (long)position * ChunkBytes < blob.Size; position++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            yield return await ChunkAsync(blob, position);
+            yield return await ChunkAsync(blob, position, cancellation);
         }
     }
 
-    public async Task<byte[]> ReadRangeAsync(StoredBlob blob, long offset, int count)
+    public async Task<byte[]> ReadRangeAsync(
+        BlobRow blob,
+        long offset,
+        int count,
+        CancellationToken cancellation
+    )
     {
         var bytes = new byte[count];
         for (var filled = 0; filled < count; )
         {
             var (position, start) = Math.DivRem(offset + filled, ChunkBytes);
-            var chunk = await ChunkAsync(blob, (int)position);
+            var chunk = await ChunkAsync(blob, (int)position, cancellation);
             var taken = Math.Min(count - filled, chunk.Length - (int)start);
             Array.Copy(chunk, start, bytes, filled, taken);
             filled += taken;
@@ -103,33 +120,37 @@ internal sealed class BlobStore(Database database)
     }
 
     /// <summary>
-    /// Removes blobs that nothing names, and the chunks of uploads that came to nothing, once left alone this long.
+    /// Removes blobs that nothing refers to, and the chunks of abandoned uploads, once they have been
+    /// untouched for <paramref name="grace"/>. Returns the number of blobs removed.
     /// </summary>
-    public async Task<int> CollectAsync(TimeSpan grace)
+    public async Task<int> CollectAsync(TimeSpan grace, CancellationToken cancellation)
     {
-        var milliseconds = (long)grace.TotalMilliseconds;
-        var removed = await database.ExecuteAsync(context =>
+        Sql cutoff = $"{database.Now} - {(long)grace.TotalMilliseconds}";
+        var removed = await database.ExecuteAsync(
             $"""
-                DELETE FROM blobs
-                WHERE touched_at <= {context.Now} - {milliseconds}
-                  AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
-                  AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
-                  AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
-                """
+            DELETE FROM blobs
+            WHERE touched_at <= {cutoff}
+              AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
+              AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
+              AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
+            """,
+            cancellation
         );
-        var orphans = await database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                SELECT upload FROM blob_chunks c WHERE NOT EXISTS (SELECT 1 FROM blobs WHERE blobs.upload = c.upload)
-                GROUP BY upload HAVING max(written_at) <= {context.Now} - {milliseconds}
-                """,
-                row => row.GetString(0)
-            )
+        var orphans = await database.ColumnAsync<string>(
+            $"""
+            SELECT upload FROM blob_chunks c WHERE NOT EXISTS (SELECT 1 FROM blobs WHERE blobs.upload = c.upload)
+            GROUP BY upload HAVING max(written_at) <= {cutoff}
+            """,
+            cancellation
         );
         foreach (var upload in orphans)
         {
-            await database.ExecuteAsync(_ =>
-                $"DELETE FROM blob_chunks WHERE upload = {upload} AND NOT EXISTS (SELECT 1 FROM blobs WHERE upload = {upload})"
+            await database.ExecuteAsync(
+                $"""
+                DELETE FROM blob_chunks
+                WHERE upload = {upload} AND NOT EXISTS (SELECT 1 FROM blobs WHERE upload = {upload})
+                """,
+                cancellation
             );
         }
 
@@ -155,7 +176,9 @@ internal sealed class BlobStore(Database database)
             {
                 var taken = Math.Min(rest.Length, chunk.Length - filled);
                 rest[..taken].CopyTo(chunk.AsMemory(filled));
-                (rest, filled, left) = (rest[taken..], filled + taken, left - taken);
+                rest = rest[taken..];
+                filled += taken;
+                left -= taken;
                 if (filled == chunk.Length)
                 {
                     yield return chunk;
@@ -170,11 +193,9 @@ internal sealed class BlobStore(Database database)
         }
     }
 
-    private async Task<byte[]> ChunkAsync(StoredBlob blob, int position) =>
-        await database.ReadAsync(context =>
-            context.FirstAsync(
-                $"SELECT data FROM blob_chunks WHERE upload = {blob.Upload} AND position = {position}",
-                row => row.Bytes(0)
-            )
+    private async Task<byte[]> ChunkAsync(BlobRow blob, int position, CancellationToken cancellation) =>
+        await database.ScalarAsync<byte[]>(
+            $"SELECT data FROM blob_chunks WHERE upload = {blob.Upload} AND position = {position}",
+            cancellation
         ) ?? throw new NotFoundException($"The blob {blob.Hash} was removed while it was being read.");
 }

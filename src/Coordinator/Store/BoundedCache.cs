@@ -2,7 +2,9 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>Holds values that never change and can be read again, so that a coordinator keeps no state that matters.</summary>
+/// <summary>
+/// A size-limited cache for values that never change. An evicted value is read from the store again.
+/// </summary>
 internal sealed class BoundedCache<TKey, TValue>(long capacity, Func<TValue, long> size) : IDisposable
     where TKey : notnull
     where TValue : class

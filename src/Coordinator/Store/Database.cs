@@ -1,12 +1,13 @@
 using System.Data.Common;
 using EegSearch.Coordinator.Store.Providers;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared.Input;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>An open, migrated store, which lends out contexts for one short piece of work each.</summary>
+/// <summary>An open, migrated store. Each short unit of work gets a connection of its own.</summary>
 internal sealed class Database(Provider provider) : IAsyncDisposable
 {
     private const string HistoryTable = "__EFMigrationsHistory";
@@ -15,19 +16,33 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
 
     public string Description => provider.Description;
 
-    /// <summary>Whether an error is the database's doing (down, busy, deadlocked, full), so that trying again may help.</summary>
-    public static bool IsOutage(Exception error) =>
-        error is DbException or TimeoutException || (error.InnerException is { } cause && IsOutage(cause));
+    /// <inheritdoc cref="StoreConnection.Now"/>
+    public Sql Now => provider.Dialect.Now;
 
-    /// <summary>Connects, refuses a store that is not ours or is newer than we know, and migrates an older one.</summary>
+    /// <summary>
+    /// Whether the database caused an error (it is down, busy, deadlocked or full), so that trying again may help.
+    /// A cancelled query is not an outage, although Npgsql wraps a database error in the cancellation.
+    /// </summary>
+    public static bool IsOutage(Exception error) =>
+        error switch
+        {
+            OperationCanceledException => false,
+            DbException or TimeoutException => true,
+            _ => error.InnerException is { } cause && IsOutage(cause),
+        };
+
+    /// <summary>
+    /// Connects, refuses another program's database or a newer release's store, and migrates an older store.
+    /// Opening cannot be cancelled, so that a migration always runs to its end.
+    /// </summary>
     public async Task OpenAsync(bool create)
     {
         try
         {
-            await provider.ReachAsync(create);
-            if (await NeedsMigrationAsync())
+            await provider.EnsureDatabaseAsync(create);
+            if (await ReadAsync(NeedsMigrationAsync, CancellationToken.None))
             {
-                await provider.AloneAsync(() => UseAsync(context => context.Database.MigrateAsync()));
+                await provider.WithMigrationLockAsync(MigrateAsync);
             }
         }
         catch (SqliteException error) when (error.SqliteErrorCode == SQLitePCL.raw.SQLITE_NOTADB)
@@ -47,31 +62,39 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         }
     }
 
-    public async Task<T> ReadAsync<T>(Func<StoreContext, Task<T>> read)
+    public async Task<T> ReadAsync<T>(Func<StoreConnection, Task<T>> read, CancellationToken cancellation)
     {
-        await using var context = await provider.ConnectAsync();
-        return await read(context);
+        await using var connection = await provider.ConnectAsync(cancellation);
+        return await read(connection);
     }
 
-    /// <summary>Runs one transaction. Nothing slow belongs in it.</summary>
-    public Task<T> WriteAsync<T>(Func<StoreContext, Task<T>> write) =>
-        AsWriterAsync(async context =>
-        {
-            await using var transaction = await context.Database.BeginTransactionAsync();
-            var result = await write(context);
-            await transaction.CommitAsync();
-            return result;
-        });
+    /// <summary>Runs one transaction, which is rolled back if it is cancelled. Keep slow work out of it.</summary>
+    public Task<T> WriteAsync<T>(Func<StoreConnection, Task<T>> write, CancellationToken cancellation) =>
+        AsWriterAsync(connection => connection.InTransactionAsync(write), cancellation);
 
-    /// <summary>Runs one statement as its own transaction, and gives the number of rows that it changed.</summary>
-    public Task<int> ExecuteAsync(Func<StoreContext, Sql> statement) =>
-        AsWriterAsync(context => context.ExecuteAsync(statement(context)));
+    /// <summary>Runs one statement as its own transaction, and returns the number of rows that changed.</summary>
+    public Task<int> ExecuteAsync(Sql statement, CancellationToken cancellation) =>
+        AsWriterAsync(connection => connection.ExecuteAsync(statement), cancellation);
 
-    public Task<List<T>> ClaimAsync<T>(
+    /// <inheritdoc cref="StoreConnection.QueryAsync"/>
+    public Task<List<TRow>> QueryAsync<TRow>(Sql sql, CancellationToken cancellation)
+        where TRow : class => ReadAsync(connection => connection.QueryAsync<TRow>(sql), cancellation);
+
+    /// <inheritdoc cref="StoreConnection.ColumnAsync"/>
+    public Task<List<T>> ColumnAsync<T>(Sql sql, CancellationToken cancellation) =>
+        ReadAsync(connection => connection.ColumnAsync<T>(sql), cancellation);
+
+    /// <inheritdoc cref="StoreConnection.ScalarAsync"/>
+    public Task<T?> ScalarAsync<T>(Sql sql, CancellationToken cancellation) =>
+        ReadAsync(connection => connection.ScalarAsync<T>(sql), cancellation);
+
+    public Task<bool> ExistsAsync(Sql select, CancellationToken cancellation) =>
+        ReadAsync(connection => connection.ExistsAsync(select), cancellation);
+
+    public Task<List<ClaimedTrial>> ClaimAsync(
         IReadOnlyList<Claimant> claimants,
-        Func<int, Sql> columns,
-        Func<DbDataReader, T> read
-    ) => AsWriterAsync(context => provider.ClaimAsync(context, claimants, columns, read));
+        CancellationToken cancellation
+    ) => AsWriterAsync(connection => provider.ClaimAsync(connection, claimants), cancellation);
 
     public ValueTask DisposeAsync()
     {
@@ -79,18 +102,15 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         return provider.DisposeAsync();
     }
 
-    private async Task UseAsync(Func<StoreContext, Task> use)
+    private async Task<T> AsWriterAsync<T>(
+        Func<StoreConnection, Task<T>> write,
+        CancellationToken cancellation
+    )
     {
-        await using var context = await provider.ConnectAsync();
-        await use(context);
-    }
-
-    private async Task<T> AsWriterAsync<T>(Func<StoreContext, Task<T>> write)
-    {
-        await _writers.WaitAsync();
+        await _writers.WaitAsync(cancellation);
         try
         {
-            return await ReadAsync(write);
+            return await ReadAsync(write, cancellation);
         }
         finally
         {
@@ -98,36 +118,39 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         }
     }
 
-    private Task<bool> NeedsMigrationAsync() =>
-        ReadAsync(async context =>
+    private async Task MigrateAsync()
+    {
+        await using var connection = await provider.ConnectAsync(CancellationToken.None);
+        await connection.Context.Database.MigrateAsync();
+    }
+
+    private async Task<bool> NeedsMigrationAsync(StoreConnection connection)
+    {
+        var tables = await provider.TablesAsync(connection);
+        var applied = tables.Contains(HistoryTable)
+            ? await connection.ColumnAsync<string>($"""SELECT migration_id FROM "__EFMigrationsHistory" """)
+            : [];
+        var known = connection.Context.Database.GetMigrations().ToList();
+        if (applied.Except(known).FirstOrDefault() is { } newer)
         {
-            var tables = await provider.TablesAsync(context);
-            var applied = tables.Contains(HistoryTable)
-                ? await context.QueryAsync($"""SELECT migration_id FROM "__EFMigrationsHistory" """, row =>
-                    row.GetString(0)
-                )
-                : [];
-            var known = context.Database.GetMigrations().ToList();
-            if (applied.Except(known).FirstOrDefault() is { } newer)
-            {
-                throw new InputException(
-                    Description,
-                    $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it."
-                );
-            }
+            throw new InputException(
+                Description,
+                $"The store was written by a newer release (it has the migration {newer}). Upgrade EegSearch to open it."
+            );
+        }
 
-            var ours = context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
-            var inTheWay = provider.IsShareable
-                ? tables.Intersect(ours)
-                : tables.Except(["__EFMigrationsLock"]);
-            if (!tables.Contains(HistoryTable) && inTheWay.FirstOrDefault() is { } other)
-            {
-                throw new InputException(
-                    Description,
-                    $"This is another program's database (it has a table '{other}'). Name a new one."
-                );
-            }
+        var ours = connection.Context.Model.GetEntityTypes().Select(entity => entity.GetTableName());
+        var conflicting = provider.AllowsOtherTables
+            ? tables.Intersect(ours)
+            : tables.Except(["__EFMigrationsLock"]);
+        if (!tables.Contains(HistoryTable) && conflicting.FirstOrDefault() is { } other)
+        {
+            throw new InputException(
+                Description,
+                $"This is another program's database (it has a table '{other}'). Name a new one."
+            );
+        }
 
-            return applied.Count < known.Count;
-        });
+        return applied.Count < known.Count;
+    }
 }

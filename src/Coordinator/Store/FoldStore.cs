@@ -1,9 +1,10 @@
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
 
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>Folds are stored once for all the trials that share them, and never change.</summary>
-internal sealed class FoldStore : IDisposable
+internal sealed class FoldStore(Database database) : IDisposable
 {
     private const long MaxCachedSegments = 20_000_000;
 
@@ -17,19 +18,28 @@ internal sealed class FoldStore : IDisposable
     );
 
     public static async Task<Fold> ReadAsync(
-        StoreContext context,
+        StoreConnection connection,
         string search,
         string dataset,
         string key
-    ) =>
-        await context.FirstAsync(
-            $"SELECT parts FROM folds WHERE search_id = {search} AND dataset = {dataset} AND key = {key}",
-            row => Fold.Parser.ParseFrom(row.Bytes(0))
-        ) ?? throw new NotFoundException($"The search {search} was deleted.");
+    )
+    {
+        var parts = await connection.ScalarAsync<byte[]>(
+            $"SELECT parts FROM folds WHERE search_id = {search} AND dataset = {dataset} AND key = {key}"
+        );
+        return Fold.Parser.ParseFrom(
+            parts ?? throw new NotFoundException($"The search {search} was deleted.")
+        );
+    }
 
-    public ValueTask<Fold> GetAsync(Database database, string search, string dataset, string key) =>
+    public ValueTask<Fold> GetAsync(
+        string search,
+        string dataset,
+        string key,
+        CancellationToken cancellation
+    ) =>
         _folds.GetAsync((dataset, key, search), () =>
-            database.ReadAsync(context => ReadAsync(context, search, dataset, key))
+            database.ReadAsync(connection => ReadAsync(connection, search, dataset, key), cancellation)
         );
 
     public void Dispose() => _folds.Dispose();

@@ -1,101 +1,136 @@
+using System.Runtime.CompilerServices;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>A test or refit trial's model, or why there is none. Both are null while it trains.</summary>
+/// <summary>A test or refit trial's model, or why there is no model. Both are null while the trial trains.</summary>
 internal sealed record ModelState(string? Blob, string? Error);
 
-/// <summary>Reads what trials have left: predictions, curves and models.</summary>
+/// <summary>Reads what trials produced: predictions, curves and models.</summary>
 internal sealed class ResultReader(Database database)
 {
-    private const int TrialsAtOnce = 256;
+    private const int TrialsPerQuery = 256;
 
-    public async Task<Dictionary<string, TestRecord>> TestsAsync(string search)
+    public async Task<Dictionary<string, TestRecord>> TestsAsync(
+        string search,
+        CancellationToken cancellation
+    )
     {
-        var tests = await database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                SELECT t.key, f.parts, t.predictions, t.model, (SELECT coalesce(avg(seconds), 0) FROM epochs WHERE trial_id = t.id)
-                FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
-                WHERE t.search_id = {search} AND t.predictions IS NOT NULL
-                """,
-                row =>
-                    (
-                        row.GetString(0),
-                        new TestRecord(
-                            Fold.Parser.ParseFrom(row.Bytes(1)).Test,
-                            Predictions.Parser.ParseFrom(row.Bytes(2)),
-                            row.GetDouble(4),
-                            row.TextOrNull(3)
-                        )
-                    )
-            )
+        var tests = await database.QueryAsync<TestTrial>(
+            $"""
+            SELECT t.key, f.parts, t.predictions, t.model,
+                   (SELECT coalesce(avg(seconds), 0.0) FROM epochs WHERE trial_id = t.id) AS seconds_per_epoch
+            FROM trials t
+            JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
+            WHERE t.search_id = {search} AND t.predictions IS NOT NULL
+            """,
+            cancellation
         );
-        return tests.ToDictionary();
+        return tests.ToDictionary(test => test.Key, test => test.ToRecord());
     }
 
     /// <summary>
-    /// The stored epochs of these trials, or of all. They are read in batches, so no query stays open for a slow reader.
+    /// The stored epochs of the given trials, or of every trial if <paramref name="trials"/> is null. Epochs are read
+    /// in batches, so that no query stays open while a slow caller consumes them.
     /// </summary>
-    public async IAsyncEnumerable<EpochRecord> EpochsAsync(string search, IEnumerable<string>? trials = null)
+    public async IAsyncEnumerable<EpochRecord> EpochsAsync(
+        string search,
+        IEnumerable<string>? trials,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
-        trials ??= await database.ReadAsync(context =>
-            context.QueryAsync(
-                $"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'",
-                row => row.GetString(0)
-            )
+        trials ??= await database.ColumnAsync<string>(
+            $"SELECT key FROM trials WHERE search_id = {search} AND role <> 'refit'",
+            cancellation
         );
-        foreach (var keys in trials.Distinct().Order(StringComparer.Ordinal).Chunk(TrialsAtOnce))
+        foreach (var keys in trials.Distinct().Order(StringComparer.Ordinal).Chunk(TrialsPerQuery))
         {
-            var epochs = await database.ReadAsync(context =>
-                context.QueryAsync(
-                    $"""
-                    SELECT t.key, {CurveSql.EpochColumns} FROM trials t JOIN epochs e ON e.trial_id = t.id
-                    WHERE t.search_id = {search} AND t.key IN ({Sql.List(keys)}) ORDER BY t.key, e.epoch
-                    """,
-                    row => new EpochRecord(row.GetString(0), CurveSql.ReadEpoch(row, 1))
-                )
+            var epochs = await database.QueryAsync<TrialEpoch>(
+                $"""
+                SELECT t.key, {StoredEpoch.EpochColumns} FROM trials t JOIN epochs e ON e.trial_id = t.id
+                WHERE t.search_id = {search} AND t.key IN ({Sql.List(keys)}) ORDER BY t.key, e.epoch
+                """,
+                cancellation
             );
             foreach (var epoch in epochs)
             {
-                yield return epoch;
+                yield return new EpochRecord(epoch.Key, epoch.ToMetrics());
             }
         }
     }
 
-    public async Task<Dictionary<string, ModelState>> ModelsAsync(string search)
+    public async Task<Dictionary<string, ModelState>> ModelsAsync(
+        string search,
+        CancellationToken cancellation
+    )
     {
-        var models = await database.ReadAsync(context =>
-            context.QueryAsync(
-                $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
-                row =>
-                    (
-                        row.GetString(0),
-                        new ModelState(
-                            row.TextOrNull(2),
-                            row.GetString(1) switch
-                            {
-                                "finished" when row.IsDBNull(2) => "Its training diverged.",
-                                "failed" or "cancelled" =>
-                                    $"Its training failed; 'eegsearch retry' allows another go. {row.TextOrNull(3)}",
-                                _ => null,
-                            }
-                        )
-                    )
-            )
+        var trials = await database.QueryAsync<ModelTrial>(
+            $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
+            cancellation
         );
-        return models.ToDictionary();
+        return trials.ToDictionary(
+            trial => trial.Key,
+            trial => new ModelState(trial.Model, WhyNoModel(trial))
+        );
     }
 
-    /// <summary>Queues the refits that are not there yet, and has the ended search served until they are done.</summary>
-    public Task QueueRefitsAsync(string search, IReadOnlyList<PlannedTrial> refits, bool reuse) =>
-        database.WriteAsync(async context =>
+    /// <summary>Enqueues the refits that are missing, and serves the ended search again until they are done.</summary>
+    public Task EnqueueRefitsAsync(
+        string search,
+        IReadOnlyList<PlannedTrial> refits,
+        bool reuse,
+        CancellationToken cancellation
+    ) =>
+        database.WriteAsync(
+            async connection =>
+            {
+                await connection.ExecuteAsync(
+                    $"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL"
+                );
+                return await TrialEnqueuer.EnqueueAsync(connection, search, refits, reuse);
+            },
+            cancellation
+        );
+
+    private static string? WhyNoModel(ModelTrial trial) =>
+        trial.State switch
         {
-            await context.ExecuteAsync(
-                $"UPDATE searches SET serving = TRUE WHERE id = {search} AND ended_at IS NOT NULL"
+            "finished" when trial.Model is null => "Its training diverged.",
+            "failed" or "cancelled" =>
+                $"Its training failed; 'eegsearch retry' allows another go. {trial.Error}",
+            _ => null,
+        };
+
+    private sealed class TestTrial
+    {
+        public required string Key { get; init; }
+        public required byte[] Parts { get; init; }
+        public required byte[] Predictions { get; init; }
+        public string? Model { get; init; }
+        public double SecondsPerEpoch { get; init; }
+
+        public TestRecord ToRecord() =>
+            new(
+                Fold.Parser.ParseFrom(Parts).Test,
+                Protos.Predictions.Parser.ParseFrom(Predictions),
+                SecondsPerEpoch,
+                Model
             );
-            return await TrialPlanting.AddAsync(context, search, refits, reuse);
-        });
+    }
+
+    private sealed class TrialEpoch : StoredEpoch
+    {
+        public required string Key { get; init; }
+    }
+
+    private sealed class ModelTrial
+    {
+        public required string Key { get; init; }
+        public required string State { get; init; }
+        public string? Model { get; init; }
+        public string? Error { get; init; }
+    }
 }

@@ -1,24 +1,31 @@
+using EegSearch.Coordinator.Store.Queries;
+
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>
-/// Steps that several transactions on a search share. Locks are always taken search first, then trials, then attempts.
+/// Statements that several transactions on a search share. To avoid deadlocks, every transaction locks the
+/// search first, then trials, then attempts.
 /// </summary>
 internal static class SearchSql
 {
-    /// <summary>Locks the search against planning and ending, unless it has already ended.</summary>
-    public static async Task<bool> LockUnendedAsync(StoreContext context, string search) =>
-        await context.ExecuteAsync(
+    /// <summary>
+    /// Locks the search's row, so that nothing else plans or ends the search. Returns false if it has already
+    /// ended.
+    /// </summary>
+    public static async Task<bool> TryLockActiveAsync(StoreConnection connection, string search) =>
+        await connection.ExecuteAsync(
             $"UPDATE searches SET state = state WHERE id = {search} AND ended_at IS NULL"
         ) > 0;
 
     /// <summary>
-    /// Ends a locked search and whatever of it is still queued or running. Only a finished one gives up its checkpoints.
+    /// Ends a locked search and cancels its queued and running trials. Only a finished search drops its
+    /// checkpoints, since a retry of any other search resumes from them.
     /// </summary>
-    public static Task EndAsync(StoreContext context, string search, string state, string? error) =>
-        context.ExecuteAllAsync([
-            $"UPDATE searches SET state = {state}, error = {error}, serving = FALSE, ended_at = {context.Now} WHERE id = {search}",
+    public static Task EndAsync(StoreConnection connection, string search, string state, string? error) =>
+        connection.ExecuteAllAsync([
+            $"UPDATE searches SET state = {state}, error = {error}, serving = FALSE, ended_at = {connection.Now} WHERE id = {search}",
             $"UPDATE trials SET state = 'cancelled', attempt = NULL WHERE search_id = {search} AND state IN ('queued', 'running')",
-            $"UPDATE attempts SET ended_at = {context.Now}, ending = 'cancelled' WHERE search_id = {search} AND ended_at IS NULL",
+            $"UPDATE attempts SET ended_at = {connection.Now}, ending = 'cancelled' WHERE search_id = {search} AND ended_at IS NULL",
             .. state == "finished" ? [DropCheckpoints(search)] : Array.Empty<Sql>(),
         ]);
 

@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Input;
 using Microsoft.EntityFrameworkCore;
@@ -10,191 +11,208 @@ internal sealed class SearchStore(Database database)
     public const string Latest = "latest";
 
     /// <summary>
-    /// Stores a search with its units all due. Gives its id, or that of the search which its request made before.
+    /// Stores a search, with all its units due for planning, and returns its id. If the same request was stored before,
+    /// returns the id of that earlier search.
     /// </summary>
-    public async Task<string> AddAsync(SearchRow search, IReadOnlyList<SearchDatasetRow> datasets, int units)
+    public async Task<string> AddAsync(
+        SearchRow search,
+        IReadOnlyList<SearchDatasetRow> datasets,
+        int units,
+        CancellationToken cancellation
+    )
     {
         try
         {
-            return await FindRequestAsync(search.RequestId)
-                ?? await database.WriteAsync(async context =>
-                {
-                    context.AddRange([search, .. datasets]);
-                    await context.SaveChangesAsync();
-                    await context.ExecuteAllAsync([
-                        $"UPDATE searches SET submitted_at = {context.Now} WHERE id = {search.Id}",
-                        .. SqlExtensions.Inserts(
-                            $"units (search_id, number, revision, done, has_winner)",
-                            Enumerable
-                                .Range(0, units)
-                                .Select(number => (Sql)$"({search.Id}, {number}, 0, FALSE, FALSE)")
-                        ),
-                    ]);
-                    return search.Id;
-                });
+            return await FindByRequestAsync(search.RequestId, cancellation)
+                ?? await database.WriteAsync(InsertAsync, cancellation);
         }
         catch (DbUpdateException)
         {
             // The same request may have reached another coordinator at the same moment.
-            if (await FindRequestAsync(search.RequestId) is { } twin)
+            if (await FindByRequestAsync(search.RequestId, cancellation) is { } existing)
             {
-                return twin;
+                return existing;
             }
 
             throw;
         }
-    }
 
-    /// <summary>The id of the search with this id, or of the newest with this name, or of the newest of all.</summary>
-    public Task<string> ResolveAsync(string name) =>
-        database.ReadAsync(async context =>
+        async Task<string> InsertAsync(StoreConnection connection)
         {
-            var found = await context.FirstAsync(
-                $"""
-                SELECT id FROM searches WHERE id = {name} OR name = {name} OR {name == Latest}
-                ORDER BY id = {name} DESC, submitted_at DESC, id LIMIT 1
-                """,
-                row => row.GetString(0)
-            );
-            if (found is not null)
-            {
-                return found;
-            }
-
-            var names = await context.QueryAsync(
-                $"SELECT name FROM searches ORDER BY submitted_at DESC LIMIT 200",
-                row => row.GetString(0)
-            );
-            var advice = Spelling.Closest(name, [.. names, Latest]) is { } close
-                ? $"Did you mean '{close}'?"
-                : "'eegsearch list' shows them all.";
-            throw new NotFoundException(
-                names.Count == 0
-                    ? "This store holds no searches yet."
-                    : $"There is no search '{name}'. {advice}"
-            );
-        });
-
-    public async Task<SearchRow> GetAsync(string search) =>
-        await database.ReadAsync(context =>
-            context.Set<SearchRow>().AsNoTracking().SingleOrDefaultAsync(row => row.Id == search)
-        ) ?? throw new NotFoundException($"The search {search} was deleted.");
-
-    public Task<List<SearchRow>> ListAsync(int limit) =>
-        database.ReadAsync(context =>
-            context
-                .Set<SearchRow>()
-                .AsNoTracking()
-                .OrderByDescending(row => row.SubmittedAt)
-                .Take(limit)
-                .ToListAsync()
-        );
-
-    /// <summary>Searches that have not ended, running ones first, and then those that ended a short while ago.</summary>
-    public Task<List<SearchRow>> RecentAsync(int limit, TimeSpan sinceEnding) =>
-        database.ReadAsync(async context =>
-        {
-            var since = await context.NumberAsync(
-                $"SELECT {context.Now} - {(long)sinceEnding.TotalMilliseconds}"
-            );
-            return await context
-                .Set<SearchRow>()
-                .AsNoTracking()
-                .Where(row => row.EndedAt == null || row.EndedAt > since)
-                .OrderByDescending(row => row.Serving)
-                .ThenByDescending(row => row.EndedAt == null)
-                .ThenByDescending(row => row.SubmittedAt)
-                .Take(limit)
-                .ToListAsync();
-        });
-
-    public Task<List<(string Name, string Hash)>> DatasetsAsync(string search) =>
-        database.ReadAsync(context =>
-            context.QueryAsync(
-                $"SELECT name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
-                row => (row.GetString(0), row.GetString(1))
-            )
-        );
-
-    public Task<string?> FindEqualAsync(string fingerprint) =>
-        database.ReadAsync(context =>
-            context.FirstAsync(
-                $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1",
-                row => row.GetString(0)
-            )
-        );
-
-    /// <summary>False where the search has ended.</summary>
-    public async Task<bool> SetPausedAsync(string search, bool paused) =>
-        await database.ExecuteAsync(_ =>
-            $"""
-                UPDATE searches SET state = {(paused ? "paused" : "running")}, serving = {!paused}
-                WHERE id = {search} AND ended_at IS NULL
-                """
-        ) > 0;
-
-    /// <summary>False where the search had already ended.</summary>
-    public Task<bool> EndAsync(string search, string state, string? error = null) =>
-        database.WriteAsync(async context =>
-        {
-            var unended = await SearchSql.LockUnendedAsync(context, search);
-            if (unended)
-            {
-                await SearchSql.EndAsync(context, search, state, error);
-            }
-
-            return unended;
-        });
-
-    /// <summary>
-    /// Queues failed and cancelled trials with fresh budgets, and reopens the selections that went on without them.
-    /// </summary>
-    public Task<bool> RetryAsync(string search) =>
-        database.WriteAsync(async context =>
-        {
-            await context.ExecuteAsync($"UPDATE searches SET state = state WHERE id = {search}");
-            await context.ExecuteAllAsync([
-                $"""
-                UPDATE units SET done = FALSE, record = NULL, waiting_on = NULL, revision = revision + 1
-                WHERE search_id = {search} AND (NOT done OR number IN (
-                    SELECT l.unit FROM unit_trials l JOIN trials t ON t.id = l.trial_id
-                    WHERE l.search_id = {search} AND t.state = 'failed'))
-                """,
-                $"""
-                UPDATE trials SET state = 'queued', failures = 0, losses = 0, error = NULL
-                WHERE search_id = {search} AND state IN ('failed', 'cancelled') AND role <> 'refit'
-                """,
-                $"DELETE FROM trials WHERE search_id = {search} AND state IN ('failed', 'cancelled') AND role = 'refit'",
+            connection.Context.AddRange([search, .. datasets]);
+            await connection.Context.SaveChangesAsync(cancellation);
+            var unitRows = Enumerable
+                .Range(0, units)
+                .Select(number => (Sql)$"({search.Id}, {number}, 0, FALSE, FALSE)");
+            await connection.ExecuteAllAsync([
+                $"UPDATE searches SET submitted_at = {connection.Now} WHERE id = {search.Id}",
+                .. Sql.Inserts($"units (search_id, number, revision, done, has_winner)", unitRows),
             ]);
-            return await context.ExecuteAsync(
-                    $"""
-                    UPDATE searches SET state = 'running', serving = TRUE, error = NULL, ended_at = NULL
-                    WHERE id = {search} AND ended_at IS NOT NULL AND EXISTS (SELECT 1 FROM units WHERE search_id = {search} AND NOT done)
-                    """
-                ) > 0;
-        });
-
-    public Task DeleteAsync(string search) =>
-        database.ExecuteAsync(_ => $"DELETE FROM searches WHERE id = {search}");
-
-    /// <summary>Stops serving ended searches whose refits are all done.</summary>
-    public async Task RestAsync()
-    {
-        var idle = (Sql)
-            $"""
-                serving AND ended_at IS NOT NULL
-                AND NOT EXISTS (SELECT 1 FROM trials t WHERE t.search_id = searches.id AND t.state IN ('queued', 'running'))
-                """;
-        if (await database.ReadAsync(context => context.AnyAsync($"SELECT 1 FROM searches WHERE {idle}")))
-        {
-            await database.ExecuteAsync(_ => $"UPDATE searches SET serving = FALSE WHERE {idle}");
+            return search.Id;
         }
     }
 
-    private Task<string?> FindRequestAsync(string request) =>
-        database.ReadAsync(context =>
-            context.FirstAsync($"SELECT id FROM searches WHERE request_id = {request}", row =>
-                row.GetString(0)
-            )
+    /// <summary>
+    /// Turns what a user typed into a search's id. A name means the newest search of that name, and
+    /// <see cref="Latest"/> means the newest search of all.
+    /// </summary>
+    public async Task<string> ResolveAsync(string name, CancellationToken cancellation)
+    {
+        var found = await database.ScalarAsync<string>(
+            $"""
+            SELECT id FROM searches WHERE id = {name} OR name = {name} OR {name == Latest}
+            ORDER BY id = {name} DESC, submitted_at DESC, id LIMIT 1
+            """,
+            cancellation
         );
+        if (found is not null)
+        {
+            return found;
+        }
+
+        var names = await database.ColumnAsync<string>(
+            $"SELECT name FROM searches ORDER BY submitted_at DESC LIMIT 200",
+            cancellation
+        );
+        var advice = Spelling.Closest(name, [.. names, Latest]) is { } close
+            ? $"Did you mean '{close}'?"
+            : "'eegsearch list' shows them all.";
+        throw new NotFoundException(
+            names.Count == 0 ? "This store holds no searches yet." : $"There is no search '{name}'. {advice}"
+        );
+    }
+
+    public async Task<SearchRow> GetAsync(string search, CancellationToken cancellation) =>
+        await database.ReadAsync(
+            connection => Searches(connection).SingleOrDefaultAsync(row => row.Id == search, cancellation),
+            cancellation
+        ) ?? throw new NotFoundException($"The search {search} was deleted.");
+
+    public Task<List<SearchRow>> ListAsync(int limit, CancellationToken cancellation) =>
+        database.ReadAsync(
+            connection =>
+                Searches(connection)
+                    .OrderByDescending(row => row.SubmittedAt)
+                    .Take(limit)
+                    .ToListAsync(cancellation),
+            cancellation
+        );
+
+    /// <summary>Running searches, then paused searches, then searches that ended within the given time.</summary>
+    public Task<List<SearchRow>> RecentAsync(
+        int limit,
+        TimeSpan endedWithin,
+        CancellationToken cancellation
+    ) =>
+        database.ReadAsync(
+            async connection =>
+            {
+                var since = await connection.ScalarAsync<long>(
+                    $"SELECT {connection.Now} - {(long)endedWithin.TotalMilliseconds}"
+                );
+                return await Searches(connection)
+                    .Where(row => row.EndedAt == null || row.EndedAt > since)
+                    .OrderByDescending(row => row.Serving)
+                    .ThenByDescending(row => row.EndedAt == null)
+                    .ThenByDescending(row => row.SubmittedAt)
+                    .Take(limit)
+                    .ToListAsync(cancellation);
+            },
+            cancellation
+        );
+
+    public Task<List<SearchDatasetRow>> DatasetsAsync(string search, CancellationToken cancellation) =>
+        database.QueryAsync<SearchDatasetRow>(
+            $"SELECT search_id, position, name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
+            cancellation
+        );
+
+    public Task<string?> FindByFingerprintAsync(string fingerprint, CancellationToken cancellation) =>
+        database.ScalarAsync<string>(
+            $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1",
+            cancellation
+        );
+
+    /// <summary>Returns false if the search has ended.</summary>
+    public async Task<bool> SetPausedAsync(string search, bool paused, CancellationToken cancellation)
+    {
+        var state = paused ? "paused" : "running";
+        var changed = await database.ExecuteAsync(
+            $"UPDATE searches SET state = {state}, serving = {!paused} WHERE id = {search} AND ended_at IS NULL",
+            cancellation
+        );
+        return changed > 0;
+    }
+
+    /// <summary>Returns false if the search had already ended.</summary>
+    public Task<bool> EndAsync(string search, string state, string? error, CancellationToken cancellation) =>
+        database.WriteAsync(
+            async connection =>
+            {
+                var active = await SearchSql.TryLockActiveAsync(connection, search);
+                if (active)
+                {
+                    await SearchSql.EndAsync(connection, search, state, error);
+                }
+
+                return active;
+            },
+            cancellation
+        );
+
+    /// <summary>
+    /// Queues failed and cancelled trials again with their failure counts reset, and reopens the units that concluded
+    /// without those trials. Returns whether an ended search was started again.
+    /// </summary>
+    public Task<bool> RetryAsync(string search, CancellationToken cancellation) =>
+        database.WriteAsync(connection => RetryAsync(connection, search), cancellation);
+
+    public Task DeleteAsync(string search, CancellationToken cancellation) =>
+        database.ExecuteAsync($"DELETE FROM searches WHERE id = {search}", cancellation);
+
+    /// <summary>Stops serving ended searches whose refits are all done.</summary>
+    public async Task StopServingIdleAsync(CancellationToken cancellation)
+    {
+        Sql idle = $"""
+            serving AND ended_at IS NOT NULL AND NOT EXISTS (
+                SELECT 1 FROM trials t WHERE t.search_id = searches.id AND t.state IN ('queued', 'running'))
+            """;
+        if (await database.ExistsAsync($"SELECT 1 FROM searches WHERE {idle}", cancellation))
+        {
+            await database.ExecuteAsync($"UPDATE searches SET serving = FALSE WHERE {idle}", cancellation);
+        }
+    }
+
+    private static IQueryable<SearchRow> Searches(StoreConnection connection) =>
+        connection.Context.Set<SearchRow>().AsNoTracking();
+
+    private static async Task<bool> RetryAsync(StoreConnection connection, string search)
+    {
+        // This update changes nothing, but locks the search's row.
+        await connection.ExecuteAsync($"UPDATE searches SET state = state WHERE id = {search}");
+        await connection.ExecuteAllAsync([
+            $"""
+            UPDATE units SET done = FALSE, record = NULL, waiting_on = NULL, revision = revision + 1
+            WHERE search_id = {search} AND (NOT done OR number IN (
+                SELECT l.unit FROM unit_trials l JOIN trials t ON t.id = l.trial_id
+                WHERE l.search_id = {search} AND t.state = 'failed'))
+            """,
+            $"""
+            UPDATE trials SET state = 'queued', failures = 0, losses = 0, error = NULL
+            WHERE search_id = {search} AND state IN ('failed', 'cancelled') AND role <> 'refit'
+            """,
+            $"DELETE FROM trials WHERE search_id = {search} AND state IN ('failed', 'cancelled') AND role = 'refit'",
+        ]);
+        var restarted = await connection.ExecuteAsync(
+            $"""
+            UPDATE searches SET state = 'running', serving = TRUE, error = NULL, ended_at = NULL
+            WHERE id = {search} AND ended_at IS NOT NULL
+              AND EXISTS (SELECT 1 FROM units WHERE search_id = {search} AND NOT done)
+            """
+        );
+        return restarted > 0;
+    }
+
+    private Task<string?> FindByRequestAsync(string request, CancellationToken cancellation) =>
+        database.ScalarAsync<string>($"SELECT id FROM searches WHERE request_id = {request}", cancellation);
 }

@@ -5,49 +5,42 @@ using Google.Protobuf.WellKnownTypes;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>Works out how far a search has come from its rows alone, so that every coordinator gives the same answer.</summary>
+/// <summary>
+/// Computes a search's progress from the store alone, so that every coordinator gives the same answer.
+/// </summary>
 internal sealed class StatusReader(Database database)
 {
     private const int MaxLeaders = 5;
-    private const int MaxFailures = 10;
+    private const int MaxListedFailures = 10;
 
     /// <summary>Counts, progress and time left.</summary>
-    public Task<SearchStatus> SummaryAsync(SearchRow search) =>
-        database.ReadAsync(async context =>
-        {
-            var states = (
-                await context.QueryAsync(
-                    $"""
-                    SELECT t.state, count(*), count(*) FILTER (WHERE reused),
-                           coalesce(sum(reached - inherited_epochs) FILTER (WHERE NOT reused AND length_name = 'epochs'), 0),
-                           sum(cost), coalesce(sum(cost) FILTER (WHERE NOT reused), 0),
-                           coalesce(sum(cost * (reached - inherited_epochs) / nullif(length - inherited_epochs, 0)), 0),
-                           sum(coalesce({context.Now} - (SELECT a.started_at FROM attempts a WHERE a.id = t.attempt), milliseconds))
-                    FROM trials t WHERE t.search_id = {search.Id} AND role <> 'refit' GROUP BY t.state
-                    """,
-                    row =>
-                        (
-                            row.GetString(0),
-                            new Tally(
-                                row.GetInt64(1),
-                                row.GetInt64(2),
-                                row.GetInt64(3),
-                                row.GetDouble(4),
-                                row.GetDouble(5),
-                                row.GetDouble(6),
-                                row.GetInt64(7)
-                            )
-                        )
-                )
-            ).ToDictionary();
-            return Summarise(search, states);
-        });
-
-    public async Task<SearchStatus> DetailAsync(SearchRow search)
+    public async Task<SearchStatus> SummaryAsync(SearchRow search, CancellationToken cancellation)
     {
-        var status = await SummaryAsync(search);
-        status.Leaders.AddRange(await LeadersAsync(search.Id));
-        var failures = status.Counts.Failed > 0 ? await FailuresAsync(search.Id, MaxFailures) : [];
+        var totals = await database.QueryAsync<StateTotals>(
+            $"""
+            SELECT t.state, count(*) AS trials, count(*) FILTER (WHERE reused) AS reused,
+                   coalesce(sum(reached - inherited_epochs) FILTER (WHERE NOT reused AND length_name = 'epochs'), 0)
+                       AS epochs,
+                   sum(cost) AS cost,
+                   coalesce(sum(cost) FILTER (WHERE NOT reused), 0.0) AS trained_cost,
+                   coalesce(sum(cost * (reached - inherited_epochs) / nullif(length - inherited_epochs, 0)), 0.0)
+                       AS cost_reached,
+                   sum(coalesce({database.Now} - (SELECT a.started_at FROM attempts a WHERE a.id = t.attempt),
+                                milliseconds)) AS milliseconds
+            FROM trials t WHERE t.search_id = {search.Id} AND role <> 'refit' GROUP BY t.state
+            """,
+            cancellation
+        );
+        return Summarise(search, totals);
+    }
+
+    /// <summary>The summary, with the leading candidates and the first failures.</summary>
+    public async Task<SearchStatus> DetailAsync(SearchRow search, CancellationToken cancellation)
+    {
+        var status = await SummaryAsync(search, cancellation);
+        status.Leaders.AddRange(await LeadersAsync(search.Id, cancellation));
+        var failures =
+            status.Counts.Failed > 0 ? await FailuresAsync(search.Id, MaxListedFailures, cancellation) : [];
         status.Failures.AddRange(
             failures.Select(failure => new SearchStatus.Types.Failure
             {
@@ -60,69 +53,85 @@ internal sealed class StatusReader(Database database)
     }
 
     /// <summary>
-    /// The work that there is for workers: what is running, and what is queued in searches that are being served.
+    /// The number of running trials, plus the queued trials of searches that are being served.
     /// </summary>
-    public async Task<long> PendingTrialsAsync() =>
-        await database.ReadAsync(context =>
-            context.NumberAsync(
-                $"""
-                SELECT (SELECT count(*) FROM attempts WHERE ended_at IS NULL)
-                     + (SELECT count(*) FROM searches s JOIN trials t ON t.search_id = s.id WHERE s.serving AND t.state = 'queued')
-                """
-            )
-        ) ?? 0;
-
-    public Task<List<TrialFailure>> FailuresAsync(string search, int limit) =>
-        database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                SELECT key, label, description, error FROM trials WHERE search_id = {search} AND state = 'failed' AND role <> 'refit'
-                ORDER BY description, label, key LIMIT {limit}
-                """,
-                row => new TrialFailure(
-                    row.GetString(0),
-                    row.GetString(1),
-                    row.GetString(2),
-                    row.TextOrNull(3) ?? string.Empty
-                )
-            )
+    public Task<long> PendingTrialsAsync(CancellationToken cancellation) =>
+        database.ScalarAsync<long>(
+            $"""
+            SELECT (SELECT count(*) FROM attempts WHERE ended_at IS NULL)
+                 + (SELECT count(*) FROM searches s JOIN trials t ON t.search_id = s.id
+                    WHERE s.serving AND t.state = 'queued')
+            """,
+            cancellation
         );
 
-    /// <summary>One lucky fold makes no leader: a candidate needs at least half as many folds as the furthest has.</summary>
-    public Task<List<SearchStatus.Types.Leader>> LeadersAsync(string search) =>
-        database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                WITH means AS (
-                    SELECT t.label, t.length_name, o.stop, avg({CurveSql.Score}) AS score, count(*) AS folds
-                    FROM searches s JOIN trials t ON t.search_id = s.id
-                    JOIN outcomes o ON o.trial_id = t.id
-                    JOIN epochs e ON e.trial_id = o.trial_id AND e.epoch = o.kept_epoch
-                    WHERE s.id = {search} AND t.role = 'selection' AND NOT t.permuted
-                    GROUP BY t.label, t.length_name, o.stop)
-                SELECT label, length_name, stop, score, folds FROM means
-                WHERE 2 * folds >= (SELECT max(folds) FROM means)
-                ORDER BY score DESC, label, stop LIMIT {MaxLeaders}
-                """,
-                row => new SearchStatus.Types.Leader
-                {
-                    Candidate = row.TextOrNull(1) is { } length
-                        ? $"{row.GetString(0)} {length}={row.GetInt32(2)}".Trim()
-                        : row.GetString(0),
-                    Validation = row.GetDouble(3),
-                    Folds = row.GetInt32(4),
-                }
-            )
+    public async Task<List<TrialFailure>> FailuresAsync(
+        string search,
+        int limit,
+        CancellationToken cancellation
+    )
+    {
+        var failed = await database.QueryAsync<FailedTrial>(
+            $"""
+            SELECT key, label, description, coalesce(error, '') AS error FROM trials
+            WHERE search_id = {search} AND state = 'failed' AND role <> 'refit'
+            ORDER BY description, label, key LIMIT {limit}
+            """,
+            cancellation
         );
+        return
+        [
+            .. failed.Select(trial => new TrialFailure(
+                trial.Key,
+                trial.Label,
+                trial.Description,
+                trial.Error
+            )),
+        ];
+    }
 
-    private static SearchStatus Summarise(SearchRow search, Dictionary<string, Tally> states)
+    /// <summary>
+    /// The candidates with the best mean validation scores. So that one lucky fold cannot put a candidate on top, a
+    /// candidate needs at least half as many finished folds as the candidate that has the most.
+    /// </summary>
+    private async Task<IEnumerable<SearchStatus.Types.Leader>> LeadersAsync(
+        string search,
+        CancellationToken cancellation
+    )
+    {
+        var means = await database.QueryAsync<CandidateMean>(
+            $"""
+            WITH means AS (
+                SELECT t.label, t.length_name, o.stop, avg({CurveSql.Score}) AS score, count(*) AS folds
+                FROM searches s JOIN trials t ON t.search_id = s.id
+                JOIN outcomes o ON o.trial_id = t.id
+                JOIN epochs e ON e.trial_id = o.trial_id AND e.epoch = o.kept_epoch
+                WHERE s.id = {search} AND t.role = 'selection' AND NOT t.permuted
+                GROUP BY t.label, t.length_name, o.stop)
+            SELECT label, length_name, stop, score, folds FROM means
+            WHERE 2 * folds >= (SELECT max(folds) FROM means)
+            ORDER BY score DESC, label, stop LIMIT {MaxLeaders}
+            """,
+            cancellation
+        );
+        return means.Select(mean => new SearchStatus.Types.Leader
+        {
+            Candidate = mean.LengthName is { } length
+                ? $"{mean.Label} {length}={mean.Stop}".Trim()
+                : mean.Label,
+            Validation = mean.Score,
+            Folds = mean.Folds,
+        });
+    }
+
+    private static SearchStatus Summarise(SearchRow search, List<StateTotals> states)
     {
         var (finished, running, failed) = (Of("finished"), Of("running"), Of("failed"));
-        var trials = states.Values.Sum(tally => tally.Trials);
+        var trials = states.Sum(totals => totals.Trials);
         var expected = search.State == "finished" ? trials : Math.Max(trials, search.ExpectedTrials);
 
-        // Stages that are not planned yet are taken to cost what the planned ones do.
-        var total = states.Values.Sum(tally => tally.Cost) * expected / Math.Max(trials, 1);
+        // Trials that are not planned yet are assumed to cost as much, on average, as the planned trials.
+        var total = states.Sum(totals => totals.Cost) * expected / Math.Max(trials, 1);
         var done = finished.Cost + failed.Cost + running.CostReached;
         var status = new SearchStatus
         {
@@ -152,7 +161,8 @@ internal sealed class StatusReader(Database database)
                 Epochs = finished.Epochs,
             },
         };
-        if (running.Trials > 0 && finished.OwnCost + running.CostReached is > 0 and var trained)
+        var trained = finished.TrainedCost + running.CostReached;
+        if (running.Trials > 0 && trained > 0)
         {
             var secondsPerCost = (finished.Milliseconds + running.Milliseconds) / 1000.0 / trained;
             status.SecondsLeft = Math.Max(total - done, 0) * secondsPerCost / running.Trials;
@@ -160,19 +170,44 @@ internal sealed class StatusReader(Database database)
 
         return status;
 
-        Tally Of(string state) => states.GetValueOrDefault(state);
+        StateTotals Of(string state) =>
+            states.Find(totals => totals.State == state) ?? new() { State = state };
     }
 
     private static Timestamp Time(long milliseconds) =>
         Timestamp.FromDateTimeOffset(DateTimeOffset.FromUnixTimeMilliseconds(milliseconds));
 
-    private readonly record struct Tally(
-        long Trials,
-        long Reused,
-        long Epochs,
-        double Cost,
-        double OwnCost,
-        double CostReached,
-        long Milliseconds
-    );
+    /// <summary>Sums over a search's trials in one state.</summary>
+    private sealed class StateTotals
+    {
+        public required string State { get; init; }
+        public long Trials { get; init; }
+        public long Reused { get; init; }
+        public long Epochs { get; init; }
+        public double Cost { get; init; }
+
+        /// <summary>The cost of the trials that were not reused.</summary>
+        public double TrainedCost { get; init; }
+
+        /// <summary>The cost of the epochs that have been reported so far.</summary>
+        public double CostReached { get; init; }
+        public long Milliseconds { get; init; }
+    }
+
+    private sealed class FailedTrial
+    {
+        public required string Key { get; init; }
+        public required string Label { get; init; }
+        public required string Description { get; init; }
+        public required string Error { get; init; }
+    }
+
+    private sealed class CandidateMean
+    {
+        public required string Label { get; init; }
+        public string? LengthName { get; init; }
+        public int Stop { get; init; }
+        public double Score { get; init; }
+        public int Folds { get; init; }
+    }
 }

@@ -5,7 +5,8 @@ using EegSearch.Coordinator.Protocols;
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>
-/// JSON kept in the database. Its shape is part of the schema: a change that old rows cannot meet needs a migration.
+/// JSON kept in the database. Its shape is part of the schema, so a change that makes old rows unreadable
+/// needs a migration.
 /// </summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,

@@ -1,101 +1,106 @@
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
 using EegSearch.Shared.Models;
 
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>
-/// Finishes new trials from what other searches have trained. Results are copied, so deleting those does no harm.
+/// Finishes new trials with the results of other searches' trials. Results are copied, so the other search can be
+/// deleted afterwards.
 /// </summary>
 internal static class TrialReuse
 {
     public static async Task ApplyAsync(
-        StoreContext context,
+        StoreConnection connection,
         string search,
         IReadOnlyList<PlannedTrial> trials,
         Dictionary<string, long> ids
     )
     {
-        var donors = (
-            await context.QueryAsync(
-                $"""
-                SELECT id, key, run_key, stops, diverged_at, predictions, model FROM trials
-                WHERE state = 'finished' AND run_key IN ({Sql.List(
-                    trials.Select(trial => trial.RunKey).Distinct()
-                )})
-                  AND search_id <> {search}
-                ORDER BY id
-                """,
-                row => new Donor(
-                    row.GetInt64(0),
-                    row.GetString(1),
-                    row.GetString(2),
-                    CurveSql.ParseStops(row.GetString(3)),
-                    row.GetInt32(4),
-                    row.IsDBNull(5) ? null : row.Bytes(5),
-                    row.TextOrNull(6)
-                )
-            )
-        ).ToLookup(donor => donor.RunKey);
+        var runKeys = Sql.List(trials.Select(trial => trial.RunKey).Distinct());
+        var finished = await connection.QueryAsync<SourceTrial>(
+            $"""
+            SELECT id, key, run_key, stops, diverged_at, predictions, model FROM trials
+            WHERE state = 'finished' AND run_key IN ({runKeys}) AND search_id <> {search}
+            ORDER BY id
+            """
+        );
+        var sources = finished.ToLookup(source => source.RunKey);
         foreach (var trial in trials)
         {
-            if (donors[trial.RunKey].FirstOrDefault(donor => Covers(donor, trial)) is { } donor)
+            if (sources[trial.RunKey].FirstOrDefault(source => Covers(source, trial)) is { } source)
             {
-                await CopyAsync(context, donor, trial, ids[trial.Key]);
+                await CopyAsync(connection, source, trial, ids[trial.Key]);
             }
         }
     }
 
-    // A selection needs only the curve, and a network's curve holds every shorter one.
-    private static bool Covers(Donor donor, PlannedTrial trial) =>
-        donor.Key == trial.Key
-        || (
-            trial.Role == TrialRole.Selection
-            && (
-                ModelCatalog.Of(trial.Settings).IsNetwork
-                    ? donor.Stops[^1] >= trial.Stops[^1]
-                    : trial.Stops.All(donor.Stops.Contains)
-            )
-        );
+    // A selection trial needs only the curve, and a network's curve contains the curve of every shorter run.
+    private static bool Covers(SourceTrial source, PlannedTrial trial)
+    {
+        if (source.Key == trial.Key)
+        {
+            return true;
+        }
 
-    private static async Task CopyAsync(StoreContext context, Donor donor, PlannedTrial trial, long id)
+        if (trial.Role != TrialRole.Selection)
+        {
+            return false;
+        }
+
+        var stops = CurveSql.ParseStops(source.Stops);
+        return ModelCatalog.Of(trial.Settings).IsNetwork
+            ? stops[^1] >= trial.Stops[^1]
+            : trial.Stops.All(stops.Contains);
+    }
+
+    private static async Task CopyAsync(
+        StoreConnection connection,
+        SourceTrial source,
+        PlannedTrial trial,
+        long id
+    )
     {
         var length = trial.Stops[^1];
-        var curve = await context.QueryAsync(
-            $"SELECT {CurveSql.EpochColumns} FROM epochs e WHERE trial_id = {donor.Id} AND epoch <= {length} ORDER BY epoch",
-            row => CurveSql.ReadEpoch(row, 0)
+        var curve = await connection.QueryAsync<StoredEpoch>(
+            $"""
+            SELECT {StoredEpoch.EpochColumns} FROM epochs e
+            WHERE trial_id = {source.Id} AND epoch <= {length} ORDER BY epoch
+            """
         );
         var result = new TrialResult
         {
-            Curve = { curve },
-            DivergedAt = donor.DivergedAt <= length ? donor.DivergedAt : 0,
+            Curve = { curve.Select(epoch => epoch.ToMetrics()) },
+            DivergedAt = source.DivergedAt <= length ? source.DivergedAt : 0,
         };
         if (curve.Count == 0 && result.DivergedAt == 0)
         {
-            // The donor's search was deleted a moment ago.
+            // The source trial's search was deleted a moment ago.
             return;
         }
 
-        var whole = donor.Key == trial.Key;
-        await context.ExecuteAllAsync([
+        var reached = curve.LastOrDefault()?.Epoch ?? 0;
+        var identical = source.Key == trial.Key ? source : null;
+        await connection.ExecuteAllAsync([
             $"""
-            UPDATE trials SET state = 'finished', reused = TRUE, checkpoint = NULL, reached = {curve.LastOrDefault()?.Epoch
-                ?? 0},
-                diverged_at = {result.DivergedAt}, predictions = {(whole ? donor.Predictions : null)},
-                model = {(whole ? donor.Model : null)}
+            UPDATE trials SET state = 'finished', reused = TRUE, checkpoint = NULL, reached = {reached},
+                diverged_at = {result.DivergedAt}, predictions = {identical?.Predictions},
+                model = {identical?.Model}
             WHERE id = {id}
             """,
             .. CurveSql.InsertResult(id, trial.Settings, trial.Stops, result),
         ]);
     }
 
-    private sealed record Donor(
-        long Id,
-        string Key,
-        string RunKey,
-        int[] Stops,
-        int DivergedAt,
-        byte[]? Predictions,
-        string? Model
-    );
+    private sealed class SourceTrial
+    {
+        public long Id { get; init; }
+        public required string Key { get; init; }
+        public required string RunKey { get; init; }
+        public required string Stops { get; init; }
+        public int DivergedAt { get; init; }
+        public byte[]? Predictions { get; init; }
+        public string? Model { get; init; }
+    }
 }

@@ -1,134 +1,110 @@
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared;
 
 namespace EegSearch.Coordinator.Store;
 
-internal sealed record DueUnit(string Search, int Number, int Revision, bool Reuse, int NumericsVersion);
+/// <summary>A selection unit that the planner should look at.</summary>
+internal sealed class DueUnit
+{
+    public required string Search { get; init; }
+    public int Number { get; init; }
+    public int Revision { get; init; }
+    public bool Reuse { get; init; }
+    public int NumericsVersion { get; init; }
+}
 
 /// <summary>
-/// Where each selection unit stands. A unit watches only the one of its trials that should end last, so a finishing
-/// trial touches no row but its own, and a unit is looked at a few times a stage, however many trials that has.
+/// The progress of each selection unit. A unit waits on just one trial, the trial that is expected to end last. So a
+/// finishing trial updates only its own row, and a unit comes due only a few times a stage, however large the stage is.
 /// </summary>
 internal sealed class UnitStore(Database database)
 {
-    private const int MaxDue = 200;
+    private const int MaxUnitsPerQuery = 200;
 
-    public Task<List<DueUnit>> DueAsync(string? onlySearch) =>
-        database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                SELECT u.search_id, u.number, u.revision, s.reuse, s.numerics_version
-                FROM searches s JOIN units u ON u.search_id = s.id AND NOT u.done
-                WHERE s.ended_at IS NULL AND s.numerics_version <= {Numerics.Version} AND s.id = coalesce({onlySearch}, s.id)
-                  AND (s.numerics_version < {Numerics.Version}
-                       OR coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '') NOT IN ('queued', 'running'))
-                ORDER BY u.number LIMIT {MaxDue}
-                """,
-                row => new DueUnit(
-                    row.GetString(0),
-                    row.GetInt32(1),
-                    row.GetInt32(2),
-                    row.GetBoolean(3),
-                    row.GetInt32(4)
-                )
-            )
+    public Task<List<DueUnit>> DueAsync(string? onlySearch, CancellationToken cancellation) =>
+        database.QueryAsync<DueUnit>(
+            $"""
+            SELECT u.search_id AS search, u.number, u.revision, s.reuse, s.numerics_version
+            FROM searches s JOIN units u ON u.search_id = s.id AND NOT u.done
+            WHERE s.ended_at IS NULL AND s.numerics_version <= {Numerics.Version}
+              AND s.id = coalesce({onlySearch}, s.id)
+              AND (s.numerics_version < {Numerics.Version}
+                   OR coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '')
+                      NOT IN ('queued', 'running'))
+            ORDER BY u.number LIMIT {MaxUnitsPerQuery}
+            """,
+            cancellation
         );
 
-    /// <summary>Moves the watch to another trial of the unit that has not ended. False where there is none.</summary>
-    public async Task<bool> KeepWaitingAsync(DueUnit unit)
+    /// <summary>Makes the unit wait on another of its trials. Returns false if all its trials have ended.</summary>
+    public async Task<bool> KeepWaitingAsync(DueUnit unit, CancellationToken cancellation)
     {
-        if (await database.ReadAsync(context => context.NumberAsync(LastToEnd(unit))) is not { } trial)
+        if (await database.ScalarAsync<long?>(LastToEnd(unit), cancellation) is not { } trial)
         {
             return false;
         }
 
-        await database.ExecuteAsync(_ => $"UPDATE units SET waiting_on = {trial} WHERE {Unchanged(unit)}");
+        await database.ExecuteAsync(
+            $"UPDATE units SET waiting_on = {trial} WHERE {Unchanged(unit)}",
+            cancellation
+        );
         return true;
     }
 
     /// <summary>The outcomes of the unit's trials that have ended, by key.</summary>
-    public async Task<Dictionary<string, TrialOutcome>> OutcomesAsync(string search, int unit)
+    public async Task<Dictionary<string, TrialOutcome>> OutcomesAsync(
+        string search,
+        int unit,
+        CancellationToken cancellation
+    )
     {
-        var rows = await database.ReadAsync(context =>
-            context.QueryAsync(
-                $"""
-                SELECT t.key, t.state, o.stop, o.kept_epoch, {CurveSql.ScoreColumns}
-                FROM unit_trials l JOIN trials t ON t.id = l.trial_id
-                LEFT JOIN outcomes o ON o.trial_id = t.id
-                LEFT JOIN epochs e ON e.trial_id = o.trial_id AND e.epoch = o.kept_epoch
-                WHERE l.search_id = {search} AND l.unit = {unit} AND t.state IN ('finished', 'failed')
-                """,
-                row =>
-                    (
-                        Key: row.GetString(0),
-                        Failed: row.GetString(1) == "failed",
-                        Stop: row.LongOrNull(2),
-                        Outcome: row.IsDBNull(2)
-                            ? null
-                            : new StopOutcome(row.GetInt32(3), CurveSql.ReadScores(row, 4))
-                    )
-            )
+        var stops = await database.QueryAsync<TrialStop>(
+            $"""
+            SELECT t.key, t.state, o.stop, o.kept_epoch, {StoredScores.ScoreColumns}
+            FROM unit_trials l JOIN trials t ON t.id = l.trial_id
+            LEFT JOIN outcomes o ON o.trial_id = t.id
+            LEFT JOIN epochs e ON e.trial_id = o.trial_id AND e.epoch = o.kept_epoch
+            WHERE l.search_id = {search} AND l.unit = {unit} AND t.state IN ('finished', 'failed')
+            """,
+            cancellation
         );
-        return rows.GroupBy(row => row.Key)
-            .ToDictionary(
-                trial => trial.Key,
-                trial => new TrialOutcome(
-                    trial.First().Failed,
-                    trial
-                        .Where(row => row.Stop is not null)
-                        .ToDictionary(row => (int)row.Stop!, row => row.Outcome!)
-                )
-            );
+        return stops.GroupBy(row => row.Key).ToDictionary(trial => trial.Key, ToOutcome);
     }
 
-    /// <summary>Adds the unit's next stage, unless the search has ended or another coordinator got there first.</summary>
-    public Task<bool> StartStageAsync(DueUnit unit, IReadOnlyList<PlannedTrial> trials) =>
-        ChangeAsync(unit, async context =>
-        {
-            var ids = await TrialPlanting.AddAsync(context, unit.Search, trials, unit.Reuse);
-            await context.ExecuteAllAsync([
-                .. SqlExtensions.Inserts(
-                    $"unit_trials (search_id, unit, trial_id)",
-                    ids.Select(id => (Sql)$"({unit.Search}, {unit.Number}, {id})")
-                ),
-                $"UPDATE units SET waiting_on = ({LastToEnd(unit)}) WHERE search_id = {unit.Search} AND number = {unit.Number}",
-            ]);
-            return true;
-        });
+    /// <summary>Adds the unit's next stage, unless the search has ended or another coordinator has added it.</summary>
+    public Task<bool> StartStageAsync(
+        DueUnit unit,
+        IReadOnlyList<PlannedTrial> trials,
+        CancellationToken cancellation
+    ) => ChangeAsync(unit, connection => StartStageAsync(connection, unit, trials), cancellation);
 
     /// <summary>
-    /// Stores the unit's conclusion. The last unit ends the search in the same transaction, and then this is true.
+    /// Stores the unit's conclusion. If no other unit is left, ends the search in the same transaction and returns true.
     /// </summary>
-    public Task<bool> FinishAsync(DueUnit unit, UnitRecord record)
+    public Task<bool> FinishAsync(DueUnit unit, UnitRecord record, CancellationToken cancellation)
     {
         var json = StoredJson.Write(record);
-        return ChangeAsync(unit, async context =>
-        {
-            await context.ExecuteAsync(
-                $"""
-                UPDATE units SET done = TRUE, waiting_on = NULL, record = {json}, has_winner = {record.Selected
-                    is not null}
-                WHERE search_id = {unit.Search} AND number = {unit.Number}
-                """
-            );
-            if (await context.AnyAsync($"SELECT 1 FROM units WHERE search_id = {unit.Search} AND NOT done"))
-            {
-                return false;
-            }
-
-            var error = await WhatWentWrongAsync(context, unit.Search);
-            await SearchSql.EndAsync(context, unit.Search, error is null ? "finished" : "failed", error);
-            return true;
-        });
+        var hasWinner = record.Selected is not null;
+        return ChangeAsync(unit, connection => FinishAsync(connection, unit, json, hasWinner), cancellation);
     }
 
-    /// <summary>Each unit's record, in order; null for one that is not done.</summary>
-    public async Task<List<UnitRecord?>> RecordsAsync(string search) =>
-        await database.ReadAsync(context =>
-            context.QueryAsync($"SELECT record FROM units WHERE search_id = {search} ORDER BY number", row =>
-                row.TextOrNull(0) is { } json ? StoredJson.ReadUnit(json) : null
-            )
+    /// <summary>Each unit's record, in order. The record of a unit that is not done is null.</summary>
+    public async Task<List<UnitRecord?>> RecordsAsync(string search, CancellationToken cancellation)
+    {
+        var records = await database.ColumnAsync<string?>(
+            $"SELECT record FROM units WHERE search_id = {search} ORDER BY number",
+            cancellation
         );
+        return [.. records.Select(json => json is null ? null : StoredJson.ReadUnit(json))];
+    }
+
+    private static TrialOutcome ToOutcome(IEnumerable<TrialStop> rows)
+    {
+        var stops = rows.Where(row => row.Stop is not null)
+            .ToDictionary(row => row.Stop!.Value, row => new StopOutcome(row.KeptEpoch, row.ToScores()));
+        return new TrialOutcome(rows.First().State == "failed", stops);
+    }
 
     private static Sql Unchanged(DueUnit unit) =>
         $"search_id = {unit.Search} AND number = {unit.Number} AND revision = {unit.Revision}";
@@ -140,34 +116,91 @@ internal sealed class UnitStore(Database database)
             ORDER BY t.state = 'queued' DESC, t.rank, t.id DESC LIMIT 1
             """;
 
-    // Failed candidates alone do not fail a search. It fails when they, or divergence, leave it without its answer.
-    private static async Task<string?> WhatWentWrongAsync(StoreContext context, string search)
+    private static async Task<bool> StartStageAsync(
+        StoreConnection connection,
+        DueUnit unit,
+        IReadOnlyList<PlannedTrial> trials
+    )
     {
-        var failure = await context.FirstAsync(
+        var ids = await TrialEnqueuer.EnqueueAsync(connection, unit.Search, trials, unit.Reuse);
+        var links = ids.Select(id => (Sql)$"({unit.Search}, {unit.Number}, {id})");
+        await connection.ExecuteAllAsync([
+            .. Sql.Inserts($"unit_trials (search_id, unit, trial_id)", links),
+            $"UPDATE units SET waiting_on = ({LastToEnd(unit)}) WHERE search_id = {unit.Search} AND number = {unit.Number}",
+        ]);
+        return true;
+    }
+
+    private static async Task<bool> FinishAsync(
+        StoreConnection connection,
+        DueUnit unit,
+        string record,
+        bool hasWinner
+    )
+    {
+        await connection.ExecuteAsync(
+            $"""
+            UPDATE units SET done = TRUE, waiting_on = NULL, record = {record}, has_winner = {hasWinner}
+            WHERE search_id = {unit.Search} AND number = {unit.Number}
+            """
+        );
+        if (await connection.ExistsAsync($"SELECT 1 FROM units WHERE search_id = {unit.Search} AND NOT done"))
+        {
+            return false;
+        }
+
+        var error = await SearchErrorAsync(connection, unit.Search);
+        await SearchSql.EndAsync(connection, unit.Search, error is null ? "finished" : "failed", error);
+        return true;
+    }
+
+    // Failed candidates alone do not fail a search. A search fails only if failures or divergence leave its result
+    // incomplete.
+    private static async Task<string?> SearchErrorAsync(StoreConnection connection, string search)
+    {
+        var failure = await connection.ScalarAsync<string>(
             $"""
             SELECT error FROM trials WHERE search_id = {search} AND state = 'failed'
               AND (role = 'test' OR EXISTS (SELECT 1 FROM units WHERE search_id = {search} AND NOT has_winner))
             ORDER BY id LIMIT 1
-            """,
-            row => row.GetString(0)
+            """
         );
         if (failure is not null)
         {
             return $"Trials that the result needs have failed. Mend the cause, then use 'eegsearch retry'. {failure}";
         }
 
-        return await context.AnyAsync(
+        var hasPredictions = await connection.ExistsAsync(
             $"SELECT 1 FROM trials WHERE search_id = {search} AND NOT permuted AND predictions IS NOT NULL"
-        )
+        );
+        return hasPredictions
             ? null
             : "Every candidate diverged: its loss stopped being finite. Try a lower learning_rate, or scale the input.";
     }
 
-    private Task<bool> ChangeAsync(DueUnit unit, Func<StoreContext, Task<bool>> change) =>
-        database.WriteAsync(async context =>
-            await SearchSql.LockUnendedAsync(context, unit.Search)
-            && await context.ExecuteAsync($"UPDATE units SET revision = revision + 1 WHERE {Unchanged(unit)}")
-                > 0
-            && await change(context)
+    /// <summary>Applies a change, unless the search has ended or the unit has changed since it was read.</summary>
+    private Task<bool> ChangeAsync(
+        DueUnit unit,
+        Func<StoreConnection, Task<bool>> change,
+        CancellationToken cancellation
+    )
+    {
+        Sql raiseRevision = $"UPDATE units SET revision = revision + 1 WHERE {Unchanged(unit)}";
+        return database.WriteAsync(
+            async connection =>
+                await SearchSql.TryLockActiveAsync(connection, unit.Search)
+                && await connection.ExecuteAsync(raiseRevision) > 0
+                && await change(connection),
+            cancellation
         );
+    }
+
+    /// <summary>One stop of an ended trial. A trial that reached no stop has one row, whose stop is null.</summary>
+    private sealed class TrialStop : StoredScores
+    {
+        public required string Key { get; init; }
+        public required string State { get; init; }
+        public int? Stop { get; init; }
+        public int KeptEpoch { get; init; }
+    }
 }

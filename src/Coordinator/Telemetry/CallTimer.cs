@@ -1,11 +1,12 @@
-using System.Diagnostics;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 
 namespace EegSearch.Coordinator.Telemetry;
 
-/// <summary>Times calls that have one answer. Streams last as long as their caller likes, so their length says nothing.</summary>
-internal sealed class CallTimer(CoordinatorMetrics metrics) : Interceptor
+/// <summary>
+/// Times unary calls. Streams are not timed, because a stream lasts as long as its caller keeps it open.
+/// </summary>
+internal sealed class CallTimer(CoordinatorMetrics metrics, TimeProvider time) : Interceptor
 {
     public override async Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request,
@@ -13,17 +14,15 @@ internal sealed class CallTimer(CoordinatorMetrics metrics) : Interceptor
         UnaryServerMethod<TRequest, TResponse> continuation
     )
     {
-        var started = Stopwatch.GetTimestamp();
+        var started = time.GetTimestamp();
         try
         {
             return await continuation(request, context);
         }
         finally
         {
-            metrics.CallAnswered(
-                context.Method[(context.Method.LastIndexOf('/') + 1)..],
-                Stopwatch.GetElapsedTime(started)
-            );
+            var method = context.Method[(context.Method.LastIndexOf('/') + 1)..];
+            metrics.CallAnswered(method, time.GetElapsedTime(started));
         }
     }
 }

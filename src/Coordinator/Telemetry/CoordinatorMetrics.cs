@@ -5,7 +5,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Telemetry;
 
-/// <summary>What this coordinator has done since it started. Add these up over coordinators.</summary>
+/// <summary>
+/// Counters of what this coordinator has done since it started. Sum them over all coordinators.
+/// </summary>
 internal sealed class CoordinatorMetrics : IDisposable
 {
     private const string Finished = "finished";
@@ -50,10 +52,13 @@ internal sealed class CoordinatorMetrics : IDisposable
         );
     }
 
-    /// <summary>A counter that first appears at 1 shows no increase, so each starts at 0 once the exporter listens.</summary>
+    /// <summary>
+    /// Prometheus sees no increase in a counter that first appears at 1. Call this once the exporter listens,
+    /// so that every counter first appears at 0.
+    /// </summary>
     public void StartAtZero()
     {
-        foreach (var ending in Names.All<Ending>().Append(Finished))
+        foreach (var ending in Names.All<AttemptEndReason>().Append(Finished))
         {
             _attempts.Add(0, new KeyValuePair<string, object?>("ending", ending));
         }
@@ -63,10 +68,10 @@ internal sealed class CoordinatorMetrics : IDisposable
 
     public void AttemptFinished() => _attempts.Add(1, new KeyValuePair<string, object?>("ending", Finished));
 
-    public void AttemptEnded(Setback setback)
+    public void AttemptEnded(AttemptFailure failure)
     {
-        _attempts.Add(1, new KeyValuePair<string, object?>("ending", Names.Of(setback.Ending)));
-        _retries.Add(setback is { GaveUp: false, Ending: not Ending.Released } ? 1 : 0);
+        _attempts.Add(1, new KeyValuePair<string, object?>("ending", Names.Of(failure.Reason)));
+        _retries.Add(failure is { TrialFailed: false, Reason: not AttemptEndReason.Released } ? 1 : 0);
     }
 
     public void LeaseExpired() => _expiries.Add(1);

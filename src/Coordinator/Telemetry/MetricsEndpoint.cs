@@ -1,5 +1,5 @@
-using EegSearch.Coordinator.Api;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Metrics;
 
@@ -25,24 +25,25 @@ internal static class MetricsEndpoint
             );
     }
 
-    public static void MapMetrics(this WebApplication app)
+    public static IEndpointConventionBuilder MapMetrics(this WebApplication app)
     {
         var gauges = app.Services.GetRequiredService<SearchGauges>();
-        app.MapPrometheusScrapingEndpoint(
-                Path,
-                meterProvider: null,
-                configureBranchedPipeline: scrape =>
-                    scrape.Use(
-                        async (context, next) =>
-                        {
-                            await gauges.RefreshAsync();
-                            await next(context);
-                        }
-                    ),
-                optionsName: null
-            )
-            .WithMetadata(new Admits(Roles.None));
+        var endpoint = app.MapPrometheusScrapingEndpoint(
+            Path,
+            meterProvider: null,
+            configureBranchedPipeline: scrape => scrape.Use(RefreshGaugesAsync),
+            optionsName: null
+        );
+
+        // Resolving the provider starts the exporter, which must be listening before the counters get their zeros.
         app.Services.GetRequiredService<MeterProvider>();
         app.Services.GetRequiredService<CoordinatorMetrics>().StartAtZero();
+        return endpoint;
+
+        async Task RefreshGaugesAsync(HttpContext context, RequestDelegate next)
+        {
+            await gauges.RefreshAsync(context.RequestAborted);
+            await next(context);
+        }
     }
 }

@@ -5,14 +5,16 @@ using EegSearch.Protos;
 namespace EegSearch.Coordinator.Telemetry;
 
 /// <summary>
-/// The state of the store, read for each scrape. Every coordinator reports the same values, so take their max, never
-/// their sum. While the database is away they are absent, which an autoscaler must not take for an empty queue.
+/// Gauges of the store's state, read at each scrape. Every coordinator reports the same values, so take their
+/// max, never their sum. While the database is down the gauges are absent and not zero, so that an autoscaler
+/// does not see an empty queue.
 /// </summary>
 internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusReader statuses) : IDisposable
 {
     public const int MaxSearches = 50;
 
-    // The exporter never forgets a label set, and drops new ones after 2,000. A new meter starts that count again.
+    // The exporter never forgets a label set, and drops new label sets after 2,000. Replacing the meter
+    // resets that count.
     private const int SearchesPerMeter = 300;
     private const int MaxNameLength = 60;
 
@@ -23,17 +25,17 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
     private Meter? _meter;
     private volatile Snapshot? _snapshot;
 
-    public async Task RefreshAsync()
+    public async Task RefreshAsync(CancellationToken cancellation)
     {
         try
         {
             var shown = new List<SearchStatus>();
-            foreach (var search in await searches.RecentAsync(MaxSearches, _shownAfterEnding))
+            foreach (var search in await searches.RecentAsync(MaxSearches, _shownAfterEnding, cancellation))
             {
-                shown.Add(await statuses.DetailAsync(search));
+                shown.Add(await statuses.DetailAsync(search, cancellation));
             }
 
-            Show(new Snapshot(await statuses.PendingTrialsAsync(), shown));
+            Show(new Snapshot(await statuses.PendingTrialsAsync(cancellation), shown));
         }
         catch (Exception error) when (Database.IsOutage(error))
         {

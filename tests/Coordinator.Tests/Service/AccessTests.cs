@@ -69,11 +69,10 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task EveryMethod_WithAnEmptyMessage_AnswersWithoutAFault()
     {
-        foreach (
-            var (service, name) in (await MethodsAsync()).Where(method =>
-                method.Service.StartsWith("eegsearch", StringComparison.Ordinal)
-            )
-        )
+        var ours = (await MethodsAsync()).Where(method =>
+            method.Service.StartsWith("eegsearch", StringComparison.Ordinal)
+        );
+        foreach (var (service, name) in ours)
         {
             var status = await CallAsync(
                 _service.As(service == Workers.Descriptor.FullName ? Tokens.Worker : Tokens.Client),
@@ -145,7 +144,7 @@ public sealed class AccessTests : IAsyncLifetime
             using var call = invoker.AsyncServerStreamingCall(
                 method,
                 null,
-                new CallOptions(deadline: DateTime.UtcNow + Patience),
+                new CallOptions(deadline: DateTime.UtcNow + TestTimeout),
                 []
             );
             await call.ResponseStream.ReadAllAsync().ToListAsync();
@@ -163,15 +162,13 @@ public sealed class AccessTests : IAsyncLifetime
             _service.As(Tokens.Client)
         ).ServerReflectionInfo();
         var methods = new List<(string, string)>();
-        foreach (
-            var service in (await AskAsync(new ServerReflectionRequest { ListServices = "*" }))
-                .ListServicesResponse
-                .Service
-        )
+        var listed = await AskAsync(new ServerReflectionRequest { ListServices = "*" });
+        foreach (var service in listed.ListServicesResponse.Service)
         {
-            var files = (
-                await AskAsync(new ServerReflectionRequest { FileContainingSymbol = service.Name })
-            ).FileDescriptorResponse;
+            var response = await AskAsync(
+                new ServerReflectionRequest { FileContainingSymbol = service.Name }
+            );
+            var files = response.FileDescriptorResponse;
             methods.AddRange(
                 from file in files.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom)
                 from described in file.Service

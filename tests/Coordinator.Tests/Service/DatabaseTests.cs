@@ -1,6 +1,7 @@
 using System.Net;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared.Input;
 using EegSearch.Tests;
 using Grpc.Core;
@@ -52,7 +53,7 @@ public sealed class DatabaseTests
             """
         );
 
-        await using var service = await TestService.StartAsync(path).WaitAsync(TestService.Patience);
+        await using var service = await TestService.StartAsync(path).WaitAsync(TestService.TestTimeout);
 
         Assert.NotEmpty(await service.SubmitAsync());
     }
@@ -80,7 +81,7 @@ public sealed class DatabaseTests
     }
 
     [Fact]
-    public async Task Calls_WhileTheDatabaseIsAway_AreUnavailableAndNotReadyButLive()
+    public async Task Calls_WhileTheDatabaseIsDown_AreUnavailableAndNotReadyButLive()
     {
         await using var postgres = await TestDatabase.CreateAsync();
         await using var service = await TestService.StartAsync(
@@ -138,7 +139,7 @@ public sealed class DatabaseTests
     public void For_ABadAddress_IsRefusedWithoutItsPassword(string address) =>
         Assert.DoesNotContain(
             "hunter2",
-            Assert.Throws<InputException>(() => Provider.For(address)).Message,
+            Assert.Throws<InputException>(() => Provider.For(address, TimeProvider.System)).Message,
             StringComparison.Ordinal
         );
 

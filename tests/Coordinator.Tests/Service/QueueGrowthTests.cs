@@ -6,7 +6,9 @@ using EegSearch.Tests;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
-/// <summary>Counts the database's own work and not time, so that a busy machine changes nothing.</summary>
+/// <summary>
+/// Counts scans and rows instead of measuring time, so that a busy machine does not affect the test.
+/// </summary>
 public sealed class QueueGrowthTests
 {
     [Fact]
@@ -27,7 +29,8 @@ public sealed class QueueGrowthTests
             await service.SubmitAsync();
         }
 
-        // Copies of one trial, half of them finished, behind statistics that were taken while the table was small.
+        // Adds copies of one trial, half of them finished. The planner's statistics are taken first, while
+        // the table is still small.
         await TestDatabase.RunAsync(
             postgres.Url,
             $"""
@@ -42,22 +45,18 @@ public sealed class QueueGrowthTests
             """
         );
         var before = await CountersAsync(postgres.Url);
-        await using (var database = new Database(Provider.For(postgres.Url)))
+        await using (var database = new Database(Provider.For(postgres.Url, TimeProvider.System)))
         {
-            using var folds = new FoldStore();
-            var queue = new TrialQueue(database, folds);
+            using var folds = new FoldStore(database);
+            var queue = new TrialQueue(database, folds, TimeProvider.System);
+            var claimant = new Claimant("test", [], null, TimeSpan.FromMinutes(1));
             for (var trial = 0; trial < 30; trial++)
             {
-                var lease = (
-                    await queue.ClaimAsync(new Claimant("test", [], null, TimeSpan.FromMinutes(1)))
-                )!;
+                var lease = (await queue.ClaimAsync(claimant))!;
+                var result = FakeTraining.Result(lease.Spec);
                 Assert.True(
                     await queue.CompleteAsync(
-                        new CompleteRequest
-                        {
-                            Attempt = lease.Attempt,
-                            Result = PretendTraining.Result(lease.Spec),
-                        }
+                        new CompleteRequest { Attempt = lease.Attempt, Result = result }
                     )
                 );
             }
@@ -67,7 +66,8 @@ public sealed class QueueGrowthTests
         return (after.Scans - before.Scans, after.Rows - before.Rows);
     }
 
-    // A server process adds its counts to the totals when it ends.
+    // A PostgreSQL backend adds its counts to the totals when it exits, so the other backends are ended
+    // first.
     private static async Task<(long Scans, long Rows)> CountersAsync(string url)
     {
         await TestDatabase.RunAsync(
@@ -79,15 +79,11 @@ public sealed class QueueGrowthTests
         );
         return (await SumAsync("seq_scan + idx_scan"), await SumAsync("seq_tup_read + idx_tup_fetch"));
 
-        async Task<long> SumAsync(string counters) =>
-            long.Parse(
-                (
-                    await TestDatabase.RunAsync(
-                        url,
-                        $"SELECT sum({counters}) FROM pg_stat_user_tables WHERE relname = 'trials'"
-                    )
-                )!,
-                CultureInfo.InvariantCulture
-            );
+        async Task<long> SumAsync(string counters)
+        {
+            var query = $"SELECT sum({counters}) FROM pg_stat_user_tables WHERE relname = 'trials'";
+            var sum = await TestDatabase.RunAsync(url, query);
+            return long.Parse(sum!, CultureInfo.InvariantCulture);
+        }
     }
 }

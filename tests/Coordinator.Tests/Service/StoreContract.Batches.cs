@@ -6,7 +6,9 @@ using static EegSearch.Coordinator.Tests.Service.TestService;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
-/// <summary>Which calls share a transaction depends on timing, so these hand whole batches to the store.</summary>
+/// <summary>
+/// Which gRPC calls share a transaction depends on timing, so these tests pass whole batches to the store.
+/// </summary>
 public abstract partial class StoreContract
 {
     [Fact]
@@ -15,19 +17,15 @@ public abstract partial class StoreContract
         var (first, second) = (await Service.SubmitAsync(), await Service.SubmitAsync(SearchText(seed: 2)));
         string[] wanted = [second, "no such search", first, second];
 
-        var claimed = await Service
-            .Get<Database>()
-            .ClaimAsync(
-                [.. wanted.Select(search => new Claimant("test", [], search, TimeSpan.FromMinutes(10)))],
-                position => $"{position}, search_id, id",
-                row => (Position: row.GetInt32(0), Search: row.GetString(1), Trial: row.GetInt64(2))
-            );
+        var claimants = wanted.Select(search => new Claimant("test", [], search, TimeSpan.FromMinutes(10)));
+
+        var claimed = await Service.Get<Database>().ClaimAsync([.. claimants], default);
 
         Assert.Equal(
             [(0, second), (2, first), (3, second)],
-            claimed.Select(claim => (claim.Position, claim.Search))
+            claimed.Select(claim => (claim.Position, claim.SearchId))
         );
-        Assert.Distinct(claimed.Select(claim => claim.Trial));
+        Assert.Distinct(claimed.Select(claim => claim.Id));
         Assert.Equal(3, await Service.CountAsync($"SELECT count(*) FROM attempts"));
     }
 
@@ -67,8 +65,10 @@ public abstract partial class StoreContract
     }
 
     private protected static CompleteRequest Completion(Lease lease) =>
-        new() { Attempt = lease.Attempt, Result = PretendTraining.Result(lease.Spec) };
+        new() { Attempt = lease.Attempt, Result = FakeTraining.Result(lease.Spec) };
 
     private protected Task<IReadOnlyList<bool>> CompleteTogetherAsync(params CompleteRequest[] requests) =>
-        Service.Get<Database>().WriteAsync(context => Completions.StoreAsync(context, requests));
+        Service
+            .Get<Database>()
+            .WriteAsync(connection => CompletionWriter.StoreAsync(connection, requests), default);
 }

@@ -41,7 +41,7 @@ public abstract partial class StoreContract
 
         Assert.Contains(problem, message, StringComparison.Ordinal);
         Assert.False((await Service.Blobs.FindAsync(new BlobName { Hash = hash })).Exists);
-        await Service.Get<BlobStore>().CollectAsync(TimeSpan.Zero);
+        await Service.Get<BlobStore>().CollectAsync(TimeSpan.Zero, default);
         Assert.Equal(0, await Service.CountAsync($"SELECT count(*) FROM blob_chunks"));
     }
 
@@ -70,15 +70,15 @@ public abstract partial class StoreContract
         var blobs = Service.Get<BlobStore>();
         var notYetNamed = await Service.UploadAsync([3]);
 
-        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.FromHours(1)));
-        Assert.Null(await blobs.FindAsync(superseded));
-        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.Zero));
-        Assert.Null(await blobs.FindAsync(notYetNamed));
+        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.FromHours(1), default));
+        Assert.Null(await blobs.FindAsync(superseded, default));
+        Assert.Equal(1, await blobs.CollectAsync(TimeSpan.Zero, default));
+        Assert.Null(await blobs.FindAsync(notYetNamed, default));
         Assert.Equal(2, await Service.CountAsync($"SELECT count(*) FROM blob_chunks"));
 
         await Service.Searches.DeleteAsync(Name(search));
 
-        Assert.Equal(2, await blobs.CollectAsync(TimeSpan.Zero));
+        Assert.Equal(2, await blobs.CollectAsync(TimeSpan.Zero, default));
         Assert.Equal(
             0,
             await Service.CountAsync(

@@ -91,11 +91,11 @@ public abstract partial class StoreContract
     [Fact]
     public async Task Lease_OfAWorkerThatNeverCalledAgain_IsRequeuedByTheTimer()
     {
-        await using var hasty = await StartAsync(Address, leaseSeconds: 0.2);
-        var search = await hasty.SubmitAsync(SearchText(OneCandidate, OneTrial));
-        await hasty.ClaimAsync();
+        await using var shortLeases = await StartAsync(Address, leaseSeconds: 0.2);
+        var search = await shortLeases.SubmitAsync(SearchText(OneCandidate, OneTrial));
+        await shortLeases.ClaimAsync();
 
-        using var watch = hasty.Searches.Watch(Name(search), deadline: DateTime.UtcNow + Patience);
+        using var watch = shortLeases.Searches.Watch(Name(search), deadline: DateTime.UtcNow + TestTimeout);
         var requeued = await watch
             .ResponseStream.ReadAllAsync()
             .FirstAsync(status => status.Counts.Queued == 1);
@@ -108,12 +108,12 @@ public abstract partial class StoreContract
     {
         await Service.SubmitAsync();
         var lease = await Service.ClaimAsync();
-        await Service.Get<Database>().ExecuteAsync(_ => $"UPDATE attempts SET lease_until = 0");
-        Assert.Equal([lease.Attempt.Id], await Service.Get<Setbacks>().ExpiredAsync());
+        await Service.Get<Database>().ExecuteAsync($"UPDATE attempts SET lease_until = 0", default);
+        Assert.Equal([lease.Attempt.Id], await Service.Get<FailureStore>().ExpiredAsync(default));
 
         Assert.True((await Service.Workers.HeartbeatAsync(lease.Attempt)).Accepted);
 
-        Assert.Null(await Service.Get<Setbacks>().ExpireAsync(lease.Attempt.Id));
+        Assert.Null(await Service.Get<FailureStore>().ExpireAsync(lease.Attempt.Id, default));
     }
 
     [Fact]
@@ -149,7 +149,7 @@ public abstract partial class StoreContract
     public async Task Trial_WhoseWorkersAreLostOrStopped_KeepsItsBudgetOfFailures()
     {
         var search = await Service.SubmitAsync(SearchText(OneCandidate, OneTrial));
-        for (var round = 1; round < Setbacks.MaxFailures; round++)
+        for (var round = 1; round < FailureStore.MaxFailures; round++)
         {
             await Service.ExpireAsync(await Service.ClaimAsync());
             await Service.AbandonAsync(await Service.ClaimAsync(), Reason.WorkerFault);
@@ -169,7 +169,7 @@ public abstract partial class StoreContract
 
         var leases = await Service.WorkAsync(search, Service.ExpireAsync);
 
-        Assert.Equal(Setbacks.MaxLosses, leases.Count);
+        Assert.Equal(FailureStore.MaxLosses, leases.Count);
         Assert.Contains("lease ran out", (await Service.StatusAsync(search)).Error, StringComparison.Ordinal);
     }
 
@@ -214,7 +214,7 @@ public abstract partial class StoreContract
 
         await Service.WorkAsync(search, async lease =>
         {
-            var result = PretendTraining.Result(lease.Spec);
+            var result = FakeTraining.Result(lease.Spec);
             switch (problem)
             {
                 case "not finite":
@@ -266,11 +266,11 @@ public abstract partial class StoreContract
     }
 
     [Fact]
-    public async Task Search_UnderAnyMixOfSetbacks_GivesTheUndisturbedResults()
+    public async Task Search_UnderAnyMixOfFailures_GivesTheUndisturbedResults()
     {
-        var calm = await Service.SubmitAsync();
-        await Service.WorkAsync(calm);
-        var expected = (await Service.ResultsAsync(calm)).GetProperty("results").GetRawText();
+        var undisturbed = await Service.SubmitAsync();
+        await Service.WorkAsync(undisturbed);
+        var expected = (await Service.ResultsAsync(undisturbed)).GetProperty("results").GetRawText();
 
         await Gen.Int[0, 4]
             .Array[8, 16]
@@ -287,7 +287,7 @@ public abstract partial class StoreContract
                             {
                                 1 => Service.ExpireAsync(lease),
                                 2 => Service.AbandonAsync(lease, Reason.Released),
-                                3 when Interlocked.Increment(ref failures) < Setbacks.MaxFailures =>
+                                3 when Interlocked.Increment(ref failures) < FailureStore.MaxFailures =>
                                     Service.AbandonAsync(lease, Reason.Failed),
                                 4 => Task.WhenAll(
                                     Service.ExpireAsync(lease),
@@ -328,11 +328,7 @@ public abstract partial class StoreContract
         foreach (var epoch in epochs)
         {
             await stream.RequestStream.WriteAsync(
-                new EpochReport
-                {
-                    Attempt = lease.Attempt,
-                    Metrics = PretendTraining.Epoch(lease.Spec, epoch),
-                }
+                new EpochReport { Attempt = lease.Attempt, Metrics = FakeTraining.Epoch(lease.Spec, epoch) }
             );
         }
 

@@ -16,7 +16,7 @@ public abstract partial class StoreContract
         var second = await Service.SubmitAsync();
         var counts = (await Service.EndOfAsync(second)).Counts;
         await Service.Searches.DeleteAsync(Name(first));
-        await Service.Get<BlobStore>().CollectAsync(TimeSpan.Zero);
+        await Service.Get<BlobStore>().CollectAsync(TimeSpan.Zero, default);
 
         Assert.Equal((10, 10, 0), (counts.Trials, counts.Reused, counts.Epochs));
         Assert.Equal(expected, (await Service.ResultsAsync(second)).GetProperty("results").GetRawText());
@@ -59,16 +59,10 @@ public abstract partial class StoreContract
     {
         await Service.WorkAsync(await Service.SubmitAsync());
 
-        Assert.Equal(
-            10,
-            (await Service.WorkAsync(await Service.SubmitAsync(dataset: Dataset(offset: 0.5f)))).Count
-        );
-        Assert.Equal(
-            10,
-            (
-                await Service.WorkAsync(await Service.SubmitAsync(change: request => request.NoReuse = true))
-            ).Count
-        );
+        var otherSignals = await Service.SubmitAsync(dataset: Dataset(offset: 0.5f));
+        Assert.Equal(10, (await Service.WorkAsync(otherSignals)).Count);
+        var withoutReuse = await Service.SubmitAsync(change: request => request.NoReuse = true);
+        Assert.Equal(10, (await Service.WorkAsync(withoutReuse)).Count);
     }
 
     [Fact]
@@ -115,7 +109,9 @@ public abstract partial class StoreContract
         Assert.Equal(before, (await Service.ResultsAsync(search)).GetRawText());
     }
 
-    /// <summary>Hands back the model and checkpoint that the trial asks for, and gives the checkpoint's hash.</summary>
+    /// <summary>
+    /// Completes a trial with the model and checkpoint that it asks for, and returns the checkpoint's hash.
+    /// </summary>
     private async Task<string?> CompleteWithBlobsAsync(Lease lease)
     {
         var blob = await Service.UploadAsync(BitConverter.GetBytes(lease.Attempt.Id));
@@ -123,7 +119,7 @@ public abstract partial class StoreContract
             new CompleteRequest
             {
                 Attempt = lease.Attempt,
-                Result = PretendTraining.Result(lease.Spec),
+                Result = FakeTraining.Result(lease.Spec),
                 Model = lease.Spec.KeepModel ? blob : string.Empty,
                 Checkpoint = lease.Spec.KeepCheckpoint ? blob : string.Empty,
             }

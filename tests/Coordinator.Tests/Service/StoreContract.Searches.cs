@@ -50,7 +50,7 @@ public abstract partial class StoreContract
         var status = await Service.StatusAsync(search);
         Assert.Equal("failed", status.State);
         Assert.Contains("no such kernel", status.Error, StringComparison.Ordinal);
-        Assert.InRange(leases.Count, Setbacks.FailuresThatStopASearch * Setbacks.MaxFailures, 21);
+        Assert.InRange(leases.Count, FailureStore.FailuresThatStopASearch * FailureStore.MaxFailures, 21);
         await Service.Searches.RetryAsync(Name(search));
         await Service.WorkAsync(search);
         Assert.Equal([0.005, 0.005], SelectedRates(await Service.ResultsAsync(search)));
@@ -229,8 +229,9 @@ public abstract partial class StoreContract
     {
         await Service
             .Get<Database>()
-            .ExecuteAsync(_ =>
-                $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')"""
+            .ExecuteAsync(
+                $"""INSERT INTO "__EFMigrationsHistory" VALUES ('29990101000000_Future', '99')""",
+                default
             );
 
         var refusal = await Assert.ThrowsAsync<Shared.Input.InputException>(() => StartAsync(Address));
@@ -242,7 +243,7 @@ public abstract partial class StoreContract
     public async Task Search_StartedUnderOlderNumerics_FailsAndIsNotMixedWithNewNumbers()
     {
         var search = await Service.SubmitAsync();
-        await Service.Get<Database>().ExecuteAsync(_ => $"UPDATE searches SET numerics_version = 0");
+        await Service.Get<Database>().ExecuteAsync($"UPDATE searches SET numerics_version = 0", default);
 
         var end = await Service.EndOfAsync(search);
 
@@ -251,7 +252,7 @@ public abstract partial class StoreContract
     }
 
     private static TrialResult DivergedAt(int epoch, Lease lease) =>
-        new() { Curve = { PretendTraining.Result(lease.Spec).Curve.Take(epoch - 1) }, DivergedAt = epoch };
+        new() { Curve = { FakeTraining.Result(lease.Spec).Curve.Take(epoch - 1) }, DivergedAt = epoch };
 
     private static List<double> SelectedRates(JsonElement results) =>
         [

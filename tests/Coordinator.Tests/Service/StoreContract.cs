@@ -1,10 +1,13 @@
+using EegSearch.Coordinator.Store;
 using EegSearch.Tests;
 using Grpc.Core;
 using Npgsql;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
-/// <summary>What every store must do. Each test gets an empty one; the parts of this class group the tests by subject.</summary>
+/// <summary>
+/// What every store must do. Each test gets an empty store. The parts of this class group the tests by topic.
+/// </summary>
 public abstract partial class StoreContract : IAsyncLifetime
 {
     private TestService? _service;
@@ -52,7 +55,7 @@ public sealed class PostgresStoreTests : StoreContract
     protected override string Address => _database!.Url;
 
     [Fact]
-    public async Task CompleteBatch_WhileAnotherTransactionHoldsOneOfItsTrials_GivesWay()
+    public async Task CompleteBatch_WhileAnotherTransactionHoldsOneOfItsTrials_TimesOut()
     {
         await Service.SubmitAsync();
         var (free, held) = (await Service.ClaimAsync(), await Service.ClaimAsync());
@@ -69,6 +72,28 @@ public sealed class PostgresStoreTests : StoreContract
 
         Assert.Equal(PostgresErrorCodes.LockNotAvailable, error.SqlState);
         Assert.True(await Service.CompleteAsync(free));
+    }
+
+    [Fact]
+    public async Task Query_CancelledWhileItRuns_StopsAndIsNotAnOutage()
+    {
+        var database = Service.Get<Database>();
+        using var cancellation = new CancellationTokenSource();
+        var query = database.ExecuteAsync($"SELECT pg_sleep(600)", cancellation.Token);
+        while (
+            !await database.ExistsAsync(
+                $"SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'",
+                default
+            )
+        )
+        {
+            Assert.False(query.IsCompleted);
+        }
+
+        await cancellation.CancelAsync();
+
+        var error = await Assert.ThrowsAnyAsync<OperationCanceledException>(() => query);
+        Assert.False(Database.IsOutage(error));
     }
 
     public override async ValueTask InitializeAsync()

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using EegSearch.Coordinator.Api;
 using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Datasets;
@@ -14,14 +15,16 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EegSearch.Coordinator.Tests.Service;
 
-/// <summary>A real coordinator on a real store, and gRPC clients of both roles. The test plays the workers.</summary>
+/// <summary>
+/// A real coordinator on a real store, with gRPC clients of both roles. The test acts as the workers.
+/// </summary>
 internal sealed class TestService : IAsyncDisposable
 {
     public const string TwoRates = "learning_rate: [0.001, 0.003], epochs: [2, 4]";
     public const string TwoByTwo = "kind: nested-cv, outer_folds: 2, inner_folds: 2";
 
     public static readonly AccessTokens Tokens = new("client-secret", "worker-secret");
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan TestTimeout = TimeSpan.FromMinutes(3);
 
     private readonly CoordinatorHost _host;
 
@@ -105,8 +108,7 @@ internal sealed class TestService : IAsyncDisposable
     public T Get<T>()
         where T : notnull => _host.Services.GetRequiredService<T>();
 
-    public async Task<long> CountAsync(Sql select) =>
-        await Get<Database>().ReadAsync(context => context.NumberAsync(select)) ?? 0;
+    public Task<long> CountAsync(Sql select) => Get<Database>().ScalarAsync<long>(select, default);
 
     public async Task<string> UploadAsync(
         byte[] bytes,
@@ -148,67 +150,63 @@ internal sealed class TestService : IAsyncDisposable
     public async Task<JsonElement> ResultsAsync(string search) =>
         JsonElement.Parse((await Searches.GetResultsAsync(Name(search))).Json);
 
-    public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached) =>
-        (
-            await Workers.ClaimAsync(
-                new ClaimRequest
-                {
-                    Worker = "test",
-                    NumericsVersion = Numerics.Version,
-                    WaitSeconds = waitSeconds,
-                    CachedDatasets = { cached },
-                }
-            )
-        ).Lease;
+    public async Task<Lease?> TryClaimAsync(double waitSeconds = 0, params string[] cached)
+    {
+        var request = new ClaimRequest
+        {
+            Worker = "test",
+            NumericsVersion = Numerics.Version,
+            WaitSeconds = waitSeconds,
+            CachedDatasets = { cached },
+        };
+        return (await Workers.ClaimAsync(request)).Lease;
+    }
 
     public async Task<Lease> ClaimAsync() =>
         await TryClaimAsync(30) ?? throw new TimeoutException("No trial came up.");
 
-    public async Task<bool> CompleteAsync(Lease lease, TrialResult? result = null) =>
-        (
-            await Workers.CompleteAsync(
-                new CompleteRequest
-                {
-                    Attempt = lease.Attempt,
-                    Result = result ?? PretendTraining.Result(lease.Spec),
-                }
-            )
-        ).Accepted;
+    public async Task<bool> CompleteAsync(Lease lease, TrialResult? result = null)
+    {
+        result ??= FakeTraining.Result(lease.Spec);
+        var request = new CompleteRequest { Attempt = lease.Attempt, Result = result };
+        return (await Workers.CompleteAsync(request)).Accepted;
+    }
 
     public async Task<bool> AbandonAsync(
         Lease lease,
         AbandonRequest.Types.Reason reason,
         string error = "it broke"
-    ) =>
-        (
-            await Workers.AbandonAsync(
-                new AbandonRequest
-                {
-                    Attempt = lease.Attempt,
-                    Reason = reason,
-                    Error = error,
-                }
-            )
-        ).Accepted;
+    )
+    {
+        var request = new AbandonRequest
+        {
+            Attempt = lease.Attempt,
+            Reason = reason,
+            Error = error,
+        };
+        return (await Workers.AbandonAsync(request)).Accepted;
+    }
 
-    /// <summary>Lets a lease run out without waiting for it.</summary>
+    /// <summary>Expires a lease at once, as the housekeeping job would after the lease's time.</summary>
     public async Task ExpireAsync(Lease lease)
     {
         await Get<Database>()
-            .ExecuteAsync(_ => $"UPDATE attempts SET lease_until = 0 WHERE id = {lease.Attempt.Id}");
-        if (await Get<Setbacks>().ExpireAsync(lease.Attempt.Id) is { } setback)
+            .ExecuteAsync($"UPDATE attempts SET lease_until = 0 WHERE id = {lease.Attempt.Id}", default);
+        if (await Get<FailureStore>().ExpireAsync(lease.Attempt.Id, default) is { } failure)
         {
-            Get<Scheduling.SetbackAnnouncer>().Announce(setback);
+            Get<Scheduling.FailureNotifier>().Notify(failure);
         }
     }
 
     public async Task<SearchStatus> EndOfAsync(string search)
     {
-        using var watch = Searches.Watch(Name(search), deadline: DateTime.UtcNow + Patience);
+        using var watch = Searches.Watch(Name(search), deadline: DateTime.UtcNow + TestTimeout);
         return await watch.ResponseStream.ReadAllAsync().LastAsync();
     }
 
-    /// <summary>Plays workers until the search ends, and gives every lease that they were handed.</summary>
+    /// <summary>
+    /// Acts as workers until the search ends, and returns every lease that the workers were given.
+    /// </summary>
     public async Task<List<Lease>> WorkAsync(string search, Func<Lease, Task>? handle = null, int workers = 1)
     {
         using var ended = new CancellationTokenSource();

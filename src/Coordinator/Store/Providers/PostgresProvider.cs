@@ -1,18 +1,12 @@
-using System.Data.Common;
+using EegSearch.Coordinator.Store.Queries;
+using EegSearch.Coordinator.Store.Schema;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Npgsql;
 
 namespace EegSearch.Coordinator.Store.Providers;
 
-internal sealed class PostgresContext(DbContextOptions<PostgresContext> options) : StoreContext(options)
-{
-    public override Sql Now => $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint";
-
-    public override int StatementsPerCommand => 64;
-
-    public override IEnumerable<Sql> GiveWayToLocks => [$"SET LOCAL lock_timeout = '50ms'"];
-}
+internal sealed class PostgresContext(DbContextOptions<PostgresContext> options) : StoreContext(options);
 
 internal sealed class PostgresProvider : Provider
 {
@@ -33,7 +27,14 @@ internal sealed class PostgresProvider : Provider
 
     public override bool HasOneWriter => false;
 
-    public override bool IsShareable => true;
+    public override bool AllowsOtherTables => true;
+
+    public override SqlDialect Dialect { get; } =
+        new(
+            Now: $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint",
+            StatementsPerCommand: 64,
+            ShortLockTimeout: [$"SET LOCAL lock_timeout = '50ms'"]
+        );
 
     public static DbContextOptions<PostgresContext> Options(string connection) =>
         new DbContextOptionsBuilder<PostgresContext>()
@@ -41,7 +42,7 @@ internal sealed class PostgresProvider : Provider
             .UseSnakeCaseNamingConvention()
             .Options;
 
-    public override async Task ReachAsync(bool create)
+    public override async Task EnsureDatabaseAsync(bool create)
     {
         try
         {
@@ -55,20 +56,12 @@ internal sealed class PostgresProvider : Provider
         }
     }
 
-    public override async Task<StoreContext> ConnectAsync()
-    {
-        var context = _contexts.CreateDbContext();
-        await context.Database.OpenConnectionAsync();
-        return context;
-    }
-
-    public override async Task<IReadOnlyList<string>> TablesAsync(StoreContext context) =>
-        await context.QueryAsync(
-            $"SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
-            row => row.GetString(0)
+    public override Task<List<string>> TablesAsync(StoreConnection connection) =>
+        connection.ColumnAsync<string>(
+            $"SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
         );
 
-    public override async Task AloneAsync(Func<Task> migrate)
+    public override async Task WithMigrationLockAsync(Func<Task> migrate)
     {
         await using var connection = new NpgsqlConnection(Unpooled(_settings.Database));
         await connection.OpenAsync();
@@ -80,17 +73,12 @@ internal sealed class PostgresProvider : Provider
         await migrate();
     }
 
-    // The statements of one command are one transaction. None waits for a lock, so they cannot deadlock.
-    public override Task<List<T>> ClaimAsync<T>(
-        StoreContext context,
-        IReadOnlyList<Claimant> claimants,
-        Func<int, Sql> columns,
-        Func<DbDataReader, T> read
-    ) =>
-        context.QueryAsync(
-            Sql.Join(";\n", claimants.Select((claimant, at) => Claim(context, claimant, columns(at)))),
-            read
-        );
+    // The statements of one command form one transaction. No claim waits for a lock, so claims cannot
+    // deadlock.
+    public override Task<List<ClaimedTrial>> ClaimAsync(
+        StoreConnection connection,
+        IReadOnlyList<Claimant> claimants
+    ) => connection.QueryAsync<ClaimedTrial>(Sql.Join(";\n", claimants.Select(Claim)));
 
     public override ValueTask DisposeAsync()
     {
@@ -99,27 +87,29 @@ internal sealed class PostgresProvider : Provider
         return ValueTask.CompletedTask;
     }
 
-    // The nested loop takes lanes in order and stops at the first that yields a row, so only one trial is ever locked.
-    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) =>
+    protected override StoreContext CreateContext() => _contexts.CreateDbContext();
+
+    // The nested loop takes the queues in order and stops at the first queue that yields a row, so only one
+    // trial is ever locked.
+    private Sql Claim(Claimant claimant, int position) =>
         $"""
             WITH chosen AS (
-                SELECT t.id, lane.search_id
-                FROM ({Lanes(claimant)}) lane
+                SELECT t.id, queue.search_id
+                FROM ({QueuesInOrder(claimant)}) queue
                 CROSS JOIN LATERAL (
                     SELECT id FROM trials
-                    WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+                    WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
                     ORDER BY rank DESC, id LIMIT 1
                     FOR UPDATE SKIP LOCKED) t
                 LIMIT 1),
             started AS (
                 INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-                SELECT id, search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)
-                claimant.Lease.TotalMilliseconds}
+                SELECT id, search_id, {claimant.Worker}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
                 FROM chosen
                 RETURNING id, trial_id)
             UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)
             WHERE id = (SELECT trial_id FROM started)
-            RETURNING {columns}
+            RETURNING {ClaimedTrial.Columns(position)}
             """;
 
     private string Unpooled(string? database) =>
@@ -145,7 +135,7 @@ internal sealed class PostgresProvider : Provider
         catch (PostgresException race)
             when (race.SqlState is PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation)
         {
-            // Another coordinator, started at the same moment, made it.
+            // Another coordinator that started at the same moment has created the database.
         }
     }
 }

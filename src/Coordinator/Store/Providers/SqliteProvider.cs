@@ -1,4 +1,5 @@
-using System.Data.Common;
+using EegSearch.Coordinator.Store.Queries;
+using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Input;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
@@ -6,25 +7,19 @@ using Microsoft.EntityFrameworkCore.Infrastructure;
 
 namespace EegSearch.Coordinator.Store.Providers;
 
-internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : StoreContext(options)
-{
-    public override Sql Now => $"CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)";
-
-    public override int StatementsPerCommand => 1;
-
-    // A transaction has the whole file to itself.
-    public override IEnumerable<Sql> GiveWayToLocks => [];
-}
+internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : StoreContext(options);
 
 internal sealed class SqliteProvider : Provider
 {
     private readonly string _path;
     private readonly string _connection;
+    private readonly TimeProvider _time;
     private readonly PooledDbContextFactory<SqliteContext> _contexts;
 
-    public SqliteProvider(string path)
+    public SqliteProvider(string path, TimeProvider time)
     {
         _path = path;
+        _time = time;
         _connection = new SqliteConnectionStringBuilder
         {
             DataSource = path,
@@ -38,7 +33,15 @@ internal sealed class SqliteProvider : Provider
 
     public override bool HasOneWriter => true;
 
-    public override bool IsShareable => false;
+    public override bool AllowsOtherTables => false;
+
+    // A transaction locks the whole file, so it never waits for a row and needs no lock timeout.
+    public override SqlDialect Dialect { get; } =
+        new(
+            Now: $"CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)",
+            StatementsPerCommand: 1,
+            ShortLockTimeout: []
+        );
 
     public static DbContextOptions<SqliteContext> Options(string connection) =>
         new DbContextOptionsBuilder<SqliteContext>()
@@ -46,7 +49,7 @@ internal sealed class SqliteProvider : Provider
             .UseSnakeCaseNamingConvention()
             .Options;
 
-    public override Task ReachAsync(bool create)
+    public override Task EnsureDatabaseAsync(bool create)
     {
         if (Directory.Exists(_path))
         {
@@ -68,54 +71,27 @@ internal sealed class SqliteProvider : Provider
         return Task.CompletedTask;
     }
 
-    // With a write-ahead log, NORMAL survives any crash of ours. A power cut may undo the last commits, but never
-    // damages the file, and those trials are simply trained again.
-    public override async Task<StoreContext> ConnectAsync()
-    {
-        var context = _contexts.CreateDbContext();
-        try
-        {
-            await context.Database.OpenConnectionAsync();
-            await context.ExecuteAsync($"PRAGMA busy_timeout = 5000; PRAGMA synchronous = NORMAL");
-            return context;
-        }
-        catch
-        {
-            await context.DisposeAsync();
-            throw;
-        }
-    }
+    public override Task<List<string>> TablesAsync(StoreConnection connection) =>
+        connection.ColumnAsync<string>($"SELECT name FROM sqlite_schema WHERE type = 'table'");
 
-    public override async Task<IReadOnlyList<string>> TablesAsync(StoreContext context) =>
-        await context.QueryAsync($"SELECT name FROM sqlite_schema WHERE type = 'table'", row =>
-            row.GetString(0)
-        );
-
-    public override async Task AloneAsync(Func<Task> migrate)
+    public override async Task WithMigrationLockAsync(Func<Task> migrate)
     {
-        await using var held = await LockAsync();
-        await using (var context = await ConnectAsync())
+        await using var fileLock = await LockAsync();
+        await using (var connection = await ConnectAsync(CancellationToken.None))
         {
             // EF Core's own lock is a row, which a process killed while migrating would leave there for ever.
-            await context.ExecuteAsync($"PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS __EFMigrationsLock");
+            await connection.ExecuteAsync(
+                $"PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS __EFMigrationsLock"
+            );
         }
 
         await migrate();
     }
 
-    public override async Task<List<T>> ClaimAsync<T>(
-        StoreContext context,
-        IReadOnlyList<Claimant> claimants,
-        Func<int, Sql> columns,
-        Func<DbDataReader, T> read
-    )
-    {
-        await using var transaction = await context.Database.BeginTransactionAsync();
-        var claims = claimants.Select((claimant, at) => Claim(context, claimant, columns(at)));
-        var claimed = await context.QueryAllAsync(claims, read);
-        await transaction.CommitAsync();
-        return claimed;
-    }
+    public override Task<List<ClaimedTrial>> ClaimAsync(
+        StoreConnection connection,
+        IReadOnlyList<Claimant> claimants
+    ) => connection.InTransactionAsync(_ => connection.QueryAllAsync<ClaimedTrial>(claimants.Select(Claim)));
 
     public override ValueTask DisposeAsync()
     {
@@ -124,20 +100,29 @@ internal sealed class SqliteProvider : Provider
         return ValueTask.CompletedTask;
     }
 
-    private static Sql Claim(StoreContext context, Claimant claimant, Sql columns) =>
+    protected override StoreContext CreateContext() => _contexts.CreateDbContext();
+
+    // With a write-ahead log, NORMAL survives any crash of the process. A power cut may undo the last commits but
+    // never damages the file, and the trials of those commits are trained again.
+    protected override async Task OpenAsync(StoreConnection connection)
+    {
+        await connection.OpenAsync();
+        await connection.ExecuteAsync($"PRAGMA busy_timeout = 5000; PRAGMA synchronous = NORMAL");
+    }
+
+    private Sql Claim(Claimant claimant, int position) =>
         $"""
             INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-            SELECT t.id, t.search_id, {claimant.Worker}, {context.Now}, {context.Now} + {(long)
-                claimant.Lease.TotalMilliseconds}
-            FROM ({Lanes(claimant)}) lane
+            SELECT t.id, t.search_id, {claimant.Worker}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
+            FROM ({QueuesInOrder(claimant)}) queue
             CROSS JOIN trials t ON t.id = (
                 SELECT id FROM trials
-                WHERE search_id = lane.search_id AND dataset = lane.hash AND state = 'queued'
+                WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
                 ORDER BY rank DESC, id LIMIT 1)
-            ORDER BY lane.priority DESC, lane.busy, lane.turn, lane.submitted_at, lane.position LIMIT 1;
+            ORDER BY queue.priority DESC, queue.busy, queue.turn, queue.submitted_at, queue.position LIMIT 1;
             UPDATE trials SET state = 'running', attempt = last_insert_rowid()
             WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
-            RETURNING {columns}
+            RETURNING {ClaimedTrial.Columns(position)}
             """;
 
     private async Task<FileStream> LockAsync()
@@ -151,7 +136,7 @@ internal sealed class SqliteProvider : Provider
             }
             catch (IOException) when (File.Exists(path))
             {
-                await Task.Delay(TimeSpan.FromMilliseconds(50));
+                await Task.Delay(TimeSpan.FromMilliseconds(50), _time);
             }
         }
     }

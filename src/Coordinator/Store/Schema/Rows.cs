@@ -9,12 +9,15 @@ internal sealed class SearchRow
     public required string State { get; init; }
     public string? Error { get; init; }
 
-    /// <summary>Its queued trials may be claimed: it is running, or has ended and is refitting for an export.</summary>
+    /// <summary>
+    /// Whether workers may claim its trials: the search is running, or has ended and is refitting for an
+    /// export.
+    /// </summary>
     public bool Serving { get; init; }
     public int Priority { get; init; }
     public bool Reuse { get; init; }
 
-    /// <summary>Equal for equal searches of equal data.</summary>
+    /// <summary>A hash of the search file and its data, by which a repeated run finds this search.</summary>
     public required string Fingerprint { get; init; }
 
     /// <summary>Unique, so that a submission sent twice is stored once.</summary>
@@ -22,7 +25,7 @@ internal sealed class SearchRow
     public required string FileName { get; init; }
     public required string Source { get; init; }
 
-    /// <summary>JSON arrays of text.</summary>
+    /// <summary>This and <see cref="Warnings"/> are JSON arrays of strings.</summary>
     public required string Overrides { get; init; }
     public required string Warnings { get; init; }
     public required string Metric { get; init; }
@@ -48,15 +51,19 @@ internal sealed class UnitRow
     public required string SearchId { get; init; }
     public int Number { get; init; }
 
-    /// <summary>Goes up with each change, so that of two coordinators that plan the same step only one stores it.</summary>
+    /// <summary>
+    /// Raised by each change, so that if two coordinators plan the same step, only the first stores it.
+    /// </summary>
     public int Revision { get; init; }
     public bool Done { get; init; }
     public bool HasWinner { get; init; }
 
-    /// <summary>The one trial whose end makes the unit worth looking at again.</summary>
+    /// <summary>
+    /// The trial that is expected to end last. The unit is due for planning when that trial ends.
+    /// </summary>
     public long? WaitingOn { get; init; }
 
-    /// <summary>Once done: its record as JSON.</summary>
+    /// <summary>The unit's record as JSON, or null until the unit is done.</summary>
     public string? Record { get; init; }
 }
 
@@ -92,7 +99,10 @@ internal sealed class TrialRow
     public required string Description { get; init; }
     public long Seed { get; init; }
 
-    /// <summary>Separated by commas. <see cref="Length"/> is the last, and <see cref="LengthName"/> what they count.</summary>
+    /// <summary>
+    /// Separated by commas. <see cref="Length"/> is the last stop, and <see cref="LengthName"/> is the
+    /// parameter that the stops count.
+    /// </summary>
     public required string Stops { get; init; }
     public int Length { get; init; }
     public string? LengthName { get; init; }
@@ -100,7 +110,7 @@ internal sealed class TrialRow
     public bool KeepCheckpoint { get; init; }
     public double Cost { get; init; }
 
-    /// <summary>Its place in its search's queue, highest first.</summary>
+    /// <summary>The trial's place in its search's queue. The highest rank is claimed first.</summary>
     public double Rank { get; init; }
     public required string State { get; init; }
 
@@ -113,7 +123,9 @@ internal sealed class TrialRow
     public string? Checkpoint { get; init; }
     public int CheckpointEpoch { get; init; }
 
-    /// <summary>Epochs that it took over from a shorter trial.</summary>
+    /// <summary>
+    /// The epochs that a shorter trial had already trained, whose checkpoint this trial continues.
+    /// </summary>
     public int InheritedEpochs { get; init; }
 
     /// <summary>The last epoch reported.</summary>
@@ -125,7 +137,7 @@ internal sealed class TrialRow
     public byte[]? Predictions { get; init; }
     public string? Model { get; init; }
 
-    /// <summary>How long its last attempt took.</summary>
+    /// <summary>How long the last attempt took.</summary>
     public long Milliseconds { get; init; }
 }
 
@@ -160,7 +172,7 @@ internal sealed class EpochRow
     public double? RocAuc { get; init; }
 }
 
-/// <summary>Which epoch counts at one of a finished trial's stops.</summary>
+/// <summary>The epoch whose scores are kept at one of a finished trial's stops.</summary>
 internal sealed class OutcomeRow
 {
     public long TrialId { get; init; }

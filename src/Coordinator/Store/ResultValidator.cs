@@ -5,20 +5,21 @@ using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Coordinator.Store;
 
-/// <summary>Keeps out results that would later be scored as something they are not.</summary>
-internal static class ResultCheck
+/// <summary>
+/// Refuses a result that does not fit its trial, since the result would otherwise be scored wrongly.
+/// </summary>
+internal static class ResultValidator
 {
-    public static void Require(
+    public static void Validate(
         TrialResult result,
         Settings settings,
         IReadOnlyList<int> stops,
-        bool selects,
+        bool isSelection,
         Part? test
     )
     {
-        if (
-            (CurveProblem(result, settings, stops, selects) ?? PredictionProblem(result, test)) is { } problem
-        )
+        var problem = CurveProblem(result, settings, stops, isSelection) ?? PredictionProblem(result, test);
+        if (problem is not null)
         {
             throw new InputException($"The worker's result was refused: {problem}.");
         }
@@ -28,7 +29,7 @@ internal static class ResultCheck
         TrialResult result,
         Settings settings,
         IReadOnlyList<int> stops,
-        bool selects
+        bool isSelection
     )
     {
         var judge = new EpochJudge(settings);
@@ -40,7 +41,7 @@ internal static class ResultCheck
                 return $"epoch {epoch.Epoch} is out of place";
             }
 
-            if (!CurveSql.IsFinite(epoch) || (selects && epoch.Validation is null))
+            if (!CurveSql.IsFinite(epoch) || (isSelection && epoch.Validation is null))
             {
                 return $"epoch {epoch.Epoch} has scores that are missing or not finite";
             }
@@ -62,12 +63,11 @@ internal static class ResultCheck
             return segments > 0 && result.DivergedAt <= 0 ? "it has no test predictions" : null;
         }
 
-        return
-            segments == 0
-            || probabilities.Count % segments != 0
-            || probabilities.Count / segments <= test!.Labels.Max()
-            || !probabilities.All(float.IsFinite)
-            ? "its predictions do not fit the test segments"
-            : null;
+        var fits =
+            segments > 0
+            && probabilities.Count % segments == 0
+            && probabilities.Count / segments > test!.Labels.Max()
+            && probabilities.All(float.IsFinite);
+        return fits ? null : "its predictions do not fit the test segments";
     }
 }

@@ -11,7 +11,10 @@ internal enum Roles
     Worker = 2,
 }
 
-/// <summary>The secret of each role. It is no record, so that printing one shows neither.</summary>
+/// <summary>
+/// The secret token of each role. This is a class and not a record, so that <c>ToString</c> does not print
+/// the tokens.
+/// </summary>
 public sealed class AccessTokens(string client, string worker)
 {
     private readonly byte[] _client = Digest(client);
@@ -25,7 +28,7 @@ public sealed class AccessTokens(string client, string worker)
 
     public static AccessTokens CreateRandom() => new(NewToken(), NewToken());
 
-    // Digests are compared, so the time taken tells nothing of a token's length either.
+    // Digests are compared instead of tokens, so that the time taken does not reveal a token's length either.
     internal Roles RoleOf(string token)
     {
         var digest = Digest(token);

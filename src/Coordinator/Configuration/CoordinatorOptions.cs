@@ -21,7 +21,7 @@ public sealed partial class CoordinatorOptions
 
     public required AccessTokens Tokens { get; init; }
 
-    /// <summary>Whether to make the store where there is none.</summary>
+    /// <summary>Whether to create the store if it does not exist.</summary>
     public bool CreateStore { get; init; } = true;
 
     public IPAddress Listen { get; init; } = IPAddress.Loopback;

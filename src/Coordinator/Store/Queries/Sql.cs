@@ -3,12 +3,15 @@ using System.Data.Common;
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace EegSearch.Coordinator.Store;
+namespace EegSearch.Coordinator.Store.Queries;
 
 /// <summary>SQL written as an interpolated string. Every value becomes a parameter, so text can never become SQL.</summary>
 [InterpolatedStringHandler]
 internal sealed class Sql(int literalLength, int formattedCount)
 {
+    // SQLite binds parameters by name, which takes time quadratic in their number.
+    private const int RowsPerInsert = 16;
+
     private readonly List<(string? Literal, Action<DbParameter>? Bind)> _parts = new(
         (2 * formattedCount) + Math.Sign(literalLength)
     );
@@ -27,6 +30,11 @@ internal sealed class Sql(int literalLength, int formattedCount)
 
     public static Sql List(IEnumerable<string> values) => Join(", ", values.Select(value => (Sql)$"{value}"));
 
+    /// <summary>Statements that insert the rows, a few at a time. Rows that already exist are skipped.</summary>
+    public static IEnumerable<Sql> Inserts(Sql into, IEnumerable<Sql> rows) =>
+        rows.Chunk(RowsPerInsert)
+            .Select(chunk => (Sql)$"INSERT INTO {into} VALUES {Join(", ", chunk)} ON CONFLICT DO NOTHING");
+
     public void AppendLiteral(string text) => _parts.Add((text, null));
 
     public void AppendFormatted(Sql fragment) => _parts.AddRange(fragment._parts);
@@ -41,7 +49,7 @@ internal sealed class Sql(int literalLength, int formattedCount)
 
     public void AppendFormatted(byte[]? value) => Add(DbType.Binary, value);
 
-    // PostgreSQL refuses NUL in text, and a crashed trainer's last words may hold one.
+    // PostgreSQL refuses NUL in text, and the output of a crashed trainer may contain that character.
     public void AppendFormatted(string? value) => Add(DbType.String, value?.Replace('\0', '\uFFFD'));
 
     public void ApplyTo(DbCommand command)
@@ -63,9 +71,14 @@ internal sealed class Sql(int literalLength, int formattedCount)
         command.CommandText = text.ToString();
     }
 
-    private void Add<T>(DbType type, T value) => _parts.Add((null, parameter =>
-            {
-                parameter.DbType = type;
-                parameter.Value = value is null ? DBNull.Value : value;
-            }));
+    private void Add<T>(DbType type, T value)
+    {
+        _parts.Add((null, Bind));
+
+        void Bind(DbParameter parameter)
+        {
+            parameter.DbType = type;
+            parameter.Value = value is null ? DBNull.Value : value;
+        }
+    }
 }

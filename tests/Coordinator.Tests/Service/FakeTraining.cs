@@ -5,9 +5,10 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Coordinator.Tests.Service;
 
 /// <summary>
-/// Results that can be worked out by hand: validation accuracy is 0.5 + 10 x rate + epoch / 100, and every test is right.
+/// Results that can be worked out by hand: validation accuracy is 0.5 + 10 x learning rate + epoch / 100, and
+/// every test prediction is correct.
 /// </summary>
-internal static class PretendTraining
+internal static class FakeTraining
 {
     public static double Rate(this Lease lease) => Rate(lease.Spec);
 

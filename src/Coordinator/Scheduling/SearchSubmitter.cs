@@ -8,18 +8,22 @@ using EegSearch.Shared;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Scheduling;
 
-/// <summary>Checks a submitted search again, whatever the client has checked, and stores it with its first trials.</summary>
-internal sealed partial class Submissions(
-    CoordinatorOptions options,
+/// <summary>
+/// Validates a submitted search, without trusting the client's checks, and stores the search with its first
+/// trials.
+/// </summary>
+internal sealed partial class SearchSubmitter(
+    IOptions<CoordinatorOptions> options,
     SearchStore searches,
     BlobStore blobs,
     SearchCatalog catalog,
     SimulatedDatasets simulated,
     Planner planner,
-    ILogger<Submissions> logger
+    ILogger<SearchSubmitter> logger
 )
 {
     private const int MaxRequestIdLength = 200;
@@ -47,18 +51,18 @@ internal sealed partial class Submissions(
         );
         var spec = SearchFile.Parse(source);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
-        if (definition.Plan.Size.Trials > options.MaxTrials)
+        if (definition.Plan.Size.Trials > options.Value.MaxTrials)
         {
             throw new InputException(
                 source.FileName,
-                $"It needs {definition.Plan.Size.Trials:N0} trials, and this coordinator takes {options.MaxTrials:N0} a search. "
+                $"It needs {definition.Plan.Size.Trials:N0} trials, and this coordinator takes {options.Value.MaxTrials:N0} a search. "
                     + "Search fewer candidates or folds, or raise the coordinator's --max-trials."
             );
         }
 
         var fingerprint = Fingerprint(definition, request.NoReuse);
-        var search = request.CarryOn ? await CarryOnAsync(fingerprint) : null;
-        search ??= await AddAsync(request, definition, fingerprint);
+        var search = request.CarryOn ? await ResumeExistingAsync(fingerprint, cancellation) : null;
+        search ??= await AddAsync(request, definition, fingerprint, cancellation);
         await planner.AdvanceDueAsync(search, cancellation);
         return search;
     }
@@ -71,22 +75,23 @@ internal sealed partial class Submissions(
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
     }
 
-    private async Task<string?> CarryOnAsync(string fingerprint)
+    private async Task<string?> ResumeExistingAsync(string fingerprint, CancellationToken cancellation)
     {
-        if (await searches.FindEqualAsync(fingerprint) is not { } search)
+        if (await searches.FindByFingerprintAsync(fingerprint, cancellation) is not { } search)
         {
             return null;
         }
 
-        await searches.RetryAsync(search);
-        await searches.SetPausedAsync(search, paused: false);
+        await searches.RetryAsync(search, cancellation);
+        await searches.SetPausedAsync(search, paused: false, cancellation);
         return search;
     }
 
     private async Task<string> AddAsync(
         SubmitRequest request,
         SearchDefinition definition,
-        string fingerprint
+        string fingerprint,
+        CancellationToken cancellation
     )
     {
         var (source, spec, plan) = (definition.Source, definition.Spec, definition.Plan);
@@ -105,7 +110,8 @@ internal sealed partial class Submissions(
             Reuse = !request.NoReuse,
             Fingerprint = fingerprint,
 
-            // Two runs of one file, started together, become one search.
+            // With the fingerprint as their request id, two runs of one file that start together become one
+            // search.
             RequestId =
                 request.CarryOn ? fingerprint
                 : request.RequestId is { Length: > 0 } given ? given
@@ -131,8 +137,8 @@ internal sealed partial class Submissions(
                     Hash = dataset.Hash,
                 }
         );
-        catalog.Remember(id, definition);
-        var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count);
+        catalog.Add(id, definition);
+        var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count, cancellation);
         LogSubmitted(search, plan.Size.Trials);
         return search;
     }
@@ -144,9 +150,11 @@ internal sealed partial class Submissions(
     )
     {
         var names = spec.Datasets.Select(dataset => dataset.Name).ToList();
-        if (request.Datasets.Keys.Except(names).FirstOrDefault() is { } stray)
+        if (request.Datasets.Keys.Except(names).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"The search has no dataset '{stray}'. {Spelling.Advise(stray, names)}");
+            throw new InputException(
+                $"The search has no dataset '{unknown}'. {Spelling.Advise(unknown, names)}"
+            );
         }
 
         var datasets = new List<SearchDataset>();
@@ -154,12 +162,12 @@ internal sealed partial class Submissions(
         {
             var hash = request.Datasets.GetValueOrDefault(dataset.Name)
                 ?? await simulated.StoreAsync(dataset, spec.Seed, cancellation);
-            var blob = await blobs.HoldAsync(hash)
+            var blob = await blobs.TouchAsync(hash, cancellation)
                 ?? throw new InputException(
                     dataset.Place,
                     $"The blob named for dataset '{dataset.Name}' is not here. Upload it first."
                 );
-            datasets.Add(await catalog.ReadDatasetAsync(dataset.Name, blob));
+            datasets.Add(await catalog.ReadDatasetAsync(dataset.Name, blob, cancellation));
         }
 
         return datasets;

@@ -3,28 +3,33 @@ using Microsoft.AspNetCore.Http;
 
 namespace EegSearch.Coordinator.Api;
 
-/// <summary>Who may call an endpoint. <see cref="Roles.None"/> opens it to all.</summary>
-internal sealed record Admits(Roles Roles);
+/// <summary>
+/// The roles that may call an endpoint. <see cref="Roles.None"/> means that no token is needed.
+/// </summary>
+internal sealed record AllowedRoles(Roles Roles);
 
-/// <summary>Refuses a call before its message is read. An endpoint that says nothing needs the client token.</summary>
-internal sealed class AccessGate(AccessTokens tokens)
+/// <summary>
+/// Checks a call's token before its message is read. An endpoint without <see cref="AllowedRoles"/> needs the
+/// client token.
+/// </summary>
+internal sealed class TokenMiddleware(AccessTokens tokens)
 {
     private const string Scheme = "Bearer ";
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        var admitted = context.GetEndpoint()?.Metadata.GetMetadata<Admits>()?.Roles ?? Roles.Client;
+        var allowed = context.GetEndpoint()?.Metadata.GetMetadata<AllowedRoles>()?.Roles ?? Roles.Client;
         var header = context.Request.Headers.Authorization.ToString();
         var role = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
             ? tokens.RoleOf(header[Scheme.Length..].Trim())
             : Roles.None;
-        if (admitted == Roles.None || (admitted & role) != Roles.None)
+        if (allowed == Roles.None || (allowed & role) != Roles.None)
         {
             return next(context);
         }
 
         var (name, variable) =
-            admitted == Roles.Worker ? ("worker", "EEGSEARCH_WORKER_TOKEN") : ("client", "EEGSEARCH_TOKEN");
+            allowed == Roles.Worker ? ("worker", "EEGSEARCH_WORKER_TOKEN") : ("client", "EEGSEARCH_TOKEN");
         return role == Roles.None
             ? RefuseAsync(
                 context,

@@ -1,20 +1,11 @@
-using EegSearch.Coordinator.Store.Schema;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
-namespace EegSearch.Coordinator.Store;
+namespace EegSearch.Coordinator.Store.Schema;
 
 /// <summary>The schema, which is the same on every provider. Invariants are constraints here, not checks in code.</summary>
 internal abstract class StoreContext(DbContextOptions options) : DbContext(options)
 {
-    /// <summary>Milliseconds since 1970 on the database's clock, which is the only clock that leases know.</summary>
-    public abstract Sql Now { get; }
-
-    public abstract int StatementsPerCommand { get; }
-
-    /// <summary>Makes the transaction fail instead of waiting long for a row that another one has locked.</summary>
-    public abstract IEnumerable<Sql> GiveWayToLocks { get; }
-
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         Searches(modelBuilder);
