@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using EegSearch.Protos;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training;
 
@@ -44,7 +43,7 @@ internal static class MemoryBenchmark
         using var data = new NoiseDataset(3 * Segments, 64, 640, 2);
         var spec = new TrialSpec
         {
-            Settings = ModelCatalog.Of(settings).Resolve(settings).ToJson(),
+            Settings = Registry.Steps.Resolve(settings).ToJson(),
             Fold = new Fold
             {
                 Train = data.Part(0, Segments),

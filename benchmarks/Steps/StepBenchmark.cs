@@ -1,12 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
+using EegSearch.Kernels.Engines;
+using EegSearch.Kernels.Memory;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training;
-using EegSearch.Training.Input;
 using EegSearch.Training.Networks;
-using EegSearch.Training.Networks.Tensors;
+using EegSearch.Training.Steps;
 using MathNet.Numerics.Statistics;
 
 namespace EegSearch.Benchmarks.Steps;
@@ -74,19 +75,21 @@ internal static class StepBenchmark
         var (wall, cpu, parameters) = (0.0, 0.0, 0L);
         foreach (var given in work.Networks)
         {
-            var (settings, part) = (ModelCatalog.Of(given).Resolve(given), data.Part(0, work.Batch));
-            var examples = InputPipeline.Fit(settings, data.Dataset, part).Training(data.Dataset, part);
-            var network = new Network(settings, examples.Shape);
-            var state = new EngineState(network.Layout.Initialize(1));
+            var (pipeline, part) = (
+                Registry.Steps.PipelineOf(Registry.Steps.Resolve(given)),
+                data.Part(0, work.Batch)
+            );
+            var examples = InputPipeline.Fit(pipeline, data.Dataset, part).Training(data.Dataset, part);
+            var network = new LayeredNetwork(
+                (NetworkDefinition)pipeline.Model,
+                pipeline.Settings,
+                examples.Shape
+            );
+            var state = new EngineState(network.Initialize(1));
             using var engine =
                 path == "fast"
                     ? network.Start(TorchRuntime.Cpu, state)
-                    : new TensorEngine(
-                        network,
-                        state,
-                        TorchRuntime.Cpu,
-                        path == "layers" ? TensorPath.LayerByLayer : TensorPath.Shortcuts
-                    );
+                    : network.StartOnLibtorch(TorchRuntime.Cpu, state, fused: path == "tensors");
             var (ownWall, ownCpu) = Median(
                 step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }),
                 seconds
@@ -94,11 +97,7 @@ internal static class StepBenchmark
             Console.Error.WriteLine(
                 $"{ownWall, 10:0.00} ms {ownCpu, 10:0.00} ms of CPU  {work.Channels}x{work.Samples} {given}"
             );
-            (wall, cpu, parameters) = (
-                wall + ownWall,
-                cpu + ownCpu,
-                parameters + network.Architecture.Parameters
-            );
+            (wall, cpu, parameters) = (wall + ownWall, cpu + ownCpu, parameters + network.Layout.Trainable);
         }
 
         return new Timing(work.Name, work.Target, Math.Round(wall, 3), Math.Round(cpu, 3), parameters);

@@ -1,22 +1,24 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Models;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
-using EegSearch.Training.Classical;
-using EegSearch.Training.Networks;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training.Steps;
 
 namespace EegSearch.Training;
 
 /// <summary>Trains trials on one device: "cpu" or "cuda:N".</summary>
 public sealed class TrialRunner(string device)
 {
-    /// <summary>Trains to the last of the spec's stops. Null only after <see cref="NextStep.CheckpointAndStop"/>.</summary>
+    internal StepCatalog Steps { get; init; } = Registry.Steps;
+
+    /// <summary>Trains to the last of the spec's stops. It returns null only after <see cref="NextStep.CheckpointAndStop"/>.</summary>
     /// <param name="spec">What to train, and on which segments.</param>
     /// <param name="dataset">The dataset that the spec names.</param>
     /// <param name="checkpoint">
-    /// From this trial, or from the end of a shorter one. It changes how long this takes, and nothing else.
+    /// From this trial, or from the end of a shorter trial. It saves time, and does not change the result.
     /// </param>
-    /// <param name="observer">Hears of every batch and epoch.</param>
+    /// <param name="observer">Is told of every batch and epoch.</param>
     public TrialOutput? Run(
         TrialSpec spec,
         MappedDataset dataset,
@@ -24,13 +26,17 @@ public sealed class TrialRunner(string device)
         ITrialObserver observer
     )
     {
-        var settings = Settings.FromJson(spec.Settings);
-        if (!ModelCatalog.Of(settings).IsNetwork)
+        if (spec.Fold?.Train is not { Segments.Count: > 0 })
         {
-            return ClassicalTrainer.Run(spec, dataset, observer);
+            throw new InputException("The fold has no segments to train on.");
         }
 
-        using var trainer = new NetworkTrainer(spec, settings, dataset, device, checkpoint);
-        return trainer.Run(observer);
+        var pipeline = Steps.PipelineOf(Settings.FromJson(spec.Settings));
+        return
+            pipeline.Model.Problem(pipeline.Settings, pipeline.FormatOf(dataset.Table).Shape) is { } problem
+            ? throw new InputException(problem)
+            : Registry
+                .EstimatorOf(pipeline)
+                .Train(new Trial(spec, pipeline, dataset, observer), device, checkpoint);
     }
 }

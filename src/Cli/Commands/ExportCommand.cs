@@ -59,6 +59,7 @@ internal static class ExportCommand
 
         var list = await TrainedAsync(service, parsed, cancellation);
         var folders = new List<string>();
+        var notes = new HashSet<string>();
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var model in list.Models)
         {
@@ -76,14 +77,14 @@ internal static class ExportCommand
             }
 
             folders.Add(Path.Combine(root, name));
-            ModelFolder.Write(
-                folders[^1],
-                await service.Client.CallAsync(
-                    () => service.Client.Blobs.DownloadAsync(model.Blob, cancellation),
-                    cancellation
-                ),
-                info
+            var weights = await service.Client.CallAsync(
+                () => service.Client.Blobs.DownloadAsync(model.Blob, cancellation),
+                cancellation
             );
+            if (ModelFolder.Export(folders[^1], weights, info).Note is { } note && notes.Add(note))
+            {
+                Output.Note(note);
+            }
         }
 
         if (list.Leaky)

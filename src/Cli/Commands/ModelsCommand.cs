@@ -6,6 +6,7 @@ using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Training;
 
 namespace EegSearch.Cli.Commands;
 
@@ -63,8 +64,8 @@ internal static class ModelsCommand
             var json = parsed.GetValue(CommonOptions.Json);
             if (parsed.GetValue(name) is { } given)
             {
-                var known = ModelCatalog.All.Select(each => each.Name);
-                var model = ModelCatalog.Find(given)
+                var known = Registry.Steps.Models.Select(each => each.Name);
+                var model = Registry.Steps.FindModel(given)
                     ?? throw new InputException(
                         $"There is no model '{given}'. {Spelling.Advise(given, known)}"
                     );
@@ -110,12 +111,15 @@ internal static class ModelsCommand
             {
                 errors.Add(new Place(Source), $"'{assignment}' must be KEY=VALUE, such as dropout=0.25.");
             }
-            else if (model.Parameters.FirstOrDefault(parameter => parameter.Name == key) is not { } parameter)
+            else if (
+                Registry.Steps.ParametersOf(model).FirstOrDefault(parameter => parameter.Name == key)
+                is not { } parameter
+            )
             {
                 var advice = Spelling.Advise(key, model.Parameters.Select(known => known.Name));
                 errors.Add(new Place(Source), $"The model {model.Name} has no parameter '{key}'. {advice}");
             }
-            else if (InputParameters.All.Contains(parameter))
+            else if (Registry.Steps.TransformParameters.Contains(parameter))
             {
                 errors.Add(
                     new Place(Source),

@@ -5,6 +5,7 @@ using EegSearch.Coordinator.Protocols;
 using EegSearch.Eeg;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Searches;
+using EegSearch.Training;
 
 namespace EegSearch.Cli.Service;
 
@@ -84,7 +85,7 @@ internal sealed class LocalSearch : IDisposable
             Output.Warning(warning);
         }
 
-        var spec = SearchFile.Parse(source);
+        var spec = SearchFile.Parse(source, Registry.Steps);
         spec.Space.RefuseIfMissing();
         var folder = new TemporaryFolder();
         try

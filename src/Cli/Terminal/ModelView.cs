@@ -3,6 +3,9 @@ using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training;
+using EegSearch.Training.Networks;
 using Spectre.Console;
 
 namespace EegSearch.Cli.Terminal;
@@ -10,21 +13,22 @@ namespace EegSearch.Cli.Terminal;
 /// <summary>What <c>models</c> prints.</summary>
 internal static partial class ModelView
 {
-    private static readonly Parameter[] _common = [.. TrainingParameters.All, .. InputParameters.All];
+    private static readonly StepCatalog _steps = Registry.Steps;
+    private static readonly Parameter[] _common = [.. _steps.CommonParameters];
 
     public static void List(bool json)
     {
         if (json)
         {
             Output.Json(
-                new Catalog([.. ModelCatalog.All.Select(model => Describe(model, Settings.Empty, null))]),
+                new Catalog([.. _steps.Models.Select(model => Describe(model, Settings.Empty))]),
                 ModelJson.Default.Catalog
             );
             return;
         }
 
         var table = Output.Table("Model", "What it is", "Its own parameters");
-        foreach (var model in ModelCatalog.All)
+        foreach (var model in _steps.Models)
         {
             table.AddTextRow(
                 model.Name,
@@ -35,14 +39,27 @@ internal static partial class ModelView
 
         Output.Answers.Write(table);
         ShowParameters("Training", TrainingParameters.All, Settings.Empty, "Default");
-        ShowParameters("Input", InputParameters.All, Settings.Empty, "Default");
+        ShowParameters("Input", _steps.TransformParameters, Settings.Empty, "Default");
         Output.Line("'eegsearch models NAME' shows one model's parameters, and a network's layers and size.");
     }
 
     public static void Show(ModelDefinition model, Settings given, SignalShape example, bool json)
     {
-        var network = (model as NetworkDefinition)?.Build(model.Resolve(given), example);
-        var description = Describe(model, given, network);
+        var description = Describe(model, given);
+        var pipeline = _steps.PipelineOf(_steps.Resolve(given.With(ModelDefinition.Key, model.Name)));
+        if (Registry.EstimatorOf(pipeline) is NetworkEstimator estimator)
+        {
+            var summary = estimator.NetworkFor(example).Summarize();
+            description = description with
+            {
+                Channels = example.Channels,
+                Samples = example.Samples,
+                Classes = example.Classes,
+                Parameters = summary.Sum(layer => layer.Parameters),
+                Layers = summary,
+            };
+        }
+
         if (json)
         {
             Output.Json(description, ModelJson.Default.Description);
@@ -53,7 +70,7 @@ internal static partial class ModelView
         var own = model.Parameters.Except(_common.Where(parameter => given[parameter.Name] is null));
         ShowParameters("Parameter", own, given, given.Entries.Count == 0 ? "Default" : "Value");
         Output.Line(
-            $"It also takes {string.Join(", ", model.Parameters.Except(own).Select(parameter => parameter.Name))}."
+            $"It also takes {string.Join(", ", _steps.ParametersOf(model).Except(own).Select(parameter => parameter.Name))}."
         );
         if (description.Layers is not { } layers)
         {
@@ -100,29 +117,11 @@ internal static partial class ModelView
         Output.Answers.Write(table);
     }
 
-    private static Description Describe(ModelDefinition model, Settings given, Architecture? network) =>
-        new(
-            model.Name,
-            model.Summary,
-            model.IsNetwork,
-            network?.Example.Channels,
-            network?.Example.Samples,
-            network?.Example.Classes,
-            network?.Parameters,
-            network?.Layers.Select(Describe).ToList(),
-            [.. model.Parameters.Select(parameter => Describe(parameter, given))]
-        );
-
-    private static LayerRow Describe(PlacedLayer placed)
-    {
-        var (planes, height, width) = placed.Output;
-        return new(
-            placed.Layer.Name,
-            placed.Layer.Description,
-            [planes, height, width],
-            (long)placed.Parameters
-        );
-    }
+    private static Description Describe(ModelDefinition model, Settings given) =>
+        new(model.Name, model.Summary, model.IsNetwork)
+        {
+            Settings = [.. _steps.ParametersOf(model).Select(parameter => Describe(parameter, given))],
+        };
 
     private static SettingRow Describe(Parameter parameter, Settings given) =>
         new(
@@ -135,19 +134,20 @@ internal static partial class ModelView
 
     private sealed record Catalog(IReadOnlyList<Description> Models);
 
-    private sealed record Description(
-        string Name,
-        string Summary,
-        bool Network,
-        int? Channels,
-        int? Samples,
-        int? Classes,
-        long? Parameters,
-        IReadOnlyList<LayerRow>? Layers,
-        IReadOnlyList<SettingRow> Settings
-    );
+    private sealed record Description(string Name, string Summary, bool Network)
+    {
+        public int? Channels { get; init; }
 
-    private sealed record LayerRow(string Name, string Does, int[] Output, long Parameters);
+        public int? Samples { get; init; }
+
+        public int? Classes { get; init; }
+
+        public long? Parameters { get; init; }
+
+        public IReadOnlyList<LayerSummary>? Layers { get; init; }
+
+        public required IReadOnlyList<SettingRow> Settings { get; init; }
+    }
 
     private sealed record SettingRow(string Name, Value Value, Value Default, string Accepts, string Summary);
 

@@ -3,6 +3,7 @@ using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Searches;
+using EegSearch.Training;
 
 namespace EegSearch.Coordinator.Scheduling;
 
@@ -65,6 +66,6 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDi
             datasets.Add(await ReadDatasetAsync(dataset.Name, blob, cancellation));
         }
 
-        return new SearchDefinition(source, SearchFile.Parse(source), datasets);
+        return new SearchDefinition(source, SearchFile.Parse(source, Registry.Steps), datasets);
     }
 }

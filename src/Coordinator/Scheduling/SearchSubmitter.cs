@@ -7,6 +7,7 @@ using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
+using EegSearch.Training;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
@@ -49,7 +50,7 @@ internal sealed partial class SearchSubmitter(
             request.Text,
             [.. request.Overrides]
         );
-        var spec = SearchFile.Parse(source);
+        var spec = SearchFile.Parse(source, Registry.Steps);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
         if (definition.Plan.Size.Trials > options.Value.MaxTrials)
         {

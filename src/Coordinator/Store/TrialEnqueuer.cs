@@ -67,7 +67,7 @@ internal static class TrialEnqueuer
     {
         var role = Names.Of(trial.Role);
         var stops = string.Join(',', trial.Stops);
-        var lengthName = ModelCatalog.Of(trial.Settings).Length?.Name;
+        var lengthName = trial.Model.Length?.Name;
 
         // Long trials start first, so that all slots finish at about the same time. Trials on permuted labels get a
         // negative rank, so they start only after every trial on the real labels has started.

@@ -50,7 +50,7 @@ internal static class TrialReuse
         }
 
         var stops = CurveSql.ParseStops(source.Stops);
-        return ModelCatalog.Of(trial.Settings).IsNetwork
+        return trial.Model.IsNetwork
             ? stops[^1] >= trial.Stops[^1]
             : trial.Stops.All(stops.Contains);
     }

@@ -1,6 +1,6 @@
 using EegSearch.Coordinator.Strategies;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -21,7 +21,9 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
         [
             .. spec
                 .Space.Blocks.SelectMany(block =>
-                    new SpaceBlock([.. compare.Select(name => Compared(block, name)).OfType<Dimension>()])
+                    new SpaceBlock([
+                        .. compare.Select(name => Compared(spec.Steps, block, name)).OfType<Dimension>(),
+                    ])
                         .Combinations()
                         .Select(values => (Values: values, Block: Narrowed(block, values)))
                 )
@@ -44,12 +46,12 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
         };
 
     // A block that leaves a compared parameter out belongs with its default, if its model has the parameter at all.
-    private static Dimension? Compared(SpaceBlock block, string name) =>
+    private static Dimension? Compared(StepCatalog steps, SpaceBlock block, string name) =>
         block[name]
         ?? (
-            ModelCatalog
-                .Of(block.Combinations().First())
-                .Parameters.FirstOrDefault(parameter => parameter.Name == name)
+            steps
+                .ParametersOf(steps.ModelOf(block.Combinations().First()))
+                .FirstOrDefault(parameter => parameter.Name == name)
                 is { } own
                 ? new Dimension(name, [own.Default])
                 : null

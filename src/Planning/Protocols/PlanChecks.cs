@@ -61,7 +61,7 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             var candidate = trials.CandidateOf(written);
             foreach (var dataset in used)
             {
-                var fit = trials.RecipeOf(candidate).FitTo(dataset);
+                var fit = trials.PipelineOf(candidate).FitTo(dataset);
                 windows[dataset.Name].Add(fit.Windows);
                 if (fit.Problem is not null && misfits.Add($"{dataset.Name}\n{fit.Problem}"))
                 {

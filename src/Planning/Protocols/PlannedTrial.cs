@@ -1,6 +1,8 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Coordinator.Protocols;
 
@@ -68,6 +70,15 @@ public sealed record PlannedTrial
 
     /// <summary>Its labels are shuffled, for a permutation test.</summary>
     public bool Permuted { get; init; }
+
+    internal ModelDefinition Model
+    {
+        get => field ?? ModelCatalog.Of(Settings);
+        init;
+    }
+
+    /// <summary>The <see cref="Capabilities"/> that a worker needs to run the trial, with spaces between.</summary>
+    internal string Needs { get; init; } = string.Empty;
 }
 
 /// <summary>A trial that has ended.</summary>

@@ -213,7 +213,7 @@ public sealed class SearchPlan
     {
         var candidate = _trials.CandidateOf(written);
         var fits = _datasets.All(dataset =>
-            _trials.RecipeOf(candidate).FitTo(dataset) is { Problem: null } fit
+            _trials.PipelineOf(candidate).FitTo(dataset) is { Problem: null } fit
             && (_spec.Protocol.SplitBy != SplitBy.Window || fit.Windows == _pieces[dataset.Name])
         );
         return fits ? candidate : null;

@@ -13,7 +13,7 @@ namespace EegSearch.Coordinator.Protocols;
 /// </summary>
 internal sealed class TrialFactory(SearchSpec spec)
 {
-    private readonly ConcurrentDictionary<string, Recipe> _recipes = new();
+    private readonly ConcurrentDictionary<string, PlannedPipeline> _pipelines = new();
     private readonly ConcurrentDictionary<Settings, Candidate> _candidates = new();
 
     public Candidate CandidateOf(Settings written) =>
@@ -22,24 +22,29 @@ internal sealed class TrialFactory(SearchSpec spec)
             Params = written,
         };
 
-    public Recipe RecipeOf(Candidate candidate) => _recipes[candidate.Training];
+    public PlannedPipeline PipelineOf(Candidate candidate) => _pipelines[candidate.Training];
 
     public string LabelOf(Candidate candidate)
     {
-        var model = RecipeOf(candidate).Model;
-        var searched = candidate.Params.Only(spec.Space.Searched.Where(name => name != model.Length?.Name));
+        var pipeline = PipelineOf(candidate);
+        var (model, length) = (pipeline.Model, pipeline.Model.Length?.Name);
+        var sharesLengths = model.ShortRunStartsLongRun(pipeline.Settings);
+        var searched = candidate.Params.Only(
+            spec.Space.Searched.Where(name => name != length || !sharesLengths)
+        );
         return searched.Entries.Count > 0 ? searched.ToString() : model.Name;
     }
 
-    /// <summary>Whether a fit without a validation part needs the folds to tell it when to stop.</summary>
+    /// <summary>Whether validation scores decide which of the candidate's epochs counts.</summary>
     public bool StopsByValidation(Candidate candidate) =>
-        RecipeOf(candidate) is { Model.IsNetwork: true, Settings: var settings }
+        PipelineOf(candidate) is { Model.IsNetwork: true, Settings: var settings }
         && (
             settings.Get(TrainingParameters.Keep) != KeepRule.Last
             || settings.Get(TrainingParameters.Patience) > 0
         );
 
-    /// <summary>The candidate's length, or where validation decides that, the median epoch that its folds kept.</summary>
+    /// <summary>How long to train the candidate where there is no validation part: its own length or, if it stops by
+    /// validation, the median epoch that its folds kept.</summary>
     public int LengthWithoutValidation(Candidate candidate, IEnumerable<FoldScore> scores)
     {
         var kept = scores.Select(score => score.KeptEpoch).OfType<int>().Order().ToList();
@@ -50,9 +55,9 @@ internal sealed class TrialFactory(SearchSpec spec)
 
     public PlannedTrial Create(TrialRequest request, Split split, int repeat, PlannedTrial? continues = null)
     {
-        var recipe = RecipeOf(request.Candidate);
+        var pipeline = PipelineOf(request.Candidate);
         var scope = split.Scope;
-        var fit = recipe.FitTo(scope.Dataset);
+        var fit = pipeline.FitTo(scope.Dataset);
         var seed = SeededRandom.Derive(spec.Seed, $"training/{scope.Subject}/{split.Name}/{repeat}");
         var runKey = Split.Hash($"{Numerics.Version} {split.TrainingKey} {fit.Key} {seed}");
         var keepModel = request.Role != TrialRole.Selection && scope.Permutation == 0;
@@ -81,9 +86,11 @@ internal sealed class TrialFactory(SearchSpec spec)
             KeepModel = keepModel,
             KeepCheckpoint = request.KeepCheckpoint,
             Continues = continues?.Key,
-            Epochs = recipe.Model.IsNetwork ? steps : 0,
+            Epochs = pipeline.Model.IsNetwork ? steps : 0,
             Cost = fit.Cost * examples * steps,
             Permuted = scope.Permutation > 0,
+            Model = pipeline.Model,
+            Needs = fit.Needs,
         };
     }
 
@@ -96,11 +103,16 @@ internal sealed class TrialFactory(SearchSpec spec)
 
     private Candidate Resolve(Settings written)
     {
-        var model = ModelCatalog.Of(written);
-        var resolved = model.Resolve(written);
-        var settings = model.Length is null ? resolved : resolved.Without(model.Length.Name);
+        var model = spec.Steps.ModelOf(written);
+        var resolved = spec.Steps.Resolve(written);
+
+        // Candidates that differ only in their length share one trial, unless the length changes how they train.
+        var settings =
+            model.Length is { } length && model.ShortRunStartsLongRun(resolved)
+                ? resolved.Without(length.Name)
+                : resolved;
         var training = Split.Hash(settings.ToJson());
-        _recipes.TryAdd(training, new Recipe(model, settings));
+        _pipelines.TryAdd(training, new PlannedPipeline(spec.Steps, settings));
         return new Candidate(
             written,
             training,

@@ -10,7 +10,10 @@ public static class HtmlReport
     /// <summary>The keys of the few trials whose epochs <see cref="Render"/> draws.</summary>
     public static IReadOnlyList<string> CurvesWanted(SearchRecord record)
     {
-        var drawn = Evaluation.AllOf(record).Take(Findings.MaxInDetail).SelectMany(CurveSection.Drawn);
+        var drawn = Evaluation
+            .AllOf(record)
+            .Take(Findings.MaxInDetail)
+            .SelectMany(evaluation => CurveSection.Drawn(evaluation, record.Spec.Steps));
         return [.. drawn.Select(score => score.Trial).Distinct()];
     }
 

@@ -22,6 +22,13 @@ public sealed record DatasetTable(
     IReadOnlyList<Segment> Segments
 )
 {
+    /// <summary>
+    /// Seconds from the event to a segment's first sample. Release 0.1.0 did not store it, and ignores it.
+    /// </summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal double Start { get; init; }
+
     [JsonIgnore]
     public SignalShape Shape => new(Channels.Count, Samples, Classes.Count, Rate);
 

@@ -31,6 +31,12 @@ public sealed class DatasetWriter : IDisposable
         DatasetFormat.WriteHeader(_stream);
     }
 
+    /// <inheritdoc cref="DatasetTable.Start"/>
+    internal double Start
+    {
+        init => _table = _table with { Start = value };
+    }
+
     /// <summary>Adds one segment: channels x samples, in microvolts.</summary>
     public Segment Add(ReadOnlySpan<float> signals, int label, string subject, string session, string run)
     {

@@ -21,7 +21,7 @@ public readonly record struct Band(double Low, double High)
             : null;
 }
 
-public sealed class FbcspLdaDefinition : ModelDefinition
+public class FbcspLdaDefinition : ModelDefinition
 {
     private const int MinSamples = 16;
     private const int MaxBands = 64;

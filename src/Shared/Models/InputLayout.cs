@@ -1,6 +1,7 @@
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Steps;
 
 namespace EegSearch.Shared.Models;
 
@@ -21,12 +22,15 @@ public sealed record InputLayout(
 )
 {
     /// <exception cref="InputException">The settings do not fit the dataset.</exception>
-    public static InputLayout Of(Settings settings, DatasetTable table)
+    public static InputLayout Of(Settings settings, DatasetTable table) =>
+        Of(settings, SignalFormat.Of(table));
+
+    internal static InputLayout Of(Settings settings, SignalFormat input)
     {
-        var seconds = table.Samples / table.Rate;
+        var seconds = input.Samples / input.Rate;
         var crop = settings.Get(InputParameters.Crop) ?? new TimeRange(0, seconds);
         var (start, end) = (Samples(crop.Start), Samples(crop.End));
-        if (end > table.Samples || end <= start)
+        if (end > input.Samples || end <= start)
         {
             throw new InputException(
                 $"'crop' [{crop.Start}, {crop.End}] must hold a sample and lie within the segment's {seconds:0.###} s."
@@ -39,23 +43,23 @@ public sealed record InputLayout(
         if (window < 1 || window > end - start)
         {
             throw new InputException(
-                $"'window' must be from one sample to the {(end - start) / table.Rate:0.###} s that it is cut from."
+                $"'window' must be from one sample to the {(end - start) / input.Rate:0.###} s that it is cut from."
             );
         }
 
         var stride = settings.Get(InputParameters.Stride) is > 0 and var step ? Samples(step) : window;
         if (stride < 1)
         {
-            throw new InputException($"'stride' must be at least one sample, {1 / table.Rate:0.#####} s.");
+            throw new InputException($"'stride' must be at least one sample, {1 / input.Rate:0.#####} s.");
         }
 
-        var channels = PickChannels(settings.Get(InputParameters.Channels), table.Channels);
-        var halving = settings.Get(InputParameters.Augment) == Augmentation.Subsample ? 2 : 1;
+        var channels = PickChannels(settings.Get(InputParameters.Channels), input.Channels);
+        var decimation = settings.Get(InputParameters.Augment) == Augmentation.Subsample ? 2 : 1;
         var example = new SignalShape(
             channels.Count,
-            window / halving,
-            table.Classes.Count,
-            table.Rate / halving
+            window / decimation,
+            input.Classes,
+            input.Rate / decimation
         );
         return new InputLayout(
             channels,
@@ -66,10 +70,10 @@ public sealed record InputLayout(
             example
         );
 
-        int Samples(double time) => (int)Math.Round(time * table.Rate);
+        int Samples(double time) => (int)Math.Round(time * input.Rate);
     }
 
-    private static List<int> PickChannels(IReadOnlyList<string>? names, IReadOnlyList<string> available)
+    internal static List<int> PickChannels(IReadOnlyList<string>? names, IReadOnlyList<string> available)
     {
         if (names is null)
         {

@@ -101,6 +101,12 @@ public static class InputParameters
         return settings.Get(Augment) == Augmentation.None ? Reset(settings, Noise) : settings;
     }
 
+    /// <summary>What a report's methods say of windows.</summary>
+    internal static string? WindowMethods(Settings settings) =>
+        settings.Get(Window) == 0
+            ? null
+            : "A segment's prediction was the mean of its windows' probabilities.";
+
     private static Settings Reset(Settings settings, Parameter parameter) =>
         settings[parameter.Name] is null ? settings : settings.With(parameter.Name, parameter.Default);
 

@@ -1,10 +1,11 @@
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Steps;
 
 namespace EegSearch.Shared.Models;
 
-/// <summary>What a coordinator needs to know of a model without being able to train it.</summary>
-public abstract class ModelDefinition
+/// <summary>What a planner needs to know of a model, which is the last step of a pipeline.</summary>
+public abstract class ModelDefinition : IStep
 {
     /// <summary>The parameter that names the model.</summary>
     public const string Key = "model";
@@ -18,13 +19,29 @@ public abstract class ModelDefinition
     public abstract IReadOnlyList<Parameter> Parameters { get; }
 
     /// <summary>
-    /// The parameter along which a shorter training is the start of a longer one (epochs, trees), if there is one.
-    /// Candidates that differ only in it share a trial.
+    /// The parameter that says how long the model trains (epochs, trees), if there is one. Candidates that
+    /// differ only in this parameter usually share a trial.
     /// </summary>
     public virtual Parameter<int>? Length => null;
 
     /// <summary>Whether it trains in epochs, and so has checkpoints.</summary>
     public bool IsNetwork => Length?.Name == TrainingParameters.Epochs.Name;
+
+    int IStep.Version => Version;
+
+    DataKind IStep.Takes => Takes;
+
+    DataKind IStep.Gives => DataKind.Probabilities;
+
+    FittedOn IStep.FittedOn => FittedOn.LabelledTraining;
+
+    /// <inheritdoc cref="IStep.Version"/>
+    internal virtual int Version => 1;
+
+    /// <summary>The name of the step that turns signals into this model's input, unless it reads signals.</summary>
+    internal virtual string? FeatureStep => null;
+
+    internal virtual DataKind Takes => FeatureStep is null ? DataKind.Signals : DataKind.Features;
 
     /// <summary>
     /// Fills in defaults and gives equivalent settings one spelling, so that they share a trial.
@@ -53,6 +70,12 @@ public abstract class ModelDefinition
     /// </summary>
     public abstract double Cost(Settings settings, SignalShape example);
 
-    /// <summary>Rewrites settings that train exactly as other settings do to those others.</summary>
+    /// <summary>
+    /// Whether a training with a lower <see cref="Length"/> is the start of one with a higher. It is not under
+    /// a schedule that depends on the number of epochs, and each length is then a training of its own.
+    /// </summary>
+    internal virtual bool ShortRunStartsLongRun(Settings settings) => true;
+
+    /// <summary>Gives one spelling to settings that train exactly alike.</summary>
     protected virtual Settings Unify(Settings settings) => settings;
 }

@@ -5,7 +5,10 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Models;
 
-/// <summary>A network, written as layers. A new one needs only its parameters and its branches.</summary>
+/// <summary>
+/// A network of parallel chains of layers and one dense classifier. Written this way it can run on the vector
+/// engine, and it has an ONNX form.
+/// </summary>
 public abstract class NetworkDefinition : ModelDefinition
 {
     private const long MaxParameters = 100_000_000;
@@ -67,23 +70,8 @@ public abstract class NetworkDefinition : ModelDefinition
 
     protected abstract IEnumerable<IEnumerable<Layer>> Branches(Settings settings, SignalShape example);
 
-    protected override Settings Unify(Settings settings)
-    {
-        if (settings.Get(TrainingParameters.Loss) == LossKind.Nll)
-        {
-            settings = settings.With(TrainingParameters.Loss.Name, Names.Of(LossKind.CrossEntropy));
-        }
-
-        if (
-            settings.Get(TrainingParameters.Optimizer) == OptimizerKind.Adamw
-            && settings.Get(TrainingParameters.WeightDecay) == 0
-        )
-        {
-            settings = settings.With(TrainingParameters.Optimizer.Name, Names.Of(OptimizerKind.Adam));
-        }
-
-        return InputParameters.Unify(Spread(settings));
-    }
+    protected override Settings Unify(Settings settings) =>
+        InputParameters.Unify(TrainingParameters.Unify(Spread(settings)));
 
     private Settings Spread(Settings settings)
     {

@@ -3,7 +3,7 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Models;
 
-public sealed class RandomForestDefinition : WaveletModelDefinition
+public class RandomForestDefinition : WaveletModelDefinition
 {
     private const int TypicalStepsAFeature = 100;
 

@@ -11,7 +11,7 @@ public enum SvmKernel
     Sigmoid,
 }
 
-public sealed class SvmDefinition : WaveletModelDefinition
+public class SvmDefinition : WaveletModelDefinition
 {
     private const int TypicalSupportVectors = 500;
 

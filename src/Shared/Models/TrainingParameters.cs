@@ -1,3 +1,4 @@
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Models;
@@ -70,4 +71,17 @@ public static class TrainingParameters
 
     public static IReadOnlyList<Parameter> All { get; } =
     [Optimizer, LearningRate, WeightDecay, BatchSize, Epochs, Loss, Keep, Patience, Precision];
+
+    /// <summary>Gives one spelling to settings that train exactly alike, so that they share a trial.</summary>
+    internal static Settings Unify(Settings settings)
+    {
+        if (settings.Get(Loss) == LossKind.Nll)
+        {
+            settings = settings.With(Loss.Name, Names.Of(LossKind.CrossEntropy));
+        }
+
+        return settings.Get(Optimizer) == OptimizerKind.Adamw && settings.Get(WeightDecay) == 0
+            ? settings.With(Optimizer.Name, Names.Of(OptimizerKind.Adam))
+            : settings;
+    }
 }

@@ -27,6 +27,9 @@ public abstract record Parameter(
     Func<Field, Value?> Read
 )
 {
+    /// <summary>The words that the parameter takes, if it is a choice among words.</summary>
+    internal IReadOnlyList<string> Choices { get; init; } = [];
+
     public static Parameter<int> Integer(
         string name,
         string summary,
@@ -82,7 +85,10 @@ public abstract record Parameter(
             Names.Of(fallback),
             field => field.Choice(Names.All<T>()) is { } choice ? new Value.Text(choice) : null,
             value => Names.Find<T>(((Value.Text)value).Content)!.Value
-        );
+        )
+        {
+            Choices = Names.All<T>(),
+        };
 }
 
 /// <summary>A parameter whose checked value converts to <typeparamref name="T"/>.</summary>

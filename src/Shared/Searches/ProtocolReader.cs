@@ -1,14 +1,19 @@
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Shared.Searches;
 
 /// <summary>Reads <c>protocol</c>. The space is null where it has errors of its own.</summary>
-internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets, SearchSpace? space)
+internal sealed class ProtocolReader(
+    Block block,
+    IReadOnlyList<string> datasets,
+    SearchSpace? space,
+    StepCatalog steps
+)
 {
     private const double DefaultShare = 0.2;
     private const double DefaultConfirmationShare = 0.15;
@@ -131,7 +136,7 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
         }
 
         var baseline = Key("baseline", ProtocolKind.TwoStage) is { } field
-            ? SpaceReader.ReadCandidate(field)
+            ? new SpaceReader(steps).ReadCandidate(field)
             : null;
         return spec with
         {
@@ -144,12 +149,8 @@ internal sealed class ProtocolReader(Block block, IReadOnlyList<string> datasets
     // A fair baseline is trained and fed as the candidates are, unless it says otherwise.
     private Settings WithCommonSettings(Settings baseline)
     {
-        var own = ModelCatalog.Of(baseline).Parameters.Select(parameter => parameter.Name);
-        var common = TrainingParameters
-            .All.Concat(InputParameters.All)
-            .Select(parameter => parameter.Name)
-            .Intersect(own)
-            .ToList();
+        var own = steps.ParametersOf(steps.ModelOf(baseline)).Select(parameter => parameter.Name);
+        var common = steps.CommonParameters.Select(parameter => parameter.Name).Intersect(own).ToList();
         return (space?.Blocks is [var first, ..] ? first.Dimensions : [])
             .Where(dimension => common.Contains(dimension.Name) && baseline[dimension.Name] is null)
             .Where(dimension =>

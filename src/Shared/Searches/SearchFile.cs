@@ -2,6 +2,9 @@ using System.Globalization;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Shared.Searches;
 
@@ -37,7 +40,10 @@ public static class SearchFile
     /// <summary>
     /// A file of <c>datasets</c> alone is accepted, with a space of no blocks: it is enough for preparing data.
     /// </summary>
-    public static SearchSpec Parse(SearchSource source)
+    /// <remarks>It knows the models of <see cref="ModelCatalog"/>.</remarks>
+    public static SearchSpec Parse(SearchSource source) => Parse(source, ModelCatalog.Steps);
+
+    internal static SearchSpec Parse(SearchSource source, StepCatalog steps)
     {
         var errors = new ErrorList();
         var root = DocumentParser.Parse(source.Text, source.FileName, errors);
@@ -60,12 +66,14 @@ public static class SearchFile
         root = source.Overrides.Aggregate(Expand(root), (node, assignment) =>
             Expand(Overrides.Apply(node, assignment, errors))
         );
-        var spec = new Field("the search file", root, errors).Block(block => Read(block, source, root));
+        var spec = new Field("the search file", root, errors).Block(block =>
+            Read(block, source, root, steps)
+        );
         errors.ThrowIfAny();
         return spec!;
     }
 
-    private static SearchSpec? Read(Block block, SearchSource source, Node root)
+    private static SearchSpec? Read(Block block, SearchSource source, Node root, StepCatalog steps)
     {
         if (block["version"] is { } version && version.Integer(1) > Version)
         {
@@ -87,14 +95,14 @@ public static class SearchFile
             ? chosen.Block(StrategyReader.Read)
             : new StrategySpec();
         var space = block["space"] is { } written
-            ? SpaceReader.Read(written, strategy)
+            ? new SpaceReader(steps).Read(written, strategy)
             : new SearchSpace([]) { Searched = [], Place = new Place(source.FileName) };
         List<string> names = [.. entries.Select(entry => entry.Key)];
         var protocol = (
             block["protocol"]
             ?? new Field("protocol", new MappingNode(new Place(source.FileName), []), block.Errors)
         ).Block(keys => new WithPermutations(
-            new ProtocolReader(keys, names, space).Read(),
+            new ProtocolReader(keys, names, space, steps).Read(),
             keys["permutations"]
         ));
         var permutations = ReadPermutations(block["permutations"], protocol?.Permutations);
@@ -110,6 +118,7 @@ public static class SearchFile
                 Strategy = strategy!,
                 Permutations = permutations,
                 Canonical = CanonicalJson.Of(root),
+                Steps = steps,
             };
     }
 

@@ -1,4 +1,6 @@
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Shared.Searches;
 
@@ -22,4 +24,11 @@ public sealed record SearchSpec
 
     /// <summary>The file with its overrides applied, as JSON. Comments and layout leave no trace in it.</summary>
     public required string Canonical { get; init; }
+
+    /// <summary>The steps that the file was checked against.</summary>
+    internal StepCatalog Steps
+    {
+        get => field ?? ModelCatalog.Steps;
+        init;
+    }
 }

@@ -2,14 +2,15 @@ using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Shared.Searches;
 
 /// <summary>Reads <c>space</c>, checking each value against the parameter of the model that it is for.</summary>
-internal static class SpaceReader
+internal sealed class SpaceReader(StepCatalog steps)
 {
     /// <summary>Null where it added errors. With a broken strategy, ranges and size get the benefit of the doubt.</summary>
-    public static SearchSpace? Read(Field field, StrategySpec? strategy)
+    public SearchSpace? Read(Field field, StrategySpec? strategy)
     {
         if (field.Items.Count is 0 or > SearchLimits.Blocks)
         {
@@ -42,7 +43,7 @@ internal static class SpaceReader
     }
 
     /// <summary>One candidate: a model's name, or a block with one value for each parameter.</summary>
-    public static Settings? ReadCandidate(Field field)
+    public Settings? ReadCandidate(Field field)
     {
         var node = field.Node is ScalarNode name
             ? new MappingNode(name.Place, [new Entry(name.Place, ModelDefinition.Key, name)])
@@ -62,7 +63,7 @@ internal static class SpaceReader
         }
     }
 
-    private static List<SpaceBlock>? ReadBlocks(Field field, bool mayRange)
+    private List<SpaceBlock>? ReadBlocks(Field field, bool mayRange)
     {
         if (field.Node is not MappingNode mapping)
         {
@@ -90,7 +91,7 @@ internal static class SpaceReader
         return valid ? blocks : null;
     }
 
-    private static List<ModelDefinition>? ReadModels(Field field, MappingNode mapping)
+    private List<ModelDefinition>? ReadModels(Field field, MappingNode mapping)
     {
         if (mapping[ModelDefinition.Key] is not { } node || node is SequenceNode { Items.Count: 0 })
         {
@@ -101,30 +102,25 @@ internal static class SpaceReader
             return null;
         }
 
-        string[] known = [.. ModelCatalog.All.Select(model => model.Name)];
+        string[] known = [.. steps.Models.Select(model => model.Name)];
         var names = new Field(ModelDefinition.Key, node, field.Errors)
             .Items.Select(item => item.Choice(known))
             .Distinct()
             .ToList();
-        return names.Contains(null) ? null : [.. names.Select(name => ModelCatalog.Find(name!)!)];
+        return names.Contains(null) ? null : [.. names.Select(name => steps.FindModel(name!)!)];
     }
 
     // A misspelt model must not hide the block's other mistakes: report those that are mistakes for every model.
-    private static void CheckWithoutModel(IReadOnlyList<Entry> entries, ErrorList errors, bool mayRange)
+    private void CheckWithoutModel(IReadOnlyList<Entry> entries, ErrorList errors, bool mayRange)
     {
         List<string> known =
         [
             ModelDefinition.Key,
-            .. ModelCatalog.All.SelectMany(model => model.Parameters).Select(each => each.Name).Distinct(),
+            .. steps.Models.SelectMany(steps.ParametersOf).Select(each => each.Name).Distinct(),
         ];
         foreach (var entry in entries)
         {
-            if (
-                TrainingParameters
-                    .All.Concat(InputParameters.All)
-                    .FirstOrDefault(each => each.Name == entry.Key) is
-                { } common
-            )
+            if (steps.CommonParameters.FirstOrDefault(each => each.Name == entry.Key) is { } common)
             {
                 ReadValues(new Field(entry.Key, entry.Value, errors), common, mayRange);
             }
@@ -138,29 +134,22 @@ internal static class SpaceReader
         }
     }
 
-    private static Dimension? ReadDimension(
-        Entry entry,
-        ModelDefinition model,
-        ErrorList errors,
-        bool mayRange
-    )
+    private Dimension? ReadDimension(Entry entry, ModelDefinition model, ErrorList errors, bool mayRange)
     {
         if (entry.Key == ModelDefinition.Key)
         {
             return new Dimension(entry.Key, [model.Name]);
         }
 
-        if (model.Parameters.FirstOrDefault(parameter => parameter.Name == entry.Key) is { } found)
+        if (steps.ParametersOf(model).FirstOrDefault(parameter => parameter.Name == entry.Key) is { } found)
         {
             return ReadValues(new Field(entry.Key, entry.Value, errors), found, mayRange);
         }
 
-        var advice = ModelCatalog.All.Any(other =>
-            other.Parameters.Any(parameter => parameter.Name == entry.Key)
-        )
+        var advice = steps.Models.Any(other => other.Parameters.Any(parameter => parameter.Name == entry.Key))
             ? $"'eegsearch models {model.Name}' lists its own. "
                 + "To search models with different parameters, make 'space' a list of blocks."
-            : Spelling.Advise(entry.Key, model.Parameters.Select(parameter => parameter.Name));
+            : Spelling.Advise(entry.Key, steps.ParametersOf(model).Select(parameter => parameter.Name));
         errors.Add(entry.Place, $"The model {model.Name} has no parameter '{entry.Key}'. {advice}");
         return null;
     }

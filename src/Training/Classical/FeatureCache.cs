@@ -2,8 +2,9 @@ using System.Security.Cryptography;
 using System.Text;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training.Steps;
 using Google.Protobuf;
 
 namespace EegSearch.Training.Classical;
@@ -11,38 +12,45 @@ namespace EegSearch.Training.Classical;
 /// <summary>
 /// Keeps the features of the folds most recently used, by a hash of all that they depend on. It changes no result.
 /// </summary>
-internal sealed class FeatureCache(long mostBytes)
+internal sealed class FeatureCache(long maxBytes)
 {
     private const int MaxFolds = 1024;
 
     private readonly OrderedDictionary<string, FoldFeatures> _oldestFirst = [];
     private readonly Lock _lock = new();
 
-    public FoldFeatures Get(
-        Settings settings,
-        MappedDataset dataset,
-        Part train,
-        Part validation,
-        ulong seed,
-        Action advanced
-    )
+    /// <summary>The cache of this process.</summary>
+    public static FeatureCache Shared { get; } = new(maxBytes: 128 << 20);
+
+    /// <summary>The features of a fold's training and validation parts.</summary>
+    public FoldFeatures Get(Pipeline pipeline, MappedDataset dataset, Fold fold, ulong seed, Action advanced)
     {
-        settings = FoldFeatures.SettingsThatMatter(settings);
-        seed = settings.Get(InputParameters.Augment) == Augmentation.None ? 0 : seed;
-        var key = KeyOf(settings, dataset.Table, [train, validation], seed);
-        var features = Find(key)
-            ?? FoldFeatures.Compute(settings, dataset, train, validation, seed, advanced);
+        // The steps are given only what is in the key, so the key cannot miss something that they depend on.
+        var step = (FeatureStep)pipeline.Features!;
+        var input = pipeline.Settings.Only(
+            pipeline.Transforms.SelectMany(each => each.Parameters).Select(each => each.Name)
+        );
+        pipeline = pipeline with
+        {
+            Settings = new([.. input.Entries, .. step.SharedSettings(pipeline.Settings).Entries]),
+        };
+        seed = pipeline.Transforms.Any(transform => ((Transform)transform).UsesSeed) ? seed : 0;
+
+        var key = KeyOf(
+            $"{step.Name} {pipeline.Settings.ToJson()} {seed}",
+            dataset.Table,
+            [fold.Train, fold.Validation]
+        );
+        var features = Find(key) ?? FoldFeatures.Compute(pipeline, dataset, fold, seed, advanced);
         Keep(key, features);
         return features;
     }
 
-    private static string KeyOf(Settings settings, DatasetTable table, Part[] parts, ulong seed)
+    private static string KeyOf(string steps, DatasetTable table, Part[] parts)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         hash.AppendData(
-            Encoding.UTF8.GetBytes(
-                $"{settings.ToJson()} {seed} {table.Shape} {string.Join('\0', table.Channels)}"
-            )
+            Encoding.UTF8.GetBytes($"{steps} {table.Shape} {table.Start} {string.Join('\0', table.Channels)}")
         );
         foreach (var part in parts)
         {
@@ -65,7 +73,8 @@ internal sealed class FeatureCache(long mostBytes)
         }
     }
 
-    // The newest stays whatever its size: its trial holds it anyway, and the larger it is the more it saves.
+    // The newest features are kept whatever their size. Their trial holds them anyway, and large features are the
+    // costliest to compute again.
     private void Keep(string key, FoldFeatures features)
     {
         lock (_lock)
@@ -74,7 +83,7 @@ internal sealed class FeatureCache(long mostBytes)
             _oldestFirst.Add(key, features);
             while (
                 _oldestFirst.Count > 1
-                && (_oldestFirst.Count > MaxFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > mostBytes)
+                && (_oldestFirst.Count > MaxFolds || _oldestFirst.Values.Sum(kept => kept.Bytes) > maxBytes)
             )
             {
                 _oldestFirst.RemoveAt(0);

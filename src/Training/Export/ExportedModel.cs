@@ -23,7 +23,7 @@ public sealed class ExportedModel
     // A new recording needs only the channels that the model reads, but the model looks for them where the dataset had them.
     private float[] AsInDataset(float[] segment)
     {
-        var (used, samples) = (_saved.Pipeline.Layout.Channels, _saved.Table.Samples);
+        var (used, samples) = (_saved.Channels, _saved.Table.Samples);
         ArgumentOutOfRangeException.ThrowIfNotEqual(segment.Length, used.Count * samples, nameof(segment));
         var all = new float[_saved.Table.Channels.Count * samples];
         for (var channel = 0; channel < used.Count; channel++)

@@ -1,3 +1,4 @@
+using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
 

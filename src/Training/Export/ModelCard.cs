@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using EegSearch.Protos;
+using EegSearch.Shared;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 
@@ -31,7 +33,7 @@ public sealed record ModelCard
     public int Format { get; init; } = NewestFormat;
 
     /// <summary>The release that wrote it.</summary>
-    public string Release { get; init; } = ThisRelease;
+    public string Release { get; init; } = Shared.Release.Version;
 
     public required string Model { get; init; }
 
@@ -52,7 +54,10 @@ public sealed record ModelCard
     /// <summary>Ties the card to the weights beside it.</summary>
     public required string WeightsSha256 { get; init; }
 
-    internal static string ThisRelease => typeof(ModelCard).Assembly.GetName().Version!.ToString(3);
+    /// <summary>Why the folder holds no ONNX file, if it holds none.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal string? Note { get; init; }
 
     internal static ModelCard Read(string path)
     {

@@ -4,25 +4,43 @@ using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Training.Saving;
+using EegSearch.Training.Steps;
+using EegSearch.Training.Transforms;
 
 namespace EegSearch.Training.Export;
 
-/// <summary>An exported model on disk: its card, its weights, and for a network its ONNX graph.</summary>
+/// <summary>An exported model on disk: its card, its weights, and its ONNX graph if every step has an ONNX form.</summary>
 public static class ModelFolder
 {
     public const string CardName = "model.json";
     public const string WeightsName = "model.safetensors";
     public const string OnnxName = "model.onnx";
 
-    private const int DeepestModel = 3;
+    private const int MaxFolderDepth = 3;
     private const int MaxChoicesShown = 20;
 
     /// <summary>Writes a trial's model, in place of any that the folder holds.</summary>
-    public static void Write(string folder, byte[] model, ExportedModelInfo info)
+    public static void Write(string folder, byte[] model, ExportedModelInfo info) =>
+        Export(folder, model, info);
+
+    /// <summary>Writes a trial's model as <see cref="Write"/> does, and returns its card.</summary>
+    internal static ModelCard Export(string folder, byte[] model, ExportedModelInfo info)
     {
         var saved = SavedModel.Load(model, $"the model of {info.SearchName}");
-        var card = Describe(saved, info, Hash(model)).ToJson();
-        var onnx = saved.Definition is NetworkDefinition network ? OnnxModel.Write(saved, network) : null;
+        var card = Describe(saved, info, Hash(model));
+        byte[]? onnx = null;
+        try
+        {
+            onnx = OnnxModel.Write(saved);
+        }
+        catch (NoOnnxFormException missing)
+        {
+            card = card with
+            {
+                Note =
+                    $"{missing.Message}, so there is no {OnnxName}. Apply the model with 'eegsearch predict'.",
+            };
+        }
 
         // The card goes first and comes back last, so that a folder with a card is always whole.
         Directory.CreateDirectory(folder);
@@ -34,7 +52,8 @@ public static class ModelFolder
             File.WriteAllBytes(Path.Combine(folder, OnnxName), onnx);
         }
 
-        File.WriteAllText(Path.Combine(folder, CardName), card);
+        File.WriteAllText(Path.Combine(folder, CardName), card.ToJson());
+        return card;
     }
 
     /// <summary>Opens the model in a folder, or the only one beneath it.</summary>
@@ -63,7 +82,7 @@ public static class ModelFolder
         if (
             saved.Table.Shape with
             {
-                Channels = saved.Pipeline.Layout.Channels.Count,
+                Channels = saved.Channels.Count,
             }
                 != new SignalShape(
                     card.Input.Channels.Count,
@@ -90,8 +109,10 @@ public static class ModelFolder
 
     private static ModelCard Describe(SavedModel saved, ExportedModelInfo info, string hash)
     {
-        var (table, pipeline) = (saved.Table, saved.Pipeline);
-        var fitted = pipeline.Scaling is Scaling.Channel or Scaling.Global;
+        var (table, scaling) = (saved.Table, saved.Settings.Get(InputParameters.Scale));
+        var (mean, deviation) = scaling is Scaling.Channel or Scaling.Global
+            ? Scale.Statistics(saved.Arrays, saved.Channels.Count)
+            : ([], []);
         var written = info.Params.Entries.Aggregate(saved.Settings, (settings, entry) =>
             settings.With(entry.Name, entry.Value)
         );
@@ -101,15 +122,11 @@ public static class ModelFolder
             Params = written.Without(ModelDefinition.Key),
             Classes = table.Classes,
             Input = new ModelInput(
-                [.. pipeline.Layout.Channels.Select(index => table.Channels[index])],
+                [.. saved.Channels.Select(index => table.Channels[index])],
                 table.Rate,
                 table.Samples
             ),
-            Scaler = new ModelScaler(
-                Names.Of(pipeline.Scaling),
-                fitted ? pipeline.Mean : [],
-                fitted ? pipeline.Deviation : []
-            ),
+            Scaler = new ModelScaler(Names.Of(scaling), mean, deviation),
             Preparation = JsonElement.Parse(info.Preparation),
             Source = new ModelSource(
                 info.Search,
@@ -147,7 +164,7 @@ public static class ModelFolder
         var beneath = new EnumerationOptions
         {
             RecurseSubdirectories = true,
-            MaxRecursionDepth = DeepestModel,
+            MaxRecursionDepth = MaxFolderDepth,
         };
         List<string> folders =
         [

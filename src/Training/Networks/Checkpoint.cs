@@ -1,8 +1,11 @@
 using System.Globalization;
 using System.Security.Cryptography;
+using EegSearch.Kernels.Engines;
 using EegSearch.Protos;
 using EegSearch.Shared;
-using EegSearch.Training.Saving;
+using EegSearch.Shared.Parameters;
+using EegSearch.Training.Formats;
+using EegSearch.Training.Steps;
 using Google.Protobuf;
 
 namespace EegSearch.Training.Networks;
@@ -17,53 +20,55 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
     private const int Version = 1;
 
     /// <summary>
-    /// Null where it belongs to another training or is already past the last stop: the trial then starts afresh.
+    /// Returns null if the checkpoint belongs to another training, or is past the trial's last stop. The trial is
+    /// then trained from scratch.
     /// </summary>
-    public static Checkpoint? Read(byte[] bytes, TrialSpec spec, WeightLayout layout)
+    public static Checkpoint? Read(byte[] bytes, Trial trial, WeightLayout layout)
     {
         var file = SafeTensorsFile.Read(bytes, "The trial's checkpoint", Kind, Version);
-        if (file.Text("training") != Fingerprint(spec))
+        if (file.Text("training") != Fingerprint(trial))
         {
             return null;
         }
 
-        var progress = TrialResult.Parser.ParseFrom(file.Values<byte>("progress", StoredArray.Byte));
-        var state = new EngineState(file.Values<float>("weights", StoredArray.Float, layout.Size))
+        var progress = TrialResult.Parser.ParseFrom(file.Arrays.Bytes("progress"));
+        var state = new EngineState(file.Arrays.Floats("weights", layout.Size))
         {
-            Moments = file.Values<float>("moments", StoredArray.Float),
+            Moments = file.Arrays.Floats("moments"),
             Steps = long.Parse(file.Text("steps"), CultureInfo.InvariantCulture),
         };
-        var kept = file.Has("kept") ? file.Values<float>("kept", StoredArray.Float, layout.Size) : null;
-        return Math.Max(progress.Curve.Count, progress.DivergedAt) <= spec.Stops[^1]
+        var kept = file.Arrays.Has("kept") ? file.Arrays.Floats("kept", layout.Size) : null;
+        return Math.Max(progress.Curve.Count, progress.DivergedAt) <= trial.Spec.Stops[^1]
             ? new Checkpoint(progress, state, kept)
             : null;
     }
 
-    public byte[] Write(TrialSpec spec)
+    public byte[] Write(Trial trial)
     {
         var progress = Progress.ToByteArray();
-        List<StoredArray> arrays =
+        List<NamedArray> arrays =
         [
-            StoredArray.Of("weights", State.Weights),
-            StoredArray.Of("moments", State.Moments),
-            new("progress", StoredArray.Byte, [progress.Length], progress),
+            NamedArray.Of("weights", State.Weights),
+            NamedArray.Of("moments", State.Moments),
+            new("progress", NamedArray.Byte, [progress.Length], progress),
         ];
         if (Kept is not null)
         {
-            arrays.Add(StoredArray.Of("kept", Kept));
+            arrays.Add(NamedArray.Of("kept", Kept));
         }
 
         return SafeTensorsFile.Write(
             Kind,
             Version,
-            new() { ["training"] = Fingerprint(spec), ["steps"] = $"{State.Steps}" },
+            new() { ["training"] = Fingerprint(trial), ["steps"] = $"{State.Steps}" },
             arrays
         );
     }
 
     // What the curve depends on. The dataset's hash is left out, since it changes with segments that this fold never sees.
-    private static string Fingerprint(TrialSpec spec)
+    private static string Fingerprint(Trial trial)
     {
+        var spec = trial.Spec;
         var fold = new Fold { Train = spec.Fold.Train, Validation = spec.Fold.Validation ?? new Part() };
         var training = new TrialSpec
         {
@@ -71,6 +76,7 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
             Seed = spec.Seed,
             Fold = fold,
         };
-        return $"{Numerics.Version}-{Convert.ToHexStringLower(SHA256.HashData(training.ToByteArray()))}";
+        var hash = Convert.ToHexStringLower(SHA256.HashData(training.ToByteArray()));
+        return $"{Numerics.Version}-{hash}{trial.Pipeline.Revisions}";
     }
 }

@@ -1,40 +1,41 @@
-using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Models;
-using EegSearch.Shared.Models.Layers;
+using EegSearch.Kernels.Engines;
 using EegSearch.Shared.Parameters;
-using EegSearch.Training.Networks.Tensors;
-using EegSearch.Training.Networks.Vectors;
+using EegSearch.Shared.Steps;
+using EegSearch.Training.Formats;
+using EegSearch.Training.Steps;
 
 namespace EegSearch.Training.Networks;
 
-/// <summary>Everything that an engine needs to know of a network and its training.</summary>
-internal sealed class Network
+/// <summary>A network for one shape of example, whichever way it is written. It holds no weights: an engine does.</summary>
+internal abstract class Network(Settings settings)
 {
-    public Network(Settings settings, SignalShape example)
-    {
-        Architecture = ((NetworkDefinition)ModelCatalog.Of(settings)).Build(settings, example);
-        Layout = new WeightLayout(Architecture);
-        Update = new UpdateRule(settings);
-        Loss = settings.Get(TrainingParameters.Loss);
-        Precision = settings.Get(TrainingParameters.Precision);
-    }
+    public abstract WeightLayout Layout { get; }
 
-    public Architecture Architecture { get; }
+    protected Settings Settings { get; } = settings;
 
-    public WeightLayout Layout { get; }
+    /// <summary>The first weights, in the order of <see cref="Layout"/>. They depend on the seed alone.</summary>
+    public abstract float[] Initialize(ulong seed);
 
-    public UpdateRule Update { get; }
+    /// <summary>The engine is never chosen by timing, or results would not repeat.</summary>
+    public virtual string EngineOn(string device) =>
+        device == TorchRuntime.Cpu ? EngineNames.LibtorchCpu : EngineNames.LibtorchCuda;
 
-    public LossKind Loss { get; }
+    /// <summary>Starts the engine that <see cref="EngineOn"/> names.</summary>
+    public abstract IEngine Start(string device, EngineState state);
 
-    public Precision Precision { get; }
+    /// <summary>Adds the trained network to a graph, and returns the name of its logits.</summary>
+    /// <exception cref="NoOnnxFormException">The network has no ONNX form.</exception>
+    public abstract string WriteOnnx(OnnxGraph graph, string examples, NamedArrays weights);
 
-    /// <summary>The fastest engine for the device. It is never chosen by timing, or results would not repeat.</summary>
-    public IEngine Start(string device, EngineState state) =>
-        device switch
-        {
-            TorchRuntime.Cpu when VectorEngine.Supports(this) => new VectorEngine(this, state),
-            TorchRuntime.Cpu => new TensorEngine(this, state, device, TensorPath.Shortcuts),
-            _ => new TensorEngine(this, state, device, TensorPath.Resident),
-        };
+    /// <summary>The layers in order, for people to read.</summary>
+    public abstract IReadOnlyList<LayerSummary> Summarize();
+
+    public IEnumerable<NamedArray> Store(float[] weights) =>
+        Layout.Slots.Select(slot => NamedArray.Of(slot.Name, weights.AsSpan(slot.Range), slot.Weight.Shape));
+
+    public float[] Read(NamedArrays stored) =>
+        [.. Layout.Slots.SelectMany(slot => stored.Floats(slot.Name, slot.Size))];
 }
+
+/// <summary>A layer's name, what it does, the shape of its output for one example, and its trainable parameters.</summary>
+internal sealed record LayerSummary(string Name, string Does, IReadOnlyList<int> Output, long Parameters);

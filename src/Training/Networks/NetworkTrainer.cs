@@ -1,22 +1,24 @@
 using System.Diagnostics;
+using EegSearch.Kernels.Engines;
+using EegSearch.Kernels.Primitives;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Scoring;
-using EegSearch.Training.Input;
-using EegSearch.Training.Saving;
+using EegSearch.Training.Formats;
+using EegSearch.Training.Steps;
 
 namespace EegSearch.Training.Networks;
 
 /// <summary>One trial of a network, epoch by epoch.</summary>
 internal sealed class NetworkTrainer : IDisposable
 {
+    private readonly Trial _trial;
     private readonly TrialSpec _spec;
     private readonly Settings _settings;
     private readonly MappedDataset _dataset;
-    private readonly InputPipeline _pipeline;
+    private readonly InputPipeline _input;
     private readonly Network _network;
     private readonly ExampleSet _training;
     private readonly ExampleSet? _validation;
@@ -26,28 +28,22 @@ internal sealed class NetworkTrainer : IDisposable
     private readonly bool _keepsBest;
     private float[]? _kept;
 
-    public NetworkTrainer(
-        TrialSpec spec,
-        Settings settings,
-        MappedDataset dataset,
-        string device,
-        byte[]? checkpoint
-    )
+    public NetworkTrainer(Trial trial, Network network, string device, byte[]? checkpoint)
     {
-        if (spec.Fold?.Train is not { Segments.Count: > 0 } train)
-        {
-            throw new InputException("The fold has no segments to train on.");
-        }
-
-        (_spec, _settings, _dataset) = (spec, settings, dataset);
-        _pipeline = InputPipeline.Fit(settings, dataset, train);
-        _network = new Network(settings, _pipeline.Layout.Example);
-        _training = _pipeline.Training(dataset, train);
+        var (spec, settings) = (trial.Spec, trial.Pipeline.Settings);
+        (_trial, _spec, _settings, _dataset, _network) = (trial, spec, settings, trial.Dataset, network);
+        _input = InputPipeline.Fit(trial.Pipeline, _dataset, spec.Fold.Train);
+        _training = _input.Training(_dataset, spec.Fold.Train);
         _validation = Examples(spec.Fold.Validation);
         _keepsBest = _validation is not null && settings.Get(TrainingParameters.Keep) != KeepRule.Last;
 
-        var resumed = checkpoint is null ? null : Checkpoint.Read(checkpoint, spec, _network.Layout);
+        var resumed = checkpoint is null ? null : Checkpoint.Read(checkpoint, trial, _network.Layout);
         _result = resumed?.Progress ?? new TrialResult();
+        if (network.EngineOn(device) is var engine && !_result.Engines.Contains(engine))
+        {
+            _result.Engines.Add(engine);
+        }
+
         _kept = resumed?.Kept;
         _judge = new EpochJudge(settings);
         foreach (var epoch in _result.Curve)
@@ -55,10 +51,7 @@ internal sealed class NetworkTrainer : IDisposable
             _judge.Observe(epoch);
         }
 
-        _engine = _network.Start(
-            device,
-            resumed?.State ?? new EngineState(_network.Layout.Initialize(spec.Seed))
-        );
+        _engine = _network.Start(device, resumed?.State ?? new EngineState(_network.Initialize(spec.Seed)));
     }
 
     private bool HasEnded =>
@@ -84,7 +77,7 @@ internal sealed class NetworkTrainer : IDisposable
             var next = observer.EpochEnded(metrics);
             if (next != NextStep.Continue)
             {
-                observer.Checkpointed(epoch, Save());
+                observer.Checkpointed(epoch, SaveCheckpoint());
             }
 
             if (next == NextStep.CheckpointAndStop)
@@ -99,11 +92,17 @@ internal sealed class NetworkTrainer : IDisposable
     public void Dispose() => _engine.Dispose();
 
     private ExampleSet? Examples(Part? part) =>
-        part is { Segments.Count: > 0 } ? _pipeline.Scoring(_dataset, part) : null;
+        part is { Segments.Count: > 0 } ? _input.Scoring(_dataset, part) : null;
 
-    private byte[] Save() => new Checkpoint(_result, _engine.ReadState(), _kept).Write(_spec);
+    private byte[] SaveCheckpoint() => new Checkpoint(_result, _engine.ReadState(), _kept).Write(_trial);
 
-    // Null where it diverged.
+    private byte[] SaveModel()
+    {
+        var arrays = new NamedArrays([.. _input.Fitted.All, .. _network.Store(_engine.ReadWeights())]);
+        return new ModelFile(_trial.Pipeline, _dataset.Table, arrays).ToBytes();
+    }
+
+    // Returns null if the network diverged.
     private EpochMetrics? TrainEpoch(int epoch, ITrialObserver observer)
     {
         var started = Stopwatch.GetTimestamp();
@@ -142,12 +141,12 @@ internal sealed class NetworkTrainer : IDisposable
     private float[]? Predict(ExampleSet examples, ITrialObserver observer)
     {
         var probabilities = examples.Average(_engine.Predict(examples, observer.Advanced));
-        return Rows.AreFinite(probabilities) ? probabilities : null;
+        return RowMath.AreFinite(probabilities) ? probabilities : null;
     }
 
     private TrialOutput Finish(ITrialObserver observer)
     {
-        var checkpoint = _spec.KeepCheckpoint ? Save() : null;
+        var checkpoint = _spec.KeepCheckpoint ? SaveCheckpoint() : null;
         if (_result.DivergedAt > 0)
         {
             return new TrialOutput(_result, null, checkpoint);
@@ -166,7 +165,12 @@ internal sealed class NetworkTrainer : IDisposable
                 _result.DivergedAt = _judge.Kept!.Epoch;
                 var finite = _result.Curve.Take(_result.DivergedAt - 1);
                 return new TrialOutput(
-                    new TrialResult { Curve = { finite }, DivergedAt = _result.DivergedAt },
+                    new TrialResult
+                    {
+                        Curve = { finite },
+                        DivergedAt = _result.DivergedAt,
+                        Engines = { _result.Engines },
+                    },
                     null,
                     checkpoint
                 );
@@ -180,14 +184,7 @@ internal sealed class NetworkTrainer : IDisposable
             };
         }
 
-        var model = _spec.KeepModel
-            ? SavedModel.Write(
-                _settings,
-                _dataset.Table,
-                _pipeline,
-                _network.Layout.Store(_engine.ReadWeights())
-            )
-            : null;
+        var model = _spec.KeepModel ? SaveModel() : null;
         return new TrialOutput(_result, model, checkpoint);
     }
 }

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training;
 using Microsoft.Win32.SafeHandles;
@@ -27,7 +26,7 @@ internal sealed partial class WarmUpTrial(Func<bool> jobWaiting) : ITrialObserve
         var part = new Part { Segments = { all }, Labels = { all.Select(segment => segment % 2) } };
         var spec = new TrialSpec
         {
-            Settings = ModelCatalog.Of(candidate).Resolve(candidate).ToJson(),
+            Settings = runner.Steps.Resolve(candidate).ToJson(),
             Fold = new Fold
             {
                 Train = part,

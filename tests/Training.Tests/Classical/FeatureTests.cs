@@ -16,12 +16,12 @@ public sealed class FeatureTests
         var sum = 0.0;
         float[] walk = [.. Noise(1, 2 * samples).Select(step => (float)(sum += step))];
 
-        AssertMatches($"wavelet {samples}", new WaveletEnergy(samples, 5).Extract(walk), 1e-8);
+        AssertMatches($"wavelet {samples}", new WaveletEnergy(2, samples, 5).Extract(walk), 1e-8);
     }
 
     [Fact]
     public void WaveletEnergy_FlatChannel_IsZero() =>
-        Assert.Equal(new double[5], new WaveletEnergy(64, 5).Extract(new float[64]));
+        Assert.Equal(new double[5], new WaveletEnergy(1, 64, 5).Extract(new float[64]));
 
     [Fact]
     public void MutualInformation_WithAndWithoutTies_MatchesScikitLearn()

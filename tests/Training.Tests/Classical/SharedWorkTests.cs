@@ -2,7 +2,7 @@ using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training.Classical;
-using EegSearch.Training.Tests.Networks;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Classical;
 
@@ -70,10 +70,9 @@ public sealed class SharedWorkTests : IDisposable
     {
         FoldFeatures Get(FeatureCache cache, string settings) =>
             cache.Get(
-                Rhythms.Parse(settings),
+                Rhythms.Pipeline(settings),
                 _data.Dataset,
-                _data.Part(0, 40),
-                _data.Part(40, 8),
+                new Protos.Fold { Train = _data.Part(0, 40), Validation = _data.Part(40, 8) },
                 1,
                 () => { }
             );

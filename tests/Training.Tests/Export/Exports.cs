@@ -1,7 +1,7 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training.Export;
-using EegSearch.Training.Tests.Networks;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Export;
 

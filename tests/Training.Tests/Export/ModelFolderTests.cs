@@ -4,7 +4,7 @@ using EegSearch.Tests;
 using EegSearch.Training.Export;
 using EegSearch.Training.Saving;
 using EegSearch.Training.Tests.Classical;
-using EegSearch.Training.Tests.Networks;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Export;
 
@@ -40,7 +40,7 @@ public sealed class ModelFolderTests : IDisposable
     [Fact]
     public void Write_ClassicalModelOverANetwork_LeavesNoStaleGraph()
     {
-        _data.Export(_data.Spec(EveryNetworkTests.Small("cnn"), 1), _folder.Root);
+        _data.Export(_data.Spec(Samples.Of("cnn"), 1), _folder.Root);
         _data.Export(_data.Spec("model=svm", 1), _folder.Root);
 
         Assert.Equal(
@@ -83,10 +83,10 @@ public sealed class ModelFolderTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(EveryClassicalModelTests.Models), MemberType = typeof(EveryClassicalModelTests))]
+    [MemberData(nameof(ClassicalModelTests.Models), MemberType = typeof(ClassicalModelTests))]
     public void Predict_AnyNumberOfTheFileDamaged_AnswersOrRefuses(string model)
     {
-        var spec = EveryClassicalModelTests.Spec(_data, model);
+        var spec = ClassicalModelTests.Spec(_data, model);
         spec.Stops[0] = Math.Min(spec.Stops[0], 3);
         var (whole, segments, refused) = (_data.Run(spec).Model!, _data.Signals(_data.Part(0, 1)), 0);
         for (var at = 8 + (int)BitConverter.ToInt64(whole); at < whole.Length; at += 4)

@@ -4,7 +4,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Tests;
 using EegSearch.Training.Export;
-using EegSearch.Training.Tests.Networks;
+using EegSearch.Training.Tests.Steps;
 using Microsoft.ML.OnnxRuntime;
 
 namespace EegSearch.Training.Tests.Export;
@@ -30,7 +30,7 @@ public sealed class OnnxTests : IDisposable
 
     public static TheoryData<string, string> Variants =>
         [
-            .. from model in ModelCatalog.All.OfType<NetworkDefinition>()
+            .. from model in Registry.Steps.Models.OfType<NetworkDefinition>()
             from variant in Choices(model, "activation", Names.All<Activation>())
                 .Concat(
                     Choices(
@@ -54,7 +54,7 @@ public sealed class OnnxTests : IDisposable
     public void Onnx_EveryNetworkActivationAndShape_GivesTheTrialsProbabilities(
         string model,
         string variant
-    ) => AssertSameInOnnxRuntime($"{EveryNetworkTests.Small(model)} {variant}");
+    ) => AssertSameInOnnxRuntime($"{Samples.Of(model)} {variant}");
 
     [Theory]
     [InlineData("scale=global channels=[\"E3\",\"E2\"]")]
@@ -64,7 +64,25 @@ public sealed class OnnxTests : IDisposable
     [InlineData("augment=subsample")]
     [InlineData("augment=subsample crop=[0.25,1] window=0.515625 stride=0.125 scale=example")]
     public void Onnx_EveryInputOption_GivesTheTrialsProbabilities(string input) =>
-        AssertSameInOnnxRuntime($"{EveryNetworkTests.Small("cnn")} {input}");
+        AssertSameInOnnxRuntime($"{Samples.Of("cnn")} {input}");
+
+    /// <summary>What ONNX Runtime makes of the graph in a model's folder.</summary>
+    internal static float[] Infer(string folder, float[][] segments, int samples)
+    {
+        using var options = new SessionOptions { IntraOpNumThreads = 1 };
+        using var session = new InferenceSession(Path.Combine(folder, ModelFolder.OnnxName), options);
+        var channels = JsonSerializer.Deserialize<string[]>(
+            session.ModelMetadata.CustomMetadataMap["channels"]
+        )!;
+        Assert.Equal(ModelFolder.Open(folder).Card.Input.Channels, channels);
+        using var input = OrtValue.CreateTensorValueFromMemory(
+            segments.SelectMany(row => row).ToArray(),
+            [segments.Length, channels.Length, samples]
+        );
+        using var run = new RunOptions();
+        using var outputs = session.Run(run, ["segments"], [input], ["probabilities"]);
+        return outputs[0].GetTensorDataAsSpan<float>().ToArray();
+    }
 
     private static IEnumerable<string> Choices(
         NetworkDefinition model,
@@ -85,31 +103,17 @@ public sealed class OnnxTests : IDisposable
         }
 
         var reported = _data.Export(spec, _folder.Root);
-        using var options = new SessionOptions { IntraOpNumThreads = 1 };
-        using var session = new InferenceSession(_folder.PathOf(ModelFolder.OnnxName), options);
-        var channels = JsonSerializer.Deserialize<string[]>(
-            session.ModelMetadata.CustomMetadataMap["channels"]
-        )!;
-        var segments = _data.Signals(spec.Fold.Test, channels);
+        var segments = _data.Signals(spec.Fold.Test, ModelFolder.Open(_folder.Root).Card.Input.Channels);
 
-        Assert.Equal(reported, Infer(segments), (expected, found) => Math.Abs(expected - found) <= 1e-4);
-        Assert.Equal(reported[..3], Infer(segments[..1]), (expected, found) =>
+        Assert.Equal(reported, Infer(_folder.Root, segments, 67), (expected, found) =>
+            Math.Abs(expected - found) <= 1e-4
+        );
+        Assert.Equal(reported[..3], Infer(_folder.Root, segments[..1], 67), (expected, found) =>
             Math.Abs(expected - found) <= 1e-4
         );
         Assert.True(
             reported.Chunk(3).Any(row => row.Max() < 0.99 && Math.Abs(row[0] - reported[0]) > 1e-3),
             $"Outputs that are saturated or all alike prove nothing: {string.Join(' ', reported)}"
         );
-
-        float[] Infer(float[][] batch)
-        {
-            using var input = OrtValue.CreateTensorValueFromMemory(
-                batch.SelectMany(row => row).ToArray(),
-                [batch.Length, channels.Length, 67]
-            );
-            using var run = new RunOptions();
-            using var outputs = session.Run(run, ["segments"], [input], ["probabilities"]);
-            return outputs[0].GetTensorDataAsSpan<float>().ToArray();
-        }
     }
 }

@@ -1,5 +1,6 @@
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Networks;
 
@@ -35,7 +36,7 @@ public sealed class DefinitionTests
     {
         var settings = Rhythms.Parse($"model={model}");
 
-        var network = ((NetworkDefinition)ModelCatalog.Of(settings)).Build(
+        var network = ((NetworkDefinition)Registry.Steps.ModelOf(settings)).Build(
             settings,
             new SignalShape(channels, samples, classes, 250)
         );
@@ -57,7 +58,7 @@ public sealed class DefinitionTests
 
         Assert.Contains(
             problem,
-            ModelCatalog.Of(settings).Problem(settings, new SignalShape(22, samples, 2, 250))
+            Registry.Steps.ModelOf(settings).Problem(settings, new SignalShape(22, samples, 2, 250))
         );
     }
 

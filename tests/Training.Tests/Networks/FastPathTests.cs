@@ -1,10 +1,15 @@
 using System.Numerics.Tensors;
+using EegSearch.Kernels;
+using EegSearch.Kernels.Engines;
+using EegSearch.Kernels.Primitives;
 using EegSearch.Shared.Models;
+using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Randomness;
-using EegSearch.Training.Input;
+using EegSearch.Shared.Steps;
 using EegSearch.Training.Networks;
 using EegSearch.Training.Networks.Tensors;
-using EegSearch.Training.Networks.Vectors;
+using EegSearch.Training.Steps;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Networks;
 
@@ -15,6 +20,14 @@ public sealed class FastPathTests
         "model=shape-cnn filters=[18,7] kernel=[14,5] separable_kernel=[9,4] input_shape=";
 
     private static readonly string[] _shapes = ["TxC", "CxT", "TxCx1", "CxTx1", "1xTxC", "1xCxT"];
+
+    private enum Engine
+    {
+        Definition,
+        Vector,
+        Fused,
+        FusedWithResidentExamples,
+    }
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 18)];
 
@@ -43,9 +56,9 @@ public sealed class FastPathTests
                 cases.Add(Shaped + shape, 5, 45);
             }
 
-            foreach (var model in ModelCatalog.All.Where(model => model.IsNetwork))
+            foreach (var model in Registry.Steps.Models.OfType<NetworkDefinition>())
             {
-                cases.Add(EveryNetworkTests.Small(model.Name), 4, 64);
+                cases.Add(Samples.Of(model.Name), 4, 64);
             }
 
             return cases;
@@ -57,13 +70,12 @@ public sealed class FastPathTests
     public void Step_OnEachFastPath_MatchesTheDefinition(string settings, int channels, int samples)
     {
         using var data = new Rhythms(segments: 37, channels, samples, classes: 3);
-        var trial = new Trial(data, settings + " learning_rate=0");
+        var trial = new Comparison(data, settings + " learning_rate=0");
 
-        var expected = trial.Run(TensorPath.LayerByLayer);
+        var expected = trial.Run(Engine.Definition);
 
-        Assert.True(VectorEngine.Supports(trial.Network));
-        AssertClose(trial.Network, expected, trial.Run(null));
-        AssertClose(trial.Network, expected, trial.Run(TensorPath.Shortcuts));
+        AssertClose(trial.Network, expected, trial.Run(Engine.Vector));
+        AssertClose(trial.Network, expected, trial.Run(Engine.Fused));
     }
 
     [Theory]
@@ -83,9 +95,9 @@ public sealed class FastPathTests
             $"cnn-gru filters=[{filters}] kernel={kernel} steps={small} units={filters}",
         ];
         using var data = new Rhythms(segments: 3 + UpTo(32), channels: UpTo(7), samples);
-        var trial = new Trial(data, $"model={networks[seed % networks.Length]} learning_rate=0");
+        var trial = new Comparison(data, $"model={networks[seed % networks.Length]} learning_rate=0");
 
-        AssertClose(trial.Network, trial.Run(TensorPath.LayerByLayer), trial.Run(null));
+        AssertClose(trial.Network, trial.Run(Engine.Definition), trial.Run(Engine.Vector));
 
         int UpTo(int most) => 1 + random.Next(most);
     }
@@ -96,14 +108,14 @@ public sealed class FastPathTests
         using var data = new Rhythms(segments: 20, samples: 640, change: (_, signals) =>
             TensorPrimitives.Add(signals, 1e4f, signals)
         );
-        var trial = new Trial(data, "model=eegnet scale=none learning_rate=0 norm_momentum=1");
+        var trial = new Comparison(data, "model=eegnet scale=none learning_rate=0 norm_momentum=1");
         var variances = trial
             .Network.Layout.Slots.Single(slot => slot.Name == "temporal_norm.running_var")
             .Range;
 
-        var expected = trial.Run(TensorPath.LayerByLayer).Weights[variances];
+        var expected = trial.Run(Engine.Definition).Weights[variances];
 
-        Assert.All([trial.Run(null), trial.Run(TensorPath.Shortcuts)], fast =>
+        Assert.All([trial.Run(Engine.Vector), trial.Run(Engine.Fused)], fast =>
             Assert.All(expected.Zip(fast.Weights[variances]), pair =>
                 Assert.Equal(1, pair.Second / pair.First, 1e-3)
             )
@@ -116,10 +128,67 @@ public sealed class FastPathTests
     [InlineData("scale=example")]
     public void Step_OnExamplesKeptOnTheDevice_MatchesThoseReadOnTheHost(string input)
     {
-        using var data = new Rhythms(segments: 20);
-        var trial = new Trial(data, $"model=eegnet dropout=0 learning_rate=0 {input}");
+        using var data = new Rhythms(segments: 70);
+        var trial = new Comparison(data, $"model=eegnet dropout=0 learning_rate=0 {input}");
 
-        AssertClose(trial.Network, trial.Run(TensorPath.LayerByLayer), trial.Run(TensorPath.Resident));
+        AssertClose(trial.Network, trial.Run(Engine.Definition), trial.Run(Engine.FusedWithResidentExamples));
+    }
+
+    [Fact]
+    public void Step_OnAnyChainOfLayers_IsRefusedByTheVectorEngineOrMatchesTheDefinition()
+    {
+        using var data = new Rhythms(segments: 19, channels: 3, samples: 20, classes: 3);
+        var (accepted, refused) = (0, 0);
+
+        foreach (var architecture in LayerChains.Networks(data.Dataset.Table.Shape, draws: 4000))
+        {
+            var trial = new Comparison(data, "model=cnn learning_rate=0", architecture);
+            if (trial.Network.EngineOn("cpu") != EngineNames.Vector)
+            {
+                refused++;
+                continue;
+            }
+
+            accepted++;
+
+            var fault = Record.Exception(() =>
+            {
+                var expected = trial.Run(Engine.Definition);
+                AssertClose(trial.Network, expected, trial.Run(Engine.Vector));
+                AssertClose(trial.Network, expected, trial.Run(Engine.Fused));
+            });
+            Assert.True(fault is null, $"{LayerChains.Describe(architecture)}\n{fault}");
+        }
+
+        Assert.All([accepted, refused], count => Assert.InRange(count, 50, int.MaxValue));
+    }
+
+    [Fact]
+    public void Start_WithALayerOrActivationThatIsNotOnTheList_DoesNotUseTheVectorEngine()
+    {
+        var (settings, convolution) = (
+            Rhythms.Parse("model=cnn"),
+            new Convolution("convolution", 2, new(1, 3))
+        );
+
+        Assert.Equal(EngineNames.Vector, EngineOf(new Activate("known", Activation.Elu)));
+        Assert.Equal(EngineNames.LibtorchCpu, EngineOf(new Activate("unknown", (Activation)99)));
+        Assert.Equal(EngineNames.LibtorchCpu, EngineOf(new Pooling("unknown", (PoolKind)99, new(1, 2))));
+        Assert.Equal(EngineNames.LibtorchCpu, EngineOf(new Softplus()));
+        Assert.Throws<NotSupportedException>(() =>
+            new VectorEngine(After(new Softplus()), settings, new([]))
+        );
+
+        Architecture After(Layer layer) =>
+            Architecture.Place(
+                new(3, 20, 2, 64),
+                [
+                    [convolution, layer],
+                ],
+                new Dense("classifier", 2)
+            )!;
+
+        string EngineOf(Layer layer) => new LayeredNetwork(After(layer), settings).EngineOn("cpu");
     }
 
     private static void AssertClose(Network network, Outcome expected, Outcome actual)
@@ -159,36 +228,44 @@ public sealed class FastPathTests
         float[] Probabilities
     );
 
-    private sealed class Trial
+    private sealed record Softplus() : Layer("softplus")
+    {
+        public override string Description => "softplus";
+    }
+
+    private sealed class Comparison
     {
         private readonly ExampleSet _training;
         private readonly ExampleSet _scoring;
         private readonly float[] _weights;
 
-        public Trial(Rhythms data, string text)
+        public Comparison(Rhythms data, string text, Architecture? layers = null)
         {
-            var (settings, part) = (Rhythms.Parse(text), data.Part(0, data.Dataset.Table.Segments.Count));
-            var pipeline = InputPipeline.Fit(settings, data.Dataset, part);
+            var (steps, part) = (Rhythms.Pipeline(text), data.Part(0, data.Dataset.Table.Segments.Count));
+            var pipeline = InputPipeline.Fit(steps, data.Dataset, part);
             (_training, _scoring) = (
                 pipeline.Training(data.Dataset, part),
                 pipeline.Scoring(data.Dataset, part)
             );
-            Network = new Network(settings, _training.Shape);
+            layers ??= ((NetworkDefinition)steps.Model).Build(steps.Settings, _training.Shape);
+            Network = new LayeredNetwork(layers, steps.Settings);
 
             // Biases start at 0 and norms at 1, which would hide a path that forgot them.
-            _weights = Network.Layout.Initialize(1);
+            _weights = Network.Initialize(1);
             new CounterRandom(2, 0).AddGaussian(_weights, 0.05f);
         }
 
-        public Network Network { get; }
+        public LayeredNetwork Network { get; }
 
-        /// <summary>Two epochs, so that whatever is cached is used again. Without a path, the vector engine runs them.</summary>
-        public Outcome Run(TensorPath? path)
+        /// <summary>Two epochs, so that whatever is cached is used again. </summary>
+        public Outcome Run(Engine kind)
         {
             var state = new EngineState(_weights);
-            using IEngine engine = path is null
-                ? new VectorEngine(Network, state)
-                : new TensorEngine(Network, state, "cpu", path.Value);
+            using IEngine engine =
+                kind == Engine.Vector
+                    ? Assert.IsType<VectorEngine>(Network.Start("cpu", state))
+                    : Network.StartOnLibtorch("cpu", state, fused: kind != Engine.Definition);
+            (engine as TensorEngine)?.KeepsExamplesOnDevice = kind == Engine.FusedWithResidentExamples;
             engine.Train(new EpochPlan(_training, 30, 1, 1), () => { });
             var totals = engine.Train(new EpochPlan(_training, 1000, 1, 2), () => { });
             return new Outcome(

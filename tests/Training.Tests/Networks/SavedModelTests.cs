@@ -1,6 +1,7 @@
 using System.Text;
 using EegSearch.Shared.Input;
 using EegSearch.Training.Saving;
+using EegSearch.Training.Tests.Steps;
 
 namespace EegSearch.Training.Tests.Networks;
 
@@ -20,11 +21,12 @@ public sealed class SavedModelTests : IDisposable
 
         Assert.Equal(_data.Dataset.Table.Shape, model.Table.Shape);
         Assert.Equal(["E1", "E2", "E3", "E4"], model.Table.Channels);
-        Assert.Equal([16, 1, 4, 1], model.ShapeOf("spatial.weight"));
+        Assert.Equal([16, 1, 4, 1], model.Arrays.ShapeOf("spatial.weight"));
     }
 
     [Theory]
-    [InlineData("\"version\":\"1\"", "\"version\":\"2\"", "Upgrade EegSearch")]
+    [InlineData("\"version\":\"1\"", "\"version\":\"3\"", "Upgrade EegSearch")]
+    [InlineData("patience", "patients", "the setting 'patients', which this release lacks")]
     [InlineData("\"eegsearch\":\"model\"", "\"eegsearch\":\"other\"", "not an EegSearch model")]
     [InlineData("kernel\\u0022:16,", "kernel\\u0022:-1,", "'kernel' cannot be -1")]
     [InlineData("kernel\\u0022:16,", "kernel\\u0022:17,", "'temporal.weight' has the wrong type or size")]

@@ -1,18 +1,19 @@
+using EegSearch.Kernels;
+using EegSearch.Kernels.Engines;
 using EegSearch.Protos;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Scoring;
-using EegSearch.Training.Input;
 using EegSearch.Training.Networks;
-using EegSearch.Training.Networks.Tensors;
-using EegSearch.Training.Networks.Vectors;
+using EegSearch.Training.Steps;
+using EegSearch.Training.Tests.Steps;
 using TorchSharp;
 
 namespace EegSearch.Training.Tests.Networks;
 
 public sealed class TrainingOptionTests : IDisposable
 {
-    private static readonly string _eegNet = EveryNetworkTests.Small("eegnet");
+    private static readonly string _eegNet = Samples.Of("eegnet");
 
     private readonly Rhythms _data = new();
 
@@ -30,7 +31,7 @@ public sealed class TrainingOptionTests : IDisposable
         var (network, examples) = Prepare(
             $"model=cnn filters=[3] optimizer={optimizer} weight_decay=0.3 learning_rate=0.02"
         );
-        var start = new EngineState(network.Layout.Initialize(1));
+        var start = new EngineState(network.Initialize(1));
         using var engine = Start(network, start, vectors);
         double[] weights = [.. start.Weights[..network.Layout.Trainable].Select(weight => (double)weight)];
         var (first, second) = (new double[weights.Length], new double[weights.Length]);
@@ -66,7 +67,7 @@ public sealed class TrainingOptionTests : IDisposable
     public void Train_WithLargeSteps_KeepsEachRowWithinItsMaxNorm(bool vectors)
     {
         var (network, examples) = Prepare(_eegNet + " learning_rate=1");
-        using var engine = Start(network, new EngineState(network.Layout.Initialize(1)), vectors);
+        using var engine = Start(network, new EngineState(network.Initialize(1)), vectors);
 
         engine.Train(new EpochPlan(examples, 100, 1, 1), () => { });
 
@@ -261,15 +262,18 @@ public sealed class TrainingOptionTests : IDisposable
         return spec;
     }
 
-    private static IEngine Start(Network network, EngineState state, bool vectors) =>
+    private static IEngine Start(LayeredNetwork network, EngineState state, bool vectors) =>
         vectors
-            ? new VectorEngine(network, state)
-            : new TensorEngine(network, state, "cpu", TensorPath.Shortcuts);
+            ? (VectorEngine)network.Start("cpu", state)
+            : network.StartOnLibtorch("cpu", state, fused: true);
 
-    private (Network Network, ExampleSet Examples) Prepare(string text)
+    private (LayeredNetwork Network, ExampleSet Examples) Prepare(string text)
     {
-        var (settings, part) = (Rhythms.Parse(text), _data.Part(0, 20));
-        var examples = InputPipeline.Fit(settings, _data.Dataset, part).Training(_data.Dataset, part);
-        return (new Network(settings, examples.Shape), examples);
+        var (pipeline, part) = (Rhythms.Pipeline(text), _data.Part(0, 20));
+        var examples = InputPipeline.Fit(pipeline, _data.Dataset, part).Training(_data.Dataset, part);
+        return (
+            new LayeredNetwork((NetworkDefinition)pipeline.Model, pipeline.Settings, examples.Shape),
+            examples
+        );
     }
 }

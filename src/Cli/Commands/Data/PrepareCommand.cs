@@ -4,6 +4,7 @@ using EegSearch.Cli.Terminal;
 using EegSearch.Eeg;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
+using EegSearch.Training;
 
 namespace EegSearch.Cli.Commands.Data;
 
@@ -39,7 +40,10 @@ internal static class PrepareCommand
     {
         var path = parsed.GetRequiredValue(CommonOptions.SearchFile);
         var output = parsed.GetRequiredValue(_output);
-        var search = SearchFile.Parse(SearchFile.Load(path, parsed.GetValue(CommonOptions.Set) ?? []));
+        var search = SearchFile.Parse(
+            SearchFile.Load(path, parsed.GetValue(CommonOptions.Set) ?? []),
+            Registry.Steps
+        );
         var name = parsed.GetValue(_dataset) ?? search.Datasets[0].Name;
         var spec = search.Datasets.FirstOrDefault(dataset => dataset.Name == name)
             ?? throw new InputException(

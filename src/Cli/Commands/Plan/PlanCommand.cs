@@ -38,10 +38,11 @@ internal static class PlanCommand
                 var estimate = parsed.GetValue(_estimate)
                     ? await PlanEstimate.MeasureAsync(search, training, cancellation)
                     : null;
+                var engines = ModelEngine.Of(search, training.Device);
                 if (parsed.GetValue(CommonOptions.Json))
                 {
                     Output.Json(
-                        PlanSummary.Of(search) with
+                        PlanSummary.Of(search, engines) with
                         {
                             Estimate = estimate,
                         },
@@ -50,7 +51,7 @@ internal static class PlanCommand
                 }
                 else
                 {
-                    PlanView.Show(search, estimate);
+                    PlanView.Show(search, engines, estimate);
                 }
             }
         );

@@ -3,7 +3,7 @@ using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
 using EegSearch.Worker;
 using EegSearch.Worker.Timing;
 
@@ -35,9 +35,7 @@ internal sealed record PlanEstimate(
     )
     {
         await using var timer = await TrialTimer.StartAsync(options, cancellation);
-        var kinds = search
-            .Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, ModelCatalog.Of(trial.Settings)))
-            .ToList();
+        var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, trial.Model)).ToList();
         var strata = kinds
             .SelectMany(kind =>
                 Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MaxSamplesOfOneModel))

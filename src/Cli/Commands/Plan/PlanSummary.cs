@@ -17,13 +17,14 @@ internal sealed record PlanSummary(
     long SelectionEpochsUnshared,
     bool Leaky,
     IReadOnlyList<string> Warnings,
-    IReadOnlyList<DatasetSummary> Datasets
+    IReadOnlyList<DatasetSummary> Datasets,
+    IReadOnlyList<ModelEngine> Engines
 )
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public PlanEstimate? Estimate { get; init; }
 
-    public static PlanSummary Of(LocalSearch search)
+    public static PlanSummary Of(LocalSearch search, IReadOnlyList<ModelEngine> engines)
     {
         var size = search.Plan.Size;
         return new PlanSummary(
@@ -38,7 +39,8 @@ internal sealed record PlanSummary(
             size.EpochsUnshared - size.FinalEpochsUnshared,
             search.Spec.Protocol.IsLeaky,
             [.. search.DataWarnings, .. search.Plan.Warnings],
-            [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))]
+            [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))],
+            engines
         );
     }
 }

@@ -3,6 +3,7 @@ using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
+using EegSearch.Shared.Steps;
 
 namespace EegSearch.Cli.Commands.Plan;
 
@@ -12,7 +13,7 @@ internal static class PlanView
     private const int MaxListed = 12;
     private const int LabelWidth = 12;
 
-    public static void Show(LocalSearch search, PlanEstimate? estimate)
+    public static void Show(LocalSearch search, IReadOnlyList<ModelEngine> engines, PlanEstimate? estimate)
     {
         foreach (var dataset in search.Datasets)
         {
@@ -50,6 +51,12 @@ internal static class PlanView
             Row("Epochs", $"{(spec.Strategy.Samples ? "about" : "up to")} {size.Epochs:N0}{saving}");
         }
 
+        Row(
+            "Engines",
+            engines
+                .GroupBy(each => each.Engine, each => each.Model)
+                .Select(models => $"{Describe(models.Key)}: {Listed([.. models])}")
+        );
         if (estimate is not null)
         {
             Row("Time", estimate.ToString());
@@ -101,6 +108,15 @@ internal static class PlanView
             yield return $"baseline: {baseline}";
         }
     }
+
+    private static string Describe(string engine) =>
+        engine switch
+        {
+            EngineNames.Vector => "vector kernels on the CPU",
+            EngineNames.LibtorchCpu => "libtorch on the CPU",
+            EngineNames.LibtorchCuda => "libtorch on a GPU",
+            _ => $"{engine} code on the CPU",
+        };
 
     private static string Describe(PartSpec? part) =>
         part?.Fraction is { } share

@@ -4,6 +4,7 @@ using EegSearch.Coordinator.Reports.Plots;
 using EegSearch.Coordinator.Results;
 using EegSearch.Protos;
 using EegSearch.Shared.Models;
+using EegSearch.Shared.Pipelines;
 using OxyPlot;
 
 namespace EegSearch.Coordinator.Reports.Sections;
@@ -18,7 +19,7 @@ internal static class CurveSection
         $"The selected networks on up to {MaxTrials} validation folds: each faintly, and their mean as far as all of them go.";
 
     /// <summary>A few of the winners' trials. Until a selection has a winner, its leader stands in.</summary>
-    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation) =>
+    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation, StepCatalog steps) =>
         Thinning.Evenly<FoldScore>(
             [
                 .. evaluation
@@ -31,7 +32,7 @@ internal static class CurveSection
                     )
                     .OfType<CandidateRecord>()
                     .Where(candidate =>
-                        ModelCatalog.Find(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty)
+                        steps.FindModel(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty)
                             is { IsNetwork: true }
                     )
                     .SelectMany(candidate => candidate.Scores),
@@ -48,7 +49,7 @@ internal static class CurveSection
             .Select(pair =>
                 (
                     Name: findings.NameOf(pair.Second),
-                    Curves: Drawn(pair.First)
+                    Curves: Drawn(pair.First, findings.Record.Spec.Steps)
                         .Select(score =>
                             byTrial[score.Trial]
                                 .Where(epoch => epoch.Epoch <= score.Stop)

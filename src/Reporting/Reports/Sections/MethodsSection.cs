@@ -7,6 +7,7 @@ using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
+using EegSearch.Shared.Steps;
 using static EegSearch.Coordinator.Results.Wording;
 using static EegSearch.Shared.Input.Plural;
 
@@ -120,9 +121,9 @@ internal sealed class MethodsSection(Findings findings)
         return $"With EegSearch {findings.Record.Release} (seed {_spec.Seed}) we {search}.";
     }
 
-    private static (string Model, string Settings) Block(SpaceBlock block)
+    private (string Model, string Settings) Block(SpaceBlock block)
     {
-        var model = ModelCatalog.Of(block.Combinations().First());
+        var model = _spec.Steps.ModelOf(block.Combinations().First());
         var written = block.Dimensions.Where(dimension => dimension.Name != ModelDefinition.Key).ToList();
         var defaults = model
             .Parameters.Where(parameter =>
@@ -206,9 +207,7 @@ internal sealed class MethodsSection(Findings findings)
             _protocol.Repeats > 1
                 ? $"Every training was repeated with {_protocol.Repeats} seeds, and scores were averaged over them."
                 : null,
-            _spec.Space.Blocks.Any(block => block["window"] is not null)
-                ? "A segment's prediction was the mean of its windows' probabilities."
-                : null,
+            .. _spec.Steps.Transforms.SelectMany(Sentences).Distinct(),
             _protocol.SplitBy == SplitBy.Window
                 ? "This procedure is leaky: windows of one segment were in both training and test data, so the scores "
                     + "overstate accuracy on new data."
@@ -224,6 +223,16 @@ internal sealed class MethodsSection(Findings findings)
                 ? null
                 : "The search had not finished when this was written.",
         ];
+
+    // What the transform says of itself, for each way in which the search sets its parameters.
+    private IEnumerable<string?> Sentences(TransformDefinition transform) =>
+        _spec
+            .Space.Blocks.Select(block => new SpaceBlock([
+                .. transform.Parameters.Select(each => block[each.Name]).OfType<Dimension>(),
+            ]))
+            .SelectMany(own => own.Combinations())
+            .Where(transform.IsUsed)
+            .Select(transform.Methods);
 
     private IEnumerable<string?> Statistics()
     {

@@ -1,4 +1,5 @@
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Shared.Models.Layers;
 
@@ -23,8 +24,12 @@ public sealed record Architecture(
 {
     public IEnumerable<PlacedLayer> Layers => Branches.SelectMany(branch => branch).Append(Classifier);
 
-    /// <summary>Trainable ones.</summary>
+    /// <summary>How many trainable parameters the network has.</summary>
     public long Parameters => long.CreateSaturating(Layers.Sum(layer => layer.Parameters));
+
+    /// <summary>A layer's position in the network, which gives its dropout a random stream of its own.</summary>
+    internal int PositionOf(PlacedLayer layer) =>
+        Layers.TakeWhile(other => other.Layer.Name != layer.Layer.Name).Count();
 
     /// <summary>Null where the example is too small for one of the layers.</summary>
     public static Architecture? Place(

@@ -1,9 +1,9 @@
 namespace EegSearch.Training.Classical.Classifiers;
 
 /// <summary>
-/// Rows of the kernel matrix, worked out when first asked for. Beyond a budget the longest unused one makes room.
+/// Rows of the kernel matrix, worked out when first asked for. When the budget is full, the least recently used row is dropped.
 /// </summary>
-internal sealed class KernelRows(KernelFunction kernel, double[][] examples, long mostBytes = 256 << 20)
+internal sealed class KernelRows(KernelFunction kernel, double[][] examples, long maxBytes = 256 << 20)
 {
     private readonly double[]?[] _rows = new double[examples.Length][];
     private readonly long[] _lastUse = new long[examples.Length];
@@ -26,7 +26,7 @@ internal sealed class KernelRows(KernelFunction kernel, double[][] examples, lon
     private double[] Compute(int index)
     {
         var row =
-            _held.Count < Math.Max(2, mostBytes / sizeof(double) / examples.Length)
+            _held.Count < Math.Max(2, maxBytes / sizeof(double) / examples.Length)
                 ? new double[examples.Length]
                 : Evict();
         _held.Add(index);

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using EegSearch.Training.Classical.Features;
+using EegSearch.Training.Formats;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EegSearch.Training.Classical.Classifiers;
@@ -13,6 +14,16 @@ namespace EegSearch.Training.Classical.Classifiers;
 internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, double[] Biases) : IClassifier
 {
     private const double Negligible = 1e-12;
+
+    public static LinearDiscriminant Load(NamedArrays arrays, int features, int classes)
+    {
+        var present = arrays.Indices("lda.classes", classes);
+        return new LinearDiscriminant(
+            present,
+            arrays.Matrix("lda.weights", present.Length, features),
+            arrays.Doubles("lda.biases", present.Length)
+        );
+    }
 
     public static LinearDiscriminant Fit(LabelledRows data)
     {
@@ -39,6 +50,13 @@ internal sealed record LinearDiscriminant(int[] Present, double[][] Weights, dou
             [.. classes.Zip(weights, (own, row) => Math.Log(own.Prior) - (own.Mean * row / 2))]
         );
     }
+
+    public IEnumerable<NamedArray> Store() =>
+        [
+            NamedArray.Of("lda.classes", Present),
+            NamedArray.Matrix("lda.weights", Weights),
+            NamedArray.Of("lda.biases", Biases),
+        ];
 
     public void Predict(ReadOnlySpan<double> features, Span<double> probabilities)
     {

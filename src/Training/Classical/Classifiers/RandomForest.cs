@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EegSearch.Training.Formats;
 
 namespace EegSearch.Training.Classical.Classifiers;
 
@@ -42,6 +43,42 @@ internal sealed record DecisionTree(int[] Features, double[] Thresholds, int[] L
 /// <summary>Averages the class shares of its trees' leaves (Breiman 2001).</summary>
 internal sealed record RandomForest(DecisionTree[] Trees) : IClassifier
 {
+    public static RandomForest Load(NamedArrays arrays, int features, int classes)
+    {
+        var tested = arrays.Integers("forest.features");
+        var sizes = arrays.Indices("forest.sizes", tested.Length + 1);
+        var links = arrays.Integers("forest.links", tested.Length);
+        var thresholds = arrays.Doubles("forest.thresholds", tested.Length);
+        var shares = arrays.Floats("forest.shares", (long)tested.Count(DecisionTree.Leaf) * classes);
+        if (sizes.Contains(0) || sizes.Sum(size => (long)size) != tested.Length)
+        {
+            throw arrays.Damaged("the trees' sizes do not add up");
+        }
+
+        var trees = new List<DecisionTree>();
+        var (firstNode, firstShare) = (0, 0);
+        foreach (var size in sizes)
+        {
+            var nodes = firstNode..(firstNode + size);
+            var leaves = firstShare..(firstShare + (tested.AsSpan(nodes).Count(DecisionTree.Leaf) * classes));
+            trees.Add(new DecisionTree(tested[nodes], thresholds[nodes], links[nodes], shares[leaves]));
+            (firstNode, firstShare) = (nodes.End.Value, leaves.End.Value);
+        }
+
+        return trees.TrueForAll(tree => tree.IsSound(features, classes))
+            ? new RandomForest([.. trees])
+            : throw arrays.Damaged("a tree is broken");
+    }
+
+    public IEnumerable<NamedArray> Store() =>
+        [
+            NamedArray.Of("forest.sizes", Array.ConvertAll(Trees, tree => tree.Features.Length)),
+            NamedArray.Of("forest.features", Trees.SelectMany(tree => tree.Features).ToArray()),
+            NamedArray.Of("forest.thresholds", Trees.SelectMany(tree => tree.Thresholds).ToArray()),
+            NamedArray.Of("forest.links", Trees.SelectMany(tree => tree.Links).ToArray()),
+            NamedArray.Of("forest.shares", Trees.SelectMany(tree => tree.Shares).ToArray()),
+        ];
+
     public void Predict(ReadOnlySpan<double> features, Span<double> probabilities)
     {
         probabilities.Clear();

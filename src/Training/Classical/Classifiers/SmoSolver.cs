@@ -94,7 +94,7 @@ internal sealed class SmoSolver
             Math.Min(roomUp, roomDown)
         );
 
-        // A bound is set, not reached by adding, so that rounding leaves nothing just short of it.
+        // A coefficient that reaches a bound is set to it, so that rounding cannot leave it just short.
         _coefficients[rising] = step == roomUp ? _upper[rising] : _coefficients[rising] + step;
         _coefficients[falling] = step == roomDown ? _lower[falling] : _coefficients[falling] - step;
         TensorPrimitives.MultiplyAdd<double>(up, -step, _residuals, _residuals);

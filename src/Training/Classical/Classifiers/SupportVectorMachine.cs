@@ -1,12 +1,15 @@
 using System.Numerics.Tensors;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
 using EegSearch.Training.Classical.Features;
+using EegSearch.Training.Formats;
 
 namespace EegSearch.Training.Classical.Classifiers;
 
 /// <summary>One machine for each pair of classes, which vote.</summary>
 /// <param name="Kernel">How two examples are compared.</param>
 /// <param name="Present">The classes that training saw. Their pairs are in the order (0, 1), (0, 2), ..., (1, 2), ...</param>
-/// <param name="Vectors">The examples that any machine rests on.</param>
+/// <param name="Vectors">The support vectors of all the machines.</param>
 /// <param name="Coefficients">For each pair, one for each vector. A positive decision is for the pair's first class.</param>
 /// <param name="Biases">One for each pair.</param>
 internal sealed record SupportVectorMachine(
@@ -17,6 +20,20 @@ internal sealed record SupportVectorMachine(
     double[] Biases
 ) : IClassifier
 {
+    public static SupportVectorMachine Load(Settings settings, NamedArrays arrays, int features, int classes)
+    {
+        var present = arrays.Indices("svm.classes", classes);
+        var biases = arrays.Doubles("svm.biases", present.Length * (present.Length - 1L) / 2);
+        var vectors = arrays.Matrix("svm.vectors", arrays.Doubles("svm.vectors").Length / features, features);
+        var coefficients = arrays.Matrix("svm.coefficients", biases.Length, vectors.Length);
+        var kernel = new KernelFunction(
+            settings.Get(SvmDefinition.Kernel),
+            arrays.Doubles("svm.gamma", 1)[0],
+            settings.Get(SvmDefinition.Degree)
+        );
+        return new SupportVectorMachine(kernel, present, vectors, coefficients, biases);
+    }
+
     public static SupportVectorMachine Fit(
         LabelledRows data,
         KernelFunction kernel,
@@ -52,6 +69,15 @@ internal sealed record SupportVectorMachine(
             [.. biases]
         );
     }
+
+    public IEnumerable<NamedArray> Store() =>
+        [
+            NamedArray.Of("svm.gamma", [Kernel.Gamma]),
+            NamedArray.Of("svm.classes", Present),
+            NamedArray.Matrix("svm.vectors", Vectors),
+            NamedArray.Matrix("svm.coefficients", Coefficients),
+            NamedArray.Of("svm.biases", Biases),
+        ];
 
     /// <summary>Each pair's decision value.</summary>
     public double[] Decide(ReadOnlySpan<double> features)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EegSearch.Shared.Models;
 
 namespace EegSearch.Training.Classical.Features;
 
@@ -15,6 +16,8 @@ internal sealed class BandPower(FilterBank bank, IReadOnlyList<SpatialFilter> fi
     private const double MinVariance = 1e-30;
 
     private readonly double[] _source = new double[bank.Shape.Samples];
+
+    public int Count => filters.Count;
 
     public double[] Extract(ReadOnlySpan<float> example)
     {

@@ -40,7 +40,7 @@ internal static class MutualInformation
     }
 
     /// <summary>
-    /// The most informative columns, ascending. Of equals the first stays; rounding lets equal counts tie in any order.
+    /// The most informative columns, ascending. A tie goes to the first column. Values are rounded so that equal counts tie, whatever order they were summed in.
     /// </summary>
     public static int[] Best(IEnumerable<int> columns, LabelledRows data, int bins, int count) =>
         [

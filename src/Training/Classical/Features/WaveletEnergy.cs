@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using EegSearch.Shared.Models;
 
 namespace EegSearch.Training.Classical.Features;
 
@@ -7,7 +8,7 @@ namespace EegSearch.Training.Classical.Features;
 /// Each band's share of a channel's energy under the db4 transform with symmetric edges, slowest band first. The fastest
 /// band counts towards the total but is no feature: it holds mostly muscle and mains, and the shares would sum to 1.
 /// </summary>
-internal sealed class WaveletEnergy(int samples, int levels) : IFeatureExtractor
+internal sealed class WaveletEnergy(int channels, int samples, int levels) : IFeatureExtractor
 {
     private const int Taps = 8;
 
@@ -27,11 +28,13 @@ internal sealed class WaveletEnergy(int samples, int levels) : IFeatureExtractor
             -0.010597401785069032,
         ];
 
+    public int Count => channels * levels;
+
     public double[] Extract(ReadOnlySpan<float> example)
     {
-        var features = new double[example.Length / samples * levels];
+        var features = new double[Count];
         Span<double> energies = stackalloc double[levels + 1];
-        for (var channel = 0; channel * samples < example.Length; channel++)
+        for (var channel = 0; channel < channels; channel++)
         {
             TensorPrimitives.ConvertChecked(
                 example.Slice(channel * samples, samples),

@@ -1,22 +1,13 @@
+using EegSearch.Kernels;
+using EegSearch.Kernels.Engines;
 using EegSearch.Shared.Models;
-using EegSearch.Training.Input;
+using EegSearch.Shared.Parameters;
 using TorchSharp;
 using static TorchSharp.torch;
 
 namespace EegSearch.Training.Networks.Tensors;
 
-internal enum TensorPath
-{
-    /// <summary>The definition.</summary>
-    LayerByLayer,
-
-    Shortcuts,
-
-    /// <summary>With the shortcuts, and with the examples kept on the device: what a GPU runs.</summary>
-    Resident,
-}
-
-/// <summary>Trains with libtorch, on any device. Nothing is read back from the device until an epoch ends.</summary>
+/// <summary>Trains any network with libtorch, on any device. Nothing is read back from the device until an epoch ends.</summary>
 internal sealed class TensorEngine : IEngine
 {
     // Every batch is filled to this size, so that libtorch picks the same kernels however many examples there are.
@@ -25,41 +16,42 @@ internal sealed class TensorEngine : IEngine
     private readonly Dictionary<ExampleSet, TensorBatches> _batches = [];
     private readonly List<IDisposable> _owned = [];
     private readonly Scalars _numbers = new();
-    private readonly Network _network;
-    private readonly TensorPath _path;
+    private readonly LossKind _loss;
     private readonly Device _device;
     private readonly TensorWeights _weights;
-    private readonly TensorLayers _layers;
-    private readonly TensorShortcuts _shortcuts;
+    private readonly ITensorNetwork _network;
     private readonly TensorOptimizer _optimizer;
-    private readonly List<Tensor> _leaves;
     private readonly Tensor _gradient;
 
-    public TensorEngine(Network network, EngineState state, string device, TensorPath path)
+    public TensorEngine(
+        WeightLayout layout,
+        Settings settings,
+        EngineState state,
+        string device,
+        Func<TensorWeights, Scalars, ITensorNetwork> networkOver
+    )
     {
-        (_network, _path, _device) = (network, path, TorchRuntime.Open(device));
+        (_loss, _device) = (settings.Get(TrainingParameters.Loss), TorchRuntime.Open(device));
+        KeepsExamplesOnDevice = _device.type != DeviceType.CPU;
         using var scope = NewDisposeScope();
-        _weights = new TensorWeights(network.Layout, _device);
+        _weights = new TensorWeights(layout, _device);
         _weights.Write(state.Weights);
-        _layers = new TensorLayers(network, _weights, _numbers);
-        _shortcuts = new TensorShortcuts(_layers, _weights, _numbers);
-        _optimizer = new TensorOptimizer(network, _weights, state);
-        _leaves = _layers.Leaves();
+        _network = networkOver(_weights, _numbers);
+        _optimizer = new TensorOptimizer(layout, new UpdateRule(settings), _weights, state);
         _gradient = zeros_like(_weights.Flat);
         Keep(scope);
     }
+
+    /// <summary>On a CPU this would only take memory, but tests turn it on to run the code that a GPU runs.</summary>
+    public bool KeepsExamplesOnDevice { get; set; }
 
     public EpochTotals Train(EpochPlan epoch, Action advanced)
     {
         var batches = BatchesOf(epoch.Examples);
         using var scope = NewDisposeScope();
-        if (_path == TensorPath.Resident)
-        {
-            // On the device, noise and dropout come from libtorch's own generator, which is process-wide.
-            random.manual_seed((long)(epoch.NoiseSeed >> 1));
-        }
 
         var order = tensor(epoch.Order).to(ScalarType.Int64, _device);
+        var truth = tensor(Array.ConvertAll(epoch.Order, epoch.Examples.Label)).to(ScalarType.Int64, _device);
         var totals = zeros(2, ScalarType.Float64, _device);
         for (var batch = 0; batch < epoch.Batches.Length; batch++)
         {
@@ -67,13 +59,12 @@ internal sealed class TensorEngine : IEngine
             using var numbers = _numbers;
             var (start, count) = epoch.Batches[batch].GetOffsetAndLength(epoch.Order.Length);
             var chosen = order.narrow(0, start, count);
-            var labels = batches.Labels.index_select(0, chosen);
-            var examples = batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed, numbers);
-            var logits = Forward(examples, epoch.DropoutSeed(batch));
+            var labels = truth.narrow(0, start, count);
+            var examples = batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed);
+            var seed = epoch.DropoutSeed(batch);
+            var logits = TorchRuntime.WithSeed(seed, () => _network.Forward(examples, seed));
             var losses = Losses(logits, labels);
-            _gradient.copy_(
-                cat([.. autograd.grad([losses.mean()], _leaves).Select(gradient => gradient.flatten())], 0)
-            );
+            Differentiate(losses.mean());
             _optimizer.Step(_gradient, numbers);
             totals.add_(
                 stack([losses.detach().sum(), logits.argmax(1).eq(labels).sum(ScalarType.Float32)]),
@@ -109,10 +100,9 @@ internal sealed class TensorEngine : IEngine
             var batch = batches.Read(
                 filled.AsSpan(start, PredictionBatch),
                 order.narrow(0, start, PredictionBatch),
-                0,
-                numbers
+                seed: 0
             );
-            probabilities.narrow(0, start, PredictionBatch).copy_(Forward(batch, null).softmax(1));
+            probabilities.narrow(0, start, PredictionBatch).copy_(_network.Forward(batch, null).softmax(1));
             advanced();
         }
 
@@ -134,7 +124,7 @@ internal sealed class TensorEngine : IEngine
 
     public void Dispose()
     {
-        _layers.Dispose();
+        _network.Dispose();
         _numbers.Dispose();
         _owned.ForEach(owned => owned.Dispose());
     }
@@ -159,28 +149,28 @@ internal sealed class TensorEngine : IEngine
         if (!_batches.TryGetValue(examples, out var batches))
         {
             using var scope = NewDisposeScope();
-            _batches[examples] = batches = new TensorBatches(examples, _device, _path == TensorPath.Resident);
+            _batches[examples] = batches = new TensorBatches(examples, _device, KeepsExamplesOnDevice);
             Keep(scope);
         }
 
         return batches;
     }
 
-    private Tensor Forward(Tensor batch, ulong? dropoutSeed)
+    // A weight that plays no part in the loss, such as that of a head which is not used, has a gradient of zero.
+    private void Differentiate(Tensor loss)
     {
-        var features = _network.Architecture.Branches.Select(branch =>
-            _path == TensorPath.LayerByLayer
-                ? branch.Aggregate(batch, (input, layer) => _layers.Apply(layer, input, dropoutSeed))
-                : _shortcuts.Apply(branch, batch, dropoutSeed)
-        );
-        var joined = cat([.. features.Select(output => output.flatten(1))], 1);
-        return _layers.Apply(_network.Architecture.Classifier, joined, dropoutSeed).flatten(1);
+        var gradients = autograd
+            .grad([loss], _network.Parameters, allow_unused: true)
+            .Zip(_network.Parameters, (gradient, weight) =>
+                gradient is { IsInvalid: false } ? gradient : zeros_like(weight)
+            );
+        _gradient.copy_(cat([.. gradients.Select(gradient => gradient.flatten())], 0));
     }
 
     private Tensor Losses(Tensor logits, Tensor labels)
     {
         var logs = logits.log_softmax(1);
-        if (_network.Loss != LossKind.BinaryCrossEntropy)
+        if (_loss != LossKind.BinaryCrossEntropy)
         {
             return logs.gather(1, labels.unsqueeze(1)).squeeze(1).neg();
         }

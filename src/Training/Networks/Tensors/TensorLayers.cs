@@ -1,25 +1,31 @@
 using System.Runtime.InteropServices;
+using EegSearch.Kernels.Primitives;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
-using EegSearch.Training.Input;
 using TorchSharp;
 using static TorchSharp.torch;
+using Architecture = EegSearch.Shared.Models.Layers.Architecture;
 using F = TorchSharp.torch.nn.functional;
 using Padding = EegSearch.Shared.Models.Layers.Padding;
 
 namespace EegSearch.Training.Networks.Tensors;
 
 /// <summary>What each kind of layer means, in libtorch's plain operations. Every fast path is tested against this.</summary>
-internal sealed class TensorLayers(Network network, TensorWeights weights, Scalars numbers) : IDisposable
+internal sealed class TensorLayers(
+    Architecture network,
+    Precision precision,
+    TensorWeights weights,
+    Scalars numbers
+) : IDisposable
 {
     private readonly Dictionary<string, TensorRecurrent> _recurrent = network
-        .Architecture.Layers.Where(placed => placed.Layer is Recurrent)
+        .Layers.Where(placed => placed.Layer is Recurrent)
         .ToDictionary(placed => placed.Layer.Name, placed => new TensorRecurrent(placed, weights));
 
     /// <summary>What the gradient is taken for, in the order of the flat array.</summary>
     public List<Tensor> Leaves() =>
         [
-            .. network.Architecture.Layers.SelectMany(placed =>
+            .. network.Layers.SelectMany(placed =>
                 placed
                     .Weights.Where(weight => weight.Trainable)
                     .Select(weight =>
@@ -36,12 +42,10 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
     public Tensor Apply(PlacedLayer placed, Tensor input, ulong? dropoutSeed) =>
         placed.Layer switch
         {
-            Arrange axes => input.permute(
-                0,
-                1 + (long)axes.Planes,
-                1 + (long)axes.Height,
-                1 + (long)axes.Width
-            ),
+            // Without the copy, libtorch's batch norm can give wrong gradients where an axis has length 1.
+            Arrange axes => input
+                .permute(0, 1 + (long)axes.Planes, 1 + (long)axes.Height, 1 + (long)axes.Width)
+                .contiguous(),
             AsSteps => input.reshape(input.shape[0], 1, 1, -1),
             Convolution layer => Convolve(
                 input,
@@ -83,7 +87,7 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
 
     public Tensor Convolve(Tensor input, Tensor kernel, Tensor? bias, Padding padding, bool depthwise)
     {
-        var type = network.Precision == Precision.Bfloat16 ? ScalarType.BFloat16 : ScalarType.Float32;
+        var type = precision == Precision.Bfloat16 ? ScalarType.BFloat16 : ScalarType.Float32;
         var (rows, columns) = (Math.Min(padding.Top, padding.Bottom), Math.Min(padding.Left, padding.Right));
         long[] uneven =
         [
@@ -129,7 +133,7 @@ internal sealed class TensorLayers(Network network, TensorWeights weights, Scala
         }
 
         var mask = empty(input.shape, ScalarType.Float32);
-        new CounterRandom(seed, network.Layout.PositionOf(placed)).FillMask(
+        new CounterRandom(seed, network.PositionOf(placed)).FillMask(
             MemoryMarshal.Cast<byte, float>(mask.bytes),
             (float)rate
         );

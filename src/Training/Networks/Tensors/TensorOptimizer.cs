@@ -1,3 +1,4 @@
+using EegSearch.Kernels.Engines;
 using static TorchSharp.torch;
 
 namespace EegSearch.Training.Networks.Tensors;
@@ -5,15 +6,16 @@ namespace EegSearch.Training.Networks.Tensors;
 /// <summary>Updates all weights as one tensor, and then applies max-norm.</summary>
 internal sealed class TensorOptimizer
 {
-    private readonly Network _network;
+    private readonly WeightLayout _layout;
+    private readonly UpdateRule _rule;
     private readonly TensorWeights _weights;
     private readonly Tensor _first;
     private readonly Tensor _second;
 
-    public TensorOptimizer(Network network, TensorWeights weights, EngineState state)
+    public TensorOptimizer(WeightLayout layout, UpdateRule rule, TensorWeights weights, EngineState state)
     {
-        (_network, _weights, Steps) = (network, weights, state.Steps);
-        var size = network.Update.HasMoments ? network.Layout.Trainable : 0;
+        (_layout, _rule, _weights, Steps) = (layout, rule, weights, state.Steps);
+        var size = rule.HasMoments ? layout.Trainable : 0;
         Moments =
             state.Moments.Length > 0
                 ? tensor(state.Moments).to(weights.Flat.device).clone()
@@ -28,7 +30,7 @@ internal sealed class TensorOptimizer
     public void Step(Tensor gradient, Scalars numbers)
     {
         using var frozen = no_grad();
-        var (rule, flat) = (_network.Update, _weights.Flat);
+        var (rule, flat) = (_rule, _weights.Flat);
         Steps++;
         gradient = rule.Penalty > 0 ? numbers.Add(gradient, flat, rule.Penalty) : gradient;
         if (rule.HasMoments)
@@ -46,7 +48,7 @@ internal sealed class TensorOptimizer
             flat.add_(gradient, numbers[-rule.Rate]);
         }
 
-        foreach (var slot in _network.Layout.Slots.Where(slot => slot.Weight.MaxNorm > 0))
+        foreach (var slot in _layout.Slots.Where(slot => slot.Weight.MaxNorm > 0))
         {
             var rows = _weights[slot].view(slot.Weight.Shape[0], -1);
             var length = rows.square().sum(1, keepdim: true).sqrt();

@@ -18,20 +18,13 @@ internal sealed class TensorRecurrent : IDisposable
     public TensorRecurrent(PlacedLayer placed, TensorWeights weights)
     {
         (_placed, _layer, _weights) = (placed, (Recurrent)placed.Layer, weights);
-        _module =
+        // Its first weights are overwritten, but drawing them must not disturb another thread's random numbers.
+        var (features, device) = (placed.Input.Planes, weights.Flat.device);
+        _module = TorchRuntime.WithSeed<nn.Module>(0, () =>
             _layer.Cell == Cell.Lstm
-                ? nn.LSTM(
-                    placed.Input.Planes,
-                    _layer.Units,
-                    bidirectional: _layer.Bidirectional,
-                    device: weights.Flat.device
-                )
-                : nn.GRU(
-                    placed.Input.Planes,
-                    _layer.Units,
-                    bidirectional: _layer.Bidirectional,
-                    device: weights.Flat.device
-                );
+                ? nn.LSTM(features, _layer.Units, bidirectional: _layer.Bidirectional, device: device)
+                : nn.GRU(features, _layer.Units, bidirectional: _layer.Bidirectional, device: device)
+        );
         foreach (var (name, parameter) in _module.named_parameters())
         {
             _own[name.Replace("_l0", string.Empty, StringComparison.Ordinal)] = parameter;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EegSearch.Kernels.Engines;
 using EegSearch.Shared.Models.Layers;
 using static TorchSharp.torch;
 
@@ -25,6 +26,8 @@ internal sealed class TensorWeights
 
     public Tensor Flat { get; }
 
+    public Tensor this[string name] => _named[name];
+
     public Tensor this[WeightSlot slot] => _named[slot.Name];
 
     public Tensor this[PlacedLayer layer, string role] => this[_layout[layer, role]];
@@ -36,7 +39,13 @@ internal sealed class TensorWeights
 
     /// <summary>The weights and then the running statistics, still on the device.</summary>
     public Tensor Joined() =>
-        cat([Flat, .. _layout.Slots.Where(slot => !slot.Weight.Trainable).Select(slot => this[slot])], 0);
+        cat(
+            [
+                Flat,
+                .. _layout.Slots.Where(slot => !slot.Weight.Trainable).Select(slot => this[slot].flatten()),
+            ],
+            0
+        );
 
     public void Write(float[] weights)
     {
@@ -45,7 +54,7 @@ internal sealed class TensorWeights
         Flat.copy_(source.narrow(0, 0, _layout.Trainable));
         foreach (var slot in _layout.Slots.Where(slot => !slot.Weight.Trainable))
         {
-            this[slot].copy_(source.narrow(0, slot.Offset, slot.Size));
+            this[slot].view(-1).copy_(source.narrow(0, slot.Offset, slot.Size));
         }
     }
 }

@@ -1,0 +1,82 @@
+using System.Runtime.InteropServices;
+using EegSearch.Kernels.Engines;
+using EegSearch.Kernels.Primitives;
+using Architecture = EegSearch.Shared.Models.Layers.Architecture;
+
+namespace EegSearch.Kernels.Memory;
+
+/// <summary>One network's memory: aligned, outside the managed heap, and all freed together.</summary>
+internal sealed unsafe class Workspace : IDisposable
+{
+    private readonly List<nint> _blocks = [];
+    private Lanes* _scratch;
+    private long _scratchSize;
+
+    public Workspace(Architecture network)
+    {
+        (Network, Layout) = (network, WeightLayout.Of(network));
+        Weights = Floats(Layout.Size);
+        Gradients = Floats(Layout.Trainable);
+    }
+
+    public Architecture Network { get; }
+
+    public WeightLayout Layout { get; }
+
+    public float* Weights { get; }
+
+    public float* Gradients { get; }
+
+    /// <summary>How many vectors hold this many numbers.</summary>
+    public static int VectorsFor(int floats) => (floats + Lanes.Count - 1) / Lanes.Count;
+
+    /// <summary>Allocates this many zeros.</summary>
+    public float* Floats(long count)
+    {
+        var vectors = (count / Lanes.Count) + 1;
+        var block = Allocate(vectors);
+        VectorMath.Clear(block, vectors);
+        return (float*)block;
+    }
+
+    /// <summary>Room that any layer may use until it returns. It holds whatever was last put there.</summary>
+    public Lanes* Scratch(long vectors)
+    {
+        if (vectors > _scratchSize)
+        {
+            _scratch = Replace(_scratch, vectors);
+            _scratchSize = vectors;
+        }
+
+        return _scratch;
+    }
+
+    /// <summary>Frees a block, if there is one, and gives another that is not cleared.</summary>
+    public Lanes* Replace(Lanes* block, long vectors)
+    {
+        if (_blocks.Remove((nint)block))
+        {
+            NativeMemory.AlignedFree(block);
+        }
+
+        return Allocate(vectors);
+    }
+
+    public void Dispose()
+    {
+        foreach (var block in _blocks)
+        {
+            NativeMemory.AlignedFree((void*)block);
+        }
+
+        _blocks.Clear();
+    }
+
+    private Lanes* Allocate(long vectors)
+    {
+        _blocks.Add(
+            (nint)NativeMemory.AlignedAlloc(checked((nuint)(vectors * sizeof(Lanes))), (nuint)sizeof(Lanes))
+        );
+        return (Lanes*)_blocks[^1];
+    }
+}

@@ -1,0 +1,225 @@
+using System.Runtime.CompilerServices;
+using EegSearch.Kernels.Engines;
+using EegSearch.Kernels.Layers;
+using EegSearch.Kernels.Memory;
+using EegSearch.Kernels.Primitives;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Models.Layers;
+using EegSearch.Shared.Parameters;
+
+namespace EegSearch.Kernels;
+
+/// <summary>Trains on one core of a CPU with our own vector kernels. It never loads libtorch.</summary>
+internal sealed unsafe class VectorEngine : IEngine
+{
+    private const int PredictionBatch = 32;
+
+    private readonly LossKind _loss;
+    private readonly Workspace _workspace;
+    private readonly VectorOptimizer _optimizer;
+    private readonly Tiles _input;
+    private readonly List<VectorLayer> _layers;
+    private readonly double[] _logits;
+    private readonly double[] _results;
+    private bool _prepared;
+
+    /// <exception cref="NotSupportedException">The network is not on the engine's list.</exception>
+    public VectorEngine(Architecture network, Settings settings, EngineState state)
+    {
+        if (!Supports(network, settings))
+        {
+            throw new NotSupportedException("The network is not on the vector engine's list.");
+        }
+
+        var (example, branches, classifier) = network;
+        _loss = settings.Get(TrainingParameters.Loss);
+        (_logits, _results) = (new double[example.Classes], new double[example.Classes]);
+        _workspace = new Workspace(network);
+        _optimizer = new VectorOptimizer(_workspace.Layout, new UpdateRule(settings), state);
+        _input = new Tiles(_workspace, (long)example.Channels * example.Samples);
+        var compiled = branches.Select(branch => BranchCompiler.Compile(branch, _input, _workspace)).ToList();
+        Tiles[] features = [.. compiled.Select(branch => branch[^1].Output)];
+        _layers =
+        [
+            .. compiled.SelectMany(branch => branch),
+            new DenseLayer(_workspace, features, classifier) { NeedsInputGradient = true },
+        ];
+        WriteWeights(state.Weights);
+    }
+
+    private Span<float> Weights => new(_workspace.Weights, _workspace.Layout.Size);
+
+    private Span<float> Gradients => new(_workspace.Gradients, _workspace.Layout.Trainable);
+
+    public static bool Supports(Architecture network, Settings settings) =>
+        settings.Get(TrainingParameters.Precision) == Precision.Float32
+        && settings.Get(TrainingParameters.Loss)
+            is LossKind.CrossEntropy
+                or LossKind.Nll
+                or LossKind.BinaryCrossEntropy
+        && SupportedLayers.Include(network);
+
+    public EpochTotals Train(EpochPlan epoch, Action advanced)
+    {
+        var (loss, correct) = (0.0, 0L);
+        for (var number = 0; number < epoch.Batches.Length && double.IsFinite(loss); number++)
+        {
+            var batch = new Batch(
+                epoch.Examples,
+                epoch.Order[epoch.Batches[number]],
+                epoch.NoiseSeed,
+                epoch.DropoutSeed(number)
+            );
+            Forward(batch);
+            Score(batch, ref loss, ref correct);
+            Gradients.Clear();
+            for (var index = _layers.Count - 1; index >= 0; index--)
+            {
+                _layers[index].Backward(batch);
+            }
+
+            _optimizer.Step(Weights[..Gradients.Length], Gradients);
+            _prepared = false;
+            advanced();
+        }
+
+        return new EpochTotals(loss, correct, double.IsFinite(loss) && RowMath.AreFinite(Weights));
+    }
+
+    public float[] Predict(ExampleSet examples, Action advanced)
+    {
+        var probabilities = new float[examples.Count * _logits.Length];
+        for (var first = 0; first < examples.Count; first += PredictionBatch)
+        {
+            var batch = new Batch(
+                examples,
+                [.. Enumerable.Range(first, Math.Min(PredictionBatch, examples.Count - first))]
+            );
+            Forward(batch);
+            for (var row = 0; row < batch.Count; row++)
+            {
+                ReadLogits(row);
+                Losses.Softmax(_logits, _results);
+                for (var label = 0; label < _results.Length; label++)
+                {
+                    probabilities[((first + row) * _results.Length) + label] = (float)_results[label];
+                }
+            }
+
+            advanced();
+        }
+
+        return probabilities;
+    }
+
+    public float[] ReadWeights() => Weights.ToArray();
+
+    public EngineState ReadState() =>
+        new(ReadWeights()) { Moments = [.. _optimizer.Moments], Steps = _optimizer.Steps };
+
+    public float[] ReadGradients() => Gradients.ToArray();
+
+    public void WriteWeights(float[] weights)
+    {
+        weights.CopyTo(Weights);
+        _prepared = false;
+    }
+
+    public void Dispose() => _workspace.Dispose();
+
+    private void Forward(Batch batch)
+    {
+        Load(batch);
+        foreach (var layer in _layers)
+        {
+            if (!_prepared)
+            {
+                layer.Prepare();
+            }
+
+            layer.Output.Reserve(batch.Tiles);
+            layer.Forward(batch);
+        }
+
+        _prepared = true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Load(Batch batch)
+    {
+        var (channels, samples, _, _) = batch.Set.Shape;
+        var vectors = Workspace.VectorsFor(samples) | 1;
+        var scratch = _workspace.Scratch((long)vectors * Lanes.Count);
+        _input.Reserve(batch.Tiles);
+        for (var tile = 0; tile < batch.Tiles; tile++)
+        {
+            var examples = batch.Examples.AsSpan(
+                tile * Lanes.Count,
+                Math.Min(Lanes.Count, batch.Count - (tile * Lanes.Count))
+            );
+            VectorMath.Clear(
+                scratch + ((long)examples.Length * vectors),
+                (long)(Lanes.Count - examples.Length) * vectors
+            );
+            for (var channel = 0; channel < channels; channel++)
+            {
+                for (var lane = 0; lane < examples.Length; lane++)
+                {
+                    batch.Set.Read(
+                        examples[lane],
+                        channel,
+                        new Span<float>(scratch + ((long)lane * vectors), samples),
+                        batch.NoiseSeed
+                    );
+                }
+
+                Interleave.Rows(
+                    (float*)scratch,
+                    vectors * Lanes.Count,
+                    _input[tile] + ((long)channel * samples),
+                    samples
+                );
+            }
+        }
+    }
+
+    // Replaces the logits by the gradient of the batch's mean loss.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Score(Batch batch, ref double loss, ref long correct)
+    {
+        for (var row = 0; row < batch.Tiles * Lanes.Count; row++)
+        {
+            var logits = ReadLogits(row);
+            Array.Clear(_results);
+            if (row < batch.Count)
+            {
+                var truth = batch.Set.Label(batch.Examples[row]);
+                loss += Losses.Differentiate(_loss, _logits, truth, _results);
+                var best = 0;
+                for (var label = 1; label < _logits.Length; label++)
+                {
+                    best = _logits[label] > _logits[best] ? label : best;
+                }
+
+                correct += best == truth ? 1 : 0;
+            }
+
+            for (var label = 0; label < _results.Length; label++)
+            {
+                logits[label * Lanes.Count] = (float)(_results[label] / batch.Count);
+            }
+        }
+    }
+
+    // Copies one example's logits, and says where the first of them is.
+    private float* ReadLogits(int row)
+    {
+        var logits = (float*)_layers[^1].Output[row / Lanes.Count] + (row % Lanes.Count);
+        for (var label = 0; label < _logits.Length; label++)
+        {
+            _logits[label] = logits[label * Lanes.Count];
+        }
+
+        return logits;
+    }
+}

@@ -1,0 +1,60 @@
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Steps;
+
+namespace EegSearch.Shared.Pipelines;
+
+/// <summary>
+/// What a trial needs of a worker, and what a worker has, as words: a step at a version (<c>eegnet@1</c>), a
+/// parameter (<c>eegnet.schedule</c>), or one choice of a parameter (<c>eegnet.keep=best</c>). Every worker has
+/// the parameters and choices of the first release, so those are never listed.
+/// </summary>
+internal static class Capabilities
+{
+    /// <summary>What a worker of the first release has. Such a worker sends no list.</summary>
+    public static IReadOnlySet<string> OfFirstRelease { get; } =
+        FirstRelease.Steps.Select(name => $"{name}@1").ToHashSet();
+
+    public static string Of(IStep step) => $"{step.Name}@{step.Version}";
+
+    public static IEnumerable<string> OfferedBy(StepCatalog catalog) =>
+        catalog.All.SelectMany(step =>
+            step.Parameters.SelectMany(parameter =>
+                    parameter.Choices.DefaultIfEmpty().Select(choice => Of(step, parameter, choice))
+                )
+                .OfType<string>()
+                .Prepend(Of(step))
+        );
+
+    /// <summary>The words in order, so that equal needs are equal lists.</summary>
+    public static IReadOnlyList<string> NeededBy(Pipeline pipeline)
+    {
+        var words = new SortedSet<string>(StringComparer.Ordinal);
+        foreach (var step in pipeline.Steps)
+        {
+            words.Add(Of(step));
+            foreach (var parameter in step.Parameters)
+            {
+                if (
+                    pipeline.Settings[parameter.Name] is { } value
+                    && value != parameter.Default
+                    && Of(step, parameter, parameter.Choices.Count > 0 ? value.ToString() : null) is { } word
+                )
+                {
+                    words.Add(word);
+                }
+            }
+        }
+
+        return [.. words];
+    }
+
+    /// <summary>Whether the first release runs this pipeline exactly as this release does.</summary>
+    public static bool AreFirstRelease(Pipeline pipeline) => NeededBy(pipeline).All(OfFirstRelease.Contains);
+
+    // Null for what the first release had.
+    private static string? Of(IStep step, Parameter parameter, string? choice) =>
+        FirstRelease.HasParameter(step.Name, parameter.Name)
+        && (choice is null || FirstRelease.HasChoice(parameter.Name, choice))
+            ? null
+            : $"{step.Name}.{parameter.Name}{(choice is null ? null : $"={choice}")}";
+}

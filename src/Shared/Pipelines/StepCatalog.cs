@@ -1,0 +1,105 @@
+using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Steps;
+
+namespace EegSearch.Shared.Pipelines;
+
+/// <summary>The steps that search files may name. Transforms are applied in the order in which they are listed.</summary>
+internal sealed class StepCatalog
+{
+    private readonly Dictionary<ModelDefinition, Parameter[]> _parameters;
+    private readonly Dictionary<ModelDefinition, Parameter[]> _newParameters;
+
+    public StepCatalog(IReadOnlyList<IStep> steps)
+    {
+        All = steps;
+        Models = [.. steps.OfType<ModelDefinition>()];
+        Transforms = [.. steps.OfType<TransformDefinition>()];
+        TransformParameters = [.. Transforms.SelectMany(transform => transform.Parameters)];
+        _parameters = Models.ToDictionary(
+            model => model,
+            model => model.Parameters.UnionBy(TransformParameters, parameter => parameter.Name).ToArray()
+        );
+        _newParameters = Models.ToDictionary(
+            model => model,
+            model =>
+                Array.FindAll(_parameters[model], each => !FirstRelease.HasParameter(model.Name, each.Name))
+        );
+    }
+
+    public IReadOnlyList<IStep> All { get; }
+
+    public IReadOnlyList<ModelDefinition> Models { get; }
+
+    public IReadOnlyList<TransformDefinition> Transforms { get; }
+
+    public IReadOnlyList<Parameter> TransformParameters { get; }
+
+    /// <summary>The parameters that mean the same for every model that takes them.</summary>
+    public IEnumerable<Parameter> CommonParameters => TrainingParameters.All.Concat(TransformParameters);
+
+    public ModelDefinition? FindModel(string name) =>
+        Models.FirstOrDefault(model => Names.Match(model.Name, name));
+
+    /// <summary>The model that checked settings name.</summary>
+    public ModelDefinition ModelOf(Settings settings) =>
+        FindModel(settings[ModelDefinition.Key]?.ToString() ?? string.Empty)
+        ?? throw new InputException(
+            $"This release has no model '{settings[ModelDefinition.Key]}'. Upgrade EegSearch."
+        );
+
+    /// <summary>The model's own parameters and those of every transform.</summary>
+    public IReadOnlyList<Parameter> ParametersOf(ModelDefinition model) => _parameters[model];
+
+    /// <summary>The steps that these settings use. The settings are taken as they are.</summary>
+    public Pipeline PipelineOf(Settings settings)
+    {
+        var model = ModelOf(settings);
+        return new Pipeline(
+            settings,
+            [.. Transforms.Where(transform => transform.IsUsed(settings))],
+            model.FeatureStep is { } name ? All.First(step => step.Name == name) : null,
+            model
+        );
+    }
+
+    /// <summary>Gives a candidate's settings the one spelling that all equivalent candidates have.</summary>
+    public Settings Resolve(Settings candidate)
+    {
+        var model = ModelOf(candidate);
+        var resolved = model.Resolve(candidate);
+        foreach (var parameter in _newParameters[model])
+        {
+            if (resolved[parameter.Name] is null && candidate[parameter.Name] is { } value)
+            {
+                resolved = resolved.With(parameter.Name, value);
+            }
+        }
+
+        return WithoutNewDefaults(model, resolved);
+    }
+
+    /// <summary>Caps resolved settings at what examples of this shape allow.</summary>
+    public Settings FitTo(Settings resolved, SignalShape example)
+    {
+        var model = ModelOf(resolved);
+        return WithoutNewDefaults(model, model.FitTo(resolved, example));
+    }
+
+    // Keys are hashes of resolved settings. Leaving defaults out means that a new parameter changes no key. Only
+    // the parameters of the first release are always spelled out, because its keys were made that way.
+    private Settings WithoutNewDefaults(ModelDefinition model, Settings settings)
+    {
+        foreach (var parameter in _newParameters[model])
+        {
+            if (settings[parameter.Name] == parameter.Default)
+            {
+                settings = settings.Without(parameter.Name);
+            }
+        }
+
+        return settings;
+    }
+}

@@ -1,0 +1,40 @@
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models.Networks;
+
+namespace EegSearch.Training.Tests.Steps;
+
+/// <summary>For each registered step, a small pipeline that uses it. The contract tests fail for a step that has none.</summary>
+internal static class Samples
+{
+    private const string Fast = "batch_size=16 learning_rate=0.01";
+    private const string EegNet = $"model=eegnet {Fast} kernel=16";
+
+    private static readonly Dictionary<string, string> _settings = new()
+    {
+        ["channels"] = $"{EegNet} channels=[\"E3\",\"E1\",\"E2\"]",
+        ["window"] = $"{EegNet} crop=[0.125,1] window=0.625 stride=0.125",
+        ["augment"] = $"{EegNet} augment=subsample",
+        ["scale"] = $"{EegNet} scale=global",
+        ["eegnet"] = EegNet,
+        ["shallow"] = $"model=shallow {Fast} filters=8 kernel=9 pool=15 pool_stride=5",
+        ["deep"] = $"model=deep {Fast} filters=[6,8,10] kernel=5 pool=2",
+        ["eegnet-fusion"] = $"model=eegnet-fusion {Fast} filters=[2,3,4] kernel=[8,15,24] pointwise=[5]",
+        ["convnet"] = $"model=convnet {Fast} filters=[6,4]",
+        ["shape-cnn"] = $"model=shape-cnn {Fast} filters=[6,5] kernel=[6,3] separable_kernel=[3] dropout=0.2",
+        ["cnn"] = $"model=cnn {Fast} filters=[6,9]",
+        ["lstm"] = $"model=lstm {Fast} units=[7,6] dropout=0.1",
+        ["cnn-lstm"] = $"model=cnn-lstm {Fast} filters=[6,9] steps=5 dropout=0.2 recurrent_dropout=0.1",
+        ["cnn-gru"] = $"model=cnn-gru {Fast} filters=[6,9] steps=5 units=7 dropout=0.2 recurrent_dropout=0.1",
+        ["wavelet-energy"] = "model=svm kernel=linear levels=3",
+        ["filter-bank-csp"] = "model=fbcsp-lda bands=[\"6-10\"] filter_pairs=1",
+        ["svm"] = "model=svm levels=4",
+        ["random-forest"] = "model=random-forest levels=4",
+        ["fbcsp-lda"] = "model=fbcsp-lda bands=[\"6-10\",\"10-32\"]",
+    };
+
+    public static IEnumerable<string> Names => _settings.Keys;
+
+    public static string Of(string step) =>
+        _settings.GetValueOrDefault(step)
+        ?? throw new KeyNotFoundException($"Add a sample of the step '{step}' to Samples.cs.");
+}
