@@ -1,4 +1,5 @@
 using EegSearch.Eeg.Preparation;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
@@ -8,7 +9,7 @@ namespace EegSearch.Eeg;
 public static class DatasetPreparer
 {
     /// <param name="spec">The dataset's entry in the search file.</param>
-    /// <param name="baseFolder">Where its paths count from.</param>
+    /// <param name="baseFolder">The folder that relative paths start from.</param>
     /// <param name="searchSeed">Seeds a simulation that has no seed of its own.</param>
     /// <param name="outputPath">Where the container goes. Nothing is left there after a failure.</param>
     /// <param name="cancellation">Stops between segments.</param>
@@ -21,16 +22,20 @@ public static class DatasetPreparer
     )
     {
         var warnings = new WarningList();
-        using var survey = new DatasetSurvey(spec, warnings);
-        survey.Run(
-            DatasetSource.List(spec, Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."), searchSeed),
+        using var scan = new DatasetScan(spec, warnings);
+        scan.Run(
+            RecordingSource.List(
+                spec,
+                Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."),
+                searchSeed
+            ),
             cancellation
         );
         var folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(outputPath))!).FullName;
-        CheckRoom(spec, survey.Bytes, folder);
+        CheckDiskSpace(spec, scan.Bytes, folder);
         try
         {
-            return Write(spec, survey, warnings, outputPath, cancellation);
+            return Write(spec, scan, warnings, outputPath, cancellation);
         }
         catch
         {
@@ -41,7 +46,7 @@ public static class DatasetPreparer
 
     private static PreparedDataset Write(
         DatasetSpec spec,
-        DatasetSurvey survey,
+        DatasetScan scan,
         WarningList warnings,
         string path,
         CancellationToken cancellation
@@ -49,30 +54,30 @@ public static class DatasetPreparer
     {
         using var writer = new DatasetWriter(
             path,
-            survey.Rate,
-            survey.Length,
-            survey.Channels,
-            [.. survey.Classes.Select(entry => entry.Name)]
+            scan.Rate,
+            scan.Length,
+            scan.Channels,
+            [.. scan.Classes.Select(entry => entry.Name)]
         );
-        using var collector = new SegmentCollector(spec, survey, writer, warnings);
-        foreach (var source in survey.Sources)
+        using var collector = new SegmentCollector(spec, scan, writer, warnings);
+        foreach (var source in scan.Sources)
         {
-            using var recording = survey.Take(source);
+            using var recording = scan.Take(source);
             collector.Add(source, recording, cancellation);
         }
 
         collector.Finish(cancellation);
         var file = writer.Finish();
-        DatasetReview.Run(spec, file.Table, collector, warnings);
+        DatasetValidator.Run(spec, file.Table, collector, warnings);
         return new PreparedDataset(file, warnings.ToList(), collector.Dropped)
         {
-            Recordings = spec.IsSimulated ? 0 : survey.Sources.Count,
-            Start = survey.Start,
-            RateIsAssumed = survey.RateIsAssumed,
+            Recordings = spec.IsSimulated ? 0 : scan.Sources.Count,
+            Start = scan.Start,
+            RateIsAssumed = scan.RateIsAssumed,
         };
     }
 
-    private static void CheckRoom(DatasetSpec spec, double bytes, string folder)
+    private static void CheckDiskSpace(DatasetSpec spec, double bytes, string folder)
     {
         // Windows knows the free space only of a drive with a letter.
         if (

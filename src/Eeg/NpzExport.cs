@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Formats.NumPy;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
@@ -13,7 +14,8 @@ public static class NpzExport
     private const int BufferValues = 1 << 24;
 
     /// <summary>
-    /// Every channel that has the EEG's rate, as channels x samples, with segments first where the file is already cut.
+    /// Every channel that has the EEG's rate, as channels x samples, with segments first where the file is
+    /// already cut.
     /// </summary>
     public static RecordingSummary Convert(
         string path,
@@ -66,7 +68,7 @@ public static class NpzExport
         var table = prepared.File.Table;
         using var writer = new NpzWriter(outputPath);
 
-        // Read, not mapped, so that a large dataset never counts as the process's memory.
+        // The file is read instead of mapped, so that a large dataset never counts as the process's memory.
         using (var container = File.OpenRead(prepared.File.Path))
         using (
             var stream = writer.Begin("X", "<f4", table.Segments.Count, table.Channels.Count, table.Samples)
@@ -94,11 +96,12 @@ public static class NpzExport
         writer.Add("channels", table.Channels);
         writer.Add("classes", table.Classes);
         writer.Add("tmin", prepared.Start);
-        writer.Add(NpzWriter.PreparedKey, NpzWriter.PreparedVersion);
+        writer.Add(PreparedArrays.Key, PreparedArrays.Version);
         writer.Finish();
     }
 
-    // As many whole channels at a time as fit the buffer, or else one channel in pieces.
+    // Writes as many whole channels at a time as fit the buffer. A channel that is longer than the buffer is
+    // written in pieces.
     private static void WriteSignals(
         Recording recording,
         int[] channels,
@@ -107,10 +110,8 @@ public static class NpzExport
         CancellationToken cancellation
     )
     {
-        var (rows, step) = (
-            (int)Math.Clamp(BufferValues / length, 1, channels.Length),
-            (int)Math.Min(length, BufferValues)
-        );
+        var rows = (int)Math.Clamp(BufferValues / length, 1, channels.Length);
+        var step = (int)Math.Min(length, BufferValues);
         var buffer = new float[rows * step];
         for (long segment = 0; segment < recording.Samples; segment += length)
         {
@@ -130,7 +131,7 @@ public static class NpzExport
     private static void WriteEvents(Recording recording, NpzWriter writer)
     {
         var markers = recording
-            .Markers.Where(marker => double.IsFinite(marker.Sample) && recording.Holds(marker))
+            .Markers.Where(marker => double.IsFinite(marker.Sample) && recording.Contains(marker))
             .ToList();
         if (recording.Precut is not { } precut)
         {

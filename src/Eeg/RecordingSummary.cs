@@ -26,7 +26,7 @@ public sealed record RecordingSummary
     /// <summary>The channels that a dataset leaves out unless it names them.</summary>
     public required IReadOnlyList<string> NotEeg { get; init; }
 
-    /// <summary>The channels that do not have the EEG's rate, and theirs.</summary>
+    /// <summary>The rate of each channel whose rate differs from the EEG's.</summary>
     public required IReadOnlyDictionary<string, double> OtherRates { get; init; }
 
     /// <summary>How many pauses or splices the file marks.</summary>
@@ -42,7 +42,7 @@ public sealed record RecordingSummary
 
     internal static RecordingSummary Of(Recording recording)
     {
-        var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Holds);
+        var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Contains);
         var counts = events[true]
             .CountBy(marker => marker.Label)
             .OrderBy(entry => entry.Key, GroupNames.Order);

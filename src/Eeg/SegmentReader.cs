@@ -2,6 +2,7 @@ using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Preparation;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Signals;
@@ -18,7 +19,9 @@ public sealed record SegmentTarget(
 
 /// <summary>One segment of a new recording.</summary>
 /// <param name="File">The path as given.</param>
-/// <param name="Onset">Its event's time in seconds. Segments of a file that is already cut count as laid end to end.</param>
+/// <param name="Onset">
+/// Its event's time in seconds. Segments of a file that is already cut count as laid end to end.
+/// </param>
 /// <param name="Event">Its event's label, or nothing.</param>
 /// <param name="Label">Its true class, where the event tells.</param>
 /// <param name="Signals">Channels x samples, in the target's order.</param>
@@ -28,15 +31,18 @@ public sealed record ReadSegment(string File, double Onset, string Event, int? L
 public static class SegmentReader
 {
     /// <summary>
-    /// Gives a segment for each event of a known class. Where there is none: for each cue of unknown class, else for each event,
-    /// else one after another through the recording. Nothing is rejected as an artefact.
+    /// Gives a segment for each event of a known class and each cue of unknown class. If there are none, it
+    /// gives a segment for every event. A recording without events is cut into consecutive segments. Nothing
+    /// is rejected as an artefact.
     /// </summary>
     /// <param name="spec">The dataset that the model was trained on.</param>
     /// <param name="path">The new recording.</param>
     /// <param name="target">What the model expects.</param>
-    /// <param name="events">The labels of the events to cut at, instead.</param>
+    /// <param name="events">The labels of the events to cut at, in place of the default choice.</param>
     /// <param name="cancellation">Stops between segments.</param>
-    /// <param name="warn">Told of segments that could not be cut, and of what the reader worked around.</param>
+    /// <param name="warn">
+    /// Told of segments that could not be cut, and of what the reader worked around.
+    /// </param>
     public static IEnumerable<ReadSegment> Read(
         DatasetSpec spec,
         string path,
@@ -64,9 +70,9 @@ public static class SegmentReader
         foreach (var marker in Choose(spec, recording, target, events, ClassOf))
         {
             cancellation.ThrowIfCancellationRequested();
-            if (cutter.Obstacle(marker) is { } obstacle)
+            if (cutter.DropReasonOf(marker) is { } dropReason)
             {
-                skipped.Add(obstacle);
+                skipped.Add(dropReason);
             }
             else if (seen.Add((Math.Round(marker.Sample), ClassOf(marker))))
             {
@@ -100,10 +106,15 @@ public static class SegmentReader
 
     private static Recording Open(DatasetSpec spec, string path, SegmentTarget target)
     {
-        // The new file may be of another kind than the dataset's, and then what was said of those does not hold for it.
-        var kind = FileFormats.All.FirstOrDefault(format => format.Takes(path));
+        // If the new file has another format than the dataset's files, their reading options do not apply to
+        // it.
+        var kind = FileFormats.All.FirstOrDefault(format => format.MatchesExtension(path));
         var options = ReadOptions.Of(spec) with { Channels = target.Channels, Rate = null };
-        if (kind is not null && FileFormats.Named(spec.Format) is { } format && !format.Takes(path))
+        if (
+            kind is not null
+            && FileFormats.Named(spec.Format) is { } format
+            && !format.MatchesExtension(path)
+        )
         {
             options = options with { Format = null, Marker = null, Variable = null };
         }
@@ -143,7 +154,7 @@ public static class SegmentReader
                 : ChannelSelection.Find(
                     recording,
                     target.Channels,
-                    $"The model was trained on {Phrases.List(target.Channels)}."
+                    $"The model was trained on {MessageText.List(target.Channels)}."
                 );
         var cutter = new SegmentCutter(recording, channels, chain, span);
         return cutter.Length == target.Samples
@@ -170,7 +181,7 @@ public static class SegmentReader
                 ? named
                 : throw new InputException(
                     recording.Path,
-                    $"There is no event {Phrases.List(events)}. "
+                    $"There is no event {MessageText.List(events)}. "
                         + $"{Spelling.Advise(events[0], markers.Select(marker => marker.Label).Distinct())}"
                 );
         }
@@ -183,11 +194,9 @@ public static class SegmentReader
             return known.Count > 0 ? known : markers;
         }
 
-        var (length, start) = (
-            target.Samples / target.Rate * recording.Rate,
-            (spec.Segment?.Start ?? 0) * recording.Rate
-        );
-        var count = (int)Math.Min(Limits.Segments, (recording.Samples / length) + 1e-9);
+        var length = target.Samples / target.Rate * recording.Rate;
+        var start = (spec.Segment?.Start ?? 0) * recording.Rate;
+        var count = (int)Math.Min(Limits.MaxSegments, (recording.Samples / length) + 1e-9);
         return Enumerable.Range(0, count).Select(index => new Marker(string.Empty, (index * length) - start));
     }
 }

@@ -6,7 +6,9 @@ using EegSearch.Tests;
 
 namespace EegSearch.Eeg.Tests;
 
-/// <summary>Gives a test a folder to write recordings into, and short ways to read and prepare them.</summary>
+/// <summary>
+/// Gives a test a folder to write recordings into, and short ways to read and prepare them.
+/// </summary>
 public abstract class DataTests : IDisposable
 {
     private int _prepared;

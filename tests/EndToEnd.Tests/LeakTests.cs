@@ -5,7 +5,8 @@ using EegSearch.Shared.Randomness;
 namespace EegSearch.EndToEnd.Tests;
 
 /// <summary>
-/// Each segment has a rhythm of its own and a random label, so only a model that has met it can beat chance on it.
+/// Each segment has its own rhythm and a random label, so a model can beat chance only on segments that it
+/// was trained on.
 /// </summary>
 public sealed class LeakTests : IDisposable
 {

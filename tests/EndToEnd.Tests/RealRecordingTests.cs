@@ -5,7 +5,8 @@ namespace EegSearch.EndToEnd.Tests;
 
 public sealed class RealRecordingTests
 {
-    // 82.4% is published for EEGNet on 105 subjects of this data set (Wang and others 2020). Over 90% would mean a leak.
+    // 82.4% is published for EEGNet on 105 subjects of this data set (Wang and others 2020). Over 90% would
+    // mean a leak.
     [Fact]
     public async Task Run_OnTenPhysioNetSubjects_ScoresNearThePublishedFigureOnUnseenPeople()
     {

@@ -10,7 +10,7 @@ public sealed class WorkerCommandTests : IDisposable
     [Fact]
     public async Task Doctor_FreshFolderInASmallContainer_PassesWithinItsLimitsAndMakesNoStore()
     {
-        // What the runtime would otherwise read from the control groups.
+        // These variables stand in for the limits that the runtime would read from the control groups.
         _workspace.Variables["DOTNET_PROCESSOR_COUNT"] = "16";
         _workspace.Variables["DOTNET_GCHeapHardLimit"] = "0x50000000";
 

@@ -1,5 +1,6 @@
 using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Formats.Matlab;
+using EegSearch.Eeg.Formats.Tables;
 using EegSearch.Eeg.Layouts;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Datasets;
@@ -10,7 +11,7 @@ namespace EegSearch.Eeg.Collections;
 /// <summary>Lists a dataset's recordings, in an order that does not depend on the file system.</summary>
 internal static class FileFinder
 {
-    // A label file is a few hundred bytes, and a recording many megabytes.
+    // A label file has a few hundred bytes, so a larger .mat file is not opened to look for labels.
     private const int MaxLabelFileBytes = 1 << 16;
 
     public static List<FoundFile> Find(DatasetSpec spec, string baseFolder)
@@ -48,7 +49,8 @@ internal static class FileFinder
 
     private static IEnumerable<FoundFile> Within(FoundFile folder, string? format)
     {
-        // BIDS keeps processed copies and raw sources beside the subjects, and these must not be taken as well.
+        // BIDS keeps processed copies and raw sources beside the subjects' folders, and those are not part of
+        // the dataset.
         var bids = FilePattern.Expand("sub-*/**/*_eeg.*", folder.Path);
         var files = bids.Count > 0 || format == "bids" ? bids : FilePattern.Expand("**/*", folder.Path);
         return files
@@ -56,27 +58,27 @@ internal static class FileFinder
             .Select(file => folder with { Path = file.Path });
     }
 
-    // Wildcards also meet markers, tables, labels and notes, which are not recordings of their own.
+    // Wildcards also match marker files, tables, labels and notes, which are not recordings.
     private static bool IsWanted(string path, string pattern, string? format)
     {
-        var anyExtension =
-            Path.GetExtension(pattern) is var extension
-            && (extension.Length == 0 || FilePattern.HasWildcard(extension));
-        var readable = FileFormats.Named(format)?.Takes(path)
-            ?? FileFormats.All.Any(known => known.Takes(path));
+        var extension = Path.GetExtension(pattern);
+        var anyExtension = extension.Length == 0 || FilePattern.HasWildcard(extension);
+        var readable = FileFormats.Named(format)?.MatchesExtension(path)
+            ?? FileFormats.All.Any(known => known.MatchesExtension(path));
+        var isCorettoAudio =
+            format == "coretto" && path.EndsWith("_Audio.mat", StringComparison.OrdinalIgnoreCase);
         return (readable || !anyExtension)
-            && !Sidecars.IsOne(path)
+            && !Sidecars.IsSidecar(path)
             && !IsLaterPart(path)
-            && !(format == "coretto" && path.EndsWith("_Audio.mat", StringComparison.OrdinalIgnoreCase))
+            && !isCorettoAudio
             && !IsLabelFile(path)
-            && !(
-                anyExtension
-                && FileFormats.Named("csv")!.Takes(path)
-                && Formats.Tables.EventsTable.Recognize(path) is not null
-            );
+            && !(anyExtension && IsEventsTable(path));
     }
 
-    // The first part of a split FIF file leads to the others.
+    private static bool IsEventsTable(string path) =>
+        FileFormats.Named("csv")!.MatchesExtension(path) && EventsTable.Recognize(path) is not null;
+
+    // Only the first part of a split FIF file is listed, because the reader follows it to the other parts.
     private static bool IsLaterPart(string path)
     {
         if (!path.EndsWith(".fif", StringComparison.OrdinalIgnoreCase))

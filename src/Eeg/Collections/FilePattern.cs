@@ -1,11 +1,12 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Collections;
 
-/// <summary>A file, with whatever its path says of whose it is.</summary>
+/// <summary>A file, with the subject, session and run that its path gives.</summary>
 internal sealed record FoundFile(
     string Path,
     string? Subject = null,
@@ -13,12 +14,16 @@ internal sealed record FoundFile(
     string? Run = null
 );
 
-/// <summary>Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>*</c>, <c>?</c> and <c>**</c>.</summary>
+/// <summary>
+/// Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>*</c>, <c>?</c> and <c>**</c>.
+/// </summary>
 internal static partial class FilePattern
 {
     private const string AnyDepth = "**";
 
-    /// <summary>Files and folders that match. Hidden ones, such as the ._ files of macOS, never do.</summary>
+    /// <summary>
+    /// The files and folders that match. Hidden files, such as the ._ files of macOS, never match.
+    /// </summary>
     public static List<FoundFile> Expand(string pattern, string baseFolder)
     {
         var written = pattern.Replace('\\', '/');
@@ -43,13 +48,13 @@ internal static partial class FilePattern
                         : regex is null ? [folder with { Path = Path.Combine(folder.Path, part) }]
                         : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>()
                     )
-                    .Take(Limits.Files + 1),
+                    .Take(Limits.MaxFiles + 1),
             ];
-            if (found.Count > Limits.Files)
+            if (found.Count > Limits.MaxFiles)
             {
                 throw new InputException(
                     pattern,
-                    $"The pattern matches more than {Limits.Files:N0} paths. Narrow it."
+                    $"The pattern matches more than {Limits.MaxFiles:N0} paths. Narrow it."
                 );
             }
         }
@@ -71,16 +76,17 @@ internal static partial class FilePattern
                 .Where(path => !Path.GetFileName(path).StartsWith('.'))
             : [];
 
-    // Links to folders are not followed, since they can lead in a circle.
+    // Links to folders are not followed, because they can form a cycle.
     private static IEnumerable<FoundFile> Descend(FoundFile folder, int depth) =>
         Children(folder.Path)
             .Where(path =>
-                depth < Limits.Nesting && new DirectoryInfo(path) is { Exists: true, LinkTarget: null }
+                depth < Limits.MaxNesting && new DirectoryInfo(path) is { Exists: true, LinkTarget: null }
             )
             .SelectMany(path => Descend(folder with { Path = path }, depth + 1))
             .Prepend(folder);
 
-    // A name takes a whole number where it can, so that A{subject}{session} splits A01T as people mean it.
+    // A placeholder matches a whole number where it can, so that A{subject}{session} splits A01T into 01 and
+    // T.
     private static Regex Translate(string part)
     {
         var expression = new StringBuilder("^");
@@ -119,11 +125,9 @@ internal static partial class FilePattern
             );
         }
 
-        var (subjects, sessions, runs) = (
-            Names("subject", folder.Subject),
-            Names("session", folder.Session),
-            Names("run", folder.Run)
-        );
+        var subjects = Names("subject", folder.Subject);
+        var sessions = Names("session", folder.Session);
+        var runs = Names("run", folder.Run);
         return match.Success && subjects.Count <= 1 && sessions.Count <= 1 && runs.Count <= 1
             ? new FoundFile(path, subjects.FirstOrDefault(), sessions.FirstOrDefault(), runs.FirstOrDefault())
             : null;

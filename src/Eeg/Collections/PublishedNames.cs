@@ -3,14 +3,17 @@ using EegSearch.Shared.Datasets;
 
 namespace EegSearch.Eeg.Collections;
 
-/// <summary>Reads subject, session and run from the file names of BIDS and of the published data sets.</summary>
+/// <summary>
+/// Reads subject, session and run from the file names of BIDS and of the published data sets.
+/// </summary>
 internal static partial class PublishedNames
 {
     public static FoundFile Complete(FoundFile file, string? format)
     {
         var stem = Path.GetFileNameWithoutExtension(file.Path);
 
-        // No pattern can split B0101T, so these names count for more than one.
+        // No file pattern can split a name such as B0101T, so the published naming scheme overrides the
+        // pattern.
         if (format is "bci-iv-2a" or "bci-iv-2b" or "bnci" && Graz().Match(stem) is { Success: true } graz)
         {
             var sessionsAreInside = format == "bnci" && stem[0] is 'B' or 'b';

@@ -2,23 +2,26 @@ using System.Net;
 using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using EegSearch.Shared.Input;
+using Polly;
+using Polly.Retry;
 
 namespace EegSearch.Eeg.Downloads;
 
 /// <summary>
-/// Fetches files below one address, carrying on where a broken transfer stopped and trying again after a failure.
+/// Fetches files below one address, carrying on where a broken transfer stopped and trying again after a
+/// failure.
 /// </summary>
-internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
+internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvider time) : IDisposable
 {
-    private const int Attempts = 5;
+    private const int MaxRetries = 4;
     private const int MaxTextBytes = 16 << 20;
     private const long MaxFileBytes = 1L << 30;
 
-    private static readonly TimeSpan _silence = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(60);
 
     private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = !root.IsLoopback })
     {
-        Timeout = _silence,
+        Timeout = _timeout,
         MaxResponseContentBufferSize = MaxTextBytes,
     };
 
@@ -35,7 +38,10 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         return text;
     }
 
-    /// <summary>False where the file was there already. It takes its name only once its checksum is right.</summary>
+    /// <summary>
+    /// Returns false if the file was already there. A download gets its final name only once its checksum is
+    /// right.
+    /// </summary>
     public async Task<bool> FetchAsync(
         string name,
         string path,
@@ -103,7 +109,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         );
         if (response.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable)
         {
-            // All of it is here, or too much. The checksum tells which.
+            // The partial file is either complete or too long. The checksum tells which.
             return;
         }
 
@@ -113,20 +119,22 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         file.SetLength(response.StatusCode == HttpStatusCode.PartialContent ? file.Length : 0);
         file.Seek(0, SeekOrigin.End);
         await using var body = await response.Content.ReadAsStreamAsync(cancellation);
-        using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using var timeout = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
+        using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         var buffer = new byte[1 << 16];
-        waiting.CancelAfter(_silence);
+        timeout.CancelAfter(_timeout);
         while (
-            file.Position < MaxFileBytes && await ReadAsync(body, buffer, waiting.Token) is > 0 and var count
+            file.Position < MaxFileBytes && await ReadAsync(body, buffer, reading.Token) is > 0 and var count
         )
         {
-            waiting.CancelAfter(_silence);
+            timeout.CancelAfter(_timeout);
             await file.WriteAsync(buffer.AsMemory(0, count), cancellation);
             received(count);
         }
     }
 
-    // A broken connection is worth another try. A full disk, which throws the same type, is not.
+    // A broken connection and a full disk both throw IOException. Read errors are wrapped so that only they
+    // are retried.
     private static async Task<int> ReadAsync(Stream body, byte[] buffer, CancellationToken cancellation)
     {
         try
@@ -139,45 +147,67 @@ internal sealed class Downloader(Uri root, TimeSpan firstWait) : IDisposable
         }
     }
 
-    // An attempt that got further than any before it is not counted, so a poor line still finishes.
+    private static bool IsTransferError(Exception error) =>
+        error is HttpRequestException or InvalidDataException or OperationCanceledException;
+
+    private static bool IsClientError(Exception error) =>
+        error is HttpRequestException { StatusCode: { } status }
+        && (int)status is >= 400 and < 500 and not (408 or 429);
+
     private async Task RetryAsync(
         string name,
         Func<Task> attempt,
-        Func<long> reached,
+        Func<long> bytesOnDisk,
         CancellationToken cancellation
     )
     {
-        for (var (failures, furthest) = (0, reached()); ; )
+        var furthest = bytesOnDisk();
+        var afterFailure = new RetryStrategyOptions
         {
-            try
-            {
-                await attempt();
-                return;
-            }
-            catch (Exception error)
-                when (!cancellation.IsCancellationRequested
-                    && error is HttpRequestException or InvalidDataException or OperationCanceledException
-                )
-            {
-                (failures, furthest) =
-                    reached() > furthest ? (failures, reached()) : (failures + 1, furthest);
-                var hopeless =
-                    error is HttpRequestException { StatusCode: { } status }
-                    && (int)status is >= 400 and < 500 and not (408 or 429);
-                if (hopeless || failures >= Attempts)
-                {
-                    var cause =
-                        error is OperationCanceledException
-                            ? "The server stopped answering"
-                            : error.Message.TrimEnd('.');
-                    throw new ServiceException(
-                        $"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.",
-                        error
-                    );
-                }
+            ShouldHandle = new PredicateBuilder().Handle<Exception>(IsTransient),
+            MaxRetryAttempts = MaxRetries,
+            BackoffType = DelayBackoffType.Exponential,
+            Delay = firstRetryDelay,
+        };
 
-                await Task.Delay(firstWait * Math.Pow(2, failures - 1), cancellation);
-            }
+        // An attempt that got further than any before it does not count as a failure, so that a download over a poor
+        // connection still finishes.
+        var afterProgress = new RetryStrategyOptions
+        {
+            ShouldHandle = new PredicateBuilder().Handle<Exception>(error =>
+                IsTransient(error) && GotFurther()
+            ),
+            MaxRetryAttempts = int.MaxValue,
+            Delay = firstRetryDelay / 2,
+        };
+        var retries = new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(afterFailure)
+            .AddRetry(afterProgress)
+            .Build();
+        try
+        {
+            await retries.ExecuteAsync(async _ => await attempt(), cancellation);
+        }
+        catch (Exception error) when (IsTransferError(error) && !cancellation.IsCancellationRequested)
+        {
+            var cause =
+                error is OperationCanceledException
+                    ? "The server stopped answering"
+                    : error.Message.TrimEnd('.');
+            throw new ServiceException(
+                $"{name} could not be fetched from {root.Host}. {cause}. Run the same command again to carry on.",
+                error
+            );
+        }
+
+        bool IsTransient(Exception error) =>
+            IsTransferError(error) && !IsClientError(error) && !cancellation.IsCancellationRequested;
+
+        bool GotFurther()
+        {
+            var before = furthest;
+            furthest = Math.Max(before, bytesOnDisk());
+            return furthest > before;
         }
     }
 }

@@ -14,15 +14,15 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
 {
     public const string Home = "https://physionet.org/files/eegmmidb/1.0.0/";
 
-    private const int AtOnce = 4;
+    private const int MaxParallelDownloads = 4;
 
     /// <summary>Null for all.</summary>
     public IReadOnlyList<int>? Subjects { get; init; }
 
     public IReadOnlyList<int>? Runs { get; init; }
 
-    /// <summary>The wait before the first retry. Each further one doubles it.</summary>
-    internal TimeSpan FirstWait { get; init; } = TimeSpan.FromSeconds(1);
+    /// <summary>The wait before the first retry. The wait doubles with each further retry.</summary>
+    internal TimeSpan FirstRetryDelay { get; init; } = TimeSpan.FromSeconds(1);
 
     public async Task<DownloadProgress> RunAsync(
         Action<DownloadProgress> report,
@@ -30,12 +30,12 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
     )
     {
         var root = new Uri(Source.AbsoluteUri.TrimEnd('/') + "/");
-        using var client = new Downloader(root, FirstWait);
+        using var client = new Downloader(root, FirstRetryDelay, TimeProvider.System);
         var files = Choose(await client.ReadTextAsync("SHA256SUMS.txt", cancellation));
         var (progress, gate) = (new DownloadProgress(files.Count, 0, 0, 0), new Lock());
         var options = new ParallelOptions
         {
-            MaxDegreeOfParallelism = AtOnce,
+            MaxDegreeOfParallelism = MaxParallelDownloads,
             CancellationToken = cancellation,
         };
         await Parallel.ForEachAsync(files, options, async (file, stopping) =>
@@ -66,7 +66,8 @@ public sealed partial record PhysioNetDownload(Uri Source, string Folder)
         }
     }
 
-    // Only names of the expected form are taken from the server, so none can lead out of the folder.
+    // Only file names of the expected form are taken from the server, so that no name can lead out of the
+    // folder.
     private List<(string Name, string Hash)> Choose(string checksums)
     {
         static int Number(Match entry, string group) =>

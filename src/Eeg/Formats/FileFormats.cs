@@ -1,44 +1,52 @@
-using EegSearch.Eeg.Collections;
 using EegSearch.Eeg.Formats.BrainVision;
 using EegSearch.Eeg.Formats.Edf;
 using EegSearch.Eeg.Formats.Fif;
 using EegSearch.Eeg.Formats.Gdf;
-using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Formats.NumPy;
 using EegSearch.Eeg.Formats.Tables;
 using EegSearch.Eeg.Layouts;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats;
 
-/// <summary>A way to read files: its name for <c>format</c>, the extensions that it takes, and its reader.</summary>
+/// <summary>A file format, or the layout of a published data set.</summary>
+/// <param name="Name">
+/// A search file's <c>format</c> can give this name if <see cref="DatasetSpec.Formats"/> lists it.
+/// </param>
+/// <param name="Extensions">The endings of its files' names, each with its dot.</param>
+/// <param name="Read">Opens a file. Disposing of the recording must close the file.</param>
+/// <param name="HasSignature">Recognizes a file by its first bytes, whatever its extension.</param>
 internal sealed record FileFormat(
     string Name,
     string[] Extensions,
-    Func<ByteSource, ReadOptions, Recording> Read
+    Func<ByteSource, ReadOptions, Recording> Read,
+    Func<ByteSource, bool>? HasSignature = null
 )
 {
-    public bool Takes(string path) =>
+    public bool MatchesExtension(string path) =>
         Extensions.Any(extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
 }
 
 /// <summary>Opens a recording of any format.</summary>
 internal static class FileFormats
 {
-    /// <summary>A file belongs to the first that takes its extension.</summary>
+    /// <summary>
+    /// Every reader. When several formats have the same extension, the first in this list reads the file.
+    /// </summary>
     public static IReadOnlyList<FileFormat> All { get; } =
     [
-        new("edf", [".edf", ".rec"], EdfReader.Read),
+        new("edf", [".edf", ".rec"], EdfReader.Read, HasEdfSignature),
         new("bdf", [".bdf"], EdfReader.Read),
-        new("gdf", [".gdf"], GdfReader.Read),
+        new("gdf", [".gdf"], GdfReader.Read, GdfReader.HasSignature),
         new("brainvision", [".vhdr"], BrainVisionReader.Read),
         new("eeglab", [".set"], MatReader.Read),
         new("fif", [".fif", ".fif.gz"], FifReader.Read),
         new("mat", [".mat"], MatReader.Read),
-        new("npy", [".npy"], NpyReader.Read),
+        new("npy", [".npy"], NpyReader.Read, NpyReader.HasSignature),
         new("npz", [".npz"], NpzReader.Read),
         new("csv", [".csv", ".tsv"], CsvReader.Read),
         new("tsv", [".tsv", ".csv"], CsvReader.Read),
@@ -62,13 +70,16 @@ internal static class FileFormats
             var markerIsInTable = options.Marker is not null && events?.HasColumn(options.Marker) == true;
             recording = format.Read(file, markerIsInTable ? options with { Marker = null } : options);
             recording = recording with { Channels = Channel.Disambiguate(recording.Channels) };
-            recording = Sidecars.Channels(path) is { } channels
-                ? ChannelsTable.ApplyTo(recording, channels)
-                : recording;
-            recording =
-                options.Marker is null || markerIsInTable
-                    ? events?.ApplyTo(recording, options.Marker) ?? recording
-                    : recording;
+            if (Sidecars.Channels(path) is { } channels)
+            {
+                recording = ChannelsTable.ApplyTo(recording, channels);
+            }
+
+            if (events is not null && (options.Marker is null || markerIsInTable))
+            {
+                recording = events.ApplyTo(recording, options.Marker);
+            }
+
             return Complete(recording, options);
         }
         catch
@@ -78,6 +89,10 @@ internal static class FileFormats
             throw;
         }
     }
+
+    // EDF's signature is a zero and seven spaces, with which a table can begin too.
+    private static bool HasEdfSignature(ByteSource file) =>
+        EdfReader.Recognizes(file.Head(8)) && !Named("csv")!.MatchesExtension(file.Path);
 
     private static FileFormat Choose(ByteSource file, ReadOptions options)
     {
@@ -95,10 +110,8 @@ internal static class FileFormats
             );
         }
 
-        if (
-            Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt"
-            && options.Format is null
-        )
+        var isCompanionFile = Path.GetExtension(file.Path).ToLowerInvariant() is ".eeg" or ".vmrk" or ".fdt";
+        if (isCompanionFile && options.Format is null)
         {
             throw new InputException(
                 file.Path,
@@ -106,15 +119,10 @@ internal static class FileFormats
             );
         }
 
-        // What a file says of itself counts for more than its name.
-        var marked =
-            EdfReader.Recognizes(head) && !Named("csv")!.Takes(file.Path) ? "edf"
-            : head.StartsWith("GDF "u8) ? "gdf"
-            : head.StartsWith(NpyReader.Magic) ? "npy"
-            : null;
+        // A file's signature takes precedence over its extension.
         return Named(options.Format)
-            ?? Named(marked)
-            ?? All.FirstOrDefault(format => format.Takes(file.Path))
+            ?? All.FirstOrDefault(format => format.HasSignature?.Invoke(file) == true)
+            ?? All.FirstOrDefault(format => format.MatchesExtension(file.Path))
             ?? throw new InputException(
                 file.Path,
                 "The file's name does not tell its format. Give 'format', or use one of: "
@@ -141,7 +149,7 @@ internal static class FileFormats
             );
         }
 
-        Limits.Check(recording.Path, recording.Markers.Count, Limits.Events, "events");
+        Limits.Check(recording.Path, recording.Markers.Count, Limits.MaxEvents, "events");
         return recording with
         {
             Channels = Channel.Disambiguate(recording.Channels),

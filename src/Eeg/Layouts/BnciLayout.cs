@@ -1,14 +1,15 @@
-using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
-using Fields = System.Collections.Generic.IReadOnlyDictionary<string, EegSearch.Eeg.Formats.Variable>;
+using Fields = System.Collections.Generic.IReadOnlyDictionary<string, EegSearch.Eeg.Formats.Arrays.Variable>;
 
 namespace EegSearch.Eeg.Layouts;
 
 /// <summary>
-/// BCI Competition IV 2a and 2b as BNCI Horizon 2020 publishes them: a struct for each run of 2a, or session of 2b.
+/// BCI Competition IV 2a and 2b as BNCI Horizon 2020 publishes them: a struct for each run of 2a, or session
+/// of 2b.
 /// </summary>
 internal static class BnciLayout
 {
@@ -63,21 +64,17 @@ internal static class BnciLayout
             for (var at = 0; at < trials.Length; at++)
             {
                 var cue = trials[at] - 1 + (layout.CueSeconds * rate);
+                var sample = cue >= 0 && cue < samples.Length ? starts[^1] + cue : double.NaN;
+                var marker = GrazLayout.Label(new Marker(string.Empty, sample), labels[at]);
                 markers.Add(
-                    GrazLayout.Label(
-                        new Marker(
-                            string.Empty,
-                            cue >= 0 && cue < samples.Length ? starts[^1] + cue : double.NaN
-                        ),
-                        labels[at]
-                    ) with
+                    marker with
                     {
                         Flagged = flags.ElementAtOrDefault(at) != 0,
                         Session =
                             layout == GrazLayout.B
-                                ? Variable.Spell(index + 1 + (evaluation ? TrainingSessionsOf2b : 0))
+                                ? Variable.Format(index + 1 + (evaluation ? TrainingSessionsOf2b : 0))
                                 : null,
-                        Run = Variable.Spell(layout == GrazLayout.B ? 1 : index + 1),
+                        Run = Variable.Format(layout == GrazLayout.B ? 1 : index + 1),
                     }
                 );
             }

@@ -1,4 +1,4 @@
-using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
@@ -7,7 +7,8 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Layouts;
 
 /// <summary>
-/// Imagined speech (Pressel Coretto and others 2017): a row for each trial, of six channels and then three labels.
+/// Imagined speech (Pressel Coretto and others 2017): a row for each trial, of six channels and then three
+/// labels.
 /// </summary>
 internal static class CorettoLayout
 {
@@ -73,7 +74,7 @@ internal static class CorettoLayout
             };
         });
 
-    // Spoken trials have labels of their own, so that they are never taken for imagined ones.
+    // Spoken trials have labels of their own, so that they are never taken for imagined trials.
     private static Marker Label(StoredArray array, int trial)
     {
         var (modality, stimulus) = (array.At(trial, Columns), array.At(trial, Columns + 1));
@@ -91,7 +92,7 @@ internal static class CorettoLayout
         return new Marker(modality == Imagined ? name : $"spoken-{name}", (double)trial * Length)
         {
             Aliases =
-                modality == Imagined ? [Variable.Spell(stimulus), name == "atras" ? "atrás" : name] : [],
+                modality == Imagined ? [Variable.Format(stimulus), name == "atras" ? "atrás" : name] : [],
             Flagged = array.At(trial, Columns + 2) == Flagged,
         };
     }

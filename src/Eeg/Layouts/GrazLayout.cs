@@ -1,5 +1,5 @@
 using System.Globalization;
-using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Formats.Gdf;
 using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Recordings;
@@ -77,8 +77,7 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
             LabelsMissing = labels is not null
                 ? null
                 : $"The classes of this session are in {Path.GetFileNameWithoutExtension(file.Path)}.mat, which is missing. "
-                    + "Put the "
-                    + "competition's true labels beside the recordings, or in a folder true_labels there.",
+                    + "Put the competition's true labels beside the recordings, or in a folder true_labels there.",
         };
     }
 
@@ -109,15 +108,18 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
                 UsualSegment = new SegmentSpan(0, 4),
             };
 
-    /// <summary>A cue that answers to its class's name, its number from 1, its GDF code and MOABB's name.</summary>
+    /// <summary>
+    /// Labels a cue with its class's name. Its aliases are the class's number from 1, its GDF code and
+    /// MOABB's name.
+    /// </summary>
     public static Marker Label(Marker cue, int label) =>
         cue with
         {
             Label = _classes[label],
             Aliases =
             [
-                Variable.Spell(label + 1),
-                Variable.Spell(FirstCueCode + label),
+                Variable.Format(label + 1),
+                Variable.Format(FirstCueCode + label),
                 .. _otherNames[label],
             ],
         };
@@ -146,20 +148,15 @@ internal sealed record GrazLayout(string Name, string[] Eeg, int ClassCount, dou
             ChannelKind.Other
         );
 
-    // A .mat of the same name may also be BNCI's copy of the recording, so each is told by its variable.
+    // A .mat file of the same name may also be BNCI's copy of the recording, so a label file is recognized by
+    // its variable.
     private int[]? ReadLabels(string path, int cues)
     {
         var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         string[] places = [".", "true_labels", "labels", "../true_labels", "../labels", ".."];
-        foreach (
-            var candidate in places
-                .Select(place =>
-                    Path.GetFullPath(
-                        Path.Combine(folder, place, Path.GetFileNameWithoutExtension(path) + ".mat")
-                    )
-                )
-                .Where(File.Exists)
-        )
+        var name = Path.GetFileNameWithoutExtension(path) + ".mat";
+        var candidates = places.Select(place => Path.GetFullPath(Path.Combine(folder, place, name)));
+        foreach (var candidate in candidates.Where(File.Exists))
         {
             using var files = new OpenFiles(ByteSource.Open(candidate));
             if (MatFile.Read(files).GetValueOrDefault(LabelVariable) is NumberVariable labels)

@@ -1,4 +1,4 @@
-using EegSearch.Eeg.Formats;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
@@ -7,7 +7,9 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Layouts;
 
-/// <summary>Simple and compound limb motor imagery (Yi and others 2014): trials of 8 s, with imagery from 3 s to 7 s.</summary>
+/// <summary>
+/// Simple and compound limb motor imagery (Yi and others 2014): trials of 8 s, with imagery from 3 s to 7 s.
+/// </summary>
 internal static class WeiboLayout
 {
     private const double Rate = 200;
@@ -55,7 +57,8 @@ internal static class WeiboLayout
                 name is "CB1" or "CB2" or "VEO" or "HEO" ? ChannelKind.Other : ChannelKind.Eeg
             ));
 
-            // MOABB counts from the trial's start and writes [3, 7]. That can mean nothing else, since it would end after the trial.
+            // MOABB counts from the trial's start and writes [3, 7]. Counted from the imagery, that span
+            // would end after the trial, so it is read in MOABB's way.
             var seconds = samples.Length / Rate;
             var fromStart =
                 options.Segment is { Start: >= 0 } span
@@ -84,7 +87,7 @@ internal static class WeiboLayout
         var name = _classes[number - 1];
         return new Marker(name, sample)
         {
-            Aliases = [Variable.Spell(number), number <= 2 ? name + "_hand" : name.Replace('-', '_')],
+            Aliases = [Variable.Format(number), number <= 2 ? name + "_hand" : name.Replace('-', '_')],
         };
     }
 }

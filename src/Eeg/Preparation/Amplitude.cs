@@ -31,13 +31,15 @@ internal static class Amplitude
         return widest;
     }
 
-    /// <summary>The mean plus so many standard deviations, as NumPy's <c>std</c> has them.</summary>
+    /// <summary>
+    /// The mean plus a number of population standard deviations, which is what NumPy's <c>std</c> gives.
+    /// </summary>
     public static double Threshold(IReadOnlyList<double> sizes, double deviations)
     {
         var mean = sizes.Average();
         var spread = Math.Sqrt(sizes.Average(size => (size - mean) * (size - mean)));
 
-        // Equal sizes must not be told apart by the rounding of their mean.
+        // The minimum margin keeps rounding in the mean from making outliers of segments of equal size.
         return mean + Math.Max(deviations * spread, 1e-9 * mean);
     }
 }

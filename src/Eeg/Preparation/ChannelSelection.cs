@@ -1,4 +1,5 @@
 using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Preparation;
@@ -6,7 +7,7 @@ namespace EegSearch.Eeg.Preparation;
 /// <summary>Finds channels by name, so that every recording gives them in one order.</summary>
 internal static class ChannelSelection
 {
-    /// <summary>What a dataset takes where it names no channels.</summary>
+    /// <summary>The channels that a dataset uses if it names none.</summary>
     public static List<string> Eeg(Recording recording) =>
         [
             .. recording
@@ -26,20 +27,16 @@ internal static class ChannelSelection
             );
             throw new InputException(
                 recording.Path,
-                $"The file has no channel {Phrases.List(missing)}. {(remedy.Length > 0 ? remedy : advice)}"
+                $"The file has no channel {MessageText.List(missing)}. {(remedy.Length > 0 ? remedy : advice)}"
             );
         }
 
-        if (
-            indices
-                .Select(index => recording.Channels[index])
-                .FirstOrDefault(channel => channel.OtherRate is not null) is
-            { } slow
-        )
+        var chosen = indices.Select(index => recording.Channels[index]);
+        if (chosen.FirstOrDefault(channel => channel.OtherRate is not null) is { } other)
         {
             throw new InputException(
                 recording.Path,
-                $"Channel '{slow.Name}' is sampled at {slow.OtherRate} Hz and the others at {recording.Rate} Hz. "
+                $"Channel '{other.Name}' is sampled at {other.OtherRate} Hz and the others at {recording.Rate} Hz. "
                     + "Name channels of one rate."
             );
         }

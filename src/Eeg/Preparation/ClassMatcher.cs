@@ -8,7 +8,7 @@ namespace EegSearch.Eeg.Preparation;
 internal sealed partial class ClassMatcher
 {
     private readonly Dictionary<string, int> _byKey = [];
-    private readonly HashSet<string> _loosely = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _looseKeys = new(StringComparer.OrdinalIgnoreCase);
 
     public ClassMatcher(IReadOnlyList<ClassSpec> classes)
     {
@@ -17,7 +17,7 @@ internal sealed partial class ClassMatcher
             foreach (var label in classes[index].Labels)
             {
                 _byKey.TryAdd(ClassSpec.Key(label), index);
-                _loosely.Add(Loosen(label));
+                _looseKeys.Add(LooseKey(label));
             }
         }
     }
@@ -31,14 +31,17 @@ internal sealed partial class ClassMatcher
             .Select(label => _byKey.TryGetValue(ClassSpec.Key(label), out var index) ? index : (int?)null)
             .FirstOrDefault(index => index is not null);
 
-    /// <summary>Whether an event of no class differs from one only in case, accents or a full stop.</summary>
+    /// <summary>
+    /// Whether an event matches no class, but differs from a class's label only in case, accents or a full
+    /// stop.
+    /// </summary>
     public bool NearlyMatches(Marker marker) =>
-        Match(marker) is null && _loosely.Contains(Loosen(marker.Label));
+        Match(marker) is null && _looseKeys.Contains(LooseKey(marker.Label));
 
-    private static string Loosen(string label) =>
+    private static string LooseKey(string label) =>
         Accented().Replace(ClassSpec.Key(label).TrimEnd('.', ',', ';'), "?");
 
-    // An accented letter, however it is composed, or one that could not be decoded.
+    // A precomposed or decomposed accented letter, or a character that could not be decoded.
     [GeneratedRegex(@".\p{Mn}+|[\u00C0-\u024F\uFFFD]")]
     private static partial Regex Accented();
 }

@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
@@ -45,8 +46,8 @@ internal static class GroupCheck
                         : string.Empty;
                 errors.Add(
                     spec.Place,
-                    $"Dataset '{spec.Name}' has no data for {kind} {Phrases.List(absent)}. It has: "
-                        + $"{Phrases.List(known.Order(GroupNames.Order), 12)}.{advice}"
+                    $"Dataset '{spec.Name}' has no data for {kind} {MessageText.List(absent)}. It has: "
+                        + $"{MessageText.List(known.Order(GroupNames.Order), 12)}.{advice}"
                 );
             }
         }

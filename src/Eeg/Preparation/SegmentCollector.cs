@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Signals;
 
@@ -9,15 +10,16 @@ namespace EegSearch.Eeg.Preparation;
 /// <summary>Cuts each recording's segments, drops those that must go, and writes the rest.</summary>
 internal sealed class SegmentCollector(
     DatasetSpec spec,
-    DatasetSurvey survey,
+    DatasetScan scan,
     DatasetWriter writer,
     WarningList warnings
 ) : IDisposable
 {
-    private readonly ClassMatcher _matcher = new(survey.Classes);
-    private readonly float[] _signals = new float[survey.Channels.Count * survey.Length];
+    private readonly ClassMatcher _matcher = new(scan.Classes);
+    private readonly float[] _signals = new float[scan.Channels.Count * scan.Length];
 
-    // An outlier is known only once its subject's last segment is, so until then segments wait in scratch space.
+    // Outliers can be found only after a subject's last segment is read, so until then segments wait in
+    // scratch space.
     private readonly ByteSource _waitingSignals = ByteSource.Scratch(spec.Name);
     private readonly List<(Cut Cut, double Size)> _waiting = [];
 
@@ -26,9 +28,9 @@ internal sealed class SegmentCollector(
     /// <summary>The file of each segment written.</summary>
     public List<string> Files { get; } = [];
 
-    public void Add(DatasetSource source, Recording recording, CancellationToken cancellation)
+    public void Add(RecordingSource source, Recording recording, CancellationToken cancellation)
     {
-        using var cutter = survey.CutterFor(recording);
+        using var cutter = scan.CutterFor(recording);
         var badSpans = spec.Reject.Flagged
             ? recording.Markers.Where(marker => marker.IsBadSpan).ToList()
             : [];
@@ -56,7 +58,7 @@ internal sealed class SegmentCollector(
             var cut = new Cut(source.Name, onset, ++number, origin, label ?? -1);
             var reason =
                 unlabelled ? DropReason.Unlabelled
-                : cutter.Obstacle(marker) is { } obstacle ? obstacle
+                : cutter.DropReasonOf(marker) is { } dropReason ? dropReason
                 : !seen.Add((Math.Round(marker.Sample), cut.Label)) ? DropReason.Repeated
                 : spec.Reject.Flagged
                 && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span)))
@@ -116,13 +118,13 @@ internal sealed class SegmentCollector(
         {
             incomplete.UnionWith(
                 Enumerable
-                    .Range(0, survey.Channels.Count)
-                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * survey.Length, survey.Length)))
+                    .Range(0, scan.Channels.Count)
+                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * scan.Length, scan.Length)))
             );
             return DropReason.Missing;
         }
 
-        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, survey.Length) > limit
+        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, scan.Length) > limit
             ? DropReason.PeakToPeak
             : null;
     }
@@ -152,13 +154,13 @@ internal sealed class SegmentCollector(
                 cut.Onset,
                 cut.Number,
                 cut.Origin.Subject,
-                cut.Label < 0 ? string.Empty : survey.Classes[cut.Label].Name,
+                cut.Label < 0 ? string.Empty : scan.Classes[cut.Label].Name,
                 reason
             )
         );
 
     private void Report(
-        DatasetSource source,
+        RecordingSource source,
         Recording recording,
         SegmentCutter cutter,
         SortedSet<int> incomplete,
@@ -175,13 +177,13 @@ internal sealed class SegmentCollector(
             warnings.Add(source.Name, "No event belongs to any of the classes, so nothing is taken.");
         }
 
-        var slips = recording
+        var nearMatches = recording
             .Markers.DistinctBy(marker => marker.Label)
             .Where(_matcher.NearlyMatches)
             .ToList();
-        if (slips.Count > 0)
+        if (nearMatches.Count > 0)
         {
-            var labels = Phrases.List(slips.Select(marker => marker.Label));
+            var labels = MessageText.List(nearMatches.Select(marker => marker.Label));
             warnings.Add(
                 source.Name,
                 $"Events {labels} are left out, though they look like a class. If they are, list them too."
@@ -192,18 +194,18 @@ internal sealed class SegmentCollector(
         Name(incomplete, "Channels with missing or non-finite samples");
         var marked = recording
             .Channels.Where(channel => channel.Bad)
-            .Select(channel => ChannelNames.IndexOf(survey.Channels, channel.Name));
+            .Select(channel => ChannelNames.IndexOf(scan.Channels, channel.Name));
         Name(marked.Where(row => row >= 0), "Channels marked as bad, and used all the same");
 
         void Name(IEnumerable<int> rows, string finding)
         {
-            if (rows.Select(row => survey.Channels[row]).ToList() is { Count: > 0 } names)
+            if (rows.Select(row => scan.Channels[row]).ToList() is { Count: > 0 } names)
             {
                 warnings.Add(
                     source.Name,
-                    names.Count == survey.Channels.Count
+                    names.Count == scan.Channels.Count
                         ? $"{finding}: all of them."
-                        : $"{finding}: {Phrases.List(names)}. 'channels' can leave them out."
+                        : $"{finding}: {MessageText.List(names)}. 'channels' can leave them out."
                 );
             }
         }

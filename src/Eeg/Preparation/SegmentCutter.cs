@@ -1,14 +1,16 @@
 using System.Buffers;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Preparation;
 
 /// <summary>
-/// Filters a recording and cuts segments from it. A long recording is filtered a block at a time, with margins wide enough
-/// to hide the seams. Blocks depend on neither the events nor the channels asked for, so a segment always has the same bits.
+/// Filters a recording and cuts segments from it. A long recording is filtered a block at a time, with
+/// margins wide enough to hide the seams. Blocks depend on neither the events nor the channels asked for, so
+/// a segment always has the same bits.
 /// </summary>
 internal sealed class SegmentCutter : IDisposable
 {
@@ -51,8 +53,8 @@ internal sealed class SegmentCutter : IDisposable
     public IEnumerable<int> FlatRows =>
         Enumerable.Range(0, _channels.Length).Where(row => _levels[row] is not null && !_varies[row]);
 
-    /// <summary>Why an event has no whole segment, or null where it has one.</summary>
-    public string? Obstacle(Marker marker) => Locate(marker, out _, out _);
+    /// <summary>Why no whole segment can be cut at an event, or null if the segment can be cut.</summary>
+    public string? DropReasonOf(Marker marker) => Locate(marker, out _, out _);
 
     /// <summary>Whether a marker with a duration meets an event's segment.</summary>
     public bool Overlaps(Marker marker, Marker span)
@@ -62,14 +64,17 @@ internal sealed class SegmentCutter : IDisposable
             && span.Sample + span.Duration > marker.Sample + (_offset * scale);
     }
 
-    /// <summary>Fills channels x samples for an event that has no obstacle. Events in rising order cost the least.</summary>
+    /// <summary>
+    /// Fills channels x samples for an event that has no reason to be dropped. Cutting is fastest with events
+    /// in order of time.
+    /// </summary>
     public void Cut(Marker marker, Span<float> signals)
     {
         Locate(marker, out var stretch, out var first);
         if (_chain.IsEmpty)
         {
             _recording.Signals.Read(_channels, stretch.Start + first, Length, signals);
-            Watch(signals[..(_channels.Length * Length)], 0, Length);
+            TrackFlatChannels(signals[..(_channels.Length * Length)], 0, Length);
             return;
         }
 
@@ -106,12 +111,12 @@ internal sealed class SegmentCutter : IDisposable
         }
 
         var bytes = channels * length * sizeof(float);
-        if (bytes > Limits.SegmentBytes)
+        if (bytes > Limits.MaxSegmentBytes)
         {
             throw new InputException(
                 path,
                 $"One segment of {channels} channels x {length:N0} samples would take {Limits.Describe(bytes)}, and the limit is "
-                    + $"{Limits.Describe(Limits.SegmentBytes)}. 'segment' counts seconds, not samples or milliseconds."
+                    + $"{Limits.Describe(Limits.MaxSegmentBytes)}. 'segment' counts seconds, not samples or milliseconds."
             );
         }
     }
@@ -172,7 +177,7 @@ internal sealed class SegmentCutter : IDisposable
             var channels = _channels.AsSpan(row, Math.Min(group, _channels.Length - row));
             var rows = input.AsSpan(0, channels.Length * length);
             _recording.Signals.Read(channels, stretch.Start + readFrom, length, rows);
-            Watch(rows, row, length);
+            TrackFlatChannels(rows, row, length);
             _chain.Apply(
                 rows,
                 length,
@@ -185,8 +190,8 @@ internal sealed class SegmentCutter : IDisposable
         _held = (stretch.Start, _chain.Count(from), (int)count);
     }
 
-    // Before filtering, which would turn a flat channel into rounding noise.
-    private void Watch(ReadOnlySpan<float> rows, int firstRow, int length)
+    // This runs before filtering, because a filter would turn a flat channel into rounding noise.
+    private void TrackFlatChannels(ReadOnlySpan<float> rows, int firstRow, int length)
     {
         for (var row = firstRow; !rows.IsEmpty; row++)
         {

@@ -1,9 +1,9 @@
 namespace EegSearch.Eeg.Preparation;
 
-/// <summary>Gathers warnings, and gives one that many files share only once.</summary>
+/// <summary>Gathers warnings. A warning that several files share is listed once.</summary>
 internal sealed class WarningList
 {
-    private const int MaxShown = 50;
+    private const int MaxWarningsShown = 50;
     private const int MaxFilesNamed = 3;
 
     private readonly OrderedDictionary<string, List<string>> _files = [];
@@ -19,7 +19,7 @@ internal sealed class WarningList
     public IReadOnlyList<string> ToList()
     {
         var lines = _files
-            .Take(MaxShown)
+            .Take(MaxWarningsShown)
             .Select(entry =>
                 entry.Value switch
                 {
@@ -29,8 +29,8 @@ internal sealed class WarningList
                         $"{string.Join(", ", files.Take(MaxFilesNamed))} and {files.Count - MaxFilesNamed:N0} more: {entry.Key}",
                 }
             );
-        return _files.Count > MaxShown
-            ? [.. lines, $"There are {_files.Count - MaxShown:N0} more warnings."]
+        return _files.Count > MaxWarningsShown
+            ? [.. lines, $"There are {_files.Count - MaxWarningsShown:N0} more warnings."]
             : [.. lines];
     }
 }

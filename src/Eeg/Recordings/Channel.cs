@@ -16,13 +16,17 @@ internal enum ChannelKind
 /// <summary>One signal of a recording.</summary>
 internal sealed partial record Channel(string Name, ChannelKind Kind)
 {
-    /// <summary>Its own rate, where that is not the recording's. Such a channel cannot be read.</summary>
+    /// <summary>
+    /// The channel's rate, if that differs from the recording's. Such a channel cannot be read.
+    /// </summary>
     public double? OtherRate { get; init; }
 
     /// <summary>Marked as bad by whoever made the file.</summary>
     public bool Bad { get; init; }
 
-    /// <summary>A channel whose kind is judged from its name and, where the file gives one, its unit.</summary>
+    /// <summary>
+    /// A channel whose kind is judged from its name and, where the file gives one, its unit.
+    /// </summary>
     public static Channel Named(string name, string unit = "") =>
         new(
             name,
@@ -32,7 +36,8 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
         );
 
     /// <summary>
-    /// A channel for which the file may state a type. Many writers call everything EEG, so the name still counts.
+    /// A channel for which the file may state a type. Many writers call everything EEG, so the name still
+    /// counts.
     /// </summary>
     public static Channel Typed(string name, string type) =>
         type.Trim().ToUpperInvariant() switch
@@ -45,7 +50,9 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     public static IReadOnlyList<Channel> Numbered(int count) =>
         [.. Enumerable.Range(1, count).Select(number => new Channel($"E{number}", ChannelKind.Eeg))];
 
-    /// <summary>Numbers repeated names from 0, as MNE does, and names the nameless by position.</summary>
+    /// <summary>
+    /// Numbers repeated names from 0, as MNE does, and names unnamed channels by their position.
+    /// </summary>
     public static IReadOnlyList<Channel> Disambiguate(IReadOnlyList<Channel> channels)
     {
         var named = channels

@@ -2,13 +2,17 @@ namespace EegSearch.Eeg.Recordings;
 
 /// <summary>An event of a recording.</summary>
 /// <param name="Label">What the file calls it.</param>
-/// <param name="Sample">Where it lies, which may be between samples. NaN where nothing was being recorded.</param>
+/// <param name="Sample">
+/// Where it lies, which may be between samples. NaN where nothing was being recorded.
+/// </param>
 internal sealed record Marker(string Label, double Sample)
 {
-    /// <summary>The label of a cue whose class the file withholds, as in the evaluation sessions of a competition.</summary>
+    /// <summary>
+    /// The label of a cue whose class the file withholds, as in the evaluation sessions of a competition.
+    /// </summary>
     public const string UnknownCue = "783";
 
-    /// <summary>Other labels that it answers to, such as its code beside its name.</summary>
+    /// <summary>Other labels that match this event, such as its numeric code.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
     /// <summary>In samples.</summary>

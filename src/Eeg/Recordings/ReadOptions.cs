@@ -2,7 +2,9 @@ using EegSearch.Shared.Datasets;
 
 namespace EegSearch.Eeg.Recordings;
 
-/// <summary>What the user tells us about a file that the file does not. Each has the dataset key of the same name.</summary>
+/// <summary>
+/// Facts that a file does not store, given by the user. Each property is the dataset key of the same name.
+/// </summary>
 public sealed record ReadOptions
 {
     public string? Format { get; init; }

@@ -4,10 +4,12 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Recordings;
 
-/// <summary>The shape of a file that is already cut into segments, which are read as if laid end to end.</summary>
+/// <summary>
+/// The shape of a file that is already cut into segments, which are read as if laid end to end.
+/// </summary>
 /// <param name="Count">How many there are. Each has one marker, on its first sample.</param>
 /// <param name="Length">Samples in each.</param>
-/// <param name="Start">The time of each one's first sample, in seconds from its event.</param>
+/// <param name="Start">The time of each segment's first sample, in seconds from its event.</param>
 internal sealed record Precut(int Count, int Length, double Start = 0)
 {
     /// <summary>Written by <c>data prepare</c>, so filtered and cut already.</summary>
@@ -23,7 +25,9 @@ internal sealed record Recording(
     SampleSource Signals
 ) : IDisposable
 {
-    /// <summary>Stands in where a file has no rate, so that settings in seconds still mean something.</summary>
+    /// <summary>
+    /// The rate assumed for a file that stores none, so that settings in seconds still have a meaning.
+    /// </summary>
     public const double AssumedRate = 250;
 
     public bool RateIsAssumed { get; init; }
@@ -43,7 +47,10 @@ internal sealed record Recording(
     /// <summary>The usual segment of a published data set.</summary>
     public SegmentSpan? UsualSegment { get; init; }
 
-    /// <summary>Where the classes are kept in a file that was not found: what to tell whoever wants to train on it.</summary>
+    /// <summary>
+    /// The error to show on an attempt to train, if the classes are kept in a separate file that was not
+    /// found.
+    /// </summary>
     public string? LabelsMissing { get; init; }
 
     /// <summary>What the reader had to work around.</summary>
@@ -53,17 +60,23 @@ internal sealed record Recording(
 
     public Recording Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
 
-    /// <summary>False for an event before the first sample or after the last, which MNE leaves out too.</summary>
-    public bool Holds(Marker marker) =>
+    /// <summary>
+    /// False for an event before the first sample or after the last, which MNE leaves out too.
+    /// </summary>
+    public bool Contains(Marker marker) =>
         Samples == 0 || !(marker.Sample > Samples || marker.Sample + marker.Duration < -1e-3);
 
-    /// <summary>The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.</summary>
+    /// <summary>
+    /// The unbroken stretch that holds a sample. No filter and no segment reaches beyond it.
+    /// </summary>
     public (long Start, long End) StretchAt(long sample) =>
         Precut is { Length: var length }
             ? (sample / length * length, ((sample / length) + 1) * length)
             : Timeline.StretchAt(sample, Samples);
 
-    /// <summary>The position of a channel, or -1. An exact match wins over one that ignores case and padding.</summary>
+    /// <summary>
+    /// The position of a channel, or -1. An exact match wins over one that ignores case and padding.
+    /// </summary>
     public int IndexOf(string name)
     {
         for (var index = 0; index < Channels.Count; index++)

@@ -1,15 +1,21 @@
 using System.Globalization;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Recordings;
 
-/// <summary>Reads events from a channel of codes: one wherever the code changes to something other than zero.</summary>
+/// <summary>
+/// Reads events from a channel of codes. An event occurs wherever the code changes to a value other than
+/// zero.
+/// </summary>
 internal static class StatusEvents
 {
     private const int ChunkSamples = 1 << 16;
 
-    /// <summary>Adds the events of the channel that the user named, or else of the file's own status channel.</summary>
+    /// <summary>
+    /// Adds the events of the channel that the user named, or else of the file's own status channel.
+    /// </summary>
     /// <param name="recording">A continuous recording.</param>
     /// <param name="named">The user's <c>marker</c>.</param>
     /// <param name="mask">The bits that carry the code.</param>
@@ -58,11 +64,12 @@ internal static class StatusEvents
             {
                 var code = float.IsFinite(chunk[at]) ? (long)MathF.Round(chunk[at]) & mask : 0;
 
-                // A code that is on from the first sample has no onset. Nor has the level that an idle port returns to.
+                // A code that is already on at the first sample is no event. Neither is a return to that
+                // code, which is the idle level of the port.
                 idle = previous is null || code == 0 ? code : idle;
                 if (code != 0 && previous is not null && code != previous && code != idle)
                 {
-                    Limits.Check(path, markers.Count + 1, Limits.Events, "events in its status channel");
+                    Limits.Check(path, markers.Count + 1, Limits.MaxEvents, "events in its status channel");
                     markers.Add(new Marker(code.ToString(CultureInfo.InvariantCulture), start + at));
                 }
 
@@ -73,7 +80,7 @@ internal static class StatusEvents
         return markers;
     }
 
-    // Neuromag systems have a channel for each bit, and one that sums them.
+    // Neuromag systems have a channel for each bit, and a channel that sums the bits. The sum is preferred.
     private static int Find(IReadOnlyList<Channel> channels) =>
         Enumerable
             .Range(0, channels.Count)

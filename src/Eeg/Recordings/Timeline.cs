@@ -5,7 +5,7 @@ internal sealed class Timeline
 {
     private readonly long[] _breaks;
 
-    // Where the file says when each stretch began: those times, in samples since the first.
+    // When each stretch began, in samples since the start of the recording. Null if the file does not say.
     private readonly double[]? _clock;
 
     private Timeline(long[] breaks, double[]? clock)
@@ -23,7 +23,9 @@ internal sealed class Timeline
     public static Timeline BrokenAt(IEnumerable<long> samples) =>
         new([.. samples.Where(sample => sample > 0).Distinct().Order()], null);
 
-    /// <summary>Stretches after the first, in rising order, each with its time in samples since the recording began.</summary>
+    /// <summary>
+    /// Stretches after the first, in rising order, each with its time in samples since the recording began.
+    /// </summary>
     public static Timeline Timed(IReadOnlyList<(long Sample, double Clock)> stretches) =>
         new(
             [.. stretches.Select(stretch => stretch.Sample)],
@@ -39,7 +41,9 @@ internal sealed class Timeline
         );
     }
 
-    /// <summary>The stored sample for a time (in samples since the recording began), or NaN within a pause.</summary>
+    /// <summary>
+    /// The stored sample for a time (in samples since the recording began), or NaN within a pause.
+    /// </summary>
     public double SampleAt(double clock)
     {
         if (_clock is null)

@@ -5,14 +5,15 @@ internal static class Units
 {
     public const double MicrovoltsInVolt = 1e6;
 
-    /// <summary>How many microvolts one of these is, or null where it is no voltage.</summary>
+    /// <summary>The size of a unit in microvolts, or null if the unit is not a voltage.</summary>
     public static double? Microvolts(string? unit) =>
         unit?.Trim().ToLowerInvariant() switch
         {
             "v" or "volt" or "volts" => MicrovoltsInVolt,
             "mv" or "millivolt" or "millivolts" => 1e3,
 
-            // The micro sign, the Greek letter, and what each becomes in Shift JIS, code page 437 or doubly encoded UTF-8.
+            // The micro sign, the Greek letter, and what each becomes in Shift JIS, code page 437 or doubly
+            // encoded UTF-8.
             "µv" or "μv" or "ƒêv" or "æv" or "âµv" or "î¼v" or "\uFFFDv" => 1,
             "uv" or "uvolt" or "microv" or "microvolt" or "microvolts" => 1,
             "nv" or "nanovolt" or "nanovolts" => 1e-3,

@@ -68,7 +68,9 @@ internal sealed class FilterChain
 
     public bool IsEmpty => _filters.Count == 0 && _resampler is null;
 
-    /// <summary>This many outputs stand for <see cref="Down"/> inputs.</summary>
+    /// <summary>
+    /// Resampling makes this many output samples from every <see cref="Down"/> input samples.
+    /// </summary>
     public int Up => _resampler?.Up ?? 1;
 
     public int Down => _resampler?.Down ?? 1;
@@ -79,7 +81,9 @@ internal sealed class FilterChain
     /// <summary>How many outputs lie before this many inputs.</summary>
     public long Count(long inputs) => _resampler?.Count(inputs) ?? inputs;
 
-    /// <summary>Filters rows in place, and gives each one's outputs from <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Filters rows in place, and writes each row's output samples from <paramref name="first"/> on.
+    /// </summary>
     public void Apply(Span<float> rows, int length, long first, Span<float> output)
     {
         foreach (var filter in _filters)

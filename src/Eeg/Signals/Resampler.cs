@@ -7,16 +7,17 @@ using MathNet.Numerics;
 namespace EegSearch.Eeg.Signals;
 
 /// <summary>
-/// Polyphase resampling by a rational factor, as SciPy's <c>resample_poly</c> with <c>padtype="mean"</c>: a Kaiser-windowed
-/// low-pass against aliasing. Taking the mean out first keeps an amplifier's offset from ringing at the edges.
+/// Polyphase resampling by a rational factor, as SciPy's <c>resample_poly</c> with <c>padtype="mean"</c>: a
+/// Kaiser-windowed low-pass against aliasing. Taking the mean out first keeps an amplifier's offset from
+/// ringing at the edges.
 /// </summary>
 internal sealed class Resampler
 {
-    private const int MaxTerm = 100_000;
+    private const int MaxRatioTerm = 100_000;
     private const int Lobes = 10;
     private const double KaiserBeta = 5;
 
-    // Row p holds, last first, the taps that meet input samples for outputs of phase p.
+    // Row p holds, in reverse order, the filter taps for the outputs of phase p.
     private readonly double[] _phases;
     private readonly int _taps;
     private readonly int _half;
@@ -63,7 +64,7 @@ internal sealed class Resampler
         while (down == 0 || Math.Abs((up / down) - ratio) > 1e-3 * Rates.Tolerance * ratio)
         {
             var whole = Math.Floor(rest + 1e-9);
-            if (Math.Max((whole * up) + lastUp, (whole * down) + lastDown) > MaxTerm)
+            if (Math.Max((whole * up) + lastUp, (whole * down) + lastDown) > MaxRatioTerm)
             {
                 break;
             }
@@ -78,16 +79,16 @@ internal sealed class Resampler
     /// <summary>How many outputs lie before this many inputs.</summary>
     public long Count(long inputs) => ((inputs * Up) + Down - 1) / Down;
 
-    /// <summary>Gives the outputs from <paramref name="first"/> on. Those that fall among missing samples are missing.</summary>
+    /// <summary>
+    /// Gives the outputs from <paramref name="first"/> on. Those that fall among missing samples are missing.
+    /// </summary>
     public void Apply(ReadOnlySpan<float> input, long first, Span<float> output)
     {
         output.Fill(float.NaN);
         foreach (var (start, count) in FiniteRuns.Of(input))
         {
-            var (from, to) = (
-                Math.Max(first, Count(start)),
-                Math.Min(first + output.Length, Count(start + count))
-            );
+            var from = Math.Max(first, Count(start));
+            var to = Math.Min(first + output.Length, Count(start + count));
             if (to > from)
             {
                 ApplyToRun(
@@ -99,7 +100,8 @@ internal sealed class Resampler
         }
     }
 
-    // Positions count samples at the rate that both rates divide. Four sums in a fixed order give the same bits on every CPU.
+    // Positions count samples at the upsampled rate. Four partial sums, added in a fixed order, give the same
+    // bits on every CPU.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyToRun(ReadOnlySpan<float> input, long position, Span<float> output)
     {

@@ -6,8 +6,9 @@ using EegSearch.Shared.Randomness;
 namespace EegSearch.Eeg.Simulation;
 
 /// <summary>
-/// One person's sources and how they reach the electrodes. Each class has a motor source with mu and beta rhythms.
-/// Imagining that class weakens its rhythms and adds a slow negative wave, over a background whose power falls as 1/f.
+/// One person's sources and how they reach the electrodes. Each class has a motor source with mu and beta
+/// rhythms. Imagining that class weakens its rhythms and adds a slow negative wave, over a background whose
+/// power falls as 1/f.
 /// </summary>
 internal sealed class SimulatedHead
 {
@@ -66,16 +67,16 @@ internal sealed class SimulatedHead
         foreach (var pattern in _background)
         {
             FillWithBackground(source, random);
-            Mix(source, pattern, signals);
+            AddToChannels(source, pattern, signals);
         }
 
         for (var index = 0; index < _motor.Length; index++)
         {
             FillWithRhythms(source, index == label ? _response : 0, random);
-            Mix(source, _motor[index], signals);
+            AddToChannels(source, _motor[index], signals);
         }
 
-        // Electrodes never sit quite the same way twice.
+        // Electrode contact differs between sessions, so each channel gets a gain for the session.
         for (var channel = 0; channel < _channels; channel++)
         {
             var contact = (float)(_gain * Between(session, 0.9, 1.1));
@@ -86,13 +87,15 @@ internal sealed class SimulatedHead
         }
     }
 
-    private static double Between(SeededRandom random, double least, double most) =>
-        least + ((most - least) * random.NextDouble());
+    private static double Between(SeededRandom random, double min, double max) =>
+        min + ((max - min) * random.NextDouble());
 
-    // Of variance 1. Filtering makes it Gaussian, at a fraction of the cost of drawing it so.
-    private static double White(SeededRandom random) => (random.NextDouble() - 0.5) * 3.4641016151377544;
+    // Uniform noise of variance 1. Filtering makes it nearly Gaussian, at a fraction of the cost of drawing
+    // Gaussian numbers.
+    private static double WhiteNoise(SeededRandom random) => (random.NextDouble() - 0.5) * 3.4641016151377544;
 
-    // Each hand's source lies over the other side of the head. Beneath that, all people share one pattern and differ a little.
+    // Each hand's source lies over the opposite hemisphere. Its spread to the other channels is a pattern
+    // that all people share, plus a small individual difference.
     private static float[] MotorPattern(int label, SimulationSpec spec, SeededRandom person)
     {
         var everyone = SeededRandom.For(0, $"motor source {label}");
@@ -118,12 +121,12 @@ internal sealed class SimulatedHead
     {
         foreach (ref var value in signals)
         {
-            value = (float)(SensorAmplitude * White(random));
+            value = (float)(SensorAmplitude * WhiteNoise(random));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Mix(ReadOnlySpan<float> source, float[] pattern, Span<float> signals)
+    private static void AddToChannels(ReadOnlySpan<float> source, float[] pattern, Span<float> signals)
     {
         for (var channel = 0; channel < pattern.Length; channel++)
         {
@@ -151,10 +154,10 @@ internal sealed class SimulatedHead
         foreach (var corner in _corners)
         {
             var kept = Math.Exp(-2 * Math.PI * corner / _rate);
-            var (fresh, level) = (Math.Sqrt(1 - (kept * kept)), White(random));
+            var (fresh, level) = (Math.Sqrt(1 - (kept * kept)), WhiteNoise(random));
             foreach (ref var value in source)
             {
-                level = (kept * level) + (fresh * White(random));
+                level = (kept * level) + (fresh * WhiteNoise(random));
                 value += (float)(amplitude * level);
             }
         }

@@ -6,7 +6,8 @@ using EegSearch.Shared.Randomness;
 namespace EegSearch.Eeg.Simulation;
 
 /// <summary>
-/// Makes up one subject's motor imagery. It depends on the seed and the subject's name, and on no other subject.
+/// Simulates one subject's motor imagery. The signals depend on the seed and the subject's name, and on no
+/// other subject.
 /// </summary>
 internal sealed class Simulator : SampleSource
 {

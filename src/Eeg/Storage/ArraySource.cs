@@ -1,9 +1,11 @@
 using System.Buffers;
+using EegSearch.Eeg.Validation;
 
 namespace EegSearch.Eeg.Storage;
 
 /// <summary>
-/// Signals stored as segments, channels and samples in any order of axes. Segments are read as if laid end to end.
+/// Signals stored as segments, channels and samples in any order of axes. Segments are read as if laid end to
+/// end.
 /// </summary>
 internal sealed class ArraySource : SampleSource
 {
@@ -21,7 +23,7 @@ internal sealed class ArraySource : SampleSource
     private (long First, int Count) _slabSegments;
 
     /// <param name="array">Where the numbers are. Its own axes are not looked at.</param>
-    /// <param name="segments">One long for a continuous recording.</param>
+    /// <param name="segments">The segment axis, of length 1 for a continuous recording.</param>
     /// <param name="channels">The channel axis.</param>
     /// <param name="samples">The time axis.</param>
     /// <param name="gain">Microvolts for each stored number, by channel.</param>
@@ -36,14 +38,14 @@ internal sealed class ArraySource : SampleSource
     )
     {
         var path = array.Bytes.Path;
-        Limits.Check(path, channels.Length, Limits.Channels, "channels");
-        Limits.Check(path, segments.Length, Limits.Segments, "segments");
+        Limits.Check(path, channels.Length, Limits.MaxChannels, "channels");
+        Limits.Check(path, segments.Length, Limits.MaxSegments, "segments");
         if (segments.Length > 1)
         {
             Limits.Check(
                 path,
                 (double)channels.Length * samples.Length * sizeof(float),
-                Limits.SegmentBytes,
+                Limits.MaxSegmentBytes,
                 "bytes in one segment"
             );
         }
@@ -161,7 +163,8 @@ internal sealed class ArraySource : SampleSource
         ArrayPool<byte>.Shared.Return(chunk);
     }
 
-    // Here each segment is spread over the whole file, so one pass over it gathers as many segments as fit.
+    // With this order of axes each segment is spread over the whole file, so one pass over the file gathers
+    // as many segments as fit in memory.
     private void CopyFromSlab(
         ReadOnlySpan<int> channels,
         long segment,

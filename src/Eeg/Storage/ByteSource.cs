@@ -1,15 +1,17 @@
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Storage;
 
 /// <summary>
-/// Bytes to read at any position. Reading beyond them is bad input, so no parser can trust a length by mistake.
+/// Bytes to read at any position. Reading beyond the end throws an input error, so no parser can trust a
+/// false length by mistake.
 /// </summary>
 internal sealed class ByteSource : IDisposable
 {
-    private const int MaxHeld = 2 << 20;
+    private const int MaxBytesInMemory = 2 << 20;
 
-    // Parsers ask for a few bytes at a time.
+    // Parsers ask for a few bytes at a time, so small reads are served from a buffer.
     private const int WindowBytes = 1 << 12;
 
     private readonly byte[] _window = new byte[WindowBytes];
@@ -46,7 +48,7 @@ internal sealed class ByteSource : IDisposable
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
-        if (_stream is MemoryStream held && Length + bytes.Length > MaxHeld)
+        if (_stream is MemoryStream held && Length + bytes.Length > MaxBytesInMemory)
         {
             _stream = CreateTemporaryFile();
             held.WriteTo(_stream);
@@ -57,14 +59,16 @@ internal sealed class ByteSource : IDisposable
         Length += bytes.Length;
     }
 
-    /// <summary>Appends what a decompressor gives, up to a number of bytes, and returns how many that was.</summary>
-    public long Append(Stream unpacking, long most)
+    /// <summary>
+    /// Appends what a decompressor gives, up to a number of bytes, and returns how many that was.
+    /// </summary>
+    public long Append(Stream unpacking, long maxBytes)
     {
         var before = Length;
-        Limits.Check(Path, (double)before + most, Limits.UnpackedBytes, "bytes when unpacked");
-        var chunk = new byte[Math.Min(most, 1 << 20)];
+        Limits.Check(Path, (double)before + maxBytes, Limits.MaxUnpackedBytes, "bytes when unpacked");
+        var chunk = new byte[Math.Min(maxBytes, 1 << 20)];
         while (
-            Unpack(unpacking, chunk.AsSpan(0, (int)Math.Min(most - (Length - before), chunk.Length)))
+            Unpack(unpacking, chunk.AsSpan(0, (int)Math.Min(maxBytes - (Length - before), chunk.Length)))
                 is > 0
                     and var count
         )
@@ -96,7 +100,7 @@ internal sealed class ByteSource : IDisposable
     public byte[] Read(long offset, long count)
     {
         Require(offset, count);
-        Limits.Check(Path, count, Limits.PieceBytes, "bytes in one piece");
+        Limits.Check(Path, count, Limits.MaxPieceBytes, "bytes in one piece");
         var bytes = new byte[count];
         Read(offset, bytes);
         return bytes;
@@ -105,7 +109,9 @@ internal sealed class ByteSource : IDisposable
     /// <summary>The first bytes, or as many as there are.</summary>
     public byte[] Head(int count) => Read(0, Math.Min(count, Length));
 
-    /// <summary>The underlying stream from a position on, for a library to read. It stays ours to close.</summary>
+    /// <summary>
+    /// The underlying stream from a position on, for a library to read. The caller must not close the stream.
+    /// </summary>
     public Stream StreamAt(long offset)
     {
         Require(offset, 0);
@@ -139,12 +145,14 @@ internal sealed class ByteSource : IDisposable
             bufferSize: 0
         );
 
-        // It lives on without its name until closed, so not even a killed process leaves it behind.
+        // A deleted file stays usable until it is closed, so not even a killed process leaves the file
+        // behind.
         File.Delete(path);
         return stream;
     }
 
-    // The decompressor reports some damage as an IOException. Writing is kept apart, so that a full disk is not taken for damage.
+    // The decompressor reports some damage as an IOException. Only reading is inside the try block, so that a
+    // full disk is not taken for damage.
     private int Unpack(Stream unpacking, Span<byte> chunk)
     {
         try

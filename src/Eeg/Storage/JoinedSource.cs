@@ -1,6 +1,6 @@
 namespace EegSearch.Eeg.Storage;
 
-/// <summary>Pieces of signal laid end to end. A piece with nothing to open is missing samples.</summary>
+/// <summary>Pieces of signal laid end to end. A piece without a source stands for missing samples.</summary>
 internal sealed class JoinedSource(IDisposable owner) : SampleSource
 {
     private readonly List<long> _starts = [];
@@ -10,7 +10,10 @@ internal sealed class JoinedSource(IDisposable owner) : SampleSource
 
     public override long Samples => _samples;
 
-    /// <summary>What <paramref name="open"/> gives is never closed, so it must hold nothing but what the owner does.</summary>
+    /// <summary>
+    /// The source that <paramref name="open"/> returns is never disposed of, so it must hold only resources
+    /// that the owner releases.
+    /// </summary>
     public void Add(long samples, Func<SampleSource>? open)
     {
         if (samples > 0)

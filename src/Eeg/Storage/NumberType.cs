@@ -70,7 +70,9 @@ internal readonly record struct NumberType(NumberKind Kind, int Size, bool BigEn
         };
     }
 
-    /// <summary>Fills <paramref name="values"/> from numbers that lie <paramref name="stride"/> bytes apart.</summary>
+    /// <summary>
+    /// Fills <paramref name="values"/> from numbers that lie <paramref name="stride"/> bytes apart.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Decode(ReadOnlySpan<byte> bytes, int stride, Calibration calibration, Span<float> values)
     {

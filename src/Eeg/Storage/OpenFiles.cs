@@ -1,8 +1,11 @@
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Storage;
 
-/// <summary>A recording's file, the files that go with it, and the place where compressed parts are unpacked.</summary>
+/// <summary>
+/// A recording's file, the files that go with it, and the place where compressed parts are unpacked.
+/// </summary>
 internal sealed class OpenFiles(ByteSource main) : IDisposable
 {
     private readonly List<ByteSource> _others = [];
@@ -13,7 +16,10 @@ internal sealed class OpenFiles(ByteSource main) : IDisposable
 
     public string Path => main.Path;
 
-    /// <summary>Hands them to the recording that <paramref name="read"/> makes, and closes them if it fails.</summary>
+    /// <summary>
+    /// The recording that <paramref name="read"/> returns owns the files. If reading fails, the files are
+    /// closed here.
+    /// </summary>
     public static T Use<T>(ByteSource file, Func<OpenFiles, T> read)
     {
         var files = new OpenFiles(file);
@@ -31,8 +37,9 @@ internal sealed class OpenFiles(ByteSource main) : IDisposable
     public ByteSource NewScratch() => Keep(ByteSource.Scratch(Path));
 
     /// <summary>
-    /// The path of a file that the main one names, or null. It is looked for only in the same folder, in any letter case.
-    /// People rename files without mending the name inside, so the main file's own name is tried with each extension too.
+    /// The path of a file that the main file names, or null. Only the same folder is searched, in any letter
+    /// case. People rename files without changing the name inside, so the main file's own name is also tried
+    /// with each extension.
     /// </summary>
     public string? FindBeside(string stated, params string[] extensions)
     {
@@ -62,7 +69,7 @@ internal sealed class OpenFiles(ByteSource main) : IDisposable
                 FindBeside(stated, extensions)
                     ?? throw new InputException(
                         Path,
-                        $"Its signals are in {Phrases.Quote(stated)}, which is missing. Put that file in the same folder."
+                        $"Its signals are in {MessageText.Quote(stated)}, which is missing. Put that file in the same folder."
                     )
             )
         );

@@ -12,7 +12,8 @@ internal sealed record RecordField(int Offset, int Samples, NumberType Type, Cal
 }
 
 /// <summary>
-/// Signals stored as EDF and GDF do: records of equal length, each with a few samples of one channel after another.
+/// Signals stored as EDF and GDF do: records of equal length, each with a few samples of one channel after
+/// another.
 /// </summary>
 internal sealed class RecordSource(
     ByteSource bytes,

@@ -1,3 +1,5 @@
+using EegSearch.Eeg.Validation;
+
 namespace EegSearch.Eeg.Storage;
 
 /// <summary>One axis of an array: its length, and how many elements lie between neighbours.</summary>
@@ -33,7 +35,7 @@ internal sealed record StoredArray(
     {
         foreach (var length in shape)
         {
-            Limits.Check(bytes.Path, length, Limits.DatasetBytes, "numbers along one axis");
+            Limits.Check(bytes.Path, length, Limits.MaxDatasetBytes, "numbers along one axis");
         }
 
         bytes.Require(offset, shape.Aggregate((double)type.Size, (size, length) => size * length));
@@ -52,7 +54,7 @@ internal sealed record StoredArray(
     /// <summary>Every number in stored order, for labels and other short arrays.</summary>
     public double[] ToDoubles()
     {
-        Limits.Check(Bytes.Path, Count, Limits.Elements, "numbers in a list");
+        Limits.Check(Bytes.Path, Count, Limits.MaxElements, "numbers in a list");
         var bytes = Bytes.Read(Offset, Count * Type.Size);
         var values = new double[Count];
         for (var at = 0; at < values.Length; at++)

@@ -33,7 +33,7 @@ internal sealed class LocalMirror : IDisposable
 
     public Uri Address => new($"http://{_listener.LocalEndpoint}/data");
 
-    /// <summary>One is taken for each request of a recording.</summary>
+    /// <summary>Each request for a recording takes the next fault from this queue.</summary>
     public ConcurrentQueue<Fault> Faults { get; } = [];
 
     /// <summary>The first byte asked for, in each request of a recording.</summary>

@@ -12,7 +12,7 @@ public sealed class PhysioNetDownloadTests : IDisposable
     private readonly LocalMirror _mirror = new();
 
     private PhysioNetDownload All =>
-        new(_mirror.Address, _folder.PathOf("out")) { FirstWait = TimeSpan.Zero };
+        new(_mirror.Address, _folder.PathOf("out")) { FirstRetryDelay = TimeSpan.Zero };
 
     private PhysioNetDownload One => All with { Subjects = [1], Runs = [4] };
 
@@ -38,6 +38,7 @@ public sealed class PhysioNetDownloadTests : IDisposable
     [Theory]
     [InlineData("Busy Busy", "0 0 0")]
     [InlineData("BreakOff", "0 15000")]
+    [InlineData("BreakOff Busy Busy Busy Busy", "0 15000 15000 15000 15000 15000")]
     [InlineData("BreakOff IgnoreRange", "0 15000")]
     [InlineData("BreakOff Corrupt", "0 15000 0")]
     public async Task Run_PassingFaults_ResumesAndRetries(string faults, string offsets)

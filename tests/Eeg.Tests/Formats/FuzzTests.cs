@@ -6,10 +6,13 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.Eeg.Tests.Formats;
 
-/// <summary>Damages a sound file of each format in seeded ways. EEGSEARCH_FUZZ sets how many, for a longer run by hand.</summary>
+/// <summary>
+/// Damages a valid file of each format in seeded ways. EEGSEARCH_FUZZ sets the number of ways, for a longer
+/// run.
+/// </summary>
 public sealed class FuzzTests : DataTests
 {
-    private const long MaxAllocated = 64 << 20;
+    private const long MaxAllocatedBytes = 64 << 20;
 
     private static readonly byte[][] _troubles =
     [
@@ -126,7 +129,7 @@ public sealed class FuzzTests : DataTests
             var failure = Record.Exception(() => Read(recording));
             Assert.True(failure is null or InputException, $"Round {round}: {failure}");
             Assert.True(
-                GC.GetAllocatedBytesForCurrentThread() - before < MaxAllocated,
+                GC.GetAllocatedBytesForCurrentThread() - before < MaxAllocatedBytes,
                 $"Round {round} allocated too much."
             );
         }
@@ -183,7 +186,7 @@ public sealed class FuzzTests : DataTests
             }
             catch (InputException)
             {
-                // The file itself was read, which is all that a sound one promises here.
+                // The file itself was read. Even an undamaged file need not give a valid dataset here.
             }
         }
 

@@ -28,7 +28,7 @@ public sealed class RealRecordingTests : DataTests
         {
             Assert.Equal(
                 sum,
-                recording.Markers.Where(recording.Holds).Sum(marker => Math.Round(marker.Sample))
+                recording.Markers.Where(recording.Contains).Sum(marker => Math.Round(marker.Sample))
             );
         }
 

@@ -3,7 +3,7 @@ using EegSearch.Tests;
 
 namespace EegSearch.Eeg.Tests.Oracles;
 
-/// <summary>What make.py wrote.</summary>
+/// <summary>The expected values that make.py wrote.</summary>
 internal static class Oracle
 {
     public static List<T> Read<T>(string name) =>

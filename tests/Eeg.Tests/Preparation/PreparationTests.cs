@@ -134,7 +134,8 @@ public sealed class PreparationTests : DataTests
     [Fact]
     public void Prepare_Outliers_AreJudgedWithinEachSubject()
     {
-        // Of 20 values, one that differs lies 4.4 deviations out. Subject 2 is a hundred times louder throughout.
+        // Among 20 values, a single different value lies 4.4 standard deviations from the mean. Subject 2's
+        // amplitude is a hundred times larger throughout.
         double Size(int segment) => (segment == 6 ? 5 : 1) * (segment % 2 == 0 ? 1 : 100);
         Write(
             "a.npz",

@@ -69,7 +69,7 @@ public sealed class SegmentReaderTests : DataTests
             Assert.Throws<InputException>(() => Read(Write("b.edf", Writer("C3 C4").ToBytes()))).Message
         );
 
-    // A channel's signal follows from its name, wherever it stands.
+    // A channel's signal depends on its name and not on its position.
     private static EdfWriter Writer(string channels) =>
         EdfWriter.Ramps() with
         {

@@ -53,7 +53,7 @@ public sealed class SimulatorTests : DataTests
             Prepare($"simulate: {{subjects: 5, difficulty: {difficulty}}}").File.Path
         );
 
-        // Imagining the left hand quietens C4, the second channel.
+        // Imagining the left hand lowers the power at C4, the second channel.
         var correct = dataset
             .Table.Segments.Index()
             .Count(segment =>

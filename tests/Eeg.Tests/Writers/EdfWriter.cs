@@ -4,7 +4,7 @@ using System.Text;
 namespace EegSearch.Eeg.Tests.Writers;
 
 /// <summary>
-/// A signal for a test file. Its stored numbers are <c>Value(sample)</c>, and one of them is a tenth of the unit.
+/// A signal for a test file. Its stored numbers are <c>Value(sample)</c>, in tenths of the unit.
 /// </summary>
 internal sealed record TestSignal(string Name, int Rate, Func<int, int> Value, string Unit = "uV");
 
@@ -24,7 +24,8 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
     public Encoding Encoding { get; init; } = Encoding.UTF8;
 
     /// <summary>
-    /// Ten seconds at 100 Hz, with T1 at 1 s and 5 s and T2 at 3 s and 8 s. Sample i of channel c is i + 1000c + offset.
+    /// Ten seconds at 100 Hz, with T1 at 1 s and 5 s and T2 at 3 s and 8 s. Sample i of channel c is i +
+    /// 1000c + offset.
     /// </summary>
     public static EdfWriter Ramps(int offset = 0, int rate = 100, string channels = "C3.. Cz.. C4..") =>
         new(

@@ -3,7 +3,8 @@ using System.Text;
 namespace EegSearch.Eeg.Tests.Writers;
 
 /// <summary>
-/// Writes FIF tags and blocks. Every file has EEG channels C3 and C4 at 100 Hz, calibrated to 1 µV, with a range of 2.
+/// Writes FIF tags and blocks. Every file has EEG channels C3 and C4 at 100 Hz, calibrated to 1 µV, with a
+/// range of 2.
 /// </summary>
 internal static class Fif
 {
@@ -27,7 +28,8 @@ internal static class Fif
         ];
 
     /// <summary>
-    /// Two buffers of two samples around a skip of one, numbered from 50, with an annotation on the second sample.
+    /// Two buffers of two samples around a skip of one, numbered from 50, with an annotation on the second
+    /// sample.
     /// </summary>
     public static byte[] Raw() =>
         File(
@@ -41,7 +43,10 @@ internal static class Fif
             )
         );
 
-    /// <summary>Two epochs of three samples from -10 ms, holding 0 to 11, labelled right and left, of subjects 7 and 8.</summary>
+    /// <summary>
+    /// Two epochs of three samples from -10 ms, holding 0 to 11, labelled right and left, of subjects 7 and
+    /// 8.
+    /// </summary>
     public static byte[] Epochs() =>
         File(
             Block(

@@ -34,7 +34,9 @@ internal static partial class DeployFolder
     public static IEnumerable<string> Keys(this Node node) =>
         ((MappingNode)node).Entries.Select(entry => entry.Key);
 
-    /// <summary>Every panel's queries of one kind: <c>expr</c> for Prometheus, <c>rawSql</c> for PostgreSQL.</summary>
+    /// <summary>
+    /// Every panel's queries of one kind: <c>expr</c> for Prometheus, <c>rawSql</c> for PostgreSQL.
+    /// </summary>
     public static List<string> DashboardQueries(string kind) =>
         [
             .. from dashboard in Dashboards()

@@ -26,7 +26,7 @@ public sealed class MonitoringTests : IDisposable
             $"127.0.0.1:{workerPort}"
         );
 
-        // The endless search reuses what the short one trained, so it has leaders while it stays running.
+        // The endless search reuses the short search's trials, so it has leaders while it is still running.
         var file = _user.Write("search.yaml", SearchFiles.Small("2", name: """'quote " and \ slash'"""));
         (await _user.RunAsync("submit", file)).Succeeded();
         _user.Start("worker", "--slots", "1", "--http-port", workerPort);
@@ -89,7 +89,7 @@ public sealed class MonitoringTests : IDisposable
         }
     }
 
-    // An alert returns nothing while all is well, so what it measures is asked for without its thresholds.
+    // An alert's query returns nothing while all is well, so the query is run without its thresholds.
     private static IEnumerable<string> PrometheusQueries()
     {
         var rules = DeployFolder

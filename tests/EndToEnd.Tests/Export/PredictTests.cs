@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace EegSearch.EndToEnd.Tests.Export;
 
-public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laboratory>
+public sealed class PredictTests(ExportedSearch search) : IClassFixture<ExportedSearch>
 {
     private const string Svm = "tested/cues-svm-fold-0";
 
@@ -14,9 +14,9 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     [InlineData("fbcsp-lda")]
     public async Task Predict_ExportedFoldModel_ReproducesItsReportedTestPredictions(string model)
     {
-        var reported = laboratory.Reported.FindAll(row => row["model"] == model);
+        var reported = search.Reported.FindAll(row => row["model"] == model);
 
-        var outcome = await laboratory.User.RunAsync(
+        var outcome = await search.User.RunAsync(
             "predict",
             $"tested/cues-{model}-fold-0",
             $"S{reported[0]["subject"]}.csv",
@@ -29,8 +29,8 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
             reported.Average(row => row["correct"] == "true" ? 1.0 : 0),
             outcome.Json.GetProperty("accuracy").GetDouble()
         );
-        var predicted = Laboratory.ReadCsv(File.ReadAllText(laboratory.User.PathOf($"labels/{model}.csv")));
-        Assert.Equal(Laboratory.Cues, predicted.Count);
+        var predicted = ExportedSearch.ReadCsv(File.ReadAllText(search.User.PathOf($"labels/{model}.csv")));
+        Assert.Equal(ExportedSearch.Cues, predicted.Count);
         Assert.Equal(["[red]", "'=1+1"], predicted[..2].Select(row => row["label"]));
         Assert.Equal(
             reported.Select(row => (row["label"], row["predicted"])),
@@ -47,12 +47,12 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     [Fact]
     public async Task Predict_AnotherRateAndOnlyTheChannelsUsed_GivesTheSameProbabilities()
     {
-        var other = laboratory.Record("other.csv", 1, 200, ["C4", "EOG", "C3"]);
+        var other = search.Record("other.csv", 1, 200, ["C4", "EOG", "C3"]);
 
-        var document = (await laboratory.User.RunAsync("predict", Svm, "S1.csv", other, "--json")).Json;
+        var document = (await search.User.RunAsync("predict", Svm, "S1.csv", other, "--json")).Json;
 
         double[] first = [.. Rows(document).Select(row => row.GetProperty("probabilities")[0].GetDouble())];
-        Assert.Equal(first[..Laboratory.Cues], first[Laboratory.Cues..], (own, resampled) =>
+        Assert.Equal(first[..ExportedSearch.Cues], first[ExportedSearch.Cues..], (own, resampled) =>
             Math.Abs(own - resampled) < 0.005
         );
         Assert.Equal(1, document.GetProperty("accuracy").GetDouble());
@@ -61,14 +61,14 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     [Fact]
     public async Task Predict_EventsOfUnknownClass_LabelsThemAndClaimsNoAccuracy()
     {
-        var unlabelled = laboratory.Record("unlabelled.csv", 9, 128, ["C3", "C4"], ["go", "wait"]);
+        var unlabelled = search.Record("unlabelled.csv", 9, 128, ["C3", "C4"], ["go", "wait"]);
 
         var document = (
-            await laboratory.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")
+            await search.User.RunAsync("predict", Svm, unlabelled, "--event", "wait", "--json")
         ).Json;
 
         Assert.Equal(
-            Enumerable.Repeat("=1+1", Laboratory.Cues / 2),
+            Enumerable.Repeat("=1+1", ExportedSearch.Cues / 2),
             Rows(document).Select(row => row.GetProperty("predicted").GetString())
         );
         Assert.Equal(3, Rows(document).First().GetProperty("onset").GetDouble());
@@ -78,7 +78,7 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     [Fact]
     public async Task Predict_AsATable_ShowsNamesAsText()
     {
-        var shown = (await laboratory.User.RunAsync("predict", Svm, "S1.csv")).Succeeded().Stdout;
+        var shown = (await search.User.RunAsync("predict", Svm, "S1.csv")).Succeeded().Stdout;
 
         Assert.Matches(@"1\.000 +T1 +\[red\] +\[red\]", shown);
         Assert.Contains("100.0% of 16", shown);
@@ -93,9 +93,9 @@ public sealed class PredictTests(Laboratory laboratory) : IClassFixture<Laborato
     [InlineData($"{Svm} S1.csv --out ./S1.csv", "one of the recordings")]
     public async Task Predict_BadInput_SaysWhatIsWrong(string arguments, string expected)
     {
-        laboratory.Record("few.csv", 1, 128, ["C3", "Cz"]);
+        search.Record("few.csv", 1, 128, ["C3", "Cz"]);
 
-        var outcome = await laboratory.User.RunAsync(["predict", .. arguments.Split(' ')]);
+        var outcome = await search.User.RunAsync(["predict", .. arguments.Split(' ')]);
 
         Assert.Equal((2, string.Empty), (outcome.ExitCode, outcome.Stdout));
         Assert.Contains(expected, outcome.Stderr);

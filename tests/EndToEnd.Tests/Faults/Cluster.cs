@@ -17,7 +17,9 @@ internal enum Fault
     FreezeDatabase,
 }
 
-/// <summary>Two coordinators on one PostgreSQL, each with a worker, and the ways to harm them.</summary>
+/// <summary>
+/// Two coordinators on one PostgreSQL, each with a worker, and methods that inject faults into them.
+/// </summary>
 internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
 {
     private const int LeaseSeconds = 2;
@@ -35,14 +37,18 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
         StartWorker(1);
     }
 
-    /// <summary>Nothing may have ended but what was ended on purpose, and nothing may have hit an unhandled error.</summary>
+    /// <summary>
+    /// No process may have exited unless the test ended it, and none may have hit an unhandled error.
+    /// </summary>
     public void AssertAllAlive() => Assert.All(_coordinators.Concat(_workers), process =>
         {
             Assert.False(process.HasExited, process.Stderr);
             Assert.False(process.Stderr.Contains("   at ", StringComparison.Ordinal), process.Stderr);
         });
 
-    /// <summary>Does the harm, and returns once what was harmed has been started again or thawed.</summary>
+    /// <summary>
+    /// Injects the fault, and returns once the affected process has been restarted or resumed.
+    /// </summary>
     public async Task InflictAsync(Fault fault, int side, TimeSpan freeze)
     {
         switch (fault)

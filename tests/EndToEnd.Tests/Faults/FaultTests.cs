@@ -6,7 +6,8 @@ using EegSearch.Tests;
 namespace EegSearch.EndToEnd.Tests.Faults;
 
 /// <summary>
-/// Each kind of fault once by default. EEGSEARCH_TEST_FAULTS asks for more, and EEGSEARCH_TEST_FAULT_SEED for others.
+/// Injects each kind of fault once by default. EEGSEARCH_TEST_FAULTS asks for more faults, and
+/// EEGSEARCH_TEST_FAULT_SEED for different faults.
 /// </summary>
 public sealed class FaultTests(ITestOutputHelper output)
 {
@@ -45,7 +46,7 @@ public sealed class FaultTests(ITestOutputHelper output)
         var searches = new List<string>();
         foreach (var fault in faults)
         {
-            // Every fault meets a search that is running, and trials that are being trained.
+            // Each fault is injected while a search is running and trials are training.
             await Eventually.HoldsAsync(KeepBusyAsync, "a trial was running");
             await Task.Delay(TimeSpan.FromSeconds(random.NextDouble() / 2));
             await cluster.InflictAsync(

@@ -5,7 +5,7 @@ using Npgsql;
 
 namespace EegSearch.EndToEnd.Tests.Faults;
 
-/// <summary>A PostgreSQL server of the fault suite's own, since it will be killed.</summary>
+/// <summary>A separate PostgreSQL server for the fault tests, because they kill it.</summary>
 internal sealed class PrivatePostgres : IDisposable
 {
     private readonly string _home = Directory.CreateTempSubdirectory("eegsearch-faults-").FullName;
@@ -49,7 +49,7 @@ internal sealed class PrivatePostgres : IDisposable
         Eventually.HoldsAsync(
             async () =>
             {
-                // It refuses to start until every process of the killed server has gone.
+                // PostgreSQL refuses to start until every process of the killed server has exited.
                 if (_server is null or { HasExited: true })
                 {
                     _server?.Dispose();
@@ -99,7 +99,8 @@ internal sealed class PrivatePostgres : IDisposable
         Directory.Delete(_home, recursive: true);
     }
 
-    // PostgreSQL refuses to run as root. setpriv becomes the program, so the process that we hold is the server.
+    // PostgreSQL refuses to run as root. setpriv replaces itself with the program, so the started process is
+    // the server itself.
     private RunningCommand Run(string program, params string[] arguments)
     {
         string[] command = Environment.IsPrivilegedProcess

@@ -9,7 +9,9 @@ internal static class Machine
 {
     private static int _lastPort = 10_000 + (Environment.ProcessId % 90 * 100);
 
-    /// <summary>The path of a program that a test uses as its judge. Skips the test where it is missing.</summary>
+    /// <summary>
+    /// The path of an external program that a test checks against. Skips the test if the program is missing.
+    /// </summary>
     public static string Require(string program)
     {
         var folders =
@@ -23,7 +25,8 @@ internal static class Machine
     }
 
     /// <summary>
-    /// A port below the range that the system hands out, so that it is still free when a server restarts on it.
+    /// A port below the range that the system hands out, so that it is still free when a server restarts on
+    /// it.
     /// </summary>
     public static string FreePort()
     {
@@ -38,7 +41,7 @@ internal static class Machine
             }
             catch (SocketException)
             {
-                // Taken; the next may not be.
+                // This port is in use, so the next port is tried.
             }
         }
     }

@@ -30,7 +30,9 @@ internal sealed record Outcome(int ExitCode, string Stdout, string Stderr)
 /// <summary>A process that a test started. Disposing it kills it and its children.</summary>
 internal sealed class RunningCommand : IDisposable
 {
-    /// <summary>Not a measure of speed: only so that a hang fails the test and not the whole run.</summary>
+    /// <summary>
+    /// A limit on every wait, so that a hang fails one test and not the whole run. It is no measure of speed.
+    /// </summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     private readonly StringBuilder _stderr = new();

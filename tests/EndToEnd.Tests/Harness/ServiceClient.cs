@@ -5,7 +5,7 @@ using Grpc.Net.Client;
 
 namespace EegSearch.EndToEnd.Tests.Harness;
 
-/// <summary>Looks at a coordinator without the cost of starting a command.</summary>
+/// <summary>Queries a coordinator without the cost of starting a command.</summary>
 internal sealed class ServiceClient(string url) : IDisposable
 {
     private readonly GrpcChannel _channel = GrpcChannel.ForAddress(

@@ -7,7 +7,8 @@ namespace EegSearch.EndToEnd.Tests.Harness;
 internal sealed record RunningCoordinator(RunningCommand Process, string Url, string HttpUrl);
 
 /// <summary>
-/// A user's folder in which the built program runs, apart from the settings and caches of whoever runs the tests.
+/// A user's folder in which the built program runs, apart from the settings and caches of whoever runs the
+/// tests.
 /// </summary>
 internal sealed class Workspace : IDisposable
 {
@@ -25,7 +26,7 @@ internal sealed class Workspace : IDisposable
             ["XDG_CACHE_HOME"] = PathOf("cache"),
         };
 
-    /// <summary>What the launcher built where scripts/test says so, and otherwise the plain build.</summary>
+    /// <summary>The launcher's build if scripts/test names it, and otherwise the plain build.</summary>
     public static string Program { get; } =
         Environment.GetEnvironmentVariable("EEGSEARCH_TEST_PROGRAM")
         ?? Path.Combine(
@@ -76,7 +77,9 @@ internal sealed class Workspace : IDisposable
         return command;
     }
 
-    /// <summary>Starts a coordinator, on free ports unless the arguments name them, and waits until it serves.</summary>
+    /// <summary>
+    /// Starts a coordinator, on free ports unless the arguments name them, and waits until it serves.
+    /// </summary>
     public async Task<RunningCoordinator> StartCoordinatorAsync(string database, params string[] arguments)
     {
         string[] ports = ["--port", "--http-port"];

@@ -1,11 +1,14 @@
 using System.Runtime.InteropServices;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.BrainVision;
 
-/// <summary>BrainVision's three files: a header, markers, and binary or text signals in either orientation.</summary>
+/// <summary>
+/// BrainVision's three files: a header, markers, and binary or text signals in either orientation.
+/// </summary>
 internal static class BrainVisionReader
 {
     private const string Common = "Common Infos";
@@ -18,7 +21,7 @@ internal static class BrainVisionReader
     {
         var header = new BrainVisionText(files.Path);
         var count = header.Number(header.Require(Common, "NumberOfChannels"), "the number of channels");
-        Limits.Check(files.Path, count, Limits.Channels, "channels");
+        Limits.Check(files.Path, count, Limits.MaxChannels, "channels");
         if (
             count < 1
             || header[Common, "DataType"]?.StartsWith("FREQ", StringComparison.OrdinalIgnoreCase) == true
@@ -54,7 +57,7 @@ internal static class BrainVisionReader
         }
         else if (stated.Length > 0)
         {
-            recording = recording.Warn($"Its events are in {Phrases.Quote(stated)}, which is missing.");
+            recording = recording.Warn($"Its events are in {MessageText.Quote(stated)}, which is missing.");
         }
 
         return options.Marker is null ? recording : StatusEvents.AddTo(recording, options.Marker);
@@ -136,7 +139,7 @@ internal static class BrainVisionReader
             "IEEE_FLOAT_64" => NumberType.Float64,
             _ => throw new InputException(
                 path,
-                $"BinaryFormat {Phrases.Quote(name)} is not one that is read."
+                $"BinaryFormat {MessageText.Quote(name)} is not one that is read."
             ),
         };
 
@@ -178,7 +181,7 @@ internal static class BrainVisionReader
         return numbers;
     }
 
-    // MNE joins type and description, as in "Stimulus/S  1". The description alone, and its number, match too.
+    // MNE joins type and description, as in "Stimulus/S 1". The description alone, and its number, match too.
     private static List<Marker> ReadMarkers(BrainVisionText text) =>
         [
             .. text.Entries("Marker Infos")

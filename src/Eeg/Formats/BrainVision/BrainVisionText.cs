@@ -1,4 +1,5 @@
 using System.Globalization;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.BrainVision;
@@ -15,12 +16,12 @@ internal sealed class BrainVisionText
     {
         _path = path;
         OrderedDictionary<string, string>? section = null;
-        foreach (var raw in TextFile.Read(path, Limits.PieceBytes).AsSpan().EnumerateLines())
+        foreach (var raw in TextFile.Read(path, Limits.MaxPieceBytes).AsSpan().EnumerateLines())
         {
             var line = raw.Trim();
             if (line is ['[', .. var name, ']'])
             {
-                // Free text follows, which may look like anything.
+                // The Comment section is free text that may look like keys, so it is skipped.
                 if (name.Equals("Comment", StringComparison.OrdinalIgnoreCase))
                 {
                     section = null;
@@ -42,7 +43,7 @@ internal sealed class BrainVisionText
     public string? this[string section, string key] =>
         _sections.GetValueOrDefault(section)?.GetValueOrDefault(key);
 
-    /// <summary>An entry's fields. A comma within one is written as \1.</summary>
+    /// <summary>An entry's fields. A comma within a field is written as \1.</summary>
     public static string[] Fields(string entry) =>
         [.. entry.Split(',').Select(field => field.Replace(@"\1", ",", StringComparison.Ordinal))];
 
@@ -67,6 +68,6 @@ internal sealed class BrainVisionText
             ? number
             : throw new InputException(
                 _path,
-                $"The file is damaged: it gives {Phrases.Quote(text)} as {what}."
+                $"The file is damaged: it gives {MessageText.Quote(text)} as {what}."
             );
 }

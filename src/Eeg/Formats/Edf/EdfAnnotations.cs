@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
+using EegSearch.Eeg.Formats.Records;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 
 namespace EegSearch.Eeg.Formats.Edf;
 
@@ -14,7 +16,7 @@ internal sealed class EdfAnnotations
     /// <summary>In seconds from the header's start time.</summary>
     public List<(double Onset, double Duration, string Text)> Entries { get; } = [];
 
-    /// <summary>When each record began, for those that say.</summary>
+    /// <summary>When each record began, for the records that give their time.</summary>
     public List<(long Record, double Onset)> RecordStarts { get; } = [];
 
     public int Unreadable { get; private set; }
@@ -30,7 +32,7 @@ internal sealed class EdfAnnotations
                 var bytes = buffer.AsSpan(0, fields[index].Bytes);
                 file.Read(layout.DataOffset + (record * layout.RecordBytes) + fields[index].Offset, bytes);
                 annotations.ReadLists(bytes, index == 0 ? record : null);
-                Limits.Check(file.Path, annotations.Entries.Count, Limits.Events, "annotations");
+                Limits.Check(file.Path, annotations.Entries.Count, Limits.MaxEvents, "annotations");
             }
         }
 
@@ -73,7 +75,7 @@ internal sealed class EdfAnnotations
             return;
         }
 
-        // A record's first list keeps time, and its first annotation is empty.
+        // A record's first list gives the record's start time, and its first annotation is empty.
         var texts = list[(end + 1)..];
         if (record is { } number && texts is [] or [EndOfText, ..])
         {

@@ -1,5 +1,7 @@
 using System.Globalization;
+using EegSearch.Eeg.Formats.Records;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Edf;
@@ -22,7 +24,7 @@ internal sealed record EdfHeader(
         var main = file.Read(0, BlockBytes);
         var isBdf = main[0] == 0xFF;
         var count = Number(file, Text(main, 252, 4), "number of signals");
-        Limits.Check(file.Path, count, Limits.Channels, "signals");
+        Limits.Check(file.Path, count, Limits.MaxChannels, "signals");
         if (count < 1)
         {
             throw file.Damaged("its header lists no signals");

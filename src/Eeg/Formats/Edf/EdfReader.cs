@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Formats.Records;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 
@@ -24,7 +25,8 @@ internal static class EdfReader
         var present = (file.Length - header.Bytes) / layout.RecordBytes;
         if (present > layout.Records)
         {
-            // A recorder that died may have left an old count. MNE too goes by the file's size.
+            // A recorder that crashed may have left an outdated record count, so the file's size decides, as
+            // it does in MNE.
             layout = new RecordLayout(file, header.Bytes, present, header.Signals);
         }
 

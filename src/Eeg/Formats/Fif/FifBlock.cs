@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Fif;
@@ -33,7 +34,7 @@ internal sealed record FifTag(ByteSource File, int Kind, int Type, long Offset, 
 
     public string Text() => TextFile.Decode(File.Read(Offset, Size)).TrimEnd('\0');
 
-    /// <summary>Names joined by colons. MNE escapes a colon within one.</summary>
+    /// <summary>Names joined by colons. MNE escapes a colon within a name.</summary>
     public string[] Names() =>
         [.. Text().Split(':').Select(name => name.Replace("{COLON}", ":", StringComparison.Ordinal))];
 }
@@ -68,8 +69,8 @@ internal sealed record FifBlock(int Kind)
         long position = 0;
         for (var count = 1; position >= 0 && position + HeaderBytes <= file.Length; count++)
         {
-            // A chain of tags that leads in a circle ends here too.
-            Limits.Check(file.Path, count, Math.Min(Limits.Elements, file.Length / HeaderBytes), "tags");
+            // This limit also ends a chain of tags that forms a cycle.
+            Limits.Check(file.Path, count, Math.Min(Limits.MaxElements, file.Length / HeaderBytes), "tags");
             file.Read(position, header);
             var tag = new FifTag(
                 file,
@@ -85,7 +86,7 @@ internal sealed record FifBlock(int Kind)
 
             if (tag.Kind == BlockStart)
             {
-                Limits.Check(file.Path, open.Count, Limits.Nesting, "blocks within each other");
+                Limits.Check(file.Path, open.Count, Limits.MaxNesting, "blocks within each other");
                 open.Peek().Blocks.Add(new FifBlock((int)tag.Number()));
                 open.Push(open.Peek().Blocks[^1]);
             }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
@@ -54,11 +55,11 @@ internal static class FifEpochs
                 var (code, row) = (list[(3 * index) + 2], rows.Count == axes[0].Length ? rows[index] : []);
                 markers.Add(
                     new Marker(
-                        names.GetValueOrDefault(code) ?? Variable.Spell(code),
+                        names.GetValueOrDefault(code) ?? Variable.Format(code),
                         (double)markers.Count * length
                     )
                     {
-                        Aliases = [Variable.Spell(code)],
+                        Aliases = [Variable.Format(code)],
                         Subject = row.GetValueOrDefault("subject"),
                         Session = row.GetValueOrDefault("session"),
                         Run = row.GetValueOrDefault("run"),

@@ -1,11 +1,14 @@
 using System.IO.Compression;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Fif;
 
-/// <summary>FIF files of raw data or epochs, as MNE and Neuromag write them: whole, gzipped or split into parts.</summary>
+/// <summary>
+/// FIF files of raw data or epochs, as MNE and Neuromag write them: whole, gzipped or split into parts.
+/// </summary>
 internal static class FifReader
 {
     private const int ChannelBytes = 96;
@@ -93,47 +96,41 @@ internal static class FifReader
     private static ByteSource Unpack(ByteSource file, ByteSource scratch)
     {
         using var unpacking = new GZipStream(file.StreamAt(0), CompressionMode.Decompress, leaveOpen: true);
-        scratch.Append(unpacking, Math.Min(file.Length * Limits.Expansion, Limits.UnpackedBytes));
+        scratch.Append(
+            unpacking,
+            Math.Min(file.Length * Limits.MaxCompressionRatio, Limits.MaxUnpackedBytes)
+        );
         return scratch;
     }
 
     private static List<(Channel Channel, double Gain, double Range)> ReadChannels(FifBlock info)
     {
         var tags = info.Tags.FindAll(tag => tag.Kind == Fiff.ChannelInfo);
-        Limits.Check(tags[0].File.Path, tags.Count, Limits.Channels, "channels");
+        Limits.Check(tags[0].File.Path, tags.Count, Limits.MaxChannels, "channels");
 
-        // Names of more than 15 characters are kept apart.
+        // Names of more than 15 characters are stored in separate blocks.
         var longNames = info.Blocks.FindAll(block => block.Kind == Fiff.ChannelBlock);
         var bad = info.Find(Fiff.BadChannelsBlock)
             .SelectMany(block => block[Fiff.NameList]?.Names() ?? [])
             .ToHashSet();
-        return
-        [
-            .. tags.Select(
-                (tag, index) =>
-                {
-                    var bytes = tag.File.Read(tag.Offset, ChannelBytes);
-                    var name = longNames.ElementAtOrDefault(index)?[Fiff.ChannelName]?.Text()
-                        ?? Edf.EdfHeader.Text(bytes, 80, 16);
-                    var channel = Channel.Typed(
-                        name,
-                        FifBlock.Word(bytes, 2) switch
-                        {
-                            2 or 802 or 803 or 902 => "EEG",
-                            3 => "STIM",
-                            _ => "MISC",
-                        }
-                    );
-                    var unit =
-                        FifBlock.Word(bytes, 18) == Fiff.Volt && FifBlock.Word(bytes, 2) != 3
-                            ? Units.MicrovoltsInVolt
-                            : 1;
-                    var range = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3));
-                    var gain = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4));
-                    return (channel with { Bad = bad.Contains(name) }, gain * unit, (double)range);
-                }
-            ),
-        ];
+        return [.. tags.Select(ReadChannel)];
+
+        (Channel, double, double) ReadChannel(FifTag tag, int index)
+        {
+            var bytes = tag.File.Read(tag.Offset, ChannelBytes);
+            var name = longNames.ElementAtOrDefault(index)?[Fiff.ChannelName]?.Text()
+                ?? Edf.EdfHeader.Text(bytes, 80, 16);
+            var type = FifBlock.Word(bytes, 2) switch
+            {
+                2 or 802 or 803 or 902 => "EEG",
+                3 => "STIM",
+                _ => "MISC",
+            };
+            var unit = FifBlock.Word(bytes, 18) == Fiff.Volt && type != "STIM" ? Units.MicrovoltsInVolt : 1;
+            var range = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 3));
+            var gain = BitConverter.Int32BitsToSingle(FifBlock.Word(bytes, 4));
+            return (Channel.Typed(name, type) with { Bad = bad.Contains(name) }, gain * unit, range);
+        }
     }
 
     private static FifBlock RawBlock(FifBlock part, string path) =>
@@ -164,11 +161,12 @@ internal static class FifReader
                     throw tag.File.Damaged("a buffer of signals does not match the number of channels");
                 }
 
-                // A skip counts buffers of the next one's length. It takes no room, so it is limited here.
+                // A skip is counted in buffers of the next buffer's length. It takes no space in the file, so
+                // its size needs a limit of its own.
                 Limits.Check(
                     tag.File.Path,
                     source.Samples + (skipped * samples),
-                    tag.File.Length * Limits.Expansion,
+                    tag.File.Length * Limits.MaxCompressionRatio,
                     "samples"
                 );
                 first += started ? 0 : skipped * samples;

@@ -3,8 +3,8 @@ using EegSearch.Eeg.Storage;
 namespace EegSearch.Eeg.Formats.Gdf;
 
 /// <summary>
-/// GDF stores missing samples as the digital minimum. Where every EEG channel sits there for two samples or more, they are
-/// read as missing. One channel alone at its minimum is clipping, and is left as it is.
+/// GDF stores missing samples as the digital minimum. Where every EEG channel sits there for two samples or
+/// more, they are read as missing. One channel alone at its minimum is clipping, and is left as it is.
 /// </summary>
 internal sealed class GapSource(SampleSource stored, IReadOnlyList<(int Channel, float Floor)> floors)
     : SampleSource

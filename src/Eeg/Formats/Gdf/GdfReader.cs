@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using EegSearch.Eeg.Formats.Edf;
+using EegSearch.Eeg.Formats.Records;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Gdf;
@@ -16,11 +18,13 @@ internal static class GdfReader
     private const string TrialStart = "768";
     private const string RejectedTrial = "1023";
 
+    public static bool HasSignature(ByteSource file) => file.Head(4).AsSpan().SequenceEqual("GDF "u8);
+
     public static Recording Read(ByteSource file, ReadOptions options)
     {
         var main = file.Read(0, BlockBytes);
         if (
-            !main.AsSpan().StartsWith("GDF "u8)
+            !HasSignature(file)
             || !double.TryParse(main.AsSpan(4, 4), CultureInfo.InvariantCulture, out var version)
         )
         {
@@ -38,7 +42,7 @@ internal static class GdfReader
         var old = version < 1.9;
         var count = old ? UInt32(main, 252) : UInt16(main, 252);
         var headerBytes = old ? Int64(main, 184) : UInt16(main, 184) * BlockBytes;
-        Limits.Check(file.Path, count, Limits.Channels, "signals");
+        Limits.Check(file.Path, count, Limits.MaxChannels, "signals");
         if (count < 1 || headerBytes < BlockBytes * (count + 1))
         {
             throw file.Damaged("its header is too short for its signals, or lists none");
@@ -162,11 +166,11 @@ internal static class GdfReader
             return count == 0 ? [] : throw file.Damaged("what follows its signals is not a table of events");
         }
 
-        Limits.Check(file.Path, count, Limits.Events, "events");
+        Limits.Check(file.Path, count, Limits.MaxEvents, "events");
         var hasDurations = (lead[0] & 2) != 0;
         var table = file.Read(offset + 8, count * (hasDurations ? 12 : 6));
 
-        // Version 1 can store only a whole rate.
+        // Version 1 stores the event rate as an integer, so a difference of less than 1 Hz is only rounding.
         var scale =
             eventRate > 0 && double.IsFinite(eventRate) && Math.Abs(eventRate - rate) >= 1
                 ? rate / eventRate
@@ -185,7 +189,7 @@ internal static class GdfReader
         ];
     }
 
-    // A rejection lies at its trial's start, and holds for every event up to the next start.
+    // A rejection marker lies at its trial's start, and applies to every event up to the next trial's start.
     private static List<Marker> Flag(List<Marker> markers)
     {
         var starts = Timeline.BrokenAt(

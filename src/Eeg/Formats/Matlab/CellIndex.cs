@@ -6,9 +6,9 @@ using PureHDF.VOL.Native;
 namespace EegSearch.Eeg.Formats.Matlab;
 
 /// <summary>
-/// Follows the references of a 7.3 file's cells. PureHDF 2.2 searches the whole file for each, which takes minutes for a few
-/// thousand EEGLAB events, so MATLAB's group of cells is indexed by address once. PureHDF keeps addresses internal, hence the
-/// reflection. This class can go when PureHDF caches its search.
+/// Follows the references of a 7.3 file's cells. PureHDF 2.2 searches the whole file for each, which takes
+/// minutes for a few thousand EEGLAB events, so MATLAB's group of cells is indexed by address once. PureHDF
+/// keeps addresses internal, hence the reflection. This class can go when PureHDF caches its search.
 /// </summary>
 internal sealed class CellIndex(NativeFile root)
 {
@@ -23,7 +23,9 @@ internal sealed class CellIndex(NativeFile root)
 
     private Dictionary<ulong, IH5Object>? _byAddress;
 
-    /// <summary>False where a new PureHDF has moved the address, and every cell is searched for again.</summary>
+    /// <summary>
+    /// False if a newer PureHDF stores the address elsewhere. Each cell is then found by the slow search.
+    /// </summary>
     public static bool IsAvailable => _address?.PropertyType == typeof(ulong);
 
     public IH5Object Follow(NativeObjectReference1 reference)

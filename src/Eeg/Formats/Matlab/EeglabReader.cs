@@ -1,8 +1,10 @@
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
-using Fields = System.Collections.Generic.IReadOnlyDictionary<string, EegSearch.Eeg.Formats.Variable>;
+using Fields = System.Collections.Generic.IReadOnlyDictionary<string, EegSearch.Eeg.Formats.Arrays.Variable>;
 
 namespace EegSearch.Eeg.Formats.Matlab;
 
@@ -14,8 +16,8 @@ internal static class EeglabReader
 
     public static Recording Read(OpenFiles files, Fields eeg, ReadOptions options)
     {
-        var (count, length) = (Count("nbchan", Limits.Channels), Count("pnts", int.MaxValue));
-        var trials = eeg.ContainsKey("trials") ? Count("trials", Limits.Segments) : 1;
+        var (count, length) = (Count("nbchan", Limits.MaxChannels), Count("pnts", int.MaxValue));
+        var trials = eeg.ContainsKey("trials") ? Count("trials", Limits.MaxSegments) : 1;
         var rate = eeg.GetValueOrDefault("srate")?.Number ?? throw files.Main.Damaged("it has no 'srate'");
         var array = FindSignals(files, eeg["data"], count, length, trials);
         var source = new ArraySource(
@@ -67,10 +69,10 @@ internal static class EeglabReader
         recording = recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) };
         return options.Marker is null ? recording : StatusEvents.AddTo(recording, options.Marker);
 
-        int Count(string field, int most) =>
-            eeg[field].Number is >= 1 and var number && number <= most
+        int Count(string field, int max) =>
+            eeg[field].Number is >= 1 and var number && number <= max
                 ? (int)number
-                : throw files.Main.Damaged($"its '{field}' is not a count from 1 to {most:N0}");
+                : throw files.Main.Damaged($"its '{field}' is not a count from 1 to {max:N0}");
     }
 
     private static IReadOnlyList<Fields> Items(Fields fields, string name) =>
@@ -138,7 +140,8 @@ internal static class EeglabReader
             : array;
     }
 
-    // An epoch is labelled with all its events, joined as MNE does. Its class is that of the event at its time zero.
+    // An epoch is labelled with all its events, joined as MNE does. Its class is that of the event at its
+    // time zero.
     private static Recording Epoched(Recording recording, List<Marker> events, Precut precut)
     {
         if (!double.IsFinite(precut.Start))

@@ -1,10 +1,14 @@
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Matlab;
 
-/// <summary>FieldTrip's raw structure: a matrix for each trial. The first column of <c>trialinfo</c> is the label.</summary>
+/// <summary>
+/// FieldTrip's raw structure: a matrix for each trial. The first column of <c>trialinfo</c> is the label.
+/// </summary>
 internal static class FieldTripReader
 {
     public static bool Recognizes(IReadOnlyDictionary<string, Variable> fields) =>
@@ -59,7 +63,7 @@ internal static class FieldTripReader
             );
         }
 
-        Limits.Check(files.Path, names.Count, Limits.Channels, "channels");
+        Limits.Check(files.Path, names.Count, Limits.MaxChannels, "channels");
         var recording = new Recording(
             files.Path,
             "mat",
@@ -74,7 +78,9 @@ internal static class FieldTripReader
 
         var info = (data.GetValueOrDefault("trialinfo") as NumberVariable)?.Array;
         string Label(int trial) =>
-            info?.Axes is [var rows, ..] && rows.Length == trials.Count ? Variable.Spell(info.At(trial)) : "";
+            info?.Axes is [var rows, ..] && rows.Length == trials.Count
+                ? Variable.Format(info.At(trial))
+                : "";
         return recording with
         {
             Precut = new Precut(trials.Count, (int)length, start),

@@ -1,11 +1,15 @@
 using System.IO.Compression;
 using System.Text;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Matlab;
 
-/// <summary>Level 5 MAT-files, which MATLAB writes for -v6 and -v7. Arrays of numbers are located, not loaded.</summary>
+/// <summary>
+/// Level 5 MAT-files, which MATLAB writes for -v6 and -v7. Arrays of numbers are located, not loaded.
+/// </summary>
 internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
 {
     private const int Matrix = 14;
@@ -56,13 +60,8 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         var element = small
             ? new Element(bytes, (int)(type & 0xFFFF), position + 4, type >> 16)
             : new Element(bytes, (int)type, position + TagBytes, size);
-        position +=
-            TagBytes
-            + (
-                small ? 0
-                : type == Compressed ? size
-                : (size + 7) / 8 * 8
-            );
+        var paddedSize = type == Compressed ? size : (size + 7) / 8 * 8;
+        position += TagBytes + (small ? 0 : paddedSize);
         bytes.Require(element.Offset, element.Size);
         return element.End <= end && (!small || element.Size <= 4)
             ? element
@@ -79,17 +78,17 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
         );
         scratch.Append(unpacking, TagBytes);
         var size = _word.Read(scratch.Read(start + 4, 4));
-        Limits.Check(files.Path, size, packed.Size * Limits.Expansion, "bytes when unpacked");
+        Limits.Check(files.Path, size, packed.Size * Limits.MaxCompressionRatio, "bytes when unpacked");
 
-        // Asking for one byte more makes the decompressor reach its checksum.
+        // Asking for one extra byte makes the decompressor verify its checksum.
         scratch.Append(unpacking, (long)size + 1);
         return Next(scratch, ref start, scratch.Length);
     }
 
     private (string Name, Variable Value) ReadMatrix(Element matrix, int depth)
     {
-        Limits.Check(files.Path, depth, Limits.Nesting, "levels of cells and structs");
-        Limits.Check(files.Path, ++_values, Limits.Elements, "values");
+        Limits.Check(files.Path, depth, Limits.MaxNesting, "levels of cells and structs");
+        Limits.Check(files.Path, ++_values, Limits.MaxElements, "values");
         if (matrix.Size == 0)
         {
             return (string.Empty, new CellVariable([]));
@@ -104,7 +103,7 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
             return (Text(Part()), MatFile.Opaque);
         }
 
-        long[] shape = [.. Numbers(Part()).Take(Limits.Nesting).Select(length => (long)length)];
+        long[] shape = [.. Numbers(Part()).Take(Limits.MaxNesting).Select(length => (long)length)];
         var name = Text(Part());
         var count = shape.Aggregate(1.0, (product, length) => product * length);
         if (shape.Length == 0 || shape.Any(length => length < 0))
@@ -116,7 +115,7 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
             name,
             kind switch
             {
-                _ when MatFile.Unneeded.Contains(name) => MatFile.Skipped,
+                _ when MatFile.IgnoredFields.Contains(name) => MatFile.Skipped,
                 _ when (flags & ComplexFlag) != 0 => new UnreadVariable("complex numbers"),
                 ArrayClass.Cell => new CellVariable([
                     .. Enumerable.Range(0, Checked(count)).Select(_ => ReadMatrix(Part(), depth + 1).Value),
@@ -147,7 +146,7 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
                 foreach (var field in fields)
                 {
                     var value = Part();
-                    item[field] = MatFile.Unneeded.Contains(field)
+                    item[field] = MatFile.IgnoredFields.Contains(field)
                         ? MatFile.Skipped
                         : ReadMatrix(value, depth + 1).Value;
                 }
@@ -158,7 +157,7 @@ internal sealed class Mat5Parser(OpenFiles files, bool bigEndian)
             return new StructVariable(items);
         }
 
-        // Each takes a tag at the least.
+        // Each child takes at least one tag, which bounds how many children fit in the matrix.
         int Checked(double children) =>
             children * TagBytes <= matrix.Size
                 ? (int)children

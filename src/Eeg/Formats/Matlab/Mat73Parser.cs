@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 using PureHDF;
 using PureHDF.Selections;
@@ -8,7 +10,8 @@ using PureHDF.VOL.Native;
 namespace EegSearch.Eeg.Formats.Matlab;
 
 /// <summary>
-/// MAT-files of version 7.3, which are HDF5 with the axes reversed. Arrays are copied to scratch space in slabs.
+/// MAT-files of version 7.3, which are HDF5 with the axes reversed. Arrays are copied to scratch space in
+/// slabs.
 /// </summary>
 internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
 {
@@ -47,14 +50,14 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
             .Where(child => !child.Name.StartsWith('#'))
             .ToDictionary(
                 child => child.Name,
-                child => MatFile.Unneeded.Contains(child.Name) ? MatFile.Skipped : Read(child, depth + 1)
+                child => MatFile.IgnoredFields.Contains(child.Name) ? MatFile.Skipped : Read(child, depth + 1)
             );
 
     private Variable Read(IH5Object value, int depth)
     {
-        // References can lead in a circle, or to the same cell again and again.
-        Limits.Check(files.Path, depth, Limits.Nesting, "levels of cells and structs");
-        Limits.Check(files.Path, ++_values, Math.Min(Limits.Elements, files.Main.Length / 8), "values");
+        // References can form a cycle, or point to the same cell many times.
+        Limits.Check(files.Path, depth, Limits.MaxNesting, "levels of cells and structs");
+        Limits.Check(files.Path, ++_values, Math.Min(Limits.MaxElements, files.Main.Length / 8), "values");
         return value switch
         {
             IH5Group group when !group.AttributeExists("MATLAB_sparse") => ReadStruct(group, depth),
@@ -103,11 +106,11 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
     {
         var dimensions = dataset.Space.Dimensions;
         var count = dimensions.Aggregate(1.0, (product, length) => product * length);
-        var most = Math.Min(files.Main.Length * Limits.Expansion, Limits.UnpackedBytes);
+        var maxBytes = Math.Min(files.Main.Length * Limits.MaxCompressionRatio, Limits.MaxUnpackedBytes);
         Limits.Check(
             files.Path,
             files.Scratch.Length + (count * dataset.Type.Size),
-            most,
+            maxBytes,
             "bytes when unpacked"
         );
         if (count == 0)
@@ -117,7 +120,7 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
 
         if (dataset.Type.Class == H5DataTypeClass.Reference)
         {
-            Limits.Check(files.Path, count, Limits.Elements, "cells");
+            Limits.Check(files.Path, count, Limits.MaxElements, "cells");
             return new CellVariable([
                 .. dataset
                     .Read<NativeObjectReference1[]>()
@@ -177,11 +180,11 @@ internal sealed class Mat73Parser(NativeFile root, OpenFiles files)
             return;
         }
 
-        // Whole chunks at a time, so that none is unpacked twice.
-        Limits.Check(files.Path, rowBytes, Limits.PieceBytes, "bytes in one row of an array");
+        // Whole chunks are read at a time, so that no chunk is unpacked twice.
+        Limits.Check(files.Path, rowBytes, Limits.MaxPieceBytes, "bytes in one row of an array");
         var chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks[0] : 1;
         var step =
-            chunk * rowBytes <= Limits.PieceBytes ? Math.Max(1, SlabBytes / rowBytes / chunk) * chunk : 1;
+            chunk * rowBytes <= Limits.MaxPieceBytes ? Math.Max(1, SlabBytes / rowBytes / chunk) * chunk : 1;
         for (ulong row = 0; row < dimensions[0]; row += step)
         {
             var slab = new HyperslabSelection(

@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
 
@@ -8,8 +9,11 @@ internal static class MatFile
 {
     public const int HeaderBytes = 128;
 
-    /// <summary>Fields that EEGLAB and FieldTrip fill with history and decompositions. They can outweigh the signals.</summary>
-    public static IReadOnlySet<string> Unneeded { get; } =
+    /// <summary>
+    /// Fields that EEGLAB and FieldTrip fill with history and decompositions. They are skipped, because they
+    /// can be larger than the signals.
+    /// </summary>
+    public static IReadOnlySet<string> IgnoredFields { get; } =
         new HashSet<string>
         {
             "cfg",
@@ -56,23 +60,20 @@ internal static class MatFile
             ),
         };
 
-    /// <summary>The lines of a matrix of characters, which MATLAB stores column by column and pads with spaces.</summary>
-    public static TextVariable Lines(string characters, long rows) =>
-        new(
-            rows <= 1 || characters.Length % rows != 0 || characters.Length == 0
-                ? [characters.TrimEnd('\0')]
-                :
-                [
-                    .. Enumerable
-                        .Range(0, (int)rows)
-                        .Select(row =>
-                            string.Concat(
-                                    Enumerable
-                                        .Range(0, characters.Length / (int)rows)
-                                        .Select(column => characters[(column * (int)rows) + row])
-                                )
-                                .TrimEnd(' ', '\0')
-                        ),
-                ]
-        );
+    /// <summary>
+    /// The lines of a matrix of characters, which MATLAB stores column by column and pads with spaces.
+    /// </summary>
+    public static TextVariable Lines(string characters, long rows)
+    {
+        if (rows <= 1 || characters.Length % rows != 0 || characters.Length == 0)
+        {
+            return new TextVariable([characters.TrimEnd('\0')]);
+        }
+
+        var columns = Enumerable.Range(0, characters.Length / (int)rows);
+        string Line(int row) =>
+            string.Concat(columns.Select(column => characters[(column * (int)rows) + row]))
+                .TrimEnd(' ', '\0');
+        return new TextVariable([.. Enumerable.Range(0, (int)rows).Select(Line)]);
+    }
 }

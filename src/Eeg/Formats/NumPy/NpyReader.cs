@@ -2,8 +2,10 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.NumPy;
@@ -14,6 +16,8 @@ internal static partial class NpyReader
     private const int MaxHeaderBytes = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
+
+    public static bool HasSignature(ByteSource file) => file.Head(Magic.Length).AsSpan().SequenceEqual(Magic);
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
         new ArrayRecording(
@@ -83,7 +87,7 @@ internal static partial class NpyReader
         Variable Texts(int width, Func<byte[], string> decode)
         {
             var count = CheckLength(width);
-            Limits.Check(bytes.Path, count, Limits.Elements, "labels in an array");
+            Limits.Check(bytes.Path, count, Limits.MaxElements, "labels in an array");
             var cells = Enumerable
                 .Range(0, (int)count)
                 .Select(at => bytes.Read(offset + ((long)at * width), width));

@@ -1,10 +1,15 @@
 using System.IO.Compression;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 
 namespace EegSearch.Eeg.Formats.NumPy;
 
-/// <summary>A zip of NumPy arrays. Stored ones are read in place, and compressed ones are unpacked to scratch space.</summary>
+/// <summary>
+/// A zip of NumPy arrays. Uncompressed arrays are read in place, and compressed arrays are unpacked to
+/// scratch space.
+/// </summary>
 internal static class NpzReader
 {
     private const int MaxArrays = 10_000;
@@ -26,12 +31,13 @@ internal static class NpzReader
                 .Entries.Where(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal))
                 .ToList();
 
-            // In all, because entries can be made to share their compressed bytes.
-            var most = Math.Min(files.Main.Length * Limits.Expansion, Limits.UnpackedBytes);
+            // The limit applies to the total, because a crafted archive's entries can share their compressed
+            // bytes.
+            var maxBytes = Math.Min(files.Main.Length * Limits.MaxCompressionRatio, Limits.MaxUnpackedBytes);
             Limits.Check(
                 files.Path,
                 entries.Sum(entry => Math.Abs((double)entry.Length)),
-                most,
+                maxBytes,
                 "bytes when unpacked"
             );
             foreach (var entry in entries)
@@ -60,7 +66,8 @@ internal static class NpzReader
             throw files.Main.Damaged($"'{entry.FullName}' has a negative length");
         }
 
-        // ZipArchive does not tell where an entry lies, but reading a byte of a stored one leaves the file just after it.
+        // ZipArchive does not expose an entry's offset, but reading the first byte of an uncompressed entry
+        // leaves the stream just after that byte.
         using (var probe = entry.Open())
         {
             if (

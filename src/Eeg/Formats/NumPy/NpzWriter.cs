@@ -7,15 +7,11 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.NumPy;
 
-/// <summary>Writes arrays that NumPy loads without unpickling. The file takes its name only once it is whole.</summary>
+/// <summary>
+/// Writes arrays that NumPy loads without unpickling. The file gets its final name only once it is complete.
+/// </summary>
 internal sealed class NpzWriter : IDisposable
 {
-    /// <summary>The version of what <c>data prepare</c> writes.</summary>
-    public const int PreparedVersion = 1;
-
-    /// <summary>The array that holds that version, and marks the signals as filtered and cut.</summary>
-    public const string PreparedKey = "eegsearch_prepared";
-
     private const int Alignment = 64;
 
     private readonly string _path;
@@ -37,7 +33,7 @@ internal sealed class NpzWriter : IDisposable
     {
         var entry = _zip.CreateEntry(name + ".npy", CompressionLevel.NoCompression);
 
-        // Equal data give equal files.
+        // The time stamp is fixed, so that equal data give equal files.
         entry.LastWriteTime = new DateTimeOffset(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
         var stream = entry.Open();
         var header =
@@ -74,7 +70,7 @@ internal sealed class NpzWriter : IDisposable
         }
     }
 
-    /// <summary>As whole numbers where they all are, and otherwise as text.</summary>
+    /// <summary>Writes the names as integers if all of them are integers, and otherwise as text.</summary>
     public void AddNames(string name, IReadOnlyList<string> names)
     {
         if (names.All(text => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out _)))

@@ -1,4 +1,5 @@
 using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Tables;
@@ -15,8 +16,8 @@ internal static class ChannelsTable
                 .FirstOrDefault()
         ) ?? throw new InputException(path, "A channels table needs a header with 'name' and 'type'.");
         var (name, type, status) = (table.Column("name"), table.Column("type"), table.Column("status"));
-        var rows = table.Rows().Take(Limits.Channels + 1).ToList();
-        Limits.Check(path, rows.Count, Limits.Channels, "channels");
+        var rows = table.Rows().Take(Limits.MaxChannels + 1).ToList();
+        Limits.Check(path, rows.Count, Limits.MaxChannels, "channels");
         var byPosition = recording.NamesAreAssumed && rows.Count == recording.Channels.Count;
         var channels = recording.Channels.ToArray();
         var unknown = new List<string>();
@@ -46,6 +47,8 @@ internal static class ChannelsTable
         };
         return unknown.Count == 0
             ? recording
-            : recording.Warn($"Its channels table lists {Phrases.List(unknown)}, which it does not have.");
+            : recording.Warn(
+                $"Its channels table lists {MessageText.List(unknown)}, which it does not have."
+            );
     }
 }

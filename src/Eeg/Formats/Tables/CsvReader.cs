@@ -1,13 +1,17 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Tables;
 
-/// <summary>A table with a row for each sample and a column for each channel, and perhaps a time and a marker.</summary>
+/// <summary>
+/// A table with a row for each sample and a column for each channel, and perhaps a time and a marker.
+/// </summary>
 internal sealed class CsvReader
 {
     private const int BatchValues = 1 << 16;
@@ -70,7 +74,7 @@ internal sealed class CsvReader
         if (_columns.Ignored.Count > 0)
         {
             _warnings.Add(
-                $"Columns {Phrases.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events."
+                $"Columns {MessageText.List(_columns.Ignored)} hold text, and are left out. 'marker' can name one as the events."
             );
         }
 
@@ -109,7 +113,7 @@ internal sealed class CsvReader
         TableRow? broken = null;
         foreach (var row in _table.Rows().Where(row => row.Line != _columns.Units?.Line))
         {
-            // A short row is forgiven only at the very end, where a recorder that died leaves one.
+            // Only the last row may be short, because a recorder that crashed leaves such a row.
             if ((broken ?? (row.Width > _columns.Width ? row : null)) is { } wrong)
             {
                 throw _table.Error(
@@ -153,7 +157,7 @@ internal sealed class CsvReader
                 ?? (
                     TextTable.IsMissing(cell)
                         ? double.NaN
-                        : throw _table.Error(row, _style.Complain(cell, channel.Name))
+                        : throw _table.Error(row, _style.DescribeError(cell, channel.Name))
                 );
             _values.Add((float)(value * gain));
         }
@@ -177,10 +181,10 @@ internal sealed class CsvReader
 
         if (NumberStyle.IsNumber(cell))
         {
-            throw _table.Error(row, _style.Complain(cell, _table.Header![_columns.Time]));
+            throw _table.Error(row, _style.DescribeError(cell, _table.Header![_columns.Time]));
         }
 
-        // Only differences count, so the day is of no use. Midnight then reads as a pause.
+        // Only differences between times matter, so the date is ignored. Midnight then reads as a pause.
         var clock = cell.Split(' ', 'T')[^1].TrimEnd('Z').Split('+')[0];
         return TimeOnly.TryParse(clock, CultureInfo.InvariantCulture, out var time)
             ? time.ToTimeSpan().TotalSeconds
@@ -195,7 +199,7 @@ internal sealed class CsvReader
         {
             null => TextTable.IsMissing(cell) ? string.Empty : cell,
             0 or double.NaN => string.Empty,
-            var code => ClassSpec.Key(Variable.Spell(code.Value)),
+            var code => ClassSpec.Key(Variable.Format(code.Value)),
         };
         string? Group(int column, string? before) => row[column].Length > 0 ? row[column] : before;
         var subject = Group(_columns.Subject, _previous.Subject);
@@ -217,7 +221,7 @@ internal sealed class CsvReader
             };
             if (label.Length > 0)
             {
-                Limits.Check(_table.Path, _markers.Count + 1, Limits.Events, "events");
+                Limits.Check(_table.Path, _markers.Count + 1, Limits.MaxEvents, "events");
                 _markers.Add(_previous);
             }
         }

@@ -1,9 +1,12 @@
 using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Tables;
 
-/// <summary>A table of events, as in BIDS: <c>onset</c> in seconds or <c>sample</c> from 0, and a label.</summary>
+/// <summary>
+/// A table of events, as in BIDS: <c>onset</c> in seconds or <c>sample</c> from 0, and a label.
+/// </summary>
 internal sealed class EventsTable
 {
     private static readonly string[] _onsets =
@@ -52,7 +55,7 @@ internal sealed class EventsTable
                 )
         );
 
-    /// <summary>Null for a table that is not plainly one of events, such as one of signals.</summary>
+    /// <summary>Null for a table that is not clearly a table of events, such as a table of signals.</summary>
     public static EventsTable? Recognize(string path) =>
         TextTable.Open(path, rows => FindHeader(rows, ["onset", "onset s", "onset ms"], minWidth: 2))
             is { } table
@@ -62,7 +65,8 @@ internal sealed class EventsTable
     public bool HasColumn(string name) => _table.Column(name) >= 0;
 
     /// <summary>
-    /// The recording with these events in place of its own. In a file that is already cut, each row labels a segment.
+    /// The recording with these events in place of its own. In a file that is already cut, each row labels a
+    /// segment.
     /// </summary>
     public Recording ApplyTo(Recording recording, string? labelColumn)
     {
@@ -75,17 +79,15 @@ internal sealed class EventsTable
             throw _table.Error(
                 _table.Header!,
                 "No column is called 'trial_type' or 'label'. Name the one with the labels under 'marker': "
-                    + $"{Phrases.List(_table.Header!.Cells)}."
+                    + $"{MessageText.List(_table.Header!.Cells)}."
             );
         }
 
-        var (subject, session, run) = (
-            _table.Column("subject"),
-            _table.Column("session"),
-            _table.Column("run")
-        );
-        var rows = _table.Rows().Take(Limits.Events + 1).ToList();
-        Limits.Check(_table.Path, rows.Count, Limits.Events, "events");
+        var subject = _table.Column("subject");
+        var session = _table.Column("session");
+        var run = _table.Column("run");
+        var rows = _table.Rows().Take(Limits.MaxEvents + 1).ToList();
+        Limits.Check(_table.Path, rows.Count, Limits.MaxEvents, "events");
         var markers = rows.ConvertAll(row =>
         {
             CheckWidth(row, labels[0]);
@@ -105,11 +107,12 @@ internal sealed class EventsTable
             : Place(recording, rows, markers);
     }
 
-    // "none" and "-" may well be classes.
+    // Unlike in TextTable.IsMissing, "none" and "-" count as labels, because they can be names of classes.
     private static bool IsUnlabelled(string cell) =>
         cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
 
-    // The row with the most of these names, so that a title which has one is not taken for the header.
+    // The header is the row with the most of these names, so that a title which contains one name is not
+    // taken for the header.
     private static int? FindHeader(IReadOnlyList<TableRow> rows, string[] names, int minWidth)
     {
         var keys = names.Select(TextTable.Key).ToHashSet();
@@ -159,12 +162,10 @@ internal sealed class EventsTable
 
     private Recording Place(Recording recording, List<TableRow> rows, List<Marker> markers)
     {
-        var (seconds, milliseconds, sample, duration) = (
-            _table.Column(_onsets),
-            _table.Column(_milliseconds),
-            _table.Column(_samples),
-            _table.Column("duration")
-        );
+        var seconds = _table.Column(_onsets);
+        var milliseconds = _table.Column(_milliseconds);
+        var sample = _table.Column(_samples);
+        var duration = _table.Column("duration");
         if (Math.Max(seconds, Math.Max(milliseconds, sample)) < 0)
         {
             throw _table.Error(
@@ -180,18 +181,16 @@ internal sealed class EventsTable
             double? Number(int column) =>
                 TextTable.IsMissing(row[column]) ? null
                 : style.Parse(row[column]) is { } number && double.IsFinite(number) ? number
-                : throw _table.Error(row, style.Complain(row[column], _table.Header![column]));
+                : throw _table.Error(row, style.DescribeError(row[column], _table.Header![column]));
             var clock = (Number(seconds) ?? (Number(milliseconds) / 1000)) * recording.Rate;
-            if (
-                (clock is { } time ? recording.Timeline.SampleAt(time) : Number(sample)) is { } at
-                && marker.Label.Length > 0
-            )
+            var position = clock is { } time ? recording.Timeline.SampleAt(time) : Number(sample);
+            if (position is { } at && marker.Label.Length > 0)
             {
                 placed.Add(marker with { Sample = at, Duration = (Number(duration) ?? 0) * recording.Rate });
             }
         }
 
-        // Marks of artefacts still hold, whatever the table says of classes.
+        // The recording's own artefact markers are kept, although the table replaces its other events.
         var listed = placed.Select(marker => marker.Label).ToHashSet();
         var kept = recording.Markers.Where(marker => marker.IsBadSpan && !listed.Contains(marker.Label));
         recording = recording with { Markers = [.. placed, .. kept] };

@@ -1,16 +1,18 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using EegSearch.Eeg.Validation;
 
 namespace EegSearch.Eeg.Formats.Tables;
 
 /// <summary>
-/// How one table writes numbers: with a decimal point or a decimal comma, and perhaps with marks between thousands.
+/// How one table writes numbers: with a decimal point or a decimal comma, and perhaps with marks between
+/// thousands.
 /// </summary>
 internal sealed partial class NumberStyle
 {
     private readonly bool _decimalComma;
 
-    /// <summary>Judges by the cells that can be read only one way.</summary>
+    /// <summary>Decides the decimal mark from the cells that can be read in only one way.</summary>
     public NumberStyle(TextTable table, IReadOnlyList<int> columns)
     {
         var cells = table
@@ -25,14 +27,15 @@ internal sealed partial class NumberStyle
             return;
         }
 
-        // Only the likes of 1,234 are left. Semicolons go with decimal commas, and no data are in the thousands throughout.
-        var doubtful = cells.Find(cell => cell.Contains(','));
-        _decimalComma = table.Separator == ';' || doubtful is not null;
-        if (doubtful is not null && table.Separator != ';' && !cells.TrueForAll(cell => cell.Contains(',')))
+        // Only ambiguous cells such as 1,234 are left. Their comma is a decimal mark if the separator is a
+        // semicolon, or if every number has a comma, because signals do not stay in the thousands throughout.
+        var ambiguous = cells.Find(cell => cell.Contains(','));
+        _decimalComma = table.Separator == ';' || ambiguous is not null;
+        if (ambiguous is not null && table.Separator != ';' && !cells.TrueForAll(cell => cell.Contains(',')))
         {
             throw table.Error(
-                table.Sample.First(row => row.Cells.Contains(doubtful)),
-                $"The comma in '{doubtful}' could mark decimals or thousands. "
+                table.Sample.First(row => row.Cells.Contains(ambiguous)),
+                $"The comma in '{ambiguous}' could mark decimals or thousands. "
                     + "Write decimal points, and nothing between thousands."
             );
         }
@@ -43,11 +46,11 @@ internal sealed partial class NumberStyle
     public double? Parse(string cell) => Parse(cell, _decimalComma);
 
     /// <summary>Why a cell was not read, and what to do.</summary>
-    public string Complain(string cell, string column) =>
+    public string DescribeError(string cell, string column) =>
         IsNumber(cell) && Parse(cell) is null
-            ? $"{Phrases.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
+            ? $"{MessageText.Quote(cell)} in column '{column}' does not have the decimal {(_decimalComma ? "comma" : "point")} of the "
                 + "other rows. Use one kind throughout."
-            : $"{Phrases.Quote(cell)} in column '{column}' is not a number.";
+            : $"{MessageText.Quote(cell)} in column '{column}' is not a number.";
 
     private static double? Parse(string cell, bool decimalComma)
     {

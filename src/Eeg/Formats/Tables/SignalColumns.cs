@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using EegSearch.Eeg.Recordings;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Formats.Tables;
@@ -70,7 +71,7 @@ internal sealed partial class SignalColumns
         Units = header is not null && table.Sample is [var first, ..] && IsUnitsRow(first) ? first : null;
         var sample = table.Sample.Where(row => row != Units).ToList();
         Width = Math.Max(header?.Width ?? 0, header is null ? sample.Max(row => row.Width) : 0);
-        Limits.Check(table.Path, Width, Limits.Channels, "columns");
+        Limits.Check(table.Path, Width, Limits.MaxChannels, "columns");
         Marker = options.Marker is null ? table.Column(_markers) : table.Column(options.Marker);
         if (options.Marker is not null && Marker < 0)
         {
@@ -85,19 +86,19 @@ internal sealed partial class SignalColumns
             : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
         (Subject, Session, Run) = (table.Column("subject"), table.Column("session"), table.Column("run"));
         var counters = _counters.Select(TextTable.Key).ToHashSet();
+        bool IsCounterOrTime(string title) =>
+            counters.Contains(TextTable.Key(title)) || _times.Contains(TextTable.Key(title));
+        bool HoldsOnlyText(int at)
+        {
+            var cells = sample.Select(row => row[at]).Where(cell => !TextTable.IsMissing(cell));
+            return cells.Any() && !cells.Any(NumberStyle.IsNumber);
+        }
+
         var rest = Enumerable
             .Range(0, Width)
             .Except([Marker, Time, Subject, Session, Run])
-            .Where(at =>
-                header is null
-                || !(
-                    counters.Contains(TextTable.Key(header[at])) || _times.Contains(TextTable.Key(header[at]))
-                )
-            )
-            .ToLookup(at =>
-                sample.Any(row => !TextTable.IsMissing(row[at]))
-                && !sample.Any(row => !TextTable.IsMissing(row[at]) && NumberStyle.IsNumber(row[at]))
-            );
+            .Where(at => header is null || !IsCounterOrTime(header[at]))
+            .ToLookup(HoldsOnlyText);
         Marker = Marker < 0 && rest[true].Count() == 1 ? rest[true].First() : Marker;
         Ignored = [.. rest[true].Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
         Signals =
@@ -111,7 +112,9 @@ internal sealed partial class SignalColumns
     /// <summary>A row of units below the header, where there is one.</summary>
     public TableRow? Units { get; }
 
-    /// <summary>A column's position, or -1, like the next few.</summary>
+    /// <summary>
+    /// The column's position, or -1 if there is none. The same holds for Time, Subject, Session and Run.
+    /// </summary>
     public int Marker { get; }
 
     public int Time { get; }
@@ -129,7 +132,9 @@ internal sealed partial class SignalColumns
 
     public IReadOnlyList<(int Column, Channel Channel, double Gain)> Signals { get; }
 
-    /// <summary>The row that names the columns, -1 where numbers start at once, and null where there are no numbers.</summary>
+    /// <summary>
+    /// The row that names the columns, -1 where numbers start at once, and null where there are no numbers.
+    /// </summary>
     public static int? FindHeader(IReadOnlyList<TableRow> rows, string? marker)
     {
         static int Numbers(TableRow row) => row.Cells.Count(NumberStyle.IsNumber);
@@ -144,7 +149,8 @@ internal sealed partial class SignalColumns
             return null;
         }
 
-        // A title may hold a number or two, so the header is the last row of names before the rows that are mostly numbers.
+        // A title may hold a number or two, so the header is the last row of names before the rows that are
+        // mostly numbers.
         var usual = data.Select(row => row.Numbers).Order().ElementAt(data.Count / 2);
         var first = data.Where(row => row.Numbers * 2 > usual)
             .Select(row => row.Index)
@@ -152,7 +158,7 @@ internal sealed partial class SignalColumns
         var above = first > 0 && IsUnitsRow(rows[first - 1]) ? first - 2 : first - 1;
         var named = above >= 0 && rows[above].Width >= Math.Max(2, usual);
 
-        // Channels may be called 1, 2, 3.
+        // A row of mostly numbers can be the header, because channels may be called 1, 2, 3.
         return !named && Names(rows[first]) && rows[first].Cells.Distinct().Count() >= rows[first].Width
                 ? first
             : named ? above

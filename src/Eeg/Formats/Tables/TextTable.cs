@@ -16,7 +16,8 @@ internal sealed record TableRow(int Line, string[] Cells)
 }
 
 /// <summary>
-/// A table as people save it: any encoding and separator, with titles and comments above and blank rows within.
+/// A table as people save it: any encoding and separator, with titles and comments above and blank rows
+/// within.
 /// </summary>
 /// <param name="Path">The file.</param>
 /// <param name="Separator">What lies between cells. A space stands for any run of them.</param>
@@ -32,13 +33,14 @@ internal sealed partial record TextTable(
     private const int SampleLines = 400;
     private const int SampleCharacters = 1 << 20;
 
-    // A comma comes late, because it may be the decimal mark.
+    // A comma is tried late, because it may be the decimal mark.
     private static readonly char[] _separators = ['\t', ';', '|', ',', ' '];
 
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
     /// <summary>
-    /// Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a table with none.
+    /// Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a
+    /// table with none.
     /// </summary>
     public static TextTable? Open(string path, Func<IReadOnlyList<TableRow>, int?> findHeader)
     {
@@ -78,7 +80,9 @@ internal sealed partial record TextTable(
         return null;
     }
 
-    /// <summary>Equal for two spellings of a column's name, such as <c>Trial Type</c> and <c>trial_type</c>.</summary>
+    /// <summary>
+    /// Equal for two spellings of a column's name, such as <c>Trial Type</c> and <c>trial_type</c>.
+    /// </summary>
     public static string Key(string name) =>
         string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
@@ -125,7 +129,8 @@ internal sealed partial record TextTable(
 
     private static bool IsComment(string line) => line is ['%' or '#' or '`', ..] && Comment().IsMatch(line);
 
-    // Not a spreadsheet's error in the first cell, such as #DIV/0!, nor a column that is just called #.
+    // A spreadsheet's error in the first cell, such as #DIV/0!, is not a comment. Neither is a column that is
+    // just called #.
     [GeneratedRegex(@"^(%|```|#(?![,;\t]|N/A|[A-Z/0]+[!?]|#+([,;\t]|$)))")]
     private static partial Regex Comment();
 
@@ -139,7 +144,8 @@ internal sealed partial record TextTable(
             path
         );
 
-        // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no header.
+        // Lines are counted here, because Sep misnumbers the first row of a table that it is told has no
+        // header.
         for (var line = linesBefore + 1; Guard(reader.MoveNext, path); line++)
         {
             var row = Take(reader.Current, line, path);

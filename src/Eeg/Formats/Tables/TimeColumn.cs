@@ -2,10 +2,12 @@ using EegSearch.Eeg.Recordings;
 
 namespace EegSearch.Eeg.Formats.Tables;
 
-/// <summary>Works out the sampling rate and the pauses from a time for each row, which may be rounded or jittery.</summary>
+/// <summary>
+/// Works out the sampling rate and the pauses from a time for each row, which may be rounded or jittery.
+/// </summary>
 internal static class TimeColumn
 {
-    // Any slower, and the times are more likely in some other unit than seconds.
+    // A lower rate most likely means that the times are not in seconds.
     private const double MinRate = 8;
 
     public static (double? Rate, Timeline Timeline) Read(List<double> seconds)
@@ -27,8 +29,8 @@ internal static class TimeColumn
         var rate = even.Count / even.Sum();
 
         // Rounding leaves each stretch's length uncertain by the spread of the steps.
-        var doubt = rate * (((even.Max() - even.Min()) * (pauses.Count + 1) / even.Sum()) + 1e-9);
-        rate = Math.Abs(rate - Math.Round(rate)) <= doubt ? Math.Round(rate) : Math.Round(rate, 6);
+        var uncertainty = rate * (((even.Max() - even.Min()) * (pauses.Count + 1) / even.Sum()) + 1e-9);
+        rate = Math.Abs(rate - Math.Round(rate)) <= uncertainty ? Math.Round(rate) : Math.Round(rate, 6);
         var timeline =
             pauses.TrueForAll(row => steps[row - 1] > 0) && double.IsFinite(seconds[0]) && rate >= MinRate
                 ? Timeline.Timed([.. pauses.Select(row => ((long)row, (seconds[row] - seconds[0]) * rate))])

@@ -1,11 +1,12 @@
-using EegSearch.Eeg.Formats.NumPy;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
 
-namespace EegSearch.Eeg.Formats;
+namespace EegSearch.Eeg.Formats.Arrays;
 
-/// <summary>Makes a recording of named arrays, as NumPy and MATLAB users save them: X, y, rate, channels and so on.</summary>
+/// <summary>
+/// Makes a recording of named arrays, as NumPy and MATLAB users save them: X, y, rate, channels and so on.
+/// </summary>
 internal sealed class ArrayRecording(
     string path,
     string format,
@@ -153,11 +154,9 @@ internal sealed class ArrayRecording(
             );
         }
 
-        var (subjects, sessions, runs) = (
-            Groups(count, "subject", "subjects"),
-            Groups(count, "session", "sessions"),
-            Groups(count, "run", "runs")
-        );
+        var subjects = Groups(count, "subject", "subjects");
+        var sessions = Groups(count, "session", "sessions");
+        var runs = Groups(count, "run", "runs");
         string[] own =
         [
             .. labels?.Select(label => label == "NaN" ? string.Empty : label)
@@ -187,9 +186,9 @@ internal sealed class ArrayRecording(
             .ToList();
         var precut = new Precut(count, length, Number("tmin") ?? 0)
         {
-            Prepared = variables.ContainsKey(NpzWriter.PreparedKey),
+            Prepared = variables.ContainsKey(PreparedArrays.Key),
         };
-        if (Number(NpzWriter.PreparedKey) > NpzWriter.PreparedVersion)
+        if (Number(PreparedArrays.Key) > PreparedArrays.Version)
         {
             throw new InputException(path, "A newer release wrote this file. Upgrade EegSearch.");
         }
@@ -202,7 +201,7 @@ internal sealed class ArrayRecording(
         };
     }
 
-    // Either a list of events, as data convert writes it, or a label for every sample.
+    // Events are stored either as a list, which is what data convert writes, or as a label for every sample.
     private List<Marker> ContinuousMarkers(IReadOnlyList<string>? labels, long samples)
     {
         if (

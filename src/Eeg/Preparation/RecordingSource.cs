@@ -3,45 +3,49 @@ using EegSearch.Eeg.Collections;
 using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Simulation;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Preparation;
 
-/// <summary>Whose a segment is.</summary>
+/// <summary>The subject, session and run of a segment.</summary>
 internal readonly record struct Origin(string Subject, string Session, string Run);
 
 /// <summary>One recording of a dataset, not yet open.</summary>
-/// <param name="Name">What warnings call it. It holds nothing of this machine.</param>
-/// <param name="File">What its path says of it.</param>
-/// <param name="Position">Its place among its subject's files of one session, which is its run where nothing else says.</param>
+/// <param name="Name">
+/// Its name in warnings. A file's name is a relative path, and so is the same on every machine.
+/// </param>
+/// <param name="File">Its path, with the subject, session and run that the path gives.</param>
+/// <param name="Position">
+/// Its position among the files of its subject and session. This is its run unless the path or the file names
+/// a run.
+/// </param>
 /// <param name="Open">Opens it.</param>
-internal sealed record DatasetSource(string Name, FoundFile File, int Position, Func<Recording> Open)
+internal sealed record RecordingSource(string Name, FoundFile File, int Position, Func<Recording> Open)
 {
-    public static List<DatasetSource> List(DatasetSpec spec, string baseFolder, ulong searchSeed)
+    public static List<RecordingSource> List(DatasetSpec spec, string baseFolder, ulong searchSeed)
     {
         if (spec.Simulation is { } simulation)
         {
             var segments = (double)simulation.Subjects.Count * simulation.Segments;
-            DatasetSurvey.CheckSize(
+            DatasetScan.CheckSize(
                 spec,
                 segments,
                 segments * simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
             );
-            if (
-                (double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
-                > Limits.SegmentBytes
-            )
+            var segmentBytes = (double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float);
+            if (segmentBytes > Limits.MaxSegmentBytes)
             {
                 throw new InputException(
                     spec.Place,
-                    $"A simulated segment would take over {Limits.Describe(Limits.SegmentBytes)}. Shorten it."
+                    $"A simulated segment would take over {Limits.Describe(Limits.MaxSegmentBytes)}. Shorten it."
                 );
             }
 
             return
             [
-                .. simulation.Subjects.Select(subject => new DatasetSource(
+                .. simulation.Subjects.Select(subject => new RecordingSource(
                     $"simulated subject {subject}",
                     new FoundFile(string.Empty, subject),
                     1,
@@ -59,7 +63,7 @@ internal sealed record DatasetSource(string Name, FoundFile File, int Position, 
                 .SelectMany(files =>
                     files.Select(
                         (file, index) =>
-                            new DatasetSource(
+                            new RecordingSource(
                                 Path.GetRelativePath(baseFolder, file.Path).Replace('\\', '/'),
                                 file,
                                 index + 1,
@@ -73,7 +77,7 @@ internal sealed record DatasetSource(string Name, FoundFile File, int Position, 
         ];
     }
 
-    /// <summary>The path decides, then the file's content.</summary>
+    /// <summary>What the path says takes precedence over what the file's content says.</summary>
     public Origin OriginOf(Marker marker) =>
         new(
             GroupNames.Normalize(File.Subject ?? marker.Subject ?? GroupNames.Only),

@@ -1,22 +1,23 @@
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Preparation;
 
 /// <summary>
-/// A first pass over the headers and events of a dataset's recordings. It settles channels, rate, classes and size, and reports
-/// every file that does not fit, before any signal is filtered.
+/// A first pass over the headers and events of a dataset's recordings. It settles channels, rate, classes and
+/// size, and reports every file that does not fit, before any signal is filtered.
 /// </summary>
-internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : IDisposable
+internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDisposable
 {
     // Opening can mean unpacking or parsing a whole file, so the first few stay open for the second pass.
-    private const int MaxKeptOpen = 24;
+    private const int MaxOpenRecordings = 24;
 
-    private readonly Dictionary<DatasetSource, Recording> _open = [];
+    private readonly Dictionary<RecordingSource, Recording> _open = [];
     private readonly Dictionary<double, FilterChain> _chains = [];
-    private readonly List<DatasetSource> _sources = [];
+    private readonly List<RecordingSource> _sources = [];
     private readonly HashSet<string> _labels = [];
     private readonly HashSet<string> _usualClasses = [];
     private readonly HashSet<int> _classesSeen = [];
@@ -26,7 +27,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
     private bool _namesAreAssumed;
     private long _segments;
 
-    public IReadOnlyList<DatasetSource> Sources => _sources;
+    public IReadOnlyList<RecordingSource> Sources => _sources;
 
     public IReadOnlyList<string> Channels { get; private set; } = [];
 
@@ -44,18 +45,18 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
 
     public static void CheckSize(DatasetSpec spec, double segments, double bytes)
     {
-        if (segments > Limits.Segments || bytes > Limits.DatasetBytes)
+        if (segments > Limits.MaxSegments || bytes > Limits.MaxDatasetBytes)
         {
             throw new InputException(
                 spec.Place,
                 $"Dataset '{spec.Name}' would have {segments:N0} segments and take {Limits.Describe(bytes)}. The limits are "
-                    + $"{Limits.Segments:N0} and {Limits.Describe(Limits.DatasetBytes)}. Shorten 'segment', resample, "
+                    + $"{Limits.MaxSegments:N0} and {Limits.Describe(Limits.MaxDatasetBytes)}. Shorten 'segment', resample, "
                     + "or take fewer subjects."
             );
         }
     }
 
-    public void Run(IEnumerable<DatasetSource> sources, CancellationToken cancellation)
+    public void Run(IEnumerable<RecordingSource> sources, CancellationToken cancellation)
     {
         var errors = new ErrorList();
         foreach (var source in sources)
@@ -71,7 +72,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             try
             {
                 recording = source.Open();
-                if (Add(source, recording) && _open.Count < MaxKeptOpen)
+                if (Add(source, recording) && _open.Count < MaxOpenRecordings)
                 {
                     (_open[source], recording) = (recording, null);
                 }
@@ -88,12 +89,12 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
 
         errors.ThrowIfAny();
         GroupCheck.Run(spec, _origins, anyTaken: _sources.Count > 0);
-        Classes = SettleClasses();
+        Classes = ResolveClasses();
         CheckSize(spec, _segments, Bytes);
     }
 
-    /// <summary>The recording, which is now the caller's to close.</summary>
-    public Recording Take(DatasetSource source) =>
+    /// <summary>Returns the open recording, which the caller must dispose of.</summary>
+    public Recording Take(RecordingSource source) =>
         _open.Remove(source, out var recording) ? recording : source.Open();
 
     public SegmentCutter CutterFor(Recording recording)
@@ -122,7 +123,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         }
     }
 
-    private bool Add(DatasetSource source, Recording recording)
+    private bool Add(RecordingSource source, Recording recording)
     {
         var markers = recording
             .Markers.Select(marker => (Marker: marker, Origin: source.OriginOf(marker)))
@@ -168,7 +169,8 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             }
 
             _labels.Add(name);
-            _segments += (_matcher is null || label is not null) && cutter.Obstacle(marker) is null ? 1 : 0;
+            _segments +=
+                (_matcher is null || label is not null) && cutter.DropReasonOf(marker) is null ? 1 : 0;
             _classesSeen.Add(label ?? -1);
         }
 
@@ -185,7 +187,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             { Samples: 0 } => "The file holds no signals. Leave it out of 'files'.",
             _ when spec.Channels is null && ChannelSelection.Eeg(recording).Count == 0 =>
                 "None of the channels looks like EEG. Name the ones to use under 'channels': "
-                    + $"{Phrases.List(recording.Channels.Select(channel => channel.Name))}.",
+                    + $"{MessageText.List(recording.Channels.Select(channel => channel.Name))}.",
             { RateIsAssumed: true }
                 when recording.Precut is null || spec.Segment is not null || !spec.Filters.IsEmpty =>
                 "The file does not give its sampling rate. Add it to the dataset, such as 'rate: 250'.",
@@ -194,7 +196,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             { Precut: null, Classes: null } when _matcher is null =>
                 "Say under 'classes' which events to tell apart, such as 'classes: {left: T1, right: T2}'. "
                     + "The file has: "
-                    + $"{Phrases.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
+                    + $"{MessageText.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
             { Precut: null, UsualSegment: null } when spec.Segment is null =>
                 "The recording is continuous, so the dataset needs 'segment': "
                     + "seconds from each event, such as 'segment: [0, 3]'.",
@@ -208,21 +210,17 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         }
     }
 
-    private void CheckFits(DatasetSource source, Recording recording, SegmentCutter cutter)
+    private void CheckFits(RecordingSource source, Recording recording, SegmentCutter cutter)
     {
         var rate = spec.Filters.Resample ?? recording.Rate;
         if (_first is null)
         {
-            (_first, Rate, Length, _namesAreAssumed) = (
-                source.Name,
-                rate,
-                cutter.Length,
-                recording.NamesAreAssumed
-            );
-            (Start, RateIsAssumed) = (
-                (spec.Segment ?? recording.UsualSegment)?.Start ?? recording.Precut!.Start,
-                recording.RateIsAssumed
-            );
+            _first = source.Name;
+            _namesAreAssumed = recording.NamesAreAssumed;
+            Rate = rate;
+            RateIsAssumed = recording.RateIsAssumed;
+            Length = cutter.Length;
+            Start = (spec.Segment ?? recording.UsualSegment)?.Start ?? recording.Precut!.Start;
         }
 
         if (!Rates.Same(rate, Rate))
@@ -259,7 +257,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         {
             warnings.Add(
                 source.Name,
-                $"Channels {Phrases.List(extra)} are left out, because {_first} lacks them."
+                $"Channels {MessageText.List(extra)} are left out, because {_first} lacks them."
             );
         }
 
@@ -272,7 +270,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
         }
     }
 
-    private IReadOnlyList<ClassSpec> SettleClasses()
+    private IReadOnlyList<ClassSpec> ResolveClasses()
     {
         if (spec.Classes is null)
         {
@@ -289,7 +287,7 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
                 : throw new InputException(
                     spec.Place,
                     $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MaxClasses:N0} classes, and its labels are: "
-                        + $"{Phrases.List(names)}."
+                        + $"{MessageText.List(names)}."
                 );
         }
 
@@ -299,10 +297,10 @@ internal sealed class DatasetSurvey(DatasetSpec spec, WarningList warnings) : ID
             var advice =
                 _labels.Count == 0
                     ? "The recordings have no events at all; an events table beside each can give them."
-                    : $"The events are: {Phrases.List(_labels.Order(GroupNames.Order), 30)}.";
+                    : $"The events are: {MessageText.List(_labels.Order(GroupNames.Order), 30)}.";
             errors.Add(
                 spec.Place,
-                $"No recording of dataset '{spec.Name}' has event {Phrases.List(absent.Labels)} for class '{absent.Name}'. "
+                $"No recording of dataset '{spec.Name}' has event {MessageText.List(absent.Labels)} for class '{absent.Name}'. "
                     + $"{advice}"
             );
         }

@@ -1,14 +1,14 @@
 using System.Globalization;
 using EegSearch.Eeg.Storage;
 
-namespace EegSearch.Eeg.Formats;
+namespace EegSearch.Eeg.Formats.Arrays;
 
 /// <summary>A value in a NumPy or MATLAB file.</summary>
 internal abstract record Variable
 {
     public abstract string Describe();
 
-    /// <summary>The value as one number, or null where it is not one.</summary>
+    /// <summary>The value as a single number, or null if it is anything else.</summary>
     public double? Number =>
         this switch
         {
@@ -17,11 +17,11 @@ internal abstract record Variable
             _ => null,
         };
 
-    /// <summary>The value as a list of labels, or null where it cannot be one.</summary>
+    /// <summary>The value as a list of labels, or null if it is not a list.</summary>
     public IReadOnlyList<string>? Labels =>
         this switch
         {
-            NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Spell)],
+            NumberVariable { Array: { LongAxes: <= 1 } array } => [.. array.ToDoubles().Select(Format)],
             TextVariable text => text.Lines,
             CellVariable cells
                 when cells.Cells.Select(cell => cell.Labels).ToList() is var lists
@@ -32,10 +32,10 @@ internal abstract record Variable
             _ => null,
         };
 
-    /// <summary>The value as one label, or nothing.</summary>
+    /// <summary>The value as a single label, or else an empty string.</summary>
     public string Text => Labels is [var only] ? only : string.Empty;
 
-    public static string Spell(double number) => (number + 0.0).ToString(CultureInfo.InvariantCulture);
+    public static string Format(double number) => (number + 0.0).ToString(CultureInfo.InvariantCulture);
 }
 
 internal sealed record NumberVariable(StoredArray Array) : Variable
@@ -53,13 +53,13 @@ internal sealed record CellVariable(IReadOnlyList<Variable> Cells) : Variable
     public override string Describe() => $"{Cells.Count} cells";
 }
 
-/// <summary>An array of structs, most often of one. A file's own variables are one too.</summary>
+/// <summary>An array of structs, which usually has a single item.</summary>
 internal sealed record StructVariable(IReadOnlyList<IReadOnlyDictionary<string, Variable>> Items) : Variable
 {
     public override string Describe() => "struct";
 }
 
-/// <summary>Something we do not read. It is an error only if it is needed.</summary>
+/// <summary>A value of an unsupported type. It causes an error only if the recording needs it.</summary>
 internal sealed record UnreadVariable(string Reason) : Variable
 {
     public override string Describe() => Reason;

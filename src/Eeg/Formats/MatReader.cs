@@ -1,11 +1,15 @@
+using EegSearch.Eeg.Formats.Arrays;
+using EegSearch.Eeg.Formats.Matlab;
 using EegSearch.Eeg.Layouts;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Shared.Input;
 
-namespace EegSearch.Eeg.Formats.Matlab;
+namespace EegSearch.Eeg.Formats;
 
-/// <summary>Finds the recording in a MATLAB file: an EEGLAB, FieldTrip or BNCI structure, or plain arrays.</summary>
+/// <summary>
+/// Finds the recording in a MATLAB file: an EEGLAB, FieldTrip or BNCI structure, or plain arrays.
+/// </summary>
 internal static class MatReader
 {
     public static Recording Read(ByteSource file, ReadOptions options) => OpenFiles.Use(file, files =>

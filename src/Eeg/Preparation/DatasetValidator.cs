@@ -1,10 +1,13 @@
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Eeg.Preparation;
 
-/// <summary>Looks over a finished dataset for what would mislead a search.</summary>
-internal static class DatasetReview
+/// <summary>
+/// Checks a finished dataset for missing classes and duplicates, which would mislead a search.
+/// </summary>
+internal static class DatasetValidator
 {
     public static void Run(
         DatasetSpec spec,
@@ -30,7 +33,7 @@ internal static class DatasetReview
                 : string.Empty;
             throw new InputException(
                 spec.Place,
-                $"Dataset '{spec.Name}' has no segment left of class {Phrases.List(lost)} ({reasons}).{advice}"
+                $"Dataset '{spec.Name}' has no segment left of class {MessageText.List(lost)} ({reasons}).{advice}"
                     + string.Concat(warnings.ToList().Take(5).Select(warning => "\n  " + warning))
             );
         }
@@ -41,11 +44,11 @@ internal static class DatasetReview
             warnings.Add($"Dropped {collected.Dropped.Count:N0} of {total:N0} segments ({reasons}).");
         }
 
-        FindLackingSubjects(spec, table, collected, warnings);
-        FindRepeats(table, collected.Files, warnings);
+        WarnOfIncompleteSubjects(spec, table, collected, warnings);
+        WarnOfDuplicates(table, collected.Files, warnings);
     }
 
-    private static void FindLackingSubjects(
+    private static void WarnOfIncompleteSubjects(
         DatasetSpec spec,
         DatasetTable table,
         SegmentCollector collected,
@@ -64,7 +67,7 @@ internal static class DatasetReview
             {
                 warnings.Add(
                     $"Subject {subject} has no segment of class "
-                        + $"{Phrases.List(table.Classes.Where((_, label) => !labels.Contains(label)))}."
+                        + $"{MessageText.List(table.Classes.Where((_, label) => !labels.Contains(label)))}."
                 );
             }
 
@@ -77,14 +80,14 @@ internal static class DatasetReview
             if (labels.Count > 0 && runs is { Count: > 0 })
             {
                 warnings.Add(
-                    $"Subject {subject} has no segment in run {Phrases.List(runs.Order(GroupNames.Order))}."
+                    $"Subject {subject} has no segment in run {MessageText.List(runs.Order(GroupNames.Order))}."
                 );
             }
         }
     }
 
-    // By content, so that a copy is found under any name.
-    private static void FindRepeats(DatasetTable table, List<string> files, WarningList warnings)
+    // Segments are compared by content, so that a copy is found under any file name.
+    private static void WarnOfDuplicates(DatasetTable table, List<string> files, WarningList warnings)
     {
         var firstFile = new Dictionary<string, string>();
         var repeats = table

@@ -1,11 +1,14 @@
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
+using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
-namespace EegSearch.Eeg.Formats;
+namespace EegSearch.Eeg.Formats.Records;
 
-/// <summary>What an EDF or GDF header says of one signal. <c>Samples</c> counts those in each record.</summary>
+/// <summary>
+/// What an EDF or GDF header says of one signal. <c>Samples</c> counts those in each record.
+/// </summary>
 internal sealed record RecordSignal(
     string Name,
     string Unit,
@@ -18,11 +21,13 @@ internal sealed record RecordSignal(
 );
 
 /// <summary>
-/// Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really has.
+/// Where each signal lies in the records of an EDF or GDF file, and how many whole records the file really
+/// has.
 /// </summary>
 internal sealed class RecordLayout
 {
-    // The triggers and the start of a new epoch, as MNE keeps them. The bits above report on the amplifier.
+    // The trigger bits and the new-epoch bit, which are the bits that MNE keeps. Higher bits report the
+    // amplifier's state.
     private const int StatusBits = 0x1FFFF;
 
     private readonly List<string> _warnings = [];
@@ -48,7 +53,7 @@ internal sealed class RecordLayout
         Limits.Check(
             file.Path,
             signals.Sum(signal => signal.Samples * signal.Type.Size),
-            Limits.PieceBytes,
+            Limits.MaxPieceBytes,
             "bytes in a record"
         );
         var fields = new List<RecordField>();
@@ -94,7 +99,8 @@ internal sealed class RecordLayout
     public IReadOnlyList<RecordField> Fields { get; }
 
     /// <summary>
-    /// BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header gives.
+    /// BioSemi's status bits are not a quantity, so they are left as they are, whatever range the header
+    /// gives.
     /// </summary>
     public static Calibration CalibrationOf(RecordSignal signal, Channel channel, ReadOptions options) =>
         IsBioSemiStatus(signal, channel)
@@ -108,7 +114,8 @@ internal sealed class RecordLayout
             );
 
     /// <summary>
-    /// A recording of some of the signals, at the EEG's rate. Status channels at other rates still give their events.
+    /// A recording of some of the signals, at the EEG's rate. Status channels at other rates still give their
+    /// events.
     /// </summary>
     public Recording ToRecording(
         string format,
@@ -188,7 +195,7 @@ internal sealed class RecordLayout
         double RateOf(int samplesInRecord) => Math.Round(samplesInRecord / recordSeconds, 9);
     }
 
-    // The rate that most of the wanted channels have, and the higher of two that tie.
+    // Chooses the rate that most of the wanted channels have. In a tie the higher rate wins.
     private static int ChooseSamples(
         IReadOnlyList<Channel> channels,
         List<RecordField> fields,

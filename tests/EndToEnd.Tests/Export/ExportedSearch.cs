@@ -4,13 +4,16 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.EndToEnd.Tests.Export;
 
-/// <summary>A finished search over continuous recordings of three subjects, with the models of its first fold exported.</summary>
-public sealed class Laboratory : IAsyncLifetime
+/// <summary>
+/// A finished search over continuous recordings of three subjects, with the models of its first fold
+/// exported.
+/// </summary>
+public sealed class ExportedSearch : IAsyncLifetime
 {
     public const int Cues = 16;
 
     private const string Search = """
-        name: laboratory
+        name: search
         datasets:
           cues:
             files: S{subject}.csv
@@ -29,7 +32,9 @@ public sealed class Laboratory : IAsyncLifetime
 
     internal Workspace User { get; } = new();
 
-    /// <summary>The cells of each test prediction that the search reported for its first fold, by column.</summary>
+    /// <summary>
+    /// The cells of each test prediction that the search reported for its first fold, by column.
+    /// </summary>
     internal List<Dictionary<string, string>> Reported { get; private set; } = [];
 
     /// <summary>For tables whose cells hold no commas.</summary>
@@ -63,7 +68,8 @@ public sealed class Laboratory : IAsyncLifetime
     }
 
     /// <summary>
-    /// A cue every 2 s, after which C3 or C4 carries a 10 Hz rhythm. A channel's signal is the same at any rate.
+    /// A cue every 2 s, after which C3 or C4 carries a 10 Hz rhythm. A channel's signal is the same at any
+    /// rate.
     /// </summary>
     internal string Record(string name, int subject, int rate, string[] channels, string[]? events = null)
     {

@@ -1,14 +1,12 @@
-using EegSearch.Eeg.Formats.Tables;
-
-namespace EegSearch.Eeg.Collections;
+namespace EegSearch.Eeg.Formats.Tables;
 
 /// <summary>Finds the tables that go with a recording.</summary>
 internal static class Sidecars
 {
     private static readonly string[] _extensions = [".tsv", ".csv"];
-    private static readonly string[] _joints = ["_", ".", "-"];
+    private static readonly string[] _separators = ["_", ".", "-"];
 
-    public static bool IsOne(string path) =>
+    public static bool IsSidecar(string path) =>
         _extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
         && Path.GetFileNameWithoutExtension(path).ToLowerInvariant().Split('_', '.', '-')[^1]
             is "events"
@@ -19,11 +17,12 @@ internal static class Sidecars
                 or "sessions";
 
     /// <summary>
-    /// For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset column.
+    /// For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset
+    /// column.
     /// </summary>
     public static EventsTable? Events(string recording)
     {
-        if (IsOne(recording))
+        if (IsSidecar(recording))
         {
             return null;
         }
@@ -39,7 +38,8 @@ internal static class Sidecars
                 .FirstOrDefault(table => table is not null);
     }
 
-    public static string? Channels(string recording) => IsOne(recording) ? null : Find(recording, "channels");
+    public static string? Channels(string recording) =>
+        IsSidecar(recording) ? null : Find(recording, "channels");
 
     private static string? Find(string recording, string kind)
     {
@@ -53,13 +53,16 @@ internal static class Sidecars
             : [stem, path];
         return stems
             .SelectMany(start =>
-                _joints.SelectMany(joint => _extensions.Select(extension => start + joint + kind + extension))
+                _separators.SelectMany(joint =>
+                    _extensions.Select(extension => start + joint + kind + extension)
+                )
             )
             .FirstOrDefault(File.Exists)
             ?? Inherited(path, kind);
     }
 
-    // In BIDS a table holds for every recording below it whose name has all of its entities. The nearest wins.
+    // BIDS's inheritance principle: a table applies to every recording below it whose name has all of the
+    // table's entities. The nearest table wins.
     private static string? Inherited(string recording, string kind)
     {
         var entities = Path.GetFileName(recording).Split('_')[..^1];
@@ -78,13 +81,11 @@ internal static class Sidecars
             folders.Add(folder);
         }
 
+        // The search ends at the data set's root, which is the folder above the subject's.
+        var subjectLevel = folders.FindIndex(folder => folder.Name == subject);
+        var levels = subjectLevel >= 0 ? subjectLevel + 2 : 1;
         return folders
-            .Take(
-                Math.Max(
-                    1,
-                    folders.FindIndex(folder => folder.Name == subject) is >= 0 and var own ? own + 2 : 1
-                )
-            )
+            .Take(levels)
             .SelectMany(folder =>
                 folder
                     .EnumerateFiles($"*{kind}.tsv")
