@@ -13,14 +13,15 @@ using Grpc.Net.Client;
 namespace EegSearch.Benchmarks.Queue;
 
 /// <summary>
-/// Trials that do nothing, through gRPC and PostgreSQL with durable commits: each is claimed and then completed with one
-/// epoch. Coordinator, database and the simulated workers all share the machine's cores.
+/// Measures the queue with trials that do no training, through gRPC and PostgreSQL with durable commits. Each
+/// trial is claimed and then completed with one epoch. The coordinator, the database and the simulated
+/// workers all share the machine's cores.
 /// </summary>
 internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
 {
     private const int TrialsPerRound = 3000;
     private const int Rounds = 5;
-    private const int Stored = 100_000;
+    private const int LargeSearchTrials = 100_000;
     private const int FoldsPerCandidate = 4;
 
     public static async Task RunAsync(string database)
@@ -31,16 +32,16 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         );
         var queue = new QueueBenchmark(host, tokens);
 
-        // The first search lets the runtime finish compiling.
+        // The first search is a warm-up for the JIT compiler.
         await queue.SubmitAsync(4 * TrialsPerRound);
         await queue.RateAsync(workers: 8, 4 * TrialsPerRound);
         await queue.SubmitAsync(2 * Rounds * TrialsPerRound);
         var few = await queue.MedianAsync(workers: 8);
         var many = await queue.MedianAsync(workers: 200);
 
-        await queue.SubmitAsync(Stored);
+        await queue.SubmitAsync(LargeSearchTrials);
         var queued = await queue.MedianAsync(workers: 8);
-        await queue.RateAsync(workers: 8, Stored - (2 * Rounds * TrialsPerRound));
+        await queue.RateAsync(workers: 8, LargeSearchTrials - (2 * Rounds * TrialsPerRound));
         var finished = await queue.MedianAsync(workers: 8);
         var (seconds, bytes) = await queue.FinishAndReportAsync();
         Console.WriteLine(
@@ -84,16 +85,13 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
             new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
         );
 
-    // Each search replaces the one before it in the queue, but stays in the store.
+    // Earlier searches are cancelled, so that they leave the queue but stay in the store.
     private async Task SubmitAsync(int trials)
     {
         using var channel = Connect();
         var searches = new Searches.SearchesClient(As(channel, tokens.Client));
-        foreach (
-            var earlier in (await searches.ListAsync(new ListRequest())).Searches.Where(search =>
-                search.Ended is null
-            )
-        )
+        var listed = await searches.ListAsync(new ListRequest());
+        foreach (var earlier in listed.Searches.Where(search => search.Ended is null))
         {
             await searches.CancelAsync(new SearchName { Search = earlier.Search });
         }
@@ -112,7 +110,9 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
         await upload.RequestStream.CompleteAsync();
         await upload;
 
-        // A few more than will be worked off, so that no round meets the end of a stage.
+        // The search gets a few more trials than will be claimed, so that no round reaches the end of a
+        // stage.
+        var weightDecays = Enumerable.Range(0, (trials / FoldsPerCandidate / 50) + 2);
         var text = $$"""
             seed: {{trials}}
             datasets: {data: {files: data.npz} }
@@ -120,16 +120,13 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
               model: eegnet
               epochs: 1
               learning_rate: [{{string.Join(", ", Enumerable.Range(1, 50))}}]
-              weight_decay: [{{string.Join(
-                ", ",
-                Enumerable.Range(0, (trials / FoldsPerCandidate / 50) + 2)
-            )}}]
+              weight_decay: [{{string.Join(", ", weightDecays)}}]
             protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
             """;
         await searches.SubmitAsync(new SubmitRequest { Text = text, Datasets = { ["data"] = hash } });
     }
 
-    // The report of a search of that size, read from the store as 'eegsearch report' reads it.
+    // Finishes the latest search, and times its report as 'eegsearch report' would request it.
     private async Task<(double Seconds, long Bytes)> FinishAndReportAsync()
     {
         using var channel = Connect();
@@ -199,13 +196,8 @@ internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
                         {
                             Test = new() { Probabilities = { Enumerable.Repeat(0.5f, 2 * test) } },
                         };
-                if (
-                    !(
-                        await client.CompleteAsync(
-                            new CompleteRequest { Attempt = lease.Attempt, Result = own }
-                        )
-                    ).Accepted
-                )
+                var request = new CompleteRequest { Attempt = lease.Attempt, Result = own };
+                if (!(await client.CompleteAsync(request)).Accepted)
                 {
                     throw new InvalidOperationException("A result was refused.");
                 }

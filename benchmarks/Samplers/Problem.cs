@@ -5,7 +5,8 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Benchmarks.Samplers;
 
 /// <summary>
-/// Something to minimise. <c>Regret</c> is how far settings are from the best there are. peer/tpe.py has the same ones.
+/// A function to minimise. <c>Regret</c> is how much worse some settings are than the best settings.
+/// peer/tpe.py defines the same problems.
 /// </summary>
 internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
 {
@@ -132,34 +133,27 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
 
     private static double Number(Value? value) => ((Value.Number)value!).Content;
 
-    private static Problem Hartmann(double least, double[][] widths, double[][] centres) =>
-        Cube(widths[0].Length, 0, 1, least, x =>
-            -_hartmannHeights
-                .Select(
-                    (height, well) =>
-                        height
-                        * Math.Exp(
-                            -x.Select(
-                                    (a, axis) =>
-                                        widths[well][axis] * Math.Pow(a - (centres[well][axis] / 1e4), 2)
-                                )
-                                .Sum()
-                        )
-                )
-                .Sum()
+    private static Problem Hartmann(double minimum, double[][] widths, double[][] centres)
+    {
+        return Cube(widths[0].Length, 0, 1, minimum, x =>
+            -_hartmannHeights.Select((height, well) => height * Math.Exp(-Distance(x, well))).Sum()
         );
+
+        double Distance(double[] x, int well) =>
+            x.Select((a, axis) => widths[well][axis] * Math.Pow(a - (centres[well][axis] / 1e4), 2)).Sum();
+    }
 
     private static Problem Cube(
         int axes,
         double min,
         double max,
-        double least,
+        double minimum,
         Func<double[], double> function
-    ) => Box([.. Enumerable.Repeat((min, max), axes)], least, function);
+    ) => Box([.. Enumerable.Repeat((min, max), axes)], minimum, function);
 
     private static Problem Box(
         (double Min, double Max)[] sides,
-        double least,
+        double minimum,
         Func<double[], double> function
     ) =>
         new(
@@ -169,6 +163,6 @@ internal sealed record Problem(SpaceBlock Space, Func<Settings, double> Regret)
                         new Dimension($"x{axis}", [], new ValueRange(side.Min, side.Max, false, false))
                 ),
             ]),
-            settings => function([.. settings.Entries.Select(entry => Number(entry.Value))]) - least
+            settings => function([.. settings.Entries.Select(entry => Number(entry.Value))]) - minimum
         );
 }

@@ -38,39 +38,39 @@ internal static class SamplerBenchmark
 
         string Summary(Func<CandidateSpace, ulong, IStrategy> create)
         {
-            var (mean, deviation) = Enumerable
-                .Range(0, Seeds)
-                .Select(seed =>
-                    problems
-                        .Select(
-                            (problem, index) =>
-                                Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))
-                        )
-                        .Average()
-                )
-                .MeanStandardDeviation();
+            var (mean, deviation) = Enumerable.Range(0, Seeds).Select(MeanRegret).MeanStandardDeviation();
             return $"{mean:0.000} +- {deviation / Math.Sqrt(Seeds):0.000}";
+
+            double MeanRegret(int seed) =>
+                problems
+                    .Select(
+                        (problem, index) =>
+                            Regret(problem, space => create(space, (ulong)((1000 * index) + seed)))
+                    )
+                    .Average();
         }
     }
 
     private static double Regret(Problem problem, Func<CandidateSpace, IStrategy> create)
     {
-        var strategy = create(
-            new CandidateSpace([problem.Space], settings => new Candidate(
-                settings,
-                settings.ToString(),
-                1,
-                false
-            ))
-        );
-        var stages = new List<IReadOnlyList<Finding>>();
-        while (strategy.Next(stages) is { Count: > 0 } probes)
+        var space = new CandidateSpace([problem.Space], settings => new Candidate(
+            settings,
+            settings.ToString(),
+            1,
+            false
+        ));
+        var strategy = create(space);
+        var stages = new List<IReadOnlyList<Observation>>();
+        while (strategy.Next(stages) is { Count: > 0 } proposals)
         {
             stages.Add([
-                .. probes.Select(probe => new Finding(probe, -problem.Regret(probe.Candidate.Params))),
+                .. proposals.Select(proposal => new Observation(
+                    proposal,
+                    -problem.Regret(proposal.Candidate.Params)
+                )),
             ]);
         }
 
-        return -stages.SelectMany(stage => stage).Max(finding => finding.Score!.Value);
+        return -stages.SelectMany(stage => stage).Max(observation => observation.Score!.Value);
     }
 }

@@ -7,7 +7,7 @@ internal sealed class HoldoutProtocol(ProtocolSpec spec, Splitter splitter) : IP
 {
     public IEnumerable<Selection> Selections(IReadOnlyList<Scope> datasets) =>
         datasets
-            .SelectMany(dataset => dataset.Under(spec.Train))
+            .SelectMany(dataset => dataset.ByTrainMode(spec.Train))
             .Select(scope =>
                 Selection.Within(scope.Subject, [splitter.HoldOut(scope, spec.Validation!, spec.Test)])
             );

@@ -8,9 +8,9 @@ namespace EegSearch.Coordinator.Protocols;
 /// <summary>Finds the segments of a validation or test part that is given as names of subjects, sessions or runs.</summary>
 internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchDataset> datasets)
 {
-    private const int MaxListed = 30;
+    private const int MaxNamesInError = 30;
 
-    // Datasets name their sessions differently, so a name need only occur in one of them.
+    // Datasets name their sessions differently, so a name only has to occur in one dataset.
     private readonly Dictionary<SplitBy, HashSet<string>> _known = new[]
     {
         SplitBy.Subject,
@@ -25,52 +25,56 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
                 .ToHashSet()
     );
 
-    public (SegmentSet Taken, SegmentSet Others) Take(Scope scope, SegmentSet pool, PartSpec part, string key)
+    public (SegmentSet Taken, SegmentSet Others) Take(
+        Scope scope,
+        SegmentSet segments,
+        PartSpec part,
+        string key
+    )
     {
-        var by = KindOf(scope, part)
-            ?? throw Refusal(
+        var by = GroupingOf(scope, part)
+            ?? throw Error(
                 $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."
             );
         var kind = Names.Of(by);
         if (part.Names.FirstOrDefault(name => !_known[by].Contains(name)) is { } missing)
         {
-            var known = string.Join(", ", _known[by].Order(GroupNames.Order).Take(MaxListed));
-            var more = _known[by].Count > MaxListed ? ", ..." : ".";
-            throw Refusal(
-                $"'{key}' names {kind} '{missing}', which is not in the data. It has: {known}{more}"
-            );
+            var known = string.Join(", ", _known[by].Order(GroupNames.Order).Take(MaxNamesInError));
+            var more = _known[by].Count > MaxNamesInError ? ", ..." : ".";
+            throw Error($"'{key}' names {kind} '{missing}', which is not in the data. It has: {known}{more}");
         }
 
-        if (
+        var overlapsTest =
             key != "test"
             && protocol.Test is { Fraction: null } test
-            && KindOf(scope, test) == by
-            && test.Names.Intersect(part.Names).Any()
-        )
+            && GroupingOf(scope, test) == by
+            && test.Names.Intersect(part.Names).Any();
+        if (overlapsTest)
         {
-            throw Refusal(
+            throw Error(
                 $"'validation' and 'test' name the same {kind}. Test data must decide nothing: keep them apart."
             );
         }
 
         var names = part.Names.ToHashSet();
-        var (taken, others) = pool.Divide(index => names.Contains(NameOf(pool.SegmentAt(index), by)));
+        var (taken, others) = segments.Divide(index => names.Contains(NameOf(segments.SegmentAt(index), by)));
         return (taken.Count, others.Count) switch
         {
-            (0, _) => throw Refusal(
+            (0, _) => throw Error(
                 $"no segment is in the {kind}s that '{key}' names. Name others too, or leave these data out."
             ),
-            (_, 0) => throw Refusal(
+            (_, 0) => throw Error(
                 $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."
             ),
             _ => (taken, others),
         };
 
-        InputException Refusal(string message) => new(protocol.Place, $"{scope}: {message}");
+        InputException Error(string message) => new(protocol.Place, $"{scope}: {message}");
     }
 
-    // Bare names are of what 'split_by' says. Failing that, they are of the only kind of group that has such names.
-    private SplitBy? KindOf(Scope scope, PartSpec part)
+    // A name without a kind, as in 'test: [3]', is of the kind that 'split_by' gives. Otherwise its kind is
+    // the only kind (subject, session or run) in which all the names occur.
+    private SplitBy? GroupingOf(Scope scope, PartSpec part)
     {
         var grouping = scope.Grouping(protocol.SplitBy);
         var fitting = _known.Keys.Where(by =>

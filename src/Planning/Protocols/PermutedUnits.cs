@@ -3,8 +3,9 @@ using System.Collections;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
-/// The units on the true labels, then as many again for each permutation. Those are made on demand and only the latest
-/// are held, since thousands of permutations' folds would not fit in memory.
+/// The units on the true labels, followed by the same number of units for each permutation. A permutation's
+/// units are created on demand and only the latest permutation is kept, since the folds of thousands of
+/// permutations would not fit in memory.
 /// </summary>
 internal sealed class PermutedUnits(
     IReadOnlyList<SelectionUnit> original,

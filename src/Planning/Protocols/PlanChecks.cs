@@ -4,28 +4,29 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>What can be wrong with a search, or worth a warning, once its data are known.</summary>
+/// <summary>The errors and warnings about a search that can be found only once its data are known.</summary>
 internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> datasets, TrialFactory trials)
 {
-    // A space that is drawn from can be too large to list. Draws that do not fit are passed over.
+    // A sampled space can be too large to check in full. A sampled candidate that does not fit the data is
+    // skipped.
     private const int MaxCheckedWhenSampling = 2_000;
 
     private ProtocolSpec Protocol => spec.Protocol;
 
     /// <summary>
-    /// Reports each candidate that cannot train on a dataset. Gives, by dataset, the pieces in which a segment is dealt:
-    /// 1, or its windows under the split by window.
+    /// Reports each candidate that cannot train on a dataset. Returns, for each dataset, how many items a
+    /// segment counts as when folds are made: 1, or its number of windows under <c>split_by: window</c>.
     /// </summary>
     public Dictionary<string, int> FitCandidates(ErrorList errors)
     {
         var windows = datasets.ToDictionary(dataset => dataset.Name, _ => new HashSet<int>());
-        var misfits = new HashSet<string>();
+        var problems = new HashSet<string>();
         foreach (var block in spec.Space.Blocks)
         {
-            var most = spec.Strategy.Samples
+            var maxChecked = spec.Strategy.Samples
                 ? Math.Max(MaxCheckedWhenSampling / spec.Space.Blocks.Count, 1)
                 : int.MaxValue;
-            foreach (var written in block.Combinations().Take(most))
+            foreach (var written in block.Combinations().Take(maxChecked))
             {
                 Fit(written, block.Place, datasets);
             }
@@ -40,7 +41,7 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             );
         }
 
-        if (Protocol.SplitBy != SplitBy.Window || misfits.Count > 0)
+        if (Protocol.SplitBy != SplitBy.Window || problems.Count > 0)
         {
             return windows.ToDictionary(counts => counts.Key, _ => 1);
         }
@@ -63,7 +64,7 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             {
                 var fit = trials.PipelineOf(candidate).FitTo(dataset);
                 windows[dataset.Name].Add(fit.Windows);
-                if (fit.Problem is not null && misfits.Add($"{dataset.Name}\n{fit.Problem}"))
+                if (fit.Problem is not null && problems.Add($"{dataset.Name}\n{fit.Problem}"))
                 {
                     errors.Add(
                         place,
@@ -74,17 +75,10 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
-    public void RefuseTooManyFolds(Dictionary<string, int> pieces)
+    public void RefuseTooManyFolds(Dictionary<string, int> itemsPerSegment)
     {
         var entries = datasets.Sum(dataset =>
-            (double)dataset.Table.Segments.Count
-            * pieces[dataset.Name]
-            * Protocol.Kind switch
-            {
-                ProtocolKind.NestedCv => Protocol.OuterFolds * (Protocol.InnerFolds + 1),
-                ProtocolKind.Transfer => dataset.Table.Subjects().Count,
-                _ => 1,
-            }
+            (double)dataset.Table.Segments.Count * itemsPerSegment[dataset.Name] * FoldCount(dataset)
         );
         if (entries > SearchLimits.FoldEntries)
         {
@@ -99,8 +93,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         IEnumerable<(IReadOnlyList<Selection> Selections, CandidateGroup Group)> work
     )
     {
-        double planned = 0,
-            scores = 0;
+        var planned = 0.0;
+        var scores = 0.0;
         foreach (var (selections, group) in work)
         {
             var folds = selections.Sum(selection => (double)selection.Folds.Count);
@@ -156,24 +150,20 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
                 + "which inflates test scores.";
         }
 
-        foreach (
-            var unused in spec.Datasets.Where(entry => datasets.All(dataset => dataset.Name != entry.Name))
-        )
+        var used = datasets.Select(dataset => dataset.Name).ToHashSet();
+        foreach (var unused in spec.Datasets.Where(entry => !used.Contains(entry.Name)))
         {
             yield return $"{unused.Name} is in neither 'select_on' nor 'confirm_on', so it is not used.";
         }
 
-        var selectedOn = Among(Protocol.SelectOn)
+        var selectedOn = DatasetsNamed(Protocol.SelectOn)
             .SelectMany(dataset => dataset.Table.Segments)
             .Select(segment => segment.Digest)
             .ToHashSet();
-        foreach (var dataset in Among(Protocol.ConfirmOn))
+        foreach (var dataset in DatasetsNamed(Protocol.ConfirmOn))
         {
-            if (
-                dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest))
-                is > 0
-                    and var shared
-            )
+            var shared = dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest));
+            if (shared > 0)
             {
                 yield return $"{shared:N0} segments of {dataset.Name} are also in 'select_on', so the confirmation is not "
                     + "independent of the selection. Confirm on other subjects.";
@@ -181,6 +171,14 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
-    private IEnumerable<SearchDataset> Among(IReadOnlyList<string> names) =>
+    private int FoldCount(SearchDataset dataset) =>
+        Protocol.Kind switch
+        {
+            ProtocolKind.NestedCv => Protocol.OuterFolds * (Protocol.InnerFolds + 1),
+            ProtocolKind.Transfer => dataset.Table.Subjects().Count,
+            _ => 1,
+        };
+
+    private IEnumerable<SearchDataset> DatasetsNamed(IReadOnlyList<string> names) =>
         datasets.Where(dataset => names.Contains(dataset.Name));
 }

@@ -23,18 +23,24 @@ public enum TrialRole
 
 /// <summary>A fold of one dataset.</summary>
 /// <param name="Dataset">The dataset's hash.</param>
-/// <param name="Key">A hash of what its parts hold (signals, labels, order, shape), not of where they lie in the dataset.</param>
+/// <param name="Key">
+/// A hash of the contents of the fold's parts (signals, labels, order and shape). It does not depend on the
+/// segments' positions in the dataset.
+/// </param>
 /// <param name="Parts">The segments' positions and labels.</param>
 public sealed record PlannedFold(string Dataset, string Key, Fold Parts);
 
 /// <summary>A trial that a protocol asks for.</summary>
 public sealed record PlannedTrial
 {
-    /// <summary>A hash of everything that decides the result. Equal keys are one trial.</summary>
+    /// <summary>
+    /// A hash of everything that decides the result. Trials with equal keys are the same trial.
+    /// </summary>
     public required string Key { get; init; }
 
     /// <summary>
-    /// The same without stops and what is handed back: trials that share it have the same curve as far as both go.
+    /// Like <see cref="Key"/>, but without the stops and the outputs to keep. Trials with equal run keys have
+    /// the same learning curve, up to the end of the shorter trial.
     /// </summary>
     public required string RunKey { get; init; }
 
@@ -42,13 +48,20 @@ public sealed record PlannedTrial
 
     public required PlannedFold Fold { get; init; }
 
-    /// <summary>Resolved, and without the length that <see cref="Stops"/> stands for.</summary>
+    /// <summary>
+    /// With defaults filled in, and without the length parameter, which <see cref="Stops"/> replaces.
+    /// </summary>
     public required Settings Settings { get; init; }
 
-    /// <summary>The searched parameters of its first candidate, without the length, for leaderboards.</summary>
+    /// <summary>
+    /// The searched parameters of the trial's first candidate, without the length. Leaderboards show this
+    /// label.
+    /// </summary>
     public required string Label { get; init; }
 
-    /// <summary>Which data it trains on, for people: "physionet, subject 3, outer 0, inner 1".</summary>
+    /// <summary>
+    /// The data that the trial trains on, as shown to users: "physionet, subject 3, outer 0, inner 1".
+    /// </summary>
     public required string Description { get; init; }
 
     public required ulong Seed { get; init; }
@@ -59,16 +72,21 @@ public sealed record PlannedTrial
 
     public bool KeepCheckpoint { get; init; }
 
-    /// <summary>The key of a shorter trial of the same run, whose last checkpoint this one starts from.</summary>
+    /// <summary>
+    /// The key of a shorter trial with the same run key. This trial starts from that trial's last checkpoint.
+    /// </summary>
     public string? Continues { get; init; }
 
-    /// <summary>The most epochs that it trains itself; 0 for a classical model.</summary>
+    /// <summary>
+    /// The most epochs that the trial trains, not counting epochs from a checkpoint. It is 0 for a classical
+    /// model.
+    /// </summary>
     public required int Epochs { get; init; }
 
-    /// <summary>Roughly how many multiplications it takes. Long trials start first.</summary>
+    /// <summary>Roughly how many multiplications the trial takes. Costly trials are started first.</summary>
     public required double Cost { get; init; }
 
-    /// <summary>Its labels are shuffled, for a permutation test.</summary>
+    /// <summary>Whether the labels are shuffled, for a permutation test.</summary>
     public bool Permuted { get; init; }
 
     internal ModelDefinition Model
@@ -82,8 +100,10 @@ public sealed record PlannedTrial
 }
 
 /// <summary>A trial that has ended.</summary>
-/// <param name="Failed">It used up its attempts, and has no stops.</param>
-/// <param name="Stops">What counts at each stop. A stop that it diverged before reaching is left out.</param>
+/// <param name="Failed">Whether the trial used up its attempts. A failed trial has no stops.</param>
+/// <param name="Stops">
+/// The outcome at each stop. If the trial diverged, the stops that it did not reach are left out.
+/// </param>
 public sealed record TrialOutcome(bool Failed, IReadOnlyDictionary<int, StopOutcome> Stops);
 
 /// <summary>The kept epoch at one stop, and its scores where the fold has a validation part.</summary>

@@ -3,7 +3,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>The segments that one model is about: a whole dataset, or one subject's part of it.</summary>
+/// <summary>
+/// The segments that one model is trained and tested on: a whole dataset, or one subject's segments.
+/// </summary>
 internal sealed record Scope(
     SearchDataset Dataset,
     int Permutation,
@@ -11,7 +13,7 @@ internal sealed record Scope(
     string? Subject = null
 )
 {
-    public IEnumerable<Scope> Under(TrainMode train) =>
+    public IEnumerable<Scope> ByTrainMode(TrainMode train) =>
         train == TrainMode.Pooled
             ? [this]
             : Segments
@@ -19,7 +21,9 @@ internal sealed record Scope(
                 .Select(own => this with { Segments = own.Segments, Subject = own.Subject });
 
     /// <summary>
-    /// What is kept whole in this scope. Two-stage has one <c>split_by</c> for subjects pooled and for each alone.
+    /// The groups that a split of this scope keeps together. A single subject cannot be split by subject, and
+    /// is split by segment instead. This happens under two-stage, whose one <c>split_by</c> applies both to
+    /// pooled subjects and to single subjects.
     /// </summary>
     public SplitBy Grouping(SplitBy? asked) =>
         asked switch

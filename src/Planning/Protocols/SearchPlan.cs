@@ -7,51 +7,51 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
-/// A search laid out on its data: the selections to make, and how much work they are. It does no I/O, and is safe to share.
+/// A search applied to its data: the selections to make, and how much work they are. A plan does no I/O and
+/// is thread-safe.
 /// </summary>
 public sealed class SearchPlan
 {
     private readonly SearchSpec _spec;
     private readonly IReadOnlyList<SearchDataset> _datasets;
     private readonly TrialFactory _trials;
-    private readonly Dictionary<string, int> _pieces;
+    private readonly Dictionary<string, int> _itemsPerSegment;
     private readonly List<CandidateGroup> _groups;
     private readonly CandidateGroup? _baseline;
     private readonly Dictionary<string, int[]> _sharedStops;
-    private readonly Lazy<PlanRehearsal> _rehearsal;
+    private readonly Lazy<PlanDryRun> _dryRun;
 
     private SearchPlan(SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
     {
         (_spec, _datasets, _trials) = (spec, datasets, new TrialFactory(spec));
         var errors = new ErrorList();
         var checks = new PlanChecks(spec, datasets, _trials);
-        _pieces = checks.FitCandidates(errors);
+        _itemsPerSegment = checks.FitCandidates(errors);
         checks.CheckPermutations(errors);
-        checks.RefuseTooManyFolds(_pieces);
+        checks.RefuseTooManyFolds(_itemsPerSegment);
         List<string> warnings = [.. checks.Warnings()];
         List<Selection> selections = [];
         try
         {
             selections = Selections(0, warnings);
         }
-        catch (InputException misfit)
+        catch (InputException error)
         {
-            errors.Add(misfit.Errors[0]);
+            errors.Add(error.Errors[0]);
         }
 
         errors.ThrowIfAny();
-        _groups = CandidateGroup.Of(spec, Fitting);
-        _baseline = spec.Protocol.Baseline is { } baseline ? GroupOfOne(baseline) : null;
-        checks.RefuseTooMuchWork(
-            selections
-                .GroupBy(selection => selection.Role)
-                .SelectMany(
-                    alike => GroupsOf(alike.First()),
-                    (alike, group) => ((IReadOnlyList<Selection>)[.. alike], group)
-                )
-        );
+        _groups = CandidateGroup.Of(spec, CandidateIfItFits);
+        _baseline = spec.Protocol.Baseline is { } baseline ? SingleCandidateGroup(baseline) : null;
+        var work =
+            from selection in selections
+            group selection by selection.Role into sameRole
+            from candidates in GroupsOf(sameRole.First())
+            select ((IReadOnlyList<Selection>)[.. sameRole], candidates);
+        checks.RefuseTooMuchWork(work);
 
-        // Under a grid every selection asks for all of a training's lengths, so that 'compare: [epochs]' shares trials too.
+        // Under a grid, every selection asks for all the lengths of a training. So the groups of 'compare:
+        // [epochs]' get equal trial keys and share their trials.
         _sharedStops = (spec.Strategy.Kind == StrategyKind.Grid ? _groups : [])
             .SelectMany(group => group.Space.Grid)
             .GroupBy(candidate => candidate.Training, candidate => candidate.Length)
@@ -67,7 +67,7 @@ public sealed class SearchPlan
             .Where(scope => spec.Protocol.Kind != ProtocolKind.Transfer || scope.Subject is not null);
         Groupings = [.. scopes.Select(scope => scope.Grouping(spec.Protocol.SplitBy)).Distinct()];
         Warnings = [.. warnings.Distinct()];
-        _rehearsal = new(() => new PlanRehearsal(original, _trials));
+        _dryRun = new(() => new PlanDryRun(original, _trials));
     }
 
     /// <summary>In an order that depends only on the search and its data, with permutations last.</summary>
@@ -75,22 +75,30 @@ public sealed class SearchPlan
 
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>What <c>split_by</c> comes to on these data. Datasets, and the stages of two-stage, can differ.</summary>
+    /// <summary>
+    /// The groupings that <c>split_by</c> resolves to on these data. They can differ between datasets, and
+    /// between the stages of a two-stage search.
+    /// </summary>
     public IReadOnlyList<SplitBy> Groupings { get; }
 
-    /// <summary>How many candidates one selection of each compared group tries. A baseline is not one.</summary>
+    /// <summary>
+    /// The number of candidates that one selection tries, summed over the compared groups. A baseline is not
+    /// counted.
+    /// </summary>
     public int Candidates => _groups.Sum(group => group.Count);
 
-    /// <summary>Worked out on first use, at about the cost of planning every trial.</summary>
-    public PlanSize Size => _rehearsal.Value.Size(Candidates, _spec.Permutations + 1);
+    /// <summary>Computed on first use, which costs about as much as planning every trial.</summary>
+    public PlanSize Size => _dryRun.Value.Size(Candidates, _spec.Permutations + 1);
 
     /// <summary>
-    /// The trials that <see cref="Size"/> counts on the true labels. Those after a unit's first stage are only typical.
+    /// The trials that <see cref="Size"/> counts on the true labels. A unit's later stages depend on scores,
+    /// so their trials are only examples.
     /// </summary>
-    public IReadOnlyList<PlannedTrial> TypicalTrials => _rehearsal.Value.Trials;
+    public IReadOnlyList<PlannedTrial> TypicalTrials => _dryRun.Value.Trials;
 
     /// <summary>
-    /// The candidates that are spelled differently from an earlier one but train exactly as it does, each with that one.
+    /// Each candidate that is written differently from an earlier candidate but trains identically, paired
+    /// with that earlier candidate.
     /// </summary>
     public IEnumerable<(Settings Twin, Settings Original)> Twins =>
         _groups
@@ -120,15 +128,16 @@ public sealed class SearchPlan
     }
 
     /// <summary>
-    /// For each result, and each subject that has a model of their own, the candidate with the best mean validation score
-    /// over its selections, trained on all the data. One that some selections pruned or never tried ranks
-    /// below one that all scored.
+    /// The models to train on all the data: one for each result, or one for each subject if subjects have
+    /// their own models. Each refit uses the candidate with the best mean validation score over the result's
+    /// selections. A candidate that was completed in more selections always ranks above a candidate that was
+    /// completed in fewer.
     /// </summary>
     public IReadOnlyList<Refit> Refits(IReadOnlyList<UnitRecord> finishedUnits)
     {
         var scopes = _datasets
-            .Select(dataset => Whole(dataset, 0, pieces: 1))
-            .SelectMany(whole => whole.Under(TrainMode.PerSubject).Prepend(whole))
+            .Select(dataset => WholeDataset(dataset, 0, itemsPerSegment: 1))
+            .SelectMany(whole => whole.ByTrainMode(TrainMode.PerSubject).Prepend(whole))
             .ToDictionary(scope => (scope.Dataset.Name, scope.Subject));
         var results = finishedUnits
             .Where(unit => unit is { Permutation: 0, Selected: not null })
@@ -172,20 +181,17 @@ public sealed class SearchPlan
             ProtocolKind.Holdout => new HoldoutProtocol(_spec.Protocol, splitter),
             _ => new TransferProtocol(_spec.Protocol, splitter),
         };
-        return
-        [
-            .. protocol.Selections([
-                .. _datasets.Select(dataset => Whole(dataset, permutation, _pieces[dataset.Name])),
-            ]),
-        ];
+        var scopes = _datasets.Select(dataset =>
+            WholeDataset(dataset, permutation, _itemsPerSegment[dataset.Name])
+        );
+        return [.. protocol.Selections([.. scopes])];
     }
 
-    private Scope Whole(SearchDataset dataset, int permutation, int pieces) =>
-        new(
-            dataset,
-            permutation,
-            SegmentSet.Of(dataset.Table, LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation), pieces)
-        );
+    private Scope WholeDataset(SearchDataset dataset, int permutation, int itemsPerSegment)
+    {
+        var labels = LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation);
+        return new Scope(dataset, permutation, SegmentSet.Of(dataset.Table, labels, itemsPerSegment));
+    }
 
     private List<SelectionUnit> UnitsOf(List<Selection> selections) =>
         [
@@ -197,7 +203,7 @@ public sealed class SearchPlan
     private IEnumerable<CandidateGroup> GroupsOf(Selection selection) =>
         selection.Role == Selection.Baseline ? [_baseline!] : _groups;
 
-    private CandidateGroup GroupOfOne(Settings candidate)
+    private CandidateGroup SingleCandidateGroup(Settings candidate)
     {
         var block = new SpaceBlock([
             .. candidate.Entries.Select(entry => new Dimension(entry.Name, [entry.Value])),
@@ -209,12 +215,12 @@ public sealed class SearchPlan
         );
     }
 
-    private Candidate? Fitting(Settings written)
+    private Candidate? CandidateIfItFits(Settings written)
     {
         var candidate = _trials.CandidateOf(written);
         var fits = _datasets.All(dataset =>
             _trials.PipelineOf(candidate).FitTo(dataset) is { Problem: null } fit
-            && (_spec.Protocol.SplitBy != SplitBy.Window || fit.Windows == _pieces[dataset.Name])
+            && (_spec.Protocol.SplitBy != SplitBy.Window || fit.Windows == _itemsPerSegment[dataset.Name])
         );
         return fits ? candidate : null;
     }

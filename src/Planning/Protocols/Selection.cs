@@ -1,7 +1,8 @@
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
-/// A protocol only says which selections there are. Running one is the same for all: see <see cref="SelectionUnit"/>.
+/// A protocol only lists the selections. <see cref="SelectionUnit"/> runs a selection, in the same way for
+/// every protocol.
 /// </summary>
 internal interface IProtocol
 {
@@ -9,9 +10,9 @@ internal interface IProtocol
 }
 
 /// <summary>The folds that candidates are compared on, and the fits that test the winner.</summary>
-/// <param name="Subject">Whose it is, where each subject has their own.</param>
-/// <param name="Folds">Without test parts.</param>
-/// <param name="Tests">With them.</param>
+/// <param name="Subject">The subject, if each subject has a selection of their own.</param>
+/// <param name="Folds">The validation folds. They have no test parts.</param>
+/// <param name="Tests">The splits that the winner is trained and tested on.</param>
 internal sealed record Selection(string? Subject, IReadOnlyList<Split> Folds, IReadOnlyList<Split> Tests)
 {
     public const string RoleKey = "role";
@@ -22,11 +23,12 @@ internal sealed record Selection(string? Subject, IReadOnlyList<Split> Folds, IR
     public string? Role { get; init; }
 
     /// <summary>
-    /// Each test trains just as the fold at its position does, so with nothing to choose it can stand in for it.
+    /// Whether each test split has the same training and validation parts as the fold at its position. If so,
+    /// and there is only one candidate, the test trial can score the fold too.
     /// </summary>
     public bool TestsRepeatFolds { get; private init; }
 
-    /// <summary>Selects on the validation parts of the very splits that then test the winner.</summary>
+    /// <summary>Selects on the validation parts of the same splits that then test the winner.</summary>
     public static Selection Within(string? subject, IReadOnlyList<Split> splits) =>
         new(subject, [.. splits.Select(split => split.WithoutTest())], splits) { TestsRepeatFolds = true };
 }

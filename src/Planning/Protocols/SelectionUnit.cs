@@ -7,12 +7,12 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
-/// One choice among candidates and the tests of its winner. It keeps no state: each call replays it from the start,
-/// so any coordinator can carry on from the outcomes alone.
+/// One choice among candidates, and the tests of its winner. A unit keeps no state: each call replays the
+/// selection from the start, so any coordinator can continue from the stored outcomes alone.
 /// </summary>
 public sealed class SelectionUnit
 {
-    // Coarse enough that equal means are equal in whatever order they were summed.
+    // Means are rounded, so that the order of summation cannot break a tie.
     private const int ScoreDecimals = 12;
 
     private readonly SearchSpec _spec;
@@ -32,32 +32,32 @@ public sealed class SelectionUnit
         (_spec, _trials, _selection, _group, _sharedStops) = (spec, trials, selection, group, sharedStops);
     }
 
-    /// <summary>0 for the true labels, then 1, 2, ... for shuffled ones.</summary>
+    /// <summary>0 for the true labels, then 1, 2, ... for shuffled labels.</summary>
     public int Permutation => _selection.Tests[0].Scope.Permutation;
 
     private Settings Group =>
         _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
 
-    // With nothing to choose, the test can score the validation part too.
-    private bool TestsAtOnce => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
+    // With only one candidate no selection trial is needed, because the test trial scores the validation part
+    // too.
+    private bool SkipsSelection => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
 
-    /// <summary>The trials that are missing from the first stage that is not fully known, and the record so far.</summary>
+    /// <summary>
+    /// Returns the trials of the current stage that have no outcome yet, and the record so far.
+    /// </summary>
     public UnitProgress Advance(IReadOnlyDictionary<string, TrialOutcome> known) =>
         Replay(_group, trial => known.GetValueOrDefault(trial.Key));
 
     /// <summary>
-    /// Plays it through on made-up outcomes. What tpe will propose is not known yet, so random stands in for it.
+    /// Runs the unit to its end on fake outcomes. TPE's proposals depend on real scores, so random search is
+    /// used in its place.
     /// </summary>
-    internal UnitRecord Rehearse(Func<PlannedTrial, TrialOutcome> outcomeOf) =>
-        Replay(
-            _group.Strategy.Kind == StrategyKind.Tpe
-                ? _group with
-                {
-                    Strategy = _group.Strategy with { Kind = StrategyKind.Random },
-                }
-                : _group,
-            outcomeOf
-        ).Record;
+    internal UnitRecord DryRun(Func<PlannedTrial, TrialOutcome> outcomeOf)
+    {
+        var kind = _group.Strategy.Kind == StrategyKind.Tpe ? StrategyKind.Random : _group.Strategy.Kind;
+        var strategy = _group.Strategy with { Kind = kind };
+        return Replay(_group with { Strategy = strategy }, outcomeOf).Record;
+    }
 
     private UnitProgress Replay(CandidateGroup group, Func<PlannedTrial, TrialOutcome?> lookUp)
     {
@@ -65,36 +65,26 @@ public sealed class SelectionUnit
         var strategy = group.CreateStrategy(SeededRandom.Derive(_spec.Seed, "strategy"));
         var folds = Repeated(_selection.Folds);
         var candidates = new OrderedDictionary<Settings, CandidateRecord>();
-        var stages = new List<IReadOnlyList<Finding>>();
+        var stages = new List<IReadOnlyList<Observation>>();
         var runs = new Dictionary<string, Run[]>();
-        while (needed.Count == 0 && strategy.Next(stages) is { Count: > 0 } probes)
+        while (needed.Count == 0 && strategy.Next(stages) is { Count: > 0 } proposals)
         {
-            runs = probes
-                .GroupBy(probe => probe.Candidate.Training)
-                .ToDictionary(
-                    shared => shared.Key,
-                    shared =>
-                        Plan([.. shared], runs.GetValueOrDefault(shared.Key))
-                            .Select(trial => new Run(trial, Ask(trial)))
-                            .ToArray()
-                );
-            foreach (var probe in probes)
+            runs = proposals
+                .GroupBy(proposal => proposal.Candidate.Training)
+                .ToDictionary(shared => shared.Key, RunsOf);
+            var stageEnded = needed.Count == 0;
+            foreach (var proposal in proposals)
             {
-                candidates[probe.Candidate.Params] = Judge(
-                    probe,
-                    runs[probe.Candidate.Training],
-                    stageEnded: needed.Count == 0
-                );
+                var candidate = proposal.Candidate;
+                candidates[candidate.Params] = Summarise(proposal, runs[candidate.Training], stageEnded);
             }
 
-            stages.Add([
-                .. probes.Select(probe => new Finding(probe, candidates[probe.Candidate.Params].Validation)),
-            ]);
+            stages.Add([.. proposals.Select(Observe)]);
         }
 
         List<CandidateRecord> records = [.. candidates.Values];
         var selected = needed.Count == 0 ? Best(records) : null;
-        var tests = Tests(selected is { } winner ? records[winner] : null, folds, Ask);
+        var tests = Tests(selected is { } winner ? records[winner] : null, folds, Require);
         return new UnitProgress(
             [.. needed.Values],
             new UnitRecord
@@ -109,7 +99,16 @@ public sealed class SelectionUnit
             }
         );
 
-        TrialOutcome? Ask(PlannedTrial trial)
+        Run[] RunsOf(IGrouping<string, Proposal> shared)
+        {
+            var trials = PlanTrials([.. shared], runs.GetValueOrDefault(shared.Key));
+            return [.. trials.Select(trial => new Run(trial, Require(trial)))];
+        }
+
+        Observation Observe(Proposal proposal) =>
+            new(proposal, candidates[proposal.Candidate.Params].Validation);
+
+        TrialOutcome? Require(PlannedTrial trial)
         {
             var outcome = lookUp(trial);
             if (outcome is null)
@@ -121,44 +120,39 @@ public sealed class SelectionUnit
         }
     }
 
-    /// <summary>One trial on each fold for probes that share a training.</summary>
-    private IEnumerable<PlannedTrial> Plan(List<Probe> probes, Run[]? earlier)
+    /// <summary>Plans one trial on each fold, for proposals that share a training.</summary>
+    private IEnumerable<PlannedTrial> PlanTrials(List<Proposal> proposals, Run[]? earlier)
     {
-        var candidate = probes[0].Candidate;
-        if (TestsAtOnce)
+        var candidate = proposals[0].Candidate;
+        if (SkipsSelection)
         {
             var test = _trials.Request(TrialRole.Test, candidate, [candidate.Length]);
             return Repeated(_selection.Tests).Select(fold => _trials.Create(test, fold.Split, fold.Repeat));
         }
 
         var stops = _sharedStops.GetValueOrDefault(candidate.Training)
-            ?? [.. probes.Select(probe => probe.Length).Distinct().Order()];
+            ?? [.. proposals.Select(proposal => proposal.Length).Distinct().Order()];
         var request = _trials.Request(
             TrialRole.Selection,
             candidate,
             stops,
-            keepCheckpoint: probes.Exists(probe => probe.IsPartial)
+            keepCheckpoint: proposals.Exists(proposal => proposal.IsPartial)
         );
         return Repeated(_selection.Folds)
-            .Select(
-                (fold, index) =>
-                    _trials.Create(
-                        request,
-                        fold.Split,
-                        fold.Repeat,
-                        earlier?[index].Trial is { KeepCheckpoint: true } paused ? paused : null
-                    )
-            );
+            .Select((fold, index) => _trials.Create(request, fold.Split, fold.Repeat, Resumable(index)));
+
+        PlannedTrial? Resumable(int fold) =>
+            earlier?[fold].Trial is { KeepCheckpoint: true } paused ? paused : null;
     }
 
-    private CandidateRecord Judge(Probe probe, Run[] runs, bool stageEnded)
+    private CandidateRecord Summarise(Proposal proposal, Run[] runs, bool stageEnded)
     {
         var scores = Array.ConvertAll(runs, run =>
         {
-            var stop = run.Outcome?.Stops.GetValueOrDefault(probe.Length);
+            var stop = run.Outcome?.Stops.GetValueOrDefault(proposal.Length);
             return new FoldScore(
                 run.Trial.Key,
-                probe.Length,
+                proposal.Length,
                 stop?.Validation?.Of(_spec.Protocol.Metric),
                 stop?.KeptEpoch
             );
@@ -167,22 +161,23 @@ public sealed class SelectionUnit
             .Any(fold =>
                 fold.First.Outcome is { Failed: false } && !double.IsFinite(fold.Second.Score ?? double.NaN)
             );
+        var failed = runs.Any(run => run.Outcome is { Failed: true });
+        var pending = runs.Any(run => run.Outcome is null) || (proposal.IsPartial && !stageEnded);
         var state =
             diverged ? CandidateState.Diverged
-            : runs.Any(run => run.Outcome is { Failed: true }) ? CandidateState.Failed
-            : runs.Any(run => run.Outcome is null) || (probe.IsPartial && !stageEnded)
-                ? CandidateState.Pending
-            : probe.IsPartial ? CandidateState.Pruned
+            : failed ? CandidateState.Failed
+            : pending ? CandidateState.Pending
+            : proposal.IsPartial ? CandidateState.Pruned
             : CandidateState.Complete;
         var validation = state is CandidateState.Complete or CandidateState.Pruned
             ? Mean(scores.Select(score => score.Score!.Value))
             : default(double?);
-        return new CandidateRecord(probe.Candidate.Params, state, validation, scores);
+        return new CandidateRecord(proposal.Candidate.Params, state, validation, scores);
     }
 
     internal static double Mean(IEnumerable<double> scores) => Math.Round(scores.Average(), ScoreDecimals);
 
-    // MaxBy keeps the first of equals.
+    // MaxBy returns the first of equal scores, so a tie goes to the candidate listed first.
     private static int? Best(List<CandidateRecord> candidates) =>
         Enumerable
             .Range(0, candidates.Count)
@@ -193,7 +188,7 @@ public sealed class SelectionUnit
     private List<TestFit> Tests(
         CandidateRecord? winner,
         List<(Split Split, int Repeat)> folds,
-        Func<PlannedTrial, TrialOutcome?> ask
+        Func<PlannedTrial, TrialOutcome?> require
     )
     {
         var candidate = winner is null ? null : _trials.CandidateOf(winner.Params);
@@ -210,7 +205,7 @@ public sealed class SelectionUnit
                     ? _trials.LengthWithoutValidation(candidate, scores[(split.Scope.Subject, split.Outer)])
                     : candidate.Length;
                 trial = _trials.Create(_trials.Request(TrialRole.Test, candidate, [length]), split, repeat);
-                ask(trial);
+                require(trial);
             }
 
             tests.Add(

@@ -7,7 +7,10 @@ using EegSearch.Shared.Folds;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>One division of a scope's segments. Its message and keys are worked out when a trial first needs them.</summary>
+/// <summary>
+/// One division of a scope's segments into parts. The protobuf message and the keys are computed when a trial
+/// first needs them.
+/// </summary>
 internal sealed class Split
 {
     private const int KeyBytes = 16;
@@ -22,7 +25,10 @@ internal sealed class Split
 
     public Scope Scope { get; }
 
-    /// <summary>Tells it from the scope's other splits, for people and for seeds: "outer 0, inner 1".</summary>
+    /// <summary>
+    /// Unique among the scope's splits, such as "outer 0, inner 1". Users see the name, and seeds are derived
+    /// from it.
+    /// </summary>
     public string Name { get; }
 
     public int Outer { get; init; }
@@ -67,7 +73,7 @@ internal sealed class Split
     private static string Quoted(IEnumerable<string> names) =>
         string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""));
 
-    // In the part's own order, because batches are drawn by position within it.
+    // Segments are listed in the part's order, because batches are drawn by position in the part.
     private static string Contents(Part part, DatasetTable table)
     {
         var text = new StringBuilder();

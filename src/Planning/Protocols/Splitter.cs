@@ -5,7 +5,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>Divides scopes as the protocol says, and explains what cannot be done with the data at hand.</summary>
+/// <summary>
+/// Splits scopes as the protocol says, and explains why if the data cannot be split that way.
+/// </summary>
 internal sealed class Splitter(
     ProtocolSpec protocol,
     ulong seed,
@@ -16,18 +18,18 @@ internal sealed class Splitter(
     private NamedParts Named => field ??= new(protocol, datasets);
 
     /// <summary>The outer folds, each with inner folds made from its training segments alone.</summary>
-    public IEnumerable<(Split Outer, List<Split> Inner)> Nest(Scope scope)
+    public IEnumerable<(Split Outer, List<Split> Inner)> NestedFolds(Scope scope)
     {
         var by = scope.Grouping(protocol.SplitBy);
-        var deck = DeckOf(scope, scope.Segments, by, "outer");
-        RequireGroups(scope, deck, by, protocol.OuterFolds, "outer_folds", "it has");
+        var groups = Assign(scope, scope.Segments, by, "outer");
+        RequireGroups(scope, groups, by, protocol.OuterFolds, "outer_folds", "it has");
         for (var outer = 0; outer < protocol.OuterFolds; outer++)
         {
-            var (test, train) = deck.Fold(outer, protocol.OuterFolds);
-            var (innerDeck, innerBy) = InnerDeck(scope, train, by, $"inner of {outer}");
+            var (test, train) = groups.Fold(outer, protocol.OuterFolds);
+            var (innerGroups, innerBy) = AssignForValidation(scope, train, by, $"inner of {outer}");
             RequireGroups(
                 scope,
-                innerDeck,
+                innerGroups,
                 innerBy,
                 protocol.InnerFolds,
                 "inner_folds",
@@ -36,72 +38,73 @@ internal sealed class Splitter(
             var inner = new List<Split>();
             for (var fold = 0; fold < protocol.InnerFolds; fold++)
             {
-                var (validation, rest) = innerDeck.Fold(fold, protocol.InnerFolds);
-                inner.Add(
-                    Checked(
-                        new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null)
-                        {
-                            Outer = outer,
-                            Inner = fold,
-                        }
-                    )
-                );
+                var (validation, rest) = innerGroups.Fold(fold, protocol.InnerFolds);
+                var split = new Split(scope, $"outer {outer}, inner {fold}", rest, validation, null)
+                {
+                    Outer = outer,
+                    Inner = fold,
+                };
+                inner.Add(RequireTwoClasses(split));
             }
 
             yield return (new Split(scope, $"outer {outer}", train, null, test) { Outer = outer }, inner);
         }
     }
 
-    /// <summary>One split. Named parts are set aside first, and fractions are of what they leave.</summary>
+    /// <summary>
+    /// A single split. Parts given by name are set aside first, and fractions are taken of the remaining
+    /// segments.
+    /// </summary>
     public Split HoldOut(Scope scope, PartSpec validation, PartSpec? test)
     {
         var by = scope.Grouping(protocol.SplitBy);
         var rest = scope.Segments;
-        SegmentSet? tested = null,
-            validated = null;
+        SegmentSet? testPart = null;
+        SegmentSet? validationPart = null;
         if (test is { Fraction: null })
         {
-            (tested, rest) = Named.Take(scope, rest, test, "test");
+            (testPart, rest) = Named.Take(scope, rest, test, "test");
         }
 
         if (validation.Fraction is null)
         {
-            (validated, rest) = Named.Take(scope, rest, validation, "validation");
+            (validationPart, rest) = Named.Take(scope, rest, validation, "validation");
         }
 
         if (test?.Fraction is { } testShare)
         {
-            var deck = DeckOf(scope, rest, by, "test");
-            RequireGroups(scope, deck, by, 2, null, "a test part must come from");
-            (tested, rest) = deck.Share(testShare);
+            var groups = Assign(scope, rest, by, "test");
+            RequireGroups(scope, groups, by, 2, null, "a test part must come from");
+            (testPart, rest) = groups.Share(testShare);
         }
 
         if (validation.Fraction is { } share)
         {
-            var (deck, innerBy) = InnerDeck(scope, rest, by, "validation");
-            RequireGroups(scope, deck, innerBy, 2, null, "training and validation must share");
-            (validated, rest) = deck.Share(share / (1 - (test?.Fraction ?? 0)));
+            var (groups, innerBy) = AssignForValidation(scope, rest, by, "validation");
+            RequireGroups(scope, groups, innerBy, 2, null, "training and validation must share");
+            (validationPart, rest) = groups.Share(share / (1 - (test?.Fraction ?? 0)));
         }
 
-        return Checked(new Split(scope, "holdout", rest, validated, tested));
+        return RequireTwoClasses(new Split(scope, "holdout", rest, validationPart, testPart));
     }
 
-    private StratifiedAssignment DeckOf(Scope scope, SegmentSet pool, SplitBy by, string purpose) =>
-        new(pool, by, SeededRandom.Derive(seed, $"folds/{scope.Subject}/{purpose}"));
+    private StratifiedAssignment Assign(Scope scope, SegmentSet segments, SplitBy by, string purpose) =>
+        new(segments, by, SeededRandom.Derive(seed, $"folds/{scope.Subject}/{purpose}"));
 
-    // Leaving one of two sessions out is a common design. What is left cannot be split by session, but its test is still sound.
-    private (StratifiedAssignment StratifiedAssignment, SplitBy By) InnerDeck(
+    // Holding out one of two sessions is a common design. The remaining session cannot be split by session,
+    // so validation uses the next finer grouping. The test split is not affected.
+    private (StratifiedAssignment Groups, SplitBy By) AssignForValidation(
         Scope scope,
-        SegmentSet pool,
+        SegmentSet segments,
         SplitBy wanted,
         string purpose
     )
     {
         var by = wanted;
-        var deck = DeckOf(scope, pool, by, purpose);
-        while (deck.Count < 2 && by < SplitBy.Segment)
+        var groups = Assign(scope, segments, by, purpose);
+        while (groups.Count < 2 && by < SplitBy.Segment)
         {
-            deck = DeckOf(scope, pool, ++by, purpose);
+            groups = Assign(scope, segments, ++by, purpose);
         }
 
         if (by != wanted)
@@ -112,38 +115,38 @@ internal sealed class Splitter(
             );
         }
 
-        return (deck, by);
+        return (groups, by);
     }
 
     private void RequireGroups(
         Scope scope,
-        StratifiedAssignment deck,
+        StratifiedAssignment groups,
         SplitBy by,
         int needed,
         string? key,
-        string whose
+        string clause
     )
     {
-        if (deck.Count >= needed)
+        if (groups.Count >= needed)
         {
             return;
         }
 
         var remedy =
-            (key is not null && deck.Count > 1 ? $"Set '{key}: {deck.Count}', or " : "To mend it, ")
+            (key is not null && groups.Count > 1 ? $"Set '{key}: {groups.Count}', or " : "To mend it, ")
             + (by < SplitBy.Segment ? "add data or choose a finer 'split_by'." : "add data.");
         var need = key is null ? $"at least {needed} are needed" : $"'{key}' is {needed}";
-        throw Refusal(scope, $"{whose} {Plural.Count(deck.Count, Names.Of(by))}, but {need}. {remedy}");
+        throw Error(scope, $"{clause} {Plural.Count(groups.Count, Names.Of(by))}, but {need}. {remedy}");
     }
 
-    private Split Checked(Split split) =>
+    private Split RequireTwoClasses(Split split) =>
         split.Scope.Permutation == 0 && split.Train.Classes < 2
-            ? throw Refusal(
+            ? throw Error(
                 split.Scope,
                 $"the training segments of {split.Name} are all of one class. "
                     + "Add data, choose a finer 'split_by', or leave out a subject who lacks a class with 'exclude_subjects'."
             )
             : split;
 
-    private InputException Refusal(Scope scope, string message) => new(protocol.Place, $"{scope}: {message}");
+    private InputException Error(Scope scope, string message) => new(protocol.Place, $"{scope}: {message}");
 }

@@ -11,11 +11,11 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
 
     private IEnumerable<Selection> Sources(Scope dataset)
     {
-        var own = dataset
-            .Under(TrainMode.PerSubject)
+        var perSubject = dataset
+            .ByTrainMode(TrainMode.PerSubject)
             .Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
             .ToList();
-        if (own.Count < 2)
+        if (perSubject.Count < 2)
         {
             throw new InputException(
                 spec.Place,
@@ -23,20 +23,21 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
             );
         }
 
-        // The pooled model is made of the subjects' own parts, so it has seen nobody's held-out segments.
-        var test = Joined(split => split.Test!);
-        return own.Select(split => new Split(split.Scope, split.Name, split.Train, split.Validation, test))
-            .Append(
-                new Split(
-                    dataset,
-                    "all subjects",
-                    Joined(split => split.Train),
-                    Joined(split => split.Validation!),
-                    test
-                )
-            )
+        // The pooled split is the union of the subjects' splits, so the pooled model never trains on any
+        // subject's test segments.
+        var test = Union(split => split.Test!);
+        var pooled = new Split(
+            dataset,
+            "all subjects",
+            Union(split => split.Train),
+            Union(split => split.Validation!),
+            test
+        );
+        return perSubject
+            .Select(split => new Split(split.Scope, split.Name, split.Train, split.Validation, test))
+            .Append(pooled)
             .Select(split => Selection.Within(split.Scope.Subject, [split]));
 
-        SegmentSet Joined(Func<Split, SegmentSet> part) => SegmentSet.Union([.. own.Select(part)]);
+        SegmentSet Union(Func<Split, SegmentSet> part) => SegmentSet.Union([.. perSubject.Select(part)]);
     }
 }

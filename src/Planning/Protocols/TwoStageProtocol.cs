@@ -13,7 +13,7 @@ internal sealed class TwoStageProtocol(ProtocolSpec spec, Splitter splitter) : I
                 .Select(dataset => splitter.HoldOut(dataset, spec.SelectValidation!, null)),
         ];
         var confirmations = Named(spec.ConfirmOn)
-            .SelectMany(dataset => dataset.Under(spec.Train))
+            .SelectMany(dataset => dataset.ByTrainMode(spec.Train))
             .Select(scope => splitter.HoldOut(scope, spec.Validation!, spec.Test))
             .ToList();
         yield return new Selection(null, folds, confirmations) { Role = Selection.Winner };

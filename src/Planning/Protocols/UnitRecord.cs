@@ -2,10 +2,16 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Protocols;
 
-/// <summary>What a selection unit needs next, and what it knows so far. It is done when it needs nothing.</summary>
+/// <summary>
+/// The trials that a selection unit needs next, and its record so far. The unit is done when it needs no
+/// trials.
+/// </summary>
 public sealed record UnitProgress(IReadOnlyList<PlannedTrial> Needed, UnitRecord Record);
 
-/// <summary>One selection and the tests of its winner. It is stored as JSON, so results never depend on planning again.</summary>
+/// <summary>
+/// One selection and the tests of its winner. The record is stored as JSON, so reading results never needs
+/// the search to be planned again.
+/// </summary>
 public sealed record UnitRecord
 {
     /// <summary>
@@ -13,10 +19,10 @@ public sealed record UnitRecord
     /// </summary>
     public required Settings Group { get; init; }
 
-    /// <summary>Whose selection it is, where each subject has their own.</summary>
+    /// <summary>The subject, if each subject has a selection of their own.</summary>
     public string? Subject { get; init; }
 
-    /// <summary>0 for the true labels, then 1, 2, ... for shuffled ones.</summary>
+    /// <summary>0 for the true labels, then 1, 2, ... for shuffled labels.</summary>
     public int Permutation { get; init; }
 
     /// <summary>The folds that every candidate is compared on.</summary>
@@ -25,11 +31,14 @@ public sealed record UnitRecord
     public required IReadOnlyList<CandidateRecord> Candidates { get; init; }
 
     /// <summary>
-    /// The winner's position in <see cref="Candidates"/>; null until there is one, and when none could be ranked.
+    /// The winner's position in <see cref="Candidates"/>. It is null until there is a winner, and stays null
+    /// if no candidate could be ranked.
     /// </summary>
     public int? Selected { get; init; }
 
-    /// <summary>The tests of the winner. They are listed from the start, without a trial until there is a winner.</summary>
+    /// <summary>
+    /// The tests of the winner. They are listed from the start, but have no trial until there is a winner.
+    /// </summary>
     public required IReadOnlyList<TestFit> Tests { get; init; }
 }
 
@@ -47,7 +56,7 @@ public enum CandidateState
     /// <summary>Some of its trials have not ended.</summary>
     Pending,
 
-    /// <summary>Scored on every fold. Only these are ranked.</summary>
+    /// <summary>Scored on every fold. Only complete candidates are ranked.</summary>
     Complete,
 
     /// <summary>Stopped early by halving. Its scores are those of the length at which it was stopped.</summary>
@@ -55,15 +64,18 @@ public enum CandidateState
 
     Diverged,
 
-    /// <summary>A trial of it failed, so a fold is missing.</summary>
+    /// <summary>One of its trials failed, so a fold's score is missing.</summary>
     Failed,
 }
 
 /// <summary>One candidate within one selection.</summary>
 /// <param name="Params">Its parameters as written in the space, without defaults.</param>
 /// <param name="State">Whether it can be ranked.</param>
-/// <param name="Validation">What it is ranked by: the metric's mean over the folds. Null unless complete or pruned.</param>
-/// <param name="Scores">One for each of the unit's folds, in their order.</param>
+/// <param name="Validation">
+/// The mean of the metric over the folds, by which candidates are ranked. Null unless the candidate is
+/// complete or pruned.
+/// </param>
+/// <param name="Scores">A score for each of the unit's folds, in the same order.</param>
 public sealed record CandidateRecord(
     Settings Params,
     CandidateState State,
@@ -74,9 +86,9 @@ public sealed record CandidateRecord(
 /// <summary>A candidate on one fold: the trial's key and stop, and once known the metric and the kept epoch.</summary>
 public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptEpoch);
 
-/// <summary>One training of a winner, and the test of it.</summary>
+/// <summary>One training of a winner, and the test of the trained model.</summary>
 /// <param name="Dataset">The dataset's name.</param>
-/// <param name="Subject">Whom it is trained on; null for subjects pooled.</param>
+/// <param name="Subject">The subject that the model is trained on, or null if subjects are pooled.</param>
 /// <param name="Fold">The outer fold; 0 where there is one split.</param>
 /// <param name="Repeat">Which seed, from 0.</param>
 /// <param name="Trial">The trial's key, once planned.</param>
@@ -91,7 +103,9 @@ public sealed record Refit(
     PlannedTrial Trial
 );
 
-/// <summary>The size of a search. Final fits count at the longest that a winner could be.</summary>
+/// <summary>
+/// The size of a search. Each final fit is counted at the length of the longest candidate that could win.
+/// </summary>
 public sealed record PlanSize(
     int Candidates,
     long Trials,
@@ -102,7 +116,8 @@ public sealed record PlanSize(
 )
 {
     /// <summary>
-    /// The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> where twins are compared.
+    /// The final fits' part of <see cref="EpochsUnshared"/>. It exceeds <see cref="FinalEpochs"/> if compared
+    /// groups train identically and so share their final fits.
     /// </summary>
     public long FinalEpochsUnshared { get; init; } = FinalEpochs;
 }

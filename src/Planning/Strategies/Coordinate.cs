@@ -4,10 +4,13 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Strategies;
 
-/// <summary>Lays a dimension out from 0 to 1. Each listed value or whole number has a cell of its own.</summary>
+/// <summary>
+/// Maps a dimension's values to positions from 0 to 1, and back. Each listed value or whole number gets an
+/// interval, its cell.
+/// </summary>
 internal static class Coordinate
 {
-    private const int MinDigits = 4;
+    private const int MinSignificantDigits = 4;
 
     /// <summary>Whether values that lie close together can be expected to score alike.</summary>
     public static bool IsOrdered(Dimension dimension) => dimension.Values.All(value => value is Value.Number);
@@ -25,18 +28,21 @@ internal static class Coordinate
     {
         if (dimension.Range is not { } range)
         {
-            return Listed(dimension)[
-                Math.Min((int)(position * dimension.Values.Count), dimension.Values.Count - 1)
-            ];
+            var count = dimension.Values.Count;
+            return Listed(dimension)[Math.Min((int)(position * count), count - 1)];
         }
 
-        var (low, high) = Ends(range);
+        var (low, high) = Bounds(range);
         var linear = low + (position * (high - low));
         var number = range.Log ? Math.Exp(linear) : linear;
-        return Math.Clamp(range.Whole ? Math.Round(number) : Shorten(number, range), range.Min, range.Max);
+        return Math.Clamp(
+            range.Whole ? Math.Round(number) : RoundToFewDigits(number, range),
+            range.Min,
+            range.Max
+        );
     }
 
-    /// <summary>Where the value lies, or null where the dimension does not hold it.</summary>
+    /// <summary>The value's position, or null if the value is not in the dimension.</summary>
     public static double? PositionOf(Dimension dimension, Value? value)
     {
         if (dimension.Range is not { } range)
@@ -46,7 +52,7 @@ internal static class Coordinate
                 : null;
         }
 
-        var (low, high) = Ends(range);
+        var (low, high) = Bounds(range);
         return value is Value.Number { Content: var number } && number >= range.Min && number <= range.Max
             ? ((range.Log ? Math.Log(number) : number) - low) / (high - low)
             : null;
@@ -57,7 +63,7 @@ internal static class Coordinate
             ? [.. dimension.Values.OrderBy(value => ((Value.Number)value).Content)]
             : [.. dimension.Values];
 
-    private static (double Low, double High) Ends(ValueRange range)
+    private static (double Low, double High) Bounds(ValueRange range)
     {
         var margin = range.Whole ? 0.5 : 0;
         return range.Log
@@ -65,13 +71,14 @@ internal static class Coordinate
             : (range.Min - margin, range.Max + margin);
     }
 
-    // A value that can be printed in a paper, and that the last bit of one machine's Exp does not change.
-    private static double Shorten(double number, ValueRange range)
+    // Rounding gives a value that can be printed in a paper, and that is the same on machines whose Exp
+    // differs in the last bit.
+    private static double RoundToFewDigits(double number, ValueRange range)
     {
         var narrowness = Math.Log10(
             Math.Max(Math.Abs(range.Min), Math.Abs(range.Max)) / (range.Max - range.Min)
         );
-        var digits = MinDigits + (int)Math.Clamp(Math.Round(narrowness), 0, 12);
+        var digits = MinSignificantDigits + (int)Math.Clamp(Math.Round(narrowness), 0, 12);
         return double.Parse(
             number.ToString($"G{digits}", CultureInfo.InvariantCulture),
             CultureInfo.InvariantCulture

@@ -1,93 +1,94 @@
 namespace EegSearch.Coordinator.Strategies;
 
 /// <summary>
-/// Successive halving (Jamieson and Talwalkar 2016). Trainings compete, not candidates: those that differ only in
-/// epochs are one curve, and stand or fall together. Models that cannot pause are scored in full and never cut.
+/// Successive halving (Jamieson and Talwalkar 2016). Candidates that differ only in epochs share one learning
+/// curve, so they are kept or pruned together. A model whose training cannot be resumed is trained in full
+/// and never pruned.
 /// </summary>
 internal sealed class HalvingStrategy(CandidateSpace space, int factor, int? minEpochs) : IStrategy
 {
-    public IReadOnlyList<Probe> Next(IReadOnlyList<IReadOnlyList<Finding>> stages)
+    public IReadOnlyList<Proposal> Next(IReadOnlyList<IReadOnlyList<Observation>> stages)
     {
-        var live = stages.Count == 0 ? space.Grid : Survivors(stages[^1]);
-        if (live.Count == 0)
+        var remaining = stages.Count == 0 ? space.Grid : Survivors(stages[^1]);
+        if (remaining.Count == 0)
         {
-            return Reserve(stages);
+            return Fallback(stages);
         }
 
-        var rivals = live.Where(candidate => candidate.Resumable)
+        var trainings = remaining
+            .Where(candidate => candidate.Resumable)
             .DistinctBy(candidate => candidate.Training)
             .Count();
-        var cut = rivals > 1 ? Cuts().Skip(stages.Count).FirstOrDefault(int.MaxValue) : int.MaxValue;
-        return
-        [
-            .. live.Select(candidate => new Probe(
-                candidate,
-                candidate.Resumable ? Math.Min(cut, candidate.Length) : candidate.Length
-            )),
-        ];
+        var rung = trainings > 1 ? Rungs().Skip(stages.Count).FirstOrDefault(int.MaxValue) : int.MaxValue;
+        return [.. remaining.Select(candidate => new Proposal(candidate, LengthOf(candidate)))];
+
+        int LengthOf(Candidate candidate) =>
+            candidate.Resumable ? Math.Min(rung, candidate.Length) : candidate.Length;
     }
 
-    /// <summary>The epochs after which trainings are dropped.</summary>
-    private IEnumerable<int> Cuts()
+    /// <summary>The epochs at which trainings are compared and pruned.</summary>
+    private IEnumerable<int> Rungs()
     {
         var longest = space.Grid.Where(candidate => candidate.Resumable).Max(candidate => candidate.Length);
         var previous = 0;
-        for (
-            var exact = minEpochs ?? ((double)longest / (factor * factor));
-            Math.Round(exact) < longest;
-            exact *= factor
-        )
+        var first = minEpochs ?? ((double)longest / (factor * factor));
+        for (var exact = first; Math.Round(exact) < longest; exact *= factor)
         {
-            var cut = Math.Max(1, (int)Math.Round(exact));
-            if (cut > previous)
+            var rung = Math.Max(1, (int)Math.Round(exact));
+            if (rung > previous)
             {
-                yield return previous = cut;
+                yield return previous = rung;
             }
         }
     }
 
-    /// <summary>Where every survivor diverged or failed, the best of those that were cut is trained in full after all.</summary>
-    private static List<Probe> Reserve(IReadOnlyList<IReadOnlyList<Finding>> stages)
+    /// <summary>
+    /// If every survivor diverged or failed, the best pruned training is resumed and trained in full.
+    /// </summary>
+    private static List<Proposal> Fallback(IReadOnlyList<IReadOnlyList<Observation>> stages)
     {
         var latest = stages
             .Reverse()
             .SelectMany(stage => stage)
-            .DistinctBy(finding => finding.Probe.Candidate.Params)
-            .Where(finding => finding.Score is not null)
+            .DistinctBy(observation => observation.Proposal.Candidate.Params)
+            .Where(observation => observation.Score is not null)
             .ToList();
-        if (
-            latest.Count == 0
-            || latest.Exists(finding => finding.Probe is { IsPartial: false, Candidate.Resumable: true })
-        )
+        var anyTrainedInFull = latest.Exists(observation =>
+            observation.Proposal is { IsPartial: false, Candidate.Resumable: true }
+        );
+        if (latest.Count == 0 || anyTrainedInFull)
         {
             return [];
         }
 
         var best = latest
-            .Where(finding => finding.Probe.IsPartial)
-            .MaxBy(finding => (finding.Probe.Length, finding.Score))
-            ?.Probe.Candidate;
+            .Where(observation => observation.Proposal.IsPartial)
+            .MaxBy(observation => (observation.Proposal.Length, observation.Score))
+            ?.Proposal.Candidate;
         var candidates = latest
-            .Select(finding => finding.Probe.Candidate)
+            .Select(observation => observation.Proposal.Candidate)
             .Where(each => each.Training == best?.Training);
-        return [.. candidates.Select(candidate => new Probe(candidate))];
+        return [.. candidates.Select(candidate => new Proposal(candidate))];
     }
 
-    // Every partial probe of a stage stopped at the same epoch. The sort is stable, so a tie goes to the first listed.
-    private List<Candidate> Survivors(IReadOnlyList<Finding> stage)
+    // Every partial proposal of a stage stopped at the same epoch, so their scores are comparable. The sort
+    // is stable, so a tie goes to the candidate listed first.
+    private List<Candidate> Survivors(IReadOnlyList<Observation> stage)
     {
-        var unfinished = stage.Where(finding => finding.Probe.IsPartial).ToList();
-        var trainings = unfinished.DistinctBy(finding => finding.Probe.Candidate.Training).ToList();
+        var unfinished = stage.Where(observation => observation.Proposal.IsPartial).ToList();
+        var trainings = unfinished
+            .DistinctBy(observation => observation.Proposal.Candidate.Training)
+            .ToList();
         var kept = trainings
-            .Where(finding => finding.Score is not null)
-            .OrderByDescending(finding => finding.Score)
+            .Where(observation => observation.Score is not null)
+            .OrderByDescending(observation => observation.Score)
             .Take((trainings.Count + factor - 1) / factor)
-            .Select(finding => finding.Probe.Candidate.Training)
+            .Select(observation => observation.Proposal.Candidate.Training)
             .ToHashSet();
         return
         [
             .. unfinished
-                .Select(finding => finding.Probe.Candidate)
+                .Select(observation => observation.Proposal.Candidate)
                 .Where(candidate => kept.Contains(candidate.Training)),
         ];
     }

@@ -7,26 +7,31 @@ namespace EegSearch.Coordinator.Strategies;
 /// </summary>
 internal interface IStrategy
 {
-    /// <summary>The next stage, all of which is scored before it is asked again. Empty when the selection can be made.</summary>
-    IReadOnlyList<Probe> Next(IReadOnlyList<IReadOnlyList<Finding>> stages);
+    /// <summary>
+    /// Returns the next stage, or nothing when a winner can be chosen. The whole stage is scored before the
+    /// next call.
+    /// </summary>
+    IReadOnlyList<Proposal> Next(IReadOnlyList<IReadOnlyList<Observation>> stages);
 }
 
 /// <summary>One point of the space.</summary>
 /// <param name="Params">As written, without defaults.</param>
-/// <param name="Training">Equal for candidates that one training scores: those that are equivalent or
-/// differ only in length.</param>
-/// <param name="Length">Its epochs or trees; 1 for a model with neither.</param>
-/// <param name="Resumable">Whether its training can stop early and carry on later.</param>
+/// <param name="Training">
+/// A key that is equal for candidates that one training run can score: candidates that are equivalent or
+/// differ only in length.
+/// </param>
+/// <param name="Length">The number of epochs or trees, or 1 for a model with neither.</param>
+/// <param name="Resumable">Whether training can stop early and be resumed later.</param>
 internal sealed record Candidate(Settings Params, string Training, int Length, bool Resumable);
 
-/// <summary>A request for a candidate's score at its full length, or at a shorter one.</summary>
-internal sealed record Probe(Candidate Candidate, int Length)
+/// <summary>A request for a candidate's score, at its full length or at a shorter length.</summary>
+internal sealed record Proposal(Candidate Candidate, int Length)
 {
-    public Probe(Candidate candidate)
+    public Proposal(Candidate candidate)
         : this(candidate, candidate.Length) { }
 
     public bool IsPartial => Length < Candidate.Length;
 }
 
-/// <summary>A probe's mean validation score; null where it diverged or failed.</summary>
-internal sealed record Finding(Probe Probe, double? Score);
+/// <summary>A proposal's mean validation score, which is null if the candidate diverged or failed.</summary>
+internal sealed record Observation(Proposal Proposal, double? Score);

@@ -5,19 +5,20 @@ using MathNet.Numerics.Distributions;
 namespace EegSearch.Coordinator.Strategies;
 
 /// <summary>
-/// Where candidates lie in one block's unit cube: a uniform prior plus a kernel around each. A kernel spans all axes at
-/// once, so it keeps what goes well together. The total weight is the block's share of the candidates.
+/// A kernel density estimate of candidates in one block's unit cube: a uniform prior plus a kernel around
+/// each candidate. A kernel spans all axes, so the density captures which values work well together. The
+/// density is not normalised: its total weight reflects how many of the candidates are in this block.
 /// </summary>
 internal sealed class ParzenDensity
 {
-    private const double MinWidth = 0.03;
-    private const double GoodChoiceWidth = 0.4;
-    private const double OtherChoiceWidth = 0.1;
+    private const double MinBandwidth = 0.03;
+    private const double GoodCategoricalBandwidth = 0.4;
+    private const double OtherCategoricalBandwidth = 0.1;
 
     private readonly IReadOnlyList<Dimension> _dimensions;
     private readonly List<(double[] Centre, double Weight, double Height)> _kernels = [];
     private readonly bool[] _ordered;
-    private readonly double[] _widths;
+    private readonly double[] _bandwidths;
     private readonly double _priorWeight;
 
     public ParzenDensity(
@@ -32,16 +33,20 @@ internal sealed class ParzenDensity
         _priorWeight = priorWeight;
         _ordered = [.. _dimensions.Select(Coordinate.IsOrdered)];
 
-        // Kernels narrow as evidence grows, but always reach the next listed value.
-        var width = Math.Max(MinWidth, 1.5 / (seen + 2));
+        // Kernels narrow as more candidates are seen, but always stay wide enough to reach the next listed
+        // value.
+        var bandwidth = Math.Max(MinBandwidth, 1.5 / (seen + 2));
 
-        // A bad result says little against another choice, so the best settings get tried with the choices that they lack.
-        var choiceWidth = areGood ? GoodChoiceWidth : OtherChoiceWidth;
-        _widths =
+        // On a categorical axis, good kernels are wide and the other kernels narrow. So the best settings are
+        // also tried with other categories, and a bad result counts only against its own category.
+        var categoricalBandwidth = areGood ? GoodCategoricalBandwidth : OtherCategoricalBandwidth;
+        _bandwidths =
         [
             .. _dimensions.Select(
                 (dimension, axis) =>
-                    _ordered[axis] ? Math.Max(width, 0.5 / Coordinate.Cells(dimension)) : choiceWidth
+                    _ordered[axis]
+                        ? Math.Max(bandwidth, 0.5 / Coordinate.Cells(dimension))
+                        : categoricalBandwidth
             ),
         ];
         foreach (var (rank, candidate) in candidates.Index())
@@ -66,7 +71,10 @@ internal sealed class ParzenDensity
         [
             .. _dimensions.Select(
                 (dimension, axis) =>
-                    Snap(dimension, centre is null ? random.NextDouble() : Near(centre[axis], axis, random))
+                    Snap(
+                        dimension,
+                        centre is null ? random.NextDouble() : DrawNear(centre[axis], axis, random)
+                    )
             ),
         ];
     }
@@ -76,22 +84,22 @@ internal sealed class ParzenDensity
         var total = _priorWeight;
         foreach (var (centre, _, height) in _kernels)
         {
-            double density = height,
-                distance = 0;
+            var density = height;
+            var distance = 0.0;
             for (var axis = 0; axis < point.Length; axis++)
             {
                 if (_ordered[axis])
                 {
-                    var gap = (point[axis] - centre[axis]) / _widths[axis];
+                    var gap = (point[axis] - centre[axis]) / _bandwidths[axis];
                     distance += gap * gap;
                 }
                 else
                 {
                     var stays =
                         point[axis] == centre[axis]
-                            ? (1 - _widths[axis]) * _dimensions[axis].Values.Count
+                            ? (1 - _bandwidths[axis]) * _dimensions[axis].Values.Count
                             : 0;
-                    density *= _widths[axis] + stays;
+                    density *= _bandwidths[axis] + stays;
                 }
             }
 
@@ -106,31 +114,37 @@ internal sealed class ParzenDensity
             ? Coordinate.PositionOf(dimension, Coordinate.ValueAt(dimension, position))!.Value
             : position;
 
-    // On an axis of choices, the width is the chance of drawing afresh.
-    private double Near(double centre, int axis, SeededRandom random)
+    // On a categorical axis, the bandwidth is the probability of drawing a category uniformly instead of
+    // keeping the centre's.
+    private double DrawNear(double centre, int axis, SeededRandom random)
     {
         if (!_ordered[axis])
         {
-            return random.NextDouble() < _widths[axis] ? random.NextDouble() : centre;
+            return random.NextDouble() < _bandwidths[axis] ? random.NextDouble() : centre;
         }
 
         double position;
         do
         {
-            position = centre + (_widths[axis] * random.NextGaussian());
+            position = centre + (_bandwidths[axis] * random.NextGaussian());
         } while (position is < 0 or > 1);
         return position;
     }
 
-    /// <summary>The integral over the cube of a kernel of height 1, whose Gaussians the cube's faces cut off.</summary>
-    private double Volume(double[] centre) =>
-        Enumerable
-            .Range(0, centre.Length)
-            .Where(axis => _ordered[axis])
-            .Aggregate(1.0, (volume, axis) =>
-                volume
-                * _widths[axis]
-                * Math.Sqrt(Math.Tau)
-                * (Normal.CDF(centre[axis], _widths[axis], 1) - Normal.CDF(centre[axis], _widths[axis], 0))
-            );
+    /// <summary>
+    /// The integral over the unit cube of a kernel of height 1. The cube's faces truncate the kernel's
+    /// Gaussians.
+    /// </summary>
+    private double Volume(double[] centre)
+    {
+        var volume = 1.0;
+        foreach (var axis in Enumerable.Range(0, centre.Length).Where(axis => _ordered[axis]))
+        {
+            var (mean, bandwidth) = (centre[axis], _bandwidths[axis]);
+            var inside = Normal.CDF(mean, bandwidth, 1) - Normal.CDF(mean, bandwidth, 0);
+            volume = volume * bandwidth * Math.Sqrt(Math.Tau) * inside;
+        }
+
+        return volume;
+    }
 }

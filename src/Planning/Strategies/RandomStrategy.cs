@@ -1,4 +1,5 @@
 using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Strategies;
 
@@ -8,50 +9,55 @@ namespace EegSearch.Coordinator.Strategies;
 /// </summary>
 internal sealed class RandomStrategy(CandidateSpace space, int budget, ulong seed) : IStrategy
 {
-    // Ends the search of a space in which nearly every point is a repeat, or does not fit the data.
+    // Stops the drawing in a space where nearly every point repeats an earlier candidate or does not fit the
+    // data.
     private const int MaxDraws = 100_000;
 
-    public IReadOnlyList<Probe> Next(IReadOnlyList<IReadOnlyList<Finding>> stages) =>
-        stages.Count == 0
-            ?
-            [
-                .. (space.Size <= budget ? space.Grid : Draws().Take(budget)).Select(candidate => new Probe(
-                    candidate
-                )),
-            ]
-            : [];
+    public IReadOnlyList<Proposal> Next(IReadOnlyList<IReadOnlyList<Observation>> stages)
+    {
+        if (stages.Count > 0)
+        {
+            return [];
+        }
 
-    /// <summary>Different candidates, from each block in turn.</summary>
+        var candidates = space.Size <= budget ? space.Grid : Draws().Take(budget);
+        return [.. candidates.Select(candidate => new Proposal(candidate))];
+    }
+
+    /// <summary>Distinct candidates, drawn from each block in turn.</summary>
     public IEnumerable<Candidate> Draws()
     {
-        var sequences = space
-            .Blocks.Select(
-                (block, index) =>
-                {
-                    var random = SeededRandom.For(seed, $"block {index}");
-                    var bases = Primes().Take(block.Dimensions.Count).ToList();
-
-                    // The smallest bases spread best, so they go to the parameters that vary.
-                    var varying = 0;
-                    return block
-                        .Dimensions.Select(dimension =>
-                            Coordinate.Cells(dimension) > 1 ? Scramble(bases[varying++], random) : []
-                        )
-                        .ToArray();
-                }
-            )
-            .ToList();
+        var sequences = space.Blocks.Select(ScrambledAxes).ToList();
         return Enumerable
             .Range(0, MaxDraws)
-            .Select(draw => Math.DivRem(draw, sequences.Count))
-            .Select(turn =>
-                space.At(
-                    space.Blocks[turn.Remainder],
-                    [.. sequences[turn.Remainder].Select(axis => Point(axis, turn.Quotient))]
-                )
-            )
+            .Select(Draw)
             .OfType<Candidate>()
             .DistinctBy(candidate => candidate.Params);
+
+        Candidate? Draw(int draw)
+        {
+            var (index, block) = Math.DivRem(draw, sequences.Count);
+            return space.At(
+                space.Blocks[block],
+                [.. sequences[block].Select(axis => RadicalInverse(axis, index))]
+            );
+        }
+    }
+
+    /// <summary>The digit permutations of each of a block's dimensions.</summary>
+    private int[][][] ScrambledAxes(SpaceBlock block, int index)
+    {
+        var random = SeededRandom.For(seed, $"block {index}");
+        var bases = Primes().Take(block.Dimensions.Count).ToList();
+
+        // The smallest bases cover an axis most evenly, so they go to the parameters that vary.
+        var varying = 0;
+        return
+        [
+            .. block.Dimensions.Select(dimension =>
+                Coordinate.Cells(dimension) > 1 ? Scramble(bases[varying++], random) : []
+            ),
+        ];
     }
 
     private static IEnumerable<int> Primes() =>
@@ -72,10 +78,10 @@ internal sealed class RandomStrategy(CandidateSpace space, int budget, ulong see
                 }),
         ];
 
-    private static double Point(int[][] places, int index)
+    private static double RadicalInverse(int[][] places, int index)
     {
-        double position = 0,
-            width = 1;
+        var position = 0.0;
+        var width = 1.0;
         foreach (var digits in places)
         {
             width /= digits.Length;

@@ -22,16 +22,15 @@ public static class CsvTables
         TextWriter writer
     )
     {
-        await using var sheet = new CsvSheet(writer, record.Spec.Protocol.IsLeaky);
-        await (
-            table switch
-            {
-                CsvTable.Candidates => new SelectionTables(record, sheet).CandidatesAsync(),
-                CsvTable.Folds => new SelectionTables(record, sheet).FoldsAsync(),
-                CsvTable.Epochs => new SelectionTables(record, sheet).EpochsAsync(epochs),
-                CsvTable.Predictions => new TestTables(record, sheet).PredictionsAsync(),
-                _ => new TestTables(record, sheet).MoabbAsync(),
-            }
-        );
+        await using var csv = new CsvTableWriter(writer, record.Spec.Protocol.IsLeaky);
+        var writing = table switch
+        {
+            CsvTable.Candidates => new SelectionTables(record, csv).CandidatesAsync(),
+            CsvTable.Folds => new SelectionTables(record, csv).FoldsAsync(),
+            CsvTable.Epochs => new SelectionTables(record, csv).EpochsAsync(epochs),
+            CsvTable.Predictions => new TestTables(record, csv).PredictionsAsync(),
+            _ => new TestTables(record, csv).MoabbAsync(),
+        };
+        await writing;
     }
 }

@@ -4,7 +4,10 @@ using EegSearch.Coordinator.Results;
 
 namespace EegSearch.Coordinator.Reports;
 
-/// <summary>A search, finished or not, as one page that needs no network. Its size is bounded, whatever the search's.</summary>
+/// <summary>
+/// Renders a search, finished or not, as one page that needs no network. The page's size is bounded, however
+/// large the search is.
+/// </summary>
 public static class HtmlReport
 {
     /// <summary>The keys of the few trials whose epochs <see cref="Render"/> draws.</summary>
@@ -22,19 +25,19 @@ public static class HtmlReport
         var findings = new Findings(record);
         return Layout.Of(
             $"{record.Spec.Name}{(findings.Results.Leaky ? " (leaky)" : string.Empty)} · EegSearch report",
-            Opening.Of(findings),
+            SummarySection.Of(findings),
             [
-                new Section("scores", "Test scores", ScoreSection.Of(findings)),
-                new Section("leaderboard", "Leaderboard", LeaderboardSection.Of(findings)),
-                new Section("curves", "Learning curves", CurveSection.Of(findings, curves)),
-                new Section("effects", "What mattered", EffectSection.Of(findings)),
-                new Section("subjects", "Accuracy by subject", SubjectSection.Of(findings)),
-                new Section("confusion", "Confusion matrices", ConfusionSection.Of(findings)),
-                new Section("comparisons", "Comparisons", ComparisonSection.Of(findings)),
-                new Section("transfer", "Transfer matrix", TransferSection.Of(findings)),
-                new Section("problems", "Failures and warnings", ProblemSection.Of(findings)),
-                new Section("methods", "Methods", MethodsSection.Of(findings)),
-                new Section("repeat", "To repeat it", RepeatSection.Of(record)),
+                new PageSection("scores", "Test scores", ScoreSection.Of(findings)),
+                new PageSection("leaderboard", "Leaderboard", LeaderboardSection.Of(findings)),
+                new PageSection("curves", "Learning curves", CurveSection.Of(findings, curves)),
+                new PageSection("effects", "What mattered", EffectSection.Of(findings)),
+                new PageSection("subjects", "Accuracy by subject", SubjectSection.Of(findings)),
+                new PageSection("confusion", "Confusion matrices", ConfusionSection.Of(findings)),
+                new PageSection("comparisons", "Comparisons", ComparisonSection.Of(findings)),
+                new PageSection("transfer", "Transfer matrix", TransferSection.Of(findings)),
+                new PageSection("problems", "Failures and warnings", ProblemSection.Of(findings)),
+                new PageSection("methods", "Methods", MethodsSection.Of(findings)),
+                new PageSection("repeat", "To repeat it", ReproducibilitySection.Of(record)),
             ]
         );
     }

@@ -3,11 +3,16 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>Whether the test accuracies of one dataset's groups really differ.</summary>
-/// <param name="Dataset">Its name.</param>
+/// <summary>Tests of whether the test accuracies of one dataset's groups differ.</summary>
+/// <param name="Dataset">The dataset's name.</param>
 /// <param name="Subjects">How many subjects every group was tested on.</param>
-/// <param name="Anova">Over subjects, for three groups or more; two-way where two compared parameters are crossed.</param>
-/// <param name="Pairs">Every pair; of very many groups, the first against each of the others.</param>
+/// <param name="Anova">
+/// A repeated-measures ANOVA over subjects, for three groups or more. It is two-way if two compared
+/// parameters are crossed.
+/// </param>
+/// <param name="Pairs">
+/// Every pair of groups. If there are very many groups, only the pairs that include the first group.
+/// </param>
 /// <param name="Notes">Which tests are left out, and why.</param>
 public sealed record Comparison(
     string Dataset,
@@ -23,21 +28,24 @@ public sealed record PairComparison
 
     public required Settings Second { get; init; }
 
-    /// <summary>The first's test accuracy less the second's.</summary>
+    /// <summary>The first group's test accuracy minus the second group's.</summary>
     public required double Difference { get; init; }
 
-    /// <summary>How many subjects the first is better for.</summary>
+    /// <summary>The number of subjects on whom the first group is more accurate.</summary>
     public required int Wins { get; init; }
 
     public required int Losses { get; init; }
 
-    /// <summary>Over subjects. It is the test to lead with.</summary>
+    /// <summary>Wilcoxon's signed-rank test over subjects. This is the main test to report.</summary>
     public TestOutcome? SignedRank { get; init; }
 
-    /// <summary>Over subjects, as if they were not paired. Only under two-stage, whose paper uses it.</summary>
+    /// <summary>
+    /// Wilcoxon's rank-sum test, which treats subjects as unpaired. It is run only under two-stage, because
+    /// that protocol's paper uses it.
+    /// </summary>
     public TestOutcome? RankSum { get; init; }
 
-    /// <summary>Over segments, from the first seed's predictions.</summary>
+    /// <summary>McNemar's test over segments, on the first seed's predictions.</summary>
     public TestOutcome? Mcnemar { get; init; }
 
     public double? TukeyP { get; init; }

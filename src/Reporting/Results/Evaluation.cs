@@ -4,13 +4,17 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>One training of a unit's winner, with its predictions once it has them.</summary>
+/// <summary>
+/// One training of a unit's winner. <c>Record</c> is null until the test trial has predictions.
+/// </summary>
 internal sealed record Fit(UnitRecord Unit, TestFit Test, TestRecord? Record)
 {
     public CandidateRecord? Winner => Unit.Selected is { } position ? Unit.Candidates[position] : null;
 }
 
-/// <summary>The selections and test fits behind one result: those of one dataset and group.</summary>
+/// <summary>
+/// The selections and test fits of one dataset and group, from which one result is computed.
+/// </summary>
 internal sealed class Evaluation
 {
     private readonly Lazy<PredictionSet> _predictions;
@@ -37,21 +41,22 @@ internal sealed class Evaluation
         Fits.Select(fit => fit.Unit).Distinct<UnitRecord>(ReferenceEqualityComparer.Instance);
 
     /// <summary>
-    /// Under transfer every model is tested on every segment, so the one trained on all subjects stands for them.
+    /// The fits that the result's test score is computed from. Under transfer every model is tested on every
+    /// test segment, so only the model trained on all subjects is used.
     /// </summary>
     public IEnumerable<Fit> HeadlineFits =>
         Fits.Where(fit => Spec.Protocol.Kind != ProtocolKind.Transfer || fit.Test.Subject is null);
 
     public bool IsComplete => HeadlineFits.All(fit => fit.Record is not null);
 
-    /// <summary>Those of the headline fits that have finished.</summary>
+    /// <summary>The predictions of the headline fits that have finished.</summary>
     public PredictionSet Predictions => _predictions.Value;
 
-    /// <summary>On the true labels, dataset by dataset.</summary>
+    /// <summary>The evaluations on the true labels, dataset by dataset.</summary>
     public static List<Evaluation> AllOf(SearchRecord record) =>
         [.. Of(record, record.Units.Where(unit => unit.Permutation == 0))];
 
-    /// <summary>On shuffled labels, by title.</summary>
+    /// <summary>The evaluations on shuffled labels, by title.</summary>
     public static ILookup<string, Evaluation> Permuted(SearchRecord record) =>
         record
             .Units.Where(unit => unit.Permutation > 0)
@@ -63,14 +68,11 @@ internal sealed class Evaluation
 
     private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) =>
         units
-            .SelectMany(unit =>
-                unit.Tests.Select(test => new Fit(
-                    unit,
-                    test,
-                    test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null
-                ))
-            )
+            .SelectMany(unit => unit.Tests, (unit, test) => new Fit(unit, test, RecordOf(record, test)))
             .GroupBy(fit => fit.Test.Dataset)
             .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
             .Select(fits => new Evaluation(record, [.. fits]));
+
+    private static TestRecord? RecordOf(SearchRecord record, TestFit test) =>
+        test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null;
 }

@@ -7,7 +7,9 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>What was selected on one dataset within one group, and how that did on the test segments.</summary>
+/// <summary>
+/// The candidates selected on one dataset within one group, and their scores on the test segments.
+/// </summary>
 public sealed record GroupResult
 {
     public required string Dataset { get; init; }
@@ -15,14 +17,14 @@ public sealed record GroupResult
     /// <summary>The values of <c>compare</c>, and under two-stage the <c>role</c>.</summary>
     public required Settings Group { get; init; }
 
-    /// <summary>Null until every test fit that it needs has predicted.</summary>
+    /// <summary>Null until all of the result's test fits have predictions.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public TestScores? Test { get; init; }
 
     /// <summary>Why there is no test score.</summary>
     public string? Incomplete { get; init; }
 
-    /// <summary>In its place, the scores of the test fits that there are.</summary>
+    /// <summary>While <see cref="Test"/> is null, the scores of the test fits that have finished.</summary>
     public TestScores? Partial { get; init; }
 
     public required IReadOnlyList<SelectedCandidate> Selected { get; init; }
@@ -72,14 +74,24 @@ public sealed record GroupResult
 
     private static string Reason(Fit fit)
     {
+        if (fit.Winner is not null)
+        {
+            return "the selected candidate's final training has not finished, or it failed or diverged";
+        }
+
         var states = fit.Unit.Candidates.Select(candidate => candidate.State).ToHashSet();
-        return fit.Winner is not null
-                ? "the selected candidate's final training has not finished, or it failed or diverged"
-            : states.Count == 0 || states.Contains(CandidateState.Pending) ? "the selection has not finished"
-            : states.SetEquals([CandidateState.Diverged])
-                ? "every candidate diverged, so none could be selected " + "(try a lower learning_rate)"
-            : states.SetEquals([CandidateState.Failed]) ? "every candidate failed, so none could be selected"
-            : "every candidate that was trained on diverged or failed, so none could be selected";
+        if (states.Count == 0 || states.Contains(CandidateState.Pending))
+        {
+            return "the selection has not finished";
+        }
+
+        return states.ToList() switch
+        {
+            [CandidateState.Diverged] =>
+                "every candidate diverged, so none could be selected (try a lower learning_rate)",
+            [CandidateState.Failed] => "every candidate failed, so none could be selected",
+            _ => "every candidate that was trained on diverged or failed, so none could be selected",
+        };
     }
 }
 
@@ -92,7 +104,10 @@ public sealed record SelectedCandidate
 
     public required Settings Params { get; init; }
 
-    /// <summary>The score that it was chosen by. As the best of several, it is no estimate.</summary>
+    /// <summary>
+    /// The validation score that selected the candidate. It is the best of several scores, so it
+    /// overestimates the score on new data.
+    /// </summary>
     public required double Validation { get; init; }
 
     public double? TestAccuracy { get; init; }
@@ -110,7 +125,10 @@ public sealed record SelectedCandidate
         };
 }
 
-/// <summary>How candidates fared, each counted once for every selection that it took part in.</summary>
+/// <summary>
+/// The number of candidates in each state. A candidate is counted once for each selection that it took part
+/// in.
+/// </summary>
 public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int Failed, int Pending)
 {
     [JsonIgnore]
@@ -133,7 +151,7 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
         );
     }
 
-    /// <summary>"4 complete, 2 pruned".</summary>
+    /// <summary>For example, "4 complete, 2 pruned".</summary>
     public override string ToString()
     {
         (int Count, string State)[] all =
@@ -153,19 +171,21 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
 
 /// <summary>The whole selection and test, repeated on labels shuffled within each subject.</summary>
 /// <param name="Requested">How many permutations the search file asks for.</param>
-/// <param name="Scores">The test score, in the search's metric, of each that is complete.</param>
-/// <param name="P">The share of those, with the true labels counted among them, that score as well as the true labels.</param>
+/// <param name="Scores">The test score of each completed permutation, in the search's metric.</param>
+/// <param name="P">
+/// (b + 1) / (n + 1), where b of the n completed permutations score at least as well as the true labels.
+/// </param>
 public sealed record PermutationTest(int Requested, IReadOnlyList<double> Scores, double? P)
 {
     internal static PermutationTest Of(Evaluation original, IEnumerable<Evaluation> permuted)
     {
         var metric = original.Spec.Protocol.Metric;
-        var observed = Ranks.Settle(original.Predictions.Score(metric));
+        var observed = Ranks.RoundForTies(original.Predictions.Score(metric));
         List<double> scores =
         [
             .. permuted.Where(other => other.IsComplete).Select(other => other.Predictions.Score(metric)),
         ];
-        var asGood = scores.Count(score => Ranks.Settle(score) >= observed);
+        var asGood = scores.Count(score => Ranks.RoundForTies(score) >= observed);
         return new PermutationTest(
             original.Spec.Permutations,
             scores,

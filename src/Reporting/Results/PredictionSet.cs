@@ -4,12 +4,12 @@ using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>What the models of one repeat say of one test segment.</summary>
+/// <summary>The prediction for one test segment in one repeat.</summary>
 internal sealed record Prediction(int Segment, string Subject, int Repeat, int Label, float[] Probabilities)
 {
     public int Predicted { get; } = Scorer.Predict(Probabilities);
 
-    public bool IsRight => Predicted == Label;
+    public bool IsCorrect => Predicted == Label;
 }
 
 /// <summary>Test predictions, at most one for each segment and repeat. Scores are taken within a repeat, then averaged.</summary>
@@ -20,12 +20,12 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
     public int Segments => rows.DistinctBy(row => row.Segment).Count();
 
     public double Accuracy =>
-        Repeats.Average(repeat => (double)repeat.Count(row => row.IsRight) / repeat.Count);
+        Repeats.Average(repeat => (double)repeat.Count(row => row.IsCorrect) / repeat.Count);
 
     public IReadOnlyList<List<Prediction>> Repeats =>
         field ??= [.. rows.GroupBy(row => row.Repeat).Select(repeat => repeat.ToList())];
 
-    public IReadOnlyList<ConfusionMatrix> Confusions => field ??= [.. Repeats.Select(Tally)];
+    public IReadOnlyList<ConfusionMatrix> Confusions => field ??= [.. Repeats.Select(ConfusionOf)];
 
     /// <summary>Null unless two classes occur.</summary>
     public double? RocAuc =>
@@ -45,7 +45,8 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
         );
 
     /// <summary>
-    /// A segment that several folds of a repeat test, as under the split by window, gets the mean of their probabilities.
+    /// Under <c>split_by: window</c>, several folds of a repeat can test the same segment. The segment then
+    /// gets the mean of those folds' probabilities.
     /// </summary>
     public static PredictionSet Of(DatasetTable table, IEnumerable<Fit> fits)
     {
@@ -54,21 +55,18 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
         var repeats = fits.Where(fit => fit.Record is not null).GroupBy(fit => fit.Test.Repeat);
         foreach (var repeat in repeats.OrderBy(repeat => repeat.Key))
         {
-            var sums = new Dictionary<int, Sum>();
+            var sums = new Dictionary<int, WeightedMean>();
             foreach (var (part, predictions, _, _) in repeat.Select(fit => fit.Record!))
             {
                 for (var row = 0; row < part.Segments.Count; row++)
                 {
                     if (!sums.TryGetValue(part.Segments[row], out var sum))
                     {
-                        sums[part.Segments[row]] = sum = new Sum(part.Labels[row], classes);
+                        sums[part.Segments[row]] = sum = new WeightedMean(part.Labels[row], classes);
                     }
 
-                    sum.Add(
-                        predictions,
-                        row,
-                        weight: part.Windows.Count == 0 ? 1 : Math.Max(1, part.Windows[row].Windows.Count)
-                    );
+                    var windows = part.Windows.Count == 0 ? 1 : Math.Max(1, part.Windows[row].Windows.Count);
+                    sum.Add(predictions, row, weight: windows);
                 }
             }
 
@@ -99,15 +97,16 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
             _ => RocAuc ?? 0.5,
         };
 
-    private ConfusionMatrix Tally(List<Prediction> repeat)
+    private ConfusionMatrix ConfusionOf(List<Prediction> repeat)
     {
         var confusion = new ConfusionMatrix(classes);
         repeat.ForEach(row => confusion.Add(row.Label, row.Predicted));
         return confusion;
     }
 
-    // Weighted by windows, so that the mean is the one over all of the segment's test windows.
-    private sealed class Sum(int label, int classes)
+    // Each fold is weighted by its number of windows, so the result is the mean over all of the segment's
+    // test windows.
+    private sealed class WeightedMean(int label, int classes)
     {
         private readonly double[] _totals = new double[classes];
         private int _weight;

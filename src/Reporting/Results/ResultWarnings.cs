@@ -38,28 +38,26 @@ internal static class ResultWarnings
             }
         }
 
-        // Two-stage selects once for all the datasets that it confirms on, and its baseline is not searched for.
+        // A two-stage search selects once for all its confirmation datasets, so its warning names no dataset.
+        // The baseline is not searched, so it gets no warning.
         var searched = record.Spec.Space.Searched.Except(record.Spec.Protocol.Compare).ToList();
-        var once = record.Spec.Protocol.Kind == ProtocolKind.TwoStage;
-        foreach (
-            var result in results.Where(result =>
-                result.Group[Selection.RoleKey] != (Value)Selection.Baseline
-            )
-        )
+        var selectsOnce = record.Spec.Protocol.Kind == ProtocolKind.TwoStage;
+        var winners = results.Where(result => result.Group[Selection.RoleKey] != (Value)Selection.Baseline);
+        foreach (var result in winners)
         {
-            foreach (
-                var edge in searched.Select(name => Edge(record.Spec.Space, name, result)).OfType<string>()
-            )
+            var edges = searched.Select(name => EdgeWarning(record.Spec.Space, name, result));
+            foreach (var edge in edges.OfType<string>())
             {
-                yield return $"{(once ? Wording.Label(result.Group) : result.Title)}: {edge}";
+                yield return $"{(selectsOnce ? Wording.Label(result.Group) : result.Title)}: {edge}";
             }
         }
     }
 
     /// <summary>
-    /// Where most winners lie at one end of what was tried. Of only two values both are ends, which says nothing.
+    /// Warns if most winners have the lowest, or most have the highest, value that was tried. A parameter
+    /// with only two listed values gets no warning, since both values are on the edge.
     /// </summary>
-    private static string? Edge(SearchSpace space, string name, GroupResult result)
+    private static string? EdgeWarning(SearchSpace space, string name, GroupResult result)
     {
         var sides = result
             .Selected.GroupBy(winner => winner.Params)
@@ -97,16 +95,17 @@ internal static class ResultWarnings
             return null;
         }
 
-        var (least, most) = (tried.Min(), tried.Max());
-        var place =
-            ranged is { Log: true } && least > 0
-                ? Math.Log(chosen / least) / Math.Log(most / least)
-                : (chosen - least) / (most - least);
+        var (lowest, highest) = (tried.Min(), tried.Max());
+        var position =
+            ranged is { Log: true } && lowest > 0
+                ? Math.Log(chosen / lowest) / Math.Log(highest / lowest)
+                : (chosen - lowest) / (highest - lowest);
         var margin = ranged is null ? 0 : EdgeShareOfRange;
 
-        // No decay or dropout can be less than none.
-        return place <= margin && least != 0 ? $"its lowest value ({(Value)least})"
-            : place >= 1 - margin ? $"its highest value ({(Value)most})"
+        // A lowest value of 0, as for weight decay or dropout, gets no warning because nothing lower can be
+        // tried.
+        return position <= margin && lowest != 0 ? $"its lowest value ({(Value)lowest})"
+            : position >= 1 - margin ? $"its highest value ({(Value)highest})"
             : null;
     }
 }

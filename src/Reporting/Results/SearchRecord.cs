@@ -22,7 +22,7 @@ public enum TrialState
     Cancelled,
 }
 
-/// <summary>A search's size so far. <c>Epochs</c> are those that its own trials trained.</summary>
+/// <summary>A search's size so far. <c>Epochs</c> does not include the epochs of reused trials.</summary>
 public sealed record SearchCounts(
     int Candidates,
     long Trials,
@@ -34,14 +34,17 @@ public sealed record SearchCounts(
     long Queued
 );
 
-/// <summary>All that is known of one search, finished or not. Results, statistics and reports are pure functions of it.</summary>
+/// <summary>
+/// Everything stored about one search, finished or not. Results, statistics and reports are pure functions of
+/// this record.
+/// </summary>
 public sealed record SearchRecord
 {
     public required string Id { get; init; }
 
     public required SearchState State { get; init; }
 
-    /// <summary>Why it failed.</summary>
+    /// <summary>Why the search failed.</summary>
     public string? Error { get; init; }
 
     public required SearchSource Source { get; init; }
@@ -50,7 +53,7 @@ public sealed record SearchRecord
 
     public required IReadOnlyList<SearchDataset> Datasets { get; init; }
 
-    /// <summary>From preparing the data and planning the search.</summary>
+    /// <summary>The warnings from preparing the data and planning the search.</summary>
     public required IReadOnlyList<string> Warnings { get; init; }
 
     public required SearchCounts Counts { get; init; }
@@ -66,7 +69,7 @@ public sealed record SearchRecord
 
     public DateTimeOffset? Ended { get; init; }
 
-    /// <summary>The release, and the numerics version, that it was submitted to.</summary>
+    /// <summary>The release of the coordinator that the search was submitted to.</summary>
     public required string Release { get; init; }
 
     public required int NumericsVersion { get; init; }
@@ -74,7 +77,7 @@ public sealed record SearchRecord
 
 /// <summary>A finished test trial.</summary>
 /// <param name="Test">The segments tested, with the labels to score them against.</param>
-/// <param name="Predictions">One row for each of them.</param>
+/// <param name="Predictions">One row for each tested segment.</param>
 /// <param name="SecondsPerEpoch">The mean over its epochs; for a classical model, the time of the fit.</param>
 /// <param name="Model">The hash of its model's blob, if kept.</param>
 public sealed record TestRecord(Part Test, Predictions Predictions, double SecondsPerEpoch, string? Model);

@@ -7,10 +7,12 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>What <c>run</c>, <c>watch</c> and <c>results</c> answer. Scores are fractions, counted per segment.</summary>
+/// <summary>
+/// The output of <c>run</c>, <c>watch</c> and <c>results</c>. Scores are fractions, counted per segment.
+/// </summary>
 public sealed record SearchResults
 {
-    private const int MaxFailures = 100;
+    private const int MaxListedFailures = 100;
 
     public required string Search { get; init; }
 
@@ -23,10 +25,12 @@ public sealed record SearchResults
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
-    /// <summary>Test data had a part in training or selection, because the search file asked for that.</summary>
+    /// <summary>
+    /// Whether test data took part in training or selection, because the search file asked for that.
+    /// </summary>
     public required bool Leaky { get; init; }
 
-    /// <summary>What the selections maximised, and so what every validation score is.</summary>
+    /// <summary>The metric that the selections maximised. Every validation score is in this metric.</summary>
     public required string Metric { get; init; }
 
     /// <summary>The parameters that differ between the candidates of one selection.</summary>
@@ -34,14 +38,14 @@ public sealed record SearchResults
 
     public required SearchCounts Counts { get; init; }
 
-    /// <summary>One for each dataset and group. Equal searches give equal ones.</summary>
+    /// <summary>One result for each dataset and group. Equal searches give equal results.</summary>
     public required IReadOnlyList<GroupResult> Results { get; init; }
 
     public required IReadOnlyList<Comparison> Comparisons { get; init; }
 
     public required IReadOnlyList<Timing> Timings { get; init; }
 
-    /// <summary>The first hundred.</summary>
+    /// <summary>The first hundred failed trials.</summary>
     public required IReadOnlyList<TrialFailure> Failures { get; init; }
 
     public static SearchResults From(SearchRecord record) => From(record, Evaluation.AllOf(record));
@@ -73,10 +77,10 @@ public sealed record SearchResults
             Results = results,
             Comparisons =
             [
-                .. Comparer.Compare(evaluations, withRankSum: protocol.Kind == ProtocolKind.TwoStage),
+                .. GroupComparer.Compare(evaluations, withRankSum: protocol.Kind == ProtocolKind.TwoStage),
             ],
             Timings = [.. evaluations.Select(Timing.Of).OfType<Timing>()],
-            Failures = [.. record.Failures.Take(MaxFailures)],
+            Failures = [.. record.Failures.Take(MaxListedFailures)],
         };
     }
 }

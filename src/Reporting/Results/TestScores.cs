@@ -3,14 +3,19 @@ using EegSearch.Shared.Randomness;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>Scores on segments that no model trained or was selected on. With repeats, each is the mean over the seeds.</summary>
+/// <summary>
+/// Scores on segments that were used neither for training nor for selection. With repeats, each score is the
+/// mean over the seeds.
+/// </summary>
 public sealed record TestScores
 {
     public required double Accuracy { get; init; }
 
     public required double Kappa { get; init; }
 
-    /// <summary>Each counted once, however often it was tested.</summary>
+    /// <summary>
+    /// The number of test segments. A segment is counted once, however often it was tested.
+    /// </summary>
     public required int Segments { get; init; }
 
     public required double BalancedAccuracy { get; init; }
@@ -20,13 +25,19 @@ public sealed record TestScores
 
     public double? RocAuc { get; init; }
 
-    /// <summary>The accuracy of always naming the commonest class.</summary>
+    /// <summary>The accuracy of always predicting the most common class.</summary>
     public required double Chance { get; init; }
 
-    /// <summary>The least that is above chance with p ≤ 0.05; null on too few segments for any to be.</summary>
+    /// <summary>
+    /// The lowest accuracy that is above chance with p ≤ 0.05. It is null if there are too few segments for
+    /// any accuracy to be significant.
+    /// </summary>
     public double? AccuracyToBeatChance { get; init; }
 
-    /// <summary>Of the accuracy. It resamples subjects where there are several.</summary>
+    /// <summary>
+    /// The confidence interval of the accuracy. If there are several subjects, it is a bootstrap over
+    /// subjects.
+    /// </summary>
     public required Interval Interval { get; init; }
 
     public required double SubjectMean { get; init; }
@@ -63,30 +74,22 @@ public sealed record TestScores
             SubjectMean = subjects.Average(subject => subject.Accuracy),
             SubjectSd = Deviation(subjects.ConvertAll(subject => subject.Accuracy)),
             RepeatSd = Deviation([.. set.Confusions.Select(confusion => confusion.Accuracy)]),
-            Classes =
-            [
-                .. classes.Select(
-                    (name, label) =>
-                        new ClassScores(
-                            name,
-                            set.Mean(confusion => confusion.Precision(label)),
-                            set.Mean(confusion => confusion.Recall(label)),
-                            set.Mean(confusion => confusion.F1(label)),
-                            counts[label]
-                        )
-                ),
-            ],
-            Confusion =
-            [
-                .. classes.Select(
-                    (_, actual) =>
-                        classes
-                            .Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted]))
-                            .ToArray()
-                ),
-            ],
+            Classes = [.. classes.Select(ScoresOf)],
+            Confusion = [.. classes.Select((_, actual) => ConfusionRow(actual))],
             Subjects = subjects,
         };
+
+        ClassScores ScoresOf(string name, int label) =>
+            new(
+                name,
+                set.Mean(confusion => confusion.Precision(label)),
+                set.Mean(confusion => confusion.Recall(label)),
+                set.Mean(confusion => confusion.F1(label)),
+                counts[label]
+            );
+
+        double[] ConfusionRow(int actual) =>
+            [.. classes.Select((_, predicted) => set.Mean(confusion => confusion[actual, predicted]))];
     }
 
     /// <summary>The sample standard deviation; null for fewer than two values.</summary>
@@ -101,7 +104,8 @@ public sealed record TestScores
         return Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Count - 1));
     }
 
-    // A few subjects who happen to score alike would give no width at all, so the interval over segments is the least.
+    // A bootstrap over a few subjects who happen to score alike would have no width. So the interval is
+    // widened to include Wilson's interval over segments.
     private static Interval IntervalOf(
         double accuracy,
         int segments,
@@ -109,16 +113,16 @@ public sealed record TestScores
         ulong seed
     )
     {
-        var least = AccuracyInterval.OverSegments(accuracy, segments);
+        var wilson = AccuracyInterval.OverSegments(accuracy, segments);
         var resampled =
             subjects.Count < 2
-                ? least
+                ? wilson
                 : AccuracyInterval.OverSubjects(
                     [.. subjects.Select(subject => subject.Accuracy)],
                     [.. subjects.Select(subject => subject.Segments)],
                     SeededRandom.For(seed, "bootstrap")
                 );
-        return new Interval(Math.Min(least.Low, resampled.Low), Math.Max(least.High, resampled.High));
+        return new Interval(Math.Min(wilson.Low, resampled.Low), Math.Max(wilson.High, resampled.High));
     }
 }
 

@@ -2,14 +2,22 @@ using EegSearch.Coordinator.Statistics;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>How the model of each subject, and that of all of them, does on each subject's held-out segments.</summary>
-/// <param name="Subjects">Whom the columns test.</param>
-/// <param name="Rows">One for each model that has been tested.</param>
-/// <param name="Own">The mean accuracy of subjects' models on themselves. Null, like the rest, while a model is missing.</param>
-/// <param name="Others">Their mean accuracy on everyone else.</param>
-/// <param name="OwnAgainstOthers">The signed-rank test of each subject's own model against the mean of the
-/// others' on them.</param>
-/// <param name="OwnAgainstPooled">Likewise, against the model trained on all subjects.</param>
+/// <summary>
+/// The accuracy of each subject's model, and of the model trained on all subjects, on each subject's held-out
+/// segments.
+/// </summary>
+/// <param name="Subjects">The tested subject of each column.</param>
+/// <param name="Rows">One row for each model that has been tested.</param>
+/// <param name="Own">
+/// The mean accuracy of each subject's model on that subject. This and the values after it are null while a
+/// model is missing.
+/// </param>
+/// <param name="Others">The mean accuracy of each subject's model on the other subjects.</param>
+/// <param name="OwnAgainstOthers">
+/// The signed-rank test, over subjects, of a subject's own model against the mean of the other subjects'
+/// models.
+/// </param>
+/// <param name="OwnAgainstPooled">The same test, against the model trained on all subjects.</param>
 public sealed record TransferMatrix(
     IReadOnlyList<string> Subjects,
     IReadOnlyList<TransferRow> Rows,
@@ -41,26 +49,24 @@ public sealed record TransferMatrix(
             return new TransferMatrix(subjects, rows, null, null, null, null);
         }
 
-        double[] own =
-        [
-            .. subjects.Select(
-                (subject, column) => rows.First(row => row.TrainedOn == subject).Accuracy[column]
-            ),
-        ];
-        double[] others =
-        [
-            .. subjects.Select(
-                (subject, column) =>
-                    rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject)
-                        .Average(row => row.Accuracy[column])
-            ),
-        ];
+        double[] own = [.. subjects.Select(OwnAccuracy)];
+        double[] others = [.. subjects.Select(OthersAccuracy)];
         var pooled = rows.First(row => row.TrainedOn is null).Accuracy;
         var tests =
             subjects.Count < Significance.MinSubjects
                 ? [null, null]
-                : Comparer.Corrected([SignedRankTest.Of(own, others), SignedRankTest.Of(own, pooled)]);
+                : GroupComparer.WithHolmCorrection([
+                    SignedRankTest.Of(own, others),
+                    SignedRankTest.Of(own, pooled),
+                ]);
         return new TransferMatrix(subjects, rows, own.Average(), others.Average(), tests[0], tests[1]);
+
+        double OwnAccuracy(string subject, int column) =>
+            rows.First(row => row.TrainedOn == subject).Accuracy[column];
+
+        double OthersAccuracy(string subject, int column) =>
+            rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject)
+                .Average(row => row.Accuracy[column]);
     }
 }
 

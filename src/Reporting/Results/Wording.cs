@@ -5,7 +5,7 @@ using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>How the terminal and the report spell the same things.</summary>
+/// <summary>Formatting that the terminal and the report share.</summary>
 public static class Wording
 {
     public const string Missing = "–";
@@ -44,14 +44,15 @@ public static class Wording
 
     public static string PEquals(double p) => p < 0.001 ? "p < 0.001" : $"p = {P(p)}";
 
-    /// <summary>"a, b and c".</summary>
+    /// <summary>Joins items as in "a, b and c".</summary>
     public static string List(IEnumerable<string> items) =>
         items.ToList() is { Count: > 1 } all
             ? $"{string.Join(", ", all[..^1])} and {all[^1]}"
             : string.Concat(items);
 
     /// <summary>
-    /// A group's name. Models, shapes and roles speak for themselves; other values need their parameter's name.
+    /// A group's name. A model, input shape or role is shown by its value alone, and any other parameter as
+    /// name=value.
     /// </summary>
     public static string Label(Settings group) =>
         string.Join(
@@ -66,7 +67,10 @@ public static class Wording
     public static string Title(string dataset, Settings group) =>
         group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
 
-    /// <summary>A value drawn from a range has more digits than anyone reads. JSON and CSV keep them all.</summary>
+    /// <summary>
+    /// Shortens a long number, such as a value drawn from a range, to four digits. JSON and CSV keep every
+    /// digit.
+    /// </summary>
     public static string Brief(Value value) =>
         value is Value.Number { Content: var number }
         && !double.IsInteger(number)
@@ -74,7 +78,9 @@ public static class Wording
             ? $"{number:g4}"
             : value.ToString();
 
-    /// <summary>What tells a candidate from its rivals; its model, where nothing does.</summary>
+    /// <summary>
+    /// The candidate's values of the searched parameters, or its model if it has no searched parameter.
+    /// </summary>
     public static string Candidate(Settings candidate, IEnumerable<string> searched) =>
         string.Join(
             ' ',

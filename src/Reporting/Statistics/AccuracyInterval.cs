@@ -14,15 +14,20 @@ internal static class AccuracyInterval
     /// <summary>Wilson's score interval, which takes segments to be independent.</summary>
     public static Interval OverSegments(double accuracy, int segments)
     {
-        var pull = Z * Z / segments;
-        var middle = (accuracy + (pull / 2)) / (1 + pull);
-        var reach = Z * Math.Sqrt(((accuracy * (1 - accuracy)) + (pull / 4)) / segments) / (1 + pull);
-        return new Interval(Math.Clamp(middle - reach, 0, accuracy), Math.Clamp(middle + reach, accuracy, 1));
+        var shrinkage = Z * Z / segments;
+        var middle = (accuracy + (shrinkage / 2)) / (1 + shrinkage);
+        var halfWidth =
+            Z * Math.Sqrt(((accuracy * (1 - accuracy)) + (shrinkage / 4)) / segments) / (1 + shrinkage);
+        return new Interval(
+            Math.Clamp(middle - halfWidth, 0, accuracy),
+            Math.Clamp(middle + halfWidth, accuracy, 1)
+        );
     }
 
     /// <summary>
-    /// Resamples whole subjects. Plain percentiles are too narrow for the dozen subjects of a usual study, so they are
-    /// moved out by as much as Student's t is wider than the normal (the expanded percentile interval).
+    /// A bootstrap over whole subjects. Plain percentiles are too narrow for the dozen subjects of a usual
+    /// study. So the percentiles are moved outwards by as much as Student's t is wider than the normal
+    /// distribution (the expanded percentile interval).
     /// </summary>
     public static Interval OverSubjects(double[] accuracies, int[] segments, SeededRandom random)
     {
@@ -30,24 +35,21 @@ internal static class AccuracyInterval
         var resampled = new double[Resamples];
         for (var round = 0; round < Resamples; round++)
         {
-            double right = 0,
-                total = 0;
+            var correct = 0.0;
+            var total = 0.0;
             for (var draw = 0; draw < count; draw++)
             {
                 var subject = random.Next(count);
-                right += accuracies[subject] * segments[subject];
+                correct += accuracies[subject] * segments[subject];
                 total += segments[subject];
             }
 
-            resampled[round] = right / total;
+            resampled[round] = correct / total;
         }
 
         Array.Sort(resampled);
-        var tail = Normal.CDF(
-            0,
-            1,
-            -Math.Sqrt(count / (count - 1.0)) * StudentT.InvCDF(0, 1, count - 1, 0.975)
-        );
+        var expandedZ = Math.Sqrt(count / (count - 1.0)) * StudentT.InvCDF(0, 1, count - 1, 0.975);
+        var tail = Normal.CDF(0, 1, -expandedZ);
         var outside = (int)(tail * Resamples);
         return new Interval(resampled[outside], resampled[^(outside + 1)]);
     }

@@ -2,10 +2,12 @@ using MathNet.Numerics;
 
 namespace EegSearch.Coordinator.Statistics;
 
-/// <summary>What guessing can score. On few segments that is far above its mean.</summary>
+/// <summary>
+/// The accuracy that guessing can reach. With few segments, guessing often scores far above the chance level.
+/// </summary>
 internal static class BinomialTest
 {
-    /// <summary>The probability of so many successes or more.</summary>
+    /// <summary>The probability of at least this many successes.</summary>
     public static double AtLeast(int successes, int count, double chance)
     {
         if (successes <= 0 || chance >= 1)
@@ -23,7 +25,8 @@ internal static class BinomialTest
     }
 
     /// <summary>
-    /// The least accuracy that guessing reaches with a probability of 5% or less; null where even 100% is likelier.
+    /// The lowest accuracy that guessing reaches with a probability of 5% or less. It is null if even a
+    /// perfect score is more probable than that.
     /// </summary>
     public static double? AccuracyToBeat(int count, double chance)
     {

@@ -1,6 +1,9 @@
 namespace EegSearch.Coordinator.Statistics;
 
-/// <summary>McNemar's exact test of two models on the same segments, from those that only one of them gets right.</summary>
+/// <summary>
+/// McNemar's exact test of two models on the same segments. It counts the segments that only one of the
+/// models gets right.
+/// </summary>
 internal static class McNemarTest
 {
     public static TestOutcome Of(int onlyFirst, int onlySecond)

@@ -2,10 +2,13 @@ using MathNet.Numerics.Distributions;
 
 namespace EegSearch.Coordinator.Statistics;
 
-/// <summary>Wilcoxon's test of independent samples, whose statistic is Mann and Whitney's U. Exact with ties too.</summary>
+/// <summary>
+/// Wilcoxon's rank-sum test of independent samples, whose statistic is Mann and Whitney's U. The exact
+/// p-value allows for ties.
+/// </summary>
 internal static class RankSumTest
 {
-    private const int MaxExact = 50;
+    private const int MaxSizeForExactP = 50;
 
     public static TestOutcome Of(IReadOnlyList<double> first, IReadOnlyList<double> second)
     {
@@ -13,15 +16,15 @@ internal static class RankSumTest
         var observed = ranks.Doubled.Take(first.Count).Sum();
         var pairs = (double)first.Count * second.Count;
         var u = (observed - (first.Count * (first.Count + 1.0))) / 2;
-        var exact = ranks.Doubled.Length <= MaxExact;
+        var exact = ranks.Doubled.Length <= MaxSizeForExactP;
         var p = exact
-            ? Ranks.TwoSidedP(Ways(ranks.Doubled, first.Count), observed)
+            ? Ranks.TwoSidedP(NullDistribution(ranks.Doubled, first.Count), observed)
             : Approximate(ranks, u, pairs);
         return new TestOutcome(u, p, (2 * u / pairs) - 1, exact);
     }
 
-    // How many of the ways to draw so many ranks give each sum.
-    private static double[] Ways(int[] ranks, int drawn)
+    // For each sum, counts the subsets of 'drawn' ranks that have that sum.
+    private static double[] NullDistribution(int[] ranks, int drawn)
     {
         var total = ranks.Sum();
         var ways = Enumerable.Range(0, drawn + 1).Select(_ => new double[total + 1]).ToArray();

@@ -6,10 +6,14 @@ namespace EegSearch.Coordinator.Statistics;
 /// <param name="Effect">The factor, or the two that interact.</param>
 /// <param name="F">The ratio of mean squares.</param>
 /// <param name="Df">The effect's degrees of freedom.</param>
-/// <param name="ErrorDf">Those of its interaction with subjects.</param>
-/// <param name="P">Taking sphericity for granted.</param>
-/// <param name="PCorrected">With Greenhouse and Geisser's correction for the lack of it.</param>
-/// <param name="PartialEtaSquared">The effect's share of its own and its error's sum of squares.</param>
+/// <param name="ErrorDf">The degrees of freedom of the effect's interaction with subjects.</param>
+/// <param name="P">The p-value, assuming sphericity.</param>
+/// <param name="PCorrected">
+/// The p-value with Greenhouse and Geisser's correction for a lack of sphericity.
+/// </param>
+/// <param name="PartialEtaSquared">
+/// The effect's sum of squares, divided by that sum plus the error's sum of squares.
+/// </param>
 public sealed record AnovaRow(
     string Effect,
     double F,
@@ -21,7 +25,8 @@ public sealed record AnovaRow(
 );
 
 /// <summary>
-/// Each subject is a row with a score in every cell. An effect on which all subjects agree exactly has no F, and is left out.
+/// The input has a row for each subject, with a score in every cell. If an effect is exactly the same in all
+/// subjects, its F is undefined and the effect is left out.
 /// </summary>
 internal static class RepeatedMeasuresAnova
 {
@@ -44,37 +49,37 @@ internal static class RepeatedMeasuresAnova
                     .Select(level => cells.Where((_, cell) => cell % secondLevels == level).Average()),
             ])
         );
-        double[][] remainder =
-        [
-            .. subjects.Select(
-                (cells, subject) =>
-                    Centred(cells)
-                        .Select(
-                            (score, cell) =>
-                                score
-                                - byFirst[subject][cell / secondLevels]
-                                - bySecond[subject][cell % secondLevels]
-                        )
-                        .ToArray()
-            ),
-        ];
+        double[][] interaction = [.. subjects.Select(WithoutMainEffects)];
         AnovaRow?[] rows =
         [
             Test(first, byFirst, firstLevels - 1),
             Test(second, bySecond, secondLevels - 1),
-            Test($"{first} × {second}", remainder, (firstLevels - 1) * (secondLevels - 1)),
+            Test($"{first} × {second}", interaction, (firstLevels - 1) * (secondLevels - 1)),
         ];
         return [.. rows.OfType<AnovaRow>()];
+
+        double[] WithoutMainEffects(double[] cells, int subject)
+        {
+            var (firstEffects, secondEffects) = (byFirst[subject], bySecond[subject]);
+            return
+            [
+                .. Centred(cells)
+                    .Select(
+                        (score, cell) =>
+                            score - firstEffects[cell / secondLevels] - secondEffects[cell % secondLevels]
+                    ),
+            ];
+        }
     }
 
     public static double[] Means(double[][] subjects) =>
         [.. Enumerable.Range(0, subjects[0].Length).Select(cell => subjects.Average(cells => cells[cell]))];
 
-    /// <summary>What neither the subject nor the level explains in a one-way design.</summary>
+    /// <summary>The residual sum of squares of a one-way design.</summary>
     public static double ErrorSquares(double[][] subjects) =>
         Residuals(Array.ConvertAll(subjects, Centred)).Sum(row => Dot(row, row));
 
-    // Each row holds only what the effect under test accounts for in that subject.
+    // Each row of 'parts' is one subject's scores, with everything but the tested effect subtracted.
     private static AnovaRow? Test(string effect, double[][] parts, int df)
     {
         var means = Means(parts);
@@ -87,10 +92,8 @@ internal static class RepeatedMeasuresAnova
 
         var errorDf = df * (parts.Length - 1);
         var f = explained / df / (error / errorDf);
-        var epsilon = Math.Min(
-            1,
-            error * error / (df * residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2))))
-        );
+        var crossProducts = residuals.Sum(one => residuals.Sum(other => Math.Pow(Dot(one, other), 2)));
+        var epsilon = Math.Min(1, error * error / (df * crossProducts));
         return new AnovaRow(effect, f, df, errorDf, Tail(1), Tail(epsilon), explained / (explained + error));
 
         double Tail(double scale) =>

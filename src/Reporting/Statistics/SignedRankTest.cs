@@ -2,15 +2,18 @@ using MathNet.Numerics.Distributions;
 
 namespace EegSearch.Coordinator.Statistics;
 
-/// <summary>Wilcoxon's test of paired samples. Equal pairs are left out, and the exact p-value holds with ties too.</summary>
+/// <summary>
+/// Wilcoxon's signed-rank test of paired samples. Equal pairs are left out, and the exact p-value allows for
+/// ties.
+/// </summary>
 internal static class SignedRankTest
 {
-    private const int MaxExact = 50;
+    private const int MaxSizeForExactP = 50;
 
     public static TestOutcome Of(IReadOnlyList<double> first, IReadOnlyList<double> second)
     {
         var differences = first
-            .Zip(second, (one, other) => Ranks.Settle(one - other))
+            .Zip(second, (one, other) => Ranks.RoundForTies(one - other))
             .Where(difference => difference != 0)
             .ToArray();
         if (differences.Length == 0)
@@ -21,9 +24,9 @@ internal static class SignedRankTest
         var ranks = Ranks.Of(differences.Select(Math.Abs));
         var total = ranks.Doubled.Sum();
         var positive = ranks.Doubled.Where((_, index) => differences[index] > 0).Sum();
-        var exact = differences.Length <= MaxExact;
+        var exact = differences.Length <= MaxSizeForExactP;
         var p = exact
-            ? Ranks.TwoSidedP(Ways(ranks.Doubled, total), positive)
+            ? Ranks.TwoSidedP(NullDistribution(ranks.Doubled, total), positive)
             : Approximate(ranks, positive / 2.0);
         return new TestOutcome(
             Math.Min(positive, total - positive) / 2.0,
@@ -33,8 +36,8 @@ internal static class SignedRankTest
         );
     }
 
-    // How many of the ways to sign the ranks give each sum of the positive ones.
-    private static double[] Ways(int[] ranks, int total)
+    // For each sum, counts the assignments of signs in which the positive ranks have that sum.
+    private static double[] NullDistribution(int[] ranks, int total)
     {
         var ways = new double[total + 1];
         ways[0] = 1;

@@ -4,10 +4,12 @@ internal static class Significance
 {
     public const double Level = 0.05;
 
-    /// <summary>With five, even a win for every subject gives a two-sided signed-rank p of 0.0625.</summary>
+    /// <summary>
+    /// With five subjects, even a win for every subject gives a two-sided signed-rank p of 0.0625.
+    /// </summary>
     public const int MinSubjects = 6;
 
-    /// <summary>Holm's step-down correction, in the order given.</summary>
+    /// <summary>Holm's step-down correction. The corrected values are returned in the order given.</summary>
     public static double[] Holm(IReadOnlyList<double> p)
     {
         var corrected = new double[p.Count];

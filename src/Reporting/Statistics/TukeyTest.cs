@@ -5,7 +5,7 @@ namespace EegSearch.Coordinator.Statistics;
 /// <summary>Tukey's honestly significant difference between the levels of a one-way repeated-measures design.</summary>
 internal sealed class TukeyTest
 {
-    private const int Steps = 200;
+    private const int IntegrationSteps = 200;
 
     private readonly double[] _means;
     private readonly int _df;
@@ -24,23 +24,24 @@ internal sealed class TukeyTest
             ? new TukeyTest(subjects, error)
             : null;
 
-    /// <summary>Already corrected for all pairs of levels.</summary>
+    /// <summary>The p-value, which is already corrected for all pairs of levels.</summary>
     public double P(int first, int second) =>
         RangeTail(Math.Abs(_means[first] - _means[second]) / _standardError, _means.Length, _df);
 
     /// <summary>
-    /// The upper tail of the studentized range: that of the range of normal values, averaged over the log of the
-    /// estimated deviation. Both integrands are smooth and die away, so even steps are accurate to about 1e-9.
+    /// The upper tail of the studentized range. It is the tail of the range of normal values, integrated over
+    /// the log of the estimated standard deviation. Both integrands are smooth and decay quickly, so equal
+    /// steps are accurate to about 1e-9.
     /// </summary>
     public static double RangeTail(double q, int levels, int df)
     {
         var reach = 40.0 / df;
         var (from, to) = (-reach - Math.Sqrt(reach), Math.Sqrt(reach));
-        double tail = 0,
-            total = 0;
-        for (var step = 0; step <= Steps; step++)
+        var tail = 0.0;
+        var total = 0.0;
+        for (var step = 0; step <= IntegrationSteps; step++)
         {
-            var log = from + ((to - from) * step / Steps);
+            var log = from + ((to - from) * step / IntegrationSteps);
             var weight = Math.Exp(df * (log - ((Math.Exp(2 * log) - 1) / 2)));
             tail += weight * NormalRangeTail(q * Math.Exp(log), levels);
             total += weight;
@@ -55,8 +56,8 @@ internal sealed class TukeyTest
         var sum = 0.0;
         for (var largest = -8.0; largest <= 10; largest += Step)
         {
-            var below = Below(largest);
-            var within = below - Below(largest - range);
+            var below = NormalCdf(largest);
+            var within = below - NormalCdf(largest - range);
             sum +=
                 Math.Exp(-largest * largest / 2)
                 * (Math.Pow(below, levels - 1) - Math.Pow(within, levels - 1));
@@ -65,5 +66,5 @@ internal sealed class TukeyTest
         return levels * sum * Step / Constants.Sqrt2Pi;
     }
 
-    private static double Below(double z) => SpecialFunctions.Erfc(-z / Constants.Sqrt2) / 2;
+    private static double NormalCdf(double z) => SpecialFunctions.Erfc(-z / Constants.Sqrt2) / 2;
 }

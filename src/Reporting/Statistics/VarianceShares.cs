@@ -1,8 +1,9 @@
 namespace EegSearch.Coordinator.Statistics;
 
 /// <summary>
-/// How much of the variance of some scores their factors explain. A factor gives each score's level, counted from 0.
-/// On a full grid the shares are those of an ANOVA and do not overlap; with points missing they can.
+/// The share of the scores' variance that a factor explains. A factor is an array of each score's level,
+/// counted from 0. On a full grid the shares are those of an ANOVA and do not overlap. If points are missing,
+/// the shares can overlap.
 /// </summary>
 internal sealed class VarianceShares
 {
@@ -22,21 +23,23 @@ internal sealed class VarianceShares
 
     public double Of(int[] factor)
     {
-        double[] rest = [.. _centred];
-        Remove(factor, rest);
-        return Varies ? Math.Max(0, 1 - (Squares(rest) / _total)) : 0;
+        double[] residuals = [.. _centred];
+        SubtractLevelMeans(factor, residuals);
+        return Varies ? Math.Max(0, 1 - (Squares(residuals) / _total)) : 0;
     }
 
-    /// <summary>What two factors explain together beyond the best sum of an effect of each.</summary>
+    /// <summary>
+    /// The share that two factors explain together, beyond the best additive model of the two.
+    /// </summary>
     public double OfInteraction(int[] first, int[] second)
     {
-        double[] rest = [.. _centred];
+        double[] residuals = [.. _centred];
         var (before, after) = (double.PositiveInfinity, _total);
         for (var sweep = 0; sweep < MaxSweeps && before - after > 1e-12 * _total; sweep++)
         {
-            Remove(first, rest);
-            Remove(second, rest);
-            (before, after) = (after, Squares(rest));
+            SubtractLevelMeans(first, residuals);
+            SubtractLevelMeans(second, residuals);
+            (before, after) = (after, Squares(residuals));
         }
 
         var levels = second.Max() + 1;
@@ -44,7 +47,7 @@ internal sealed class VarianceShares
         return Varies ? Math.Max(0, jointly - (1 - (after / _total))) : 0;
     }
 
-    private static void Remove(int[] factor, double[] values)
+    private static void SubtractLevelMeans(int[] factor, double[] values)
     {
         var sums = new double[factor.Max() + 1];
         var counts = new int[sums.Length];

@@ -1,7 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Planning.Tests.Protocols;
 
@@ -11,7 +11,7 @@ public sealed class HeldOutTests
     [Fact]
     public void Holdout_Fractions_AreOfTheWholeAndTheTestRepeatsTheWinnersTraining()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(
                 Eegnet + "protocol: {kind: holdout, split_by: segment, validation: 0.1, test: 0.2}",
                 Table(5, 40)
@@ -35,7 +35,7 @@ public sealed class HeldOutTests
     [InlineData("test: 2, validation: {run: 1}, split_by: session", 12)]
     public void Holdout_NamedSession_IsTheTestAndNothingElse(string parts, int validated)
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(Eegnet + $"protocol: {{kind: holdout, {parts}}}", Table(1, 48, sessions: 2, runs: 2))
         );
 
@@ -48,7 +48,7 @@ public sealed class HeldOutTests
     [Fact]
     public void Holdout_BareNameThatOnlyRunsHave_IsARun()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(Eegnet + "protocol: {kind: holdout, test: [3]}", Table(2, runs: 3))
         );
 
@@ -81,7 +81,7 @@ public sealed class HeldOutTests
             Table(5)
         );
 
-        var search = new PlayedSearch(plan);
+        var search = new InMemorySearch(plan);
 
         Assert.Equal(["model=eegnet", "model=shallow"], search.Units.Select(unit => unit.Group.ToString()));
         Assert.Equal([TrialRole.Test, TrialRole.Test], search.Trials.Select(trial => trial.Role));
@@ -99,7 +99,7 @@ public sealed class HeldOutTests
             Table(2, 40, firstSubject: 30)
         );
 
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             plan,
             Scoring(
                 (trial, _) =>
@@ -150,7 +150,7 @@ public sealed class HeldOutTests
     [Fact]
     public void Transfer_EverySource_IsTestedOnSegmentsThatNoModelHasSeen()
     {
-        var search = new PlayedSearch(Plan(Eegnet + "protocol: transfer", Table(3, 20)));
+        var search = new InMemorySearch(Plan(Eegnet + "protocol: transfer", Table(3, 20)));
 
         var folds = search.Units.Select(unit => search[unit.Tests.Single().Trial].Fold.Parts).ToList();
         Assert.Equal(["1", "2", "3", null], search.Units.Select(unit => unit.Subject));
@@ -181,7 +181,7 @@ public sealed class HeldOutTests
             Table(2)
         );
 
-        var fold = Assert.Single(new PlayedSearch(plan).Trials).Fold.Parts;
+        var fold = Assert.Single(new InMemorySearch(plan).Trials).Fold.Parts;
 
         Assert.Equal(leaks, fold.Train.Segments.Intersect(fold.Test.Segments).Any());
         Assert.Equal(leaks, plan.Warnings.Count > 0);

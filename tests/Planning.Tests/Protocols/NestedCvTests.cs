@@ -2,7 +2,7 @@ using System.Text.Json;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Planning.Tests.Protocols;
 
@@ -30,7 +30,7 @@ public sealed class NestedCvTests
     public void Advance_SplitBySubject_TestsEachSubjectOnceAndKeepsThemOutOfItsSelection()
     {
         var table = Table(10);
-        var search = new PlayedSearch(Plan(Eegnet + Pooled, table));
+        var search = new InMemorySearch(Plan(Eegnet + Pooled, table));
 
         var tests = search.Units.Select(unit => search[unit.Tests.Single().Trial].Fold.Parts).ToList();
         Assert.Equal(Enumerable.Range(0, 240), tests.SelectMany(fold => fold.Test.Segments).Order());
@@ -64,7 +64,7 @@ public sealed class NestedCvTests
     {
         var text = $"{Eegnet}protocol: {{outer_folds: 3, inner_folds: 2, {split}}}\nstrategy: {strategy}";
         var table = Table(6, runs: 3);
-        var before = new PlayedSearch(Plan(text, table));
+        var before = new InMemorySearch(Plan(text, table));
         var tested = before
             .Units[0]
             .Tests.SelectMany(test => before[test.Trial].Fold.Parts.Test.Segments)
@@ -74,7 +74,7 @@ public sealed class NestedCvTests
                 tested.Contains(at) ? segment with { Label = at % 3 / 2, Digest = $"new {at}" } : segment
         );
 
-        var after = new PlayedSearch(Plan(text, table with { Segments = [.. changed] }));
+        var after = new InMemorySearch(Plan(text, table with { Segments = [.. changed] }));
 
         Assert.Equal(
             JsonSerializer.Serialize(before.Units[0].Candidates),
@@ -89,13 +89,15 @@ public sealed class NestedCvTests
     [Fact]
     public void Advance_SubjectAndValueAdded_KeepsEveryEarlierSelectionKey()
     {
-        var before = new PlayedSearch(Plan(Eegnet + PerSubject, Table(2, firstSubject: 2)));
-        var after = new PlayedSearch(Plan(Eegnet.Replace("[0.001,", "[0.1, 0.001,") + PerSubject, Table(3)));
+        var before = new InMemorySearch(Plan(Eegnet + PerSubject, Table(2, firstSubject: 2)));
+        var after = new InMemorySearch(
+            Plan(Eegnet.Replace("[0.001,", "[0.1, 0.001,") + PerSubject, Table(3))
+        );
 
         Assert.Equal(24, Keys(before).Count);
         Assert.Subset(Keys(after), Keys(before));
 
-        static HashSet<string> Keys(PlayedSearch search) =>
+        static HashSet<string> Keys(InMemorySearch search) =>
             [.. search.Trials.Where(trial => trial.Role == TrialRole.Selection).Select(trial => trial.Key)];
     }
 
@@ -112,9 +114,9 @@ public sealed class NestedCvTests
                     (false, false) => 0.9,
                 }
         );
-        var own = new PlayedSearch(Plan(Eegnet + PerSubject, Table(2)), scoring);
+        var own = new InMemorySearch(Plan(Eegnet + PerSubject, Table(2)), scoring);
 
-        var shared = new PlayedSearch(
+        var shared = new InMemorySearch(
             Plan(Eegnet + PerSubject.Replace("}", ", select: shared}"), Table(2)),
             scoring
         );
@@ -138,7 +140,7 @@ public sealed class NestedCvTests
     {
         var plan = Plan(Eegnet + Pooled.Replace("}", ", select_across_folds: true}"), Table(10));
 
-        var unit = Assert.Single(new PlayedSearch(plan).Units);
+        var unit = Assert.Single(new InMemorySearch(plan).Units);
 
         Assert.Equal((10, 5), (unit.Folds.Count, unit.Tests.Count));
         Assert.StartsWith("Leaky", Assert.Single(plan.Warnings));
@@ -148,7 +150,7 @@ public sealed class NestedCvTests
     public void Advance_MeansEqualButSummedInAnotherOrder_SelectsTheFirstListed()
     {
         double[] scores = [0.3, 0.2, 0.1];
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(Eegnet + "protocol: {outer_folds: 2, inner_folds: 3}", Table(6)),
             Scoring(
                 (trial, _) =>
@@ -170,7 +172,7 @@ public sealed class NestedCvTests
                     ? null
                     : stop / 20.0
         );
-        var search = new PlayedSearch(Plan(Eegnet + Pooled, Table(10)), trial =>
+        var search = new InMemorySearch(Plan(Eegnet + Pooled, Table(10)), trial =>
             RateOf(trial) == 0.001 && trial.Description.EndsWith("inner 0", StringComparison.Ordinal)
                 ? new TrialOutcome(true, new Dictionary<int, StopOutcome>())
                 : scoring(trial)
@@ -190,7 +192,7 @@ public sealed class NestedCvTests
     [Fact]
     public void Advance_EveryCandidateDiverged_EndsWithoutAWinner()
     {
-        var search = new PlayedSearch(Plan(Eegnet + Pooled, Table(10)), Scoring((_, _) => null));
+        var search = new InMemorySearch(Plan(Eegnet + Pooled, Table(10)), Scoring((_, _) => null));
 
         Assert.All(search.Units, unit =>
             Assert.Equal((null, null), (unit.Selected, unit.Tests.Single().Trial))
@@ -221,7 +223,7 @@ public sealed class NestedCvTests
             "space: {model: eegnet, epochs: 40, keep: best-loss}\nprotocol: {outer_folds: 2, inner_folds: 3}",
             Table(6)
         );
-        var search = new PlayedSearch(plan, trial => new TrialOutcome(
+        var search = new InMemorySearch(plan, trial => new TrialOutcome(
             false,
             new Dictionary<int, StopOutcome> { [40] = new(kept[trial.Description[^1] - '0'], new Scores()) }
         ));
@@ -234,7 +236,7 @@ public sealed class NestedCvTests
     public void Refits_TrainedPerSubject_GivesEachTheirBestMeanOnAllTheirSegments()
     {
         var plan = Plan(Eegnet + PerSubject, Table(2));
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             plan,
             Scoring(
                 (trial, stop) => (trial.Description.Contains("subject 1") ? 1 : -1) * RateOf(trial) * stop
@@ -256,7 +258,7 @@ public sealed class NestedCvTests
     [Fact]
     public void Advance_Repeats_TrainsTheSameFoldsFromOtherSeeds()
     {
-        var search = new PlayedSearch(Plan(Eegnet + Pooled.Replace("}", ", repeats: 3}"), Table(10)));
+        var search = new InMemorySearch(Plan(Eegnet + Pooled.Replace("}", ", repeats: 3}"), Table(10)));
 
         var tests = search.Units[0].Tests.Select(test => search[test.Trial]).ToList();
         Assert.Equal(
@@ -271,7 +273,7 @@ public sealed class NestedCvTests
     {
         var table = Table(10);
         var plan = Plan(Eegnet + Pooled + "permutations: 2", table);
-        var search = new PlayedSearch(plan);
+        var search = new InMemorySearch(plan);
 
         var labels = search
             .Units.GroupBy(
@@ -304,7 +306,7 @@ public sealed class NestedCvTests
             table
         );
 
-        var inner = new PlayedSearch(plan).Trials[0].Fold.Parts;
+        var inner = new InMemorySearch(plan).Trials[0].Fold.Parts;
 
         Assert.Single(
             inner.Validation.Segments.DistinctBy(segment =>

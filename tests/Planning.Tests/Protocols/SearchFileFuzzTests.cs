@@ -81,7 +81,7 @@ public sealed partial class SearchFileFuzzTests
                     .ToArray()
             )
             .ToList();
-        var table = PlayedSearch.Table(4, 16, sessions: 2);
+        var table = InMemorySearch.Table(4, 16, sessions: 2);
         var planned = 0;
         for (var round = 0; round < rounds; round++)
         {

@@ -1,7 +1,8 @@
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Searches;
 using EegSearch.Tests;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Planning.Tests.Protocols;
 
@@ -32,7 +33,7 @@ public sealed class SharedWorkTests
     {
         var plan = Study("input-shapes");
 
-        var search = new PlayedSearch(plan);
+        var search = new InMemorySearch(plan);
 
         Assert.Equal(
             (2 * 8, 2 * 6),
@@ -44,7 +45,7 @@ public sealed class SharedWorkTests
     [Fact]
     public void Advance_EpochsCompared_StillShareTheirSelectionTrials()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(Eegnet + "protocol: {kind: holdout, compare: [epochs]}", Table(5))
         );
 
@@ -55,9 +56,9 @@ public sealed class SharedWorkTests
     [Fact]
     public void Advance_CandidateWrittenAloneOrWithItsDefaults_HasTheSameRun()
     {
-        var shared = new PlayedSearch(Plan(Eegnet + "protocol: nested-cv", Table(5))).Trials[0];
+        var shared = new InMemorySearch(Plan(Eegnet + "protocol: nested-cv", Table(5))).Trials[0];
 
-        var alone = new PlayedSearch(
+        var alone = new InMemorySearch(
             Plan("space: {epochs: 10, loss: NLL, model: EEGNet, learning_rate: 1e-3}", Table(5))
         ).Trials[0];
 
@@ -65,7 +66,9 @@ public sealed class SharedWorkTests
         Assert.NotEqual(shared.Key, alone.Key);
     }
 
-    /// <summary>A study file, planned on stand-ins for its datasets with the published sessions and rates.</summary>
+    /// <summary>
+    /// Plans a study file on fake datasets that have the published sessions and sampling rates.
+    /// </summary>
     private static SearchPlan Study(string name, string? change = null, bool onlyFirstBlock = false)
     {
         var spec = SearchFile.Parse(
@@ -79,32 +82,18 @@ public sealed class SharedWorkTests
             spec = spec with { Space = spec.Space with { Blocks = [spec.Space.Blocks[0]] } };
         }
 
-        return SearchPlan.Create(
-            spec,
-            [
-                .. spec.Datasets.Select(
-                    (entry, index) =>
-                    {
-                        string[] sessions =
-                            entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
-                        var table = Table(5, 40, firstSubject: 10 * index);
-                        var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
-                        var segments = table.Segments.Select(
-                            (segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] }
-                        );
-                        return new SearchDataset(
-                            entry.Name,
-                            entry.Name,
-                            table with
-                            {
-                                Rate = rate,
-                                Samples = (int)(4 * rate),
-                                Segments = [.. segments],
-                            }
-                        );
-                    }
-                ),
-            ]
-        );
+        return SearchPlan.Create(spec, [.. spec.Datasets.Select(FakeDataset)]);
+
+        SearchDataset FakeDataset(DatasetSpec entry, int index)
+        {
+            string[] sessions = entry.Format == "bci-iv-2b" ? ["1", "2", "3", "4", "5"] : ["T", "E"];
+            var table = Table(5, 40, firstSubject: 10 * index);
+            var rate = entry.Filters.Resample ?? (name == "eegnet-fusion" ? 160 : 250);
+            var segments = table.Segments.Select(
+                (segment, at) => segment with { Session = sessions[at / 2 % sessions.Length] }
+            );
+            table = table with { Rate = rate, Samples = (int)(4 * rate), Segments = [.. segments] };
+            return new SearchDataset(entry.Name, entry.Name, table);
+        }
     }
 }

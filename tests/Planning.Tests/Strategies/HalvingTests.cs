@@ -1,6 +1,6 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Planning.Tests.Protocols;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Planning.Tests.Strategies;
 
@@ -23,7 +23,7 @@ public sealed class HalvingTests
             : new[] { Table(6) };
         var plan = Plan(NineRates + protocol, tables);
 
-        var search = new PlayedSearch(plan, Scoring((trial, _) => -Math.Abs(RateOf(trial) - 6.1)));
+        var search = new InMemorySearch(plan, Scoring((trial, _) => -Math.Abs(RateOf(trial) - 6.1)));
 
         var unit = search.Units[0];
         Assert.Equal(
@@ -46,7 +46,7 @@ public sealed class HalvingTests
     [Fact]
     public void Advance_PrunedCandidateScoredHigherThanTheSurvivor_IsNotSelected()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(NineRates + "protocol: holdout", Table(6)),
             Scoring((trial, stop) => RateOf(trial) / stop)
         );
@@ -59,7 +59,7 @@ public sealed class HalvingTests
     {
         var text = NineRates.Replace("epochs: 18", "epochs: [4, 18]") + "protocol: holdout";
 
-        var search = new PlayedSearch(Plan(text, Table(6)), Scoring((trial, _) => RateOf(trial)));
+        var search = new InMemorySearch(Plan(text, Table(6)), Scoring((trial, _) => RateOf(trial)));
 
         Assert.Equal(
             [(7, 4), (8, 4), (9, 4), (9, 18)],
@@ -76,7 +76,7 @@ public sealed class HalvingTests
     [Fact]
     public void Advance_LastSurvivorDiverges_CarriesOnWithTheNextBest()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(NineRates + "protocol: holdout", Table(6)),
             Scoring((trial, stop) => RateOf(trial) == 9 && stop > 6 ? null : RateOf(trial))
         );
@@ -94,7 +94,7 @@ public sealed class HalvingTests
             "space: [{model: eegnet, learning_rate: [1, 2, 3], epochs: 9}, {model: svm}]\n"
             + "strategy: {kind: halving, min_epochs: 3}\n";
 
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(text + "protocol: holdout", Table(6)),
             Scoring((trial, _) => trial.Epochs == 0 ? 0.9 : 0.5)
         );

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Planning.Tests.Protocols;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Planning.Tests.Strategies;
 
@@ -20,7 +20,9 @@ public sealed class SamplingTests
     [Fact]
     public void Random_LogAndWholeRanges_CoversEachEvenly()
     {
-        var unit = new PlayedSearch(Plan(Ranges + "strategy: {kind: random, budget: 24}", Table(5))).Units[0];
+        var unit = new InMemorySearch(Plan(Ranges + "strategy: {kind: random, budget: 24}", Table(5))).Units[
+            0
+        ];
 
         var decades = unit.Candidates.CountBy(candidate =>
             (int)Math.Floor(Math.Log10(Number(candidate.Params, "learning_rate")))
@@ -47,14 +49,14 @@ public sealed class SamplingTests
 
         Assert.Equal(
             (expected, expected),
-            (new PlayedSearch(plan).Units[0].Candidates.Count, plan.Size.Candidates)
+            (new InMemorySearch(plan).Units[0].Candidates.Count, plan.Size.Candidates)
         );
     }
 
     [Fact]
     public void Tpe_OneGoodRegion_SpendsMostOfItsLaterProposalsThere()
     {
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(Ranges + "strategy: {kind: tpe, budget: 40}", Table(5)),
             Scoring((trial, _) => Peak(trial))
         );
@@ -85,7 +87,7 @@ public sealed class SamplingTests
             known.Add(last.Key, scoring(last));
         }
 
-        var together = new PlayedSearch(Plan(text, Table(5)), scoring).Units[0];
+        var together = new InMemorySearch(Plan(text, Table(5)), scoring).Units[0];
         Assert.Equal(
             JsonSerializer.Serialize(together),
             JsonSerializer.Serialize(unit.Advance(known).Record)
@@ -98,7 +100,7 @@ public sealed class SamplingTests
         var text =
             "space: {model: [eegnet, shallow], dropout: {min: 0, max: 0.9}}\nprotocol: holdout\nstrategy: {kind: tpe, budget: 30}";
 
-        var search = new PlayedSearch(
+        var search = new InMemorySearch(
             Plan(text, Table(5)),
             Scoring(
                 (trial, _) =>

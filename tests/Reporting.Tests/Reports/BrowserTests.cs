@@ -2,13 +2,14 @@ using System.Diagnostics;
 using System.Net;
 using EegSearch.Reporting.Tests.Results;
 using EegSearch.Tests;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Reporting.Tests.Reports;
 
 public sealed class BrowserTests
 {
-    // The report runs no script but its own, so a page around it does the clicking.
+    // The report allows no script but its own, so an outer page loads the report in a frame and does the
+    // clicking.
     private const string Clicks = """
         onload = () => {
           const page = frames[0].document, table = page.querySelector("#leaderboard table");
@@ -25,7 +26,7 @@ public sealed class BrowserTests
     [Fact]
     public async Task Leaderboard_HeadingsClickedOnAPhone_SortsByNumberWithMissingScoresLast()
     {
-        var report = new MadeUpSearch(
+        var report = new FakeSearch(
             "space: {model: eegnet, batch_size: [16, 128, 8, 32]}\nprotocol: {kind: holdout}"
         )
         {

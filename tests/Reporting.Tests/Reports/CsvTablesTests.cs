@@ -8,8 +8,8 @@ namespace EegSearch.Reporting.Tests.Reports;
 
 public sealed class CsvTablesTests
 {
-    private static readonly MadeUpSearch _search = new(
-        MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n"
+    private static readonly FakeSearch _search = new(
+        FakeSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n"
     );
 
     [Theory]
@@ -23,7 +23,7 @@ public sealed class CsvTablesTests
         var rows = await ReadAsync(table, _search with { Text = _search.Text + "permutations: 1" });
         var leaky = await ReadAsync(
             table,
-            new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}")
+            new FakeSearch(FakeSearch.Grid + "protocol: {kind: nested-cv, select_across_folds: true}")
         );
 
         Assert.Equal(count, rows.Count);
@@ -68,7 +68,7 @@ public sealed class CsvTablesTests
     {
         var rows = await ReadAsync(
             CsvTable.Candidates,
-            new MadeUpSearch(
+            new FakeSearch(
                 """
                 space: {model: eegnet, learning_rate: [0.001, 0.002, 0.003], epochs: 9}
                 protocol: {kind: holdout}
@@ -91,7 +91,7 @@ public sealed class CsvTablesTests
             CsvTable.Moabb,
             _search with
             {
-                IsRight = (_, segment) => segment % 20 <= segment / 20,
+                IsCorrect = (_, segment) => segment % 20 <= segment / 20,
             }
         );
 
@@ -105,7 +105,7 @@ public sealed class CsvTablesTests
         );
     }
 
-    private static async Task<List<Dictionary<string, string>>> ReadAsync(CsvTable table, MadeUpSearch search)
+    private static async Task<List<Dictionary<string, string>>> ReadAsync(CsvTable table, FakeSearch search)
     {
         var record = search.Record();
         var trials = record
@@ -116,7 +116,7 @@ public sealed class CsvTablesTests
         await CsvTables.WriteAsync(
             table,
             record,
-            MadeUpSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(),
+            FakeSearch.Curves(trials.Union(record.Tests.Keys), epochs: 2).ToAsyncEnumerable(),
             text
         );
 

@@ -1,6 +1,6 @@
 using EegSearch.Coordinator.Reports.Analysis;
 using EegSearch.Reporting.Tests.Results;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Reporting.Tests.Reports;
 
@@ -11,7 +11,7 @@ public sealed class EffectsTests
     {
         // Effects of ±0.04 and ±0.02 and an interaction of ±0.01 have variances as 16 : 4 : 1.
         var effects = EffectsOf(
-            new MadeUpSearch(MadeUpSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3}")
+            new FakeSearch(FakeSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 3}")
             {
                 Validation = (trial, stop) =>
                 {
@@ -36,7 +36,7 @@ public sealed class EffectsTests
     {
         var effect = Assert.Single(
             EffectsOf(
-                new MadeUpSearch(
+                new FakeSearch(
                     """
                     space: {model: eegnet, learning_rate: [0.1, 0.2, 0.3], epochs: 9}
                     protocol: {kind: holdout}
@@ -54,11 +54,11 @@ public sealed class EffectsTests
     }
 
     [Fact]
-    public void Of_ARange_IsCutIntoFourStretches()
+    public void Of_ARange_IsCutIntoFourBins()
     {
         var effect = Assert.Single(
             EffectsOf(
-                new MadeUpSearch(
+                new FakeSearch(
                     """
                     space: {model: eegnet, learning_rate: {min: 0.001, max: 0.9}}
                     protocol: {kind: holdout}
@@ -78,36 +78,40 @@ public sealed class EffectsTests
     [Fact]
     public void Tests_ARateThatSuitsOneModel_FindItAndTheInteraction()
     {
-        var plain = new MadeUpSearch(
+        var plain = new FakeSearch(
             """
             space: {model: [eegnet, shallow], learning_rate: [0.001, 0.01, 0.1]}
             protocol: {kind: nested-cv, train: per-subject, outer_folds: 2, inner_folds: 2, compare: [model]}
             """
         );
-        var contests = Contest.AllOf(
-            (
-                plain with
-                {
-                    Validation = (trial, stop) =>
-                        (plain.Validation(trial, stop) / 5)
-                        + (RateOf(trial) == 0.01 && $"{trial.Settings["model"]}" == "eegnet" ? 0.8 : 0.5),
-                }
-            ).Record()
-        );
+        var search = plain with
+        {
+            Validation = (trial, stop) =>
+                (plain.Validation(trial, stop) / 5)
+                + (RateOf(trial) == 0.01 && $"{trial.Settings["model"]}" == "eegnet" ? 0.8 : 0.5),
+        };
+        var leaderboards = Leaderboard.AllOf(search.Record());
 
-        var test = EffectTests.OneWay(Effects.Of(contests[0].Standings, ["learning_rate"], _ => false)[0])!;
-        var byModel = EffectTests.ByModel(contests.SelectMany(contest => contest.Standings), "learning_rate");
+        var test = EffectTests.OneWay(
+            Effects.Of(leaderboards[0].Candidates, ["learning_rate"], _ => false)[0]
+        )!;
+        var byModel = EffectTests.ByModel(
+            leaderboards.SelectMany(leaderboard => leaderboard.Candidates),
+            "learning_rate"
+        );
 
         Assert.Equal((2, 10), (test.Anova.Df, test.Anova.ErrorDf));
         Assert.Equal(["0.01", "0.01"], test.Differences.Select(pair => pair.Better));
         Assert.True(byModel is [{ Df: 1 }, { Df: 2 }, { Effect: "model × learning_rate", P: < 0.001 }]);
     }
 
-    private static List<Effect> EffectsOf(MadeUpSearch search)
+    private static List<Effect> EffectsOf(FakeSearch search)
     {
         var record = search.Record();
-        return Effects.Of(Assert.Single(Contest.AllOf(record)).Standings, record.Spec.Space.Searched, _ =>
-            record.Spec.Strategy.Samples
+        return Effects.Of(
+            Assert.Single(Leaderboard.AllOf(record)).Candidates,
+            record.Spec.Space.Searched,
+            _ => record.Spec.Strategy.Samples
         );
     }
 }

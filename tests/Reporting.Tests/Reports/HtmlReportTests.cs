@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Reports;
 using EegSearch.Reporting.Tests.Results;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Reporting.Tests.Reports;
 
@@ -12,16 +12,16 @@ public sealed partial class HtmlReportTests
 {
     private const string Nested = "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n";
 
-    private static readonly MadeUpSearch _search = new(MadeUpSearch.Grid + Nested);
+    private static readonly FakeSearch _search = new(FakeSearch.Grid + Nested);
 
-    /// <summary>A search of each kind, by a phrase that only its report has.</summary>
-    internal static IReadOnlyDictionary<string, MadeUpSearch> Kinds { get; } =
-        new Dictionary<string, MadeUpSearch>
+    /// <summary>A search of each kind, keyed by a phrase that appears only in that search's report.</summary>
+    internal static IReadOnlyDictionary<string, FakeSearch> Kinds { get; } =
+        new Dictionary<string, FakeSearch>
         {
             ["Permutation p"] = _search with { Text = _search.Text + "permutations: 19", Subjects = 100 },
-            ["Trained on ↓"] = new(MadeUpSearch.Grid + "protocol: {kind: transfer}") { Subjects = 9 },
+            ["Trained on ↓"] = new(FakeSearch.Grid + "protocol: {kind: transfer}") { Subjects = 9 },
             ["given by dataset"] = new(
-                MadeUpSearch.Grid
+                FakeSearch.Grid
                     + "protocol: {kind: two-stage, select_on: [a, b], confirm_on: [c], baseline: {model: deep}}"
             )
             {
@@ -67,7 +67,7 @@ public sealed partial class HtmlReportTests
             ),
             ["<script>alert(1)</script>"] = new(
                 "name: <script>alert(1)</script>\n"
-                    + MadeUpSearch.Grid
+                    + FakeSearch.Grid
                     + "protocol: {kind: transfer, compare: [epochs]}"
             )
             {
@@ -104,7 +104,7 @@ public sealed partial class HtmlReportTests
         var search = _search with
         {
             Validation = (trial, stop) => (RateOf(trial) * stop) + 0.5,
-            IsRight = (_, segment) => segment % 20 < 16,
+            IsCorrect = (_, segment) => segment % 20 < 16,
         };
 
         Assert.Contains(
@@ -115,7 +115,7 @@ public sealed partial class HtmlReportTests
         );
     }
 
-    // The made-up models do as well on shuffled labels as on true ones, so p is 1.
+    // The fake models score as well on shuffled labels as on the true labels, so p is 1.
     [Theory]
     [InlineData(18, false)]
     [InlineData(19, true)]
@@ -124,7 +124,7 @@ public sealed partial class HtmlReportTests
         var search = _search with
         {
             Text = _search.Text + $"permutations: {permutations}",
-            IsRight = (_, _) => true,
+            IsCorrect = (_, _) => true,
         };
 
         Assert.Equal(
@@ -137,7 +137,7 @@ public sealed partial class HtmlReportTests
     public void Render_AScoreThatGuessingCouldReach_SaysSo() =>
         Assert.Contains(
             "not clearly above chance",
-            TextOf((_search with { IsRight = (_, segment) => segment % 20 < 11 }).Report()),
+            TextOf((_search with { IsCorrect = (_, segment) => segment % 20 < 11 }).Report()),
             StringComparison.Ordinal
         );
 
@@ -159,7 +159,7 @@ public sealed partial class HtmlReportTests
     public void Render_FlatOrHugeCurves_StillDrawsThem(double loss, int epochs)
     {
         var record = _search.Record();
-        var curves = MadeUpSearch.Curves(HtmlReport.CurvesWanted(record), epochs);
+        var curves = FakeSearch.Curves(HtmlReport.CurvesWanted(record), epochs);
         curves.ForEach(epoch => epoch.Metrics.TrainLoss = epoch.Metrics.Validation.Loss = loss);
 
         var page = HtmlReport.Render(record, curves);
@@ -171,8 +171,9 @@ public sealed partial class HtmlReportTests
     [Fact]
     public void Render_AHundredThousandTrials_StaysSmall()
     {
-        // Planning them all would take longer than the report, so one planned selection stands for many.
-        var record = new MadeUpSearch(
+        // Planning 100,000 trials would take longer than the report, so one planned selection is copied 200
+        // times.
+        var record = new FakeSearch(
             $$"""
             space:
               model: eegnet
@@ -189,7 +190,7 @@ public sealed partial class HtmlReportTests
         record = record with { Units = [.. copies] };
         var wanted = HtmlReport.CurvesWanted(record);
 
-        var page = HtmlReport.Render(record, MadeUpSearch.Curves(wanted));
+        var page = HtmlReport.Render(record, FakeSearch.Curves(wanted));
 
         Assert.Equal(
             100_000,

@@ -5,7 +5,7 @@ using EegSearch.Protos;
 using EegSearch.Reporting.Tests.Statistics;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
-using static EegSearch.Planning.Tests.Protocols.PlayedSearch;
+using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Reporting.Tests.Results;
 
@@ -13,10 +13,10 @@ public sealed class SearchResultsTests
 {
     private const string Nested = "protocol: {kind: nested-cv, outer_folds: 3, inner_folds: 2}\n";
 
-    private static readonly MadeUpSearch _search = new(MadeUpSearch.Grid + Nested)
+    private static readonly FakeSearch _search = new(FakeSearch.Grid + Nested)
     {
         Validation = (trial, stop) => RateOf(trial) == 0.003 && stop == 10 ? 0.79 : 0.6,
-        IsRight = (_, segment) => segment % 20 < 16,
+        IsCorrect = (_, segment) => segment % 20 < 16,
     };
 
     [Fact]
@@ -63,7 +63,7 @@ public sealed class SearchResultsTests
     [Fact]
     public void From_OtherIdTimesAndOrderOfFinishing_GivesEqualResults()
     {
-        var record = new MadeUpSearch(MadeUpSearch.Grid + Nested).Record();
+        var record = new FakeSearch(FakeSearch.Grid + Nested).Record();
         var other = record with
         {
             Id = "other",
@@ -107,7 +107,7 @@ public sealed class SearchResultsTests
     public void Interval_SubjectsAlikeOrFarApart_IsNeverNarrowerThanOverSegments()
     {
         var alike = _search.Results().Results[0].Test!;
-        var apart = (_search with { IsRight = (_, segment) => segment < 96 }).Results().Results[0].Test!;
+        var apart = (_search with { IsCorrect = (_, segment) => segment < 96 }).Results().Results[0].Test!;
 
         Assert.Equal(
             EegSearch.Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120),
@@ -120,18 +120,15 @@ public sealed class SearchResultsTests
     [Fact]
     public void From_Repeats_AveragesSeedsAndCountsSegmentsOnce()
     {
-        var test = (
-            _search with
-            {
-                Text =
-                    MadeUpSearch.Grid
-                    + "protocol: {kind: holdout, validation: 0.2, test: {subjects: [1]}, repeats: 2}",
-                IsRight = FirstSeedOnly(),
-            }
-        )
-            .Results()
-            .Results[0]
-            .Test!;
+        var search = _search with
+        {
+            Text =
+                FakeSearch.Grid
+                + "protocol: {kind: holdout, validation: 0.2, test: {subjects: [1]}, repeats: 2}",
+            IsCorrect = FirstSeedOnly(),
+        };
+
+        var test = search.Results().Results[0].Test!;
 
         Assert.Equal((0.5, 20), (test.Accuracy, test.Segments));
         Assert.Equal(Math.Sqrt(0.5), test.RepeatSd!.Value, 12);
@@ -174,12 +171,12 @@ public sealed class SearchResultsTests
     [Fact]
     public void From_OneTestFitFailed_GivesNoTestScore()
     {
-        var results = (
-            _search with
-            {
-                Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0),
-            }
-        ).Results();
+        var search = _search with
+        {
+            Fails = trial => trial.Role == TrialRole.Test && trial.Fold.Parts.Test.Segments.Contains(0),
+        };
+
+        var results = search.Results();
 
         Assert.Null(results.Results[0].Test);
         Assert.Equal(80, results.Results[0].Partial!.Segments);
@@ -213,18 +210,13 @@ public sealed class SearchResultsTests
     [InlineData(false, 1)]
     public void Permutation_NineShuffles_CountsThoseAsGoodAndFeedsNothingElse(bool shuffledAreWorse, double p)
     {
-        var result = Assert.Single(
-            (
-                _search with
-                {
-                    Text = _search.Text + "permutations: 9",
-                    IsRight = (trial, segment) =>
-                        segment % 20 < (trial.Permuted && shuffledAreWorse ? 10 : 16),
-                }
-            )
-                .Results()
-                .Results
-        );
+        var search = _search with
+        {
+            Text = _search.Text + "permutations: 9",
+            IsCorrect = (trial, segment) => segment % 20 < (trial.Permuted && shuffledAreWorse ? 10 : 16),
+        };
+
+        var result = Assert.Single(search.Results().Results);
 
         Assert.Equal((p, 9), (result.Permutation!.P, result.Permutation.Scores.Count));
         Assert.Equal((0.8, 3, 12), (result.Test!.Accuracy, result.Selected.Count, result.Candidates.Total));
@@ -233,18 +225,14 @@ public sealed class SearchResultsTests
     [Fact]
     public void Transfer_ModelsKnowOnlyTheirSubjects_GivesADiagonalAndThePooledHeadline()
     {
-        var result = Assert.Single(
-            (
-                _search with
-                {
-                    Text = MadeUpSearch.Grid + "protocol: {kind: transfer, validation: 0.2, test: 0.2}",
-                    IsRight = (trial, segment) =>
-                        trial.Fold.Parts.Train.Segments.Any(trained => trained / 20 == segment / 20),
-                }
-            )
-                .Results()
-                .Results
-        );
+        var search = _search with
+        {
+            Text = FakeSearch.Grid + "protocol: {kind: transfer, validation: 0.2, test: 0.2}",
+            IsCorrect = (trial, segment) =>
+                trial.Fold.Parts.Train.Segments.Any(trained => trained / 20 == segment / 20),
+        };
+
+        var result = Assert.Single(search.Results().Results);
 
         var matrix = result.Transfer!;
         Assert.Equal((1, 24), (result.Test!.Accuracy, result.Test.Segments));
@@ -258,20 +246,16 @@ public sealed class SearchResultsTests
     [InlineData(5, null)]
     public void Compare_OneBetterForEverySubject_IsTestedOnlyWithEnoughSubjects(int subjects, double? p)
     {
-        var comparison = Assert.Single(
-            (
-                _search with
-                {
-                    Text =
-                        MadeUpSearch.Grid
-                        + "protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2, compare: [learning_rate]}",
-                    Subjects = subjects,
-                    IsRight = (trial, segment) => RateOf(trial) == 0.003 || segment % 20 > 0,
-                }
-            )
-                .Results()
-                .Comparisons
-        );
+        var search = _search with
+        {
+            Text =
+                FakeSearch.Grid
+                + "protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2, compare: [learning_rate]}",
+            Subjects = subjects,
+            IsCorrect = (trial, segment) => RateOf(trial) == 0.003 || segment % 20 > 0,
+        };
+
+        var comparison = Assert.Single(search.Results().Comparisons);
 
         var pair = Assert.Single(comparison.Pairs);
         Assert.Equal((-0.05, 0, subjects, p), (pair.Difference, pair.Wins, pair.Losses, pair.SignedRank?.P));
@@ -285,12 +269,14 @@ public sealed class SearchResultsTests
     [Fact]
     public void Compare_TwinShapes_CountsThemOnceAndSaysSo()
     {
-        var comparison = Assert.Single(new MadeUpSearch(
-                """
-                space: {model: shape-cnn, input_shape: [TxC, CxT, Tx1xC]}
-                protocol: {kind: holdout, split_by: segment, compare: [input_shape]}
-                """
-            ).Results().Comparisons);
+        var search = new FakeSearch(
+            """
+            space: {model: shape-cnn, input_shape: [TxC, CxT, Tx1xC]}
+            protocol: {kind: holdout, split_by: segment, compare: [input_shape]}
+            """
+        );
+
+        var comparison = Assert.Single(search.Results().Comparisons);
 
         Assert.Equal("CxT", Wording.Label(Assert.Single(comparison.Pairs).Second));
         Assert.Equal(["TxC and Tx1xC are the same training, compared once."], comparison.Notes);
@@ -299,13 +285,13 @@ public sealed class SearchResultsTests
     [Fact]
     public void Compare_TwoCrossedParameters_GivesATwoWayAnova()
     {
-        var search = new MadeUpSearch(
-            MadeUpSearch.Grid
-                + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}"
+        var search = new FakeSearch(
+            FakeSearch.Grid + "protocol: {kind: nested-cv, outer_folds: 2, compare: [learning_rate, epochs]}"
         )
         {
-            // The rate decides eight segments of each subject, and up to two more vary with everything.
-            IsRight = (trial, segment) =>
+            // The worse learning rate gets eight more segments of each subject wrong. Up to two further
+            // errors are noise that depends on the subject and both parameters.
+            IsCorrect = (trial, segment) =>
                 segment % 20
                 >= (RateOf(trial) == 0.003 ? 0 : 8)
                     + (segment / 20 * trial.Stops[0] * (int)(RateOf(trial) * 1000) % 7 / 3),
@@ -320,8 +306,8 @@ public sealed class SearchResultsTests
     [Fact]
     public void TwoStage_WithABaseline_GivesBothRolesBySubjectAndBothWilcoxonTests()
     {
-        var results = new MadeUpSearch(
-            MadeUpSearch.Grid
+        var results = new FakeSearch(
+            FakeSearch.Grid
                 + "protocol: {kind: two-stage, select_on: [a], confirm_on: [b], baseline: {model: shallow}}"
         )
         {
@@ -345,7 +331,7 @@ public sealed class SearchResultsTests
     {
         var name = dimension.Split(':')[0];
 
-        var warnings = new MadeUpSearch($"space: {{model: eegnet, {dimension}}}\n{Nested}")
+        var warnings = new FakeSearch($"space: {{model: eegnet, {dimension}}}\n{Nested}")
         {
             Validation = (trial, _) => trial.Settings[name] == (Value)best ? 0.9 : 0.5,
         }

@@ -3,7 +3,8 @@ using EegSearch.Coordinator.Statistics;
 namespace EegSearch.Coordinator.Reports.Analysis;
 
 /// <summary>
-/// Whether a parameter matters across subjects who each have their own models, and between which of its values.
+/// A test of a parameter's effect over subjects who each have their own models, with the pairs of values that
+/// differ significantly.
 /// </summary>
 internal sealed record EffectTest(
     AnovaRow Anova,
@@ -15,12 +16,12 @@ internal sealed record EffectTest(
 /// </summary>
 internal static class EffectTests
 {
-    private const int MaxLevels = 12;
+    private const int MaxTestedLevels = 12;
 
-    public static int Subjects(IEnumerable<Standing> standings) =>
-        standings
+    public static int Subjects(IEnumerable<CandidateSummary> candidates) =>
+        candidates
             .Take(1)
-            .SelectMany(standing => standing.Entries)
+            .SelectMany(summary => summary.Entries)
             .SelectMany(entry => entry.Unit.Folds)
             .Select(fold => fold.Subject)
             .OfType<string>()
@@ -30,8 +31,8 @@ internal static class EffectTests
     public static EffectTest? OneWay(Effect effect)
     {
         if (
-            effect.Levels.Count > MaxLevels
-            || BySubject(effect.Levels.Select(level => level.Standings)) is not { } cells
+            effect.Levels.Count > MaxTestedLevels
+            || BySubject(effect.Levels.Select(level => level.Candidates)) is not { } cells
             || RepeatedMeasuresAnova.OneWay(effect.Parameter, cells) is not { } anova
         )
         {
@@ -40,29 +41,25 @@ internal static class EffectTests
 
         var (tukey, means) = (TukeyTest.Of(cells)!, RepeatedMeasuresAnova.Means(cells));
         var ranked = Enumerable.Range(0, means.Length).OrderByDescending(level => means[level]).ToArray();
-        return new EffectTest(
-            anova,
-            [
-                .. ranked
-                    .SelectMany(
-                        (_, place) => ranked.Skip(place + 1),
-                        (better, worse) =>
-                            (effect.Levels[better].Name, effect.Levels[worse].Name, P: tukey.P(better, worse))
-                    )
-                    .Where(pair => pair.P <= Significance.Level),
-            ]
-        );
+        var pairs = ranked.SelectMany((_, rank) => ranked.Skip(rank + 1), Compare);
+        return new EffectTest(anova, [.. pairs.Where(pair => pair.P <= Significance.Level)]);
+
+        (string Better, string Worse, double P) Compare(int better, int worse) =>
+            (effect.Levels[better].Name, effect.Levels[worse].Name, tukey.P(better, worse));
     }
 
-    /// <summary>Parameter by model, over the largest set of models that all tried the same values of it.</summary>
-    public static List<AnovaRow> ByModel(IEnumerable<Standing> standings, string parameter)
+    /// <summary>
+    /// A two-way ANOVA of model by parameter, over the largest set of models that tried the same values of
+    /// the parameter.
+    /// </summary>
+    public static List<AnovaRow> ByModel(IEnumerable<CandidateSummary> candidates, string parameter)
     {
-        var models = standings
-            .Where(standing => standing[parameter] is not null)
-            .GroupBy(standing => standing["model"])
-            .Select(own => own.GroupBy(standing => standing[parameter]!.ToString()))
+        var models = candidates
+            .Where(summary => summary[parameter] is not null)
+            .GroupBy(summary => summary["model"])
+            .Select(own => own.GroupBy(summary => summary[parameter]!.ToString()))
             .Select(levels => levels.OrderBy(level => level.Key, StringComparer.Ordinal).ToList())
-            .Where(levels => levels.Count is > 1 and <= MaxLevels)
+            .Where(levels => levels.Count is > 1 and <= MaxTestedLevels)
             .GroupBy(levels => string.Join('\n', levels.Select(level => level.Key)))
             .MaxBy(alike => alike.Count())
             ?.ToList();
@@ -72,12 +69,12 @@ internal static class EffectTests
     }
 
     // Null unless there are enough subjects, and each has a score in every cell.
-    private static double[][]? BySubject(IEnumerable<IEnumerable<Standing>> cells)
+    private static double[][]? BySubject(IEnumerable<IEnumerable<CandidateSummary>> cells)
     {
         var means = cells
-            .Select(standings =>
-                standings
-                    .SelectMany(standing => standing.FoldScores)
+            .Select(candidates =>
+                candidates
+                    .SelectMany(summary => summary.FoldScores)
                     .Where(score => score.Fold.Subject is not null)
                     .GroupBy(score => score.Fold.Subject!)
                     .ToDictionary(scores => scores.Key, scores => scores.Average(score => score.Score))

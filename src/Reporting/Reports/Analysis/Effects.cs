@@ -3,38 +3,45 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Reports.Analysis;
 
-/// <summary>One value of a parameter, or a stretch of its values, with the candidates that have it.</summary>
-internal sealed record Level(string Name, IReadOnlyList<Standing> Standings)
+/// <summary>One value of a parameter, or a bin of its values, with the candidates at that level.</summary>
+internal sealed record Level(string Name, IReadOnlyList<CandidateSummary> Candidates)
 {
-    /// <summary>Each candidate's mean validation score. One that never finished has none.</summary>
+    /// <summary>
+    /// Each candidate's mean validation score. Candidates that never finished are left out.
+    /// </summary>
     public IReadOnlyList<double> Scores { get; } =
-    [.. Standings.Select(standing => standing.Mean).OfType<double>()];
+    [.. Candidates.Select(summary => summary.Mean).OfType<double>()];
 
     public double? Mean => Scores.Count == 0 ? null : Scores.Average();
 
-    public int Wins => Standings.Sum(standing => standing.Wins);
+    public int Wins => Candidates.Sum(summary => summary.Wins);
 }
 
-/// <summary>A searched parameter. Its share is of the variance between the finished candidates that have it.</summary>
+/// <summary>
+/// A searched parameter, and the share that it explains of the variance between the finished candidates that
+/// have the parameter.
+/// </summary>
 internal sealed record Effect(string Parameter, IReadOnlyList<Level> Levels, double? Share);
 
 internal sealed record Interaction(Effect First, Effect Second, double Share);
 
-/// <summary>Which parameters mattered in one contest, judged by validation scores.</summary>
+/// <summary>Which parameters mattered in one leaderboard, judged by validation scores.</summary>
 internal static class Effects
 {
-    private const int MaxValues = 12;
-    private const int Stretches = 4;
+    private const int MaxUnbinnedValues = 12;
+    private const int Bins = 4;
 
-    /// <summary>The parameters that took several values, the one that explains most first.</summary>
+    /// <summary>
+    /// The parameters that took several values, in descending order of the variance that they explain.
+    /// </summary>
     public static List<Effect> Of(
-        IReadOnlyList<Standing> standings,
+        IReadOnlyList<CandidateSummary> candidates,
         IEnumerable<string> parameters,
         Func<string, bool> isRange
     ) =>
         [
             .. parameters
-                .Select(name => (Name: name, Levels: LevelsOf(standings, name, isRange(name))))
+                .Select(name => (Name: name, Levels: LevelsOf(candidates, name, isRange(name))))
                 .Where(parameter => parameter.Levels.Count > 1)
                 .Select(parameter => new Effect(parameter.Name, parameter.Levels, ShareOf(parameter.Levels)))
                 .OrderByDescending(effect => effect.Share),
@@ -48,30 +55,31 @@ internal static class Effects
                 .OrderByDescending(interaction => interaction.Share),
         ];
 
-    private static List<Level> LevelsOf(IReadOnlyList<Standing> standings, string name, bool isRange)
+    private static List<Level> LevelsOf(IReadOnlyList<CandidateSummary> candidates, string name, bool isRange)
     {
-        var values = standings
-            .Where(standing => standing[name] is not null)
-            .GroupBy(standing => standing[name]!)
+        var values = candidates
+            .Where(summary => summary[name] is not null)
+            .GroupBy(summary => summary[name]!)
             .ToList();
         if (values.TrueForAll(value => value.Key is Value.Number))
         {
             values.Sort((one, other) => Number(one.Key).CompareTo(Number(other.Key)));
 
-            // A value that only one candidate has would explain that candidate's whole score.
-            if (values.Count > (isRange ? Stretches : MaxValues))
+            // Many distinct values are binned, because a value that only one candidate has would explain that
+            // candidate's whole score.
+            if (values.Count > (isRange ? Bins : MaxUnbinnedValues))
             {
-                var stretches = values
+                var bins = values
                     .Index()
-                    .GroupBy(value => value.Index * Stretches / values.Count, value => value.Item);
-                return [.. stretches.Select(stretch => Joined([.. stretch]))];
+                    .GroupBy(value => value.Index * Bins / values.Count, value => value.Item);
+                return [.. bins.Select(bin => Bin([.. bin]))];
             }
         }
 
         return values.ConvertAll(value => new Level(value.Key.ToString(), [.. value]));
     }
 
-    private static Level Joined(List<IGrouping<Value, Standing>> values) =>
+    private static Level Bin(List<IGrouping<Value, CandidateSummary>> values) =>
         new(
             values.Count == 1 ? Short(values[0].Key) : $"{Short(values[0].Key)} to {Short(values[^1].Key)}",
             [.. values.SelectMany(value => value)]
@@ -82,7 +90,8 @@ internal static class Effects
     private static string Short(Value value) =>
         double.IsInteger(Number(value)) ? value.ToString() : $"{Number(value):g3}";
 
-    // With one finished candidate to each value, every parameter would explain everything.
+    // If no level had two finished candidates, any parameter would explain all the variance, so no share is
+    // given.
     private static double? ShareOf(List<Level> levels)
     {
         if (
@@ -102,30 +111,29 @@ internal static class Effects
     private static Interaction? InteractionOf(Effect first, Effect second)
     {
         var others = Finished(second).ToDictionary();
-        var points = Finished(first).Where(point => others.ContainsKey(point.Standing)).ToList();
+        var points = Finished(first).Where(point => others.ContainsKey(point.Candidate)).ToList();
         int[] firsts = [.. points.Select(point => point.Level)];
-        int[] seconds = [.. points.Select(point => others[point.Standing])];
-        var (rows, columns, cells) = (
-            firsts.Distinct().Count(),
-            seconds.Distinct().Count(),
-            firsts.Zip(seconds).Distinct().Count()
-        );
+        int[] seconds = [.. points.Select(point => others[point.Candidate])];
+        var rows = firsts.Distinct().Count();
+        var columns = seconds.Distinct().Count();
+        var cells = firsts.Zip(seconds).Distinct().Count();
 
-        // Scattered points that each have a cell to themselves would pass all of their noise off as interaction.
+        // In an incomplete table with about one point in each cell, all the noise would look like
+        // interaction.
         if (rows < 2 || columns < 2 || (cells < rows * columns && points.Count < 2 * cells))
         {
             return null;
         }
 
-        var shares = new VarianceShares(points.ConvertAll(point => point.Standing.Mean!.Value));
+        var shares = new VarianceShares(points.ConvertAll(point => point.Candidate.Mean!.Value));
         return shares.Varies ? new Interaction(first, second, shares.OfInteraction(firsts, seconds)) : null;
     }
 
-    private static IEnumerable<(Standing Standing, int Level)> Finished(Effect effect) =>
+    private static IEnumerable<(CandidateSummary Candidate, int Level)> Finished(Effect effect) =>
         effect.Levels.SelectMany(
             (level, index) =>
                 level
-                    .Standings.Where(standing => standing.Mean is not null)
-                    .Select(standing => (standing, index))
+                    .Candidates.Where(summary => summary.Mean is not null)
+                    .Select(summary => (summary, index))
         );
 }

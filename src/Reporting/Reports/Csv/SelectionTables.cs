@@ -6,7 +6,7 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Coordinator.Reports.Csv;
 
 /// <summary>The tables with a column for each parameter: candidates, folds and epochs.</summary>
-internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
+internal sealed class SelectionTables(SearchRecord record, CsvTableWriter csv)
 {
     private readonly List<UnitRecord> _units = [.. record.Units.Where(unit => unit.Permutation == 0)];
     private readonly string _metric = Names.Of(record.Spec.Protocol.Metric);
@@ -22,7 +22,7 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each candidate in each selection.</summary>
     public async Task CandidatesAsync()
     {
-        sheet.Header([
+        csv.Header([
             "dataset",
             "subject",
             "fold",
@@ -41,11 +41,11 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
                 : null;
             foreach (var (position, candidate) in unit.Candidates.Index())
             {
-                await sheet.RowAsync([
+                await csv.RowAsync([
                     datasets,
                     unit.Subject,
                     outer,
-                    .. Cells(unit, candidate.Params),
+                    .. ParameterCells(unit, candidate.Params),
                     Names.Of(candidate.State),
                     LengthOf(candidate),
                     _metric,
@@ -59,7 +59,7 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     /// <summary>A row for each candidate on each validation fold, and one for each test of a winner.</summary>
     public async Task FoldsAsync()
     {
-        sheet.Header([
+        csv.Header([
             "dataset",
             "subject",
             "fold",
@@ -78,11 +78,11 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         {
             foreach (var candidate in unit.Candidates)
             {
-                var (cells, state) = (Cells(unit, candidate.Params), Names.Of(candidate.State));
+                var (cells, state) = (ParameterCells(unit, candidate.Params), Names.Of(candidate.State));
                 foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
                 {
-                    await sheet.RowAsync([
-                        .. Place(fold),
+                    await csv.RowAsync([
+                        .. FoldCells(fold),
                         "validation",
                         .. cells,
                         state,
@@ -98,14 +98,13 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
 
         foreach (var evaluation in Evaluation.AllOf(record))
         {
-            foreach (
-                var fit in evaluation.Fits.Where(fit => fit.Record is not null && fit.Winner is not null)
-            )
+            var tested = evaluation.Fits.Where(fit => fit.Record is not null && fit.Winner is not null);
+            foreach (var fit in tested)
             {
-                await sheet.RowAsync([
-                    .. Place(fit.Test),
+                await csv.RowAsync([
+                    .. FoldCells(fit.Test),
                     "test",
-                    .. Cells(fit.Unit, fit.Winner!.Params),
+                    .. ParameterCells(fit.Unit, fit.Winner!.Params),
                     Names.Of(fit.Winner.State),
                     default,
                     default,
@@ -117,10 +116,13 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         }
     }
 
-    /// <summary>A row for each epoch of each trial. A trial that scores several candidates shows the longest of them.</summary>
+    /// <summary>
+    /// A row for each epoch of each trial. A trial that scores several candidates shows the parameters of the
+    /// longest candidate.
+    /// </summary>
     public async Task EpochsAsync(IAsyncEnumerable<EpochRecord> epochs)
     {
-        sheet.Header([
+        csv.Header([
             "trial",
             "dataset",
             "subject",
@@ -140,13 +142,13 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
             "validation_roc_auc",
             "seconds",
         ]);
-        var trials = Trials();
+        var trials = CellsByTrial();
         await foreach (var (trial, epoch) in epochs)
         {
             if (trials.TryGetValue(trial, out var cells))
             {
                 var scores = epoch.Validation;
-                await sheet.RowAsync([
+                await csv.RowAsync([
                     trial,
                     .. cells,
                     epoch.Epoch,
@@ -164,28 +166,32 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
         }
     }
 
-    // A trial that halving carried on is not listed, but the later one's curve starts with all of its epochs.
-    private Dictionary<string, CsvCell[]> Trials()
+    // A shorter trial that halving continued is not listed, because the longer trial's curve includes all its
+    // epochs.
+    private Dictionary<string, CsvCell[]> CellsByTrial()
     {
         var trials = new Dictionary<string, CsvCell[]>();
         foreach (var unit in _units)
         {
-            foreach (
-                var test in unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null)
-            )
+            var planned = unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null);
+            foreach (var test in planned)
             {
                 trials.TryAdd(
                     test.Trial!,
-                    [.. Place(test), "test", .. Cells(unit, unit.Candidates[unit.Selected!.Value].Params)]
+                    [
+                        .. FoldCells(test),
+                        "test",
+                        .. ParameterCells(unit, unit.Candidates[unit.Selected!.Value].Params),
+                    ]
                 );
             }
 
             foreach (var candidate in unit.Candidates.OrderByDescending(LengthOf))
             {
-                var cells = Cells(unit, candidate.Params);
+                var cells = ParameterCells(unit, candidate.Params);
                 foreach (var (fold, score) in unit.Folds.Zip(candidate.Scores))
                 {
-                    trials.TryAdd(score.Trial, [.. Place(fold), "selection", .. cells]);
+                    trials.TryAdd(score.Trial, [.. FoldCells(fold), "selection", .. cells]);
                 }
             }
         }
@@ -196,12 +202,12 @@ internal sealed class SelectionTables(SearchRecord record, CsvSheet sheet)
     private static int? LengthOf(CandidateRecord candidate) =>
         candidate.Scores is [var first, ..] ? first.Stop : null;
 
-    private static CsvCell[] Place(ValidationFold fold) =>
+    private static CsvCell[] FoldCells(ValidationFold fold) =>
         [fold.Dataset, fold.Subject, fold.OuterFold, fold.InnerFold, fold.Repeat];
 
-    private static CsvCell[] Place(TestFit test) =>
+    private static CsvCell[] FoldCells(TestFit test) =>
         [test.Dataset, test.Subject, test.Fold, default, test.Repeat];
 
-    private CsvCell[] Cells(UnitRecord unit, Settings candidate) =>
+    private CsvCell[] ParameterCells(UnitRecord unit, Settings candidate) =>
         Array.ConvertAll(_parameters, name => CsvCell.Of(candidate[name] ?? unit.Group[name]));
 }

@@ -5,7 +5,7 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Coordinator.Reports.Csv;
 
 /// <summary>The tables made from test predictions.</summary>
-internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
+internal sealed class TestTables(SearchRecord record, CsvTableWriter csv)
 {
     private readonly List<Evaluation> _evaluations = Evaluation.AllOf(record);
 
@@ -22,7 +22,7 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
         [
             .. _evaluations.SelectMany(evaluation => evaluation.Dataset.Table.Classes).Distinct(),
         ];
-        sheet.Header([
+        csv.Header([
             "dataset",
             .. compared,
             "trained_on",
@@ -47,7 +47,7 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                 foreach (var row in evaluation.PredictionsOf([fit]).Rows)
                 {
                     var segment = table.Segments[row.Segment];
-                    await sheet.RowAsync([
+                    await csv.RowAsync([
                         evaluation.Dataset.Name,
                         .. group,
                         fit.Test.Subject,
@@ -59,7 +59,7 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                         segment.Run,
                         table.Classes[row.Label],
                         table.Classes[row.Predicted],
-                        row.IsRight,
+                        row.IsCorrect,
                         .. labels.Select(label => label < 0 ? default : CsvCell.Of(row.Probabilities[label])),
                     ]);
                 }
@@ -71,7 +71,7 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
     public async Task MoabbAsync()
     {
         var metric = record.Spec.Protocol.Metric;
-        sheet.Header(
+        csv.Header(
             "score",
             "time",
             "samples",
@@ -96,7 +96,7 @@ internal sealed class TestTables(SearchRecord record, CsvSheet sheet)
                 foreach (var session in bySession.OrderBy(rows => rows.Key, GroupNames.Order))
                 {
                     var scored = new PredictionSet([.. session], table.Classes.Count);
-                    await sheet.RowAsync(
+                    await csv.RowAsync(
                         scored.Score(metric),
                         seconds,
                         scored.Segments,

@@ -6,7 +6,8 @@ using System.Text;
 namespace EegSearch.Coordinator.Reports.Page;
 
 /// <summary>
-/// Markup. Only the literal parts of <c>Html.Of($"...")</c> are taken as such: any string that is put into it is escaped.
+/// HTML markup. In <c>Html.Of($"...")</c> only the literal text is markup, and every interpolated string is
+/// escaped.
 /// </summary>
 internal readonly record struct Html(string? Markup)
 {
@@ -23,13 +24,13 @@ internal readonly record struct Html(string? Markup)
 
     public static Html Heading(string? text) => text is null ? default : Of($"<h3>{text}</h3>");
 
-    public static Html Folded(string summary, Html content) =>
+    public static Html Collapsed(string summary, Html content) =>
         Of($"<details><summary>{summary}</summary>{content}</details>");
 
-    /// <summary>Side by side, as many as fit.</summary>
+    /// <summary>Lays panels out side by side, and wraps those that do not fit.</summary>
     public static Html Panels(params IEnumerable<Html> panels) => Of($"<div class='panels'>{panels}</div>");
 
-    /// <summary>Without the characters that HTML and XML have no way to hold.</summary>
+    /// <summary>Replaces the characters that are not allowed in HTML or XML.</summary>
     public static string Printable(string text) =>
         string.Concat(
             text.EnumerateRunes()

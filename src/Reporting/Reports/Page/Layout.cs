@@ -3,17 +3,21 @@ using System.Text;
 
 namespace EegSearch.Coordinator.Reports.Page;
 
-internal sealed record Section(string Id, string Title, Html Body);
+internal sealed record PageSection(string Id, string Title, Html Body);
 
-/// <summary>The page around the sections. Its policy lets it load nothing, and run no script but the one that sorts.</summary>
+/// <summary>
+/// The page around the sections. Its content security policy allows no network request, and no script except
+/// the script that sorts tables.
+/// </summary>
 internal static class Layout
 {
     private static readonly Html _style = Resource("report.css");
     private static readonly Html _script = Resource("report.js");
 
-    public static string Of(string title, Html opening, IEnumerable<Section> all)
+    public static string Of(string title, Html summary, IEnumerable<PageSection> all)
     {
         var sections = all.Where(section => !section.Body.IsEmpty).ToList();
+        var links = sections.Select(section => Html.Of($"<a href='#{section.Id}'>{section.Title}</a> "));
         var scriptHash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(_script.Markup!)));
         return Html.Of(
             $"""
@@ -29,10 +33,8 @@ internal static class Layout
             <style>{_style}</style>
             </head>
             <body>
-            <header>{opening}</header>
-            <nav aria-label="Sections">{sections.Select(section =>
-                Html.Of($"<a href='#{section.Id}'>{section.Title}</a> ")
-            )}</nav>
+            <header>{summary}</header>
+            <nav aria-label="Sections">{links}</nav>
             <main>{sections.Select(Of)}</main>
             <script>{_script}</script>
             </body>
@@ -42,10 +44,10 @@ internal static class Layout
         ).Markup!;
     }
 
-    private static Html Of(Section section) =>
+    private static Html Of(PageSection section) =>
         Html.Of($"<section id='{section.Id}'><h2>{section.Title}</h2>{section.Body}</section>\n");
 
-    // A browser hashes the script with its line ends as \n, whatever they were in the checkout.
+    // A browser normalises line endings to \n before it hashes a script, so the same is done here.
     private static Html Resource(string name)
     {
         using var reader = new StreamReader(typeof(Layout).Assembly.GetManifestResourceStream(name)!);

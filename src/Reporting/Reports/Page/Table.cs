@@ -4,47 +4,51 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Coordinator.Reports.Page;
 
 /// <summary>One cell of a table: its text, the number that it sorts by, and how dark it is shaded, from 0 to 1.</summary>
-internal readonly record struct Cell(string Text, double? Number = null, double? Shade = null)
+internal readonly record struct TableCell(string Text, double? Number = null, double? Shade = null)
 {
-    public static implicit operator Cell(string? text) => new(text ?? Wording.Missing);
+    public static implicit operator TableCell(string? text) => new(text ?? Wording.Missing);
 
-    public static implicit operator Cell(int count) => new($"{count:N0}", count);
+    public static implicit operator TableCell(int count) => new($"{count:N0}", count);
 
-    public static Cell Of(Value? value) =>
+    public static TableCell Of(Value? value) =>
         new(value is null ? Wording.Missing : Wording.Brief(value), (value as Value.Number)?.Content);
 
-    public static Cell Percent(double? fraction) => new(Wording.Percent(fraction), fraction);
+    public static TableCell Percent(double? fraction) => new(Wording.Percent(fraction), fraction);
 
-    public static Cell Coefficient(double? value) => new(Wording.Coefficient(value), value);
+    public static TableCell Coefficient(double? value) => new(Wording.Coefficient(value), value);
 
-    public static Cell Score(string metric, double? value) => new(Wording.Score(metric, value), value);
+    public static TableCell Score(string metric, double? value) => new(Wording.Score(metric, value), value);
 
-    public static Cell P(double? p) => new(Wording.P(p), p);
+    public static TableCell P(double? p) => new(Wording.P(p), p);
 
-    /// <summary>Shaded by where its number lies between two others.</summary>
-    public Cell Shaded(double least, double most) =>
+    /// <summary>
+    /// Shades the cell by where its number lies between <paramref name="min"/> and <paramref name="max"/>.
+    /// </summary>
+    public TableCell Shaded(double min, double max) =>
         this with
         {
-            Shade = most > least ? (Number - least) / (most - least) : null,
+            Shade = max > min ? (Number - min) / (max - min) : null,
         };
 }
 
-/// <summary>Tables that scroll sideways rather than widen the page. Columns of numbers are set to the right.</summary>
+/// <summary>
+/// Tables that scroll sideways instead of widening the page. Numeric columns are right-aligned.
+/// </summary>
 internal static class Table
 {
     // Light enough for black text on the darkest cell.
     private const double DarkestShade = 0.6;
 
-    public static Html Plain(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+    public static Html Plain(IReadOnlyList<string> headers, IEnumerable<TableCell[]> rows) =>
         Of("plain", headers, [.. rows]);
 
-    public static Html Sortable(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+    public static Html Sortable(IReadOnlyList<string> headers, IEnumerable<TableCell[]> rows) =>
         Of("sortable", headers, [.. rows]);
 
-    public static Html Matrix(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows) =>
+    public static Html Matrix(IReadOnlyList<string> headers, IEnumerable<TableCell[]> rows) =>
         Of("matrix", headers, [.. rows]);
 
-    private static Html Of(string kind, IReadOnlyList<string> headers, List<Cell[]> rows)
+    private static Html Of(string kind, IReadOnlyList<string> headers, List<TableCell[]> rows)
     {
         var sortable = kind == "sortable" && rows.Count > 1;
         var numeric = headers
@@ -65,7 +69,7 @@ internal static class Table
         return Html.Of($"<div class='scroll' tabindex='0'>{table}</div>");
     }
 
-    private static Html Of(Cell cell, bool numeric, bool sortable)
+    private static Html Of(TableCell cell, bool numeric, bool sortable)
     {
         var key = sortable && cell.Number is { } number ? Html.Of($" data-sort='{number:G10}'") : default;
         var shade = cell.Shade is { } share

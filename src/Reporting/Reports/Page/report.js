@@ -27,5 +27,5 @@ document.addEventListener("click", event => {
   }
 });
 
-// Paper cannot be unfolded.
+// Collapsed details are opened before printing, since they cannot be opened on paper.
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach(details => { details.open = true; }));

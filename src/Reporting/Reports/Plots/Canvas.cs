@@ -6,7 +6,9 @@ using OxyPlot.Legends;
 
 namespace EegSearch.Coordinator.Reports.Plots;
 
-/// <summary>The look that one page's plots share, and their export as SVG that scales with the page.</summary>
+/// <summary>
+/// The style that all of a page's plots share, and their export as SVG that scales with the page.
+/// </summary>
 internal sealed class Canvas(bool leaky)
 {
     public const int SmallWidth = 316;
@@ -14,7 +16,10 @@ internal sealed class Canvas(bool leaky)
 
     private int _figures;
 
-    /// <summary>Okabe and Ito's colours. No plot relies on them alone: lines differ in dashes, and markers in shape.</summary>
+    /// <summary>
+    /// Okabe and Ito's colours. No plot relies on colour alone: lines also differ in dashes, and markers in
+    /// shape.
+    /// </summary>
     public static IReadOnlyList<OxyColor> Colours { get; } =
         Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"], OxyColor.Parse);
 
@@ -86,48 +91,49 @@ internal sealed class Canvas(bool leaky)
             StrokeThickness = 1,
         };
 
-    /// <summary>A user's name on one line, cut in the middle to fit.</summary>
-    public static string Shorten(string name, int most)
+    /// <summary>Puts a name that a user chose on one line, and shortens it in the middle to fit.</summary>
+    public static string Shorten(string name, int maxLength)
     {
         var line = name.ReplaceLineEndings(" ");
         return Html.Printable(
-            line.Length <= most ? line : $"{line[..(most / 2)]}…{line[^((most - 1) / 2)..]}"
+            line.Length <= maxLength ? line : $"{line[..(maxLength / 2)]}…{line[^((maxLength - 1) / 2)..]}"
         );
     }
 
-    /// <summary>Room for the widest of some labels.</summary>
-    public static double Room(IEnumerable<string> labels) =>
-        8 + labels.Max(label => TextRuler.Width(label, FontSize));
+    /// <summary>The width needed for the widest of the labels.</summary>
+    public static double LabelWidth(IEnumerable<string> labels) =>
+        8 + labels.Max(label => TextMeasurer.Width(label, FontSize));
 
     public Html Figure(PlotModel model, int width, int height, string title, string? caption = null)
     {
-        // Within the picture, so that it is still there when the picture is copied into a paper.
+        // The warning is inside the picture, so that it is still there when the picture is copied into a
+        // paper.
         if (leaky)
         {
-            (model.Subtitle, model.SubtitleColor, model.SubtitleFontSize, model.TitlePadding) = (
-                "LEAKY",
-                Colours[1],
-                FontSize,
-                1
-            );
+            model.Subtitle = "LEAKY";
+            model.SubtitleColor = Colours[1];
+            model.SubtitleFontSize = FontSize;
+            model.TitlePadding = 1;
             height += 16;
         }
 
-        // Every export numbers its clip paths from 1, and within one page the first of a name would clip them all.
-        var svg = SvgExporter.ExportToString(model, width, height, isDocument: false, new TextRuler());
-        var content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]
-            .Replace("<clipPath id=\"clipPath", $"<clipPath id=\"plot{++_figures}-", StringComparison.Ordinal)
+        // Every export numbers its clip paths from 1. The ids are made unique, or the first plot's clip paths
+        // would clip all the plots on the page.
+        var svg = SvgExporter.ExportToString(model, width, height, isDocument: false, new TextMeasurer());
+        var svgTagEnd = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal));
+        var prefix = $"plot{++_figures}-";
+        var content = svg[(svgTagEnd + 1)..]
+            .Replace("<clipPath id=\"clipPath", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
             .Replace(
                 "<g clip-path=\"url(#clipPath",
-                $"<g clip-path=\"url(#plot{_figures}-",
+                $"<g clip-path=\"url(#{prefix}",
                 StringComparison.Ordinal
             );
+        var drawing = new Html(content);
         return Html.Of(
             $"""
             <figure style='--width:{width}px'><figcaption><strong>{title}</strong> {caption}</figcaption><div class='scroll'>
-            <svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' role='img' aria-label='{title}'>{new Html(
-                content
-            )}
+            <svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' role='img' aria-label='{title}'>{drawing}
             </div></figure>
             """
         );

@@ -5,17 +5,20 @@ using OxyPlot.Series;
 
 namespace EegSearch.Coordinator.Reports.Plots;
 
-/// <summary>Training and validation by epoch: each trial faintly, and over them their mean as far as all of them go.</summary>
+/// <summary>
+/// Training and validation scores by epoch. Each trial is a faint line, and their mean is drawn up to the end
+/// of the shortest trial.
+/// </summary>
 internal static class CurvePlot
 {
     public const int Height = 230;
-    private const int MaxPoints = 150;
+    private const int MaxPointsPerLine = 150;
 
-    /// <summary>The scale starts at <paramref name="least"/>, so that plots side by side can share it.</summary>
-    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves, double least)
+    /// <summary>The scale starts at <paramref name="minimum"/>, so that plots side by side can share it.</summary>
+    public static PlotModel Accuracy(IReadOnlyList<List<EpochMetrics>> curves, double minimum)
     {
         var axis = Canvas.Scale(AxisPosition.Left, "Accuracy", percent: true);
-        (axis.Minimum, axis.Maximum) = (Math.Min(least, 0.9) - 0.01, 1.01);
+        (axis.Minimum, axis.Maximum) = (Math.Min(minimum, 0.9) - 0.01, 1.01);
         return Of(curves, axis, epoch => epoch.TrainAccuracy, epoch => epoch.Validation?.Accuracy);
     }
 
@@ -71,7 +74,7 @@ internal static class CurvePlot
                     MarkerType = points.Count == 1 ? MarkerType.Circle : MarkerType.None,
                     MarkerFill = shade,
                 };
-                line.Points.AddRange(Thinning.Evenly(points, MaxPoints));
+                line.Points.AddRange(Downsample.Evenly(points, MaxPointsPerLine));
                 return line;
             }
         }

@@ -6,7 +6,10 @@ using OxyPlot.Series;
 
 namespace EegSearch.Coordinator.Reports.Plots;
 
-/// <summary>A named row: a mean, the values behind it, perhaps its interval, and a remark at the right.</summary>
+/// <summary>
+/// One row of a dot plot: a mean, the values that it is the mean of, an optional interval, and a remark at
+/// the right.
+/// </summary>
 internal sealed record DotRow(
     string Name,
     double? Mean,
@@ -15,10 +18,13 @@ internal sealed record DotRow(
     Interval? Interval = null
 );
 
-/// <summary>Rows on one scale. Names run down the side, where there is room for them.</summary>
+/// <summary>
+/// Rows that share one horizontal scale. The names are on the vertical axis, where there is room for long
+/// names.
+/// </summary>
 internal static class DotPlot
 {
-    private const int MaxValues = 60;
+    private const int MaxDotsPerRow = 60;
 
     public static int Height(int rows) => 54 + (rows * (rows == 1 ? 70 : 28));
 
@@ -32,7 +38,7 @@ internal static class DotPlot
     {
         List<string> names = [.. rows.Reverse().Select(row => Canvas.Shorten(row.Name, 26))];
         List<string> remarks = [.. rows.Reverse().Select(row => row.Remark)];
-        var model = Canvas.Model(Canvas.Room(names), Canvas.Room(remarks));
+        var model = Canvas.Model(Canvas.LabelWidth(names), Canvas.LabelWidth(remarks));
         var axis = Canvas.Scale(AxisPosition.Bottom, scale, percent);
         var margin = Math.Max(0.005, 0.05 * (span.High - span.Low));
         (axis.Minimum, axis.Maximum) = (span.Low - margin, span.High + margin);
@@ -58,35 +64,32 @@ internal static class DotPlot
             MarkerFill = Canvas.Colours[0],
         };
         model.Series.Add(values);
-        foreach (var (place, row) in rows.Reverse().Index())
+        foreach (var (y, row) in rows.Reverse().Index())
         {
-            // Spread over the row's height by the golden ratio, so that equal values do not hide each other.
-            values.Points.AddRange(
-                Thinning
-                    .Evenly([.. row.Values.Order()], MaxValues)
-                    .Select(
-                        (value, index) =>
-                            new ScatterPoint(value, place + (0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5)))
-                    )
-            );
+            // Dots are jittered vertically in steps of the golden ratio, so that equal values do not hide
+            // each other.
+            var dots = Downsample.Evenly([.. row.Values.Order()], MaxDotsPerRow);
+            values.Points.AddRange(dots.Select((value, index) => new ScatterPoint(value, y + Jitter(index))));
             if (row.Interval is { } interval)
             {
                 model.Series.Add(
                     new LineSeries
                     {
                         Color = Canvas.Colours[0],
-                        Points = { new(interval.Low, place), new(interval.High, place) },
+                        Points = { new(interval.Low, y), new(interval.High, y) },
                     }
                 );
             }
 
             if (row.Mean is { } mean)
             {
-                means.Points.Add(new ScatterPoint(mean, place));
+                means.Points.Add(new ScatterPoint(mean, y));
             }
         }
 
         model.Series.Add(means);
         return model;
     }
+
+    private static double Jitter(int index) => 0.56 * (((0.5 + (index * 0.618034)) % 1) - 0.5);
 }

@@ -6,7 +6,10 @@ using OxyPlot.Series;
 
 namespace EegSearch.Coordinator.Reports.Plots;
 
-/// <summary>Each subject's accuracy: bars for one result, and a marker of its own for each of a few.</summary>
+/// <summary>
+/// Each subject's accuracy. A single result is drawn as bars, and several results as markers of different
+/// shapes.
+/// </summary>
 internal static class SubjectPlot
 {
     public const int Height = 270;
@@ -32,17 +35,17 @@ internal static class SubjectPlot
     )
     {
         List<string> names = [.. subjects.Select(subject => Canvas.Shorten(subject, 12))];
-        var places = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
-        var (room, width) = (Canvas.Room(names), Width(names.Count, groups.Count));
-        var model = Canvas.Model(left: Math.Max(54, room / 2), right: room / 2);
-        var across = Canvas.Names(
+        var positions = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
+        var (labelWidth, width) = (Canvas.LabelWidth(names), Width(names.Count, groups.Count));
+        var model = Canvas.Model(left: Math.Max(54, labelWidth / 2), right: labelWidth / 2);
+        var subjectAxis = Canvas.Names(
             AxisPosition.Bottom,
             names,
-            every: (int)Math.Ceiling(room * names.Count / (width - 54 - room))
+            every: (int)Math.Ceiling(labelWidth * names.Count / (width - 54 - labelWidth))
         );
         var scale = Canvas.Scale(AxisPosition.Left, "Test accuracy", percent: true);
-        (across.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", 0, 1.03, 0.2);
-        model.Axes.Add(across);
+        (subjectAxis.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", 0, 1.03, 0.2);
+        model.Axes.Add(subjectAxis);
         model.Axes.Add(scale);
         model.Annotations.Add(
             Canvas.Reference(LineAnnotationType.Horizontal, groups[0].Scores.Chance, LineStyle.Dash)
@@ -56,14 +59,8 @@ internal static class SubjectPlot
             };
             foreach (var own in only.Scores.Subjects)
             {
-                bars.Items.Add(
-                    new RectangleBarItem(
-                        places[own.Subject] - 0.35,
-                        0,
-                        places[own.Subject] + 0.35,
-                        own.Accuracy
-                    )
-                );
+                var x = positions[own.Subject];
+                bars.Items.Add(new RectangleBarItem(x - 0.35, 0, x + 0.35, own.Accuracy));
             }
 
             model.Series.Add(bars);
@@ -83,7 +80,7 @@ internal static class SubjectPlot
                 MarkerStrokeThickness = 1.5,
             };
             markers.Points.AddRange(
-                scores.Subjects.Select(own => new ScatterPoint(places[own.Subject] + offset, own.Accuracy))
+                scores.Subjects.Select(own => new ScatterPoint(positions[own.Subject] + offset, own.Accuracy))
             );
             model.Series.Add(markers);
         }

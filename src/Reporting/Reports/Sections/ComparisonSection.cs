@@ -19,7 +19,7 @@ internal static class ComparisonSection
                     ? default
                     : Html.Join(
                         Pairs(comparison.Pairs),
-                        Findings.LeftOut(comparison.Pairs.Count, MaxPairs, "pairs", "--json"),
+                        Findings.TruncationNote(comparison.Pairs.Count, MaxPairs, "pairs", "--json"),
                         Html.Note(Legend(comparison.Pairs[0], findings.Protocol.Repeats))
                     )
             )
@@ -34,12 +34,12 @@ internal static class ComparisonSection
 
     private static Html Pairs(IReadOnlyList<PairComparison> pairs)
     {
-        List<(string Header, Func<PairComparison, Cell> Cell)> columns =
+        List<(string Header, Func<PairComparison, TableCell> Cell)> columns =
         [
             ("First", pair => Label(pair.First)),
             ("Second", pair => Label(pair.Second)),
-            ("Difference", pair => new Cell(Points(pair.Difference), pair.Difference)),
-            ("Subjects better, worse", pair => new Cell(
+            ("Difference", pair => new TableCell(Points(pair.Difference), pair.Difference)),
+            ("Subjects better, worse", pair => new TableCell(
                 $"{pair.Wins}, {pair.Losses}",
                 pair.Wins - pair.Losses
             )),
@@ -48,7 +48,7 @@ internal static class ComparisonSection
         Add("Rank-sum", "U", "r", pair => pair.RankSum);
         if (pairs[0].TukeyP is not null)
         {
-            columns.Add(("Tukey p", pair => Cell.P(pair.TukeyP)));
+            columns.Add(("Tukey p", pair => TableCell.P(pair.TukeyP)));
         }
 
         Add("McNemar", null, "g", pair => pair.Mcnemar);
@@ -64,15 +64,18 @@ internal static class ComparisonSection
                 return;
             }
 
-            columns.Add(($"{test} p", pair => Cell.P(outcome(pair)!.PHolm)));
+            columns.Add(($"{test} p", pair => TableCell.P(outcome(pair)!.PHolm)));
             if (statistic is not null)
             {
                 columns.Add(
-                    (statistic, pair => new Cell($"{outcome(pair)!.Statistic}", outcome(pair)!.Statistic))
+                    (statistic, pair => new TableCell(
+                        $"{outcome(pair)!.Statistic}",
+                        outcome(pair)!.Statistic
+                    ))
                 );
             }
 
-            columns.Add((effect, pair => Cell.Coefficient(outcome(pair)!.Effect)));
+            columns.Add((effect, pair => TableCell.Coefficient(outcome(pair)!.Effect)));
         }
     }
 }

@@ -29,23 +29,27 @@ internal static class ConfusionSection
             );
     }
 
-    private static Html Matrix(TestScores test) =>
-        test.Classes.Count > MaxClasses
-            ? Html.Note(
+    private static Html Matrix(TestScores test)
+    {
+        if (test.Classes.Count > MaxClasses)
+        {
+            return Html.Note(
                 $"{test.Classes.Count} classes are too many to show. The matrix is in: eegsearch results ID --json"
-            )
-            : Table.Matrix(
-                ["True class", .. test.Classes.Select(own => own.Class), "Precision", "Recall", "F1"],
-                test.Classes.Select(
-                    Cell[] (own, label) =>
-                        [
-                            own.Class,
-                            .. test.Confusion[label]
-                                .Select(count => new Cell($"{count:#,0.#}", count).Shaded(0, own.Segments)),
-                            Cell.Coefficient(own.Precision),
-                            Cell.Coefficient(own.Recall),
-                            Cell.Coefficient(own.F1),
-                        ]
-                )
             );
+        }
+
+        return Table.Matrix(
+            ["True class", .. test.Classes.Select(scores => scores.Class), "Precision", "Recall", "F1"],
+            test.Classes.Zip(test.Confusion, Row)
+        );
+    }
+
+    private static TableCell[] Row(ClassScores scores, IReadOnlyList<double> counts) =>
+        [
+            scores.Class,
+            .. counts.Select(count => new TableCell($"{count:#,0.#}", count).Shaded(0, scores.Segments)),
+            TableCell.Coefficient(scores.Precision),
+            TableCell.Coefficient(scores.Recall),
+            TableCell.Coefficient(scores.F1),
+        ];
 }

@@ -12,33 +12,24 @@ namespace EegSearch.Coordinator.Reports.Sections;
 /// <summary>How the selected networks learned on their validation folds.</summary>
 internal static class CurveSection
 {
-    private const int MaxTrials = 10;
+    private const int MaxCurvesPerPlot = 10;
     private const int WideWidth = 480;
 
     private static string Legend =>
-        $"The selected networks on up to {MaxTrials} validation folds: each faintly, and their mean as far as all of them go.";
+        $"The selected networks on up to {MaxCurvesPerPlot} validation folds: each faintly, and their mean as far as all of them go.";
 
-    /// <summary>A few of the winners' trials. Until a selection has a winner, its leader stands in.</summary>
-    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation, StepCatalog steps) =>
-        Thinning.Evenly<FoldScore>(
-            [
-                .. evaluation
-                    .Units.Select(unit =>
-                        unit.Selected is { } winner
-                            ? unit.Candidates[winner]
-                            : unit
-                                .Candidates.Where(candidate => candidate.State == CandidateState.Complete)
-                                .MaxBy(candidate => candidate.Validation)
-                    )
-                    .OfType<CandidateRecord>()
-                    .Where(candidate =>
-                        steps.FindModel(candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty)
-                            is { IsNetwork: true }
-                    )
-                    .SelectMany(candidate => candidate.Scores),
-            ],
-            MaxTrials
+    /// <summary>
+    /// The trials to draw, which are a sample of the winners' trials. If a selection has no winner yet, its
+    /// best candidate so far is used.
+    /// </summary>
+    public static IEnumerable<FoldScore> Drawn(Evaluation evaluation, StepCatalog steps)
+    {
+        var networks = evaluation.Units.Select(WinnerSoFar).OfType<CandidateRecord>().Where(winner => IsNetwork(winner, steps));
+        return Downsample.Evenly<FoldScore>(
+            [.. networks.SelectMany(network => network.Scores)],
+            MaxCurvesPerPlot
         );
+    }
 
     public static Html Of(Findings findings, IReadOnlyList<EpochRecord> epochs)
     {
@@ -46,20 +37,7 @@ internal static class CurveSection
         var drawn = findings
             .Evaluations.Zip(findings.Results.Results)
             .Take(Findings.MaxInDetail)
-            .Select(pair =>
-                (
-                    Name: findings.NameOf(pair.Second),
-                    Curves: Drawn(pair.First, findings.Record.Spec.Steps)
-                        .Select(score =>
-                            byTrial[score.Trial]
-                                .Where(epoch => epoch.Epoch <= score.Stop)
-                                .OrderBy(epoch => epoch.Epoch)
-                                .ToList()
-                        )
-                        .Where(curve => curve.Count > 0)
-                        .ToList()
-                )
-            )
+            .Select(pair => (Name: findings.NameOf(pair.Second), Curves: CurvesOf(Drawn(pair.First, findings.Record.Spec.Steps), byTrial)))
             .Where(result => result.Curves.Count > 0)
             .ToList();
         if (drawn.Count == 0)
@@ -67,7 +45,7 @@ internal static class CurveSection
             return default;
         }
 
-        var least = drawn
+        var minAccuracy = drawn
             .SelectMany(result => result.Curves)
             .SelectMany(curve => curve)
             .Min(epoch => Math.Min(epoch.TrainAccuracy, epoch.Validation?.Accuracy ?? 1));
@@ -77,7 +55,7 @@ internal static class CurveSection
                 Html.Note(Legend),
                 Html.Panels(
                     findings.Canvas.Figure(
-                        CurvePlot.Accuracy(only.Curves, least),
+                        CurvePlot.Accuracy(only.Curves, minAccuracy),
                         WideWidth,
                         CurvePlot.Height,
                         "Accuracy"
@@ -89,9 +67,9 @@ internal static class CurveSection
 
         return Html.Join(
             Html.Note(Legend),
-            Panels(curves => CurvePlot.Accuracy(curves, least), "accuracy"),
-            Html.Folded("Loss", Panels(CurvePlot.Loss, "loss")),
-            Findings.LeftOut(
+            Panels(curves => CurvePlot.Accuracy(curves, minAccuracy), "accuracy"),
+            Html.Collapsed("Loss", Panels(CurvePlot.Loss, "loss")),
+            Findings.TruncationNote(
                 findings.Evaluations.Count,
                 Findings.MaxInDetail,
                 "results",
@@ -111,5 +89,28 @@ internal static class CurveSection
                     )
                 )
             );
+    }
+
+    private static CandidateRecord? WinnerSoFar(UnitRecord unit) =>
+        unit.Selected is { } winner
+            ? unit.Candidates[winner]
+            : unit
+                .Candidates.Where(candidate => candidate.State == CandidateState.Complete)
+                .MaxBy(candidate => candidate.Validation);
+
+    private static bool IsNetwork(CandidateRecord candidate, StepCatalog steps)
+    {
+        var model = candidate.Params[ModelDefinition.Key]?.ToString() ?? string.Empty;
+        return steps.FindModel(model) is { IsNetwork: true };
+    }
+
+    private static List<List<EpochMetrics>> CurvesOf(IEnumerable<FoldScore> trials,
+        ILookup<string, EpochMetrics> byTrial
+    )
+    {
+        return [.. trials.Select(CurveOf).Where(curve => curve.Count > 0)];
+
+        List<EpochMetrics> CurveOf(FoldScore score) =>
+            [.. byTrial[score.Trial].Where(epoch => epoch.Epoch <= score.Stop).OrderBy(epoch => epoch.Epoch)];
     }
 }

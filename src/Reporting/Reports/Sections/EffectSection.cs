@@ -12,7 +12,7 @@ namespace EegSearch.Coordinator.Reports.Sections;
 internal sealed class EffectSection(Findings findings)
 {
     private const int MaxPlots = 72;
-    private const int MaxLevels = 30;
+    private const int MaxShownLevels = 30;
     private const int MaxInteractions = 5;
 
     private int _plots;
@@ -21,14 +21,19 @@ internal sealed class EffectSection(Findings findings)
 
     private Html All()
     {
-        var contests = findings
-            .Contests.Where(contest => contest.Standings.Any(standing => standing.Mean is not null))
-            .Select(contest =>
-                (Contest: contest, Effects: Effects.Of(contest.Standings, findings.Results.Searched, IsRange))
+        var leaderboards = findings
+            .Leaderboards.Where(leaderboard =>
+                leaderboard.Candidates.Any(summary => summary.Mean is not null)
+            )
+            .Select(leaderboard =>
+                (
+                    Leaderboard: leaderboard,
+                    Effects: Effects.Of(leaderboard.Candidates, findings.Results.Searched, IsRange)
+                )
             )
             .Where(entry => entry.Effects.Count > 0)
             .ToList();
-        return contests.Count == 0
+        return leaderboards.Count == 0
             ? default
             : Html.Join(
                 Html.Note(
@@ -36,32 +41,34 @@ internal sealed class EffectSection(Findings findings)
                         + "at the right is how often the value was selected, ties going to the one listed first. "
                         + "A share is of the variance between candidates."
                 ),
-                Findings.InDetail(contests, "groups", entry =>
+                Findings.InDetail(leaderboards, "groups", entry =>
                     Html.Join(
-                        Html.Heading(contests.Count > 1 ? NameOf(entry.Contest) : null),
-                        One(entry.Contest, entry.Effects)
+                        Html.Heading(leaderboards.Count > 1 ? NameOf(entry.Leaderboard) : null),
+                        Analysis(entry.Leaderboard, entry.Effects)
                     )
                 ),
                 Findings.InDetail(
-                    contests.GroupBy(entry => entry.Contest.Data, entry => entry.Contest),
+                    leaderboards.GroupBy(entry => entry.Leaderboard.Data, entry => entry.Leaderboard),
                     "datasets",
                     ByModel
                 )
             );
     }
 
-    private string NameOf(Contest contest) =>
-        findings.Contests.All(other => other.Data == contest.Data) ? Label(contest.Group) : contest.Title;
+    private string NameOf(Leaderboard leaderboard) =>
+        findings.Leaderboards.All(other => other.Data == leaderboard.Data)
+            ? Label(leaderboard.Group)
+            : leaderboard.Title;
 
     private bool IsRange(string name) =>
         findings.Record.Spec.Space.Blocks.Any(block => block[name]?.Range is not null);
 
-    private Html One(Contest contest, List<Effect> effects)
+    private Html Analysis(Leaderboard leaderboard, List<Effect> effects)
     {
         var tally = CandidateTally.Of(
-            contest.Standings.SelectMany(standing => standing.Entries).Select(entry => entry.Candidate)
+            leaderboard.Candidates.SelectMany(summary => summary.Entries).Select(entry => entry.Candidate)
         );
-        var means = contest.Standings.Select(standing => standing.Mean).OfType<double>().ToList();
+        var means = leaderboard.Candidates.Select(summary => summary.Mean).OfType<double>().ToList();
         var interactions = Effects.Interactions(effects);
         var uneven =
             tally.Complete < tally.Total
@@ -74,9 +81,9 @@ internal sealed class EffectSection(Findings findings)
             Html.Paragraph(Summary(effects, interactions)),
             Html.Panels(effects.Select(effect => Plot(effect, new Interval(means.Min(), means.Max())))),
             Html.Note(uneven),
-            Html.Join(effects.Select(effect => EdgeOfTwo(effect, contest.Selections))),
-            Tests(contest, effects),
-            Html.Folded(
+            Html.Join(effects.Select(effect => TwoValueEdgeNote(effect, leaderboard.Selections))),
+            Tests(leaderboard, effects),
+            Html.Collapsed(
                 "Means and interactions as tables",
                 Html.Panels(Means(effects), Interactions(interactions))
             )
@@ -86,36 +93,32 @@ internal sealed class EffectSection(Findings findings)
     private string Summary(List<Effect> effects, List<Interaction> interactions)
     {
         var first = effects[0];
-        var (best, worst) = (
-            first.Levels.MaxBy(level => level.Mean)!,
-            first.Levels.MinBy(level => level.Mean)!
-        );
+        var best = first.Levels.MaxBy(level => level.Mean)!;
+        var worst = first.Levels.MinBy(level => level.Mean)!;
         if (best.Mean == worst.Mean || (first.Share is null && effects.Count > 1))
         {
             return "The finished candidates are too few, or score too alike, to tell what matters.";
         }
 
         var metric = findings.Results.Metric;
-        return (
-                effects.Count == 1
-                    ? $"Only {first.Parameter} varied"
-                    : $"Of the parameters, {first.Parameter} explains most"
-            )
-            + $": mean validation {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
-            + $"to {Score(metric, best.Mean)} with {best.Name}."
-            + (
-                interactions is [{ Share: >= 0.05 } top, ..]
-                    ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
-                        + $"{top.Share * 100:0}% of the variance."
-                    : null
-            );
+        var lead =
+            effects.Count == 1
+                ? $"Only {first.Parameter} varied"
+                : $"Of the parameters, {first.Parameter} explains most";
+        var interaction = interactions is [{ Share: >= 0.05 } top, ..]
+            ? $" The largest interaction, of {top.First.Parameter} with {top.Second.Parameter}, explains "
+                + $"{top.Share * 100:0}% of the variance."
+            : null;
+        return $"{lead}: mean validation {findings.MetricName} runs from {Score(metric, worst.Mean)} with {worst.Name} "
+            + $"to {Score(metric, best.Mean)} with {best.Name}.{interaction}";
     }
 
-    // With two values there is no edge to warn of, but a value that always wins still points beyond itself.
-    private static Html EdgeOfTwo(Effect effect, int selections) =>
+    // The results do not warn about the edge of a grid of two values. But if every selection chose the same
+    // value, a value beyond it may still be better.
+    private static Html TwoValueEdgeNote(Effect effect, int selections) =>
         Html.Note(
             effect.Levels is [_, _]
-            && effect.Levels[0].Standings[0][effect.Parameter] is Value.Number
+            && effect.Levels[0].Candidates[0][effect.Parameter] is Value.Number
             && effect.Levels.FirstOrDefault(level => level.Wins == selections && level.Name != "0")
                 is { } winner
                 ? $"Every selection chose {effect.Parameter} {winner.Name}, on the edge of a grid of two values. "
@@ -140,37 +143,33 @@ internal sealed class EffectSection(Findings findings)
         var width = rows.Exists(row => row.Name.Length > 14) ? 440 : Canvas.SmallWidth;
         var caption =
             (effect.Share is { } share ? $"{share * 100:0}% of the variance" : null)
-            + (effect.Levels.Count > MaxLevels ? $" (the best {MaxLevels} values)" : null);
+            + (effect.Levels.Count > MaxShownLevels ? $" (the best {MaxShownLevels} values)" : null);
         var plot = DotPlot.Of(rows, $"Validation {findings.MetricName}", findings.MetricIsPercent, span);
         return findings.Canvas.Figure(plot, width, DotPlot.Height(rows.Count), effect.Parameter, caption);
     }
 
     private static IEnumerable<Level> Shown(Effect effect) =>
-        effect.Levels.Count <= MaxLevels
+        effect.Levels.Count <= MaxShownLevels
             ? effect.Levels
-            : effect.Levels.OrderByDescending(level => level.Mean).Take(MaxLevels);
+            : effect.Levels.OrderByDescending(level => level.Mean).Take(MaxShownLevels);
 
     private Html Means(List<Effect> effects) =>
         Table.Plain(
             ["Parameter", "Share", "Value", "Mean", "Finished", "Selected"],
             effects.SelectMany(effect =>
-                Shown(effect)
-                    .Select(
-                        Cell[] (level, index) =>
-                            [
-                                index == 0 ? effect.Parameter : string.Empty,
-                                index == 0 ? Cell.Percent(effect.Share) : string.Empty,
-                                level.Name,
-                                Cell.Score(findings.Results.Metric, level.Mean),
-                                new Cell(
-                                    $"{level.Scores.Count:N0} of {level.Standings.Count:N0}",
-                                    level.Scores.Count
-                                ),
-                                level.Wins,
-                            ]
-                    )
+                Shown(effect).Select((level, index) => MeansRow(effect, level, index == 0))
             )
         );
+
+    private TableCell[] MeansRow(Effect effect, Level level, bool isFirst) =>
+        [
+            isFirst ? effect.Parameter : string.Empty,
+            isFirst ? TableCell.Percent(effect.Share) : string.Empty,
+            level.Name,
+            TableCell.Score(findings.Results.Metric, level.Mean),
+            new TableCell($"{level.Scores.Count:N0} of {level.Candidates.Count:N0}", level.Scores.Count),
+            level.Wins,
+        ];
 
     private Html Interactions(List<Interaction> interactions)
     {
@@ -182,37 +181,37 @@ internal sealed class EffectSection(Findings findings)
         var (rows, columns) = (Shown(top.First).ToList(), Shown(top.Second).ToList());
         var cells = rows.ConvertAll(row =>
             columns.ConvertAll(column =>
-                row.Standings.Intersect(column.Standings).Average(standing => standing.Mean)
+                row.Candidates.Intersect(column.Candidates).Average(summary => summary.Mean)
             )
         );
-        var (least, most) = (cells.Min(row => row.Min()) ?? 0, cells.Max(row => row.Max()) ?? 0);
+        var (min, max) = (cells.Min(row => row.Min()) ?? 0, cells.Max(row => row.Max()) ?? 0);
         var shares = Table.Plain(
             ["Interaction", "Share"],
             interactions
                 .Take(MaxInteractions)
                 .Select(
-                    Cell[] (pair) =>
-                        [$"{pair.First.Parameter} × {pair.Second.Parameter}", Cell.Percent(pair.Share)]
+                    TableCell[] (pair) =>
+                        [$"{pair.First.Parameter} × {pair.Second.Parameter}", TableCell.Percent(pair.Share)]
                 )
         );
         var matrix = Table.Matrix(
             [$"{top.First.Parameter} ↓ {top.Second.Parameter} →", .. columns.Select(level => level.Name)],
             rows.Select(
-                Cell[] (level, row) =>
+                TableCell[] (level, row) =>
                     [
                         level.Name,
                         .. cells[row]
-                            .Select(mean => Cell.Score(findings.Results.Metric, mean).Shaded(least, most)),
+                            .Select(mean => TableCell.Score(findings.Results.Metric, mean).Shaded(min, max)),
                     ]
             )
         );
         return Html.Of($"<div>{shares}{matrix}</div>");
     }
 
-    private Html Tests(Contest contest, List<Effect> effects)
+    private Html Tests(Leaderboard leaderboard, List<Effect> effects)
     {
-        var subjects = EffectTests.Subjects(contest.Standings);
-        if (subjects == 0 || !IsBalanced(contest))
+        var subjects = EffectTests.Subjects(leaderboard.Candidates);
+        if (subjects == 0 || !IsBalanced(leaderboard))
         {
             return Html.Note(
                 subjects == 0
@@ -223,7 +222,7 @@ internal sealed class EffectSection(Findings findings)
 
         if (subjects < Significance.MinSubjects)
         {
-            return Html.Note(Comparer.TooFewSubjects(subjects));
+            return Html.Note(GroupComparer.TooFewSubjects(subjects));
         }
 
         var tests = effects.Select(EffectTests.OneWay).OfType<EffectTest>().ToList();
@@ -241,29 +240,30 @@ internal sealed class EffectSection(Findings findings)
         );
     }
 
-    private bool IsBalanced(Contest contest) =>
+    private bool IsBalanced(Leaderboard leaderboard) =>
         !findings.Record.Spec.Strategy.Samples
-        && contest.Standings.All(standing => standing.Tally is { Pruned: 0, Pending: 0 });
+        && leaderboard.Candidates.All(summary => summary.Tally is { Pruned: 0, Pending: 0 });
 
-    private Html ByModel(IGrouping<string, Contest> contests)
+    private Html ByModel(IGrouping<string, Leaderboard> leaderboards)
     {
-        var standings = contests
-            .Where(contest =>
-                EffectTests.Subjects(contest.Standings) >= Significance.MinSubjects && IsBalanced(contest)
+        var candidates = leaderboards
+            .Where(leaderboard =>
+                EffectTests.Subjects(leaderboard.Candidates) >= Significance.MinSubjects
+                && IsBalanced(leaderboard)
             )
-            .SelectMany(contest => contest.Standings)
+            .SelectMany(leaderboard => leaderboard.Candidates)
             .ToList();
         var rows = findings
             .Results.Searched.Where(name => name != "model")
             .SelectMany(
-                name => EffectTests.ByModel(standings, name),
+                name => EffectTests.ByModel(candidates, name),
                 (name, row) => row.Effect == "model" ? row with { Effect = $"model (over {name})" } : row
             )
             .ToList();
         return rows.Count == 0
             ? default
             : Html.Join(
-                Html.Heading($"{contests.Key}: parameter by model"),
+                Html.Heading($"{leaderboards.Key}: parameter by model"),
                 Html.Note(
                     "Two-way, over the models that tried the same values. A significant interaction means that the best "
                         + "value depends on the model."

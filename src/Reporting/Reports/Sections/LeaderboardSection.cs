@@ -7,20 +7,25 @@ using static EegSearch.Coordinator.Results.Wording;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
-/// <summary>Candidates by validation score. Under two-stage it has a column for each dataset selected on.</summary>
+/// <summary>
+/// Candidates by validation score. Under two-stage there is also a column for each selection dataset.
+/// </summary>
 internal static class LeaderboardSection
 {
-    private const int MaxRows = 2400;
-    private const int MaxRowsOfOne = 500;
+    private const int MaxRowsInAll = 2400;
+    private const int MaxRowsPerTable = 500;
     private const int MaxParameterColumns = 6;
 
     public static Html Of(Findings findings)
     {
         var boards = findings
-            .Contests.Where(contest => contest.Standings.Count > 0)
-            .GroupBy(contest => contest.Data)
+            .Leaderboards.Where(leaderboard => leaderboard.Candidates.Count > 0)
+            .GroupBy(leaderboard => leaderboard.Data)
             .ToList();
-        var most = Math.Min(MaxRowsOfOne, MaxRows / Math.Clamp(boards.Count, 1, Findings.MaxInDetail));
+        var maxRows = Math.Min(
+            MaxRowsPerTable,
+            MaxRowsInAll / Math.Clamp(boards.Count, 1, Findings.MaxInDetail)
+        );
         var byDataset =
             findings.Protocol.Kind == ProtocolKind.TwoStage
                 ? " Each structure's score is also given by dataset."
@@ -35,26 +40,27 @@ internal static class LeaderboardSection
                 Findings.InDetail(boards, "leaderboards", board =>
                     Html.Join(
                         Html.Heading(boards.Count > 1 ? board.Key : null),
-                        Board(findings, [.. board], most)
+                        Board(findings, [.. board], maxRows)
                     )
                 )
             );
     }
 
-    // Means over different selections cannot be compared, so those that finished in more of them come first.
-    private static Html Board(Findings findings, List<Contest> contests, int most)
+    // Means over different sets of selections cannot be compared, so candidates completed in more selections
+    // come first.
+    private static Html Board(Findings findings, List<Leaderboard> leaderboards, int maxRows)
     {
-        var all = contests.SelectMany(contest => contest.Standings).ToList();
-        var shown = all.OrderByDescending(standing => standing.Completed.Count)
-            .ThenByDescending(standing => standing.Mean)
-            .ThenByDescending(standing => LastCut(standing)?.Scores[0].Stop)
-            .ThenByDescending(standing => LastCut(standing)?.Validation)
-            .Take(most)
+        var all = leaderboards.SelectMany(leaderboard => leaderboard.Candidates).ToList();
+        var shown = all.OrderByDescending(summary => summary.Completed.Count)
+            .ThenByDescending(summary => summary.Mean)
+            .ThenByDescending(summary => LastPruned(summary)?.Scores[0].Stop)
+            .ThenByDescending(summary => LastPruned(summary)?.Validation)
+            .Take(maxRows)
             .ToList();
         var metric = findings.Results.Metric;
         var varied = findings
             .Protocol.Compare.Union(findings.Record.Spec.Space.Searched)
-            .Where(name => all.Exists(standing => standing[name] is not null))
+            .Where(name => all.Exists(summary => summary[name] is not null))
             .ToList();
         var columns =
             varied.Count == 0 ? ["model"]
@@ -63,10 +69,10 @@ internal static class LeaderboardSection
         string[] rest = [.. varied.Except(columns)];
         var names = rest.Length == 0 ? columns : [.. columns, "Settings"];
         var datasets = findings.Protocol.Kind == ProtocolKind.TwoStage ? findings.Protocol.SelectOn : [];
-        var means = shown.ConvertAll(standing =>
+        var means = shown.ConvertAll(summary =>
             datasets
                 .Select(dataset =>
-                    standing
+                    summary
                         .FoldScores.Where(score => score.Fold.Dataset == dataset)
                         .Average(score => (double?)score.Score)
                 )
@@ -75,60 +81,57 @@ internal static class LeaderboardSection
         var spans = datasets
             .Select(
                 (_, column) =>
-                    (Least: means.Min(row => row[column]) ?? 0, Most: means.Max(row => row[column]) ?? 0)
+                    (Min: means.Min(row => row[column]) ?? 0, Max: means.Max(row => row[column]) ?? 0)
             )
             .ToArray();
-        var (least, greatest) = (
-            shown.Min(standing => standing.Mean) ?? 0,
-            shown.Max(standing => standing.Mean) ?? 0
-        );
-        var rows = shown.Select(
-            Cell[] (standing, place) =>
-                [
-                    standing.Mean is null ? Missing : (Cell)(place + 1),
-                    .. columns.Select(name => Cell.Of(standing[name])),
-                    .. rest.Take(1).Select(_ => (Cell)Candidate(standing.Params, rest)),
-                    .. means[place]
-                        .Select(
-                            (mean, column) =>
-                                Cell.Score(metric, mean).Shaded(spans[column].Least, spans[column].Most)
-                        ),
-                    Cell.Score(metric, standing.Mean).Shaded(least, greatest),
-                    Cell.Score(
-                        metric,
-                        TestScores.Deviation([.. standing.FoldScores.Select(score => score.Score)])
-                    ),
-                    new Cell($"{standing.Wins} of {standing.Entries.Count}", standing.Wins),
-                    State(standing, metric),
-                ]
-        );
+        var minMean = shown.Min(summary => summary.Mean) ?? 0;
+        var maxMean = shown.Max(summary => summary.Mean) ?? 0;
+        var rows = shown.Select(Row);
         return Html.Join(
             Table.Sortable(["Rank", .. names, .. datasets, "Validation", "SD", "Selected", "State"], rows),
-            Findings.LeftOut(all.Count, most, "candidates", "--format csv --table candidates"),
+            Findings.TruncationNote(all.Count, maxRows, "candidates", "--format csv --table candidates"),
             Html.Note(
-                all.Exists(standing => standing.Completed.Count != all[0].Completed.Count)
+                all.Exists(summary => summary.Completed.Count != all[0].Completed.Count)
                     ? "A candidate's mean is over the selections that it finished, and those that finished more of them rank first."
                     : null
             )
         );
+
+        TableCell[] Row(CandidateSummary summary, int rank)
+        {
+            var byDataset = means[rank]
+                .Zip(spans, (mean, span) => TableCell.Score(metric, mean).Shaded(span.Min, span.Max));
+            var deviation = TestScores.Deviation([.. summary.FoldScores.Select(score => score.Score)]);
+            return
+            [
+                summary.Mean is null ? Missing : (TableCell)(rank + 1),
+                .. columns.Select(name => TableCell.Of(summary[name])),
+                .. rest.Take(1).Select(_ => (TableCell)Candidate(summary.Params, rest)),
+                .. byDataset,
+                TableCell.Score(metric, summary.Mean).Shaded(minMean, maxMean),
+                TableCell.Score(metric, deviation),
+                new TableCell($"{summary.Wins} of {summary.Entries.Count}", summary.Wins),
+                State(summary, metric),
+            ];
+        }
     }
 
-    private static CandidateRecord? LastCut(Standing standing) =>
-        standing
+    private static CandidateRecord? LastPruned(CandidateSummary summary) =>
+        summary
             .Entries.Select(entry => entry.Candidate)
             .Where(candidate => candidate.State == CandidateState.Pruned)
             .MaxBy(candidate => candidate.Scores[0].Stop);
 
-    private static string State(Standing standing, string metric)
+    private static string State(CandidateSummary summary, string metric)
     {
-        var tally = standing.Tally;
+        var tally = summary.Tally;
         var states = tally.ToString();
         var text = states.Contains(", ", StringComparison.Ordinal)
             ? states
             : states[(states.IndexOf(' ', StringComparison.Ordinal) + 1)..];
-        return tally.Pruned == tally.Total && LastCut(standing) is { } cut
-            ? $"pruned by epoch {cut.Scores[0].Stop}"
-                + (tally.Total == 1 ? $" at {Score(metric, cut.Validation)}" : null)
+        return tally.Pruned == tally.Total && LastPruned(summary) is { } pruned
+            ? $"pruned by epoch {pruned.Scores[0].Stop}"
+                + (tally.Total == 1 ? $" at {Score(metric, pruned.Validation)}" : null)
             : text;
     }
 }

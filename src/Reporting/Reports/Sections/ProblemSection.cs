@@ -1,4 +1,5 @@
 using EegSearch.Coordinator.Reports.Page;
+using EegSearch.Coordinator.Results;
 using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
@@ -22,34 +23,35 @@ internal static class ProblemSection
                 ),
         ];
         var errors = failures.GroupBy(failure => failure.Error).ToList();
-        return lines.Count == 0 && errors.Count == 0
-            ? Html.Paragraph("None.")
-            : Html.Join(
-                Html.Of($"<ul>{lines.Take(MaxLines).Select(line => Html.Of($"<li>{Cut(line)}</li>"))}</ul>"),
-                Findings.LeftOut(lines.Count, MaxLines, "warnings", "--json"),
-                errors.Count == 0
-                    ? default
-                    : Html.Join(
-                        Html.Paragraph(
-                            $"{Count(results.Counts.Failed, "trial")} failed. To queue them again: eegsearch retry {results.Search}"
-                        ),
-                        Table.Plain(
-                            ["Trials", "Error", "The first of them"],
-                            errors
-                                .Take(MaxLines)
-                                .Select(
-                                    Cell[] (same) =>
-                                        [
-                                            same.Count(),
-                                            Cut(same.Key),
-                                            Cut($"{same.First().Label} ({same.First().Description})"),
-                                        ]
-                                )
-                        )
-                    )
-            );
+        if (lines.Count == 0 && errors.Count == 0)
+        {
+            return Html.Paragraph("None.");
+        }
+
+        var items = lines.Take(MaxLines).Select(line => Html.Of($"<li>{Truncate(line)}</li>"));
+        var warnings = Html.Join(
+            Html.Of($"<ul>{items}</ul>"),
+            Findings.TruncationNote(lines.Count, MaxLines, "warnings", "--json")
+        );
+        if (errors.Count == 0)
+        {
+            return warnings;
+        }
+
+        var failed = Count(results.Counts.Failed, "trial");
+        return Html.Join(
+            warnings,
+            Html.Paragraph($"{failed} failed. To queue them again: eegsearch retry {results.Search}"),
+            Table.Plain(["Trials", "Error", "The first of them"], errors.Take(MaxLines).Select(ErrorRow))
+        );
     }
 
-    private static string Cut(string text) =>
+    private static TableCell[] ErrorRow(IGrouping<string, TrialFailure> sameError)
+    {
+        var first = sameError.First();
+        return [sameError.Count(), Truncate(sameError.Key), Truncate($"{first.Label} ({first.Description})")];
+    }
+
+    private static string Truncate(string text) =>
         text.Length <= MaxTextLength ? text : $"{text[..MaxTextLength]}…";
 }

@@ -7,28 +7,31 @@ using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
-/// <summary>Every result's test scores, and what was selected for it.</summary>
+/// <summary>Each result's test scores, and the candidates that were selected for the result.</summary>
 internal static class ScoreSection
 {
     private const int MaxRows = 200;
-    private const int MaxUnfolded = 12;
+    private const int MaxUncollapsedSelections = 12;
 
-    public static Html Of(Findings findings) => Findings.InDetail(findings.Datasets, "datasets", dataset =>
-        {
-            List<GroupResult> tested = [.. dataset.Where(result => result.Test is not null)];
-            var plot = Plot(findings, [.. tested.Take(Findings.MaxInDetail)]);
-            var selections = Selections(findings, [.. dataset]);
-            var beside = dataset.ToList() is [{ Selected.Count: <= MaxUnfolded }];
-            return Html.Join(
-                findings.HeadingOf(dataset.Key),
-                Html.Join(dataset.Where(result => result.Test is null).Take(MaxRows).Select(Incomplete)),
-                Html.Panels(plot, beside ? selections : default),
-                Scores(findings, tested),
-                beside || selections.IsEmpty
-                    ? default
-                    : Html.Folded("What was selected for each test", selections)
-            );
-        });
+    public static Html Of(Findings findings) =>
+        Findings.InDetail(findings.Datasets, "datasets", dataset => OfDataset(findings, dataset));
+
+    private static Html OfDataset(Findings findings, IGrouping<string, GroupResult> dataset)
+    {
+        List<GroupResult> tested = [.. dataset.Where(result => result.Test is not null)];
+        var plot = Plot(findings, [.. tested.Take(Findings.MaxInDetail)]);
+        var selections = Selections(findings, [.. dataset]);
+        var beside = dataset.ToList() is [{ Selected.Count: <= MaxUncollapsedSelections }];
+        return Html.Join(
+            findings.HeadingOf(dataset.Key),
+            Html.Join(dataset.Where(result => result.Test is null).Take(MaxRows).Select(Incomplete)),
+            Html.Panels(plot, beside ? selections : default),
+            Scores(findings, tested),
+            beside || selections.IsEmpty
+                ? default
+                : Html.Collapsed("What was selected for each test", selections)
+        );
+    }
 
     private static Html Plot(Findings findings, List<GroupResult> results)
     {
@@ -44,8 +47,8 @@ internal static class ScoreSection
             Percent(result.Test.Accuracy),
             result.Test.Interval
         ));
-        var least = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
-        var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(least, 1), first.Chance);
+        var lowest = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
+        var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(lowest, 1), first.Chance);
         const string Caption = "with its 95% interval. Dots are subjects; the dashed line is chance.";
         return findings.Canvas.Figure(
             plot,
@@ -79,39 +82,37 @@ internal static class ScoreSection
             "ms a segment",
         ];
         var timings = findings.Results.Timings.ToDictionary(timing => (timing.Dataset, timing.Group));
-        var rows = results
-            .Take(MaxRows)
-            .Select(
-                Cell[] (result) =>
-                {
-                    var (test, timing) = (result.Test!, timings[(result.Dataset, result.Group)]);
-                    return
-                    [
-                        Findings.RowName(result),
-                        Cell.Percent(test.Accuracy),
-                        new Cell(Span(test.Interval), test.Interval.Low),
-                        .. When(repeats, Cell.Percent(test.RepeatSd)),
-                        .. When(permuted, Cell.P(result.Permutation?.P)),
-                        Cell.Percent(test.BalancedAccuracy),
-                        Cell.Coefficient(test.Kappa),
-                        Cell.Coefficient(test.F1),
-                        Cell.Coefficient(test.RocAuc),
-                        Time(timing.SecondsPerEpoch),
-                        Time(timing.SecondsPerSegment * 1000),
-                    ];
-                }
-            );
+        var rows = results.Take(MaxRows).Select(Row);
         return Html.Join(
             Table.Sortable(headers, rows),
             Html.Paragraph($"{Chance(first)} {FewSubjects(first)}"),
-            Findings.LeftOut(results.Count, MaxRows, "results", "--json"),
+            Findings.TruncationNote(results.Count, MaxRows, "results", "--json"),
             Html.Note(
                 "Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
                     + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."
             )
         );
 
-        static Cell Time(double amount) =>
+        TableCell[] Row(GroupResult result)
+        {
+            var (test, timing) = (result.Test!, timings[(result.Dataset, result.Group)]);
+            return
+            [
+                Findings.RowName(result),
+                TableCell.Percent(test.Accuracy),
+                new TableCell(Span(test.Interval), test.Interval.Low),
+                .. When(repeats, TableCell.Percent(test.RepeatSd)),
+                .. When(permuted, TableCell.P(result.Permutation?.P)),
+                TableCell.Percent(test.BalancedAccuracy),
+                TableCell.Coefficient(test.Kappa),
+                TableCell.Coefficient(test.F1),
+                TableCell.Coefficient(test.RocAuc),
+                Time(timing.SecondsPerEpoch),
+                Time(timing.SecondsPerSegment * 1000),
+            ];
+        }
+
+        static TableCell Time(double amount) =>
             new(
                 amount >= 10 ? $"{amount:N0}"
                     : amount >= 0.1 ? $"{amount:0.00}"
@@ -141,31 +142,30 @@ internal static class ScoreSection
         }
 
         var (grouped, bySubject) = (results.Count > 1, all.Exists(row => row.Winner.Subject is not null));
+        string[] headers =
+        [
+            .. When(grouped, "Result"),
+            .. When(bySubject, "Subject"),
+            "Fold",
+            "Selected",
+            $"Validation {findings.MetricName}",
+            "Test accuracy",
+        ];
+        var rows = all.Take(MaxRows).Select(row => Row(Label(row.Group), row.Winner));
         return Html.Join(
-            Table.Sortable(
-                [
-                    .. When(grouped, "Result"),
-                    .. When(bySubject, "Subject"),
-                    "Fold",
-                    "Selected",
-                    $"Validation {findings.MetricName}",
-                    "Test accuracy",
-                ],
-                all.Take(MaxRows)
-                    .Select(
-                        Cell[] (row) =>
-                            [
-                                .. When<Cell>(grouped, Label(row.Group)),
-                                .. When<Cell>(bySubject, row.Winner.Subject ?? "all"),
-                                row.Winner.Fold,
-                                Candidate(row.Winner.Params, findings.Results.Searched),
-                                Cell.Score(findings.Results.Metric, row.Winner.Validation),
-                                Cell.Percent(row.Winner.TestAccuracy),
-                            ]
-                    )
-            ),
-            Findings.LeftOut(all.Count, MaxRows, "selections", "--json")
+            Table.Sortable(headers, rows),
+            Findings.TruncationNote(all.Count, MaxRows, "selections", "--json")
         );
+
+        TableCell[] Row(string group, SelectedCandidate winner) =>
+            [
+                .. When<TableCell>(grouped, group),
+                .. When<TableCell>(bySubject, winner.Subject ?? "all"),
+                winner.Fold,
+                Candidate(winner.Params, findings.Results.Searched),
+                TableCell.Score(findings.Results.Metric, winner.Validation),
+                TableCell.Percent(winner.TestAccuracy),
+            ];
     }
 
     private static T[] When<T>(bool wanted, T item) => wanted ? [item] : [];

@@ -20,12 +20,12 @@ internal static class SubjectSection
         return Findings.InDetail(datasets, "datasets", dataset =>
             Html.Join(
                 findings.HeadingOf(dataset.Key),
-                One(findings, [.. dataset.Take(Findings.MaxInDetail)], cells)
+                OfDataset(findings, [.. dataset.Take(Findings.MaxInDetail)], cells)
             )
         );
     }
 
-    private static Html One(Findings findings, List<GroupResult> results, int maxCells)
+    private static Html OfDataset(Findings findings, List<GroupResult> results, int maxCells)
     {
         var groups = results.ConvertAll(result => (Name: Label(result.Group), Scores: result.Test!));
         List<string> subjects =
@@ -36,13 +36,13 @@ internal static class SubjectSection
                 .Distinct()
                 .Order(GroupNames.Order),
         ];
-        var most = maxCells / Math.Max(groups.Count, 5);
+        var maxSubjects = maxCells / Math.Max(groups.Count, 5);
         var spread = groups is [var (_, only)]
             ? $"has a mean of {Percent(only.SubjectMean)} and an SD of {only.SubjectSd * 100:0.0}"
             : "of each group";
         var caption = $"{spread}. The dashed line is chance.";
         var plot =
-            groups.Count > SubjectPlot.MaxGroups || subjects.Count > most
+            groups.Count > SubjectPlot.MaxGroups || subjects.Count > maxSubjects
                 ? default
                 : findings.Canvas.Figure(
                     SubjectPlot.Of(subjects, groups),
@@ -53,11 +53,11 @@ internal static class SubjectSection
                 );
         var table =
             groups.Count == 1
-                ? Scores(groups[0].Scores.Subjects.Take(most))
-                : Accuracies(groups, subjects.Take(most));
+                ? Scores(groups[0].Scores.Subjects.Take(maxSubjects))
+                : Accuracies(groups, subjects.Take(maxSubjects));
         return Html.Join(
             Html.Panels(plot, table),
-            Findings.LeftOut(subjects.Count, most, "subjects", "--format csv --table moabb")
+            Findings.TruncationNote(subjects.Count, maxSubjects, "subjects", "--format csv --table moabb")
         );
     }
 
@@ -65,12 +65,12 @@ internal static class SubjectSection
         Table.Sortable(
             ["Subject", "Accuracy", "Kappa", "F1", "Segments"],
             subjects.Select(
-                Cell[] (own) =>
+                TableCell[] (own) =>
                     [
                         own.Subject,
-                        Cell.Percent(own.Accuracy),
-                        Cell.Coefficient(own.Kappa),
-                        Cell.Coefficient(own.F1),
+                        TableCell.Percent(own.Accuracy),
+                        TableCell.Coefficient(own.Kappa),
+                        TableCell.Coefficient(own.F1),
                         own.Segments,
                     ]
             )
@@ -87,14 +87,15 @@ internal static class SubjectSection
         return Table.Matrix(
             ["Subject", .. groups.Select(group => group.Name)],
             [
-                ["Mean", .. groups.Select(group => Cell.Percent(group.Scores.SubjectMean))],
-                ["SD", .. groups.Select(group => Cell.Percent(group.Scores.SubjectSd))],
+                ["Mean", .. groups.Select(group => TableCell.Percent(group.Scores.SubjectMean))],
+                ["SD", .. groups.Select(group => TableCell.Percent(group.Scores.SubjectSd))],
                 .. subjects.Select(
-                    Cell[] (subject) =>
+                    TableCell[] (subject) =>
                         [
                             subject,
                             .. accuracies.Select(group =>
-                                Cell.Percent(group.GetValueOrDefault(subject))
+                                TableCell
+                                    .Percent(group.GetValueOrDefault(subject))
                                     .Shaded(groups[0].Scores.Chance, 1)
                             ),
                         ]

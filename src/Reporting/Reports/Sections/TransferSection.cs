@@ -11,12 +11,13 @@ internal static class TransferSection
     public static Html Of(Findings findings)
     {
         var results = findings.Results.Results.Where(result => result.Transfer is not null).ToList();
-        var most = (int)Math.Sqrt((double)MaxCells / Math.Clamp(results.Count, 1, Findings.MaxInDetail));
+        var maxSubjects = (int)
+            Math.Sqrt((double)MaxCells / Math.Clamp(results.Count, 1, Findings.MaxInDetail));
         return Findings.InDetail(results, "results", result =>
             Html.Join(
                 Html.Heading(results.Count > 1 ? findings.NameOf(result) : null),
                 Html.Paragraph(Summary(result.Transfer!)),
-                Matrix(result.Transfer!, result.Test?.Chance ?? 0, most)
+                Matrix(result.Transfer!, result.Test?.Chance ?? 0, maxSubjects)
             )
         );
     }
@@ -30,25 +31,26 @@ internal static class TransferSection
                         ? $"By the signed-rank test with Holm's correction, own against others' models gives {PEquals(others.PHolm)} "
                             + $"(r = {Coefficient(others.Effect)}), and own against the model of all gives {PEquals(pooled.PHolm)} "
                             + $"(r = {Coefficient(pooled.Effect)})."
-                        : Comparer.TooFewSubjects(matrix.Subjects.Count)
+                        : GroupComparer.TooFewSubjects(matrix.Subjects.Count)
                 );
 
-    private static Html Matrix(TransferMatrix matrix, double chance, int most) =>
-        Html.Join(
+    private static Html Matrix(TransferMatrix matrix, double chance, int maxSubjects)
+    {
+        var rows = matrix.Rows.Where((row, index) => index < maxSubjects || row.TrainedOn is null);
+        return Html.Join(
             Table.Matrix(
-                ["Trained on ↓ tested on →", .. matrix.Subjects.Take(most)],
-                matrix
-                    .Rows.Where((row, index) => index < most || row.TrainedOn is null)
-                    .Select(
-                        Cell[] (row) =>
-                            [
-                                row.TrainedOn ?? "All subjects",
-                                .. row
-                                    .Accuracy.Take(most)
-                                    .Select(accuracy => Cell.Percent(accuracy).Shaded(chance, 1)),
-                            ]
-                    )
+                ["Trained on ↓ tested on →", .. matrix.Subjects.Take(maxSubjects)],
+                rows.Select(Cells)
             ),
-            Findings.LeftOut(matrix.Subjects.Count, most, "subjects", "--json")
+            Findings.TruncationNote(matrix.Subjects.Count, maxSubjects, "subjects", "--json")
         );
+
+        TableCell[] Cells(TransferRow row) =>
+            [
+                row.TrainedOn ?? "All subjects",
+                .. row
+                    .Accuracy.Take(maxSubjects)
+                    .Select(accuracy => TableCell.Percent(accuracy).Shaded(chance, 1)),
+            ];
+    }
 }

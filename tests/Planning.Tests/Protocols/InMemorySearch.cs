@@ -7,8 +7,8 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Planning.Tests.Protocols;
 
-/// <summary>A plan played to its end, with a function standing in for training.</summary>
-internal sealed class PlayedSearch
+/// <summary>Runs a plan to its end, with a function in place of training.</summary>
+internal sealed class InMemorySearch
 {
     public const string Eegnet = "space: {model: eegnet, learning_rate: [0.001, 0.003], epochs: [10, 15]}\n";
 
@@ -16,7 +16,7 @@ internal sealed class PlayedSearch
 
     /// <param name="plan">The search.</param>
     /// <param name="outcomeOf">By default, scores that are a hash of everything that the trial trains and validates on.</param>
-    public PlayedSearch(SearchPlan plan, Func<PlannedTrial, TrialOutcome>? outcomeOf = null)
+    public InMemorySearch(SearchPlan plan, Func<PlannedTrial, TrialOutcome>? outcomeOf = null)
     {
         outcomeOf ??= Scoring((trial, stop) => SeededRandom.For(0, $"{trial.RunKey} {stop}").NextDouble());
         foreach (var unit in plan.Units)
@@ -43,7 +43,7 @@ internal sealed class PlayedSearch
 
     public PlannedTrial this[string? key] => _trials[key!];
 
-    /// <summary>A score of null is a training that diverged before that stop.</summary>
+    /// <summary>A null score means that training diverged before that stop.</summary>
     public static Func<PlannedTrial, TrialOutcome> Scoring(Func<PlannedTrial, int, double?> score) =>
         trial => new TrialOutcome(
             false,
@@ -61,28 +61,20 @@ internal sealed class PlayedSearch
         int sessions = 1,
         int runs = 1,
         int firstSubject = 1
-    ) =>
-        new(
-            128,
-            512,
-            ["C3", "Cz", "C4", "F3", "F4", "Pz"],
-            ["left", "right"],
-            [
-                .. Enumerable
-                    .Range(firstSubject, subjects)
-                    .SelectMany(
-                        _ => Enumerable.Range(0, segments),
-                        (subject, index) =>
-                            new Segment(
-                                index % 2,
-                                $"{subject}",
-                                $"{1 + (index * sessions / segments)}",
-                                $"{1 + (index * sessions * runs / segments % runs)}",
-                                $"{subject}-{index}"
-                            )
-                    ),
-            ]
-        );
+    )
+    {
+        var rows = Enumerable
+            .Range(firstSubject, subjects)
+            .SelectMany(_ => Enumerable.Range(0, segments), SegmentOf);
+        return new DatasetTable(128, 512, ["C3", "Cz", "C4", "F3", "F4", "Pz"], ["left", "right"], [.. rows]);
+
+        Segment SegmentOf(int subject, int index)
+        {
+            var session = 1 + (index * sessions / segments);
+            var run = 1 + (index * sessions * runs / segments % runs);
+            return new Segment(index % 2, $"{subject}", $"{session}", $"{run}", $"{subject}-{index}");
+        }
+    }
 
     /// <summary>Plans a search file, given without its datasets, on tables named a, b, c, ...</summary>
     public static SearchPlan Plan(string text, params DatasetTable[] tables)

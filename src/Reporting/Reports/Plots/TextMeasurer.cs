@@ -3,10 +3,10 @@ using OxyPlot;
 namespace EegSearch.Coordinator.Reports.Plots;
 
 /// <summary>
-/// Measures text for OxyPlot's layout, and draws nothing. The reader's font is not known, so it errs on the wide side;
-/// OxyPlot's own measure is of a narrower font, and clips legends.
+/// Measures text for OxyPlot's layout, and draws nothing. The reader's font is unknown, so widths are
+/// overestimated. OxyPlot's own measurements assume a narrower font, which clips legends.
 /// </summary>
-internal sealed class TextRuler : ClippingRenderContext
+internal sealed class TextMeasurer : ClippingRenderContext
 {
     private const char FirstFullWidthLetter = '\u2E80';
 

@@ -10,10 +10,13 @@ using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
-/// <summary>The answer in a sentence for each dataset, and whatever must be known before it is believed.</summary>
-internal static class Opening
+/// <summary>
+/// The top of the report: one sentence with the result for each dataset, and alerts if the search is leaky or
+/// unfinished.
+/// </summary>
+internal static class SummarySection
 {
-    private const int MaxSentences = 4;
+    private const int MaxDatasets = 4;
 
     public static Html Of(Findings findings)
     {
@@ -34,7 +37,7 @@ internal static class Opening
             Html.Of($"<h1>{results.Name}</h1>"),
             Html.Join(
                 findings
-                    .Datasets.Take(MaxSentences)
+                    .Datasets.Take(MaxDatasets)
                     .Select(dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))
             ),
             results.Leaky ? Alert("Leaky.", Leaky) : default,
@@ -47,15 +50,18 @@ internal static class Opening
     private static Html Alert(string word, string text) =>
         Html.Of($"<p class='alert'><strong>{word}</strong> {text}</p>");
 
-    private static string Unfinished(SearchResults results) =>
-        (
-            results.State is SearchState.Running or SearchState.Paused
-                ? $"This search is {Names.Of(results.State)}"
-            : results.State == SearchState.Failed ? "This search failed"
-            : "This search was cancelled"
-        )
-        + $", with {results.Counts.Finished:N0} of the {Count(results.Counts.Trials, "trial")} planned so far finished. "
-        + results.Error;
+    private static string Unfinished(SearchResults results)
+    {
+        var state = results.State switch
+        {
+            SearchState.Running or SearchState.Paused => $"is {Names.Of(results.State)}",
+            SearchState.Failed => "failed",
+            _ => "was cancelled",
+        };
+        var trials = Count(results.Counts.Trials, "trial");
+        return $"This search {state}, with {results.Counts.Finished:N0} of the {trials} planned so far finished. "
+            + results.Error;
+    }
 
     private static Html Answer(Findings findings, List<GroupResult> groups)
     {
@@ -72,13 +78,14 @@ internal static class Opening
             ?? findings.SplitOf(
                 findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset)
             );
-        var whom = findings.Results.Leaky
+        var testedOn = findings.Results.Leaky
             ? "in a leaky test"
             : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
         var context = $"95% CI {Span(test.Interval)}; chance {Percent(test.Chance)}";
-        var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {whom} ({context})");
+        var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {testedOn} ({context})");
 
-        // Too few permutations cannot reach the level whatever the score, so they cast no doubt.
+        // With too few permutations no score can be significant, so their p-value is then not held against
+        // the result.
         var doubted =
             best.Permutation is { P: > Significance.Level, Scores.Count: var runs }
             && 1.0 / (runs + 1) <= Significance.Level;
@@ -86,7 +93,7 @@ internal static class Opening
         var doubt = clear ? null : ", which is not clearly above chance";
         if (groups.Count > 1)
         {
-            var (who, lead) = (Who(findings, best), doubt ?? Lead(findings, ranked));
+            var (who, lead) = (Describe(findings, best), doubt ?? Lead(findings, ranked));
             return Html.Of($"On {best.Dataset}, <strong>{who}</strong> scored highest, with {score}{lead}.");
         }
 
@@ -100,19 +107,19 @@ internal static class Opening
             : "the selected models";
         var choice =
             chosen.Entries.Count == 0 ? null
-            : winners.Count == 1 ? $"; the search selected {Spelled(chosen)}"
-            : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Spelled(chosen)}"
+            : winners.Count == 1 ? $"; the search selected {Format(chosen)}"
+            : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Format(chosen)}"
             : "; the selections did not agree on a candidate";
         var subject =
             findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
     }
 
-    private static string Spelled(Settings settings) =>
+    private static string Format(Settings settings) =>
         List(settings.Entries.Select(entry => $"{entry.Name} {Brief(entry.Value)}"));
 
-    // "The winner" of a two-stage search is no answer without its settings.
-    private static string Who(Findings findings, GroupResult result)
+    // Under two-stage a group is named only "winner" or "baseline", so the model and its settings are added.
+    private static string Describe(Findings findings, GroupResult result)
     {
         if (result.Group[Selection.RoleKey] is not { } role || result.Selected is not [var winner, ..])
         {
@@ -120,7 +127,7 @@ internal static class Opening
         }
 
         var settings = winner.Params.Only(findings.Record.Spec.Space.Searched).Without("model");
-        return $"the {role} ({winner.Params["model"]}{(settings.Entries.Count > 0 ? $" with {Spelled(settings)}" : null)})";
+        return $"the {role} ({winner.Params["model"]}{(settings.Entries.Count > 0 ? $" with {Format(settings)}" : null)})";
     }
 
     private static string? Lead(Findings findings, List<GroupResult> ranked)
@@ -136,10 +143,10 @@ internal static class Opening
                 (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
                 || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group))
             );
-        var points = Ranks.Settle(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
-        var lead = $"its lead of {points:0.0} points over {Who(findings, next)}";
-        return points == 0 ? $", level with {Who(findings, next)}"
-            : pair is null ? $", {points:0.0} points ahead of {Who(findings, next)}"
+        var points = Ranks.RoundForTies(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
+        var lead = $"its lead of {points:0.0} points over {Describe(findings, next)}";
+        return points == 0 ? $", level with {Describe(findings, next)}"
+            : pair is null ? $", {points:0.0} points ahead of {Describe(findings, next)}"
             : pair.SignedRank is not { PHolm: var p } ? $"; there are too few subjects to test {lead}"
             : $"; {lead} is {(p <= Significance.Level ? string.Empty : "not ")}significant ({PEquals(p)})";
     }

@@ -4,12 +4,14 @@ using EegSearch.Coordinator.Reports.Plots;
 using EegSearch.Coordinator.Results;
 using EegSearch.Shared.Searches;
 
-namespace EegSearch.Coordinator.Reports;
+namespace EegSearch.Coordinator.Reports.Sections;
 
-/// <summary>What every section of one report draws on.</summary>
+/// <summary>The results and analyses that all the sections of one report share.</summary>
 internal sealed class Findings
 {
-    /// <summary>How many results get plots and tables of their own. It bounds the page's size.</summary>
+    /// <summary>
+    /// How many results get plots and tables of their own. This limit bounds the page's size.
+    /// </summary>
     public const int MaxInDetail = 24;
 
     public Findings(SearchRecord record)
@@ -17,7 +19,7 @@ internal sealed class Findings
         Record = record;
         Evaluations = Evaluation.AllOf(record);
         Results = SearchResults.From(record, Evaluations);
-        Contests = Contest.AllOf(record);
+        Leaderboards = Leaderboard.AllOf(record);
         Canvas = new Canvas(Results.Leaky);
     }
 
@@ -27,7 +29,7 @@ internal sealed class Findings
 
     public SearchResults Results { get; }
 
-    public IReadOnlyList<Contest> Contests { get; }
+    public IReadOnlyList<Leaderboard> Leaderboards { get; }
 
     public Canvas Canvas { get; }
 
@@ -46,25 +48,25 @@ internal sealed class Findings
     public IEnumerable<IGrouping<string, GroupResult>> Datasets =>
         Results.Results.GroupBy(result => result.Dataset);
 
-    /// <summary>Says what a limit left out, and where to find it.</summary>
-    public static Html LeftOut(int count, int most, string things, string where) =>
+    /// <summary>A note that says how many items a limit left out, and which command shows them all.</summary>
+    public static Html TruncationNote(int count, int limit, string items, string where) =>
         Html.Note(
-            count > most
-                ? $"Only the first {most:N0} of {count:N0} {things} are shown. All are in: eegsearch results ID {where}"
+            count > limit
+                ? $"Only the first {limit:N0} of {count:N0} {items} are shown. All are in: eegsearch results ID {where}"
                 : null
         );
 
-    /// <summary>The first few of some things in detail, or nothing where none has anything to show.</summary>
-    public static Html InDetail<T>(IEnumerable<T> things, string noun, Func<T, Html> show)
+    /// <summary>Shows the first <see cref="MaxInDetail"/> items, with a note if there are more.</summary>
+    public static Html InDetail<T>(IEnumerable<T> items, string noun, Func<T, Html> show)
     {
-        var all = things.ToList();
+        var all = items.ToList();
         return Html.Join(
             Html.Join(all.Take(MaxInDetail).Select(show)),
-            LeftOut(all.Count, MaxInDetail, noun, "--json")
+            TruncationNote(all.Count, MaxInDetail, noun, "--json")
         );
     }
 
-    /// <summary>A result's own name: without its dataset where that is the only one.</summary>
+    /// <summary>A result's name. The dataset is left out if the search has only one dataset.</summary>
     public string NameOf(GroupResult result) =>
         result.Group.Entries.Count > 0 && !Datasets.Skip(1).Any()
             ? Wording.Label(result.Group)
@@ -75,7 +77,10 @@ internal sealed class Findings
 
     public Html HeadingOf(string dataset) => Html.Heading(Datasets.Skip(1).Any() ? dataset : null);
 
-    /// <summary>What a dataset's folds and fractions keep whole, also where the search file leaves that to the data.</summary>
+    /// <summary>
+    /// The groups that a dataset's splits keep together, also if the search file does not set
+    /// <c>split_by</c>.
+    /// </summary>
     public SplitBy SplitOf(Evaluation evaluation) =>
         Protocol.SplitBy switch
         {

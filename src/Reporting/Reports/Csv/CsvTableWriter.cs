@@ -5,7 +5,9 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Reports.Csv;
 
-/// <summary>One cell, already spelled. Numbers keep every digit, and what is missing is empty.</summary>
+/// <summary>
+/// One cell, already formatted and escaped. Numbers keep every digit, and a missing value is empty.
+/// </summary>
 public readonly record struct CsvCell(string? Spelled)
 {
     private static readonly SearchValues<char> _formulaStarts = SearchValues.Create("=+-@\t\r\n");
@@ -18,7 +20,8 @@ public readonly record struct CsvCell(string? Spelled)
             return default;
         }
 
-        // A spreadsheet would run it as a formula, quoted or not. A class named -1 is harmless, and stays as it is.
+        // A spreadsheet runs such text as a formula even if it is quoted, so an apostrophe is put first. A
+        // plain number, such as a class named -1, is harmless and is left unchanged.
         const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
         var isFormula =
             text.AsSpan().TrimStart(' ') is [var first, ..]
@@ -44,12 +47,14 @@ public readonly record struct CsvCell(string? Spelled)
     public static CsvCell Of(Value? value) =>
         value is Value.Number number ? number.Content : value?.ToString();
 
-    /// <summary>Without the digits that widening it to a double would add.</summary>
+    /// <summary>Formats a float without the extra digits that converting it to a double would add.</summary>
     public static CsvCell Of(float number) => new(number.ToString(CultureInfo.InvariantCulture));
 }
 
-/// <summary>Writes rows as RFC 4180 has them, in blocks, and ends each with whether the search is leaky.</summary>
-internal sealed class CsvSheet(TextWriter writer, bool leaky) : IAsyncDisposable
+/// <summary>
+/// Writes RFC 4180 rows in blocks. Each row gets a last column that says whether the search is leaky.
+/// </summary>
+internal sealed class CsvTableWriter(TextWriter writer, bool leaky) : IAsyncDisposable
 {
     private const int BlockLength = 32 * 1024;
 

@@ -3,10 +3,10 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>Picks and runs the tests that fit a search's groups.</summary>
-internal static class Comparer
+/// <summary>Chooses and runs the statistical tests that compare a search's groups.</summary>
+internal static class GroupComparer
 {
-    private const int MaxForAllPairs = 13;
+    private const int MaxGroupsForAllPairs = 13;
 
     public static IEnumerable<Comparison> Compare(IReadOnlyList<Evaluation> evaluations, bool withRankSum) =>
         evaluations
@@ -15,7 +15,7 @@ internal static class Comparer
             .Select(groups => Compare([.. groups], withRankSum));
 
     /// <summary>One family of tests with Holm's correction filled in.</summary>
-    public static TestOutcome?[] Corrected(TestOutcome?[] family)
+    public static TestOutcome?[] WithHolmCorrection(TestOutcome?[] family)
     {
         var corrected = new Queue<double>(
             Significance.Holm([.. family.OfType<TestOutcome>().Select(test => test.P)])
@@ -30,12 +30,13 @@ internal static class Comparer
 
     private static Comparison Compare(List<Evaluation> planned, bool withRankSum)
     {
-        // Groups that are one training under two names would count as two that agree perfectly.
+        // Groups with identical trials are compared only once. Otherwise one training would count as two
+        // groups that agree perfectly.
         var trainings = planned
             .Where(group => group.IsComplete)
             .GroupBy(group => string.Join(' ', group.HeadlineFits.Select(fit => fit.Test.Trial)))
             .ToList();
-        var groups = trainings.ConvertAll(twins => twins.First());
+        var groups = trainings.ConvertAll(identical => identical.First());
         var incomplete = planned.Count(group => !group.IsComplete);
         var subjects = groups[0]
             .Predictions.BySubject.Keys.Where(subject =>
@@ -49,24 +50,25 @@ internal static class Comparer
         [
             .. subjects.Select((_, subject) => byGroup.Select(scores => scores[subject]).ToArray()),
         ];
-        var enough = subjects.Length >= Significance.MinSubjects;
+        var enoughSubjects = subjects.Length >= Significance.MinSubjects;
         var pairs = Enumerable
-            .Range(0, groups.Count > MaxForAllPairs ? 1 : groups.Count)
+            .Range(0, groups.Count > MaxGroupsForAllPairs ? 1 : groups.Count)
             .SelectMany(
                 first => Enumerable.Range(first + 1, groups.Count - first - 1),
                 (first, second) => (First: first, Second: second)
             )
             .ToArray();
         var signedRank = Family(
-            (first, second) => enough ? SignedRankTest.Of(byGroup[first], byGroup[second]) : null
+            (first, second) => enoughSubjects ? SignedRankTest.Of(byGroup[first], byGroup[second]) : null
         );
         var rankSum = Family(
-            (first, second) => enough && withRankSum ? RankSumTest.Of(byGroup[first], byGroup[second]) : null
+            (first, second) =>
+                enoughSubjects && withRankSum ? RankSumTest.Of(byGroup[first], byGroup[second]) : null
         );
         var mcnemar = Family(
-            (first, second) => OverSegments(groups[first].Predictions, groups[second].Predictions)
+            (first, second) => McNemar(groups[first].Predictions, groups[second].Predictions)
         );
-        var tukey = enough && groups.Count > 2 ? TukeyTest.Of(bySubject) : null;
+        var tukey = enoughSubjects && groups.Count > 2 ? TukeyTest.Of(bySubject) : null;
         var accuracies = groups.ConvertAll(group => group.Predictions.Accuracy);
         var compared = pairs.Select(
             (pair, index) =>
@@ -74,12 +76,12 @@ internal static class Comparer
                 {
                     First = groups[pair.First].Group,
                     Second = groups[pair.Second].Group,
-                    Difference = Ranks.Settle(accuracies[pair.First] - accuracies[pair.Second]),
+                    Difference = Ranks.RoundForTies(accuracies[pair.First] - accuracies[pair.Second]),
                     Wins = bySubject.Count(scores =>
-                        Ranks.Settle(scores[pair.First] - scores[pair.Second]) > 0
+                        Ranks.RoundForTies(scores[pair.First] - scores[pair.Second]) > 0
                     ),
                     Losses = bySubject.Count(scores =>
-                        Ranks.Settle(scores[pair.First] - scores[pair.Second]) < 0
+                        Ranks.RoundForTies(scores[pair.First] - scores[pair.Second]) < 0
                     ),
                     SignedRank = signedRank[index],
                     RankSum = rankSum[index],
@@ -89,16 +91,16 @@ internal static class Comparer
         );
         string?[] notes =
         [
-            enough ? null : TooFewSubjects(subjects.Length),
+            enoughSubjects ? null : TooFewSubjects(subjects.Length),
             incomplete > 0
                 ? $"{Plural.Count(incomplete, "group")} without a complete test had to be left out."
                 : null,
             .. trainings
-                .Where(twins => twins.Count() > 1)
-                .Select(twins =>
-                    $"{Wording.List(twins.Select(twin => Wording.Label(twin.Group)))} are the same training, compared once."
+                .Where(identical => identical.Count() > 1)
+                .Select(identical =>
+                    $"{Wording.List(identical.Select(each => Wording.Label(each.Group)))} are the same training, compared once."
                 ),
-            groups.Count > MaxForAllPairs
+            groups.Count > MaxGroupsForAllPairs
                 ? "With so many groups, only the first one listed is compared with each of the others."
                 : null,
         ];
@@ -112,16 +114,21 @@ internal static class Comparer
         );
 
         TestOutcome?[] Family(Func<int, int, TestOutcome?> test) =>
-            Corrected(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
+            WithHolmCorrection(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
     }
 
-    private static TestOutcome OverSegments(PredictionSet first, PredictionSet second)
+    private static TestOutcome McNemar(PredictionSet first, PredictionSet second)
     {
         var others = second.Repeats[0].ToDictionary(row => row.Segment);
         var discordant = first
             .Repeats[0]
-            .FindAll(row => others.TryGetValue(row.Segment, out var other) && other.IsRight != row.IsRight);
-        return McNemarTest.Of(discordant.Count(row => row.IsRight), discordant.Count(row => !row.IsRight));
+            .FindAll(row =>
+                others.TryGetValue(row.Segment, out var other) && other.IsCorrect != row.IsCorrect
+            );
+        return McNemarTest.Of(
+            discordant.Count(row => row.IsCorrect),
+            discordant.Count(row => !row.IsCorrect)
+        );
     }
 
     private static List<AnovaRow> Anova(List<Evaluation> groups, double[][] bySubject)

@@ -5,7 +5,7 @@ using static EegSearch.Shared.Input.Plural;
 namespace EegSearch.Coordinator.Reports.Sections;
 
 /// <summary>The file, seed, versions and data that decide a search's numbers.</summary>
-internal static class RepeatSection
+internal static class ReproducibilitySection
 {
     private const int MaxFileLength = 200_000;
 
@@ -45,7 +45,7 @@ internal static class RepeatSection
 
     private static string Time(DateTimeOffset time) => $"{time.UtcDateTime:yyyy-MM-dd HH:mm} UTC";
 
-    // For a POSIX shell, as readers will paste it into one.
+    // Quotes a word for a POSIX shell, since readers will paste the command into a shell.
     private static string Quoted(string word) =>
         word.All(letter =>
             char.IsAsciiLetterOrDigit(letter) || "._-=/".Contains(letter, StringComparison.Ordinal)

@@ -8,8 +8,8 @@ using EegSearch.Shared.Searches;
 
 namespace EegSearch.Reporting.Tests.Results;
 
-/// <summary>The record of a really planned search, with functions standing in for training. The benchmarks use it too.</summary>
-internal sealed record MadeUpSearch(string Text)
+/// <summary>Builds a search's record from a real plan, with functions in place of training.</summary>
+internal sealed record FakeSearch(string Text)
 {
     public const string Grid = "space: {model: eegnet, learning_rate: [0.001, 0.003], epochs: [10, 15]}\n";
 
@@ -23,12 +23,12 @@ internal sealed record MadeUpSearch(string Text)
 
     public Func<int, string> SubjectName { get; init; } = number => $"{number}";
 
-    /// <summary>The validation score at a stop; null where it has diverged by then.</summary>
+    /// <summary>The validation score at a stop, or null if the trial has diverged by then.</summary>
     public Func<PlannedTrial, int, double?> Validation { get; init; } =
         (trial, stop) => 0.5 + (0.3 * SeededRandom.For(0, $"{trial.RunKey} {stop}").NextDouble());
 
     /// <summary>Whether a test trial gets the segment at this position right.</summary>
-    public Func<PlannedTrial, int, bool> IsRight { get; init; } =
+    public Func<PlannedTrial, int, bool> IsCorrect { get; init; } =
         (trial, segment) =>
             SeededRandom.For(trial.Seed, $"{trial.RunKey} {segment}").NextDouble()
             < (trial.Permuted ? 0.5 : 0.8);
@@ -96,12 +96,10 @@ internal sealed record MadeUpSearch(string Text)
         var source = new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{Text}", []);
         var spec = SearchFile.Parse(source);
         var plan = SearchPlan.Create(spec, datasets);
-        var (outcomes, ended, waiting) = (
-            new Dictionary<string, TrialOutcome>(),
-            new List<PlannedTrial>(),
-            0
-        );
-        var units = plan.Units.Select(Play).ToList();
+        var outcomes = new Dictionary<string, TrialOutcome>();
+        var ended = new List<PlannedTrial>();
+        var waiting = 0;
+        var units = plan.Units.Select(RunUnit).ToList();
         var failed = ended.FindAll(trial => Fails(trial));
         return new SearchRecord
         {
@@ -136,7 +134,7 @@ internal sealed record MadeUpSearch(string Text)
             NumericsVersion = 1,
         };
 
-        UnitRecord Play(SelectionUnit unit)
+        UnitRecord RunUnit(SelectionUnit unit)
         {
             var progress = unit.Advance(outcomes);
             while (progress.Needed.Where(trial => !Waits(trial)).ToList() is { Count: > 0 } ready)
@@ -172,9 +170,9 @@ internal sealed record MadeUpSearch(string Text)
         var predictions = new Predictions { SecondsPerSegment = 0.002 };
         foreach (var (segment, label) in part.Segments.Zip(part.Labels))
         {
-            var named = IsRight(trial, segment) ? label : (label + 1) % Classes.Count;
+            var predicted = IsCorrect(trial, segment) ? label : (label + 1) % Classes.Count;
             predictions.Probabilities.Add(
-                Classes.Select((_, column) => column == named ? 0.75f : 0.25f / (Classes.Count - 1))
+                Classes.Select((_, column) => column == predicted ? 0.75f : 0.25f / (Classes.Count - 1))
             );
         }
 

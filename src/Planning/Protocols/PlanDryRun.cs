@@ -3,20 +3,20 @@ using EegSearch.Protos;
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
-/// Counts a search's work by playing it through, with made-up scores in which the longest training always wins.
+/// Counts a search's work by running its plan on fake scores, in which the longest training always wins.
 /// </summary>
-internal sealed class PlanRehearsal
+internal sealed class PlanDryRun
 {
     private readonly OrderedDictionary<string, PlannedTrial> _trials = [];
     private readonly long _selectionUnshared;
     private readonly long _finalUnshared;
 
-    public PlanRehearsal(IEnumerable<SelectionUnit> units, TrialFactory factory)
+    public PlanDryRun(IEnumerable<SelectionUnit> units, TrialFactory factory)
     {
         var outcomes = new Dictionary<IReadOnlyList<int>, TrialOutcome>(ReferenceEqualityComparer.Instance);
-        foreach (var record in units.Select(unit => unit.Rehearse(Outcome)))
+        foreach (var record in units.Select(unit => unit.DryRun(Outcome)))
         {
-            // A test that stands in for its fold is one training, not two.
+            // A test trial that also scores its validation fold is counted once, as a test.
             var folds = record
                 .Candidates[0]
                 .Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
@@ -29,7 +29,7 @@ internal sealed class PlanRehearsal
             _trials.TryAdd(trial.Key, trial);
             return outcomes.TryGetValue(trial.Stops, out var known)
                 ? known
-                : outcomes[trial.Stops] = MadeUp(trial);
+                : outcomes[trial.Stops] = FakeOutcome(trial);
         }
 
         long EpochsOf(CandidateRecord record) =>
@@ -54,26 +54,20 @@ internal sealed class PlanRehearsal
         };
     }
 
-    private static TrialOutcome MadeUp(PlannedTrial trial) =>
-        new(
-            false,
-            trial.Stops.ToDictionary(
-                stop => stop,
-                stop =>
-                {
-                    var score = trial.Epochs > 0 ? stop : 0;
-                    return new StopOutcome(
-                        stop,
-                        new Scores
-                        {
-                            Accuracy = score,
-                            BalancedAccuracy = score,
-                            Kappa = score,
-                            F1 = score,
-                            RocAuc = score,
-                        }
-                    );
-                }
-            )
-        );
+    private static TrialOutcome FakeOutcome(PlannedTrial trial) =>
+        new(false, trial.Stops.ToDictionary(stop => stop, stop => FakeStop(trial, stop)));
+
+    private static StopOutcome FakeStop(PlannedTrial trial, int stop)
+    {
+        var score = trial.Epochs > 0 ? stop : 0;
+        var scores = new Scores
+        {
+            Accuracy = score,
+            BalancedAccuracy = score,
+            Kappa = score,
+            F1 = score,
+            RocAuc = score,
+        };
+        return new StopOutcome(stop, scores);
+    }
 }

@@ -6,12 +6,15 @@ using EegSearch.Shared.Searches;
 namespace EegSearch.Coordinator.Reports.Analysis;
 
 /// <summary>One candidate in one selection.</summary>
-internal sealed record Entry(UnitRecord Unit, CandidateRecord Candidate, bool Won);
+internal sealed record CandidateEntry(UnitRecord Unit, CandidateRecord Candidate, bool Won);
 
-/// <summary>One candidate over all of a contest's selections. Only those that it completed count towards its scores.</summary>
-internal sealed class Standing
+/// <summary>
+/// One candidate over all of a leaderboard's selections. Its scores come only from the selections in which it
+/// was completed.
+/// </summary>
+internal sealed class CandidateSummary
 {
-    public Standing(List<Entry> entries)
+    public CandidateSummary(List<CandidateEntry> entries)
     {
         Entries = entries;
         Completed = entries.FindAll(entry => entry.Candidate.State == CandidateState.Complete);
@@ -22,9 +25,9 @@ internal sealed class Standing
         Wins = entries.Count(entry => entry.Won);
     }
 
-    public IReadOnlyList<Entry> Entries { get; }
+    public IReadOnlyList<CandidateEntry> Entries { get; }
 
-    public IReadOnlyList<Entry> Completed { get; }
+    public IReadOnlyList<CandidateEntry> Completed { get; }
 
     public double? Mean { get; }
 
@@ -41,16 +44,24 @@ internal sealed class Standing
             entry.Unit.Folds.Zip(entry.Candidate.Scores, (fold, score) => (fold, score.Score!.Value))
         );
 
-    /// <summary>A compared parameter that a block leaves at its default is only in the group.</summary>
+    /// <summary>
+    /// A parameter's value. A compared parameter that is left at its default is found only in the group.
+    /// </summary>
     public Value? this[string name] => Params[name] ?? Group[name];
 }
 
 /// <summary>
-/// The candidates of one group, on the data that they were selected on: one dataset, or under two-stage several.
+/// The candidates of one group, with the data that they were selected on: one dataset, or several under
+/// two-stage.
 /// </summary>
-internal sealed record Contest(string Data, Settings Group, int Selections, IReadOnlyList<Standing> Standings)
+internal sealed record Leaderboard(
+    string Data,
+    Settings Group,
+    int Selections,
+    IReadOnlyList<CandidateSummary> Candidates
+)
 {
-    public static List<Contest> AllOf(SearchRecord record) =>
+    public static List<Leaderboard> AllOf(SearchRecord record) =>
         [
             .. record
                 .Units.Where(unit =>
@@ -60,11 +71,11 @@ internal sealed record Contest(string Data, Settings Group, int Selections, IRea
                 .SelectMany(
                     data => data.GroupBy(unit => unit.Group),
                     (data, units) =>
-                        new Contest(
+                        new Leaderboard(
                             data.Key,
                             units.Key.Without(Selection.RoleKey),
                             units.Count(),
-                            StandingsOf(units)
+                            SummariesOf(units)
                         )
                 ),
         ];
@@ -74,13 +85,15 @@ internal sealed record Contest(string Data, Settings Group, int Selections, IRea
     private static string DataOf(UnitRecord unit, ProtocolSpec protocol) =>
         protocol.Kind == ProtocolKind.TwoStage ? Wording.List(protocol.SelectOn) : unit.Folds[0].Dataset;
 
-    private static List<Standing> StandingsOf(IEnumerable<UnitRecord> units) =>
+    private static List<CandidateSummary> SummariesOf(IEnumerable<UnitRecord> units) =>
         [
             .. units
                 .SelectMany(unit =>
-                    unit.Candidates.Select((own, position) => new Entry(unit, own, position == unit.Selected))
+                    unit.Candidates.Select(
+                        (own, position) => new CandidateEntry(unit, own, position == unit.Selected)
+                    )
                 )
                 .GroupBy(entry => entry.Candidate.Params)
-                .Select(entries => new Standing([.. entries])),
+                .Select(entries => new CandidateSummary([.. entries])),
         ];
 }
