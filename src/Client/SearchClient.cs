@@ -35,7 +35,7 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
     /// restarts.
     /// </summary>
     public Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation) =>
-        RetryAsync(call, MaxRetries, cancellation);
+        CallWithRetriesAsync(call, MaxRetries, cancellation);
 
     public Task<T> CallAsync<T>(
         Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call,
@@ -56,7 +56,7 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
         CancellationToken cancellation
     )
     {
-        return RetryAsync(WatchOnceAsync, int.MaxValue, cancellation);
+        return CallWithRetriesAsync(WatchOnceAsync, int.MaxValue, cancellation);
 
         async Task<SearchStatus> WatchOnceAsync()
         {
@@ -95,14 +95,27 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
         }
     }
 
-    private async Task<T> RetryAsync<T>(Func<Task<T>> call, int maxRetries, CancellationToken cancellation)
+    // Polly is used only after a first failure, because loading it would add a tenth to a short command's
+    // time.
+    private async Task<T> CallWithRetriesAsync<T>(
+        Func<Task<T>> call,
+        int maxRetries,
+        CancellationToken cancellation
+    )
     {
         try
         {
-            var answer = await Retries(maxRetries, cancellation)
-                .ExecuteAsync(async _ => await call(), cancellation);
-            HasAnswered = true;
-            return answer;
+            try
+            {
+                var answer = await call();
+                HasAnswered = true;
+                return answer;
+            }
+            catch (RpcException failure) when (HasAnswered && IsTransient(failure, cancellation))
+            {
+                warn($"{Explain(failure).Message} Trying again.");
+                return await RetryAsync(call, maxRetries, cancellation);
+            }
         }
         catch (RpcException failure) when (!cancellation.IsCancellationRequested)
         {
@@ -110,32 +123,26 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
         }
     }
 
-    private ResiliencePipeline Retries(int maxRetries, CancellationToken cancellation)
+    private async Task<T> RetryAsync<T>(Func<Task<T>> call, int maxRetries, CancellationToken cancellation)
     {
         var options = new RetryStrategyOptions
         {
             ShouldHandle = new PredicateBuilder().Handle<RpcException>(failure =>
-                HasAnswered && IsTransient(failure) && !cancellation.IsCancellationRequested
+                IsTransient(failure, cancellation)
             ),
-            MaxRetryAttempts = maxRetries,
+            MaxRetryAttempts = maxRetries - 1,
             Delay = _retryDelay,
-            OnRetry = retry =>
-            {
-                if (retry.AttemptNumber == 0)
-                {
-                    warn($"{Explain((RpcException)retry.Outcome.Exception!).Message} Trying again.");
-                }
-
-                return ValueTask.CompletedTask;
-            },
         };
-        return new ResiliencePipelineBuilder { TimeProvider = time }
+        var pipeline = new ResiliencePipelineBuilder { TimeProvider = time }
             .AddRetry(options)
             .Build();
+        await Task.Delay(_retryDelay, time, cancellation);
+        return await pipeline.ExecuteAsync(async _ => await call(), cancellation);
     }
 
-    private static bool IsTransient(RpcException failure) =>
-        failure.StatusCode
+    private static bool IsTransient(RpcException failure, CancellationToken cancellation) =>
+        !cancellation.IsCancellationRequested
+        && failure.StatusCode
             is StatusCode.Unavailable
                 or StatusCode.Internal
                 or StatusCode.Cancelled
