@@ -1,6 +1,6 @@
+using EegSearch.Kernels.Primitives;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Training.Input;
 
 namespace EegSearch.Benchmarks.Steps;
 

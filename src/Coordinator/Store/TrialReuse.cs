@@ -50,9 +50,7 @@ internal static class TrialReuse
         }
 
         var stops = CurveSql.ParseStops(source.Stops);
-        return trial.Model.IsNetwork
-            ? stops[^1] >= trial.Stops[^1]
-            : trial.Stops.All(stops.Contains);
+        return trial.Model.IsNetwork ? stops[^1] >= trial.Stops[^1] : trial.Stops.All(stops.Contains);
     }
 
     private static async Task CopyAsync(

@@ -24,7 +24,10 @@ internal static class CurveSection
     /// </summary>
     public static IEnumerable<FoldScore> Drawn(Evaluation evaluation, StepCatalog steps)
     {
-        var networks = evaluation.Units.Select(WinnerSoFar).OfType<CandidateRecord>().Where(winner => IsNetwork(winner, steps));
+        var networks = evaluation
+            .Units.Select(WinnerSoFar)
+            .OfType<CandidateRecord>()
+            .Where(winner => IsNetwork(winner, steps));
         return Downsample.Evenly<FoldScore>(
             [.. networks.SelectMany(network => network.Scores)],
             MaxCurvesPerPlot
@@ -37,7 +40,12 @@ internal static class CurveSection
         var drawn = findings
             .Evaluations.Zip(findings.Results.Results)
             .Take(Findings.MaxInDetail)
-            .Select(pair => (Name: findings.NameOf(pair.Second), Curves: CurvesOf(Drawn(pair.First, findings.Record.Spec.Steps), byTrial)))
+            .Select(pair =>
+                (
+                    Name: findings.NameOf(pair.Second),
+                    Curves: CurvesOf(Drawn(pair.First, findings.Record.Spec.Steps), byTrial)
+                )
+            )
             .Where(result => result.Curves.Count > 0)
             .ToList();
         if (drawn.Count == 0)
@@ -104,7 +112,8 @@ internal static class CurveSection
         return steps.FindModel(model) is { IsNetwork: true };
     }
 
-    private static List<List<EpochMetrics>> CurvesOf(IEnumerable<FoldScore> trials,
+    private static List<List<EpochMetrics>> CurvesOf(
+        IEnumerable<FoldScore> trials,
         ILookup<string, EpochMetrics> byTrial
     )
     {
