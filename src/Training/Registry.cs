@@ -50,6 +50,11 @@ internal static class Registry
                 pipeline.Settings,
                 shape
             )),
+            ModuleDefinition module => new NetworkEstimator(shape => new ModuleNetwork(
+                module,
+                pipeline.Settings,
+                shape
+            )),
             IClassicalModel => new ClassicalEstimator(pipeline, FeatureCache.Shared),
             _ => throw new NotSupportedException($"{pipeline.Model.Name} belongs to no family of models."),
         };

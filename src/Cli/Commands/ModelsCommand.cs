@@ -10,7 +10,7 @@ using EegSearch.Training;
 
 namespace EegSearch.Cli.Commands;
 
-/// <summary>Lists the models, or shows one. It needs no data and does not load libtorch.</summary>
+/// <summary>Lists the models, or shows one. It needs no data.</summary>
 internal static class ModelsCommand
 {
     private const string Source = "--param";
