@@ -34,6 +34,7 @@ internal static class Registry
             new Lstm(),
             new CnnRecurrent(Cell.Lstm),
             new CnnRecurrent(Cell.Gru),
+            new EegTcNet(),
             // Feature steps, and the classical models that read their features.
             new WaveletEnergyStep(),
             new FilterBankCspStep(),

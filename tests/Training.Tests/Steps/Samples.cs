@@ -1,6 +1,3 @@
-using EegSearch.Shared.Input;
-using EegSearch.Shared.Models.Networks;
-
 namespace EegSearch.Training.Tests.Steps;
 
 /// <summary>For each registered step, a small pipeline that uses it. The contract tests fail for a step that has none.</summary>
@@ -25,6 +22,7 @@ internal static class Samples
         ["lstm"] = $"model=lstm {Fast} units=[7,6] dropout=0.1",
         ["cnn-lstm"] = $"model=cnn-lstm {Fast} filters=[6,9] steps=5 dropout=0.2 recurrent_dropout=0.1",
         ["cnn-gru"] = $"model=cnn-gru {Fast} filters=[6,9] steps=5 units=7 dropout=0.2 recurrent_dropout=0.1",
+        ["eeg-tcnet"] = $"model=eeg-tcnet {Fast} kernel=16 pool=3",
         ["wavelet-energy"] = "model=svm kernel=linear levels=3",
         ["filter-bank-csp"] = "model=fbcsp-lda bands=[\"6-10\"] filter_pairs=1",
         ["svm"] = "model=svm levels=4",

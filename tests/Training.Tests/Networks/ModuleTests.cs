@@ -1,0 +1,86 @@
+using System.Text.Json;
+using EegSearch.Kernels.Engines;
+using EegSearch.Shared.Datasets;
+using EegSearch.Tests;
+using EegSearch.Training.Networks;
+using EegSearch.Training.Steps;
+using EegSearch.Training.Tests.Classical;
+using EegSearch.Training.Tests.Steps;
+
+namespace EegSearch.Training.Tests.Networks;
+
+[Collection(nameof(RunsModules))]
+public sealed class ModuleTests
+{
+    [Theory]
+    [InlineData("eeg-tcnet", 22, 1125, 4, 4_096)]
+    public void Summarize_WithDefaults_HasThePublishedSize(
+        string model,
+        int channels,
+        int samples,
+        int classes,
+        long parameters
+    )
+    {
+        var network = NetworkOf($"model={model}", new SignalShape(channels, samples, classes, 250));
+
+        Assert.Equal(parameters, network.Summarize().Sum(layer => layer.Parameters));
+        Assert.Equal(parameters, network.Layout.Trainable);
+        Assert.Equal([classes], network.Summarize()[^1].Output);
+    }
+
+    // Oracles/modules.py trains the same network in PyTorch, from the same weights.
+    [Theory]
+    [InlineData("eeg-tcnet", "dropout=0 tcn_dropout=0", 640)]
+    public void Train_ForThreeSteps_PredictsAsPyTorchDoes(string model, string withoutDropout, int samples)
+    {
+        var settings = $"model={model} {withoutDropout} scale=none optimizer=sgd learning_rate=0.1";
+        var signals = ClassicalOracle
+            .Noise(2, 8 * 4 * samples)
+            .Select(value => (float)value)
+            .Chunk(4 * samples)
+            .ToList();
+        using var data = new Rhythms(8, 4, samples, change: (segment, values) =>
+            signals[segment].CopyTo(values, 0)
+        );
+        var examples = InputPipeline
+            .Fit(Rhythms.Pipeline(settings), data.Dataset, data.Part(0, 8))
+            .Training(data.Dataset, data.Part(0, 8));
+        var network = NetworkOf(settings, examples.Shape);
+        var weights = network.Initialize(seed: 0);
+        ClassicalOracle
+            .Noise(1, network.Layout.Trainable)
+            .Select(value => (float)(2 * value))
+            .ToArray()
+            .CopyTo(weights, 0);
+        using var engine = network.Start(TorchRuntime.Cpu, new EngineState(weights));
+
+        foreach (var epoch in (int[])[1, 2, 3])
+        {
+            engine.Train(new EpochPlan(examples, batchSize: 8, seed: 0, epoch), () => { });
+        }
+
+        var oracle = File.ReadAllText(
+            Path.Combine(Repository.Root, "tests", "Training.Tests", "Oracles", "modules.json")
+        );
+        Assert.Equal(
+            JsonElement.Parse(oracle).GetProperty(model).EnumerateArray().Select(value => value.GetSingle()),
+            engine.Predict(examples, () => { }),
+            (expected, found) => Math.Abs(expected - found) < 1e-5
+        );
+    }
+
+    [Fact]
+    public void Problem_WithHalfPrecision_SaysThatModulesHaveNone()
+    {
+        var pipeline = Rhythms.Pipeline("model=eeg-tcnet precision=bfloat16");
+
+        Assert.Contains(
+            "only in float32",
+            pipeline.Model.Problem(pipeline.Settings, new SignalShape(4, 640, 2, 64))
+        );
+    }
+
+    private static Network NetworkOf(string settings, SignalShape example) =>
+        ((NetworkEstimator)Registry.EstimatorOf(Rhythms.Pipeline(settings))).NetworkFor(example);
+}
