@@ -40,7 +40,7 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Listen);
         builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));
-        builder.Services.AddSingleton(validated).AddSingleton(time);
+        builder.Services.AddSingleton(validated).AddSingleton(time).AddSingleton(options.Steps);
         builder.Services.AddStore(database).AddScheduling().AddApi(options);
         options.Logging?.Invoke(builder.Logging);
         FilterLibraryLogs(builder.Logging);

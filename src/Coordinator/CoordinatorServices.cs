@@ -23,6 +23,7 @@ internal static class CoordinatorServices
             .AddSingleton<FoldStore>()
             .AddSingleton<ResultReader>()
             .AddSingleton<SearchStore>()
+            .AddSingleton<SearchUpgrader>()
             .AddSingleton<FailureStore>()
             .AddSingleton<StatusReader>()
             .AddSingleton<TrialQueue>()

@@ -58,7 +58,10 @@ public static class DatasetPreparer
             scan.Length,
             scan.Channels,
             [.. scan.Classes.Select(entry => entry.Name)]
-        );
+        )
+        {
+            Start = scan.Start,
+        };
         using var collector = new SegmentCollector(spec, scan, writer, warnings);
         foreach (var source in scan.Sources)
         {

@@ -70,7 +70,12 @@ internal static class RunCommand
             search.Datasets.Select(dataset => dataset.Prepared.File),
             cancellation
         );
-        var request = new SubmitRequest { CarryOn = true, NoReuse = parsed.GetValue(SubmitCommand.NoReuse) };
+        var request = new SubmitRequest
+        {
+            CarryOn = true,
+            NoReuse = parsed.GetValue(SubmitCommand.NoReuse),
+            Device = slots.Gpus[0] is null ? "cpu" : "cuda",
+        };
         var status = await service.SubmitAsync(search, request, cancellation);
         var title = $"{status.Name} ({status.Search})";
         Output.Note(

@@ -3,6 +3,7 @@ using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Shared.Datasets;
 using EegSearch.Worker;
+using EegSearch.Worker.Devices;
 using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Cli.Service;
@@ -28,12 +29,14 @@ internal sealed class LocalWorker : IAsyncDisposable
             )
         );
 
-    /// <summary>Waits for the trainers, and describes them.</summary>
-    public async Task<string> ReadyAsync(IEnumerable<DatasetFile> localFiles, CancellationToken cancellation)
+    /// <summary>Waits for the trainers.</summary>
+    public async Task<SlotLayout> ReadyAsync(
+        IEnumerable<DatasetFile> localFiles,
+        CancellationToken cancellation
+    )
     {
         localFiles.ToList().ForEach(_host.AddDataset);
-        await _host.Ready.WaitAsync(cancellation);
-        return _host.Description;
+        return await _host.Ready.WaitAsync(cancellation);
     }
 
     /// <summary>

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
-using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training;

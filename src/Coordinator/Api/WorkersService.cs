@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
@@ -5,6 +6,7 @@ using EegSearch.Coordinator.Telemetry;
 using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Pipelines;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
@@ -13,6 +15,7 @@ namespace EegSearch.Coordinator.Api;
 
 internal sealed class WorkersService(
     TrialQueue queue,
+    StepCatalog steps,
     FailureStore failures,
     FailureNotifier notifier,
     SchedulerEvents events,
@@ -41,9 +44,16 @@ internal sealed class WorkersService(
 
         var claimant = new Claimant(
             request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
+            string.Join(
+                ' ',
+                request.Capabilities.Count > 0
+                    ? request.Capabilities
+                    : Capabilities.OfFirstRelease.AsEnumerable()
+            ),
             [.. request.CachedDatasets.Take(MaxCachedDatasets)],
             request.Search.Length > 0 ? request.Search : null,
-            options.Value.Lease
+            options.Value.Lease,
+            SearchPlan.VersionWith(steps)
         );
         var waitSeconds = request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0;
         using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(waitSeconds), time);

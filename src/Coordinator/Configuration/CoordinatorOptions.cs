@@ -2,6 +2,8 @@ using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using EegSearch.Coordinator.Api;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training;
 using Microsoft.Extensions.Logging;
 
 namespace EegSearch.Coordinator;
@@ -45,4 +47,7 @@ public sealed partial class CoordinatorOptions
     public Func<Simulation, CancellationToken, DatasetFile>? Simulate { get; init; }
 
     public Action<ILoggingBuilder>? Logging { get; init; }
+
+    /// <summary>Tests give other steps, to act as an earlier or a later release.</summary>
+    internal StepCatalog Steps { get; init; } = Registry.Steps;
 }

@@ -1,5 +1,6 @@
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
-using EegSearch.Shared;
+using EegSearch.Shared.Pipelines;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -13,6 +14,8 @@ internal sealed partial class Planner(
     UnitStore units,
     SearchStore searches,
     SearchCatalog catalog,
+    SearchUpgrader upgrader,
+    StepCatalog steps,
     SchedulerEvents events,
     TimeProvider time,
     ILogger<Planner> logger
@@ -20,14 +23,21 @@ internal sealed partial class Planner(
 {
     private static readonly TimeSpan _maxPause = TimeSpan.FromMilliseconds(250);
 
+    private readonly int _version = SearchPlan.VersionWith(steps);
+
     /// <summary>Advances units until none is due, and returns whether any unit was due.</summary>
     public async Task<bool> AdvanceDueAsync(string? onlySearch, CancellationToken cancellation)
     {
         var any = false;
-        while (await units.DueAsync(onlySearch, cancellation) is { Count: > 0 } due)
+        while (await units.DueAsync(_version, onlySearch, cancellation) is { Count: > 0 } due)
         {
             any = true;
-            foreach (var unit in due)
+            // One upgrade replaces all of a search's units.
+            foreach (
+                var unit in due.DistinctBy(unit =>
+                    (unit.Search, unit.PlanVersion < _version ? 0 : unit.Number)
+                )
+            )
             {
                 await AdvanceAsync(unit, cancellation);
             }
@@ -65,13 +75,9 @@ internal sealed partial class Planner(
     {
         try
         {
-            if (unit.NumericsVersion != Numerics.Version)
+            if (unit.PlanVersion < _version)
             {
-                await FailAsync(
-                    unit.Search,
-                    "It was started by a release whose training gives other numbers. Submit it again.",
-                    cancellation
-                );
+                await UpgradeAsync(unit.Search, cancellation);
             }
             else if (!await units.KeepWaitingAsync(unit, cancellation))
             {
@@ -86,6 +92,15 @@ internal sealed partial class Planner(
         {
             LogFault(error, unit.Search);
             await FailAsync(unit.Search, $"Planning its next trials failed: {error.Message}", cancellation);
+        }
+    }
+
+    private async Task UpgradeAsync(string search, CancellationToken cancellation)
+    {
+        var definition = await catalog.GetAsync(search, cancellation);
+        if (await upgrader.UpgradeAsync(search, definition.Plan, cancellation) is { } outdated)
+        {
+            LogUpgraded(search, outdated);
         }
     }
 
@@ -114,6 +129,12 @@ internal sealed partial class Planner(
 
     [LoggerMessage(LogLevel.Information, "Search {Search} has ended")]
     private partial void LogEnded(string search);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "Search {Search} carries on from an earlier release. {Outdated} of its trials will be trained again"
+    )]
+    private partial void LogUpgraded(string search, int outdated);
 
     [LoggerMessage(LogLevel.Warning, "Planning waits for the database: {Error}")]
     private partial void LogOutage(string error);

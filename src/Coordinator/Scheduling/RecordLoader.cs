@@ -1,6 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Store;
+using EegSearch.Shared;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Scheduling;
@@ -49,7 +50,8 @@ internal sealed class RecordLoader(
             Submitted = DateTimeOffset.FromUnixTimeMilliseconds(search.SubmittedAt),
             Ended = search.EndedAt is { } ended ? DateTimeOffset.FromUnixTimeMilliseconds(ended) : null,
             Release = search.Release,
-            NumericsVersion = search.NumericsVersion,
+            NumericsVersion = Numerics.Version,
+            Engines = await results.EnginesAsync(id, cancellation),
         };
     }
 

@@ -2,8 +2,8 @@ using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Searches;
-using EegSearch.Training;
 
 namespace EegSearch.Coordinator.Scheduling;
 
@@ -29,7 +29,7 @@ internal sealed class SearchDefinition(
 }
 
 /// <summary>Rebuilds the definitions of stored searches, and caches the recent definitions.</summary>
-internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDisposable
+internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs, StepCatalog steps) : IDisposable
 {
     private const int MaxCachedDefinitions = 64;
 
@@ -66,6 +66,6 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs) : IDi
             datasets.Add(await ReadDatasetAsync(dataset.Name, blob, cancellation));
         }
 
-        return new SearchDefinition(source, SearchFile.Parse(source, Registry.Steps), datasets);
+        return new SearchDefinition(source, SearchFile.Parse(source, steps), datasets);
     }
 }

@@ -6,8 +6,8 @@ using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Searches;
-using EegSearch.Training;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
@@ -22,6 +22,7 @@ internal sealed partial class SearchSubmitter(
     SearchStore searches,
     BlobStore blobs,
     SearchCatalog catalog,
+    StepCatalog steps,
     SimulatedDatasets simulated,
     Planner planner,
     ILogger<SearchSubmitter> logger
@@ -45,12 +46,17 @@ internal sealed partial class SearchSubmitter(
             );
         }
 
+        if (request.Device is not ("" or "cpu" or "cuda"))
+        {
+            throw new InputException("device must be cpu or cuda, or be left out.");
+        }
+
         var source = new SearchSource(
             request.FileName is { Length: > 0 } name ? name : "search",
             request.Text,
             [.. request.Overrides]
         );
-        var spec = SearchFile.Parse(source, Registry.Steps);
+        var spec = SearchFile.Parse(source, steps);
         var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
         if (definition.Plan.Size.Trials > options.Value.MaxTrials)
         {
@@ -61,24 +67,73 @@ internal sealed partial class SearchSubmitter(
             );
         }
 
-        var fingerprint = Fingerprint(definition, request.NoReuse);
-        var search = request.CarryOn ? await ResumeExistingAsync(fingerprint, cancellation) : null;
+        var fingerprint = Fingerprint(definition, request);
+        var search = request.CarryOn
+            ? await ResumeExistingAsync(request, definition, fingerprint, cancellation)
+            : null;
         search ??= await AddAsync(request, definition, fingerprint, cancellation);
         await planner.AdvanceDueAsync(search, cancellation);
         return search;
     }
 
-    private static string Fingerprint(SearchDefinition definition, bool noReuse)
+    private static string? DeviceOf(SubmitRequest request) =>
+        request.Device.Length > 0 ? request.Device : null;
+
+    // Later releases store more about each segment, so equal data can have another hash.
+    private static bool HoldSameSegments(SearchDataset stored, SearchDataset given) =>
+        stored.Table.Shape == given.Table.Shape
+        && (stored.Table.Start == 0 || stored.Table.Start == given.Table.Start)
+        && stored.Table.Channels.SequenceEqual(given.Table.Channels)
+        && stored.Table.Classes.SequenceEqual(given.Table.Classes)
+        && stored.Table.Segments.SequenceEqual(given.Table.Segments);
+
+    private string Fingerprint(SearchDefinition definition, SubmitRequest request)
     {
         var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
         var everything =
-            $"{Numerics.Version} {noReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
+            $"{SearchPlan.VersionWith(steps)} {request.Device} {request.NoReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
     }
 
-    private async Task<string?> ResumeExistingAsync(string fingerprint, CancellationToken cancellation)
+    // A finished search is the answer only for its own release and device. An unfinished one is carried on by any.
+    private async Task<string?> FindAsync(
+        SubmitRequest request,
+        SearchDefinition definition,
+        string fingerprint,
+        CancellationToken cancellation
+    )
     {
-        if (await searches.FindByFingerprintAsync(fingerprint, cancellation) is not { } search)
+        if (await searches.FindByFingerprintAsync(fingerprint, cancellation) is { } same)
+        {
+            return same;
+        }
+
+        foreach (
+            var search in await searches.UnfinishedAsync(definition.Spec.Name, !request.NoReuse, cancellation)
+        )
+        {
+            var stored = await catalog.GetAsync(search, cancellation);
+            if (
+                stored.Spec.Canonical == definition.Spec.Canonical
+                && stored.Datasets.Zip(definition.Datasets, HoldSameSegments).All(equal => equal)
+            )
+            {
+                await searches.AdoptAsync(search, fingerprint, DeviceOf(request), cancellation);
+                return search;
+            }
+        }
+
+        return null;
+    }
+
+    private async Task<string?> ResumeExistingAsync(
+        SubmitRequest request,
+        SearchDefinition definition,
+        string fingerprint,
+        CancellationToken cancellation
+    )
+    {
+        if (await FindAsync(request, definition, fingerprint, cancellation) is not { } search)
         {
             return null;
         }
@@ -126,7 +181,8 @@ internal sealed partial class SearchSubmitter(
             Candidates = plan.Size.Candidates,
             ExpectedTrials = plan.Size.Trials,
             Release = Release.Version,
-            NumericsVersion = Numerics.Version,
+            PlanVersion = SearchPlan.VersionWith(steps),
+            Device = DeviceOf(request),
         };
         var datasets = definition.Datasets.Select(
             (dataset, position) =>

@@ -8,6 +8,8 @@ namespace EegSearch.Coordinator.Store;
 /// <summary>Stores a batch of results and ends their attempts, in two round trips whatever the batch's size.</summary>
 internal static class CompletionWriter
 {
+    private const int MaxEngineLength = 100;
+
     /// <summary>Returns, for each request, whether its attempt finished the trial, in this call or an earlier one.</summary>
     public static async Task<IReadOnlyList<bool>> StoreAsync(
         StoreConnection connection,
@@ -49,11 +51,14 @@ internal static class CompletionWriter
     {
         var (attempt, result) = (request.Attempt, request.Result);
         var reached = result.Curve.LastOrDefault()?.Epoch ?? 0;
+        var engine = string.Join('+', result.Engines);
         return $"""
             UPDATE trials SET state = 'finished', attempt = NULL, error = NULL, reached = {reached},
                 diverged_at = {result.DivergedAt}, predictions = {result.Test?.ToByteArray()},
                 model = nullif({request.Model}, ''),
-                checkpoint = nullif({request.Checkpoint}, ''), checkpoint_epoch = {reached},
+                checkpoint = nullif({request.Checkpoint}, ''), checkpoint_epoch = {reached}, engine = nullif({engine[
+                ..Math.Min(engine.Length, MaxEngineLength)
+            ]}, ''),
                 milliseconds = {connection.Now} - (SELECT started_at FROM attempts WHERE id = {attempt.Id})
             WHERE {TrialQueue.HasCurrentAttempt(attempt)}
             RETURNING {position} AS position, id, settings, stops, role, search_id, dataset, fold_key

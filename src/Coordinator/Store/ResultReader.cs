@@ -62,6 +62,23 @@ internal sealed class ResultReader(Database database)
         }
     }
 
+    public async Task<List<EngineUse>> EnginesAsync(string search, CancellationToken cancellation)
+    {
+        var counts = await database.QueryAsync<EngineCount>(
+            $"""
+            SELECT engine, count(*) AS trials FROM trials
+            WHERE search_id = {search} AND state = 'finished' AND role <> 'refit' GROUP BY engine
+            """,
+            cancellation
+        );
+        return
+        [
+            .. counts
+                .Select(count => new EngineUse(count.Engine ?? EngineUse.Unrecorded, count.Trials))
+                .OrderBy(use => use.Engine, StringComparer.Ordinal),
+        ];
+    }
+
     public async Task<Dictionary<string, ModelState>> ModelsAsync(
         string search,
         CancellationToken cancellation
@@ -119,6 +136,13 @@ internal sealed class ResultReader(Database database)
                 SecondsPerEpoch,
                 Model
             );
+    }
+
+    private sealed class EngineCount
+    {
+        public string? Engine { get; init; }
+
+        public long Trials { get; init; }
     }
 
     private sealed class TrialEpoch : StoredEpoch

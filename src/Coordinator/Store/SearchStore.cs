@@ -41,12 +41,10 @@ internal sealed class SearchStore(Database database)
         {
             connection.Context.AddRange([search, .. datasets]);
             await connection.Context.SaveChangesAsync(cancellation);
-            var unitRows = Enumerable
-                .Range(0, units)
-                .Select(number => (Sql)$"({search.Id}, {number}, 0, FALSE, FALSE)");
+
             await connection.ExecuteAllAsync([
                 $"UPDATE searches SET submitted_at = {connection.Now} WHERE id = {search.Id}",
-                .. Sql.Inserts($"units (search_id, number, revision, done, has_winner)", unitRows),
+                .. UnitStore.Insert(search.Id, units, revision: 0),
             ]);
             return search.Id;
         }
@@ -130,6 +128,28 @@ internal sealed class SearchStore(Database database)
     public Task<string?> FindByFingerprintAsync(string fingerprint, CancellationToken cancellation) =>
         database.ScalarAsync<string>(
             $"SELECT id FROM searches WHERE fingerprint = {fingerprint} ORDER BY submitted_at DESC LIMIT 1",
+            cancellation
+        );
+
+    /// <summary>The newest searches of this name that have not finished.</summary>
+    public Task<List<string>> UnfinishedAsync(string name, bool reuse, CancellationToken cancellation) =>
+        database.ColumnAsync<string>(
+            $"""
+            SELECT id FROM searches WHERE name = {name} AND reuse = {reuse} AND state <> 'finished'
+            ORDER BY submitted_at DESC LIMIT 10
+            """,
+            cancellation
+        );
+
+    /// <summary>Lets later runs with this fingerprint find the search.</summary>
+    public Task AdoptAsync(
+        string search,
+        string fingerprint,
+        string? device,
+        CancellationToken cancellation
+    ) =>
+        database.ExecuteAsync(
+            $"UPDATE searches SET fingerprint = {fingerprint}, device = {device} WHERE id = {search}",
             cancellation
         );
 

@@ -1,7 +1,6 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Models;
 using Google.Protobuf;
 
 namespace EegSearch.Coordinator.Store;
@@ -17,7 +16,7 @@ internal static class TrialEnqueuer
     private static Sql TrialsTable =>
         $"""
             trials (search_id, key, run_key, role, permuted,
-                    dataset, fold_key, settings,
+                    dataset, fold_key, settings, needs,
                     label, description, seed, stops, length, length_name,
                     keep_model, keep_checkpoint, cost, rank,
                     state, failures, losses, exclusive, checkpoint_epoch,
@@ -74,7 +73,7 @@ internal static class TrialEnqueuer
         var rank = trial.Permuted ? -1 / (trial.Cost + 1) : trial.Cost;
         return $"""
             ({search}, {trial.Key}, {trial.RunKey}, {role}, {trial.Permuted},
-             {trial.Fold.Dataset}, {trial.Fold.Key}, {trial.Settings.ToJson()},
+             {trial.Fold.Dataset}, {trial.Fold.Key}, {trial.Settings.ToJson()}, {trial.Needs},
              {trial.Label}, {trial.Description}, {(long)trial.Seed}, {stops}, {trial.Stops[^1]}, {lengthName},
              {trial.KeepModel}, {trial.KeepCheckpoint}, {trial.Cost}, {rank},
              'queued', 0, 0, FALSE, 0,

@@ -1,7 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
-using EegSearch.Shared.Models;
+using EegSearch.Shared.Steps;
 
 namespace EegSearch.Coordinator.Store;
 
@@ -11,6 +11,14 @@ namespace EegSearch.Coordinator.Store;
 /// </summary>
 internal static class TrialReuse
 {
+    // A GPU rounds differently from a CPU, and draws other random numbers. Where the search's device or the trial's
+    // engine is not known, the trial is reused, and the search's results say which engines they came from.
+    private static Sql SuitsDevice =>
+        $"""
+            (s.device IS NULL OR engine IS NULL OR engine = {EngineNames.Classical}
+             OR CASE s.device WHEN 'cuda' THEN engine = {EngineNames.LibtorchCuda} ELSE engine NOT LIKE '%cuda%' END)
+            """;
+
     public static async Task ApplyAsync(
         StoreConnection connection,
         string search,
@@ -21,9 +29,10 @@ internal static class TrialReuse
         var runKeys = Sql.List(trials.Select(trial => trial.RunKey).Distinct());
         var finished = await connection.QueryAsync<SourceTrial>(
             $"""
-            SELECT id, key, run_key, stops, diverged_at, predictions, model FROM trials
-            WHERE state = 'finished' AND run_key IN ({runKeys}) AND search_id <> {search}
-            ORDER BY id
+            SELECT t.id, key, run_key, stops, diverged_at, predictions, model, engine
+            FROM trials t JOIN searches s ON s.id = {search}
+            WHERE t.state = 'finished' AND run_key IN ({runKeys}) AND search_id <> s.id AND {SuitsDevice}
+            ORDER BY t.id
             """
         );
         var sources = finished.ToLookup(source => source.RunKey);
@@ -84,7 +93,7 @@ internal static class TrialReuse
             $"""
             UPDATE trials SET state = 'finished', reused = TRUE, checkpoint = NULL, reached = {reached},
                 diverged_at = {result.DivergedAt}, predictions = {identical?.Predictions},
-                model = {identical?.Model}
+                model = {identical?.Model}, engine = {source.Engine}
             WHERE id = {id}
             """,
             .. CurveSql.InsertResult(id, trial.Settings, trial.Stops, result),
@@ -100,5 +109,7 @@ internal static class TrialReuse
         public int DivergedAt { get; init; }
         public byte[]? Predictions { get; init; }
         public string? Model { get; init; }
+
+        public string? Engine { get; init; }
     }
 }

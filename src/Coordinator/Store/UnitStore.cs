@@ -1,6 +1,5 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store.Queries;
-using EegSearch.Shared;
 
 namespace EegSearch.Coordinator.Store;
 
@@ -11,7 +10,7 @@ internal sealed class DueUnit
     public int Number { get; init; }
     public int Revision { get; init; }
     public bool Reuse { get; init; }
-    public int NumericsVersion { get; init; }
+    public int PlanVersion { get; init; }
 }
 
 /// <summary>
@@ -22,14 +21,28 @@ internal sealed class UnitStore(Database database)
 {
     private const int MaxUnitsPerQuery = 200;
 
-    public Task<List<DueUnit>> DueAsync(string? onlySearch, CancellationToken cancellation) =>
+    /// <summary>Statements that give a search its units, all due for planning.</summary>
+    public static IEnumerable<Sql> Insert(string search, int count, int revision) =>
+        Sql.Inserts(
+            $"units (search_id, number, revision, done, has_winner)",
+            Enumerable
+                .Range(0, count)
+                .Select(number => (Sql)$"({search}, {number}, {revision}, FALSE, FALSE)")
+        );
+
+    /// <summary>The units whose awaited trial has ended, and all open units of searches that an older version planned.</summary>
+    public Task<List<DueUnit>> DueAsync(
+        int planVersion,
+        string? onlySearch,
+        CancellationToken cancellation
+    ) =>
         database.QueryAsync<DueUnit>(
             $"""
-            SELECT u.search_id AS search, u.number, u.revision, s.reuse, s.numerics_version
+            SELECT u.search_id AS search, u.number, u.revision, s.reuse, s.numerics_version AS plan_version
             FROM searches s JOIN units u ON u.search_id = s.id AND NOT u.done
-            WHERE s.ended_at IS NULL AND s.numerics_version <= {Numerics.Version}
+            WHERE s.ended_at IS NULL AND s.numerics_version <= {planVersion}
               AND s.id = coalesce({onlySearch}, s.id)
-              AND (s.numerics_version < {Numerics.Version}
+              AND (s.numerics_version < {planVersion}
                    OR coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '')
                       NOT IN ('queued', 'running'))
             ORDER BY u.number LIMIT {MaxUnitsPerQuery}
@@ -149,6 +162,14 @@ internal sealed class UnitStore(Database database)
             return false;
         }
 
+        // A search that was planned again may hold trials that its new plan never asked for.
+        await connection.ExecuteAsync(
+            $"""
+            DELETE FROM trials WHERE id IN (
+                SELECT id FROM trials WHERE search_id = {unit.Search} AND role <> 'refit'
+                EXCEPT SELECT trial_id FROM unit_trials WHERE search_id = {unit.Search})
+            """
+        );
         var error = await SearchErrorAsync(connection, unit.Search);
         await SearchSql.EndAsync(connection, unit.Search, error is null ? "finished" : "failed", error);
         return true;

@@ -2,6 +2,7 @@ using EegSearch.Coordinator.Strategies;
 using EegSearch.Shared.Folds;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -12,6 +13,9 @@ namespace EegSearch.Coordinator.Protocols;
 /// </summary>
 public sealed class SearchPlan
 {
+    // Raise this with any change to how a search is cut into folds, units or trials.
+    private const int Version = 1;
+
     private readonly SearchSpec _spec;
     private readonly IReadOnlyList<SearchDataset> _datasets;
     private readonly TrialFactory _trials;
@@ -106,6 +110,12 @@ public sealed class SearchPlan
             .SelectMany(group => group.Space.Grid)
             .GroupBy(candidate => (candidate.Training, candidate.Length), candidate => candidate.Params)
             .SelectMany(same => same.Skip(1), (same, twin) => (twin, same.First()));
+
+    /// <summary>
+    /// The version of the plans that are made with these steps. A running search is planned again by a
+    /// coordinator with a higher version, and is left alone by a coordinator with a lower.
+    /// </summary>
+    internal static int VersionWith(StepCatalog steps) => Version + steps.Revision;
 
     /// <exception cref="InputException">The search does not fit the data, or is over a limit.</exception>
     public static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets)

@@ -35,6 +35,10 @@ public sealed class SelectionUnit
     /// <summary>0 for the true labels, then 1, 2, ... for shuffled labels.</summary>
     public int Permutation => _selection.Tests[0].Scope.Permutation;
 
+    /// <summary>The folds that the unit's trials train on.</summary>
+    internal IEnumerable<PlannedFold> Folds =>
+        _selection.Folds.Concat(_selection.Tests).Select(split => split.Fold);
+
     private Settings Group =>
         _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
 

@@ -2,6 +2,7 @@ using EegSearch.Coordinator.Protocols;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
+using EegSearch.Shared.Steps;
 
 namespace EegSearch.Coordinator.Results;
 
@@ -12,6 +13,16 @@ internal static class ResultWarnings
 
     public static IEnumerable<string> Of(SearchRecord record, IReadOnlyList<GroupResult> results)
     {
+        var engines = record.Engines.SelectMany(use => use.Engine.Split('+')).ToHashSet();
+        if (
+            engines.Contains(EngineNames.LibtorchCuda)
+            && engines.Overlaps([EngineNames.Vector, EngineNames.LibtorchCpu])
+        )
+        {
+            yield return "Some networks were trained on a GPU and some on a CPU. The two round differently and drop "
+                + "other values, so the scores will not repeat exactly. To repeat them, use one kind of device.";
+        }
+
         var ended = record.State is not (SearchState.Running or SearchState.Paused);
         foreach (var result in results)
         {

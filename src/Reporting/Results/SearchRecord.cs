@@ -73,6 +73,15 @@ public sealed record SearchRecord
     public required string Release { get; init; }
 
     public required int NumericsVersion { get; init; }
+
+    public IReadOnlyList<EngineUse> Engines { get; init; } = [];
+}
+
+/// <summary>How many of a search's finished trials an engine trained, counting those that were reused.</summary>
+public sealed record EngineUse(string Engine, long Trials)
+{
+    /// <summary>Workers of release 0.1.0 do not say which engine they used.</summary>
+    internal const string Unrecorded = "unrecorded";
 }
 
 /// <summary>A finished test trial.</summary>

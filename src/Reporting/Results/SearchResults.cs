@@ -45,6 +45,8 @@ public sealed record SearchResults
 
     public required IReadOnlyList<Timing> Timings { get; init; }
 
+    public IReadOnlyList<EngineUse> Engines { get; init; } = [];
+
     /// <summary>The first hundred failed trials.</summary>
     public required IReadOnlyList<TrialFailure> Failures { get; init; }
 
@@ -80,6 +82,7 @@ public sealed record SearchResults
                 .. GroupComparer.Compare(evaluations, withRankSum: protocol.Kind == ProtocolKind.TwoStage),
             ],
             Timings = [.. evaluations.Select(Timing.Of).OfType<Timing>()],
+            Engines = record.Engines,
             Failures = [.. record.Failures.Take(MaxListedFailures)],
         };
     }

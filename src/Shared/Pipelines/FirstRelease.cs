@@ -1,5 +1,3 @@
-using EegSearch.Shared.Models.Layers;
-
 namespace EegSearch.Shared.Pipelines;
 
 /// <summary>

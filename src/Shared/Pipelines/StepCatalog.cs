@@ -27,9 +27,16 @@ internal sealed class StepCatalog
             model =>
                 Array.FindAll(_parameters[model], each => !FirstRelease.HasParameter(model.Name, each.Name))
         );
+        Revision = steps.Sum(step => step.Version + step.Parameters.Sum(each => 1 + each.Choices.Count));
     }
 
     public IReadOnlyList<IStep> All { get; }
+
+    /// <summary>
+    /// A number that grows with each new step, version, parameter or choice. None of those is ever taken away, so
+    /// of two releases the later has the higher number, or else the same steps.
+    /// </summary>
+    public int Revision { get; }
 
     public IReadOnlyList<ModelDefinition> Models { get; }
 

@@ -3,7 +3,6 @@ using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
-using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Shared.Searches;

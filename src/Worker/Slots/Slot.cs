@@ -1,6 +1,8 @@
 using EegSearch.Client;
 using EegSearch.Protos;
 using EegSearch.Shared;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training;
 using EegSearch.Worker.Trainers;
 using Grpc.Core;
 
@@ -17,6 +19,7 @@ internal sealed class Slot(
     private static readonly TimeSpan _longWait = TimeSpan.FromSeconds(25);
     private static readonly TimeSpan _shortWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan _claimMargin = TimeSpan.FromSeconds(20);
+    private static readonly string[] _capabilities = [.. Capabilities.OfferedBy(Registry.Steps)];
 
     private Task _reporting = Task.CompletedTask;
 
@@ -68,6 +71,7 @@ internal sealed class Slot(
         {
             Worker = $"{session.Options.WorkerName}/slot-{number}",
             NumericsVersion = Numerics.Version,
+            Capabilities = { _capabilities },
             CachedDatasets = { session.Cache.Hashes },
             Search = session.OnlySearch ?? string.Empty,
         };

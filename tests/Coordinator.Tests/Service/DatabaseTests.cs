@@ -1,5 +1,4 @@
 using System.Net;
-using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared.Input;

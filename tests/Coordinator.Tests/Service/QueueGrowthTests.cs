@@ -36,11 +36,11 @@ public sealed class QueueGrowthTests
             $"""
             ALTER TABLE trials SET (autovacuum_enabled = off);
             ANALYZE;
-            INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, label, description,
-                seed, stops, length, keep_model, keep_checkpoint, cost, rank, state, failures, losses, exclusive,
+            INSERT INTO trials (search_id, key, run_key, role, permuted, dataset, fold_key, settings, needs, label, description, seed, stops,
+                                length, keep_model, keep_checkpoint, cost, rank, state, failures, losses, exclusive,
                 checkpoint_epoch, inherited_epochs, reached, reused, diverged_at, milliseconds)
-            SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, label, description, seed, stops, length,
-                FALSE, FALSE, cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
+            SELECT search_id, n, n, role, permuted, dataset, fold_key, settings, needs, label, description, seed, stops,
+                   length, FALSE, FALSE, cost, rank, CASE n % 2 WHEN 0 THEN 'finished' ELSE 'queued' END, 0, 0, FALSE, 0, 0, 0, FALSE, 0, 0
             FROM (SELECT * FROM trials LIMIT 1) one, generate_series(1, {stored}) n
             """
         );
@@ -49,7 +49,7 @@ public sealed class QueueGrowthTests
         {
             using var folds = new FoldStore(database);
             var queue = new TrialQueue(database, folds, TimeProvider.System);
-            var claimant = new Claimant("test", [], null, TimeSpan.FromMinutes(1));
+            var claimant = TestService.ClaimantOf(onlySearch: null);
             for (var trial = 0; trial < 30; trial++)
             {
                 var lease = (await queue.ClaimAsync(claimant))!;

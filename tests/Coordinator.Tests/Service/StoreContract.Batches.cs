@@ -1,5 +1,4 @@
 using EegSearch.Coordinator.Store;
-using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using static EegSearch.Coordinator.Tests.Service.TestService;
@@ -17,7 +16,7 @@ public abstract partial class StoreContract
         var (first, second) = (await Service.SubmitAsync(), await Service.SubmitAsync(SearchText(seed: 2)));
         string[] wanted = [second, "no such search", first, second];
 
-        var claimants = wanted.Select(search => new Claimant("test", [], search, TimeSpan.FromMinutes(10)));
+        var claimants = wanted.Select(search => ClaimantOf(search));
 
         var claimed = await Service.Get<Database>().ClaimAsync([.. claimants], default);
 

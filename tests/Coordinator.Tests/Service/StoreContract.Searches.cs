@@ -239,18 +239,6 @@ public abstract partial class StoreContract
         Assert.Contains("newer release", refusal.Message, StringComparison.Ordinal);
     }
 
-    [Fact]
-    public async Task Search_StartedUnderOlderNumerics_FailsAndIsNotMixedWithNewNumbers()
-    {
-        var search = await Service.SubmitAsync();
-        await Service.Get<Database>().ExecuteAsync($"UPDATE searches SET numerics_version = 0", default);
-
-        var end = await Service.EndOfAsync(search);
-
-        Assert.Contains("Submit it again", end.Error, StringComparison.Ordinal);
-        Assert.Null(await Service.TryClaimAsync());
-    }
-
     private static TrialResult DivergedAt(int epoch, Lease lease) =>
         new() { Curve = { FakeTraining.Result(lease.Spec).Curve.Take(epoch - 1) }, DivergedAt = epoch };
 

@@ -1,12 +1,16 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using EegSearch.Coordinator.Api;
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Tests;
+using EegSearch.Training;
 using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
@@ -61,6 +65,16 @@ internal sealed class TestService : IAsyncDisposable
         new(await CoordinatorHost.StartAsync(options));
 
     public static SearchName Name(string search) => new() { Search = search };
+
+    public static Claimant ClaimantOf(string? onlySearch) =>
+        new(
+            "test",
+            string.Join(' ', Capabilities.OfferedBy(Registry.Steps)),
+            [],
+            onlySearch,
+            TimeSpan.FromMinutes(10),
+            SearchPlan.VersionWith(Registry.Steps)
+        );
 
     public static string SearchText(
         string space = TwoRates,
@@ -225,6 +239,7 @@ internal sealed class TestService : IAsyncDisposable
                     NumericsVersion = Numerics.Version,
                     WaitSeconds = 0.05,
                     Search = search,
+                    Capabilities = { Capabilities.OfferedBy(Get<StepCatalog>()) },
                 };
                 if ((await Workers.ClaimAsync(request)).Lease is { } lease)
                 {

@@ -1,7 +1,9 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Randomness;
 using EegSearch.Shared.Searches;
 
@@ -77,7 +79,10 @@ internal sealed class InMemorySearch
     }
 
     /// <summary>Plans a search file, given without its datasets, on tables named a, b, c, ...</summary>
-    public static SearchPlan Plan(string text, params DatasetTable[] tables)
+    public static SearchPlan Plan(string text, params DatasetTable[] tables) =>
+        Plan(ModelCatalog.Steps, text, tables);
+
+    public static SearchPlan Plan(StepCatalog steps, string text, params DatasetTable[] tables)
     {
         List<SearchDataset> datasets =
         [
@@ -87,7 +92,7 @@ internal sealed class InMemorySearch
         ];
         var entries = string.Join(", ", datasets.Select(dataset => $"{dataset.Name}: {{files: x.npz}}"));
         return SearchPlan.Create(
-            SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", [])),
+            SearchFile.Parse(new SearchSource("search.yaml", $"datasets: {{{entries}}}\n{text}", []), steps),
             datasets
         );
     }

@@ -3,7 +3,6 @@ using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Parameters;
 using EegSearch.Worker;
 using EegSearch.Worker.Timing;
 

@@ -99,6 +99,7 @@ internal sealed class PostgresProvider : Provider
                 CROSS JOIN LATERAL (
                     SELECT id FROM trials
                     WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
+                      AND string_to_array(needs, ' ') <@ string_to_array({claimant.Capabilities}, ' ')
                     ORDER BY rank DESC, id LIMIT 1
                     FOR UPDATE SKIP LOCKED) t
                 LIMIT 1),

@@ -1,6 +1,5 @@
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Coordinator.Store.Schema;
-using EegSearch.Shared;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Store.Providers;
@@ -85,7 +84,8 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>
     /// The queues that a worker may claim from, best first. Each dataset of each served search is a queue. The order
     /// is by priority, then by fewest running trials, then by which search was served longest ago. A dataset in the
-    /// worker's cache moves up a few turns, but never so many that another search starves.
+    /// worker's cache moves up a few turns, but never so many that another search starves. A running search is served only
+    /// once it has been planned by this coordinator's version.
     /// </summary>
     protected static Sql QueuesInOrder(Claimant claimant)
     {
@@ -98,8 +98,8 @@ internal abstract class Provider : IAsyncDisposable
                      - CASE WHEN {cached} LIKE '%' || d.hash || '%' THEN 4 ELSE 0 END AS turn
             FROM searches s JOIN search_datasets d ON d.search_id = s.id
             WHERE s.serving AND s.id = coalesce({claimant.OnlySearch}, s.id)
-              AND (s.numerics_version = {Numerics.Version}
-                   OR (s.numerics_version < {Numerics.Version} AND s.ended_at IS NOT NULL))
+              AND (s.numerics_version = {claimant.PlanVersion}
+                   OR (s.numerics_version < {claimant.PlanVersion} AND s.ended_at IS NOT NULL))
             ORDER BY s.priority DESC, busy, turn, s.submitted_at, d.position
             """;
     }

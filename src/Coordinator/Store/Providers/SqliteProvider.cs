@@ -118,6 +118,9 @@ internal sealed class SqliteProvider : Provider
             CROSS JOIN trials t ON t.id = (
                 SELECT id FROM trials
                 WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
+                  AND NOT EXISTS (
+                      SELECT 1 FROM json_each('["' || replace(needs, ' ', '","') || '"]')
+                      WHERE value <> '' AND instr(' ' || {claimant.Capabilities} || ' ', ' ' || value || ' ') = 0)
                 ORDER BY rank DESC, id LIMIT 1)
             ORDER BY queue.priority DESC, queue.busy, queue.turn, queue.submitted_at, queue.position LIMIT 1;
             UPDATE trials SET state = 'running', attempt = last_insert_rowid()

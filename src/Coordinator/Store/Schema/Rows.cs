@@ -33,7 +33,15 @@ internal sealed class SearchRow
     public int Candidates { get; init; }
     public long ExpectedTrials { get; init; }
     public required string Release { get; init; }
-    public int NumericsVersion { get; init; }
+
+    /// <summary>
+    /// The version of the plan that its units follow; see <see cref="Protocols.SearchPlan.VersionWith"/>. The
+    /// column is <c>numerics_version</c>, because release 0.1.0 leaves a search alone if that is above 1.
+    /// </summary>
+    public int PlanVersion { get; init; }
+
+    /// <summary>"cpu" or "cuda", if the search reuses only networks that were trained on that kind of device.</summary>
+    public string? Device { get; init; }
     public long SubmittedAt { get; init; }
     public long? EndedAt { get; init; }
 }
@@ -95,6 +103,13 @@ internal sealed class TrialRow
     public required string Dataset { get; init; }
     public required string FoldKey { get; init; }
     public required string Settings { get; init; }
+
+    /// <summary>
+    /// The <see cref="Shared.Pipelines.Capabilities"/> that a worker must have, separated by spaces. It is empty
+    /// if release 0.1.0 planned the trial.
+    /// </summary>
+    public required string Needs { get; init; }
+
     public required string Label { get; init; }
     public required string Description { get; init; }
     public long Seed { get; init; }
@@ -131,6 +146,12 @@ internal sealed class TrialRow
     /// <summary>The last epoch reported.</summary>
     public int Reached { get; init; }
     public bool Reused { get; init; }
+
+    /// <summary>
+    /// The engine that trained it, or several joined by "+" if it moved between devices. It is null if a worker of
+    /// release 0.1.0 finished the trial.
+    /// </summary>
+    public string? Engine { get; init; }
     public int DivergedAt { get; init; }
 
     /// <summary>An eegsearch.v1.Predictions.</summary>

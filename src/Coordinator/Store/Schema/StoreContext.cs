@@ -36,6 +36,7 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
                     "(state IN ('running', 'paused')) = (ended_at IS NULL)"
                 );
             });
+        searches.Property(search => search.PlanVersion).HasColumnName("numerics_version");
         searches.HasIndex(search => search.RequestId).IsUnique();
         searches.HasIndex(search => search.Priority).HasFilter("serving");
 
@@ -68,6 +69,7 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
             );
             table.HasCheckConstraint("ck_trials_attempt", "(state = 'running') = (attempt IS NOT NULL)");
         });
+        trials.Property(trial => trial.Needs).HasDefaultValue(string.Empty);
         trials.HasOne<SearchRow>().WithMany().HasForeignKey(trial => trial.SearchId);
         trials
             .HasOne<BlobRow>()

@@ -16,6 +16,7 @@ internal static class ReproducibilitySection
         var command = $"eegsearch run {Quoted(file)}{string.Concat(overrides)}";
         var ending = record.Ended is { } ended ? $", ended {Time(ended)}" : null;
         var text = record.Source.Text.ReplaceLineEndings("\n");
+        var engines = record.Engines.Select(use => $"{use.Engine} ({Count(use.Trials, "trial")})");
         Html[] facts =
         [
             Fact("Command", Html.Of($"<code>{command}</code>")),
@@ -23,6 +24,10 @@ internal static class ReproducibilitySection
             Fact(
                 "Versions",
                 Html.Of($"EegSearch {record.Release}, numerics version {record.NumericsVersion}")
+            ),
+            Fact(
+                "Engines",
+                Html.Of($"{(record.Engines.Count > 0 ? string.Join(", ", engines) : "none yet")}")
             ),
             Fact("Search", Html.Of($"{record.Id}, submitted {Time(record.Submitted)}{ending}")),
             .. record.Datasets.Select(dataset =>

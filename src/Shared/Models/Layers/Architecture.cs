@@ -1,5 +1,4 @@
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
 
 namespace EegSearch.Shared.Models.Layers;
 

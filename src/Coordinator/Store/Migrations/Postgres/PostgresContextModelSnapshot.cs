@@ -278,6 +278,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("candidates");
 
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device");
+
                     b.Property<long?>("EndedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("ended_at");
@@ -314,14 +318,14 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("name");
 
-                    b.Property<int>("NumericsVersion")
-                        .HasColumnType("integer")
-                        .HasColumnName("numerics_version");
-
                     b.Property<string>("Overrides")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("overrides");
+
+                    b.Property<int>("PlanVersion")
+                        .HasColumnType("integer")
+                        .HasColumnName("numerics_version");
 
                     b.Property<int>("Priority")
                         .HasColumnType("integer")
@@ -422,6 +426,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("diverged_at");
 
+                    b.Property<string>("Engine")
+                        .HasColumnType("text")
+                        .HasColumnName("engine");
+
                     b.Property<string>("Error")
                         .HasColumnType("text")
                         .HasColumnName("error");
@@ -480,6 +488,13 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                     b.Property<string>("Model")
                         .HasColumnType("text")
                         .HasColumnName("model");
+
+                    b.Property<string>("Needs")
+                        .IsRequired()
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("text")
+                        .HasDefaultValue("")
+                        .HasColumnName("needs");
 
                     b.Property<bool>("Permuted")
                         .HasColumnType("boolean")

@@ -271,6 +271,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("candidates");
 
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
                     b.Property<long?>("EndedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("ended_at");
@@ -307,14 +311,14 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
 
-                    b.Property<int>("NumericsVersion")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("numerics_version");
-
                     b.Property<string>("Overrides")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("overrides");
+
+                    b.Property<int>("PlanVersion")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("numerics_version");
 
                     b.Property<int>("Priority")
                         .HasColumnType("INTEGER")
@@ -413,6 +417,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("diverged_at");
 
+                    b.Property<string>("Engine")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("engine");
+
                     b.Property<string>("Error")
                         .HasColumnType("TEXT")
                         .HasColumnName("error");
@@ -471,6 +479,13 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                     b.Property<string>("Model")
                         .HasColumnType("TEXT")
                         .HasColumnName("model");
+
+                    b.Property<string>("Needs")
+                        .IsRequired()
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("TEXT")
+                        .HasDefaultValue("")
+                        .HasColumnName("needs");
 
                     b.Property<bool>("Permuted")
                         .HasColumnType("INTEGER")
