@@ -20,6 +20,7 @@ internal static class Registry
         new([
             // Transforms, in the order in which they are applied.
             new PickChannels(),
+            new Baseline(),
             new Window(),
             new Augment(),
             new Scale(),

@@ -36,6 +36,47 @@ public sealed class InputPipelineTests : IDisposable
         Assert.Equal([1, 1, 1, 0, 0, 0], Enumerable.Range(0, 6).Select(examples.Label));
     }
 
+    // The segment starts 16 samples before the event. MNE takes the same samples for each of these intervals.
+    [Theory]
+    [InlineData("[-0.25,0]", 0, 16)]
+    [InlineData("[-0.2,0.01]", 4, 16)]
+    [InlineData("[-0.26,0.75]", 0, 63)]
+    [InlineData("[0.5,0.5]", 48, 48)]
+    public void Read_WithABaseline_SubtractsTheMeanOfItsSamplesBeforeCropping(
+        string interval,
+        int first,
+        int last
+    )
+    {
+        var pipeline = Rhythms.Pipeline($"model=cnn scale=example baseline={interval} crop=[0.5,1]");
+        var withoutScaling = pipeline with { Transforms = [.. pipeline.Transforms.SkipLast(1)] };
+        var input = new InputPipeline(
+            withoutScaling,
+            _data.Dataset.Table with
+            {
+                Start = -0.25,
+            },
+            NamedArrays.None
+        );
+
+        var example = Read(input.Scoring(_data.Dataset, _data.Part(3, 1)), 0);
+
+        Assert.All(example.Chunk(32), row => Assert.Equal(32 - ((first + last) / 2f), row[0]));
+    }
+
+    [Theory]
+    [InlineData("[-0.2,0]")]
+    [InlineData("[0.5,1.1]")]
+    [InlineData("[0.001,0.002]")]
+    public void FormatOf_ABaselineWithoutItsSamples_IsRefused(string interval)
+    {
+        var refusal = Assert.Throws<InputException>(() =>
+            Rhythms.Pipeline($"model=cnn baseline={interval}").FormatOf(_data.Dataset.Table)
+        );
+
+        Assert.Contains("runs from 0 to 1 s after the event", refusal.Message);
+    }
+
     [Fact]
     public void Average_OfAPartThatNamesItsWindows_UsesThoseAlone()
     {

@@ -4,7 +4,6 @@ using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Randomness;
 using EegSearch.Tests;
-using EegSearch.Training.Networks;
 
 namespace EegSearch.Training.Tests.Steps;
 

@@ -9,6 +9,7 @@ internal static class Samples
     private static readonly Dictionary<string, string> _settings = new()
     {
         ["channels"] = $"{EegNet} channels=[\"E3\",\"E1\",\"E2\"]",
+        ["baseline"] = $"{EegNet} baseline=[0.125,0.5] crop=[0.25,1]",
         ["window"] = $"{EegNet} crop=[0.125,1] window=0.625 stride=0.125",
         ["augment"] = $"{EegNet} augment=subsample",
         ["scale"] = $"{EegNet} scale=global",
