@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using EegSearch.Shared.Documents;
 
 namespace EegSearch.Kernels.Filters;
 

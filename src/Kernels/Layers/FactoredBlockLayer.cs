@@ -3,7 +3,6 @@ using System.Runtime.Intrinsics;
 using EegSearch.Kernels.Filters;
 using EegSearch.Kernels.Memory;
 using EegSearch.Kernels.Primitives;
-using EegSearch.Protos;
 
 namespace EegSearch.Kernels.Layers;
 

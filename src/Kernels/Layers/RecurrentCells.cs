@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using EegSearch.Kernels.Primitives;
-using EegSearch.Shared.Models.Networks;
 
 namespace EegSearch.Kernels.Layers;
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using EegSearch.Shared.Documents;
 
 namespace EegSearch.Kernels.Primitives;
 

@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training.Steps;
 using Google.Protobuf;

@@ -1,4 +1,3 @@
-using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
 

@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using EegSearch.Protos;
-using EegSearch.Shared;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 

@@ -1,4 +1,3 @@
-using EegSearch.Training.Classical.Classifiers;
 using EegSearch.Training.Formats;
 using EegSearch.Training.Saving;
 using EegSearch.Training.Steps;

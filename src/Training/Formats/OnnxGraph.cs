@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
-using EegSearch.Kernels.Memory;
 using EegSearch.Shared;
-using EegSearch.Shared.Parameters;
 using Google.Protobuf;
 using Onnx;
 using AttributeType = Onnx.AttributeProto.Types.AttributeType;

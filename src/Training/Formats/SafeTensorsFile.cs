@@ -2,7 +2,6 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Text.Json;
 using EegSearch.Shared.Input;
-using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Training.Formats;
 

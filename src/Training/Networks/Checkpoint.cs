@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using EegSearch.Kernels.Engines;
 using EegSearch.Protos;
 using EegSearch.Shared;
-using EegSearch.Shared.Parameters;
 using EegSearch.Training.Formats;
 using EegSearch.Training.Steps;
 using Google.Protobuf;

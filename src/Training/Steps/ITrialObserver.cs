@@ -1,5 +1,4 @@
 using EegSearch.Protos;
-using EegSearch.Training.Networks;
 
 namespace EegSearch.Training;
 

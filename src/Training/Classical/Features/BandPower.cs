@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using EegSearch.Shared.Models;
 
 namespace EegSearch.Training.Classical.Features;
 

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using EegSearch.Shared.Models;
 
 namespace EegSearch.Training.Classical.Features;
 

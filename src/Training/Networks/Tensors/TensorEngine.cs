@@ -1,4 +1,3 @@
-using EegSearch.Kernels;
 using EegSearch.Kernels.Engines;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
