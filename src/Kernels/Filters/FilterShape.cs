@@ -28,7 +28,7 @@ internal readonly record struct FilterShape(int Planes, int Filters, FilterAxis 
     /// <summary>What one filter reads at one step.</summary>
     public int Terms => Lines.Taps * Planes;
 
-    /// <summary>Without idle taps, and as one long line where a single tap is left.</summary>
+    /// <summary>The same convolution without the taps that meet only padding. With a single tap left, all lines are joined.</summary>
     public FilterShape Trimmed =>
         (Lines.Trimmed, Steps.Trimmed) is ({ Taps: 1, Before: 0 }, { Taps: 1, Before: 0 })
             ? this with

@@ -62,7 +62,7 @@ internal sealed unsafe class LagMoments(int channels, FilterAxis steps, Workspac
         }
     }
 
-    /// <summary>Writes Rw, and up to seven more numbers after it.</summary>
+    /// <summary>Writes the product of the moment matrix and a kernel. It may overwrite up to seven numbers after that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(float* filter, Span<double> product)
     {

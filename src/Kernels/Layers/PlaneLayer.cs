@@ -75,7 +75,7 @@ internal sealed unsafe class PlaneLayer : VectorLayer
         }
     }
 
-    /// <summary>A layer's place in the order, from 1; or 0 for one that cannot be part of this.</summary>
+    /// <summary>A layer's place in the fused order, from 1, or 0 for a layer that cannot be fused.</summary>
     public static int RankOf(Layer layer) =>
         layer switch
         {
@@ -176,7 +176,7 @@ internal sealed unsafe class PlaneLayer : VectorLayer
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Affine Normalize(PlaneNorm norm, Batch batch, int plane)
     {
-        // Distances from one of the values, so that a large mean does not swallow the variance.
+        // Moments are taken about one of the values, so that a large mean does not cancel the variance's digits.
         var origin = *(float*)(Input[0] + ((long)plane * _inputs) + (_inputs / 2));
         double sum = 0,
             squares = 0,

@@ -15,7 +15,7 @@ internal sealed unsafe class Tiles(Workspace workspace, long size)
 
     public Lanes* this[int tile] => _values + (tile * size);
 
-    /// <summary>Makes room. What it held may be lost.</summary>
+    /// <summary>Grows the buffer if needed, without keeping its contents.</summary>
     public void Reserve(int tiles)
     {
         if (tiles > _capacity)

@@ -39,7 +39,7 @@ internal sealed unsafe class Workspace : IDisposable
         return (float*)block;
     }
 
-    /// <summary>Room that any layer may use until it returns. It holds whatever was last put there.</summary>
+    /// <summary>Scratch memory that a layer may use until it returns. The memory is not cleared.</summary>
     public Lanes* Scratch(long vectors)
     {
         if (vectors > _scratchSize)

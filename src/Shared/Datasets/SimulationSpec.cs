@@ -60,7 +60,7 @@ public sealed record SimulationSpec
     /// <summary>From 0, where the classes are plain to see, to 1, where they do not differ.</summary>
     public double Difficulty { get; init; } = 0.3;
 
-    /// <summary>Null for one derived from the search's seed and the dataset's name.</summary>
+    /// <summary>If null, the seed is derived from the search's seed and the dataset's name.</summary>
     public ulong? Seed { get; init; }
 
     internal static SimulationSpec? Read(Field field)

@@ -70,7 +70,7 @@ public sealed class Block(string name, MappingNode node, ErrorList errors)
                 $"Unknown key '{entry.Key}' in {name}. {Spelling.Advise(entry.Key, _known.Distinct())}"
             );
 
-            // A misspelt key is one mistake, not two.
+            // A misspelt key is reported as unknown, and not as missing too.
             _missing.RemoveAll(missing => missing.Key == Spelling.Closest(entry.Key, known));
         }
 

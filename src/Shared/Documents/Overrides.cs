@@ -89,7 +89,7 @@ internal static class Overrides
         };
     }
 
-    // A number picks one item. A key goes to the blocks that have it, or to all of them where none has.
+    // In a list of blocks, a number picks one block. A key is set in the blocks that have it, or else in every block.
     private static SequenceNode SetItems(SequenceNode list, string[] path, Node value, Place place)
     {
         if (int.TryParse(path[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index))

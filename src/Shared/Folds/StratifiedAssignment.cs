@@ -38,7 +38,7 @@ public sealed class StratifiedAssignment
     public (SegmentSet Taken, SegmentSet Others) Fold(int fold, int folds) =>
         _segments.Divide(index => _groupOfItem[index] % folds == fold);
 
-    /// <summary>That fraction of the groups, evenly spaced, and the others. Each side gets at least one.</summary>
+    /// <summary>Splits off an evenly spaced fraction of the groups. Both parts get at least one group.</summary>
     public (SegmentSet Taken, SegmentSet Others) Share(double fraction)
     {
         var wanted = Math.Clamp(
@@ -82,7 +82,7 @@ public sealed class StratifiedAssignment
             .Select(group => group.ToArray())
             .ToList();
 
-        // Groups that hold every class balance themselves, and their labels, some of them test labels, are left unread.
+        // Groups that hold every class need no stratifying. Their labels, which include test labels, are then not read.
         var classes = segments.Classes;
         var partial = groups.Count(group => group.Select(segments.LabelAt).Distinct().Count() < classes);
         return 2 * partial > groups.Count

@@ -12,7 +12,7 @@ public static class InputFile
 
         try
         {
-            // A recorder or a spreadsheet may still have it open.
+            // A recorder or a spreadsheet may still have the file open.
             return new FileStream(
                 path,
                 FileMode.Open,

@@ -146,7 +146,7 @@ internal sealed class ProtocolReader(
         };
     }
 
-    // A fair baseline is trained and fed as the candidates are, unless it says otherwise.
+    // For a fair comparison, the baseline inherits the candidates' training and input parameters unless it sets its own.
     private Settings WithCommonSettings(Settings baseline)
     {
         var own = steps.ParametersOf(steps.ModelOf(baseline)).Select(parameter => parameter.Name);

@@ -6,6 +6,6 @@ namespace EegSearch.Shared.Searches;
 /// <param name="Overrides">Each <c>dotted.key=value</c> of <c>--set</c>, in order.</param>
 public sealed record SearchSource(string FileName, string Text, IReadOnlyList<string> Overrides)
 {
-    /// <summary>Set by loading, where the file's encoding had to be guessed. It does not travel.</summary>
+    /// <summary>Set on loading if the file's encoding had to be guessed. It is not sent to the coordinator.</summary>
     public string? Warning { get; init; }
 }

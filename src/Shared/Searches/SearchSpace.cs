@@ -13,7 +13,7 @@ public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
     /// </summary>
     public required IReadOnlyList<string> Searched { get; init; }
 
-    /// <summary>Where it was written, or the file where it is missing.</summary>
+    /// <summary>The place of a key in the search file, or the file itself if the key is missing.</summary>
     public Place Place { get; init; } = new(string.Empty);
 
     public void RefuseIfMissing()

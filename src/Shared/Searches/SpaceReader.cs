@@ -9,7 +9,7 @@ namespace EegSearch.Shared.Searches;
 /// <summary>Reads <c>space</c>, checking each value against the parameter of the model that it is for.</summary>
 internal sealed class SpaceReader(StepCatalog steps)
 {
-    /// <summary>Null where it added errors. With a broken strategy, ranges and size get the benefit of the doubt.</summary>
+    /// <summary>Returns null if it added errors. If the strategy has errors of its own, ranges and size are not checked.</summary>
     public SearchSpace? Read(Field field, StrategySpec? strategy)
     {
         if (field.Items.Count is 0 or > SearchLimits.Blocks)

@@ -49,7 +49,7 @@ public sealed record ModelCard
 
     public required ModelSource Source { get; init; }
 
-    /// <summary>Ties the card to the weights beside it.</summary>
+    /// <summary>The hash of the weights file, which shows that the two files belong together.</summary>
     public required string WeightsSha256 { get; init; }
 
     /// <summary>Why the folder holds no ONNX file, if it holds none.</summary>

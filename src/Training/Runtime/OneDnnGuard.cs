@@ -7,8 +7,8 @@ namespace EegSearch.Training.Runtime;
 
 /// <summary>
 /// On virtual machines that hide the CPU's cache sizes, libtorch's oneDNN drops data when it reorders tensors, and
-/// convolutions and LSTMs are silently wrong. Which shapes it gets wrong depends on the threads, so no trial sum can
-/// clear it: it is switched off wherever the sizes are hidden.
+/// convolutions and LSTMs are silently wrong. Which shapes it gets wrong depends on the threads, so no test computation can
+/// prove it safe. oneDNN is therefore switched off wherever the sizes are hidden.
 /// </summary>
 internal static class OneDnnGuard
 {

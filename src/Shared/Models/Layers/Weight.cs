@@ -13,7 +13,7 @@ public sealed record Weight(string Role, IReadOnlyList<int> Shape)
 
     public double Start { get; init; }
 
-    /// <summary>A stretch that starts at one instead.</summary>
+    /// <summary>A range of the array whose values start at 1, as an LSTM's forget gate does.</summary>
     public Range OnesAtStart { get; init; }
 
     /// <summary>The longest that each output's row may be after a step, or 0.</summary>

@@ -108,7 +108,7 @@ internal sealed class SmoSolver
             ? curvature
             : MinCurvature;
 
-    // An example on the margin fixes the bias. Without one, those at their bounds leave a range.
+    // An example on the margin determines the bias. If there is none, the examples at their bounds give a range for the bias.
     private double Bias()
     {
         var all = Enumerable.Range(0, _residuals.Length);

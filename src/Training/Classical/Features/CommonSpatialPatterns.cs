@@ -9,7 +9,7 @@ namespace EegSearch.Training.Classical.Features;
 /// </summary>
 internal sealed class CommonSpatialPatterns(FilterBank bank)
 {
-    // As a share of the mean eigenvalue. It makes a flat channel or an average reference tell nothing, instead of being singular.
+    // As a share of the mean eigenvalue. It keeps the covariance invertible with a flat channel or an average reference.
     private const double Ridge = 1e-6;
 
     private readonly SortedDictionary<int, ClassSums> _classes = [];
@@ -44,7 +44,7 @@ internal sealed class CommonSpatialPatterns(FilterBank bank)
     }
 
     /// <summary>
-    /// Filters by band, then class, then pair. Of two classes one is enough, since the other's filters are the same.
+    /// Filters by band, then class, then pair. With two classes only the first gets filters, since the second's would be the same.
     /// </summary>
     public List<SpatialFilter> Solve(int pairs, Action advanced)
     {

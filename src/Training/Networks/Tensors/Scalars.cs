@@ -16,7 +16,7 @@ internal sealed class Scalars : IDisposable
 
     public Tensor Add(Tensor left, Tensor right, double times = 1) => left.add(right, this[times]);
 
-    /// <summary>Lets go of every number. It can be used again afterwards.</summary>
+    /// <summary>Frees every scalar. This object can be used again afterwards.</summary>
     public void Dispose()
     {
         foreach (var scalar in _held.Values)

@@ -18,7 +18,7 @@ internal sealed class TensorRecurrent : IDisposable
     public TensorRecurrent(PlacedLayer placed, TensorWeights weights)
     {
         (_placed, _layer, _weights) = (placed, (Recurrent)placed.Layer, weights);
-        // Its first weights are overwritten, but drawing them must not disturb another thread's random numbers.
+        // The module's starting weights are overwritten, but drawing them must not disturb another thread's random numbers.
         var (features, device) = (placed.Input.Planes, weights.Flat.device);
         _module = TorchRuntime.WithSeed<nn.Module>(0, () =>
             _layer.Cell == Cell.Lstm
