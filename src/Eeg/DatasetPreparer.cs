@@ -19,6 +19,16 @@ public static class DatasetPreparer
         ulong searchSeed,
         string outputPath,
         CancellationToken cancellation
+    ) => Prepare(spec, baseFolder, searchSeed, outputPath, withProvenance: true, cancellation);
+
+    /// <summary>Only a search needs the provenance, which takes time to gather.</summary>
+    internal static PreparedDataset Prepare(
+        DatasetSpec spec,
+        string baseFolder,
+        ulong searchSeed,
+        string outputPath,
+        bool withProvenance,
+        CancellationToken cancellation
     )
     {
         var warnings = new WarningList();
@@ -35,7 +45,7 @@ public static class DatasetPreparer
         CheckDiskSpace(spec, scan.Bytes, folder);
         try
         {
-            return Write(spec, scan, warnings, outputPath, cancellation);
+            return Write(spec, scan, warnings, outputPath, withProvenance, cancellation);
         }
         catch
         {
@@ -49,6 +59,7 @@ public static class DatasetPreparer
         DatasetScan scan,
         WarningList warnings,
         string path,
+        bool withProvenance,
         CancellationToken cancellation
     )
     {
@@ -62,7 +73,8 @@ public static class DatasetPreparer
         {
             Start = scan.Start,
         };
-        using var collector = new SegmentCollector(spec, scan, writer, warnings);
+        using var provenance = withProvenance ? new ProvenanceRecorder(spec, scan, writer) : null;
+        using var collector = new SegmentCollector(spec, scan, writer, provenance, warnings);
         foreach (var source in scan.Sources)
         {
             using var recording = scan.Take(source);
@@ -70,7 +82,7 @@ public static class DatasetPreparer
         }
 
         collector.Finish(cancellation);
-        var file = writer.Finish();
+        var file = writer.Finish(provenance?.Finish(collector.Dropped));
         DatasetValidator.Run(spec, file.Table, collector, warnings);
         return new PreparedDataset(file, warnings.ToList(), collector.Dropped)
         {

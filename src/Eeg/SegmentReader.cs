@@ -25,7 +25,11 @@ public sealed record SegmentTarget(
 /// <param name="Event">Its event's label, or nothing.</param>
 /// <param name="Label">Its true class, where the event tells.</param>
 /// <param name="Signals">Channels x samples, in the target's order.</param>
-public sealed record ReadSegment(string File, double Onset, string Event, int? Label, float[] Signals);
+public sealed record ReadSegment(string File, double Onset, string Event, int? Label, float[] Signals)
+{
+    /// <summary>Its file's <see cref="SourceRecording.Id"/> and its <see cref="SegmentSource.Start"/>.</summary>
+    internal (string Recording, double Start) Source { get; init; }
+}
 
 /// <summary>Prepares new recordings exactly as a dataset's were, for a trained model to label.</summary>
 public static class SegmentReader
@@ -65,6 +69,7 @@ public static class SegmentReader
                 ? byName.Match(marker)
                 : byLabel.Match(marker) ?? byName.Match(marker);
 
+        var id = RecordingId.Of(recording, path);
         var skipped = new List<string>();
         var seen = new HashSet<(double, int?)>();
         foreach (var marker in Choose(spec, recording, target, events, ClassOf))
@@ -86,7 +91,10 @@ public static class SegmentReader
                         marker.Label,
                         ClassOf(marker),
                         signals
-                    );
+                    )
+                    {
+                        Source = (id, cutter.StartOf(marker)),
+                    };
                 }
                 else
                 {

@@ -64,6 +64,86 @@ public sealed class LeakTests : IDisposable
         }
     }
 
+    [Fact]
+    public async Task Search_OfOneLabelForEachPerson_CountsPeopleAndIsLeakyIfItDividesThem()
+    {
+        var data = Rhythms();
+        for (var segment = 0; segment < data.Labels.Length; segment++)
+        {
+            (data.Subjects[segment], data.Labels[segment]) = (segment / 20, segment / 20 % 2);
+        }
+
+        var sound = (await RunAsync(data, Forest, Nested)).Json;
+        var leaky = (await RunAsync(data, Forest, Nested + ", split_by: segment")).Json;
+
+        var test = sound.GetProperty("results")[0].GetProperty("test");
+        Assert.Equal(
+            (false, "subject", 8),
+            (
+                sound.GetProperty("leaky").GetBoolean(),
+                test.GetProperty("unit").GetString(),
+                test.GetProperty("vote").GetProperty("subjects").GetInt32()
+            )
+        );
+        Assert.Equal("subject", leaky.GetProperty("leaks")[0].GetProperty("kind").GetString());
+        string[][] commands =
+        [
+            ["plan", "search.yaml"],
+            ["results", "latest"],
+            ["status", "latest"],
+            ["export", "latest", "--fold", "0"],
+        ];
+        foreach (var command in commands)
+        {
+            var outcome = (await _user.RunAsync(command)).Succeeded();
+            Assert.Contains("leaky", outcome.Stdout + outcome.Stderr, StringComparison.OrdinalIgnoreCase);
+        }
+    }
+
+    [Fact]
+    public async Task MethodsAndExport_OfASearchThatStopsEarly_SayWhatWasReallyDone()
+    {
+        var file = _user.Write(
+            "search.yaml",
+            """
+            datasets: {d: {simulate: {subjects: 1, sessions: 2, segments: 80, difficulty: 1}, reject: {outliers: 1.5}}}
+            space: {model: eegnet, epochs: 200, patience: 2, keep: best}
+            protocol: {split_by: session, outer_folds: 2, metric: roc-auc}
+            """
+        );
+
+        var results = (await _user.RunAsync("run", file, "--report", "report.html", "--json")).Json;
+        var export = (await _user.RunAsync("export", "latest")).Succeeded();
+
+        var report = await File.ReadAllTextAsync(
+            _user.PathOf("report.html"),
+            TestContext.Current.CancellationToken
+        );
+        var dropped =
+            80 - results.GetProperty("results")[0].GetProperty("test").GetProperty("segments").GetInt32();
+        Assert.True(results.GetProperty("transductive").GetBoolean());
+        Assert.Contains(
+            "outer folds were split by session, and the inner folds were split by segment",
+            report,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            $"Of 80 segments, {dropped} were dropped (outlier in amplitude",
+            report,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "the signals of test segments, though not their labels, had a part",
+            report,
+            StringComparison.Ordinal
+        );
+        Assert.Matches(
+            @"final fits of networks ran for \d\d?( to \d\d?)? epochs?\. They had no validation part",
+            report
+        );
+        Assert.Matches(@"refitted model=eegnet .* It ran for \d\d? epochs", export.Stderr);
+    }
+
     [Theory]
     [InlineData("grid", "[0.003, 0.01]")]
     [InlineData("halving", "[0.001, 0.003, 0.01]")]

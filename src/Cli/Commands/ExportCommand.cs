@@ -5,7 +5,9 @@ using EegSearch.Cli.Terminal;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Training;
 using EegSearch.Training.Export;
 
 namespace EegSearch.Cli.Commands;
@@ -77,10 +79,17 @@ internal static class ExportCommand
             }
 
             folders.Add(Path.Combine(root, name));
-            var weights = await service.Client.CallAsync(
-                () => service.Client.Blobs.DownloadAsync(model.Blob, cancellation),
-                cancellation
-            );
+            var weights = await DownloadAsync(model.Blob);
+            info = info with
+            {
+                TrainingSegments =
+                    model.TrainingSegments.Length > 0 ? await DownloadAsync(model.TrainingSegments) : null,
+            };
+            if (model.Fold is null)
+            {
+                Output.Note($"{name}: {DescribeRefit(info.Params, model.Length)}");
+            }
+
             if (ModelFolder.Export(folders[^1], weights, info).Note is { } note && notes.Add(note))
             {
                 Output.Note(note);
@@ -96,6 +105,24 @@ internal static class ExportCommand
 
         ResultCommands.ShowWritten(parsed, list.Search, folders);
         return folders.Count == list.Models.Count ? ExitCode.Done : ExitCode.Failed;
+
+        Task<byte[]> DownloadAsync(string blob) =>
+            service.Client.CallAsync(
+                () => service.Client.Blobs.DownloadAsync(blob, cancellation),
+                cancellation
+            );
+    }
+
+    private static string DescribeRefit(Settings candidate, int length)
+    {
+        var parameter = Registry.Steps.FindModel($"{candidate[ModelDefinition.Key]}")?.Length;
+        var shortened = parameter is not null && length > 0 && length != candidate.Get(parameter);
+        return $"refitted {candidate} on all the data, as the settings with the best mean validation score."
+            + (
+                shortened
+                    ? $" It ran for {length} {parameter!.Name}, the median that the validation folds kept."
+                    : null
+            );
     }
 
     private static async Task<ModelList> TrainedAsync(

@@ -48,7 +48,7 @@ internal static class DatasetView
             ));
         return new DatasetSummary(
             name,
-            dataset.File.Hash,
+            dataset.File.Table.Provenance?.ContentHash ?? dataset.File.Hash,
             table.Segments.Count,
             table.Channels,
             table.Rate,

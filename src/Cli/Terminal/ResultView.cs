@@ -12,10 +12,22 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
     private const int MaxRows = 10;
     private const int MaxErrors = 3;
 
+    private string Metric => results.TestMetric;
+
+    private string TestHeader => $"Test {MetricName(Metric)}";
+
+    /// <summary>The warnings that open the results, and so are not repeated at their end.</summary>
+    private List<string> Alerts =>
+        [
+            .. results.Leaks.Take(MaxRows).Select(leak => $"Leaky: {leak.Message}"),
+            .. ControlWarnings.Of(results.Results, Metric).Take(MaxRows),
+        ];
+
     public static void Show(SearchResults results)
     {
-        new ResultView(results, Output.Answers).Write();
-        foreach (var warning in results.Warnings)
+        var view = new ResultView(results, Output.Answers);
+        view.Write();
+        foreach (var warning in results.Warnings.Except(view.Alerts))
         {
             Output.Warning(warning);
         }
@@ -40,6 +52,16 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         {
             console.WriteLine();
             Line($"LEAKY. {Leaky}", Decoration.Bold);
+            foreach (var leak in results.Leaks.Take(MaxRows))
+            {
+                Line($"  {leak.Message}");
+            }
+        }
+
+        foreach (var warning in ControlWarnings.Of(results.Results, Metric).Take(MaxRows))
+        {
+            console.WriteLine();
+            Line($"CAUTION. {warning}", Decoration.Bold);
         }
 
         if (results.Results is [var only])
@@ -63,20 +85,31 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         if (result.Test is { } test)
         {
             Line(
-                $"{result.Title}: test accuracy {Percent(test.Accuracy)} (95% CI {Span(test.Interval)})",
+                $"{result.Title}: test {MetricName(Metric)} {Score(Metric, test.Score)} (95% CI {Span(Metric, test.ScoreInterval)}), {Verdict(results, result)}",
                 Decoration.Bold
             );
-            Context(test);
+            Context(result);
+            if (test.Vote is { } vote)
+            {
+                Line($"  {Vote(vote, Metric)}");
+            }
+
             Line(
-                $"  Kappa {Coefficient(test.Kappa)}, balanced accuracy {Percent(test.BalancedAccuracy)}, "
+                (Metric == "accuracy" ? "  Kappa" : $"  Accuracy {Percent(test.Accuracy)}, kappa")
+                    + $" {Coefficient(test.Kappa)}, balanced accuracy {Percent(test.BalancedAccuracy)}, "
                     + $"F1 {Coefficient(test.F1)}, ROC-AUC {Coefficient(test.RocAuc)}."
             );
-            if (test.SubjectSd is { } deviation)
+            List<double> own =
+            [
+                .. test
+                    .Subjects.Select(subject => Metric == "accuracy" ? subject.Accuracy : subject.Score)
+                    .OfType<double>(),
+            ];
+            if (TestScores.Deviation(own) is { } deviation)
             {
                 Line(
-                    $"  {Count(test.Subjects.Count, "subject")}: mean {Percent(test.SubjectMean)}, SD {deviation * 100:0.0}, "
-                        + $"from {Percent(test.Subjects.Min(own => own.Accuracy))} to "
-                        + $"{Percent(test.Subjects.Max(own => own.Accuracy))}."
+                    $"  {Count(own.Count, "subject")}: mean {Score(Metric, own.Average())}, SD {Score(Metric, deviation).TrimEnd('%')}, "
+                        + $"from {Score(Metric, own.Min())} to {Score(Metric, own.Max())}."
                 );
             }
         }
@@ -91,12 +124,25 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         }
     }
 
-    private void Context(TestScores test)
+    private void Context(GroupResult result)
     {
-        Line($"  {Chance(test)}");
-        if (FewSubjects(test) is { } caveat)
+        Line($"  {Chance(result.Test!, Metric)}");
+        if (FewSubjects(result.Test!) is { } caveat)
         {
             Line($"  {caveat}");
+        }
+
+        var controls = result.Controls.Select(control =>
+            $"{control.Name} {Score(Metric, control.Score)}{(control.AboveChance ? " (above chance)" : null)}"
+        );
+        if (result.Controls.Count > 0)
+        {
+            Line($"  Controls: {string.Join(", ", controls)}.");
+        }
+
+        foreach (var control in result.SkippedControls)
+        {
+            Line($"  No control '{control.Name}': {control.Reason}.", Decoration.Dim);
         }
     }
 
@@ -108,7 +154,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             "Fold",
             "Selected",
             ValidationHeader,
-            "Test accuracy",
+            TestHeader,
         ]);
         foreach (var winner in result.Selected)
         {
@@ -117,7 +163,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
                 $"{winner.Fold}",
                 Candidate(winner.Params, results.Searched),
                 Score(results.Metric, winner.Validation),
-                Percent(winner.TestAccuracy),
+                Score(Metric, Metric == "accuracy" ? winner.TestAccuracy : winner.TestScore),
             ]);
         }
 
@@ -159,9 +205,13 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
 
         console.WriteLine();
         Line(dataset, Decoration.Bold);
-        if (groups.Select(group => group.Test).OfType<TestScores>().FirstOrDefault() is { } any)
+        var best = groups.MaxBy(group => group.Test?.Score)!;
+        if (best.Test is { } highest)
         {
-            Context(any);
+            Line(
+                $"  The highest {MetricName(Metric)} is {Score(Metric, highest.Score)}, of {Label(best.Group)}: {Verdict(results, best)}."
+            );
+            Context(best);
         }
 
         var searched = groups.Exists(group =>
@@ -170,18 +220,18 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         var table = Output.Table([
             string.Empty,
             .. searched ? ["Selected most"] : Array.Empty<string>(),
-            "Test accuracy",
+            TestHeader,
             "95% CI",
-            "Kappa",
+            Metric == "accuracy" ? "Kappa" : "Accuracy",
         ]);
         foreach (var group in groups)
         {
             table.AddTextRow([
                 Label(group.Group),
                 .. searched ? [Winners(group).FirstOrDefault()?.Key ?? Missing] : Array.Empty<string>(),
-                Percent(group.Test?.Accuracy),
-                group.Test is { } test ? Span(test.Interval) : Missing,
-                Coefficient(group.Test?.Kappa),
+                Score(Metric, group.Test?.Score),
+                group.Test is { } test ? Span(Metric, test.ScoreInterval) : Missing,
+                Metric == "accuracy" ? Coefficient(group.Test?.Kappa) : Percent(group.Test?.Accuracy),
             ]);
         }
 
@@ -189,7 +239,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         groups.ForEach(group => Remarks(group, $"{Label(group.Group)}: "));
         if (results.Comparisons.FirstOrDefault(comparison => comparison.Dataset == dataset) is { } compared)
         {
-            Compare(compared, groups.MaxBy(group => group.Test?.Accuracy)!);
+            Compare(compared, best);
         }
     }
 
@@ -198,20 +248,31 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         var pairs = comparison
             .Pairs.Where(pair => pair.First.Equals(best.Group) || pair.Second.Equals(best.Group))
             .Take(MaxRows);
-        var table = Output.Table($"{Label(best.Group)} against", "Points", "p, subjects", "p, segments");
+        var unit = best.Test!.Unit;
+        var table = Output.Table(
+            $"{Label(best.Group)} against",
+            IsPercent(Metric) ? "Points" : "Lead",
+            "p, subjects",
+            $"p, {(unit == "subject" ? "pooled" : $"{unit}s")}"
+        );
         foreach (var pair in pairs)
         {
             var (other, lead) = pair.First.Equals(best.Group)
                 ? (pair.Second, pair.Difference)
                 : (pair.First, -pair.Difference);
-            table.AddTextRow(Label(other), Points(lead), P(pair.SignedRank?.PHolm), P(pair.Mcnemar?.PHolm));
+            table.AddTextRow(
+                Label(other),
+                Difference(Metric, lead),
+                P(pair.SignedRank?.PHolm),
+                P((Metric == "accuracy" ? pair.Mcnemar : pair.Jackknife)?.PHolm)
+            );
         }
 
         if (table.Rows.Count > 0)
         {
             console.Write(AlignRight(table, last: 3));
             Line(
-                "Signed-rank test over subjects and McNemar's over segments, Holm-corrected.",
+                $"Signed-rank test over subjects and {(Metric == "accuracy" ? "McNemar's" : "a jackknife t-test")} over {unit}s, Holm-corrected.",
                 Decoration.Dim
             );
         }
@@ -232,7 +293,7 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         if (result.Partial is { } partial)
         {
             Line(
-                $"  Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
+                $"  Those that there are score {Score(Metric, partial.Score)} on {Count(partial.Segments, "segment")}."
             );
         }
 
@@ -247,8 +308,8 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
         if (result.Transfer is { Own: not null } transfer)
         {
             Line(
-                $"{opening}Subjects' own models score {Percent(transfer.Own)} on themselves and "
-                    + $"{Percent(transfer.Others)} on others."
+                $"{opening}Subjects' own models score {Score(Metric, transfer.Own)} on themselves and "
+                    + $"{Score(Metric, transfer.Others)} on others."
             );
         }
 

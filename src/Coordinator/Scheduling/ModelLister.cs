@@ -2,6 +2,7 @@ using System.Text.Json;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
 using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 
@@ -16,6 +17,7 @@ internal sealed class ModelLister(
     SearchCatalog catalog,
     RecordLoader records,
     ResultReader results,
+    BlobStore blobs,
     SchedulerEvents events
 )
 {
@@ -30,8 +32,8 @@ internal sealed class ModelLister(
         }
 
         var definition = await catalog.GetAsync(id, cancellation);
-        var units = await records.UnitsAsync(id, definition, cancellation);
-        var refits = fold is null ? definition.Plan.Refits(units) : [];
+        var units = await records.UnitsAsync(search, definition, cancellation);
+        var refits = fold is null ? definition.PlanOf(search).Refits(units) : [];
         var states = await results.ModelsAsync(id, cancellation);
         var missing = refits
             .Select(refit => refit.Trial)
@@ -51,13 +53,23 @@ internal sealed class ModelLister(
             );
         }
 
+        if (models.TrueForAll(each => each.Model.Blob.Length + each.Model.Error.Length > 0))
+        {
+            foreach (var (model, trial) in models.Where(each => each.Model.Blob.Length > 0))
+            {
+                var table = definition.Datasets.First(dataset => dataset.Name == model.Dataset).Table;
+                var seen = SegmentIndex.Of(table, await results.SeenAsync(id, trial, cancellation));
+                model.TrainingSegments = await blobs.StoreAsync(seen.ToJson(), cancellation);
+            }
+        }
+
         var blocks = JsonElement.Parse(definition.Spec.Canonical).GetProperty("datasets");
         return new ModelList
         {
             Search = id,
             Name = search.Name,
-            Leaky = search.Leaky,
-            Models = { models },
+            Leaky = definition.DesignOf(search).IsLeaky,
+            Models = { models.Select(each => each.Model) },
             Datasets =
             {
                 definition.Datasets.Select(dataset => Describe(dataset, blocks.GetProperty(dataset.Name))),
@@ -65,17 +77,17 @@ internal sealed class ModelLister(
         };
     }
 
-    private static List<TrainedModel> RefitModels(
+    private static List<(TrainedModel Model, string Trial)> RefitModels(
         IEnumerable<Refit> refits,
         Dictionary<string, ModelState> states
     ) =>
         [
             .. from refit in refits
             let state = states.GetValueOrDefault(refit.Trial.Key)
-            select Model(refit.Dataset, refit.Group, refit.Subject, refit.Params, state),
+            select (Model(refit.Dataset, refit.Group, refit.Subject, refit.Params, state), refit.Trial.Key),
         ];
 
-    private static List<TrainedModel> TestedModels(
+    private static List<(TrainedModel Model, string Trial)> TestedModels(
         List<UnitRecord> units,
         int fold,
         Dictionary<string, ModelState> states
@@ -90,7 +102,7 @@ internal sealed class ModelLister(
             );
         }
 
-        var models = new List<TrainedModel>();
+        var models = new List<(TrainedModel, string)>();
         foreach (var unit in units.Where(unit => unit is { Permutation: 0, Selected: not null }))
         {
             var winner = unit.Candidates[unit.Selected!.Value].Params;
@@ -101,7 +113,7 @@ internal sealed class ModelLister(
                     ?? new ModelState(null, "It was never trained.");
                 var model = Model(test.Dataset, unit.Group, test.Subject, winner, state);
                 model.Fold = fold;
-                models.Add(model);
+                models.Add((model, test.Trial!));
             }
         }
 
@@ -123,6 +135,7 @@ internal sealed class ModelLister(
             Params = candidate.ToJson(),
             Blob = state?.Blob ?? string.Empty,
             Error = state?.Error ?? string.Empty,
+            Length = state?.Length ?? 0,
         };
 
     private static ModelDataset Describe(SearchDataset dataset, JsonElement block) =>

@@ -1,6 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared;
 using EegSearch.Shared.Input;
 
@@ -43,7 +44,8 @@ internal sealed class RecordLoader(
                 counts.Running,
                 counts.Queued
             ),
-            Units = await UnitsAsync(id, definition, cancellation),
+            Units = await UnitsAsync(search, definition, cancellation),
+            Design = definition.DesignOf(search),
             Tests = await results.TestsAsync(id, cancellation),
             Failures =
                 counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxListedFailures, cancellation) : [],
@@ -56,13 +58,13 @@ internal sealed class RecordLoader(
     }
 
     public async Task<List<UnitRecord>> UnitsAsync(
-        string search,
+        SearchRow search,
         SearchDefinition definition,
         CancellationToken cancellation
     )
     {
         var records = new List<UnitRecord>();
-        foreach (var (number, stored) in (await units.RecordsAsync(search, cancellation)).Index())
+        foreach (var (number, stored) in (await units.RecordsAsync(search.Id, cancellation)).Index())
         {
             records.Add(stored ?? await RecordSoFarAsync(number));
         }
@@ -71,8 +73,8 @@ internal sealed class RecordLoader(
 
         async Task<UnitRecord> RecordSoFarAsync(int number)
         {
-            var outcomes = await units.OutcomesAsync(search, number, cancellation);
-            return definition.Plan.Units[number].Advance(outcomes).Record;
+            var outcomes = await units.OutcomesAsync(search.Id, number, cancellation);
+            return definition.PlanOf(search).Units[number].Advance(outcomes).Record;
         }
     }
 }

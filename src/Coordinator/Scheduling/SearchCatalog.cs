@@ -19,6 +19,10 @@ internal sealed class SearchDefinition(
 {
     private readonly Lazy<SearchPlan> _plan = new(() => SearchPlan.Create(spec, datasets));
 
+    private readonly Lazy<SearchPlan> _releasedPlan = new(() =>
+        SearchPlan.Create(spec, datasets, audited: false)
+    );
+
     public SearchSource Source => source;
 
     public SearchSpec Spec => spec;
@@ -26,6 +30,12 @@ internal sealed class SearchDefinition(
     public IReadOnlyList<SearchDataset> Datasets => datasets;
 
     public SearchPlan Plan => _plan.Value;
+
+    /// <summary>The plan that the search's stored units follow. A search that ended under release 0.1.0 keeps its folds.</summary>
+    public SearchPlan PlanOf(SearchRow search) => search.Design is null ? _releasedPlan.Value : Plan;
+
+    public SearchDesign DesignOf(SearchRow search) =>
+        search.Design is { } json ? StoredJson.ReadDesign(json) : _releasedPlan.Value.Design;
 }
 
 /// <summary>Rebuilds the definitions of stored searches, and caches the recent definitions.</summary>

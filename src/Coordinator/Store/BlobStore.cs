@@ -88,6 +88,19 @@ internal sealed class BlobStore(Database database)
         }
     }
 
+    /// <summary>Stores bytes unless they are here already, and returns their hash.</summary>
+    public async Task<string> StoreAsync(byte[] bytes, CancellationToken cancellation)
+    {
+        var hash = Convert.ToHexStringLower(SHA256.HashData(bytes));
+        if (await TouchAsync(hash, cancellation) is null)
+        {
+            var pieces = bytes.Chunk(ChunkBytes).Select(piece => (ReadOnlyMemory<byte>)piece);
+            await WriteAsync(hash, bytes.Length, pieces.ToAsyncEnumerable(), cancellation);
+        }
+
+        return hash;
+    }
+
     public async IAsyncEnumerable<byte[]> ReadAsync(
         BlobRow blob,
         [EnumeratorCancellation] CancellationToken cancellation

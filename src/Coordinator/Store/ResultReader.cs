@@ -7,7 +7,7 @@ using EegSearch.Protos;
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>A test or refit trial's model, or why there is no model. Both are null while the trial trains.</summary>
-internal sealed record ModelState(string? Blob, string? Error);
+internal sealed record ModelState(string? Blob, string? Error, int Length = 0);
 
 /// <summary>Reads what trials produced: predictions, curves and models.</summary>
 internal sealed class ResultReader(Database database)
@@ -21,7 +21,8 @@ internal sealed class ResultReader(Database database)
     {
         var tests = await database.QueryAsync<TestTrial>(
             $"""
-            SELECT t.key, f.parts, t.predictions, t.model,
+            SELECT t.key, f.parts, t.predictions, t.model, t.permuted, t.reached,
+                (SELECT max(kept_epoch) FROM outcomes WHERE trial_id = t.id AND t.length_name = 'epochs') AS kept_epoch,
                    (SELECT coalesce(avg(seconds), 0.0) FROM epochs WHERE trial_id = t.id) AS seconds_per_epoch
             FROM trials t
             JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
@@ -85,12 +86,12 @@ internal sealed class ResultReader(Database database)
     )
     {
         var trials = await database.QueryAsync<ModelTrial>(
-            $"SELECT key, state, model, error FROM trials WHERE search_id = {search} AND keep_model",
+            $"SELECT key, state, model, error, length FROM trials WHERE search_id = {search} AND keep_model",
             cancellation
         );
         return trials.ToDictionary(
             trial => trial.Key,
-            trial => new ModelState(trial.Model, WhyNoModel(trial))
+            trial => new ModelState(trial.Model, WhyNoModel(trial), trial.Length)
         );
     }
 
@@ -112,6 +113,22 @@ internal sealed class ResultReader(Database database)
             cancellation
         );
 
+    /// <summary>The segments that a trial trained and validated on.</summary>
+    public async Task<IEnumerable<int>> SeenAsync(string search, string trial, CancellationToken cancellation)
+    {
+        var parts = await database.ScalarAsync<byte[]>(
+            $"""
+            SELECT f.parts FROM trials t JOIN folds f ON f.search_id = t.search_id AND f.dataset = t.dataset AND f.key = t.fold_key
+            WHERE t.search_id = {search} AND t.key = {trial}
+            """,
+            cancellation
+        );
+        var fold = Fold.Parser.ParseFrom(
+            parts ?? throw new NotFoundException($"The search {search} was deleted.")
+        );
+        return fold.Train.Segments.Concat(fold.Validation?.Segments ?? []);
+    }
+
     private static string? WhyNoModel(ModelTrial trial) =>
         trial.State switch
         {
@@ -129,13 +146,19 @@ internal sealed class ResultReader(Database database)
         public string? Model { get; init; }
         public double SecondsPerEpoch { get; init; }
 
-        public TestRecord ToRecord() =>
-            new(
-                Fold.Parser.ParseFrom(Parts).Test,
-                Protos.Predictions.Parser.ParseFrom(Predictions),
-                SecondsPerEpoch,
-                Model
-            );
+        public bool Permuted { get; init; }
+        public int Reached { get; init; }
+        public int? KeptEpoch { get; init; }
+
+        public TestRecord ToRecord()
+        {
+            var fold = Fold.Parser.ParseFrom(Parts);
+            return new(fold.Test, Protos.Predictions.Parser.ParseFrom(Predictions), SecondsPerEpoch, Model)
+            {
+                Train = Permuted ? null : fold.Train,
+                Epochs = KeptEpoch is { } kept ? (Reached, kept) : null,
+            };
+        }
     }
 
     private sealed class EngineCount
@@ -156,5 +179,6 @@ internal sealed class ResultReader(Database database)
         public required string State { get; init; }
         public string? Model { get; init; }
         public string? Error { get; init; }
+        public int Length { get; init; }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class SearchUpgrader(Database database, StepCatalog steps)
         var folds = plan.Units.SelectMany(unit => unit.Folds).Select(fold => fold.Key).ToHashSet();
         Sql takeOver = $"""
             UPDATE searches SET numerics_version = {version}, candidates = {plan.Size.Candidates},
-                                expected_trials = {plan.Size.Trials}
+                                expected_trials = {plan.Size.Trials},
+                leaky = {plan.Design.IsLeaky}, design = {StoredJson.Write(plan.Design)}
             WHERE id = {search} AND ended_at IS NULL AND numerics_version < {version}
             """;
         return database.WriteAsync<int?>(
@@ -32,6 +33,13 @@ internal sealed class SearchUpgrader(Database database, StepCatalog steps)
                     return null;
                 }
 
+                var stored = await connection.ScalarAsync<string>(
+                    $"SELECT warnings FROM searches WHERE id = {search}"
+                );
+                var warnings = StoredJson.Write(StoredJson.ReadTexts(stored!).Union(plan.Warnings));
+                await connection.ExecuteAsync(
+                    $"UPDATE searches SET warnings = {warnings} WHERE id = {search}"
+                );
                 await RestartUnitsAsync(connection, search, plan.Units.Count);
                 return await DeleteOutdatedAsync(connection, search, folds);
             },

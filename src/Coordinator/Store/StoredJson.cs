@@ -13,6 +13,7 @@ namespace EegSearch.Coordinator.Store;
     UseStringEnumConverter = true
 )]
 [JsonSerializable(typeof(UnitRecord))]
+[JsonSerializable(typeof(SearchDesign))]
 [JsonSerializable(typeof(string[]))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
@@ -20,6 +21,11 @@ internal sealed partial class StoredJson : JsonSerializerContext
 
     public static string Write(IEnumerable<string> texts) =>
         JsonSerializer.Serialize([.. texts], Default.StringArray);
+
+    public static string Write(SearchDesign design) => JsonSerializer.Serialize(design, Default.SearchDesign);
+
+    public static SearchDesign ReadDesign(string json) =>
+        JsonSerializer.Deserialize(json, Default.SearchDesign)!;
 
     public static UnitRecord ReadUnit(string json) => JsonSerializer.Deserialize(json, Default.UnitRecord)!;
 

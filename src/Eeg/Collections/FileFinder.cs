@@ -40,7 +40,7 @@ internal static class FileFinder
                 errors.Add(spec.Place, $"No recording matches '{pattern}'{where}");
             }
 
-            files.AddRange(found.Select(file => PublishedNames.Complete(file, spec.Format)));
+            files.AddRange(found.Select(file => PublishedNames.Complete(file, spec)));
         }
 
         errors.ThrowIfAny();

@@ -12,7 +12,11 @@ internal sealed record FoundFile(
     string? Subject = null,
     string? Session = null,
     string? Run = null
-);
+)
+{
+    /// <summary>All of a name such as sub-01-run4 up to its first underscore, which release 0.1.0 took for the subject.</summary>
+    public string? UndividedSubject { get; init; }
+}
 
 /// <summary>
 /// Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>*</c>, <c>?</c> and <c>**</c>.

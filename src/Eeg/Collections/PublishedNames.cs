@@ -8,8 +8,11 @@ namespace EegSearch.Eeg.Collections;
 /// </summary>
 internal static partial class PublishedNames
 {
-    public static FoundFile Complete(FoundFile file, string? format)
+    private const string PartEnd = @"(?=_|$|\.fif$|-(run|ses|task|acq|block|(epo|raw|eeg|clean(ed)?)\b))";
+
+    public static FoundFile Complete(FoundFile file, DatasetSpec spec)
     {
+        var format = spec.Format;
         var stem = Path.GetFileNameWithoutExtension(file.Path);
 
         // No file pattern can split a name such as B0101T, so the published naming scheme overrides the
@@ -28,12 +31,24 @@ internal static partial class PublishedNames
         }
 
         var match = Bids().Match(stem) is { Success: true } bids ? bids : PhysioNet().Match(stem);
+
+        // Release 0.1.0 took all up to an underscore for the subject, and a dataset that names a subject so keeps it.
+        var undivided = file.Subject is null ? Group(match, "undivided") : null;
+        var named = (spec.Groups.Subjects ?? Enumerable.Empty<string>()).Concat(
+            spec.Groups.ExcludedSubjects ?? Enumerable.Empty<string>()
+        );
+        var subject = named.Contains(undivided, StringComparer.OrdinalIgnoreCase)
+            ? undivided
+            : Group(match, "subject");
         return new FoundFile(
             file.Path,
-            file.Subject ?? Group(match, "subject"),
+            file.Subject ?? subject,
             file.Session ?? Group(match, "session"),
             file.Run ?? Group(match, "run")
-        );
+        )
+        {
+            UndividedSubject = undivided,
+        };
     }
 
     private static string? Group(Match match, string name) =>
@@ -45,7 +60,12 @@ internal static partial class PublishedNames
     [GeneratedRegex("^(s|sub|subject)[-_]?(?<subject>[0-9]+)(_EEG)?$", RegexOptions.IgnoreCase)]
     private static partial Regex Numbered();
 
-    [GeneratedRegex("^sub-(?<subject>[^_]+)(_ses-(?<session>[^_]+))?(.*?_run-(?<run>[^_]+))?")]
+    // BIDS joins a name's parts with underscores. MNE's users often join them with dashes, as in sub-01-run4-epo, so a
+    // dash before one of the usual words ends a part too.
+    [GeneratedRegex(
+        $"^sub-(?=(?<undivided>[^_]+))(?<subject>[^_]+?){PartEnd}((_ses-|-ses(sion)?-?)(?<session>[^_]+?){PartEnd})?"
+            + $"(.*?(_run-|-run-?)(?<run>[^_]+?){PartEnd})?"
+    )]
     private static partial Regex Bids();
 
     [GeneratedRegex("^S(?<subject>[0-9]{3})R(?<run>[0-9]{2})$")]

@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Controls;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
 using EegSearch.Eeg.Validation;
@@ -23,9 +24,9 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
     private readonly HashSet<int> _classesSeen = [];
     private readonly List<(string? Subject, string? Session, string? Run)> _origins = [];
     private readonly ClassMatcher? _matcher = spec.Classes is null ? null : new ClassMatcher(spec.Classes);
+    private readonly LabelChannelFinder _labelChannels = new();
     private string? _first;
     private bool _namesAreAssumed;
-    private long _segments;
 
     public IReadOnlyList<RecordingSource> Sources => _sources;
 
@@ -41,7 +42,16 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
 
     public double Start { get; private set; }
 
-    public double Bytes => (double)_segments * Channels.Count * Length * sizeof(float);
+    /// <summary>The first recording's EOG channels, for the control of the eyes.</summary>
+    public IReadOnlyList<string> Eog { get; private set; } = [];
+
+    /// <summary>Channels that hold the label. They are left out unless the dataset names its channels.</summary>
+    public IReadOnlyList<string> LabelChannels { get; private set; } = [];
+
+    /// <summary>How many segments can be cut, before any is rejected.</summary>
+    public long Segments { get; private set; }
+
+    public double Bytes => (double)Segments * Channels.Count * Length * sizeof(float);
 
     public static void CheckSize(DatasetSpec spec, double segments, double bytes)
     {
@@ -90,14 +100,24 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
         errors.ThrowIfAny();
         GroupCheck.Run(spec, _origins, anyTaken: _sources.Count > 0);
         Classes = ResolveClasses();
-        CheckSize(spec, _segments, Bytes);
+        LabelChannels = _labelChannels.Found;
+        if (spec.Channels is null && LabelChannels.Count > 0)
+        {
+            Channels = [.. Channels.Except(LabelChannels)];
+            warnings.Add(
+                $"Channel {MessageText.List(LabelChannels)} is left out, because it holds the label and not a signal."
+            );
+        }
+
+        CheckSize(spec, Segments, Bytes);
     }
 
     /// <summary>Returns the open recording, which the caller must dispose of.</summary>
     public Recording Take(RecordingSource source) =>
         _open.Remove(source, out var recording) ? recording : source.Open();
 
-    public SegmentCutter CutterFor(Recording recording)
+    /// <summary>Cuts the dataset's channels, or else those at the given positions.</summary>
+    public SegmentCutter CutterFor(Recording recording, int[]? channels = null)
     {
         if (!_chains.TryGetValue(recording.Rate, out var chain))
         {
@@ -109,7 +129,7 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
             : string.Empty;
         return new SegmentCutter(
             recording,
-            ChannelSelection.Find(recording, Channels, remedy),
+            channels ?? ChannelSelection.Find(recording, Channels, remedy),
             chain,
             spec.Segment ?? recording.UsualSegment
         );
@@ -152,6 +172,13 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
                 string.Empty
             );
             Channels = [.. indices.Select(index => recording.Channels[index].Name)];
+            Eog =
+            [
+                .. recording
+                    .Channels.Where(channel => channel is { IsEog: true, OtherRate: null })
+                    .Select(channel => channel.Name)
+                    .Take(ControlMeasurer.MaxEog),
+            ];
         }
 
         using var cutter = CutterFor(recording);
@@ -169,8 +196,17 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
             }
 
             _labels.Add(name);
-            _segments +=
-                (_matcher is null || label is not null) && cutter.DropReasonOf(marker) is null ? 1 : 0;
+            if ((_matcher is null || label is not null) && cutter.DropReasonOf(marker) is null)
+            {
+                Segments++;
+                _labelChannels.Add(
+                    Channels,
+                    cutter,
+                    marker,
+                    label is { } index ? spec.Classes![index].Name : name
+                );
+            }
+
             _classesSeen.Add(label ?? -1);
         }
 

@@ -12,6 +12,7 @@ internal sealed class SegmentCollector(
     DatasetSpec spec,
     DatasetScan scan,
     DatasetWriter writer,
+    ProvenanceRecorder? provenance,
     WarningList warnings
 ) : IDisposable
 {
@@ -31,6 +32,7 @@ internal sealed class SegmentCollector(
     public void Add(RecordingSource source, Recording recording, CancellationToken cancellation)
     {
         using var cutter = scan.CutterFor(recording);
+        provenance?.Begin(source, recording);
         var badSpans = spec.Reject.Flagged
             ? recording.Markers.Where(marker => marker.IsBadSpan).ToList()
             : [];
@@ -78,7 +80,7 @@ internal sealed class SegmentCollector(
                 );
             }
 
-            Keep(cut);
+            Keep(cut with { Note = provenance?.Note(cutter, marker, _signals) });
         }
 
         Report(source, recording, cutter, incomplete, number);
@@ -143,7 +145,8 @@ internal sealed class SegmentCollector(
 
     private void Write(Cut cut)
     {
-        writer.Add(_signals, cut.Label, cut.Origin.Subject, cut.Origin.Session, cut.Origin.Run);
+        var segment = writer.Add(_signals, cut.Label, cut.Origin.Subject, cut.Origin.Session, cut.Origin.Run);
+        provenance?.Add(segment, cut.Note!, _signals);
         Files.Add(cut.File);
     }
 
@@ -211,5 +214,8 @@ internal sealed class SegmentCollector(
         }
     }
 
-    private sealed record Cut(string File, double? Onset, int Number, Origin Origin, int Label);
+    private sealed record Cut(string File, double? Onset, int Number, Origin Origin, int Label)
+    {
+        public SegmentNote? Note { get; init; }
+    }
 }

@@ -85,13 +85,57 @@ internal sealed class SegmentCutter : IDisposable
             Load(stretch, index * step, step);
         }
 
-        for (var row = 0; row < _channels.Length; row++)
-        {
-            _block
-                .AsSpan((row * _held.Count) + (int)(first - _held.First), Length)
-                .CopyTo(signals[(row * Length)..]);
-        }
+        CopyHeld(first, Length, signals);
     }
+
+    /// <summary>
+    /// Channels x samples that end at the event which was last cut. It is null where they were not recorded, and for
+    /// the rare event whose segment starts a new block.
+    /// </summary>
+    public float[]? CutBeforeEvent(Marker marker, int samples)
+    {
+        Locate(marker, out var stretch, out var first);
+        first += (long)Math.Round(-(_recording.Precut?.Start ?? 0) * _chain.Rate) - _offset - samples;
+        var (from, count) = _chain.IsEmpty
+            ? (0, stretch.End - stretch.Start)
+            : (_held.First, (long)_held.Count);
+        if (first < from || first + samples > from + count)
+        {
+            return null;
+        }
+
+        var signals = new float[_channels.Length * samples];
+        if (_chain.IsEmpty)
+        {
+            _recording.Signals.Read(_channels, stretch.Start + first, samples, signals);
+        }
+        else
+        {
+            CopyHeld(first, samples, signals);
+        }
+
+        return signals;
+    }
+
+    /// <summary>Some rows of an event's segment, as the file holds them.</summary>
+    public float[][] ReadUnfiltered(Marker marker, int[] rows)
+    {
+        Locate(marker, out var stretch, out var first);
+        var start = Math.Min(stretch.Start + (first * _chain.Down / _chain.Up), stretch.End - 1);
+        var count = (int)
+            Math.Clamp(
+                (long)Length * _chain.Down / _chain.Up,
+                1,
+                Math.Min(stretch.End - start, BlockSamples)
+            );
+        var values = new float[rows.Length * count];
+        _recording.Signals.Read(Array.ConvertAll(rows, row => _channels[row]), start, count, values);
+        return [.. values.Chunk(count)];
+    }
+
+    /// <summary>Seconds from the file's first stored sample to the first sample of an event's segment.</summary>
+    public double StartOf(Marker marker) =>
+        Math.Round((marker.Sample / _recording.Rate) + (_offset / _chain.Rate), 6);
 
     public void Dispose() => Release();
 
@@ -122,6 +166,16 @@ internal sealed class SegmentCutter : IDisposable
     }
 
     private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
+
+    private void CopyHeld(long first, int count, Span<float> signals)
+    {
+        for (var row = 0; row < _channels.Length; row++)
+        {
+            _block
+                .AsSpan((row * _held.Count) + (int)(first - _held.First), count)
+                .CopyTo(signals[(row * count)..]);
+        }
+    }
 
     private string? Locate(Marker marker, out (long Start, long End) stretch, out long first)
     {

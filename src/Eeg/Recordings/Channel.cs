@@ -24,6 +24,13 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     /// <summary>Marked as bad by whoever made the file.</summary>
     public bool Bad { get; init; }
 
+    /// <summary>Whether it records the eyes, by its name or by the type that the file gives it.</summary>
+    public bool IsEog
+    {
+        get => field || EogName().IsMatch(Name);
+        init;
+    }
+
     /// <summary>
     /// A channel whose kind is judged from its name and, where the file gives one, its unit.
     /// </summary>
@@ -44,6 +51,7 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
         {
             "" or "N/A" or "EEG" or "ECOG" or "SEEG" or "DBS" => Named(name),
             "TRIG" or "STIM" => new Channel(name, ChannelKind.Status),
+            "EOG" or "HEOG" or "VEOG" => new Channel(name, ChannelKind.Other) { IsEog = true },
             _ => new Channel(name, ChannelKind.Other),
         };
 
@@ -87,6 +95,9 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
         RegexOptions.IgnoreCase
     )]
     private static partial Regex StatusName();
+
+    [GeneratedRegex(@"eog|^(eeg )?(loc|roc|heo|veo)\b", RegexOptions.IgnoreCase)]
+    private static partial Regex EogName();
 
     [GeneratedRegex(
         @"eog|ecg|ekg|emg|^(eeg )?(loc|roc)\b|^(resp|temp|sao2|spo2|pulse|pleth|gsr|eda|erg|exg|aux|acc(el[a-z]*)?|gyro[a-z]*"

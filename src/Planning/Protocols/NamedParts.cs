@@ -25,13 +25,14 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
                 .ToHashSet()
     );
 
-    public (SegmentSet Taken, SegmentSet Others) Take(
+    public (SegmentSet Taken, SegmentSet Others, string Grouping) Take(
         Scope scope,
         SegmentSet segments,
         PartSpec part,
         string key
     )
     {
+        part = part with { Names = [.. part.Names.Select(CurrentName).Distinct()] };
         var by = GroupingOf(scope, part)
             ?? throw Error(
                 $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."
@@ -66,7 +67,7 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
             (_, 0) => throw Error(
                 $"'{key}' takes every segment that is left, so there are none to train on. Name fewer {kind}s."
             ),
-            _ => (taken, others),
+            _ => (taken, others, kind),
         };
 
         InputException Error(string message) => new(protocol.Place, $"{scope}: {message}");
@@ -88,6 +89,14 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
                 _ => grouping == SplitBy.Subject ? grouping : null,
             };
     }
+
+    // Release 0.1.0 called the subject of sub-03-epo.fif "03-epo", and search files may still do so.
+    private string CurrentName(string name) =>
+        !_known.Values.Any(names => names.Contains(name))
+        && name.Split('-') is [var first, .., "epo" or "raw" or "eeg"]
+        && _known[SplitBy.Subject].TryGetValue(GroupNames.Normalize(first), out var subject)
+            ? subject
+            : name;
 
     private static string NameOf(Segment segment, SplitBy by) =>
         by switch

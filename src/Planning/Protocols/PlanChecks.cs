@@ -1,5 +1,7 @@
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Scoring;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -10,6 +12,9 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
     // A sampled space can be too large to check in full. A sampled candidate that does not fit the data is
     // skipped.
     private const int MaxCheckedWhenSampling = 2_000;
+
+    // The ratio of the largest class to the smallest from which accuracy misleads.
+    private const double MinImbalance = 1.8;
 
     private ProtocolSpec Protocol => spec.Protocol;
 
@@ -120,54 +125,37 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
-    public void CheckPermutations(ErrorList errors)
-    {
-        foreach (var dataset in spec.Permutations > 0 ? datasets : [])
-        {
-            var subjects = dataset.Table.Segments.GroupBy(segment => segment.Subject);
-            if (subjects.All(own => own.DistinctBy(segment => segment.Label).Count() == 1))
-            {
-                errors.Add(
-                    Protocol.Place,
-                    $"{dataset.Name}: each subject has one class only, so shuffling labels within subjects "
-                        + "changes nothing. Remove 'permutations'."
-                );
-            }
-        }
-    }
-
     public IEnumerable<string> Warnings()
     {
-        if (Protocol.SplitBy == SplitBy.Window)
-        {
-            yield return "Leaky: 'split_by: window' puts windows of one segment in both training and test data, "
-                + "which inflates every score.";
-        }
-
-        if (Protocol.SelectAcrossFolds)
-        {
-            yield return "Leaky: 'select_across_folds' lets each fold's test segments take part in the selection, "
-                + "which inflates test scores.";
-        }
-
         var used = datasets.Select(dataset => dataset.Name).ToHashSet();
         foreach (var unused in spec.Datasets.Where(entry => !used.Contains(entry.Name)))
         {
             yield return $"{unused.Name} is in neither 'select_on' nor 'confirm_on', so it is not used.";
         }
 
-        var selectedOn = DatasetsNamed(Protocol.SelectOn)
-            .SelectMany(dataset => dataset.Table.Segments)
-            .Select(segment => segment.Digest)
-            .ToHashSet();
-        foreach (var dataset in DatasetsNamed(Protocol.ConfirmOn))
+        foreach (var dataset in Protocol.Metric == Metric.Accuracy ? datasets : [])
         {
-            var shared = dataset.Table.Segments.Count(segment => selectedOn.Contains(segment.Digest));
-            if (shared > 0)
+            var counts = dataset.Table.Segments.CountBy(segment => segment.Label).ToList();
+            var (label, largest) = counts.MaxBy(count => count.Value);
+            if (largest >= MinImbalance * counts.Min(count => count.Value))
             {
-                yield return $"{shared:N0} segments of {dataset.Name} are also in 'select_on', so the confirmation is not "
-                    + "independent of the selection. Confirm on other subjects.";
+                yield return $"{dataset.Name}: the classes are imbalanced, and always guessing '{dataset.Table.Classes[label]}' has an "
+                    + $"accuracy of {100.0 * largest / dataset.Table.Segments.Count:0}%. Consider 'metric: balanced-accuracy' or 'metric: roc-auc'.";
             }
+        }
+
+        var keeps = spec
+            .Space.Blocks.SelectMany(block => block[TrainingParameters.Keep.Name]?.Values ?? [])
+            .Distinct();
+        foreach (
+            var keep in keeps.Where(keep =>
+                KeepRules.MetricOf(TrainingParameters.Keep.Convert(keep)) is { } kept
+                && kept != Protocol.Metric
+            )
+        )
+        {
+            yield return $"'keep: {keep}' chooses each training's epoch by another score than 'metric: {Names.Of(Protocol.Metric)}', "
+                + "which can hide the best candidates. Use 'keep: best'.";
         }
     }
 
@@ -178,7 +166,4 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             ProtocolKind.Transfer => dataset.Table.Subjects().Count,
             _ => 1,
         };
-
-    private IEnumerable<SearchDataset> DatasetsNamed(IReadOnlyList<string> names) =>
-        datasets.Where(dataset => names.Contains(dataset.Name));
 }

@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Audit;
 using EegSearch.Shared.Folds;
 using EegSearch.Shared.Searches;
 
@@ -32,6 +33,27 @@ internal sealed record Scope(
             null => Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,
             _ => asked.Value,
         };
+
+    /// <summary>
+    /// The groups that keep related segments together, in place of the usual grouping. They are null if the search file
+    /// chooses the grouping, if the audit found nothing, or if some class lies in a single group and so cannot be tested.
+    /// </summary>
+    public Partition? SoundGroups(SplitBy? asked)
+    {
+        var (audit, segments) = (DatasetAudit.Of(Dataset.Table), Dataset.Table.Segments);
+        var usual = Grouping(asked);
+        if (usual == asked || audit.Dependences.Count == 0)
+        {
+            return null;
+        }
+
+        var groups = usual == SplitBy.Subject ? audit.People : audit.Groups;
+        var positions = Segments.Positions.ToList();
+        var testable = positions
+            .GroupBy(segment => segments[segment].Label, segment => groups[segment])
+            .All(ofClass => ofClass.Distinct().Skip(1).Any());
+        return testable ? groups : null;
+    }
 
     public override string ToString() =>
         Subject is null ? Dataset.Name : $"{Dataset.Name}, subject {Subject}";

@@ -1,8 +1,10 @@
+using EegSearch.Coordinator.Audit;
 using EegSearch.Coordinator.Strategies;
 using EegSearch.Shared.Folds;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
+using EegSearch.Shared.Randomness;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -14,30 +16,33 @@ namespace EegSearch.Coordinator.Protocols;
 public sealed class SearchPlan
 {
     // Raise this with any change to how a search is cut into folds, units or trials.
-    private const int Version = 1;
+    private const int Version = 2;
 
     private readonly SearchSpec _spec;
     private readonly IReadOnlyList<SearchDataset> _datasets;
     private readonly TrialFactory _trials;
+    private readonly Splitter _splitter;
+    private readonly bool _audited;
     private readonly Dictionary<string, int> _itemsPerSegment;
     private readonly List<CandidateGroup> _groups;
     private readonly CandidateGroup? _baseline;
     private readonly Dictionary<string, int[]> _sharedStops;
     private readonly Lazy<PlanDryRun> _dryRun;
 
-    private SearchPlan(SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
+    private SearchPlan(SearchSpec spec, IReadOnlyList<SearchDataset> datasets, bool audited)
     {
         (_spec, _datasets, _trials) = (spec, datasets, new TrialFactory(spec));
+        (_splitter, _audited) = (new Splitter(spec.Protocol, spec.Seed, datasets, audited), audited);
         var errors = new ErrorList();
         var checks = new PlanChecks(spec, datasets, _trials);
         _itemsPerSegment = checks.FitCandidates(errors);
-        checks.CheckPermutations(errors);
+
         checks.RefuseTooManyFolds(_itemsPerSegment);
-        List<string> warnings = [.. checks.Warnings()];
+
         List<Selection> selections = [];
         try
         {
-            selections = Selections(0, warnings);
+            selections = Selections(0);
         }
         catch (InputException error)
         {
@@ -62,15 +67,17 @@ public sealed class SearchPlan
             .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray());
         var original = UnitsOf(selections);
         Units = new PermutedUnits(original, spec.Permutations, permutation =>
-            UnitsOf(Selections(permutation, []))
+            UnitsOf(Selections(permutation))
         );
-        var scopes = selections
-            .SelectMany(selection => selection.Folds.Concat(selection.Tests))
-            .Select(split => split.Scope)
-            .Distinct()
-            .Where(scope => spec.Protocol.Kind != ProtocolKind.Transfer || scope.Subject is not null);
-        Groupings = [.. scopes.Select(scope => scope.Grouping(spec.Protocol.SplitBy)).Distinct()];
-        Warnings = [.. warnings.Distinct()];
+        var review = new DesignReview(spec, datasets, selections);
+        Design = review.Design(isFromFirstRelease: !audited);
+        Warnings =
+        [
+            .. Design.Leaks.Select(leak => $"Leaky: {leak.Message}"),
+            .. Design.Datasets.SelectMany(review.Explain),
+            .. checks.Warnings(),
+            .. _splitter.Warnings.Distinct(),
+        ];
         _dryRun = new(() => new PlanDryRun(original, _trials));
     }
 
@@ -81,9 +88,19 @@ public sealed class SearchPlan
 
     /// <summary>
     /// The groupings that <c>split_by</c> resolves to on these data. They can differ between datasets, and
-    /// between the stages of a two-stage search.
+    /// between the stages of a two-stage search. Blocks of time count as segments here.
     /// </summary>
-    public IReadOnlyList<SplitBy> Groupings { get; }
+    public IReadOnlyList<SplitBy> Groupings =>
+        [
+            .. Design
+                .Datasets.SelectMany(dataset =>
+                    dataset.TestGroupings.DefaultIfEmpty(dataset.ValidationGroupings[0])
+                )
+                .Select(name => Names.Find<SplitBy>(name) ?? SplitBy.Segment)
+                .Distinct(),
+        ];
+
+    internal SearchDesign Design { get; }
 
     /// <summary>
     /// The number of candidates that one selection tries, summed over the compared groups. A baseline is not
@@ -118,7 +135,11 @@ public sealed class SearchPlan
     internal static int VersionWith(StepCatalog steps) => Version + steps.Revision;
 
     /// <exception cref="InputException">The search does not fit the data, or is over a limit.</exception>
-    public static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets)
+    public static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets) =>
+        Create(spec, datasets, audited: true);
+
+    /// <summary>Without the audit, this is the plan that release 0.1.0 made.</summary>
+    internal static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets, bool audited)
     {
         spec.Space.RefuseIfMissing();
         var protocol = spec.Protocol;
@@ -134,7 +155,7 @@ public sealed class SearchPlan
                     $"The dataset '{entry.Name}' was not supplied with the search."
                 )
             );
-        return new SearchPlan(spec, [.. used]);
+        return new SearchPlan(spec, [.. used], audited);
     }
 
     /// <summary>
@@ -181,15 +202,14 @@ public sealed class SearchPlan
         return refits;
     }
 
-    private List<Selection> Selections(int permutation, List<string> warnings)
+    private List<Selection> Selections(int permutation)
     {
-        var splitter = new Splitter(_spec.Protocol, _spec.Seed, _datasets, warnings);
         IProtocol protocol = _spec.Protocol.Kind switch
         {
-            ProtocolKind.NestedCv => new NestedCvProtocol(_spec.Protocol, splitter),
-            ProtocolKind.TwoStage => new TwoStageProtocol(_spec.Protocol, splitter),
-            ProtocolKind.Holdout => new HoldoutProtocol(_spec.Protocol, splitter),
-            _ => new TransferProtocol(_spec.Protocol, splitter),
+            ProtocolKind.NestedCv => new NestedCvProtocol(_spec.Protocol, _splitter),
+            ProtocolKind.TwoStage => new TwoStageProtocol(_spec.Protocol, _splitter),
+            ProtocolKind.Holdout => new HoldoutProtocol(_spec.Protocol, _splitter),
+            _ => new TransferProtocol(_spec.Protocol, _splitter),
         };
         var scopes = _datasets.Select(dataset =>
             WholeDataset(dataset, permutation, _itemsPerSegment[dataset.Name])
@@ -199,7 +219,20 @@ public sealed class SearchPlan
 
     private Scope WholeDataset(SearchDataset dataset, int permutation, int itemsPerSegment)
     {
-        var labels = LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation);
+        var audit = DatasetAudit.Of(dataset.Table);
+
+        // A few units have few orders. Datasets of one design must not all draw the same ones, or their p-values err together.
+        var ownSeed = SeededRandom.Derive(_spec.Seed, $"dataset {dataset.Name}");
+        var labels =
+            _audited && !audit.Units.IsTrivial
+                ? LabelShuffle.Labels(
+                    dataset.Table,
+                    audit.Units,
+                    !audit.LabelsFollowSubjects,
+                    ownSeed,
+                    permutation
+                )
+                : LabelShuffle.Labels(dataset.Table, _spec.Seed, permutation);
         return new Scope(dataset, permutation, SegmentSet.Of(dataset.Table, labels, itemsPerSegment));
     }
 

@@ -35,6 +35,17 @@ internal sealed class Split
 
     public int Inner { get; init; }
 
+    /// <summary>What was kept whole when the test part was set aside: a subject, session, run, block or segment.</summary>
+    public string? TestGrouping { get; init; }
+
+    public string? ValidationGrouping { get; init; }
+
+    /// <inheritdoc cref="DatasetDesign.IsRegrouped"/>
+    public bool IsRegrouped { get; init; }
+
+    /// <inheritdoc cref="DatasetDesign.IsPurged"/>
+    public bool IsPurged { get; init; }
+
     public SegmentSet Train { get; }
 
     public SegmentSet? Validation { get; }
@@ -49,7 +60,19 @@ internal sealed class Split
     public static string Hash(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, KeyBytes);
 
-    public Split WithoutTest() => new(Scope, Name, Train, Validation, null) { Outer = Outer, Inner = Inner };
+    public Split WithoutTest() => With(Scope, Name, Train, Validation, null);
+
+    /// <summary>Other parts that were grouped as these were.</summary>
+    public Split With(Scope scope, string name, SegmentSet train, SegmentSet? validation, SegmentSet? test) =>
+        new(scope, name, train, validation, test)
+        {
+            Outer = Outer,
+            Inner = Inner,
+            TestGrouping = TestGrouping,
+            ValidationGrouping = ValidationGrouping,
+            IsRegrouped = IsRegrouped,
+            IsPurged = IsPurged,
+        };
 
     private (PlannedFold, string) Plan()
     {

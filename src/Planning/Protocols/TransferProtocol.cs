@@ -26,15 +26,16 @@ internal sealed class TransferProtocol(ProtocolSpec spec, Splitter splitter) : I
         // The pooled split is the union of the subjects' splits, so the pooled model never trains on any
         // subject's test segments.
         var test = Union(split => split.Test!);
-        var pooled = new Split(
-            dataset,
-            "all subjects",
-            Union(split => split.Train),
-            Union(split => split.Validation!),
-            test
-        );
+        var pooled = perSubject[0]
+            .With(
+                dataset,
+                "all subjects",
+                Union(split => split.Train),
+                Union(split => split.Validation!),
+                test
+            );
         return perSubject
-            .Select(split => new Split(split.Scope, split.Name, split.Train, split.Validation, test))
+            .Select(split => split.With(split.Scope, split.Name, split.Train, split.Validation, test))
             .Append(pooled)
             .Select(split => Selection.Within(split.Scope.Subject, [split]));
 

@@ -4,6 +4,7 @@ using EegSearch.Shared;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Scoring;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -38,10 +39,7 @@ internal sealed class TrialFactory(SearchSpec spec)
     /// <summary>Whether validation scores decide which of the candidate's epochs counts.</summary>
     public bool StopsByValidation(Candidate candidate) =>
         PipelineOf(candidate) is { Model.IsNetwork: true, Settings: var settings }
-        && (
-            settings.Get(TrainingParameters.Keep) != KeepRule.Last
-            || settings.Get(TrainingParameters.Patience) > 0
-        );
+        && KeepRules.StopsByValidation(settings);
 
     /// <summary>How long to train the candidate where there is no validation part: its own length or, if it stops by
     /// validation, the median epoch that its folds kept.</summary>
@@ -104,7 +102,7 @@ internal sealed class TrialFactory(SearchSpec spec)
     private Candidate Resolve(Settings written)
     {
         var model = spec.Steps.ModelOf(written);
-        var resolved = spec.Steps.Resolve(written);
+        var resolved = spec.Steps.Resolve(KeepRules.Follow(spec.Protocol.Metric, written));
 
         // Candidates that differ only in their length share one trial, unless the length changes how they train.
         var settings =

@@ -22,7 +22,7 @@ public static class CsvTables
         TextWriter writer
     )
     {
-        await using var csv = new CsvTableWriter(writer, record.Spec.Protocol.IsLeaky);
+        await using var csv = new CsvTableWriter(writer, record.Design.IsLeaky);
         var writing = table switch
         {
             CsvTable.Candidates => new SelectionTables(record, csv).CandidatesAsync(),

@@ -28,10 +28,11 @@ public static class HtmlReport
             SummarySection.Of(findings),
             [
                 new PageSection("scores", "Test scores", ScoreSection.Of(findings)),
+                new PageSection("controls", "Controls", ControlSection.Of(findings)),
                 new PageSection("leaderboard", "Leaderboard", LeaderboardSection.Of(findings)),
                 new PageSection("curves", "Learning curves", CurveSection.Of(findings, curves)),
                 new PageSection("effects", "What mattered", EffectSection.Of(findings)),
-                new PageSection("subjects", "Accuracy by subject", SubjectSection.Of(findings)),
+                new PageSection("subjects", "Scores by subject", SubjectSection.Of(findings)),
                 new PageSection("confusion", "Confusion matrices", ConfusionSection.Of(findings)),
                 new PageSection("comparisons", "Comparisons", ComparisonSection.Of(findings)),
                 new PageSection("transfer", "Transfer matrix", TransferSection.Of(findings)),

@@ -3,7 +3,7 @@ using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Results;
 
-/// <summary>Tests of whether the test accuracies of one dataset's groups differ.</summary>
+/// <summary>Tests of whether the test scores of one dataset's groups differ.</summary>
 /// <param name="Dataset">The dataset's name.</param>
 /// <param name="Subjects">How many subjects every group was tested on.</param>
 /// <param name="Anova">
@@ -28,10 +28,10 @@ public sealed record PairComparison
 
     public required Settings Second { get; init; }
 
-    /// <summary>The first group's test accuracy minus the second group's.</summary>
+    /// <summary>The first group's test score minus the second group's, in the search's metric.</summary>
     public required double Difference { get; init; }
 
-    /// <summary>The number of subjects on whom the first group is more accurate.</summary>
+    /// <summary>The number of subjects on whom the first group scores higher.</summary>
     public required int Wins { get; init; }
 
     public required int Losses { get; init; }
@@ -45,8 +45,11 @@ public sealed record PairComparison
     /// </summary>
     public TestOutcome? RankSum { get; init; }
 
-    /// <summary>McNemar's test over segments, on the first seed's predictions.</summary>
+    /// <summary>McNemar's test over the units that carry the labels, on the accuracy of the first seed's predictions.</summary>
     public TestOutcome? Mcnemar { get; init; }
+
+    /// <summary>For a metric other than accuracy, a paired t-test over units by the jackknife.</summary>
+    public TestOutcome? Jackknife { get; init; }
 
     public double? TukeyP { get; init; }
 }

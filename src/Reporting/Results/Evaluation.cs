@@ -1,5 +1,6 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Scoring;
 using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Results;
@@ -18,10 +19,11 @@ internal sealed record Fit(UnitRecord Unit, TestFit Test, TestRecord? Record)
 internal sealed class Evaluation
 {
     private readonly Lazy<PredictionSet> _predictions;
+    private readonly SearchDesign _design;
 
     private Evaluation(SearchRecord record, List<Fit> fits)
     {
-        Spec = record.Spec;
+        (Spec, _design) = (record.Spec, record.Design);
         Fits = fits;
         Dataset = record.Datasets.First(dataset => dataset.Name == fits[0].Test.Dataset);
         _predictions = new(() => PredictionsOf(HeadlineFits));
@@ -32,6 +34,23 @@ internal sealed class Evaluation
     public SearchDataset Dataset { get; }
 
     public IReadOnlyList<Fit> Fits { get; }
+
+    public DatasetDesign Design => _design[Dataset.Name];
+
+    public bool IsLeaky => _design.Inflates(Dataset.Name);
+
+    /// <summary>
+    /// Whether intervals allow for the dependence between the folds of a cross-validation. An ordinary search that release
+    /// 0.1.0 ran may have been published, so it keeps that release's intervals.
+    /// </summary>
+    public bool FoldsErrTogether =>
+        Spec.Protocol.Kind == ProtocolKind.NestedCv
+        && !(_design.IsFromFirstRelease && Design.Findings.Count == 0);
+
+    public Metric Metric => Spec.Protocol.Metric;
+
+    /// <summary>Equal for groups whose tested models are the same trials.</summary>
+    public string Training => string.Join(' ', HeadlineFits.Select(fit => fit.Test.Trial));
 
     public Settings Group => Fits[0].Unit.Group;
 
@@ -65,6 +84,13 @@ internal sealed class Evaluation
             .ToLookup(evaluation => evaluation.Title);
 
     public PredictionSet PredictionsOf(IEnumerable<Fit> fits) => PredictionSet.Of(Dataset.Table, fits);
+
+    /// <summary>A score of predictions on this result's folds.</summary>
+    public Estimate EstimateOf(PredictionSet set, Metric metric)
+    {
+        var chance = ChanceLevel.Of(set, metric, Design.SharesSubjects ? Dataset.Table : null);
+        return new Estimate(set, metric, chance, FoldsErrTogether, Spec.Seed);
+    }
 
     private static IEnumerable<Evaluation> Of(SearchRecord record, IEnumerable<UnitRecord> units) =>
         units

@@ -1,5 +1,6 @@
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Coordinator.Results;
 
@@ -32,20 +33,22 @@ internal static class GroupComparer
     {
         // Groups with identical trials are compared only once. Otherwise one training would count as two
         // groups that agree perfectly.
-        var trainings = planned
-            .Where(group => group.IsComplete)
-            .GroupBy(group => string.Join(' ', group.HeadlineFits.Select(fit => fit.Test.Trial)))
-            .ToList();
+        var trainings = planned.Where(group => group.IsComplete).GroupBy(group => group.Training).ToList();
         var groups = trainings.ConvertAll(identical => identical.First());
         var incomplete = planned.Count(group => !group.IsComplete);
+        var metric = groups[0].Metric;
+        var own = groups.ConvertAll(group =>
+            group.Predictions.ByPerson.ToDictionary(
+                person => person.Key,
+                person => person.Value.ScoreIfDefined(metric)
+            )
+        );
         var subjects = groups[0]
-            .Predictions.BySubject.Keys.Where(subject =>
-                groups.TrueForAll(group => group.Predictions.BySubject.ContainsKey(subject))
+            .Predictions.ByPerson.Keys.Where(subject =>
+                own.TrueForAll(scores => scores.GetValueOrDefault(subject) is not null)
             )
             .ToArray();
-        var byGroup = groups.ConvertAll(group =>
-            Array.ConvertAll(subjects, subject => group.Predictions.BySubject[subject].Accuracy)
-        );
+        var byGroup = own.ConvertAll(scores => Array.ConvertAll(subjects, subject => scores[subject]!.Value));
         double[][] bySubject =
         [
             .. subjects.Select((_, subject) => byGroup.Select(scores => scores[subject]).ToArray()),
@@ -69,14 +72,26 @@ internal static class GroupComparer
             (first, second) => McNemar(groups[first].Predictions, groups[second].Predictions)
         );
         var tukey = enoughSubjects && groups.Count > 2 ? TukeyTest.Of(bySubject) : null;
-        var accuracies = groups.ConvertAll(group => group.Predictions.Accuracy);
+        var pooled = groups.ConvertAll(group => group.Predictions.Score(metric));
+        var withJackknife =
+            metric != Metric.Accuracy && groups[0].Predictions.Units >= Significance.MinSubjects;
+        var jackknife = Family(
+            (first, second) =>
+                withJackknife
+                    ? Jackknife.PairedTest(
+                        Ranks.RoundForTies(pooled[first] - pooled[second]),
+                        groups[first].Predictions.Replicates(metric),
+                        groups[second].Predictions.Replicates(metric)
+                    )
+                    : null
+        );
         var compared = pairs.Select(
             (pair, index) =>
                 new PairComparison
                 {
                     First = groups[pair.First].Group,
                     Second = groups[pair.Second].Group,
-                    Difference = Ranks.RoundForTies(accuracies[pair.First] - accuracies[pair.Second]),
+                    Difference = Ranks.RoundForTies(pooled[pair.First] - pooled[pair.Second]),
                     Wins = bySubject.Count(scores =>
                         Ranks.RoundForTies(scores[pair.First] - scores[pair.Second]) > 0
                     ),
@@ -86,12 +101,16 @@ internal static class GroupComparer
                     SignedRank = signedRank[index],
                     RankSum = rankSum[index],
                     Mcnemar = mcnemar[index],
+                    Jackknife = jackknife[index],
                     TukeyP = tukey?.P(pair.First, pair.Second),
                 }
         );
         string?[] notes =
         [
             enoughSubjects ? null : TooFewSubjects(subjects.Length),
+            subjects.Length < own[0].Count
+                ? $"{Plural.Count(own[0].Count - subjects.Length, "subject")} of one class had no score of their own to compare."
+                : null,
             incomplete > 0
                 ? $"{Plural.Count(incomplete, "group")} without a complete test had to be left out."
                 : null,
@@ -117,18 +136,16 @@ internal static class GroupComparer
             WithHolmCorrection(Array.ConvertAll(pairs, pair => test(pair.First, pair.Second)));
     }
 
+    // A unit of several segments counts for the model that gets more of them right.
     private static TestOutcome McNemar(PredictionSet first, PredictionSet second)
     {
         var others = second.Repeats[0].ToDictionary(row => row.Segment);
-        var discordant = first
+        var leads = first
             .Repeats[0]
-            .FindAll(row =>
-                others.TryGetValue(row.Segment, out var other) && other.IsCorrect != row.IsCorrect
-            );
-        return McNemarTest.Of(
-            discordant.Count(row => row.IsCorrect),
-            discordant.Count(row => !row.IsCorrect)
-        );
+            .Where(row => others.TryGetValue(row.Segment, out var other) && other.IsCorrect != row.IsCorrect)
+            .GroupBy(row => row.Unit, (_, rows) => rows.Sum(row => row.IsCorrect ? 1 : -1))
+            .ToList();
+        return McNemarTest.Of(leads.Count(lead => lead > 0), leads.Count(lead => lead < 0));
     }
 
     private static List<AnovaRow> Anova(List<Evaluation> groups, double[][] bySubject)

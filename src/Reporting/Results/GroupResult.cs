@@ -35,16 +35,58 @@ public sealed record GroupResult
 
     public TransferMatrix? Transfer { get; init; }
 
+    public IReadOnlyList<ControlResult> Controls
+    {
+        get => field ?? [];
+        init;
+    }
+
+    public IReadOnlyList<SkippedControl> SkippedControls
+    {
+        get => field ?? [];
+        init;
+    }
+
     [JsonIgnore]
     public string Title => Wording.Title(Dataset, Group);
 
-    internal static GroupResult Of(Evaluation evaluation, IEnumerable<Evaluation> permuted)
+    /// <summary>The results of one dataset's groups, which share their folds and so their controls.</summary>
+    internal static IEnumerable<GroupResult> AllOf(
+        List<Evaluation> groups,
+        ILookup<string, Evaluation> permuted
+    )
+    {
+        var withControls = groups[0].Spec.Protocol.Controls;
+        var controls =
+            withControls && groups.Find(group => group.IsComplete) is { } complete
+                ? ControlResult.AllOf(complete)
+                : [];
+        var skipped = withControls ? SkippedControl.AllOf(groups[0].Dataset.Table) : [];
+        var compared = groups.DistinctBy(group => group.Training).Count();
+        foreach (var group in groups)
+        {
+            var result = Of(group, permuted[group.Title], compared);
+            yield return result with
+            {
+                Controls = result.Test is { } test
+                    ? controls.ConvertAll(control => control.Beside(test, group.IsLeaky))
+                    : [],
+                SkippedControls = skipped,
+            };
+        }
+    }
+
+    private static GroupResult Of(Evaluation evaluation, IEnumerable<Evaluation> permuted, int groupsCompared)
     {
         var (spec, complete) = (evaluation.Spec, evaluation.IsComplete);
         var scores =
-            evaluation.Predictions.Rows.Count == 0
-                ? null
-                : TestScores.Of(evaluation.Predictions, evaluation.Dataset.Table.Classes, spec.Seed);
+            evaluation.Predictions.Rows.Count == 0 ? null : TestScores.Of(evaluation, groupsCompared);
+        var permutation = complete && spec.Permutations > 0 ? PermutationTest.Of(evaluation, permuted) : null;
+        if (permutation is { Refutes: true })
+        {
+            scores = scores! with { AboveChance = false };
+        }
+
         return new GroupResult
         {
             Dataset = evaluation.Dataset.Name,
@@ -60,7 +102,7 @@ public sealed record GroupResult
                     .Select(repeats => SelectedCandidate.Of(evaluation, [.. repeats])),
             ],
             Candidates = CandidateTally.Of(evaluation.Units.SelectMany(unit => unit.Candidates)),
-            Permutation = complete && spec.Permutations > 0 ? PermutationTest.Of(evaluation, permuted) : null,
+            Permutation = permutation,
             Transfer = spec.Protocol.Kind == ProtocolKind.Transfer ? TransferMatrix.Of(evaluation) : null,
         };
     }
@@ -112,17 +154,24 @@ public sealed record SelectedCandidate
 
     public double? TestAccuracy { get; init; }
 
-    internal static SelectedCandidate Of(Evaluation evaluation, List<Fit> repeats) =>
-        new()
+    /// <summary>In the search's metric, where this fold's test segments define it.</summary>
+    public double? TestScore { get; init; }
+
+    internal static SelectedCandidate Of(Evaluation evaluation, List<Fit> repeats)
+    {
+        var tested = repeats.TrueForAll(fit => fit.Record is not null)
+            ? evaluation.PredictionsOf(repeats)
+            : null;
+        return new()
         {
             Fold = repeats[0].Test.Fold,
             Subject = repeats[0].Test.Subject,
             Params = repeats[0].Winner!.Params,
             Validation = repeats[0].Winner!.Validation!.Value,
-            TestAccuracy = repeats.TrueForAll(fit => fit.Record is not null)
-                ? evaluation.PredictionsOf(repeats).Accuracy
-                : null,
+            TestAccuracy = tested?.Accuracy,
+            TestScore = tested?.ScoreIfDefined(evaluation.Metric),
         };
+    }
 }
 
 /// <summary>
@@ -169,7 +218,7 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
     }
 }
 
-/// <summary>The whole selection and test, repeated on labels shuffled within each subject.</summary>
+/// <summary>The whole selection and test, repeated on labels that are shuffled between the units that carry them.</summary>
 /// <param name="Requested">How many permutations the search file asks for.</param>
 /// <param name="Scores">The test score of each completed permutation, in the search's metric.</param>
 /// <param name="P">
@@ -177,6 +226,9 @@ public sealed record CandidateTally(int Complete, int Pruned, int Diverged, int 
 /// </param>
 public sealed record PermutationTest(int Requested, IReadOnlyList<double> Scores, double? P)
 {
+    /// <summary>With too few permutations no score can be significant, and the p-value is then not held against a result.</summary>
+    internal bool Refutes => P > Significance.Level && 1.0 / (Scores.Count + 1) <= Significance.Level;
+
     internal static PermutationTest Of(Evaluation original, IEnumerable<Evaluation> permuted)
     {
         var metric = original.Spec.Protocol.Metric;

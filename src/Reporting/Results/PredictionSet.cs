@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Audit;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Scoring;
@@ -10,12 +11,29 @@ internal sealed record Prediction(int Segment, string Subject, int Repeat, int L
     public int Predicted { get; } = Scorer.Predict(Probabilities);
 
     public bool IsCorrect => Predicted == Label;
+
+    /// <summary>The group that carries the segment's label, such as its run.</summary>
+    public int Unit { get; init; } = Segment;
+
+    /// <summary>The subject, or the first of several subjects that are one person.</summary>
+    public string Person { get; init; } = Subject;
 }
 
 /// <summary>Test predictions, at most one for each segment and repeat. Scores are taken within a repeat, then averaged.</summary>
 internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
 {
+    // A larger set gets fewer replicates, since each is a pass over all of its rows.
+    private const int MaxReplicates = 100;
+    private const int MinReplicates = 20;
+    private const int RowsInAllReplicates = 500_000;
+
+    private readonly Dictionary<Metric, double[]> _replicates = [];
+
     public IReadOnlyList<Prediction> Rows => rows;
+
+    public int Classes => classes;
+
+    public int Units => rows.DistinctBy(row => row.Unit).Count();
 
     public int Segments => rows.DistinctBy(row => row.Segment).Count();
 
@@ -37,12 +55,9 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
             )
         );
 
-    public OrderedDictionary<string, PredictionSet> BySubject =>
-        field ??= new(
-            rows.GroupBy(row => row.Subject)
-                .OrderBy(own => own.Key, GroupNames.Order)
-                .Select(own => KeyValuePair.Create(own.Key, new PredictionSet([.. own], classes)))
-        );
+    public OrderedDictionary<string, PredictionSet> BySubject => field ??= By(row => row.Subject);
+
+    public OrderedDictionary<string, PredictionSet> ByPerson => field ??= By(row => row.Person);
 
     /// <summary>
     /// Under <c>split_by: window</c>, several folds of a repeat can test the same segment. The segment then
@@ -50,7 +65,7 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
     /// </summary>
     public static PredictionSet Of(DatasetTable table, IEnumerable<Fit> fits)
     {
-        var classes = table.Classes.Count;
+        var (classes, audit) = (table.Classes.Count, DatasetAudit.Of(table));
         var rows = new List<Prediction>();
         var repeats = fits.Where(fit => fit.Record is not null).GroupBy(fit => fit.Test.Repeat);
         foreach (var repeat in repeats.OrderBy(repeat => repeat.Key))
@@ -78,7 +93,11 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
                         repeat.Key,
                         sums[segment].Label,
                         sums[segment].Mean()
-                    ))
+                    )
+                    {
+                        Unit = audit.Units[segment],
+                        Person = table.Segments[audit.People[segment]].Subject,
+                    })
             );
         }
 
@@ -96,6 +115,69 @@ internal sealed class PredictionSet(IReadOnlyList<Prediction> rows, int classes)
             Metric.F1 => Mean(confusion => confusion.MacroF1),
             _ => RocAuc ?? 0.5,
         };
+
+    /// <summary>The score, or null where it is not defined because only one class occurs.</summary>
+    public double? ScoreIfDefined(Metric metric) =>
+        metric is Metric.Accuracy or Metric.BalancedAccuracy || rows.Any(row => row.Label != rows[0].Label)
+            ? Score(metric)
+            : null;
+
+    public PredictionSet With(IEnumerable<Prediction> others) => new([.. others], classes);
+
+    /// <summary>The score without each unit in turn. Very many units are left out several at a time.</summary>
+    public double[] Replicates(Metric metric)
+    {
+        if (!_replicates.TryGetValue(metric, out var replicates))
+        {
+            var groups = Deal(row => row.Unit);
+            _replicates[metric] = replicates = [
+                .. groups.Select(group => Without(groups, group.Key).Score(metric)),
+            ];
+        }
+
+        return replicates;
+    }
+
+    /// <summary>
+    /// What each person adds to the score, with their number of segments. For accuracy that is the person's own accuracy.
+    /// For another metric it is the jackknife's pseudo-value, which exists even for a person of one class.
+    /// </summary>
+    public IEnumerable<(double Value, int Segments)> Contributions(Metric metric)
+    {
+        if (metric == Metric.Accuracy)
+        {
+            return ByPerson.Values.Select(own => (own.Accuracy, own.Segments));
+        }
+
+        var (groups, score) = (Deal(row => row.Person), Score(metric));
+        return groups.Select(group =>
+        {
+            var others = Without(groups, group.Key);
+            var weight = (double)others.Rows.Count / group.Count();
+            return (score + (weight * (score - others.Score(metric))), group.Count() / Repeats.Count);
+        });
+    }
+
+    private ILookup<int, Prediction> Deal<TKey>(Func<Prediction, TKey> keyOf)
+        where TKey : notnull
+    {
+        var max = Math.Clamp(RowsInAllReplicates / rows.Count, MinReplicates, MaxReplicates);
+        var numbers = rows.Select(keyOf)
+            .Distinct()
+            .Index()
+            .ToDictionary(key => key.Item, key => key.Index % max);
+        return rows.ToLookup(row => numbers[keyOf(row)]);
+    }
+
+    private PredictionSet Without(ILookup<int, Prediction> groups, int left) =>
+        With(groups.Where(group => group.Key != left).SelectMany(group => group));
+
+    private OrderedDictionary<string, PredictionSet> By(Func<Prediction, string> nameOf) =>
+        new(
+            rows.GroupBy(nameOf)
+                .OrderBy(own => own.Key, GroupNames.Order)
+                .Select(own => KeyValuePair.Create(own.Key, With(own)))
+        );
 
     private ConfusionMatrix ConfusionOf(List<Prediction> repeat)
     {

@@ -75,6 +75,12 @@ public sealed record SearchRecord
     public required int NumericsVersion { get; init; }
 
     public IReadOnlyList<EngineUse> Engines { get; init; } = [];
+
+    internal SearchDesign Design
+    {
+        get => field ??= SearchPlan.Create(Spec, Datasets).Design;
+        init;
+    }
 }
 
 /// <summary>How many of a search's finished trials an engine trained, counting those that were reused.</summary>
@@ -89,7 +95,14 @@ public sealed record EngineUse(string Engine, long Trials)
 /// <param name="Predictions">One row for each tested segment.</param>
 /// <param name="SecondsPerEpoch">The mean over its epochs; for a classical model, the time of the fit.</param>
 /// <param name="Model">The hash of its model's blob, if kept.</param>
-public sealed record TestRecord(Part Test, Predictions Predictions, double SecondsPerEpoch, string? Model);
+public sealed record TestRecord(Part Test, Predictions Predictions, double SecondsPerEpoch, string? Model)
+{
+    /// <summary>The segments that the model was trained on. Trials on permuted labels leave it out.</summary>
+    internal Part? Train { get; init; }
+
+    /// <summary>For a network, how many epochs it ran and which epoch's weights were tested.</summary>
+    internal (int Ran, int Kept)? Epochs { get; init; }
+}
 
 public sealed record TrialFailure(string Trial, string Label, string Description, string Error);
 

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
@@ -26,9 +27,18 @@ public sealed record SearchResults
     public required IReadOnlyList<string> Warnings { get; init; }
 
     /// <summary>
-    /// Whether test data took part in training or selection, because the search file asked for that.
+    /// Whether there is any leak.
     /// </summary>
     public required bool Leaky { get; init; }
+
+    public IReadOnlyList<Leak> Leaks
+    {
+        get => field ?? [];
+        init;
+    }
+
+    /// <summary>Whether the signals of test segments were used without their labels.</summary>
+    public bool Transductive { get; init; }
 
     /// <summary>The metric that the selections maximised. Every validation score is in this metric.</summary>
     public required string Metric { get; init; }
@@ -45,17 +55,61 @@ public sealed record SearchResults
 
     public required IReadOnlyList<Timing> Timings { get; init; }
 
-    public IReadOnlyList<EngineUse> Engines { get; init; } = [];
+    public IReadOnlyList<EngineUse> Engines
+    {
+        get => field ?? [];
+        init;
+    }
 
     /// <summary>The first hundred failed trials.</summary>
     public required IReadOnlyList<TrialFailure> Failures { get; init; }
 
+    /// <summary>The metric of <see cref="TestScores.Score"/>.</summary>
+    internal string TestMetric
+    {
+        get => field ?? Metric;
+        private init;
+    }
+
     public static SearchResults From(SearchRecord record) => From(record, Evaluation.AllOf(record));
 
-    public static SearchResults FromJson(string json) =>
-        JsonSerializer.Deserialize(json, ResultsJson.Readable.SearchResults)!;
+    public static SearchResults FromJson(string json)
+    {
+        var results = JsonSerializer.Deserialize(json, ResultsJson.Readable.SearchResults)!;
+        return results.Results.Any(result => (result.Test ?? result.Partial) is { Units: 0 })
+            ? results with
+            {
+                TestMetric = "accuracy",
+                Results =
+                [
+                    .. results.Results.Select(result =>
+                        result with
+                        {
+                            Test = Complete(result.Test),
+                            Partial = Complete(result.Partial),
+                        }
+                    ),
+                ],
+            }
+            : results;
+
+        // A coordinator of release 0.1.0 counts segments, and judges by accuracy whatever the metric.
+        static TestScores? Complete(TestScores? test) =>
+            test is null
+                ? null
+                : test with
+                {
+                    Score = test.Accuracy,
+                    ScoreChance = test.Chance,
+                    Units = test.Segments,
+                    AboveChance = test.Interval.Low > test.Chance,
+                };
+    }
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultsJson.Readable.SearchResults);
+
+    internal bool IsLeaky(string dataset) =>
+        Leaky && (Leaks.Count == 0 || Leaks.Any(leak => leak.Dataset is null || leak.Dataset == dataset));
 
     internal static SearchResults From(SearchRecord record, IReadOnlyList<Evaluation> evaluations)
     {
@@ -63,7 +117,9 @@ public sealed record SearchResults
         var permuted = Evaluation.Permuted(record);
         List<GroupResult> results =
         [
-            .. evaluations.Select(evaluation => GroupResult.Of(evaluation, permuted[evaluation.Title])),
+            .. evaluations
+                .GroupBy(evaluation => evaluation.Dataset.Name)
+                .SelectMany(groups => GroupResult.AllOf([.. groups], permuted)),
         ];
         return new SearchResults
         {
@@ -71,8 +127,17 @@ public sealed record SearchResults
             Name = record.Spec.Name,
             State = record.State,
             Error = record.Error,
-            Warnings = [.. record.Warnings.Concat(ResultWarnings.Of(record, results)).Distinct()],
-            Leaky = protocol.IsLeaky,
+            Warnings =
+            [
+                .. ControlWarnings
+                    .Of(results, Names.Of(protocol.Metric))
+                    .Concat(record.Warnings)
+                    .Concat(ResultWarnings.Of(record, results))
+                    .Distinct(),
+            ],
+            Leaky = record.Design.IsLeaky,
+            Leaks = record.Design.Leaks,
+            Transductive = record.Spec.IsTransductive,
             Metric = Names.Of(protocol.Metric),
             Searched = [.. record.Spec.Space.Searched.Except(protocol.Compare)],
             Counts = record.Counts,

@@ -1,5 +1,7 @@
+using EegSearch.Coordinator.Audit;
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Coordinator.Results;
 
@@ -9,6 +11,40 @@ namespace EegSearch.Coordinator.Results;
 /// </summary>
 public sealed record TestScores
 {
+    /// <summary>The score in the search's metric.</summary>
+    public double Score { get; init; }
+
+    /// <summary>The 95% interval of <see cref="Score"/>.</summary>
+    public Interval ScoreInterval
+    {
+        get => field ?? Interval;
+        init;
+    }
+
+    /// <summary>The <see cref="Score"/> that needs no signals.</summary>
+    public double ScoreChance { get; init; }
+
+    /// <summary>What was counted as independent: segment, block, run, session or subject.</summary>
+    public string Unit
+    {
+        get => field ?? "segment";
+        init;
+    }
+
+    /// <summary>How many of those were tested.</summary>
+    public int Units { get; init; }
+
+    /// <summary>
+    /// Whether the score is above chance, allowing for the number of groups that were compared. It is false for a leaky
+    /// test, and where there are too few units to tell.
+    /// </summary>
+    public bool AboveChance { get; init; }
+
+    public bool TooFewUnits { get; init; }
+
+    /// <summary>With one label for each person, the score of one prediction for each.</summary>
+    public VoteScores? Vote { get; init; }
+
     public required double Accuracy { get; init; }
 
     public required double Kappa { get; init; }
@@ -25,7 +61,7 @@ public sealed record TestScores
 
     public double? RocAuc { get; init; }
 
-    /// <summary>The accuracy of always predicting the most common class.</summary>
+    /// <summary>The accuracy of always predicting the most common class, or each subject's own if they were trained on.</summary>
     public required double Chance { get; init; }
 
     /// <summary>
@@ -35,8 +71,7 @@ public sealed record TestScores
     public double? AccuracyToBeatChance { get; init; }
 
     /// <summary>
-    /// The confidence interval of the accuracy. If there are several subjects, it is a bootstrap over
-    /// subjects.
+    /// The confidence interval of the accuracy.
     /// </summary>
     public required Interval Interval { get; init; }
 
@@ -54,23 +89,51 @@ public sealed record TestScores
 
     public required IReadOnlyList<SubjectScores> Subjects { get; init; }
 
-    internal static TestScores Of(PredictionSet set, IReadOnlyList<string> classes, ulong seed)
+    internal static TestScores Of(Evaluation evaluation, int groupsCompared)
     {
-        List<SubjectScores> subjects = [.. set.BySubject.Select(own => SubjectScores.Of(own.Key, own.Value))];
+        var (set, metric) = (evaluation.Predictions, evaluation.Metric);
+        var audit = DatasetAudit.Of(evaluation.Dataset.Table);
+        var accuracy = evaluation.EstimateOf(set, Metric.Accuracy);
+        var score = metric == Metric.Accuracy ? accuracy : evaluation.EstimateOf(set, metric);
+        return Of(set, evaluation.Dataset.Table.Classes, accuracy, score) with
+        {
+            Unit = audit.Unit,
+            AboveChance =
+                evaluation is { IsComplete: true, IsLeaky: false } && score.IsAboveChance(groupsCompared),
+            Vote = audit.LabelsFollowSubjects ? VoteScores.Of(evaluation) : null,
+        };
+    }
+
+    internal static TestScores Of(
+        PredictionSet set,
+        IReadOnlyList<string> classes,
+        Estimate accuracy,
+        Estimate score
+    )
+    {
+        List<SubjectScores> subjects =
+        [
+            .. set.BySubject.Select(own => SubjectScores.Of(own.Key, own.Value, score.Metric)),
+        ];
         var labels = set.Rows.DistinctBy(row => row.Segment).Select(row => row.Label).ToArray();
         var counts = classes.Select((_, label) => labels.AsSpan().Count(label)).ToArray();
-        var chance = (double)counts.Max() / labels.Length;
+
         return new TestScores
         {
+            Score = score.Score,
+            ScoreInterval = score.Interval,
+            ScoreChance = score.Chance,
+            Units = score.Units,
+            TooFewUnits = score.HasTooFewUnits,
             Accuracy = set.Accuracy,
             Kappa = set.Mean(confusion => confusion.Kappa),
             Segments = labels.Length,
             BalancedAccuracy = set.Mean(confusion => confusion.BalancedAccuracy),
             F1 = set.Mean(confusion => confusion.MacroF1),
             RocAuc = set.RocAuc,
-            Chance = chance,
-            AccuracyToBeatChance = BinomialTest.AccuracyToBeat(labels.Length, chance),
-            Interval = IntervalOf(set.Accuracy, labels.Length, subjects, seed),
+            Chance = accuracy.Chance,
+            AccuracyToBeatChance = accuracy.AccuracyToBeatChance,
+            Interval = accuracy.Interval,
             SubjectMean = subjects.Average(subject => subject.Accuracy),
             SubjectSd = Deviation(subjects.ConvertAll(subject => subject.Accuracy)),
             RepeatSd = Deviation([.. set.Confusions.Select(confusion => confusion.Accuracy)]),
@@ -103,27 +166,6 @@ public sealed record TestScores
         var mean = values.Average();
         return Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Count - 1));
     }
-
-    // A bootstrap over a few subjects who happen to score alike would have no width. So the interval is
-    // widened to include Wilson's interval over segments.
-    private static Interval IntervalOf(
-        double accuracy,
-        int segments,
-        List<SubjectScores> subjects,
-        ulong seed
-    )
-    {
-        var wilson = AccuracyInterval.OverSegments(accuracy, segments);
-        var resampled =
-            subjects.Count < 2
-                ? wilson
-                : AccuracyInterval.OverSubjects(
-                    [.. subjects.Select(subject => subject.Accuracy)],
-                    [.. subjects.Select(subject => subject.Segments)],
-                    SeededRandom.For(seed, "bootstrap")
-                );
-        return new Interval(Math.Min(wilson.Low, resampled.Low), Math.Max(wilson.High, resampled.High));
-    }
 }
 
 public sealed record ClassScores(string Class, double Precision, double Recall, double F1, int Segments);
@@ -137,7 +179,10 @@ public sealed record SubjectScores(
     int Segments
 )
 {
-    internal static SubjectScores Of(string subject, PredictionSet own) =>
+    /// <summary>In the search's metric. It is null where the metric needs two classes and the subject has one.</summary>
+    public double? Score { get; init; }
+
+    internal static SubjectScores Of(string subject, PredictionSet own, Metric metric) =>
         new(
             subject,
             own.Accuracy,
@@ -145,5 +190,8 @@ public sealed record SubjectScores(
             own.Mean(confusion => confusion.Kappa),
             own.Mean(confusion => confusion.MacroF1),
             own.Segments
-        );
+        )
+        {
+            Score = own.ScoreIfDefined(metric),
+        };
 }

@@ -3,16 +3,16 @@ using EegSearch.Coordinator.Statistics;
 namespace EegSearch.Coordinator.Results;
 
 /// <summary>
-/// The accuracy of each subject's model, and of the model trained on all subjects, on each subject's held-out
+/// The score of each subject's model, and of the model trained on all subjects, on each subject's held-out
 /// segments.
 /// </summary>
 /// <param name="Subjects">The tested subject of each column.</param>
 /// <param name="Rows">One row for each model that has been tested.</param>
 /// <param name="Own">
-/// The mean accuracy of each subject's model on that subject. This and the values after it are null while a
+/// In the search's metric, the mean score of each subject's model on that subject. This and the values after it are null while a
 /// model is missing.
 /// </param>
-/// <param name="Others">The mean accuracy of each subject's model on the other subjects.</param>
+/// <param name="Others">The mean score of each subject's model on the other subjects.</param>
 /// <param name="OwnAgainstOthers">
 /// The signed-rank test, over subjects, of a subject's own model against the mean of the other subjects'
 /// models.
@@ -43,15 +43,18 @@ public sealed record TransferMatrix(
         var rows = tested.ConvertAll(model => new TransferRow(
             model.Source,
             subjects.ConvertAll(subject => model.BySubject[subject].Accuracy)
-        ));
+        )
+        {
+            Score = subjects.ConvertAll(subject => model.BySubject[subject].Score(evaluation.Metric)),
+        });
         if (subjects.Count < 2 || evaluation.Fits.Any(fit => fit.Record is null))
         {
             return new TransferMatrix(subjects, rows, null, null, null, null);
         }
 
-        double[] own = [.. subjects.Select(OwnAccuracy)];
-        double[] others = [.. subjects.Select(OthersAccuracy)];
-        var pooled = rows.First(row => row.TrainedOn is null).Accuracy;
+        double[] own = [.. subjects.Select(OwnScore)];
+        double[] others = [.. subjects.Select(OthersScore)];
+        var pooled = rows.First(row => row.TrainedOn is null).Score;
         var tests =
             subjects.Count < Significance.MinSubjects
                 ? [null, null]
@@ -61,14 +64,22 @@ public sealed record TransferMatrix(
                 ]);
         return new TransferMatrix(subjects, rows, own.Average(), others.Average(), tests[0], tests[1]);
 
-        double OwnAccuracy(string subject, int column) =>
-            rows.First(row => row.TrainedOn == subject).Accuracy[column];
+        double OwnScore(string subject, int column) =>
+            rows.First(row => row.TrainedOn == subject).Score[column];
 
-        double OthersAccuracy(string subject, int column) =>
+        double OthersScore(string subject, int column) =>
             rows.Where(row => row.TrainedOn is not null && row.TrainedOn != subject)
-                .Average(row => row.Accuracy[column]);
+                .Average(row => row.Score[column]);
     }
 }
 
 /// <summary>One model's accuracy on each subject. <c>TrainedOn</c> is null for the model of all subjects.</summary>
-public sealed record TransferRow(string? TrainedOn, IReadOnlyList<double> Accuracy);
+public sealed record TransferRow(string? TrainedOn, IReadOnlyList<double> Accuracy)
+{
+    /// <summary>The same in the search's metric.</summary>
+    public IReadOnlyList<double> Score
+    {
+        get => field ?? Accuracy;
+        init;
+    }
+}

@@ -11,20 +11,64 @@ public static class Wording
     public const string Missing = "–";
 
     public const string Leaky =
-        "Test data had a part in training or selection, as the search file asks. "
-        + "These scores are inflated: do not report them as estimates for new data.";
+        "Test data had a part in training or selection. "
+        + "These scores may be inflated: do not report them as estimates for new data.";
 
     public static string Percent(double? fraction) => fraction is { } known ? $"{known * 100:0.0}%" : Missing;
 
     public static string Span(Interval interval) => $"{interval.Low * 100:0.0}–{Percent(interval.High)}";
 
-    public static string Chance(TestScores test) =>
-        $"Chance is {Percent(test.Chance)}; on {Count(test.Segments, "segment")} "
+    public static string Chance(TestScores test) => Chance(test, "accuracy");
+
+    internal static string Chance(TestScores test, string metric) =>
+        $"Chance is {Score(metric, test.ScoreChance)}"
         + (
-            test.AccuracyToBeatChance is { } needed
-                ? $"it takes {Percent(needed)} to beat it."
-                : "no accuracy could beat it."
+            test.Unit == "segment"
+                ? null
+                : $". Each {test.Unit} counts once, since its segments are not independent"
+        )
+        + (
+            test.TooFewUnits
+                ? $"; {Count(test.Units, test.Unit)} {(test.Units == 1 ? "is" : "are")} too few to tell any score from it."
+            : metric == "accuracy" && test.AccuracyToBeatChance is { } needed
+                ? $"; on {Count(test.Units, test.Unit)} it takes at least {Percent(needed)} to beat it."
+            : $"; the test has {Count(test.Units, test.Unit)}."
         );
+
+    /// <summary>What <see cref="TestScores.AboveChance"/> says, and why if it is false.</summary>
+    internal static string Verdict(SearchResults results, GroupResult result)
+    {
+        var (test, groups) = (result.Test!, results.Results.Count(other => other.Dataset == result.Dataset));
+        return results.IsLeaky(result.Dataset) ? "no evidence of decoding, since the test is leaky"
+            : test.TooFewUnits ? $"from too few {test.Unit}s to tell from chance"
+            : (test.AboveChance ? "above chance" : "not clearly above chance")
+                + (
+                    groups > 1 && test.ScoreInterval.Low > test.ScoreChance
+                        ? $", allowing for the {groups} groups compared"
+                        : null
+                );
+    }
+
+    internal static string Vote(VoteScores vote, string metric) =>
+        $"With one vote for each of {Count(vote.Subjects, "subject")}, {MetricName(metric)} is {Score(metric, vote.Score)} "
+        + $"(95% CI {Span(metric, vote.ScoreInterval)}).";
+
+    internal static string MetricName(string metric) =>
+        metric switch
+        {
+            "f1" => "F1",
+            "roc-auc" => "ROC-AUC",
+            _ => metric.Replace('-', ' '),
+        };
+
+    internal static bool IsPercent(string metric) => metric.EndsWith("accuracy", StringComparison.Ordinal);
+
+    internal static string Span(string metric, Interval interval) =>
+        IsPercent(metric) ? Span(interval) : $"{Coefficient(interval.Low)} to {Coefficient(interval.High)}";
+
+    /// <summary>A difference of two scores: in points for a percentage.</summary>
+    internal static string Difference(string metric, double difference) =>
+        IsPercent(metric) ? Points(difference) : $"{difference:+0.000;-0.000;0.000}";
 
     public static string? FewSubjects(TestScores test) =>
         test.Subjects.Count is > 1 and < Significance.MinSubjects
@@ -38,7 +82,7 @@ public static class Wording
 
     /// <summary>A score of the metric with this name.</summary>
     public static string Score(string metric, double? value) =>
-        metric.EndsWith("accuracy", StringComparison.Ordinal) ? Percent(value) : Coefficient(value);
+        IsPercent(metric) ? Percent(value) : Coefficient(value);
 
     public static string P(double? p) => p < 0.001 ? "< 0.001" : Coefficient(p);
 

@@ -58,21 +58,21 @@ public static partial class DatasetFormat
             );
     }
 
-    internal static void WriteHeader(Stream stream)
+    internal static byte[] Header()
     {
-        Span<byte> header = stackalloc byte[HeaderBytes];
+        var header = new byte[HeaderBytes];
         Magic.CopyTo(header);
-        BinaryPrimitives.WriteUInt32LittleEndian(header[Magic.Length..], Version);
-        stream.Write(header);
+        BinaryPrimitives.WriteUInt32LittleEndian(header.AsSpan(Magic.Length), Version);
+        return header;
     }
 
-    internal static void WriteTable(Stream stream, DatasetTable table)
+    /// <summary>The table and its length.</summary>
+    internal static byte[] Footer(DatasetTable table)
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(table, DatasetJson.Default.DatasetTable);
         Span<byte> length = stackalloc byte[sizeof(long)];
         BinaryPrimitives.WriteInt64LittleEndian(length, json.Length);
-        stream.Write(json);
-        stream.Write(length);
+        return [.. json, .. length];
     }
 
     private static DatasetTable? Parse(byte[] json)
@@ -94,7 +94,8 @@ public static partial class DatasetFormat
         && table.Channels.Concat(table.Classes).All(name => name is not null)
         && table.Segments.All(segment =>
             segment is not null && segment.Label >= 0 && segment.Label < table.Classes.Count
-        );
+        )
+        && table.Provenance?.Fits(table.Segments.Count) != false;
 }
 
 [JsonSourceGenerationOptions(

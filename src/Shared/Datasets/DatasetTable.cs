@@ -29,6 +29,16 @@ public sealed record DatasetTable(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal double Start { get; init; }
 
+    /// <summary>Release 0.1.0 did not store it, and ignores it.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal Provenance? Provenance
+    {
+        // A copy of a table with other segments has no provenance.
+        get => field?.Sources.Count == Segments.Count ? field : null;
+        init;
+    }
+
     [JsonIgnore]
     public SignalShape Shape => new(Channels.Count, Samples, Classes.Count, Rate);
 

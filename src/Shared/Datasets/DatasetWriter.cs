@@ -12,10 +12,10 @@ public sealed class DatasetWriter : IDisposable
     private const int DigestBytes = 12;
 
     private readonly List<Segment> _segments = [];
-    private readonly SHA256 _hash = SHA256.Create();
+    private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private readonly DatasetTable _table;
     private readonly string _path;
-    private readonly CryptoStream _stream;
+    private readonly FileStream _file;
 
     public DatasetWriter(
         string path,
@@ -27,8 +27,8 @@ public sealed class DatasetWriter : IDisposable
     {
         _path = path;
         _table = new DatasetTable(rate, samples, channels, classes, _segments);
-        _stream = new CryptoStream(File.Create(path), _hash, CryptoStreamMode.Write);
-        DatasetFormat.WriteHeader(_stream);
+        _file = File.Create(path);
+        Write(DatasetFormat.Header());
     }
 
     /// <inheritdoc cref="DatasetTable.Start"/>
@@ -41,31 +41,64 @@ public sealed class DatasetWriter : IDisposable
     public Segment Add(ReadOnlySpan<float> signals, int label, string subject, string session, string run)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(signals.Length, _table.Channels.Count * _table.Samples);
-        var bytes = MemoryMarshal.AsBytes(signals);
-        _stream.Write(bytes);
-        var digest = Convert.ToHexStringLower(SHA256.HashData(bytes), 0, DigestBytes);
+        Write(MemoryMarshal.AsBytes(signals));
         _segments.Add(
             new Segment(
                 label,
                 GroupNames.Normalize(subject),
                 GroupNames.Normalize(session),
                 GroupNames.Normalize(run),
-                digest
+                DigestOf(signals)
             )
         );
         return _segments[^1];
     }
 
-    public DatasetFile Finish()
-    {
-        DatasetFormat.WriteTable(_stream, _table);
-        _stream.Dispose();
-        return new DatasetFile(_path, Convert.ToHexStringLower(_hash.Hash!), _table);
-    }
+    public DatasetFile Finish() => Finish(provenance: null);
 
     public void Dispose()
     {
-        _stream.Dispose();
+        _file.Dispose();
         _hash.Dispose();
+    }
+
+    /// <summary>The <see cref="Segment.Digest"/> of these signals.</summary>
+    internal static string DigestOf(ReadOnlySpan<float> signals) =>
+        Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(signals)), 0, DigestBytes);
+
+    /// <summary>Reads back one channel of a segment that has been added.</summary>
+    internal void ReadBack(int segment, int channel, Span<float> row)
+    {
+        _file.Flush();
+        var first = (((long)segment * _table.Channels.Count) + channel) * _table.Samples;
+        RandomAccess.Read(
+            _file.SafeFileHandle,
+            MemoryMarshal.AsBytes(row),
+            DatasetFormat.HeaderBytes + (first * sizeof(float))
+        );
+    }
+
+    internal DatasetFile Finish(Provenance? provenance)
+    {
+        using var content = _hash.Clone();
+        content.AppendData(DatasetFormat.Footer(_table));
+        var table = _table with
+        {
+            Provenance = provenance is null
+                ? null
+                : provenance with
+                {
+                    ContentHash = Convert.ToHexStringLower(content.GetHashAndReset()),
+                },
+        };
+        Write(DatasetFormat.Footer(table));
+        _file.Dispose();
+        return new DatasetFile(_path, Convert.ToHexStringLower(_hash.GetHashAndReset()), table);
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        _file.Write(bytes);
+        _hash.AppendData(bytes);
     }
 }

@@ -21,6 +21,9 @@ public sealed class SegmentSet
 
     public int Count => _items.Length;
 
+    /// <summary>Each item's segment, as a position in the dataset.</summary>
+    internal IEnumerable<int> Positions => _items.Select(item => item / _windows);
+
     public int Classes => Enumerable.Range(0, Count).Select(LabelAt).Distinct().Count();
 
     /// <summary>The whole dataset. <paramref name="windows"/> is 1 unless a segment's windows may be parted.</summary>
@@ -69,6 +72,9 @@ public sealed class SegmentSet
 
         return part;
     }
+
+    /// <summary>An item's segment, as a position in the dataset.</summary>
+    internal int PositionAt(int index) => _items[index] / _windows;
 
     private SegmentSet With(IEnumerable<int> items) => new(_table, _labels, _windows, [.. items]);
 }

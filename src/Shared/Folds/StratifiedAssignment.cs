@@ -14,14 +14,22 @@ public sealed class StratifiedAssignment
     private readonly int[] _groupOfItem;
 
     public StratifiedAssignment(SegmentSet segments, SplitBy by, ulong seed)
+        : this(
+            segments,
+            by is SplitBy.Segment or SplitBy.Window
+                ? Singles(segments, seed)
+                : Groups(segments, by, index => KeyOf(segments.SegmentAt(index), by), seed)
+        ) { }
+
+    /// <summary>Keeps any groups whole, such as blocks of time. Groups that are runs are ordered as <c>split_by: run</c> orders them.</summary>
+    internal StratifiedAssignment(SegmentSet segments, Partition groups, ulong seed)
+        : this(segments, Groups(segments, SplitBy.Run, index => groups[segments.PositionAt(index)], seed)) { }
+
+    private StratifiedAssignment(SegmentSet segments, IEnumerable<int[]> groups)
     {
         _segments = segments;
         _groupOfItem = new int[segments.Count];
-        foreach (
-            var group in by is SplitBy.Segment or SplitBy.Window
-                ? Singles(segments, seed)
-                : Groups(segments, by, seed)
-        )
+        foreach (var group in groups)
         {
             foreach (var index in group)
             {
@@ -71,15 +79,29 @@ public sealed class StratifiedAssignment
         }
     }
 
-    private static IEnumerable<int[]> Groups(SegmentSet segments, SplitBy by, ulong seed)
+    private static IEnumerable<int[]> Groups<TKey>(
+        SegmentSet segments,
+        SplitBy by,
+        Func<int, TKey> keyOf,
+        ulong seed
+    )
     {
         // Sessions and runs are in the same order for every subject, so k folds of k sessions each hold one session of everyone.
         var groups = Enumerable
             .Range(0, segments.Count)
-            .GroupBy(index => KeyOf(segments.SegmentAt(index), by))
+            .GroupBy(keyOf)
+            .Select(
+                (group, number) =>
+                    (
+                        Items: group.ToArray(),
+                        Key: KeyOf(segments.SegmentAt(group.First()), by),
+                        Number: number
+                    )
+            )
             .OrderBy(group => SeededRandom.Derive(seed, $"subject/{group.Key.Subject}"))
             .ThenBy(group => SeededRandom.Derive(seed, $"within/{group.Key.Session}/{group.Key.Run}"))
-            .Select(group => group.ToArray())
+            .ThenBy(group => SeededRandom.Derive(seed, $"part/{group.Number}"))
+            .Select(group => group.Items)
             .ToList();
 
         // Groups that hold every class need no stratifying. Their labels, which include test labels, are then not read.
@@ -92,7 +114,7 @@ public sealed class StratifiedAssignment
             : groups;
     }
 
-    private static (string Subject, string? Session, string? Run) KeyOf(Segment segment, SplitBy by) =>
+    internal static (string Subject, string? Session, string? Run) KeyOf(Segment segment, SplitBy by) =>
         (
             segment.Subject,
             by == SplitBy.Subject ? null : segment.Session,

@@ -23,6 +23,13 @@ public enum KeepRule
     Last,
     BestAccuracy,
     BestLoss,
+
+    /// <summary>The best by the search's metric. Planning replaces it with that metric's own rule.</summary>
+    Best,
+    BestBalancedAccuracy,
+    BestKappa,
+    BestF1,
+    BestRocAuc,
 }
 
 public enum Precision

@@ -18,7 +18,7 @@ public sealed class EpochJudge(Settings settings)
     /// <summary>The epoch that counts, of those seen so far.</summary>
     public EpochMetrics? Kept { get; private set; }
 
-    /// <summary>Patience watches validation accuracy under <c>best-accuracy</c>, and otherwise validation loss.</summary>
+    /// <summary>Patience watches the metric that <c>keep</c> names, and otherwise validation loss.</summary>
     public bool OutOfPatience => _patience > 0 && _epochsSinceBest >= _patience;
 
     /// <summary>The epoch that counts for a candidate of this length; null where it diverged by then.</summary>
@@ -39,7 +39,7 @@ public sealed class EpochJudge(Settings settings)
         var better = true;
         if (epoch.Validation is { } validation)
         {
-            var score = _keep == KeepRule.BestAccuracy ? validation.Accuracy : -validation.Loss;
+            var score = KeepRules.MetricOf(_keep) is { } metric ? validation.Of(metric) : -validation.Loss;
             better = score > _best;
             _best = Math.Max(_best, score);
         }

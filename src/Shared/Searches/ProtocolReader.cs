@@ -38,6 +38,7 @@ internal sealed class ProtocolReader(
             Compare = block["compare"] is { } compare ? ReadCompare(compare) : [],
             Metric = block["metric"]?.Choice<Metric>() ?? Metric.Accuracy,
             Repeats = block["repeats"]?.Integer(1, SearchLimits.Repeats) ?? 1,
+            Controls = block["controls"]?.Flag() ?? true,
         };
         if (
             spec is { Train: TrainMode.PerSubject, SplitBy: SplitBy.Subject, Kind: not ProtocolKind.TwoStage }

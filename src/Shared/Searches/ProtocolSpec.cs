@@ -80,5 +80,9 @@ public sealed record ProtocolSpec
 
     public int Repeats { get; init; } = 1;
 
+    /// <summary>Whether the results show what the eyes, the muscles, the time before the cue and the order could score.</summary>
+    internal bool Controls { get; init; } = true;
+
+    /// <summary>Whether the protocol is leaky on any data. A plan also knows the leaks that depend on the data.</summary>
     public bool IsLeaky => SelectAcrossFolds || SplitBy == Searches.SplitBy.Window;
 }

@@ -19,11 +19,14 @@ public sealed record SearchSpec
 
     public required StrategySpec Strategy { get; init; }
 
-    /// <summary>How often the whole selection is repeated on labels shuffled within each subject.</summary>
+    /// <summary>How often the whole selection is repeated on shuffled labels.</summary>
     public int Permutations { get; init; }
 
     /// <summary>The file with its overrides applied, as JSON. Comments and layout leave no trace in it.</summary>
     public required string Canonical { get; init; }
+
+    /// <summary>Whether the signals of test segments are used without their labels, as they are to find outliers.</summary>
+    internal bool IsTransductive => Datasets.Any(dataset => dataset.Reject.Outliers is not null);
 
     /// <summary>The steps that the file was checked against.</summary>
     internal StepCatalog Steps

@@ -16,6 +16,12 @@ public sealed class ExportedModel
     /// <summary>How a recording becomes segments.</summary>
     public DatasetSpec Preparation { get; }
 
+    /// <summary>What the model trained and validated on. A folder from release 0.1.0 does not say.</summary>
+    internal SegmentIndex? TrainingSegments { get; init; }
+
+    /// <summary>All channels of the dataset, of which the model may read only some.</summary>
+    internal IReadOnlyList<string> DatasetChannels => _saved.Table.Channels;
+
     /// <summary>Class probabilities, row by row, of segments as <see cref="ModelCard.Input"/> describes them.</summary>
     public float[] Predict(IReadOnlyList<float[]> segments) =>
         _saved.Predict([.. segments.Select(AsInDataset)]);

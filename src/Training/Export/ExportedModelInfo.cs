@@ -29,4 +29,7 @@ public sealed record ExportedModelInfo
     public required string Preparation { get; init; }
 
     public bool Leaky { get; init; }
+
+    /// <summary>The JSON of a <see cref="SegmentIndex"/> of what the model trained and validated on.</summary>
+    internal byte[]? TrainingSegments { get; init; }
 }

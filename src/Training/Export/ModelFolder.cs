@@ -16,6 +16,7 @@ public static class ModelFolder
     public const string WeightsName = "model.safetensors";
     public const string OnnxName = "model.onnx";
 
+    private const string TrainingName = "training-segments.json";
     private const int MaxFolderDepth = 3;
     private const int MaxChoicesShown = 20;
 
@@ -46,10 +47,16 @@ public static class ModelFolder
         Directory.CreateDirectory(folder);
         File.Delete(Path.Combine(folder, CardName));
         File.Delete(Path.Combine(folder, OnnxName));
+        File.Delete(Path.Combine(folder, TrainingName));
         File.WriteAllBytes(Path.Combine(folder, WeightsName), model);
         if (onnx is not null)
         {
             File.WriteAllBytes(Path.Combine(folder, OnnxName), onnx);
+        }
+
+        if (info.TrainingSegments is { } segments)
+        {
+            File.WriteAllBytes(Path.Combine(folder, TrainingName), segments);
         }
 
         File.WriteAllText(Path.Combine(folder, CardName), card.ToJson());
@@ -104,7 +111,31 @@ public static class ModelFolder
             card.Preparation.GetRawText(),
             $"{cardPath} (preparation)"
         );
-        return new ExportedModel(card, preparation, saved);
+        return new ExportedModel(card, preparation, saved)
+        {
+            TrainingSegments = ReadTrainingSegments(Path.Combine(folder, TrainingName)),
+        };
+    }
+
+    private static SegmentIndex? ReadTrainingSegments(string path)
+    {
+        try
+        {
+            var index = File.Exists(path) ? SegmentIndex.FromJson(File.ReadAllBytes(path)) : null;
+            return index?.Format > SegmentIndex.NewestFormat
+                ? throw new InputException(
+                    path,
+                    $"This file is in format {index.Format}, and this release reads up to {SegmentIndex.NewestFormat}. Upgrade EegSearch."
+                )
+                : index;
+        }
+        catch (JsonException)
+        {
+            throw new InputException(
+                path,
+                "The file is damaged. Export the model again, or delete this file."
+            );
+        }
     }
 
     private static ModelCard Describe(SavedModel saved, ExportedModelInfo info, string hash)

@@ -118,7 +118,10 @@ public sealed class NumPyTests : DataTests
             "simulate: {subjects: [a, 10], sessions: 2, segments: 6, classes: [rest, move]}"
         );
         NpzExport.Write(prepared, Folder.PathOf("a.npz"), CancellationToken.None);
-        Assert.Equal(prepared.File.Hash, Prepare("files: a.npz").File.Hash);
+        Assert.Equal(
+            Assert.IsType<string>(prepared.File.Table.Provenance?.ContentHash),
+            Prepare("files: a.npz").File.Table.Provenance?.ContentHash
+        );
     }
 
     [Fact]

@@ -44,6 +44,38 @@ public sealed class PredictTests(ExportedSearch search) : IClassFixture<Exported
             double.Parse(row["p_[red]"], CultureInfo.InvariantCulture);
     }
 
+    [Theory]
+    [InlineData("eegnet")]
+    [InlineData("svm")]
+    public async Task Predict_OnTrainingData_SaysSoInPlaceOfAnAccuracy(string model)
+    {
+        var (folder, tested) = ($"tested/cues-{model}-fold-0", search.Reported[0]["subject"]);
+        var renamed = search.User.PathOf($"renamed-{model}.csv");
+        File.Copy(search.User.PathOf(tested == "1" ? "S2.csv" : "S1.csv"), renamed);
+        (
+            await search.User.RunAsync("data", "prepare", "search.yaml", "--out", $"all-{model}.npz")
+        ).Succeeded();
+
+        var seen = (await search.User.RunAsync("predict", folder, renamed)).Succeeded();
+        var unseen = (await search.User.RunAsync("predict", folder, $"S{tested}.csv", "--json")).Json;
+        var prepared = (await search.User.RunAsync("predict", folder, $"all-{model}.npz", "--json")).Json;
+
+        Assert.Contains(
+            "every labelled segment was in the model's training data",
+            seen.Stdout,
+            StringComparison.Ordinal
+        );
+        Assert.DoesNotContain("%", seen.Stdout, StringComparison.Ordinal);
+        Assert.Equal(
+            (0, 2 * ExportedSearch.Cues),
+            (unseen.GetProperty("in_training").GetInt32(), prepared.GetProperty("in_training").GetInt32())
+        );
+        Assert.Equal(
+            unseen.GetProperty("accuracy").GetDouble(),
+            prepared.GetProperty("unseen_accuracy").GetDouble()
+        );
+    }
+
     [Fact]
     public async Task Predict_AnotherRateAndOnlyTheChannelsUsed_GivesTheSameProbabilities()
     {

@@ -135,9 +135,9 @@ public sealed class HeldOutTests
     }
 
     [Fact]
-    public void TwoStage_SameSegmentsUnderTwoNames_Warns() =>
+    public void TwoStage_SameSegmentsUnderTwoNames_IsLeaky() =>
         Assert.Contains(
-            "48 segments of b are also in 'select_on'",
+            "Leaky: 8 test segments of b are also in a",
             Assert.Single(
                 Plan(
                     Eegnet + "protocol: {kind: two-stage, select_on: a, confirm_on: b}",

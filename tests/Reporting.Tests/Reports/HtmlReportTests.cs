@@ -48,7 +48,7 @@ public sealed partial class HtmlReportTests
                     + Nested
                     + "strategy: {kind: tpe, budget: 9}"
             ),
-            ["Wilson's, over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}")
+            ["Wilson's over segments"] = new("space: {model: svm}\nprotocol: {kind: holdout}")
             {
                 Subjects = 1,
             },
@@ -108,7 +108,7 @@ public sealed partial class HtmlReportTests
         };
 
         Assert.Contains(
-            "On a, eegnet reached 80.0% accuracy on unseen subjects (95% CI 72.0–86.2%; chance 50.0%); "
+            "On a, eegnet reached 80.0% accuracy on unseen subjects (95% CI 71.2–86.2%; chance 50.0%), which is above chance; "
                 + "the search selected learning_rate 0.003 and epochs 15.",
             TextOf(search.Report()),
             StringComparison.Ordinal

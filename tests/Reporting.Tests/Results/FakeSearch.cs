@@ -38,6 +38,12 @@ internal sealed record FakeSearch(string Text)
 
     public Func<PlannedTrial, bool> Fails { get; init; } = _ => false;
 
+    /// <summary>A table to use in place of the made-up one.</summary>
+    public DatasetTable? Table { get; init; }
+
+    /// <summary>A test trial's probabilities, in place of <see cref="IsCorrect"/>.</summary>
+    public Func<PlannedTrial, IEnumerable<float>>? Predict { get; init; }
+
     public static List<EpochRecord> Curves(IEnumerable<string> trials, int epochs = 15) =>
         [
             .. trials.SelectMany(
@@ -71,23 +77,24 @@ internal sealed record FakeSearch(string Text)
 
     public SearchRecord Record()
     {
-        var table = new DatasetTable(
-            128,
-            512,
-            ["C3", "Cz", "C4", "F3", "F4", "Pz"],
-            Classes,
-            [
-                .. Enumerable
-                    .Range(0, Subjects * SegmentsEach)
-                    .Select(index => new Segment(
-                        index % Classes.Count,
-                        SubjectName(1 + (index / SegmentsEach)),
-                        "1",
-                        "1",
-                        $"{index}"
-                    )),
-            ]
-        );
+        var table = Table
+            ?? new DatasetTable(
+                128,
+                512,
+                ["C3", "Cz", "C4", "F3", "F4", "Pz"],
+                Classes,
+                [
+                    .. Enumerable
+                        .Range(0, Subjects * SegmentsEach)
+                        .Select(index => new Segment(
+                            index % Classes.Count,
+                            SubjectName(1 + (index / SegmentsEach)),
+                            "1",
+                            "1",
+                            $"{index}"
+                        )),
+                ]
+            );
         List<SearchDataset> datasets =
         [
             .. Datasets.Select((name, index) => new SearchDataset(name, $"{index}".PadLeft(64, 'f'), table)),
@@ -120,6 +127,7 @@ internal sealed record FakeSearch(string Text)
                 waiting
             ),
             Units = units,
+            Design = plan.Design,
             Tests = ended
                 .Where(trial => trial.Role == TrialRole.Test && outcomes[trial.Key].Stops.Count > 0)
                 .ToDictionary(trial => trial.Key, Test),
@@ -159,7 +167,12 @@ internal sealed record FakeSearch(string Text)
                     stop => stop.Stop,
                     stop => new StopOutcome(
                         stop.Stop,
-                        new Scores { Accuracy = stop.Score!.Value, Kappa = stop.Score.Value }
+                        new Scores
+                        {
+                            Accuracy = stop.Score!.Value,
+                            Kappa = stop.Score.Value,
+                            RocAuc = stop.Score.Value,
+                        }
                     )
                 )
         );
@@ -168,7 +181,8 @@ internal sealed record FakeSearch(string Text)
     {
         var part = trial.Fold.Parts.Test;
         var predictions = new Predictions { SecondsPerSegment = 0.002 };
-        foreach (var (segment, label) in part.Segments.Zip(part.Labels))
+        predictions.Probabilities.Add(Predict?.Invoke(trial) ?? []);
+        foreach (var (segment, label) in Predict is null ? part.Segments.Zip(part.Labels) : [])
         {
             var predicted = IsCorrect(trial, segment) ? label : (label + 1) % Classes.Count;
             predictions.Probabilities.Add(
@@ -176,6 +190,6 @@ internal sealed record FakeSearch(string Text)
             );
         }
 
-        return new TestRecord(part, predictions, 0.25, null);
+        return new TestRecord(part, predictions, 0.25, null) { Train = trial.Fold.Parts.Train };
     }
 }

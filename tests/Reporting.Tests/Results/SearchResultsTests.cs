@@ -5,6 +5,7 @@ using EegSearch.Protos;
 using EegSearch.Reporting.Tests.Statistics;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Scoring;
 using static EegSearch.Planning.Tests.Protocols.InMemorySearch;
 
 namespace EegSearch.Reporting.Tests.Results;
@@ -87,7 +88,16 @@ public sealed class SearchResultsTests
             .Zip(expected.Numbers("probabilities").Select(number => (float)number).Chunk(3))
             .Select((row, index) => new Prediction(index, "1", 0, row.First, row.Second));
 
-        var scores = TestScores.Of(new PredictionSet([.. rows], 3), ["a", "b", "c"], 1);
+        var set = new PredictionSet([.. rows], 3);
+        var accuracy = new Estimate(
+            set,
+            Metric.Accuracy,
+            ChanceLevel.Of(set, Metric.Accuracy, null),
+            false,
+            1
+        );
+
+        var scores = TestScores.Of(set, ["a", "b", "c"], accuracy, accuracy);
 
         Oracle.AssertClose(
             expected.Numbers("overall"),
@@ -109,9 +119,16 @@ public sealed class SearchResultsTests
         var alike = _search.Results().Results[0].Test!;
         var apart = (_search with { IsCorrect = (_, segment) => segment < 96 }).Results().Results[0].Test!;
 
+        // Wilson's lower bound of 0.7196 lies 0.732 of the way from chance to 0.8, where the excess of a cross-validation
+        // ends. So it is taken again with 1 + 0.7 x 0.268 times the variance.
         Assert.Equal(
-            EegSearch.Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120),
-            alike.Interval
+            Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120 / 1.1875).Low,
+            alike.Interval.Low,
+            4
+        );
+        Assert.Equal(
+            Coordinator.Statistics.AccuracyInterval.OverSegments(0.8, 120).High,
+            alike.Interval.High
         );
         Assert.Equal(0.8, apart.Accuracy);
         Assert.InRange(apart.Interval.Low, 0.1, 0.55);

@@ -59,6 +59,7 @@ internal static class PrepareCommand
             Path.GetDirectoryName(Path.GetFullPath(path))!,
             search.Seed,
             container,
+            withProvenance: false,
             cancellation
         );
         try

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
+using EegSearch.Coordinator.Protocols;
 
 namespace EegSearch.Cli.Commands.Plan;
 
@@ -16,6 +17,9 @@ internal sealed record PlanSummary(
     long SelectionEpochs,
     long SelectionEpochsUnshared,
     bool Leaky,
+    IReadOnlyList<Leak> Leaks,
+    bool Transductive,
+    IReadOnlyList<PlannedDataset> Design,
     IReadOnlyList<string> Warnings,
     IReadOnlyList<DatasetSummary> Datasets,
     IReadOnlyList<ModelEngine> Engines
@@ -37,7 +41,10 @@ internal sealed record PlanSummary(
             size.FinalEpochs,
             size.Epochs - size.FinalEpochs,
             size.EpochsUnshared - size.FinalEpochsUnshared,
-            search.Spec.Protocol.IsLeaky,
+            search.Plan.Design.IsLeaky,
+            search.Plan.Design.Leaks,
+            search.Spec.IsTransductive,
+            PlannedDataset.AllOf(search),
             [.. search.DataWarnings, .. search.Plan.Warnings],
             [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))],
             engines

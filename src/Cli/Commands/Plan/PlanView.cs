@@ -24,9 +24,19 @@ internal static class PlanView
         var (spec, size) = (search.Spec, search.Plan.Size);
         Row(
             "Search",
-            spec.Protocol.IsLeaky ? $"{spec.Name} (LEAKY: its scores will be inflated)" : spec.Name
+            search.Plan.Design.IsLeaky ? $"{spec.Name} (LEAKY: its scores may be inflated)" : spec.Name
         );
-        Row("Protocol", Describe(spec.Protocol, search.Plan));
+        var designs = PlannedDataset.AllOf(search);
+        Row("Protocol", Describe(spec.Protocol, search.Plan.Design, designs));
+        Row(
+            "Audit",
+            ByDataset(designs, design =>
+                design.Findings.Count == 0
+                    ? ["no finding"]
+                    : [.. design.Findings, $"so {design.Unit}s are counted as independent"]
+            )
+        );
+        Row("Controls", spec.Protocol.Controls ? ByDataset(designs, ControlLines) : ["off"]);
         var shuffles =
             spec.Permutations > 0
                 ? $"; again on {spec.Permutations:N0} shuffles of the labels"
@@ -76,14 +86,49 @@ internal static class PlanView
         }
     }
 
-    private static IEnumerable<string> Describe(ProtocolSpec protocol, SearchPlan plan)
+    // Datasets with the same lines are named together, and none is named if all agree.
+    private static IEnumerable<string> ByDataset(
+        List<PlannedDataset> designs,
+        Func<PlannedDataset, IEnumerable<string>> linesOf
+    )
     {
+        var alike = designs
+            .Where(design => linesOf(design).Any())
+            .GroupBy(design => string.Join('\n', linesOf(design)), design => design.Dataset)
+            .ToList();
+        return alike is [var all]
+            ? all.Key.Split('\n')
+            : alike.SelectMany(same =>
+                same.Key.Split('\n').Select(line => $"  {line}").Prepend($"{Listed([.. same])}:")
+            );
+    }
+
+    private static IEnumerable<string> ControlLines(PlannedDataset design) =>
+        [
+            .. design.Controls.Count > 0 ? [string.Join(", ", design.Controls)] : Array.Empty<string>(),
+            .. design.SkippedControls.Select(control => $"not {control.Name}, since {control.Reason}"),
+        ];
+
+    private static IEnumerable<string> Describe(
+        ProtocolSpec protocol,
+        SearchDesign design,
+        List<PlannedDataset> datasets
+    )
+    {
+        var outer = string.Join(
+            " or ",
+            design.Datasets.SelectMany(dataset => dataset.OuterFolds).Distinct().Order()
+        );
+        var inner = string.Join(
+            " or ",
+            design.Datasets.SelectMany(dataset => dataset.InnerFolds).Distinct().Order()
+        );
         var parts = $"validation {Describe(protocol.Validation)}, test {Describe(protocol.Test)}";
         yield return Names.Of(protocol.Kind)
             + ": "
             + protocol.Kind switch
             {
-                ProtocolKind.NestedCv => $"{protocol.OuterFolds} outer x {protocol.InnerFolds} inner folds",
+                ProtocolKind.NestedCv => $"{outer} outer x {inner} inner folds",
                 ProtocolKind.TwoStage =>
                     $"select on {string.Join(", ", protocol.SelectOn)}; confirm on {string.Join(", ", protocol.ConfirmOn)} ({parts})",
                 _ => parts,
@@ -95,7 +140,7 @@ internal static class PlanView
             : protocol.Kind == ProtocolKind.TwoStage ? "confirmed with a model for each subject"
             : protocol.Select == SelectMode.Shared ? "a model for each subject, with one selection for all"
             : "a model for each subject";
-        yield return $"{models}, split by {string.Join(" and by ", plan.Groupings.Select(Names.Of))}";
+        yield return $"{models}, split by {string.Join(" and by ", datasets.SelectMany(dataset => dataset.SplitBy).Distinct())}";
         yield return $"maximises {Names.Of(protocol.Metric)}"
             + (protocol.Repeats > 1 ? $" over {protocol.Repeats} seeds" : string.Empty)
             + (

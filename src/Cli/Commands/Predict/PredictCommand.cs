@@ -104,6 +104,7 @@ internal static class PredictCommand
         foreach (var path in recordings)
         {
             var before = predictions.Count;
+            var training = new TrainingCheck(model, path, target, events, cancellation);
             var segments = SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn);
             foreach (var batch in segments.Chunk(BatchSize))
             {
@@ -112,7 +113,10 @@ internal static class PredictCommand
                     .Chunk(card.Classes.Count);
                 predictions.AddRange(
                     batch.Zip(rows, (segment, probabilities) =>
-                        SegmentPrediction.Of(segment, probabilities, card.Classes)
+                        SegmentPrediction.Of(segment, probabilities, card.Classes) with
+                        {
+                            InTraining = training.Holds(segment),
+                        }
                     )
                 );
             }
@@ -125,6 +129,14 @@ internal static class PredictCommand
                         + "'eegsearch data inspect' shows its length and events."
                 );
             }
+        }
+
+        if (predictions.Count(prediction => prediction.InTraining == true) is > 0 and var seen)
+        {
+            Warn(
+                $"{seen:N0} of the {Plural.Count(predictions.Count, "segment")} {(seen == 1 ? "was" : "were")} in the model's training data, "
+                    + "so how they are predicted says nothing of new data."
+            );
         }
 
         return PredictionDocument.Of(card, predictions, warnings);

@@ -18,6 +18,9 @@ internal sealed record SegmentPrediction(
     float[] Probabilities
 )
 {
+    /// <summary>Whether the model trained or validated on it. Null if the model's folder does not say.</summary>
+    public bool? InTraining { get; init; }
+
     public static SegmentPrediction Of(
         ReadSegment segment,
         float[] probabilities,
@@ -52,27 +55,37 @@ internal sealed record PredictionDocument(
     IReadOnlyList<SegmentPrediction> Predictions
 )
 {
+    /// <summary>How many segments the model trained or validated on. Null if its folder does not say.</summary>
+    public int? InTraining =>
+        Predictions.Any(row => row.InTraining is null)
+            ? null
+            : Predictions.Count(row => row.InTraining == true);
+
+    /// <summary>The accuracy on the labelled segments that are known to be new to the model.</summary>
+    public double? UnseenAccuracy => AccuracyOf(Predictions.Where(row => row.InTraining == false));
+
     public static PredictionDocument Of(
         ModelCard card,
         List<SegmentPrediction> predictions,
         IReadOnlyList<string> warnings
     )
     {
-        var labelled = predictions.FindAll(prediction => prediction.Label is not null);
-        var accuracy = labelled.Average(prediction =>
-            prediction.Label == prediction.Predicted ? 1 : (double?)0
-        );
         return new PredictionDocument(
             card.Model,
             card.Source,
             card.Classes,
             predictions.Count,
-            labelled.Count,
-            accuracy,
+            predictions.Count(prediction => prediction.Label is not null),
+            AccuracyOf(predictions),
             warnings,
             predictions
         );
     }
+
+    private static double? AccuracyOf(IEnumerable<SegmentPrediction> predictions) =>
+        predictions
+            .Where(row => row.Label is not null)
+            .Average(row => row.Label == row.Predicted ? 1 : (double?)0);
 }
 
 [JsonSourceGenerationOptions(

@@ -28,9 +28,23 @@ internal static class PredictionView
             $"{name} {document.Predictions.Count(row => row.Predicted == name)}"
         );
         Output.Line($"Predicted by {document.Model}: {string.Join(", ", counts)}");
+        var labelled = document.Predictions.Count(row => row is { Label: not null, InTraining: not true });
         if (document.Accuracy is { } accuracy)
         {
-            Output.Line($"Accuracy where the event tells the class: {accuracy:0.0%} of {document.Labelled}");
+            Output.Line(
+                document switch
+                {
+                    { InTraining: 0 } =>
+                        $"Accuracy where the event tells the class: {accuracy:0.0%} of {labelled}",
+                    { InTraining: null } =>
+                        $"Accuracy where the event tells the class: {accuracy:0.0%} of {labelled}. It is an estimate only "
+                            + "if the model was not trained on them; export the model again to have that checked.",
+                    { UnseenAccuracy: { } unseen } =>
+                        $"Accuracy on the {labelled} labelled segments that were not in its training data: {unseen:0.0%}",
+                    _ =>
+                        "No accuracy is given, because every labelled segment was in the model's training data.",
+                }
+            );
         }
     }
 }

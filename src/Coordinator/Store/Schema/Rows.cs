@@ -30,6 +30,10 @@ internal sealed class SearchRow
     public required string Warnings { get; init; }
     public required string Metric { get; init; }
     public bool Leaky { get; init; }
+
+    /// <summary>The <see cref="Protocols.SearchDesign"/> as JSON. It is null while the search has the folds of release 0.1.0.</summary>
+    public string? Design { get; init; }
+
     public int Candidates { get; init; }
     public long ExpectedTrials { get; init; }
     public required string Release { get; init; }

@@ -124,6 +124,7 @@ internal static class FifReader
             {
                 2 or 802 or 803 or 902 => "EEG",
                 3 => "STIM",
+                202 => "EOG",
                 _ => "MISC",
             };
             var unit = FifBlock.Word(bytes, 18) == Fiff.Volt && type != "STIM" ? Units.MicrovoltsInVolt : 1;

@@ -6,8 +6,16 @@ using OxyPlot.Series;
 
 namespace EegSearch.Coordinator.Reports.Plots;
 
+/// <summary>One result's score on each subject.</summary>
+internal sealed record SubjectSeries(string Name, Dictionary<string, double> Scores)
+{
+    public double Mean => Scores.Values.Average();
+
+    public double? Deviation => TestScores.Deviation([.. Scores.Values]);
+}
+
 /// <summary>
-/// Each subject's accuracy. A single result is drawn as bars, and several results as markers of different
+/// Each subject's score. A single result is drawn as bars, and several results as markers of different
 /// shapes.
 /// </summary>
 internal static class SubjectPlot
@@ -31,7 +39,9 @@ internal static class SubjectPlot
 
     public static PlotModel Of(
         IReadOnlyList<string> subjects,
-        IReadOnlyList<(string Name, TestScores Scores)> groups
+        IReadOnlyList<SubjectSeries> groups,
+        string metric,
+        double chance
     )
     {
         List<string> names = [.. subjects.Select(subject => Canvas.Shorten(subject, 12))];
@@ -43,13 +53,16 @@ internal static class SubjectPlot
             names,
             every: (int)Math.Ceiling(labelWidth * names.Count / (width - 54 - labelWidth))
         );
-        var scale = Canvas.Scale(AxisPosition.Left, "Test accuracy", percent: true);
-        (subjectAxis.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", 0, 1.03, 0.2);
+        var scale = Canvas.Scale(
+            AxisPosition.Left,
+            $"Test {Wording.MetricName(metric)}",
+            Wording.IsPercent(metric)
+        );
+        var lowest = Math.Min(0, groups.Min(group => group.Scores.Values.Min()));
+        (subjectAxis.Title, scale.Minimum, scale.Maximum, scale.MajorStep) = ("Subject", lowest, 1.03, 0.2);
         model.Axes.Add(subjectAxis);
         model.Axes.Add(scale);
-        model.Annotations.Add(
-            Canvas.Reference(LineAnnotationType.Horizontal, groups[0].Scores.Chance, LineStyle.Dash)
-        );
+        model.Annotations.Add(Canvas.Reference(LineAnnotationType.Horizontal, chance, LineStyle.Dash));
         if (groups is [var only])
         {
             var bars = new RectangleBarSeries
@@ -57,10 +70,10 @@ internal static class SubjectPlot
                 FillColor = OxyColor.FromRgb(0x66, 0xAA, 0xD1),
                 StrokeThickness = 0,
             };
-            foreach (var own in only.Scores.Subjects)
+            foreach (var (subject, score) in only.Scores)
             {
-                var x = positions[own.Subject];
-                bars.Items.Add(new RectangleBarItem(x - 0.35, 0, x + 0.35, own.Accuracy));
+                var x = positions[subject];
+                bars.Items.Add(new RectangleBarItem(x - 0.35, 0, x + 0.35, score));
             }
 
             model.Series.Add(bars);
@@ -80,7 +93,7 @@ internal static class SubjectPlot
                 MarkerStrokeThickness = 1.5,
             };
             markers.Points.AddRange(
-                scores.Subjects.Select(own => new ScatterPoint(positions[own.Subject] + offset, own.Accuracy))
+                scores.Select(own => new ScatterPoint(positions[own.Key] + offset, own.Value))
             );
             model.Series.Add(markers);
         }

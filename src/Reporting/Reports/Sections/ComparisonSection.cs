@@ -18,27 +18,44 @@ internal static class ComparisonSection
                 comparison.Pairs.Count == 0
                     ? default
                     : Html.Join(
-                        Pairs(comparison.Pairs),
+                        Pairs(comparison.Pairs, findings.Metric),
                         Findings.TruncationNote(comparison.Pairs.Count, MaxPairs, "pairs", "--json"),
-                        Html.Note(Legend(comparison.Pairs[0], findings.Protocol.Repeats))
+                        Html.Note(Legend(findings, comparison))
                     )
             )
         );
 
-    private static string Legend(PairComparison pair, int repeats) =>
-        "Differences are of test accuracy, in points. The p-values are two-sided and corrected for the number of pairs "
-        + $"by Holm's method{(pair.TukeyP is null ? null : ", except Tukey's, which corrects itself")}. "
-        + (pair.SignedRank is null ? null : "r is the rank-biserial correlation. ")
-        + "g is Cohen's effect size for McNemar's test, which takes segments to be independent, and so speaks of these "
-        + $"subjects and not of new ones.{(repeats > 1 ? " It uses the first seed's predictions." : null)}";
+    private static string Legend(Findings findings, Comparison comparison)
+    {
+        var pair = comparison.Pairs[0];
+        var unit = findings
+            .Results.Results.First(result => result.Dataset == comparison.Dataset && result.Test is not null)
+            .Test!.Unit;
+        return $"Differences are of test {findings.MetricName}{(findings.MetricIsPercent ? ", in points" : null)}. "
+            + "The p-values are two-sided and corrected for the number of pairs "
+            + $"by Holm's method{(pair.TukeyP is null ? null : ", except Tukey's, which corrects itself")}. "
+            + (pair.SignedRank is null ? null : "r is the rank-biserial correlation. ")
+            + (
+                findings.Metric == "accuracy"
+                    ? "g is Cohen's effect size for McNemar's test, which"
+                    : "The jackknife t-test"
+            )
+            + $" takes {unit}s to be independent"
+            + (unit == "subject" ? "." : ", and so speaks of these subjects and not of new ones.")
+            + (
+                findings.Protocol.Repeats > 1 && findings.Metric == "accuracy"
+                    ? " It uses the first seed's predictions."
+                    : null
+            );
+    }
 
-    private static Html Pairs(IReadOnlyList<PairComparison> pairs)
+    private static Html Pairs(IReadOnlyList<PairComparison> pairs, string metric)
     {
         List<(string Header, Func<PairComparison, TableCell> Cell)> columns =
         [
             ("First", pair => Label(pair.First)),
             ("Second", pair => Label(pair.Second)),
-            ("Difference", pair => new TableCell(Points(pair.Difference), pair.Difference)),
+            ("Difference", pair => new TableCell(Difference(metric, pair.Difference), pair.Difference)),
             ("Subjects better, worse", pair => new TableCell(
                 $"{pair.Wins}, {pair.Losses}",
                 pair.Wins - pair.Losses
@@ -51,7 +68,12 @@ internal static class ComparisonSection
             columns.Add(("Tukey p", pair => TableCell.P(pair.TukeyP)));
         }
 
-        Add("McNemar", null, "g", pair => pair.Mcnemar);
+        Add("McNemar", null, "g", pair => metric == "accuracy" ? pair.Mcnemar : null);
+        if (pairs[0].Jackknife is not null)
+        {
+            columns.Add(("Jackknife p", pair => TableCell.P(pair.Jackknife!.PHolm)));
+        }
+
         return Table.Sortable(
             columns.ConvertAll(column => column.Header),
             pairs.Take(MaxPairs).Select(pair => columns.Select(column => column.Cell(pair)).ToArray())

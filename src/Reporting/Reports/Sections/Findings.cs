@@ -35,15 +35,11 @@ internal sealed class Findings
 
     public ProtocolSpec Protocol => Record.Spec.Protocol;
 
-    public bool MetricIsPercent => Results.Metric.EndsWith("accuracy", StringComparison.Ordinal);
+    public string Metric => Results.Metric;
 
-    public string MetricName =>
-        Results.Metric switch
-        {
-            "f1" => "F1",
-            "roc-auc" => "ROC-AUC",
-            var name => name.Replace('-', ' '),
-        };
+    public bool MetricIsPercent => Wording.IsPercent(Metric);
+
+    public string MetricName => Wording.MetricName(Metric);
 
     public IEnumerable<IGrouping<string, GroupResult>> Datasets =>
         Results.Results.GroupBy(result => result.Dataset);
@@ -76,16 +72,4 @@ internal sealed class Findings
         result.Group.Entries.Count == 0 ? result.Dataset : Wording.Label(result.Group);
 
     public Html HeadingOf(string dataset) => Html.Heading(Datasets.Skip(1).Any() ? dataset : null);
-
-    /// <summary>
-    /// The groups that a dataset's splits keep together, also if the search file does not set
-    /// <c>split_by</c>.
-    /// </summary>
-    public SplitBy SplitOf(Evaluation evaluation) =>
-        Protocol.SplitBy switch
-        {
-            null or SplitBy.Subject when evaluation.Fits[0].Test.Subject is not null => SplitBy.Segment,
-            null => evaluation.Dataset.Table.Subjects().Count > 1 ? SplitBy.Subject : SplitBy.Segment,
-            var chosen => chosen.Value,
-        };
 }

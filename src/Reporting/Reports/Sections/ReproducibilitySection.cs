@@ -31,7 +31,10 @@ internal static class ReproducibilitySection
             ),
             Fact("Search", Html.Of($"{record.Id}, submitted {Time(record.Submitted)}{ending}")),
             .. record.Datasets.Select(dataset =>
-                Fact($"Hash of {dataset.Name}", Html.Of($"<code>{dataset.Hash}</code>"))
+                Fact(
+                    $"Hash of {dataset.Name}",
+                    Html.Of($"<code>{dataset.Table.Provenance?.ContentHash ?? dataset.Hash}</code>")
+                )
             ),
         ];
         return Html.Join(

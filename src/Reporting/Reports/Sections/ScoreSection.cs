@@ -13,6 +13,15 @@ internal static class ScoreSection
     private const int MaxRows = 200;
     private const int MaxUncollapsedSelections = 12;
 
+    private static readonly (string Metric, string Header, Func<TestScores, double?> Of)[] _scores =
+    [
+        ("accuracy", "Accuracy", test => test.Accuracy),
+        ("balanced-accuracy", "Balanced accuracy", test => test.BalancedAccuracy),
+        ("kappa", "Kappa", test => test.Kappa),
+        ("f1", "F1", test => test.F1),
+        ("roc-auc", "ROC-AUC", test => test.RocAuc),
+    ];
+
     public static Html Of(Findings findings) =>
         Findings.InDetail(findings.Datasets, "datasets", dataset => OfDataset(findings, dataset));
 
@@ -24,7 +33,12 @@ internal static class ScoreSection
         var beside = dataset.ToList() is [{ Selected.Count: <= MaxUncollapsedSelections }];
         return Html.Join(
             findings.HeadingOf(dataset.Key),
-            Html.Join(dataset.Where(result => result.Test is null).Take(MaxRows).Select(Incomplete)),
+            Html.Join(
+                dataset
+                    .Where(result => result.Test is null)
+                    .Take(MaxRows)
+                    .Select(result => Incomplete(result, findings.Metric))
+            ),
             Html.Panels(plot, beside ? selections : default),
             Scores(findings, tested),
             beside || selections.IsEmpty
@@ -40,21 +54,39 @@ internal static class ScoreSection
             return default;
         }
 
-        var rows = results.ConvertAll(result => new DotRow(
-            Findings.RowName(result),
-            result.Test!.Accuracy,
-            [.. result.Test.Subjects.Select(own => own.Accuracy)],
-            Percent(result.Test.Accuracy),
-            result.Test.Interval
-        ));
-        var lowest = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.Chance).Min());
-        var plot = DotPlot.Of(rows, "Test accuracy", percent: true, new Interval(lowest, 1), first.Chance);
+        var (metric, title) = (findings.Metric, $"Test {findings.MetricName}");
+        List<DotRow> rows =
+        [
+            .. results.Select(result => new DotRow(
+                Findings.RowName(result),
+                result.Test!.Score,
+                [.. result.Test.Subjects.Select(own => own.Score).OfType<double>()],
+                Score(metric, result.Test.Score),
+                result.Test.ScoreInterval
+            )),
+            .. results[0]
+                .Controls.Select(control => new DotRow(
+                    $"control: {control.Name}",
+                    control.Score,
+                    [],
+                    Score(metric, control.Score),
+                    control.ScoreInterval
+                )),
+        ];
+        var lowest = rows.Min(row => row.Values.Append(row.Interval!.Low).Append(first.ScoreChance).Min());
+        var plot = DotPlot.Of(
+            rows,
+            title,
+            findings.MetricIsPercent,
+            new Interval(lowest, 1),
+            first.ScoreChance
+        );
         const string Caption = "with its 95% interval. Dots are subjects; the dashed line is chance.";
         return findings.Canvas.Figure(
             plot,
             rows.Count == 1 ? 400 : 490,
             DotPlot.Height(rows.Count),
-            "Test accuracy",
+            title,
             Caption
         );
     }
@@ -67,17 +99,17 @@ internal static class ScoreSection
         }
 
         var (repeats, permuted) = (findings.Protocol.Repeats > 1, findings.Record.Spec.Permutations > 0);
+        var metric = findings.Metric;
+        var others = Array.FindAll(_scores, score => score.Metric != metric);
         string[] headers =
         [
             "Result",
-            "Accuracy",
+            Array.Find(_scores, score => score.Metric == metric).Header,
             "95% CI",
-            .. When(repeats, "SD over seeds"),
+            "Above chance",
+            .. When(repeats, "SD of accuracy over seeds"),
             .. When(permuted, "Permutation p"),
-            "Balanced accuracy",
-            "Kappa",
-            "F1",
-            "ROC-AUC",
+            .. others.Select(score => score.Header),
             "Seconds an epoch",
             "ms a segment",
         ];
@@ -85,10 +117,12 @@ internal static class ScoreSection
         var rows = results.Take(MaxRows).Select(Row);
         return Html.Join(
             Table.Sortable(headers, rows),
-            Html.Paragraph($"{Chance(first)} {FewSubjects(first)}"),
+            Html.Paragraph(
+                $"{Chance(first, metric)} {FewSubjects(first)} {(results is [{ Test.Vote: { } vote }] ? Vote(vote, metric) : null)}"
+            ),
             Findings.TruncationNote(results.Count, MaxRows, "results", "--json"),
             Html.Note(
-                "Chance is the commonest class's share, and to beat it is to score what guessing would 5% of the time at most. "
+                "A score is above chance if its interval is, after widening the interval for the number of groups compared. "
                     + "Times are those of the workers that ran the tests; a classical model's epoch is its whole fit."
             )
         );
@@ -99,14 +133,12 @@ internal static class ScoreSection
             return
             [
                 Findings.RowName(result),
-                TableCell.Percent(test.Accuracy),
-                new TableCell(Span(test.Interval), test.Interval.Low),
+                TableCell.Score(metric, test.Score),
+                new TableCell(Span(metric, test.ScoreInterval), test.ScoreInterval.Low),
+                test.AboveChance ? "yes" : "no",
                 .. When(repeats, TableCell.Percent(test.RepeatSd)),
                 .. When(permuted, TableCell.P(result.Permutation?.P)),
-                TableCell.Percent(test.BalancedAccuracy),
-                TableCell.Coefficient(test.Kappa),
-                TableCell.Coefficient(test.F1),
-                TableCell.Coefficient(test.RocAuc),
+                .. others.Select(score => TableCell.Score(score.Metric, score.Of(test))),
                 Time(timing.SecondsPerEpoch),
                 Time(timing.SecondsPerSegment * 1000),
             ];
@@ -121,12 +153,12 @@ internal static class ScoreSection
             );
     }
 
-    private static Html Incomplete(GroupResult result) =>
+    private static Html Incomplete(GroupResult result, string metric) =>
         Html.Paragraph(
             $"{result.Title} has no test score. {result.Incomplete}"
                 + (
                     result.Partial is { } partial
-                        ? $" Those that there are score {Percent(partial.Accuracy)} on {Count(partial.Segments, "segment")}."
+                        ? $" Those that there are score {Score(metric, partial.Score)} on {Count(partial.Segments, "segment")}."
                         : null
                 )
         );
@@ -149,7 +181,7 @@ internal static class ScoreSection
             "Fold",
             "Selected",
             $"Validation {findings.MetricName}",
-            "Test accuracy",
+            $"Test {findings.MetricName}",
         ];
         var rows = all.Take(MaxRows).Select(row => Row(Label(row.Group), row.Winner));
         return Html.Join(
@@ -164,7 +196,7 @@ internal static class ScoreSection
                 winner.Fold,
                 Candidate(winner.Params, findings.Results.Searched),
                 TableCell.Score(findings.Results.Metric, winner.Validation),
-                TableCell.Percent(winner.TestAccuracy),
+                TableCell.Score(findings.Metric, winner.TestScore),
             ];
     }
 

@@ -37,37 +37,59 @@ internal static class SubjectSection
                 .Order(GroupNames.Order),
         ];
         var maxSubjects = maxCells / Math.Max(groups.Count, 5);
-        var spread = groups is [var (_, only)]
-            ? $"has a mean of {Percent(only.SubjectMean)} and an SD of {only.SubjectSd * 100:0.0}"
+        // Where a subject of one class has no score in the metric, every subject is shown by accuracy.
+        var metric = groups.TrueForAll(group => group.Scores.Subjects.All(own => own.Score is not null))
+            ? findings.Metric
+            : "accuracy";
+        var series = groups.ConvertAll(group => new SubjectSeries(
+            group.Name,
+            group.Scores.Subjects.ToDictionary(
+                own => own.Subject,
+                own => metric == "accuracy" ? own.Accuracy : own.Score!.Value
+            )
+        ));
+        var chance = metric == "accuracy" ? groups[0].Scores.Chance : groups[0].Scores.ScoreChance;
+        var spread = series is [var only]
+            ? $"has a mean of {Score(metric, only.Mean)} and an SD of {Score(metric, only.Deviation).TrimEnd('%')}"
             : "of each group";
         var caption = $"{spread}. The dashed line is chance.";
         var plot =
             groups.Count > SubjectPlot.MaxGroups || subjects.Count > maxSubjects
                 ? default
                 : findings.Canvas.Figure(
-                    SubjectPlot.Of(subjects, groups),
+                    SubjectPlot.Of(subjects, series, metric, chance),
                     SubjectPlot.Width(subjects.Count, groups.Count),
                     SubjectPlot.Height,
-                    "Test accuracy",
+                    $"Test {MetricName(metric)}",
                     caption
                 );
         var table =
             groups.Count == 1
-                ? Scores(groups[0].Scores.Subjects.Take(maxSubjects))
-                : Accuracies(groups, subjects.Take(maxSubjects));
+                ? Scores(groups[0].Scores.Subjects.Take(maxSubjects), metric)
+                : Matrix(series, subjects.Take(maxSubjects), metric, chance);
         return Html.Join(
             Html.Panels(plot, table),
             Findings.TruncationNote(subjects.Count, maxSubjects, "subjects", "--format csv --table moabb")
         );
     }
 
-    private static Html Scores(IEnumerable<SubjectScores> subjects) =>
-        Table.Sortable(
-            ["Subject", "Accuracy", "Kappa", "F1", "Segments"],
+    private static Html Scores(IEnumerable<SubjectScores> subjects, string metric)
+    {
+        var isExtra = metric is "balanced-accuracy" or "roc-auc";
+        return Table.Sortable(
+            [
+                "Subject",
+                .. isExtra ? [metric == "roc-auc" ? "ROC-AUC" : "Balanced accuracy"] : Array.Empty<string>(),
+                "Accuracy",
+                "Kappa",
+                "F1",
+                "Segments",
+            ],
             subjects.Select(
                 TableCell[] (own) =>
                     [
                         own.Subject,
+                        .. isExtra ? [TableCell.Score(metric, own.Score)] : Array.Empty<TableCell>(),
                         TableCell.Percent(own.Accuracy),
                         TableCell.Coefficient(own.Kappa),
                         TableCell.Coefficient(own.F1),
@@ -75,32 +97,33 @@ internal static class SubjectSection
                     ]
             )
         );
+    }
 
-    private static Html Accuracies(
-        List<(string Name, TestScores Scores)> groups,
-        IEnumerable<string> subjects
-    )
-    {
-        var accuracies = groups.ConvertAll(group =>
-            group.Scores.Subjects.ToDictionary(own => own.Subject, own => (double?)own.Accuracy)
-        );
-        return Table.Matrix(
+    private static Html Matrix(
+        List<SubjectSeries> groups,
+        IEnumerable<string> subjects,
+        string metric,
+        double chance
+    ) =>
+        Table.Matrix(
             ["Subject", .. groups.Select(group => group.Name)],
             [
-                ["Mean", .. groups.Select(group => TableCell.Percent(group.Scores.SubjectMean))],
-                ["SD", .. groups.Select(group => TableCell.Percent(group.Scores.SubjectSd))],
+                ["Mean", .. groups.Select(group => TableCell.Score(metric, group.Mean))],
+                ["SD", .. groups.Select(group => TableCell.Score(metric, group.Deviation))],
                 .. subjects.Select(
                     TableCell[] (subject) =>
                         [
                             subject,
-                            .. accuracies.Select(group =>
+                            .. groups.Select(group =>
                                 TableCell
-                                    .Percent(group.GetValueOrDefault(subject))
-                                    .Shaded(groups[0].Scores.Chance, 1)
+                                    .Score(
+                                        metric,
+                                        group.Scores.TryGetValue(subject, out var score) ? score : null
+                                    )
+                                    .Shaded(chance, 1)
                             ),
                         ]
                 ),
             ]
         );
-    }
 }

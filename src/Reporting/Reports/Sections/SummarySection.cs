@@ -12,7 +12,7 @@ namespace EegSearch.Coordinator.Reports.Sections;
 
 /// <summary>
 /// The top of the report: one sentence with the result for each dataset, and alerts if the search is leaky or
-/// unfinished.
+/// unfinished, or if a control comes near the result.
 /// </summary>
 internal static class SummarySection
 {
@@ -40,10 +40,24 @@ internal static class SummarySection
                     .Datasets.Take(MaxDatasets)
                     .Select(dataset => Html.Of($"<p class='answer'>{Answer(findings, [.. dataset])}</p>"))
             ),
-            results.Leaky ? Alert("Leaky.", Leaky) : default,
+            results.Leaky
+                ? Alert(
+                    "Leaky.",
+                    string.Join(
+                        ' ',
+                        results.Leaks.Take(MaxDatasets).Select(leak => leak.Message).Prepend(Leaky)
+                    )
+                )
+                : default,
+            Html.Join(
+                ControlWarnings
+                    .Of(results.Results, results.Metric)
+                    .Take(MaxDatasets)
+                    .Select(warning => Alert("Caution.", warning))
+            ),
             results.State == SearchState.Finished ? default : Alert("Unfinished.", Unfinished(results)),
             Html.Of($"<p class='note'>{size}{problems}</p>"),
-            results.Results is [{ Test: { } test } only] ? Figures(test, only.Permutation) : default
+            results.Results is [{ Test: { } test } only] ? Figures(findings, test, only.Permutation) : default
         );
     }
 
@@ -67,34 +81,31 @@ internal static class SummarySection
     {
         var ranked = groups
             .Where(group => group.Test is not null)
-            .OrderByDescending(group => group.Test!.Accuracy)
+            .OrderByDescending(group => group.Test!.Score)
             .ToList();
         if (ranked is not [{ Test: { } test } best, ..])
         {
             return Html.Of($"There is no test score for {groups[0].Dataset}. {groups[0].Incomplete}");
         }
 
-        var split = findings.Protocol.Test?.By
-            ?? findings.SplitOf(
-                findings.Evaluations.First(evaluation => evaluation.Dataset.Name == best.Dataset)
-            );
-        var testedOn = findings.Results.Leaky
+        var metric = findings.Metric;
+        var split = findings.Record.Design[best.Dataset].TestGroupings is [var only] ? only : "segment";
+        var testedOn = findings.Results.IsLeaky(best.Dataset)
             ? "in a leaky test"
-            : $"on {(split == SplitBy.Segment ? "held-out" : "unseen")} {Names.Of(split)}s";
-        var context = $"95% CI {Span(test.Interval)}; chance {Percent(test.Chance)}";
-        var score = Html.Of($"<strong>{Percent(test.Accuracy)}</strong> accuracy {testedOn} ({context})");
-
-        // With too few permutations no score can be significant, so their p-value is then not held against
-        // the result.
-        var doubted =
-            best.Permutation is { P: > Significance.Level, Scores.Count: var runs }
-            && 1.0 / (runs + 1) <= Significance.Level;
-        var clear = test.Interval.Low > test.Chance && test.Accuracy >= test.AccuracyToBeatChance && !doubted;
-        var doubt = clear ? null : ", which is not clearly above chance";
+            : $"on {(split == "segment" ? "held-out" : "unseen")} {split}s";
+        var context = $"95% CI {Span(metric, test.ScoreInterval)}; chance {Score(metric, test.ScoreChance)}";
+        var score = Html.Of(
+            $"<strong>{Score(metric, test.Score)}</strong> {findings.MetricName} {testedOn} ({context})"
+        );
+        var verdict = findings.Results.IsLeaky(best.Dataset)
+            ? ", which is no evidence of decoding"
+            : $", which is {Verdict(findings.Results, best)}";
         if (groups.Count > 1)
         {
-            var (who, lead) = (Describe(findings, best), doubt ?? Lead(findings, ranked));
-            return Html.Of($"On {best.Dataset}, <strong>{who}</strong> scored highest, with {score}{lead}.");
+            var (who, lead) = (Describe(findings, best), test.AboveChance ? Lead(findings, ranked) : null);
+            return Html.Of(
+                $"On {best.Dataset}, <strong>{who}</strong> scored highest, with {score}{verdict}{lead}."
+            );
         }
 
         var winners = best
@@ -112,7 +123,7 @@ internal static class SummarySection
             : "; the selections did not agree on a candidate";
         var subject =
             findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
-        return Html.Of($"On {best.Dataset}, {subject} reached {score}{doubt}{choice}.");
+        return Html.Of($"On {best.Dataset}, {subject} reached {score}{verdict}{choice}.");
     }
 
     private static string Format(Settings settings) =>
@@ -134,7 +145,7 @@ internal static class SummarySection
     {
         if (ranked is not [var best, var next, ..])
         {
-            return ", but no other group has a test score";
+            return "; no other group has a test score";
         }
 
         var pair = findings
@@ -143,27 +154,35 @@ internal static class SummarySection
                 (pair.First.Equals(best.Group) && pair.Second.Equals(next.Group))
                 || (pair.First.Equals(next.Group) && pair.Second.Equals(best.Group))
             );
-        var points = Ranks.RoundForTies(best.Test!.Accuracy - next.Test!.Accuracy) * 100;
-        var lead = $"its lead of {points:0.0} points over {Describe(findings, next)}";
-        return points == 0 ? $", level with {Describe(findings, next)}"
-            : pair is null ? $", {points:0.0} points ahead of {Describe(findings, next)}"
+        var difference = Ranks.RoundForTies(best.Test!.Score - next.Test!.Score);
+        var points = findings.MetricIsPercent ? $"{difference * 100:0.0} points" : Coefficient(difference);
+        var lead = $"its lead of {points} over {Describe(findings, next)}";
+        return difference == 0 ? $"; it is level with {Describe(findings, next)}"
+            : pair is null ? $"; it is {points} ahead of {Describe(findings, next)}"
             : pair.SignedRank is not { PHolm: var p } ? $"; there are too few subjects to test {lead}"
             : $"; {lead} is {(p <= Significance.Level ? string.Empty : "not ")}significant ({PEquals(p)})";
     }
 
-    private static Html Figures(TestScores test, PermutationTest? permutation)
+    private static Html Figures(Findings findings, TestScores test, PermutationTest? permutation)
     {
+        var (metric, units) = (findings.Metric, Count(test.Units, test.Unit));
+        var control = findings.Results.Results[0].Controls.MaxBy(each => each.Score);
         Html[] figures =
         [
-            Figure("Test accuracy", Percent(test.Accuracy), $"95% CI {Span(test.Interval)}"),
+            Figure(
+                $"Test {findings.MetricName}",
+                Score(metric, test.Score),
+                $"95% CI {Span(metric, test.ScoreInterval)}"
+            ),
             Figure(
                 "Chance",
-                Percent(test.Chance),
-                test.AccuracyToBeatChance is { } needed
-                    ? $"{Percent(needed)} beats it"
-                    : "too few segments to beat"
+                Score(metric, test.ScoreChance),
+                test.TooFewUnits ? $"only {units}" : $"counting {units}"
             ),
-            Figure("Kappa", Coefficient(test.Kappa), $"ROC-AUC {Coefficient(test.RocAuc)}"),
+            control is null ? default : Figure("Best control", Score(metric, control.Score), control.Name),
+            metric == "accuracy"
+                ? Figure("Kappa", Coefficient(test.Kappa), $"ROC-AUC {Coefficient(test.RocAuc)}")
+                : Figure("Accuracy", Percent(test.Accuracy), $"chance {Percent(test.Chance)}"),
             Figure("Test segments", $"{test.Segments:N0}", $"from {Count(test.Subjects.Count, "subject")}"),
             permutation is { P: { } p }
                 ? Figure("Permutation p", P(p), Count(permutation.Scores.Count, "permutation"))

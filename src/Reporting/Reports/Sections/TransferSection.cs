@@ -16,16 +16,16 @@ internal static class TransferSection
         return Findings.InDetail(results, "results", result =>
             Html.Join(
                 Html.Heading(results.Count > 1 ? findings.NameOf(result) : null),
-                Html.Paragraph(Summary(result.Transfer!)),
-                Matrix(result.Transfer!, result.Test?.Chance ?? 0, maxSubjects)
+                Html.Paragraph(Summary(result.Transfer!, findings.Metric)),
+                Matrix(result.Transfer!, findings.Metric, result.Test?.ScoreChance ?? 0, maxSubjects)
             )
         );
     }
 
-    private static string Summary(TransferMatrix matrix) =>
+    private static string Summary(TransferMatrix matrix, string metric) =>
         matrix.Own is null
             ? "Some subjects' models are missing."
-            : $"Subjects' own models score {Percent(matrix.Own)} on themselves and {Percent(matrix.Others)} on others. "
+            : $"Subjects' own models score {Score(metric, matrix.Own)} on themselves and {Score(metric, matrix.Others)} on others. "
                 + (
                     matrix is { OwnAgainstOthers: { } others, OwnAgainstPooled: { } pooled }
                         ? $"By the signed-rank test with Holm's correction, own against others' models gives {PEquals(others.PHolm)} "
@@ -34,7 +34,7 @@ internal static class TransferSection
                         : GroupComparer.TooFewSubjects(matrix.Subjects.Count)
                 );
 
-    private static Html Matrix(TransferMatrix matrix, double chance, int maxSubjects)
+    private static Html Matrix(TransferMatrix matrix, string metric, double chance, int maxSubjects)
     {
         var rows = matrix.Rows.Where((row, index) => index < maxSubjects || row.TrainedOn is null);
         return Html.Join(
@@ -49,8 +49,8 @@ internal static class TransferSection
             [
                 row.TrainedOn ?? "All subjects",
                 .. row
-                    .Accuracy.Take(maxSubjects)
-                    .Select(accuracy => TableCell.Percent(accuracy).Shaded(chance, 1)),
+                    .Score.Take(maxSubjects)
+                    .Select(score => TableCell.Score(metric, score).Shaded(chance, 1)),
             ];
     }
 }

@@ -278,6 +278,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("candidates");
 
+                    b.Property<string>("Design")
+                        .HasColumnType("text")
+                        .HasColumnName("design");
+
                     b.Property<string>("Device")
                         .HasColumnType("text")
                         .HasColumnName("device");

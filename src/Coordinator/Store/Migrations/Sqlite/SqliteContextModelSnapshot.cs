@@ -271,6 +271,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("candidates");
 
+                    b.Property<string>("Design")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("design");
+
                     b.Property<string>("Device")
                         .HasColumnType("TEXT")
                         .HasColumnName("device");
