@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegSearch.Benchmarks.Calibration;
 using EegSearch.Benchmarks.Queue;
 using EegSearch.Benchmarks.Samplers;
 using EegSearch.Benchmarks.Steps;
@@ -21,6 +22,7 @@ var root = new RootCommand(
 {
     StepBenchmark.Create(),
     MemoryBenchmark.Create(),
+    CalibrationBenchmark.Create(),
     queue,
     samplers,
 };

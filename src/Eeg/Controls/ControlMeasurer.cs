@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using EegSearch.Eeg.Dependence;
+using EegSearch.Eeg.Signals;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Signals;
 using EegSearch.Shared.Steps;
@@ -98,14 +98,9 @@ internal sealed class ControlMeasurer
 
     private static float[]? Finite(float[]? row) => row is not null && FiniteRuns.AllFinite(row) ? row : null;
 
-    private static float Mean(ReadOnlySpan<float> row) => TensorPrimitives.Sum(row) / row.Length;
+    private static float Mean(ReadOnlySpan<float> row) => RowSums.Moments(row).Mean;
 
-    private static float LogVariance(ReadOnlySpan<float> row)
-    {
-        var centred = new float[row.Length];
-        TensorPrimitives.Subtract(row, Mean(row), centred);
-        return MathF.Log((TensorPrimitives.SumOfSquares(centred) / row.Length) + 1e-30f);
-    }
+    private static float LogVariance(ReadOnlySpan<float> row) => RowSums.Moments(row).LogVariance;
 
     private static string Listed(IEnumerable<string> channels)
     {
@@ -180,13 +175,14 @@ internal sealed class ControlMeasurer
     private float[] BeforeCue(float[] signals)
     {
         var length = signals.Length / _format.Channels.Count;
-        var features = new List<float>();
-        foreach (var channel in _beforeCue)
+        var features = new float[2 * _beforeCue.Length];
+        for (var index = 0; index < _beforeCue.Length; index++)
         {
-            var row = signals.AsSpan(channel * length, length);
-            features.AddRange([Mean(row), LogVariance(row)]);
+            (features[2 * index], features[(2 * index) + 1]) = RowSums.Moments(
+                signals.AsSpan(_beforeCue[index] * length, length)
+            );
         }
 
-        return [.. features];
+        return features;
     }
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using EegSearch.Eeg.Signals;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Randomness;
 
@@ -66,7 +66,7 @@ internal sealed class CopyFinder
         for (var probe = 0; probe < _probes.Length; probe++)
         {
             var row = signals.Slice((_probes[probe] * _length) + ((_length - 1 - _window) / 2), _window + 1);
-            TensorPrimitives.Subtract(row[1..], row[..^1], _steps.AsSpan(probe * _window, _window));
+            RowSums.Steps(row, _steps.AsSpan(probe * _window, _window));
         }
 
         Span<byte> fingerprint = stackalloc byte[Bytes];
@@ -176,7 +176,7 @@ internal sealed class CopyFinder
     private ReadOnlySpan<ulong> Words(int index) => MemoryMarshal.Cast<byte, ulong>(Fingerprint(index));
 
     private Complex Coefficient(ReadOnlySpan<float> row, int bin) =>
-        new(TensorPrimitives.Dot(row, _waves[bin].Cos), TensorPrimitives.Dot(row, _waves[bin].Sin));
+        new(RowSums.Dot(row, _waves[bin].Cos), RowSums.Dot(row, _waves[bin].Sin));
 
     private (float[] Cos, float[] Sin) Wave(int bin)
     {

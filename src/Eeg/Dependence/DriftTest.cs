@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using EegSearch.Eeg.Signals;
 
 namespace EegSearch.Eeg.Dependence;
 
@@ -15,6 +15,7 @@ internal sealed class DriftTest(int channels, int length)
     private const int MaxSegments = 20_000;
 
     private readonly int[] _probes = ProbeChannels.Among(channels, 8);
+    private readonly float[] _steps = new float[length - 1];
     private readonly List<((string Subject, int Label) Cell, double[] Features)> _segments = [];
 
     public bool Drifts
@@ -29,7 +30,7 @@ internal sealed class DriftTest(int channels, int length)
                 for (var row = 1; row < rows.Length; row++)
                 {
                     var likeness = rows[Math.Max(0, row - Neighbours)..row]
-                        .Sum(before => TensorPrimitives.Dot<double>(rows[row], before));
+                        .Sum(before => Dot(rows[row], before));
                     (sum, squares) = (sum + likeness, squares + (likeness * likeness));
                 }
             }
@@ -50,12 +51,18 @@ internal sealed class DriftTest(int channels, int length)
         for (var probe = 0; probe < _probes.Length && length > 1; probe++)
         {
             var row = signals.Slice(_probes[probe] * length, length);
-            features[2 * probe] = TensorPrimitives.Sum(row);
-            features[(2 * probe) + 1] = Math.Log(TensorPrimitives.Distance(row[1..], row[..^1]) + 1e-30);
+            RowSums.Steps(row, _steps);
+            (features[2 * probe], features[(2 * probe) + 1]) = (
+                RowSums.Moments(row).Mean,
+                RowSums.Moments(_steps).LogVariance
+            );
         }
 
         _segments.Add(((subject, label), features));
     }
+
+    private static double Dot(double[] first, double[] second) =>
+        first.Select((value, index) => value * second[index]).Sum();
 
     private static double[][] Standardised(double[][] rows)
     {

@@ -16,11 +16,11 @@ internal sealed class OverlapFinder
     private const int MaxMismatches = 16;
     private const int MaxPeriod = 128;
 
-    // Steps between samples agree within this share of their mean size. That allows for rounding, and for a filter that
-    // was run over each segment alone.
+    // Second differences agree within this share of their mean size. That allows for rounding, and for a filter that was
+    // run over each segment alone.
     private const double Tolerance = 0.05;
 
-    // Smooth signals can agree by chance over a short stretch, so the stretch must have this many peaks and troughs.
+    // Smooth signals can agree by chance over a short stretch, so the stretch must have this many changes of curvature.
     private const int MinTurns = 32;
 
     private readonly Dictionary<ulong, (int Segment, int Position)> _anchors = [];
@@ -146,7 +146,11 @@ internal sealed class OverlapFinder
         return !hasDiffered;
     }
 
-    // Whether most steps of one row are those of the other times one gain.
+    // Second differences ignore the slow transient that a filter leaves at a segment's ends.
+    private static double Bend(ReadOnlySpan<float> row, int at) =>
+        (double)row[at] - (2.0 * row[at - 1]) + row[at - 2];
+
+    // Whether most second differences of one row are those of the other times one gain.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool Agree(
         ReadOnlySpan<float> first,
@@ -157,10 +161,10 @@ internal sealed class OverlapFinder
     {
         double firstSize = 0,
             secondSize = 0;
-        for (var at = 1; at < first.Length; at++)
+        for (var at = 2; at < first.Length; at++)
         {
-            firstSize += Math.Abs((double)first[at] - first[at - 1]);
-            secondSize += Math.Abs((double)second[at] - second[at - 1]);
+            firstSize += Math.Abs(Bend(first, at));
+            secondSize += Math.Abs(Bend(second, at));
         }
 
         if (firstSize == 0 || secondSize == 0)
@@ -169,10 +173,10 @@ internal sealed class OverlapFinder
         }
 
         var (balance, last) = (0, 0.0);
-        for (var at = 1; at < first.Length; at++)
+        for (var at = 2; at < first.Length; at++)
         {
-            var step = ((double)first[at] - first[at - 1]) / firstSize;
-            var other = ((double)second[at] - second[at - 1]) / secondSize;
+            var step = Bend(first, at) / firstSize;
+            var other = Bend(second, at) / secondSize;
             if (step != 0 || other != 0)
             {
                 balance += Math.Abs(step - other) * first.Length <= tolerance ? 1 : -1;

@@ -104,15 +104,20 @@ internal sealed class DatasetAudit
             ?? (groups.SameAs(People) ? Names.Of(SplitBy.Subject) : Block);
     }
 
-    /// <summary>The segments, without those that share samples with any that are held out.</summary>
+    /// <summary>
+    /// The segments, without those that share samples with any that are held out. If that would be most of them, all are
+    /// kept, and the review of the design finds the leak.
+    /// </summary>
     public SegmentSet Purge(SegmentSet segments, SegmentSet heldOut)
     {
         var near = heldOut
             .Positions.SelectMany(segment => _timelines.Near(segment, 0, _timelines.OverlapLag))
             .ToHashSet();
-        return near.Count == 0
-            ? segments
-            : segments.Divide(index => near.Contains(segments.PositionAt(index))).Others;
+        var apart =
+            near.Count == 0
+                ? segments
+                : segments.Divide(index => near.Contains(segments.PositionAt(index))).Others;
+        return 2 * apart.Count > segments.Count ? apart : segments;
     }
 
     private static int SegmentsInGroups(Partition partition) =>

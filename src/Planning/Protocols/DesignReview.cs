@@ -38,10 +38,7 @@ internal sealed class DesignReview(
     /// <summary>Says why a dataset is not split in the usual way, or into as many folds as the protocol has.</summary>
     public IEnumerable<string> Explain(DatasetDesign design)
     {
-        var groupings = string.Join(
-            " or ",
-            design.TestGroupings.DefaultIfEmpty(design.ValidationGroupings[0])
-        );
+        var groupings = string.Join(" or ", design.Groupings);
         if (design.IsRegrouped)
         {
             yield return $"{design.Name}: {string.Join("; ", design.Findings)}. So it is split by {groupings}, with related segments in one fold."
@@ -72,7 +69,10 @@ internal sealed class DesignReview(
         {
             Name = dataset.Name,
             TestGroupings = [.. tests.Select(split => split.TestGrouping!).Distinct()],
-            ValidationGroupings = [.. folds.Select(split => split.ValidationGrouping!).Distinct()],
+            ValidationGroupings =
+            [
+                .. all.Select(split => split.ValidationGrouping).OfType<string>().Distinct(),
+            ],
             OuterFolds =
             [
                 .. tests

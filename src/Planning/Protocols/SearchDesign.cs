@@ -40,6 +40,10 @@ internal sealed record DatasetDesign
 
     public required IReadOnlyList<string> ValidationGroupings { get; init; }
 
+    /// <summary>How the dataset was split. One that only selects has no test part, and is known by its validation part.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> Groupings => TestGroupings.Count > 0 ? TestGroupings : ValidationGroupings;
+
     public required IReadOnlyList<int> OuterFolds { get; init; }
 
     public required IReadOnlyList<int> InnerFolds { get; init; }

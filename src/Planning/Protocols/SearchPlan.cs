@@ -93,9 +93,7 @@ public sealed class SearchPlan
     public IReadOnlyList<SplitBy> Groupings =>
         [
             .. Design
-                .Datasets.SelectMany(dataset =>
-                    dataset.TestGroupings.DefaultIfEmpty(dataset.ValidationGroupings[0])
-                )
+                .Datasets.SelectMany(dataset => dataset.Groupings)
                 .Select(name => Names.Find<SplitBy>(name) ?? SplitBy.Segment)
                 .Distinct(),
         ];

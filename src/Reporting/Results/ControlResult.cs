@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using EegSearch.Coordinator.Audit;
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Protos;
@@ -95,16 +94,9 @@ public sealed record ControlResult
         var predictions = new Predictions();
         foreach (var segment in test.Segments)
         {
-            double[] scores =
-            [
-                .. lda.Weights.Zip(lda.Biases, (weights, bias) =>
-                    TensorPrimitives.Dot<double>(rows[segment], weights) + bias
-                ),
-            ];
-            TensorPrimitives.Subtract(scores, scores.Max(), scores);
-            TensorPrimitives.SoftMax<double>(scores, scores);
+            var shares = lda.Probabilities(rows[segment]);
             var probabilities = new float[table.Classes.Count];
-            foreach (var (label, probability) in lda.Present.Zip(scores))
+            foreach (var (label, probability) in lda.Present.Zip(shares))
             {
                 probabilities[label] = (float)probability;
             }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Serialization;
+using EegSearch.Shared.Signals;
 
 namespace EegSearch.Shared.Datasets;
 
@@ -26,9 +27,7 @@ internal sealed record ControlFeatures(string Name, string Description, int[] Se
         || (
             Width is > 0 and <= MaxWidth
             && (long)Width * Segments.Length * sizeof(float) == Values.Length
-            && !Array.Exists(MemoryMarshal.Cast<byte, float>(Values).ToArray(), value =>
-                !float.IsFinite(value)
-            )
+            && FiniteRuns.AllFinite(MemoryMarshal.Cast<byte, float>(Values))
         );
 
     private int Width => Values.Length / sizeof(float) / Segments.Length;
@@ -44,7 +43,7 @@ internal sealed record ControlFeatures(string Name, string Description, int[] Se
             name,
             description,
             [.. rows.Select(row => row.Segment)],
-            MemoryMarshal.AsBytes<float>([.. rows.SelectMany(row => row.Row)]).ToArray()
+            [.. rows.SelectMany(row => MemoryMarshal.AsBytes(row.Row.AsSpan()).ToArray())]
         );
 
     /// <summary>The rows, by the position of their segment.</summary>

@@ -32,6 +32,21 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
             return covariance.Cholesky().Solve;
         });
 
+    /// <summary>The probability of each class that is present.</summary>
+    public double[] Probabilities(double[] row)
+    {
+        var features = Vector<double>.Build.Dense(row);
+        double[] scores =
+        [
+            .. Weights.Select(
+                (weights, index) => (Vector<double>.Build.Dense(weights) * features) + Biases[index]
+            ),
+        ];
+        var highest = scores.Max();
+        var total = scores.Sum(score => Math.Exp(score - highest));
+        return Array.ConvertAll(scores, score => Math.Exp(score - highest) / total);
+    }
+
     private static ShrinkageLda Fit(
         double[][] all,
         int[] labels,

@@ -16,74 +16,71 @@ public sealed class AuditTests
 
     [Fact]
     public void Plan_OfLabelsInARandomOrder_HasNoFindingAndTheFoldsOfTheFirstRelease() =>
-        Gen.Select(Gen.Int[1, 8], Gen.Int[1, 4], Gen.Int[15, 60], Gen.Int[1, 5], Gen.ULong)
-            .Sample(
-                (subjects, runs, each, odds, seed) =>
-                {
-                    var random = new SeededRandom(seed);
-                    var table = Design(
-                        subjects * runs * each,
-                        index =>
-                            index % each < 6 ? index % 2
-                            : random.Next(odds + 1) == 0 ? 1
-                            : 0,
-                        subject: index => $"{index / each / runs}",
-                        run: index => index / each % runs
-                    );
-                    var text = $"{Svm}protocol: {{kind: holdout, train: per-subject}}";
+        Assert.All(
+            Gen.Select(Gen.Int[1, 8], Gen.Int[1, 4], Gen.Int[15, 60], Gen.Int[1, 5], Gen.ULong).Cases(200),
+            drawn =>
+            {
+                var (subjects, runs, each, odds, seed) = drawn;
+                var random = new SeededRandom(seed);
+                var table = Design(
+                    subjects * runs * each,
+                    index =>
+                        index % each < 6 ? index % 2
+                        : random.Next(odds + 1) == 0 ? 1
+                        : 0,
+                    subject: index => $"{index / each / runs}",
+                    run: index => index / each % runs
+                );
+                var text = $"{Svm}protocol: {{kind: holdout, train: per-subject}}";
 
-                    Assert.Empty(DatasetAudit.Of(table).Dependences);
-                    Assert.Equal(Keys(ReleasedPlan(text, table)), Keys(Plan(text, table)));
-                },
-                seed: "0001",
-                iter: 200,
-                threads: 1
-            );
+                Assert.Empty(DatasetAudit.Of(table).Dependences);
+                Assert.Equal(Keys(ReleasedPlan(text, table)), Keys(Plan(text, table)));
+            }
+        );
 
     [Fact]
     public void Plan_OfAnyDependentDesign_RunsIfItRanAndHidesNoSharedSamples() =>
-        Gen.Select(
-                Gen.Int[2, 30],
-                Gen.Int[2, 12],
-                Gen.Double[0.1, 1.5],
-                Gen.Int[1, 4],
-                Gen.Bool.Select(nested => nested ? "nested-cv" : "holdout"),
-                Gen.ULong
-            )
-            .Sample(
-                (units, each, stride, runs, kind, seed) =>
+        Assert.All(
+            Gen.Select(
+                    Gen.Int[2, 30],
+                    Gen.Int[2, 12],
+                    Gen.Double[0.1, 1.5],
+                    Gen.Int[1, 4],
+                    Gen.Bool,
+                    Gen.ULong
+                )
+                .Cases(300),
+            drawn =>
+            {
+                var (units, each, stride, runs, nested, seed) = drawn;
+                var random = new SeededRandom(seed);
+                int[] labels =
+                [
+                    .. Enumerable.Range(0, units).Select(unit => unit < 2 ? unit : random.Next(2)),
+                ];
+                var table = Design(
+                    units * each,
+                    index => labels[index / each],
+                    run: index => index * runs / (units * each),
+                    start: index => index * stride
+                );
+                var text = $"{Svm}protocol: {(nested ? "nested-cv" : "holdout")}\npermutations: 2";
+                if (Record.Exception(() => ReleasedPlan(text, table)) is not null)
                 {
-                    var random = new SeededRandom(seed);
-                    int[] labels =
-                    [
-                        .. Enumerable.Range(0, units).Select(unit => unit < 2 ? unit : random.Next(2)),
-                    ];
-                    var table = Design(
-                        units * each,
-                        index => labels[index / each],
-                        run: index => index * runs / (units * each),
-                        start: index => index * stride
+                    return;
+                }
+
+                var plan = Plan(text, table);
+
+                var overlaps = TestFolds(plan)
+                    .Any(fold =>
+                        fold.Train.Any(trained =>
+                            fold.Test.Any(tested => Math.Abs(trained - tested) * stride < 0.94)
+                        )
                     );
-                    var text = $"{Svm}protocol: {kind}\npermutations: 2";
-                    if (Record.Exception(() => ReleasedPlan(text, table)) is not null)
-                    {
-                        return;
-                    }
-
-                    var plan = Plan(text, table);
-
-                    var overlaps = TestFolds(plan)
-                        .Any(fold =>
-                            fold.Train.Any(trained =>
-                                fold.Test.Any(tested => Math.Abs(trained - tested) * stride < 0.94)
-                            )
-                        );
-                    Assert.True(!overlaps || plan.Design.IsLeaky);
-                },
-                seed: "0002",
-                iter: 300,
-                threads: 1
-            );
+                Assert.True(!overlaps || plan.Design.IsLeaky);
+            }
+        );
 
     [Fact]
     public void Plan_OfOneClassInEachRun_SplitsAsSplitByRunDoesAndSaysWhy()

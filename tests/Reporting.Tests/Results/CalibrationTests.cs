@@ -151,13 +151,8 @@ public sealed class CalibrationTests
         var lda = ShrinkageLda.Fit([.. train.Segments.Select(segment => rows[segment])], [.. train.Labels]);
         return test.Segments.SelectMany(segment =>
         {
-            var scores = lda
-                .Weights.Zip(lda.Biases, (weights, bias) =>
-                    bias + weights.Zip(rows[segment], (weight, value) => weight * value).Sum()
-                )
-                .ToArray();
             var second =
-                scores.Length == 1 ? lda.Present[0] : (float)(1 / (1 + Math.Exp(scores[0] - scores[1])));
+                lda.Present.Length == 1 ? lda.Present[0] : (float)lda.Probabilities(rows[segment])[1];
             return new[] { 1 - second, second };
         });
     }

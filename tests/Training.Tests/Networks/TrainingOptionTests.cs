@@ -107,6 +107,7 @@ public sealed class TrainingOptionTests : IDisposable
     [Theory]
     [InlineData("keep=last")]
     [InlineData("keep=best-accuracy")]
+    [InlineData("keep=best-roc-auc")]
     [InlineData("keep=best-loss patience=2 learning_rate=0.5")]
     public void Run_SharedByLengths_ScoresEachExactlyAsIfTrainedAlone(string options)
     {
@@ -121,6 +122,34 @@ public sealed class TrainingOptionTests : IDisposable
             Assert.NotNull(EpochJudge.KeptAt(stop, settings, alone));
             Assert.Equal(EpochJudge.KeptAt(stop, settings, alone), EpochJudge.KeptAt(stop, settings, shared));
         }
+    }
+
+    [Theory]
+    [InlineData("best-accuracy", 1)]
+    [InlineData("best-balanced-accuracy", 2)]
+    [InlineData("best-kappa", 3)]
+    [InlineData("best-f1", 4)]
+    [InlineData("best-roc-auc", 5)]
+    public void Keep_OfEachMetric_TakesThatMetricsBestEpoch(string keep, int epoch)
+    {
+        Scores[] scores =
+        [
+            new() { Accuracy = 1 },
+            new() { BalancedAccuracy = 1 },
+            new() { Kappa = 1 },
+            new() { F1 = 1 },
+            new() { RocAuc = 1 },
+            new(),
+        ];
+        var result = new TrialResult
+        {
+            Curve =
+            {
+                scores.Select((own, index) => new EpochMetrics { Epoch = index + 1, Validation = own }),
+            },
+        };
+
+        Assert.Equal(epoch, EpochJudge.KeptAt(6, Settings.Empty.With("keep", keep), result)!.Epoch);
     }
 
     [Fact]

@@ -28,7 +28,7 @@ internal sealed record PlannedDataset(
             select new PlannedDataset(
                 design.Name,
                 design.Findings,
-                design.TestGroupings.Count > 0 ? design.TestGroupings : design.ValidationGroupings,
+                design.Groupings,
                 DatasetAudit.Of(table).Unit,
                 withControls
                     ?
