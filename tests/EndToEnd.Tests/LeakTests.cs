@@ -141,7 +141,10 @@ public sealed class LeakTests : IDisposable
             @"final fits of networks ran for \d\d?( to \d\d?)? epochs?\. They had no validation part",
             report
         );
-        Assert.Matches(@"refitted model=eegnet .* It ran for \d\d? epochs", export.Stderr);
+        Assert.Matches(
+            @"refitted eegnet with epochs=200 keep=best patience=2 .* It ran for \d\d? epochs",
+            export.Stderr
+        );
     }
 
     [Theory]

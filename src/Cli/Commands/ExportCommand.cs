@@ -115,9 +115,10 @@ internal static class ExportCommand
 
     private static string DescribeRefit(Settings candidate, int length)
     {
-        var parameter = Registry.Steps.FindModel($"{candidate[ModelDefinition.Key]}")?.Length;
+        var (model, settings) = ($"{candidate[ModelDefinition.Key]}", candidate.Without(ModelDefinition.Key));
+        var parameter = Registry.Steps.FindModel(model)?.Length;
         var shortened = parameter is not null && length > 0 && length != candidate.Get(parameter);
-        return $"refitted {candidate} on all the data, as the settings with the best mean validation score."
+        return $"refitted {model} with {(settings.Entries.Count > 0 ? settings : "its defaults")} on all the data, since that had the best mean validation score."
             + (
                 shortened
                     ? $" It ran for {length} {parameter!.Name}, the median that the validation folds kept."

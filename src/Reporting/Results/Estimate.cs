@@ -86,10 +86,14 @@ internal sealed class Estimate(
     {
         var (proportion, count) = (ToProportion(Score), EffectiveCount(level));
         var plain = AccuracyInterval.OverSegments(proportion, count, level);
-        return new Interval(
+        var (low, high) = (
             FromProportion(WithExcessAt(plain.Low).Low),
             FromProportion(WithExcessAt(plain.High).High)
         );
+
+        // Holding out a unit of one class leaves its neighbours in time, and most of the training part, of other classes.
+        // That pulls scores below chance, as it would not on new units. So such an interval always reaches up to chance.
+        return new Interval(low, Units < _segments ? Math.Max(high, chance) : high);
 
         Interval WithExcessAt(double bound)
         {
