@@ -38,8 +38,6 @@ public sealed record ControlResult
         var predicted = Controls
             .Of(evaluation.Dataset.Table)
             .Where(control => control.CanRun)
-            .AsParallel()
-            .AsOrdered()
             .Select(control => (Control: control, Set: Predict(evaluation, control.Rows(), fits)))
             .Where(pair => pair.Set.Rows.Count > 0)
             .ToList();

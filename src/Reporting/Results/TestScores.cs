@@ -1,6 +1,5 @@
 using EegSearch.Coordinator.Audit;
 using EegSearch.Coordinator.Statistics;
-using EegSearch.Shared.Randomness;
 using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Coordinator.Results;

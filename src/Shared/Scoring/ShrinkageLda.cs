@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using EegSearch.Shared.Algebra;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EegSearch.Shared.Scoring;
@@ -54,21 +57,20 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
     )
     {
         int[] present = [.. labels.Distinct().Order()];
-        var pooled = Matrix<double>.Build.Dense(all[0].Length, all[0].Length);
+        var features = all[0].Length;
+        var pooled = new double[features * features];
         var classes = new List<(Vector<double> Mean, double Prior)>();
         foreach (var label in present)
         {
-            var rows = Matrix<double>.Build.DenseOfRowArrays(all.Where((_, index) => labels[index] == label));
-            var (mean, prior) = (rows.ColumnSums() / rows.RowCount, (double)rows.RowCount / all.Length);
-            pooled +=
-                prior
-                * ShrunkCovariance(
-                    rows.MapIndexed((_, column, value) => value - mean[column], Zeros.Include)
-                );
-            classes.Add((mean, prior));
+            double[][] rows = [.. all.Where((_, index) => labels[index] == label)];
+            var (mean, prior) = (new double[features], (double)rows.Length / all.Length);
+            Array.ForEach(rows, row => TensorPrimitives.Add(mean, row, mean));
+            TensorPrimitives.Divide(mean, rows.Length, mean);
+            TensorPrimitives.MultiplyAdd(ShrunkCovariance(rows, mean), prior, pooled, pooled);
+            classes.Add((Vector<double>.Build.Dense(mean), prior));
         }
 
-        var solve = solverOf(pooled);
+        var solve = solverOf(Matrix<double>.Build.Dense(features, features, pooled));
         var weights = classes.ConvertAll(own => solve(own.Mean));
         return new ShrinkageLda(
             present,
@@ -78,26 +80,54 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
     }
 
     // Shrinks correlations, not covariances, so that the features' units do not matter.
-    private static Matrix<double> ShrunkCovariance(Matrix<double> centred)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] ShrunkCovariance(double[][] rows, double[] mean)
     {
-        var (count, features) = ((double)centred.RowCount, centred.ColumnCount);
-        var scales = (centred.ColumnNorms(2) / Math.Sqrt(count)).Map(
-            deviation => deviation > Negligible ? deviation : 1,
-            Zeros.Include
-        );
-        var standard = centred.MapIndexed((_, column, value) => value / scales[column]);
-        var sample = standard.TransposeThisAndMultiply(standard) / count;
-        var target = Matrix<double>.Build.DenseDiagonal(features, sample.Trace() / features);
-        var distance = Math.Pow((sample - target).FrobeniusNorm(), 2);
-        var noise =
-            (
-                (standard.RowNorms(2).Sum(norm => Math.Pow(norm, 4)) / count)
-                - Math.Pow(sample.FrobeniusNorm(), 2)
-            ) / count;
-        var shrinkage = distance > 0 ? Math.Clamp(noise / distance, 0, 1) : 0;
-        return (((1 - shrinkage) * sample) + (shrinkage * target)).MapIndexed(
-            (row, column, value) => value * scales[row] * scales[column]
-        );
+        var (count, features) = (rows.Length, mean.Length);
+        var (columns, scales, rowSquares) = (new double[features][], new double[features], new double[count]);
+        for (var feature = 0; feature < features; feature++)
+        {
+            var column = columns[feature] = new double[count];
+            for (var row = 0; row < count; row++)
+            {
+                column[row] = rows[row][feature] - mean[feature];
+            }
+
+            scales[feature] = TensorPrimitives.Norm<double>(column) / Math.Sqrt(count)
+                is > Negligible
+                    and var deviation
+                ? deviation
+                : 1;
+            TensorPrimitives.Divide(column, scales[feature], column);
+            TensorPrimitives.MultiplyAdd<double>(column, column, rowSquares, rowSquares);
+        }
+
+        var (sample, trace) = (new double[features * features], 0.0);
+        for (var first = 0; first < features; first++)
+        {
+            for (var second = 0; second <= first; second++)
+            {
+                sample[(first * features) + second] = sample[(second * features) + first] =
+                    Products.Dot(columns[first], columns[second]) / count;
+            }
+
+            trace += sample[first * (features + 1)];
+        }
+
+        var (target, squares) = (trace / features, Products.Dot(sample, sample));
+        var distance = squares - (trace * target);
+        var noise = ((Products.Dot(rowSquares, rowSquares) / count) - squares) / count;
+        var shrinkage = distance > Negligible * squares ? Math.Clamp(noise / distance, 0, 1) : 0;
+        for (var index = 0; index < sample.Length; index++)
+        {
+            var (row, column) = Math.DivRem(index, features);
+            sample[index] =
+                (((1 - shrinkage) * sample[index]) + (row == column ? shrinkage * target : 0))
+                * scales[row]
+                * scales[column];
+        }
+
+        return sample;
     }
 
     // With one or two examples of each class the covariance is singular even after shrinkage.

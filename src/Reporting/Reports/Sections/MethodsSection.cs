@@ -1,13 +1,7 @@
-using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Reports.Page;
-using EegSearch.Coordinator.Results;
-using EegSearch.Coordinator.Statistics;
-using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Searches;
-using EegSearch.Shared.Steps;
 using static EegSearch.Coordinator.Results.Wording;
 using static EegSearch.Shared.Input.Plural;
 

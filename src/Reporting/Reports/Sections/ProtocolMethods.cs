@@ -1,15 +1,10 @@
-using EegSearch.Coordinator.Audit;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
-using EegSearch.Coordinator.Statistics;
-using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Scoring;
 using EegSearch.Shared.Searches;
 using EegSearch.Shared.Steps;
 using static EegSearch.Coordinator.Results.Wording;
-using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 

@@ -1,11 +1,6 @@
 using EegSearch.Coordinator.Audit;
-using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Statistics;
-using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
-using EegSearch.Shared.Searches;
-using EegSearch.Shared.Steps;
 using static EegSearch.Coordinator.Results.Wording;
 using static EegSearch.Shared.Input.Plural;
 
