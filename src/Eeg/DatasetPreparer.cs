@@ -32,15 +32,14 @@ public static class DatasetPreparer
     )
     {
         var warnings = new WarningList();
-        using var scan = new DatasetScan(spec, warnings);
-        scan.Run(
-            RecordingSource.List(
-                spec,
-                Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."),
-                searchSeed
-            ),
+        using var scan = DatasetScan.Run(
+            spec,
+            Path.GetFullPath(baseFolder.Length > 0 ? baseFolder : "."),
+            searchSeed,
+            warnings,
             cancellation
         );
+        spec = scan.Spec;
         var folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(outputPath))!).FullName;
         CheckDiskSpace(spec, scan.Bytes, folder);
         try
@@ -89,6 +88,8 @@ public static class DatasetPreparer
             Recordings = spec.IsSimulated ? 0 : scan.Sources.Count,
             Start = scan.Start,
             RateIsAssumed = scan.RateIsAssumed,
+            LeftOut = scan.LeftOut,
+            LabelSources = scan.LabelSources,
         };
     }
 

@@ -18,6 +18,12 @@ public sealed record PreparedDataset(
     /// <summary>The files gave no sampling rate, so the table's rate is an assumed default.</summary>
     public bool RateIsAssumed { get; init; }
 
+    /// <summary>The first recording's channels that were not taken, each with the reason.</summary>
+    internal IReadOnlyDictionary<string, string> LeftOut { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Where the labels came from, in words.</summary>
+    internal IReadOnlyList<string> LabelSources { get; init; } = [];
+
     public IReadOnlyList<KeyValuePair<string, int>> DroppedByReason =>
         [.. Dropped.CountBy(segment => segment.Reason)];
 }

@@ -26,6 +26,13 @@ public sealed record RecordingSummary
     /// <summary>The channels that a dataset leaves out unless it names them.</summary>
     public required IReadOnlyList<string> NotEeg { get; init; }
 
+    /// <summary>Each channel that a dataset leaves out unless it names it, with the reason.</summary>
+    public IReadOnlyDictionary<string, string> LeftOut { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The events of each source, such as a trigger channel or a table's column. A dataset takes those of one.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, int>> EventSources { get; init; } =
+        new Dictionary<string, IReadOnlyDictionary<string, int>>();
+
     /// <summary>The rate of each channel whose rate differs from the EEG's.</summary>
     public required IReadOnlyDictionary<string, double> OtherRates { get; init; }
 
@@ -43,9 +50,7 @@ public sealed record RecordingSummary
     internal static RecordingSummary Of(Recording recording)
     {
         var events = recording.Markers.Where(marker => marker.Label.Length > 0).ToLookup(recording.Contains);
-        var counts = events[true]
-            .CountBy(marker => marker.Label)
-            .OrderBy(entry => entry.Key, GroupNames.Order);
+
         var outside = events[false].Any()
             ? $"Not counted: {Plural.Count(events[false].Count(), "event")} outside the signals."
             : null;
@@ -56,7 +61,19 @@ public sealed record RecordingSummary
             Rate = recording.RateIsAssumed || recording.Channels.Count == 0 ? null : recording.Rate,
             Samples = recording.Precut?.Length ?? recording.Samples,
             Segments = recording.Precut?.Count,
-            Events = new OrderedDictionary<string, int>(counts),
+            Events = Count(events[true]),
+            EventSources = recording
+                .Markers.Concat(recording.OtherMarkers)
+                .Where(marker => marker.Label.Length > 0 && recording.Contains(marker))
+                .GroupBy(marker => marker.Source)
+                .OrderBy(source => recording.Sources.IndexOf(source.Key))
+                .ToDictionary(
+                    source => source.Key,
+                    IReadOnlyDictionary<string, int> (source) => Count(source)
+                ),
+            LeftOut = recording
+                .Channels.Where(channel => channel.WhyLeftOut is not null)
+                .ToDictionary(channel => channel.Name, channel => channel.WhyLeftOut!),
             NotEeg =
             [
                 .. recording
@@ -70,4 +87,7 @@ public sealed record RecordingSummary
             Warnings = [.. recording.Warnings.Concat([recording.LabelsMissing, outside]).OfType<string>()],
         };
     }
+
+    private static OrderedDictionary<string, int> Count(IEnumerable<Marker> markers) =>
+        new(markers.CountBy(marker => marker.Label).OrderBy(entry => entry.Key, GroupNames.Order));
 }

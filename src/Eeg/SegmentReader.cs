@@ -56,19 +56,25 @@ public static class SegmentReader
         Action<string>? warn = null
     )
     {
-        using var recording = Open(spec, path, target);
+        using var opened = Open(spec, path, target);
+        var recording = AsTrained(spec, opened, target);
         using var cutter = CutterFor(spec, recording, target);
-        var byLabel = new ClassMatcher([
+        ClassSpec[] classes =
+        [
             .. target.Classes.Select(name =>
                 spec.Classes?.FirstOrDefault(entry => entry.Name == name) ?? new(name, [])
             ),
-        ]);
+        ];
+        var byLabel = new ClassMatcher(classes);
         var byName = ClassMatcher.OfNames(target.Classes);
         int? ClassOf(Marker marker) =>
-            recording.Precut is { Prepared: true }
-                ? byName.Match(marker)
-                : byLabel.Match(marker) ?? byName.Match(marker);
+            recording.Precut is { Prepared: true } ? byName.Match(marker)
+            : spec.LabelsRecordings ? null
+            : byLabel.Match(marker) ?? byName.Match(marker);
 
+        recording = new EventSelector(
+            events is { Count: > 0 } ? ClassMatcher.OfNames(events) : byLabel
+        ).Select(recording);
         var id = RecordingId.Of(recording, path);
         var skipped = new List<string>();
         var seen = new HashSet<(double, int?)>();
@@ -138,6 +144,15 @@ public static class SegmentReader
         return FileFormats.Open(path, options with { Rate = stated ?? target.Rate });
     }
 
+    private static Recording AsTrained(DatasetSpec spec, Recording recording, SegmentTarget target) =>
+        recording.Scaled(recording.Precut is { Prepared: true } ? 1 : spec.Gain) with
+        {
+            Rate =
+                spec.Filters.Resample is null && Rates.SameButForDrift(recording.Rate, target.Rate)
+                    ? target.Rate
+                    : recording.Rate,
+        };
+
     private static SegmentCutter CutterFor(DatasetSpec spec, Recording recording, SegmentTarget target)
     {
         var prepared = recording.Precut is { Prepared: true };
@@ -181,12 +196,15 @@ public static class SegmentReader
         Func<Marker, int?> classOf
     )
     {
+        var segment = spec.Segment
+            ?? recording.UsualSegment
+            ?? new SegmentSpan(0, target.Samples / target.Rate);
         var markers = recording.Markers;
         if (events is { Count: > 0 })
         {
             var wanted = ClassMatcher.OfNames(events);
             return markers.Where(marker => wanted.Match(marker) is not null).ToList() is { Count: > 0 } named
-                ? named
+                ? Through(named)
                 : throw new InputException(
                     recording.Path,
                     $"There is no event {MessageText.List(events)}. "
@@ -197,14 +215,32 @@ public static class SegmentReader
         var known = markers
             .Where(marker => classOf(marker) is not null || marker.Label is Marker.UnknownCue or "")
             .ToList();
-        if (known.Count > 0 || markers.Count > 0)
+        var lasts = spec.LabelsRecordings || spec.Every is not null;
+        if (recording.Precut is not null || known.Count > 0 || (markers.Count > 0 && !lasts))
         {
-            return known.Count > 0 ? known : markers;
+            return known.Count > 0 ? Through(known) : markers;
+        }
+
+        if (lasts)
+        {
+            var whole = new LabelledStretches(
+                spec.LabelsRecordings ? spec : spec with { Span = null },
+                recording,
+                segment
+            ).OfWhole(string.Empty);
+            return whole.Markers.Where(marker => marker.Label.Length == 0);
         }
 
         var length = target.Samples / target.Rate * recording.Rate;
         var start = (spec.Segment?.Start ?? 0) * recording.Rate;
         var count = (int)Math.Min(Limits.MaxSegments, (recording.Samples / length) + 1e-9);
         return Enumerable.Range(0, count).Select(index => new Marker(string.Empty, (index * length) - start));
+
+        IReadOnlyList<Marker> Through(List<Marker> chosen) =>
+            recording.Precut is null && !spec.LabelsRecordings
+                ? new LabelledStretches(spec, recording with { Markers = chosen }, segment)
+                    .OfEvents(_ => true)
+                    .Markers
+                : chosen;
     }
 }

@@ -24,7 +24,9 @@ internal sealed record DatasetSummary(
     IReadOnlyDictionary<string, int> Classes,
     IReadOnlyList<SubjectSummary> Subjects,
     IReadOnlyList<DroppedSegment> Dropped,
-    IReadOnlyList<string> Warnings
+    IReadOnlyList<string> Warnings,
+    IReadOnlyDictionary<string, string> LeftOut,
+    IReadOnlyList<string> LabelSources
 );
 
 /// <summary>Shows what preparing a dataset found.</summary>
@@ -56,7 +58,9 @@ internal static class DatasetView
             CountClasses(table.Segments.Select(segment => segment.Label)),
             [.. subjects],
             dataset.Dropped,
-            dataset.Warnings
+            dataset.Warnings,
+            dataset.LeftOut,
+            dataset.LabelSources
         );
 
         OrderedDictionary<string, int> CountClasses(IEnumerable<int> labels)
@@ -81,6 +85,13 @@ internal static class DatasetView
             $"Dataset {name}: {Count(summary.Segments, "segment")} of {Count(summary.Subjects.Count, "subject")}, {source}; "
                 + $"{Count(summary.Channels.Count, "channel")} x {summary.Samples:N0} samples at {summary.Rate:0.###} Hz"
         );
+        if (dataset.Recordings > 0)
+        {
+            Output.Line($"  Channels: {string.Join(", ", summary.Channels)}");
+            ByReason(summary.LeftOut).ForEach(line => Output.Line($"  Left out: {line}"));
+            summary.LabelSources.ToList().ForEach(line => Output.Line($"  Labels from {line}"));
+        }
+
         ShowSubjects(summary);
         ShowDropped(summary.Dropped);
         foreach (var warning in summary.Warnings)
@@ -88,6 +99,14 @@ internal static class DatasetView
             Output.Warning(warning);
         }
     }
+
+    /// <summary>A line for each reason why channels are left out.</summary>
+    public static List<string> ByReason(IReadOnlyDictionary<string, string> leftOut) =>
+        [
+            .. leftOut
+                .GroupBy(channel => channel.Value, channel => channel.Key)
+                .Select(same => $"{string.Join(", ", same)} ({same.Key})"),
+        ];
 
     private static void ShowSubjects(DatasetSummary summary)
     {

@@ -18,10 +18,11 @@ internal static class FileFinder
     {
         var errors = new ErrorList();
         var files = new List<FoundFile>();
+        var labels = spec.Classes?.SelectMany(entry => entry.Labels).ToList();
         foreach (var pattern in spec.Files)
         {
-            var found = FilePattern
-                .Expand(pattern, baseFolder)
+            var matches = FilePattern.Expand(pattern, baseFolder, labels);
+            var found = matches
                 .SelectMany(match =>
                     Directory.Exists(match.Path) ? Within(match, spec.Format)
                     : !FilePattern.HasWildcard(pattern) || IsWanted(match.Path, pattern, spec.Format)
@@ -34,6 +35,15 @@ internal static class FileFinder
                 .ToList();
             if (found.Count == 0)
             {
+                foreach (
+                    var match in matches.Concat(
+                        matches.SelectMany(match => FilePattern.Expand("**/*", match.Path))
+                    )
+                )
+                {
+                    UnreadFormats.Refuse(match.Path);
+                }
+
                 var where = Path.IsPathRooted(pattern)
                     ? "."
                     : $" in {baseFolder}. Paths count from the search file's folder.";
@@ -44,7 +54,22 @@ internal static class FileFinder
         }
 
         errors.ThrowIfAny();
-        return files;
+        return spec.Tasks is { } tasks ? OfTasks(files, tasks, spec.Place) : files;
+    }
+
+    private static List<FoundFile> OfTasks(List<FoundFile> files, IReadOnlyList<string> tasks, Place place)
+    {
+        var known = files.Select(file => file.Task).OfType<string>().Distinct().ToList();
+        if (tasks.Except(known, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } absent)
+        {
+            var advice =
+                known.Count > 0
+                    ? Spelling.Advise(absent, known)
+                    : "'task' is for BIDS, whose file names hold '_task-'.";
+            throw new InputException(place, $"No recording is of task '{absent}'. {advice}");
+        }
+
+        return files.FindAll(file => tasks.Contains(file.Task, StringComparer.OrdinalIgnoreCase));
     }
 
     private static IEnumerable<FoundFile> Within(FoundFile folder, string? format)
@@ -67,12 +92,24 @@ internal static class FileFinder
             ?? FileFormats.All.Any(known => known.MatchesExtension(path));
         var isCorettoAudio =
             format == "coretto" && path.EndsWith("_Audio.mat", StringComparison.OrdinalIgnoreCase);
-        return (readable || !anyExtension)
+        return (readable || !anyExtension || IsOpenBciText(path))
             && !Sidecars.IsSidecar(path)
+            && !EventFiles.IsOne(path)
             && !IsLaterPart(path)
             && !isCorettoAudio
             && !IsLabelFile(path)
             && !(anyExtension && IsEventsTable(path));
+    }
+
+    private static bool IsOpenBciText(string path)
+    {
+        if (!path.EndsWith(".txt", StringComparison.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
+        using var file = ByteSource.Open(path);
+        return CsvReader.HasSignature(file);
     }
 
     private static bool IsEventsTable(string path) =>

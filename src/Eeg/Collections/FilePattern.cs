@@ -16,10 +16,19 @@ internal sealed record FoundFile(
 {
     /// <summary>All of a name such as sub-01-run4 up to its first underscore, which release 0.1.0 took for the subject.</summary>
     public string? UndividedSubject { get; init; }
+
+    /// <summary>What <c>{class}</c> stands for in the path.</summary>
+    public string? Class { get; init; }
+
+    /// <summary>The BIDS task.</summary>
+    public string? Task { get; init; }
+
+    /// <summary>The folder that holds the first part of the path to name the subject.</summary>
+    public string? AboveSubject { get; init; }
 }
 
 /// <summary>
-/// Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>*</c>, <c>?</c> and <c>**</c>.
+/// Expands a path with <c>{subject}</c>, <c>{session}</c>, <c>{run}</c>, <c>{class}</c>, <c>*</c>, <c>?</c> and <c>**</c>.
 /// </summary>
 internal static partial class FilePattern
 {
@@ -28,7 +37,14 @@ internal static partial class FilePattern
     /// <summary>
     /// The files and folders that match. Hidden files, such as the ._ files of macOS, never match.
     /// </summary>
-    public static List<FoundFile> Expand(string pattern, string baseFolder)
+    /// <param name="pattern">As the search file gives it.</param>
+    /// <param name="baseFolder">Where a relative pattern starts.</param>
+    /// <param name="labels">What <c>{class}</c> is expected to stand for. These are tried first, in any letter case.</param>
+    public static List<FoundFile> Expand(
+        string pattern,
+        string baseFolder,
+        IReadOnlyList<string>? labels = null
+    )
     {
         var written = pattern.Replace('\\', '/');
         if (written.StartsWith("~/", StringComparison.Ordinal))
@@ -43,14 +59,24 @@ internal static partial class FilePattern
         List<FoundFile> found = [new FoundFile(Path.Combine(baseFolder, root))];
         foreach (var part in written[root.Length..].Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
-            var regex = Wildcard().IsMatch(part) ? Translate(part) : null;
+            Regex[] readings =
+                !Wildcard().IsMatch(part) ? []
+                : labels is not null && part.Contains("{class}", StringComparison.Ordinal)
+                    ? [Translate(part, labels), Translate(part)]
+                : [Translate(part)];
             found =
             [
                 .. found
                     .SelectMany(folder =>
                         part == AnyDepth ? Descend(folder, 0)
-                        : regex is null ? [folder with { Path = Path.Combine(folder.Path, part) }]
-                        : Children(folder.Path).Select(path => Match(folder, path, regex)).OfType<FoundFile>()
+                        : readings.Length == 0 ? [folder with { Path = Path.Combine(folder.Path, part) }]
+                        : Children(folder.Path)
+                            .Select(path =>
+                                readings
+                                    .Select(regex => Match(folder, path, regex))
+                                    .FirstOrDefault(file => file is not null)
+                            )
+                            .OfType<FoundFile>()
                     )
                     .Take(Limits.MaxFiles + 1),
             ];
@@ -67,8 +93,20 @@ internal static partial class FilePattern
         [
             .. found
                 .Where(file => Path.Exists(file.Path))
-                .Select(file => file with { Path = Path.GetFullPath(file.Path) }),
+                .Select(file =>
+                    file with
+                    {
+                        Path = Path.GetFullPath(file.Path),
+                        Class = Spelled(file.Class),
+                    }
+                ),
         ];
+
+        string? Spelled(string? label) =>
+            labels?.Contains(label) == false
+                ? labels.FirstOrDefault(known => known.Equals(label, StringComparison.OrdinalIgnoreCase))
+                    ?? label
+                : label;
     }
 
     public static bool HasWildcard(string pattern) => Wildcard().IsMatch(pattern);
@@ -91,7 +129,7 @@ internal static partial class FilePattern
 
     // A placeholder matches a whole number where it can, so that A{subject}{session} splits A01T into 01 and
     // T.
-    private static Regex Translate(string part)
+    private static Regex Translate(string part, IReadOnlyList<string>? labels = null)
     {
         var expression = new StringBuilder("^");
         foreach (var piece in Wildcard().Split(part))
@@ -101,7 +139,10 @@ internal static partial class FilePattern
                 {
                     "?" => ".",
                     ['*', ..] => ".*",
-                    "{subject}" or "{session}" or "{run}" => $"(?<{piece[1..^1]}>(?<![0-9])[0-9]+|.+?)",
+                    "{class}" when labels is not null =>
+                        $"(?<class>{string.Join('|', labels.OrderByDescending(label => label.Length).Select(WholeLabel))})",
+                    "{subject}" or "{session}" or "{run}" or "{class}" =>
+                        $"(?<{piece[1..^1]}>(?<![0-9])[0-9]+|.+?)",
                     _ => Regex.Escape(piece),
                 }
             );
@@ -113,6 +154,10 @@ internal static partial class FilePattern
             TimeSpan.FromSeconds(2)
         );
     }
+
+    // The label 1 is not the end of 11 or the start of 12.
+    private static string WholeLabel(string label) =>
+        label.All(char.IsAsciiDigit) ? $"(?<![0-9]){label}(?![0-9])" : Regex.Escape(label);
 
     private static FoundFile? Match(FoundFile folder, string path, Regex regex)
     {
@@ -132,8 +177,18 @@ internal static partial class FilePattern
         var subjects = Names("subject", folder.Subject);
         var sessions = Names("session", folder.Session);
         var runs = Names("run", folder.Run);
-        return match.Success && subjects.Count <= 1 && sessions.Count <= 1 && runs.Count <= 1
+        var classes = Names("class", folder.Class);
+        return
+            match.Success
+            && subjects.Count <= 1
+            && sessions.Count <= 1
+            && runs.Count <= 1
+            && classes.Count <= 1
             ? new FoundFile(path, subjects.FirstOrDefault(), sessions.FirstOrDefault(), runs.FirstOrDefault())
+            {
+                Class = classes.FirstOrDefault(),
+                AboveSubject = folder.AboveSubject ?? (subjects.Count > 0 ? folder.Path : null),
+            }
             : null;
 
         // A placeholder that appears twice must mean the same both times.
@@ -148,6 +203,6 @@ internal static partial class FilePattern
             ];
     }
 
-    [GeneratedRegex(@"(\{(?:subject|session|run)\}|\*+|\?)")]
+    [GeneratedRegex(@"(\{(?:subject|session|run|class)\}|\*+|\?)")]
     private static partial Regex Wildcard();
 }

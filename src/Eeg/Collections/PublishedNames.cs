@@ -40,13 +40,12 @@ internal static partial class PublishedNames
         var subject = named.Contains(undivided, StringComparer.OrdinalIgnoreCase)
             ? undivided
             : Group(match, "subject");
-        return new FoundFile(
-            file.Path,
-            file.Subject ?? subject,
-            file.Session ?? Group(match, "session"),
-            file.Run ?? Group(match, "run")
-        )
+        return file with
         {
+            Subject = file.Subject ?? subject,
+            Session = file.Session ?? Group(match, "session"),
+            Run = file.Run ?? Group(match, "run"),
+            Task = BidsTask().Match(stem) is { Success: true } task ? task.Groups["task"].Value : null,
             UndividedSubject = undivided,
         };
     }
@@ -67,6 +66,9 @@ internal static partial class PublishedNames
             + $"(.*?(_run-|-run-?)(?<run>[^_]+?){PartEnd})?"
     )]
     private static partial Regex Bids();
+
+    [GeneratedRegex("_task-(?<task>[^_.]+)")]
+    private static partial Regex BidsTask();
 
     [GeneratedRegex("^S(?<subject>[0-9]{3})R(?<run>[0-9]{2})$")]
     private static partial Regex PhysioNet();

@@ -9,9 +9,7 @@ internal static class Electrodes
 
     private static readonly string[] _rim =
     [
-        .. "T7 T8 T3 T4 T9 T10 FT7 FT8 FT9 FT10 TP7 TP8 TP9 TP10 P7 P8 T5 T6 P9 P10 O1 O2 O9 O10 IZ".Split(
-            ' '
-        ),
+        .. "T7 T8 T9 T10 FT7 FT8 FT9 FT10 TP7 TP8 TP9 TP10 P7 P8 P9 P10 O1 O2 O9 O10 IZ".Split(' '),
         .. _forehead,
     ];
 
@@ -28,7 +26,7 @@ internal static class Electrodes
                     (name, position) =>
                         (
                             position,
-                            Rank: Array.IndexOf(wanted, ChannelNames.Key(name).Split('-', ' ', ':')[0])
+                            Rank: Array.IndexOf(wanted, ChannelNames.Electrode(name).Split('-', ' ', ':')[0])
                         )
                 )
                 .Where(channel => channel.Rank >= 0)

@@ -15,7 +15,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
 {
     private const int MaxRetries = 4;
     private const int MaxTextBytes = 16 << 20;
-    private const long MaxFileBytes = 1L << 30;
+    private const long MaxFileBytes = 8L << 30;
 
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(60);
 
@@ -39,13 +39,13 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
     }
 
     /// <summary>
-    /// Returns false if the file was already there. A download gets its final name only once its checksum is
-    /// right.
+    /// Returns false if the file was already there. A download gets its final name only once it is whole, and
+    /// its checksum, if it has one, is right.
     /// </summary>
     public async Task<bool> FetchAsync(
         string name,
         string path,
-        string hash,
+        string? hash,
         Action<int> received,
         CancellationToken cancellation
     )
@@ -68,7 +68,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
 
         async Task AttemptAsync()
         {
-            await TransferAsync(name, partial, received, cancellation);
+            await TransferAsync(name, partial, hash is not null, received, cancellation);
             if (!await MatchesAsync(partial, hash, cancellation))
             {
                 File.Delete(partial);
@@ -79,8 +79,13 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
 
     public void Dispose() => _client.Dispose();
 
-    private static async Task<bool> MatchesAsync(string path, string hash, CancellationToken cancellation)
+    private static async Task<bool> MatchesAsync(string path, string? hash, CancellationToken cancellation)
     {
+        if (hash is null)
+        {
+            return true;
+        }
+
         await using var file = File.OpenRead(path);
         return Convert
             .ToHexString(await SHA256.HashDataAsync(file, cancellation))
@@ -90,6 +95,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
     private async Task TransferAsync(
         string name,
         string partial,
+        bool hasChecksum,
         Action<int> received,
         CancellationToken cancellation
     )
@@ -109,11 +115,21 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
         );
         if (response.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable)
         {
-            // The partial file is either complete or too long. The checksum tells which.
-            return;
+            // The partial file is either complete or too long. A checksum tells which, and so does the length.
+            if (hasChecksum || response.Content.Headers.ContentRange?.Length == file.Length)
+            {
+                return;
+            }
+
+            file.SetLength(0);
+            throw new InvalidDataException("What was fetched before does not fit the file");
         }
 
         response.EnsureSuccessStatusCode();
+        if (response.Content.Headers.ContentType?.MediaType == "text/html")
+        {
+            throw new InvalidDataException("The server sent a web page in its place");
+        }
 
         // A server may ignore the range and send everything.
         file.SetLength(response.StatusCode == HttpStatusCode.PartialContent ? file.Length : 0);
@@ -123,10 +139,15 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
         using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         var buffer = new byte[1 << 16];
         timeout.CancelAfter(_timeout);
-        while (
-            file.Position < MaxFileBytes && await ReadAsync(body, buffer, reading.Token) is > 0 and var count
-        )
+        while (await ReadAsync(body, buffer, reading.Token) is > 0 and var count)
         {
+            if (file.Position > MaxFileBytes)
+            {
+                throw new ServiceException(
+                    $"{name} from {root.Host} is far larger than any file of the data set. Check the address."
+                );
+            }
+
             timeout.CancelAfter(_timeout);
             await file.WriteAsync(buffer.AsMemory(0, count), cancellation);
             received(count);

@@ -2,8 +2,10 @@ using EegSearch.Eeg.Formats.BrainVision;
 using EegSearch.Eeg.Formats.Edf;
 using EegSearch.Eeg.Formats.Fif;
 using EegSearch.Eeg.Formats.Gdf;
+using EegSearch.Eeg.Formats.Neuroscan;
 using EegSearch.Eeg.Formats.NumPy;
 using EegSearch.Eeg.Formats.Tables;
+using EegSearch.Eeg.Formats.Xdf;
 using EegSearch.Eeg.Layouts;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
@@ -48,7 +50,9 @@ internal static class FileFormats
         new("mat", [".mat"], MatReader.Read),
         new("npy", [".npy"], NpyReader.Read, NpyReader.HasSignature),
         new("npz", [".npz"], NpzReader.Read),
-        new("csv", [".csv", ".tsv"], CsvReader.Read),
+        new("xdf", [".xdf"], XdfReader.Read, XdfReader.HasSignature),
+        new("cnt", [".cnt"], CntReader.Read),
+        new("csv", [".csv", ".tsv"], CsvReader.Read, CsvReader.HasSignature),
         new("tsv", [".tsv", ".csv"], CsvReader.Read),
         new("bci-iv-2a", [".gdf"], GrazLayout.A.Read),
         new("bci-iv-2b", [".gdf"], GrazLayout.B.Read),
@@ -59,28 +63,39 @@ internal static class FileFormats
 
     public static FileFormat? Named(string? name) => All.FirstOrDefault(format => format.Name == name);
 
-    public static Recording Open(string path, ReadOptions options)
+    public static Recording Open(string path, ReadOptions options, FolderListing? listing = null)
     {
+        if (options.Format is null)
+        {
+            UnreadFormats.Refuse(path);
+        }
+
+        listing ??= new FolderListing();
         var file = ByteSource.Open(path);
         Recording? recording = null;
         try
         {
             var format = Choose(file, options);
-            var events = Sidecars.Events(path);
+            var events = Sidecars.Events(path, listing);
             var markerIsInTable = options.Marker is not null && events?.HasColumn(options.Marker) == true;
             recording = format.Read(file, markerIsInTable ? options with { Marker = null } : options);
             recording = recording with { Channels = Channel.Disambiguate(recording.Channels) };
-            if (Sidecars.Channels(path) is { } channels)
+            if (Sidecars.Channels(path, listing) is { } channels)
             {
                 recording = ChannelsTable.ApplyTo(recording, channels);
             }
 
+            recording = WithJoins(recording);
             if (events is not null && (options.Marker is null || markerIsInTable))
             {
                 recording = events.ApplyTo(recording, options.Marker);
             }
+            else if (options.Marker is null)
+            {
+                recording = EventFiles.AddTo(recording, listing);
+            }
 
-            return Complete(recording, options);
+            return Complete(WithJoins(recording), options);
         }
         catch
         {
@@ -89,6 +104,16 @@ internal static class FileFormats
             throw;
         }
     }
+
+    private static Recording WithJoins(Recording recording) =>
+        recording with
+        {
+            Timeline = recording.Timeline.WithBreaks(
+                recording
+                    .Markers.Where(marker => marker.IsJoin && double.IsFinite(marker.Sample))
+                    .Select(marker => (long)Math.Round(marker.Sample))
+            ),
+        };
 
     // EDF's signature is a zero and seven spaces, with which a table can begin too.
     private static bool HasEdfSignature(ByteSource file) =>
@@ -123,6 +148,7 @@ internal static class FileFormats
         return Named(options.Format)
             ?? All.FirstOrDefault(format => format.HasSignature?.Invoke(file) == true)
             ?? All.FirstOrDefault(format => format.MatchesExtension(file.Path))
+            ?? (file.Path.EndsWith(".txt", StringComparison.OrdinalIgnoreCase) ? Named("csv") : null)
             ?? throw new InputException(
                 file.Path,
                 "The file's name does not tell its format. Give 'format', or use one of: "
@@ -140,7 +166,11 @@ internal static class FileFormats
             );
         }
 
-        if (options.Rate is { } rate && recording.Channels.Count > 0 && !Rates.Same(rate, recording.Rate))
+        if (
+            options.Rate is { } rate
+            && recording.Channels.Count > 0
+            && !Rates.SameButForDrift(rate, recording.Rate)
+        )
         {
             throw new InputException(
                 recording.Path,
@@ -153,6 +183,7 @@ internal static class FileFormats
         return recording with
         {
             Channels = Channel.Disambiguate(recording.Channels),
+            Sources = [.. recording.Sources.Union(recording.Markers.Select(marker => marker.Source))],
             Markers = [.. recording.Markers.OrderBy(marker => marker.Sample)],
         };
     }

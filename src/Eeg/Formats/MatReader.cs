@@ -8,7 +8,7 @@ using EegSearch.Shared.Input;
 namespace EegSearch.Eeg.Formats;
 
 /// <summary>
-/// Finds the recording in a MATLAB file: an EEGLAB, FieldTrip or BNCI structure, or plain arrays.
+/// Finds the recording in a MATLAB file: an EEGLAB, FieldTrip, Berlin or BNCI structure, or plain arrays.
 /// </summary>
 internal static class MatReader
 {
@@ -29,6 +29,11 @@ internal static class MatReader
             if (structs.Prepend(variables).FirstOrDefault(FieldTripReader.Recognizes) is { } fieldTrip)
             {
                 return FieldTripReader.Read(files, fieldTrip, options);
+            }
+
+            if (options.Variable is null && BbciReader.Recognizes(variables))
+            {
+                return BbciReader.Read(files, variables, options);
             }
 
             if (BnciLayout.Recognizes(variables))

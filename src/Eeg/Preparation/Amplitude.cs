@@ -18,6 +18,27 @@ internal static class Amplitude
         return sum / signals.Length;
     }
 
+    /// <summary>A warning if the middle channel's standard deviation is far from the tens of microvolts that EEG has.</summary>
+    public static string? WhyImplausible(float[] signals, int length)
+    {
+        var spreads = signals
+            .Chunk(length)
+            .Select(row => TensorPrimitives.StdDev<float>(row))
+            .Order()
+            .ToList();
+        return spreads[spreads.Count / 2] switch
+        {
+            > 0 and < 1e-3f =>
+                "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'. If it states a wrong one, add 'gain: 1e6'.",
+            > 0 and < 0.1f =>
+                "The values are so small that they may be millivolts. If the file stores no unit, add 'unit: mV'. If it states a wrong one, add 'gain: 1000'.",
+            > 2000 and var spread =>
+                "The values are far too large for EEG in microvolts, so the unit may be wrong. "
+                    + $"'gain' multiplies them: 'gain: {(spread > 1e6 ? "1e-6" : "0.001")}' would give a usual size.",
+            _ => null,
+        };
+    }
+
     /// <summary>The widest range of any one channel.</summary>
     public static double PeakToPeak(ReadOnlySpan<float> signals, int length)
     {

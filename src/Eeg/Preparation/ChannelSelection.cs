@@ -31,6 +31,20 @@ internal static class ChannelSelection
             );
         }
 
+        if (
+            names
+                .Index()
+                .GroupBy(name => indices[name.Index], name => name.Item)
+                .FirstOrDefault(same => same.Skip(1).Any()) is
+            { } twice
+        )
+        {
+            throw new InputException(
+                recording.Path,
+                $"The file has only '{recording.Channels[twice.Key].Name}' for the channels {MessageText.List(twice)}. Name one of them under 'channels'."
+            );
+        }
+
         var chosen = indices.Select(index => recording.Channels[index]);
         if (chosen.FirstOrDefault(channel => channel.OtherRate is not null) is { } other)
         {

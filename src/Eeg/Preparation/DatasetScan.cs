@@ -1,3 +1,4 @@
+using EegSearch.Eeg.Collections;
 using EegSearch.Eeg.Controls;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Signals;
@@ -11,7 +12,8 @@ namespace EegSearch.Eeg.Preparation;
 /// A first pass over the headers and events of a dataset's recordings. It settles channels, rate, classes and
 /// size, and reports every file that does not fit, before any signal is filtered.
 /// </summary>
-internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDisposable
+internal sealed class DatasetScan(DatasetSpec spec, RecordingLabeller labeller, WarningList warnings)
+    : IDisposable
 {
     // Opening can mean unpacking or parsing a whole file, so the first few stay open for the second pass.
     private const int MaxOpenRecordings = 24;
@@ -19,14 +21,17 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
     private readonly Dictionary<RecordingSource, Recording> _open = [];
     private readonly Dictionary<double, FilterChain> _chains = [];
     private readonly List<RecordingSource> _sources = [];
-    private readonly HashSet<string> _labels = [];
-    private readonly HashSet<string> _usualClasses = [];
-    private readonly HashSet<int> _classesSeen = [];
+    private readonly ClassCensus _census = new(spec);
+    private readonly OrderedDictionary<string, string> _leftOut = [];
     private readonly List<(string? Subject, string? Session, string? Run)> _origins = [];
-    private readonly ClassMatcher? _matcher = spec.Classes is null ? null : new ClassMatcher(spec.Classes);
+
     private readonly LabelChannelFinder _labelChannels = new();
     private string? _first;
     private bool _namesAreAssumed;
+    private string _reference = string.Empty;
+
+    /// <summary>The dataset, with its filter in the final names of subjects and runs.</summary>
+    public DatasetSpec Spec => spec;
 
     public IReadOnlyList<RecordingSource> Sources => _sources;
 
@@ -48,6 +53,11 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
     /// <summary>Channels that hold the label. They are left out unless the dataset names its channels.</summary>
     public IReadOnlyList<string> LabelChannels { get; private set; } = [];
 
+    /// <summary>The first recording's channels that are not taken, each with the reason.</summary>
+    public IReadOnlyDictionary<string, string> LeftOut => _leftOut;
+
+    public IReadOnlyList<string> LabelSources => labeller.Sources;
+
     /// <summary>How many segments can be cut, before any is rejected.</summary>
     public long Segments { get; private set; }
 
@@ -66,55 +76,42 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
         }
     }
 
-    public void Run(IEnumerable<RecordingSource> sources, CancellationToken cancellation)
+    public static DatasetScan Run(
+        DatasetSpec spec,
+        string baseFolder,
+        ulong searchSeed,
+        WarningList warnings,
+        CancellationToken cancellation
+    )
     {
-        var errors = new ErrorList();
-        foreach (var source in sources)
+        var (files, groups) = GroupNaming.Apply(FileFinder.Find(spec, baseFolder), spec, warnings);
+        spec = spec with { Groups = groups };
+        var table = spec.Labels is null
+            ? null
+            : SubjectLabels.Read(spec, baseFolder, files.Select(file => file.Path));
+        table?.Warnings.ToList().ForEach(warnings.Add);
+        var scan = new DatasetScan(spec, new RecordingLabeller(spec, table), warnings);
+        try
         {
-            cancellation.ThrowIfCancellationRequested();
-            if (!spec.Groups.Takes(source.File.Subject, source.File.Session, source.File.Run))
-            {
-                _origins.Add((source.File.Subject, source.File.Session, source.File.Run));
-                continue;
-            }
-
-            Recording? recording = null;
-            try
-            {
-                recording = source.Open();
-                if (Add(source, recording) && _open.Count < MaxOpenRecordings)
-                {
-                    (_open[source], recording) = (recording, null);
-                }
-            }
-            catch (InputException bad)
-            {
-                bad.Errors.ToList().ForEach(errors.Add);
-            }
-            finally
-            {
-                recording?.Dispose();
-            }
-        }
-
-        errors.ThrowIfAny();
-        GroupCheck.Run(spec, _origins, anyTaken: _sources.Count > 0);
-        Classes = ResolveClasses();
-        LabelChannels = _labelChannels.Found;
-        if (spec.Channels is null && LabelChannels.Count > 0)
-        {
-            Channels = [.. Channels.Except(LabelChannels)];
-            warnings.Add(
-                $"Channel {MessageText.List(LabelChannels)} is left out, because it holds the label and not a signal."
+            scan.AddAll(
+                spec.Simulation is { } simulation
+                    ? RecordingSource.OfSimulation(spec, simulation, searchSeed)
+                    : RecordingSource.OfFiles(spec, files, baseFolder),
+                cancellation
             );
+            scan.Settle();
+            return scan;
         }
-
-        CheckSize(spec, Segments, Bytes);
+        catch
+        {
+            scan.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Returns the open recording, which the caller must dispose of.</summary>
     public Recording Take(RecordingSource source) =>
-        _open.Remove(source, out var recording) ? recording : source.Open();
+        _open.Remove(source, out var recording) ? recording : Open(source);
 
     /// <summary>Cuts the dataset's channels, or else those at the given positions.</summary>
     public SegmentCutter CutterFor(Recording recording, int[]? channels = null)
@@ -143,6 +140,114 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
         }
     }
 
+    private Recording Open(RecordingSource source)
+    {
+        var recording = source.Open();
+        try
+        {
+            var rate =
+                _first is not null
+                && spec.Filters.Resample is null
+                && Rates.SameButForDrift(recording.Rate, Rate)
+                    ? Rate
+                    : recording.Rate;
+            return labeller.Apply(source, recording.Scaled(spec.Gain) with { Rate = rate });
+        }
+        catch
+        {
+            recording.Dispose();
+            throw;
+        }
+    }
+
+    private void AddAll(List<RecordingSource> sources, CancellationToken cancellation)
+    {
+        var errors = new FileErrors();
+        foreach (var source in sources)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (
+                !spec.Groups.Takes(source.File.Subject, source.File.Session, source.File.Run)
+                || labeller.Lacks(source)
+                || HasOtherLabel(source)
+            )
+            {
+                _origins.Add((source.File.Subject, source.File.Session, source.File.Run));
+                continue;
+            }
+
+            Recording? recording = null;
+            try
+            {
+                recording = Open(source);
+                if (Add(source, recording) && _open.Count < MaxOpenRecordings)
+                {
+                    (_open[source], recording) = (recording, null);
+                }
+            }
+            catch (InputException bad)
+            {
+                errors.Add(source.Name, bad);
+            }
+            finally
+            {
+                recording?.Dispose();
+            }
+        }
+
+        errors.ThrowIfAny();
+    }
+
+    private bool HasOtherLabel(RecordingSource source)
+    {
+        if (labeller.LabelOf(source) is not { } label || _census.Takes(label))
+        {
+            return false;
+        }
+
+        warnings.Add(
+            source.Name,
+            $"The label {MessageText.Quote(label)} is not among 'classes', so nothing is taken."
+        );
+        return true;
+    }
+
+    private void Settle()
+    {
+        if (labeller.Warning is { } unlabelled)
+        {
+            warnings.Add(
+                _sources.Count > 0
+                    ? unlabelled
+                    : throw new InputException(
+                        spec.Place,
+                        $"{unlabelled} Check 'subject' under 'labels', and {{subject}} in 'files'."
+                    )
+            );
+        }
+
+        GroupCheck.Run(
+            spec,
+            _origins,
+            anyTaken: _sources.Count > 0
+                || _origins.Exists(origin =>
+                    spec.LabelsRecordings && spec.Groups.Takes(origin.Subject, origin.Session, origin.Run)
+                )
+        );
+        Classes = _census.Resolve();
+        LabelChannels = _labelChannels.Found;
+        if (spec.Channels is null && LabelChannels.Count > 0)
+        {
+            Channels = [.. Channels.Except(LabelChannels)];
+            LabelChannels.ToList().ForEach(name => _leftOut[name] = "holds the label");
+            warnings.Add(
+                $"Channel {MessageText.List(LabelChannels)} is left out, because it holds the label and not a signal."
+            );
+        }
+
+        CheckSize(spec, Segments, Bytes);
+    }
+
     private bool Add(RecordingSource source, Recording recording)
     {
         var markers = recording
@@ -166,54 +271,64 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
         CheckUsable(recording);
         if (_first is null)
         {
-            var indices = ChannelSelection.Find(
-                recording,
-                spec.Channels ?? ChannelSelection.Eeg(recording),
-                string.Empty
-            );
-            Channels = [.. indices.Select(index => recording.Channels[index].Name)];
-            Eog =
-            [
-                .. recording
-                    .Channels.Where(channel => channel is { IsEog: true, OtherRate: null })
-                    .Select(channel => channel.Name)
-                    .Take(ControlMeasurer.MaxEog),
-            ];
+            ChooseChannels(recording);
         }
 
         using var cutter = CutterFor(recording);
         CheckFits(source, recording, cutter);
-        foreach (var (marker, _) in taken.Where(entry => entry.Marker.Label.Length > 0))
+        foreach (var (marker, origin) in taken)
         {
-            var label = _matcher?.Match(marker);
-            var name =
-                _matcher is null && recording.Classes is { } usual
-                    ? marker.Aliases.Prepend(marker.Label).FirstOrDefault(usual.Contains)
-                    : marker.Label;
-            if (name is null)
-            {
-                continue;
-            }
-
-            _labels.Add(name);
-            if ((_matcher is null || label is not null) && cutter.DropReasonOf(marker) is null)
+            if (
+                _census.Add(recording, marker, origin.Subject) is { } name
+                && cutter.DropReasonOf(marker) is null
+            )
             {
                 Segments++;
-                _labelChannels.Add(
-                    Channels,
-                    cutter,
-                    marker,
-                    label is { } index ? spec.Classes![index].Name : name
-                );
+                _labelChannels.Add(Channels, cutter, marker, name);
             }
-
-            _classesSeen.Add(label ?? -1);
         }
 
-        _usualClasses.UnionWith(recording.Classes ?? []);
         _sources.Add(source);
         return true;
     }
+
+    private void ChooseChannels(Recording recording)
+    {
+        var wanted = spec.Channels ?? ChannelSelection.Eeg(recording);
+        var taken = Array.ConvertAll(ChannelSelection.Find(recording, wanted, string.Empty), index =>
+            recording.Channels[index]
+        );
+
+        // A name that matches only as another spelling of the electrode stays as the search file has it.
+        Channels =
+        [
+            .. wanted.Zip(taken, (name, channel) =>
+                ChannelNames.Key(name) == ChannelNames.Key(channel.Name) ? channel.Name : name
+            ),
+        ];
+        Eog =
+        [
+            .. recording
+                .Channels.Where(channel => channel is { IsEog: true, OtherRate: null })
+                .Select(channel => channel.Name)
+                .Take(ControlMeasurer.MaxEog),
+        ];
+        _reference = ReferenceOf(recording);
+        _leftOut.Clear();
+        foreach (var channel in recording.Channels.Except(taken))
+        {
+            _leftOut[channel.Name] = channel.WhyLeftOut ?? "not named in 'channels'";
+        }
+    }
+
+    private string ReferenceOf(Recording recording) =>
+        string.Join(
+            " and ",
+            Channels
+                .Select(name => ChannelNames.Reference(recording.Channels[recording.IndexOf(name)].Name))
+                .Except([string.Empty])
+                .Order(StringComparer.Ordinal)
+        );
 
     private void CheckUsable(Recording recording)
     {
@@ -227,9 +342,18 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
             { RateIsAssumed: true }
                 when recording.Precut is null || spec.Segment is not null || !spec.Filters.IsEmpty =>
                 "The file does not give its sampling rate. Add it to the dataset, such as 'rate: 250'.",
-            { Precut: null, Markers.Count: 0 } when _matcher is null =>
-                "The file has no events to cut segments at.",
-            { Precut: null, Classes: null } when _matcher is null =>
+            { Precut: null, UsualSegment: null } when spec is { LabelsRecordings: true, Segment: null } =>
+                "The dataset needs 'segment' to say how long the pieces of a labelled recording are, such as 'segment: [0, 4]'.",
+            { Precut: null } when spec.LabelsRecordings => null,
+            { Precut: null, Markers.Count: 0 } when spec.Classes is null =>
+                "The file has no events to cut segments at. '{class}' in 'files', or 'labels', can label whole recordings.",
+            { Precut: null }
+                when spec.Classes is null
+                    && recording.Markers.Select(marker => marker.Label).ToHashSet() is var labels
+                    && labels.Any(label => label.Contains('.', StringComparison.Ordinal))
+                    && ClassCensus.WhyContinuous(labels, recording.Markers.Count) is { } continuous =>
+                continuous,
+            { Precut: null, Classes: null } when spec.Classes is null =>
                 "Say under 'classes' which events to tell apart, such as 'classes: {left: T1, right: T2}'. "
                     + "The file has: "
                     + $"{MessageText.List(recording.Markers.Select(marker => marker.Label).Distinct().Order(GroupNames.Order), 20)}.",
@@ -297,6 +421,19 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
             );
         }
 
+        if (
+            ReferenceOf(recording) is { Length: > 0 } reference
+            && _reference.Length > 0
+            && reference != _reference
+        )
+        {
+            warnings.Add(
+                source.Name,
+                $"The channels' names give the reference as {reference}, and those of {_first} as {_reference}. "
+                    + "A model may tell such recordings apart by their reference alone."
+            );
+        }
+
         if (recording.RateIsAssumed)
         {
             warnings.Add(
@@ -304,44 +441,5 @@ internal sealed class DatasetScan(DatasetSpec spec, WarningList warnings) : IDis
                 $"No sampling rate is stored, so settings in seconds or hertz assume {Rate} Hz. Give 'rate' to be exact."
             );
         }
-    }
-
-    private IReadOnlyList<ClassSpec> ResolveClasses()
-    {
-        if (spec.Classes is null)
-        {
-            var names = _usualClasses
-                .Where(_labels.Contains)
-                .Union(_labels.Order(GroupNames.Order))
-                .DistinctBy(ClassSpec.Key)
-                .ToList();
-            names = names.TrueForAll(name => long.TryParse(name, out _))
-                ? [.. names.OrderBy(long.Parse)]
-                : names;
-            return names.Count is >= 2 and <= ClassSpec.MaxClasses
-                ? [.. names.Select(name => new ClassSpec(name, [name]))]
-                : throw new InputException(
-                    spec.Place,
-                    $"Dataset '{spec.Name}' needs from 2 to {ClassSpec.MaxClasses:N0} classes, and its labels are: "
-                        + $"{MessageText.List(names)}."
-                );
-        }
-
-        var errors = new ErrorList();
-        foreach (var absent in spec.Classes.Where((_, index) => !_classesSeen.Contains(index)))
-        {
-            var advice =
-                _labels.Count == 0
-                    ? "The recordings have no events at all; an events table beside each can give them."
-                    : $"The events are: {MessageText.List(_labels.Order(GroupNames.Order), 30)}.";
-            errors.Add(
-                spec.Place,
-                $"No recording of dataset '{spec.Name}' has event {MessageText.List(absent.Labels)} for class '{absent.Name}'. "
-                    + $"{advice}"
-            );
-        }
-
-        errors.ThrowIfAny();
-        return spec.Classes;
     }
 }

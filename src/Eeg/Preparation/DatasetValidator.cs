@@ -56,6 +56,9 @@ internal static class DatasetValidator
     )
     {
         var bySubject = table.Segments.ToLookup(segment => segment.Subject, StringComparer.OrdinalIgnoreCase);
+        var oneLabelEach =
+            spec.LabelsRecordings
+            && bySubject.All(own => own.DistinctBy(segment => segment.Label).Count() == 1);
         var expected = table
             .Subjects()
             .Concat(collected.Dropped.Select(segment => segment.Subject))
@@ -63,7 +66,7 @@ internal static class DatasetValidator
         foreach (var subject in expected.Distinct(StringComparer.OrdinalIgnoreCase))
         {
             var labels = bySubject[subject].Select(segment => segment.Label).ToHashSet();
-            if (labels.Count < table.Classes.Count)
+            if (labels.Count < (oneLabelEach ? 1 : table.Classes.Count))
             {
                 warnings.Add(
                     $"Subject {subject} has no segment of class "

@@ -10,5 +10,6 @@ internal static class DropReason
     public const string Outlier = "outlier in amplitude";
     public const string PeakToPeak = "over the peak-to-peak limit";
     public const string Repeated = "repeats the event before it";
+    public const string TooShort = "its labelled stretch is shorter than a segment";
     public const string Unlabelled = "has no label";
 }

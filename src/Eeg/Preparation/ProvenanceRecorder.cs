@@ -62,7 +62,7 @@ internal sealed class ProvenanceRecorder : IDisposable
     /// <summary>Call this right after <paramref name="cutter"/> has cut the signals at the marker.</summary>
     public SegmentNote Note(SegmentCutter cutter, Marker marker, float[] signals)
     {
-        var source = new SegmentSource(_recordings.Count - 1, cutter.StartOf(marker));
+        var source = new SegmentSource(_recordings.Count - 1, cutter.StartOf(marker), marker.Stretch);
         if (_sampling.NextDouble() * _scan.Segments > MaxControlSegments)
         {
             return new SegmentNote(source, null);
@@ -71,7 +71,10 @@ internal sealed class ProvenanceRecorder : IDisposable
         var eog =
             _eogCutter is null && _scan.Eog.Count > 0 ? null : new float[_scan.Eog.Count * _scan.Length];
         _eogCutter?.Cut(marker, eog);
-        var beforeCue = _samplesBeforeCue > 1 ? cutter.CutBeforeEvent(marker, _samplesBeforeCue) : null;
+        var beforeCue =
+            _samplesBeforeCue > 1 && marker.Stretch == 0
+                ? cutter.CutBeforeEvent(marker, _samplesBeforeCue)
+                : null;
         return new SegmentNote(source, _controls.Measure(signals, eog, beforeCue));
     }
 

@@ -3,6 +3,7 @@ using EegSearch.Eeg.Collections;
 using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Simulation;
+using EegSearch.Eeg.Storage;
 using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
@@ -24,41 +25,44 @@ internal readonly record struct Origin(string Subject, string Session, string Ru
 /// <param name="Open">Opens it.</param>
 internal sealed record RecordingSource(string Name, FoundFile File, int Position, Func<Recording> Open)
 {
-    public static List<RecordingSource> List(DatasetSpec spec, string baseFolder, ulong searchSeed)
+    public static List<RecordingSource> OfSimulation(
+        DatasetSpec spec,
+        SimulationSpec simulation,
+        ulong searchSeed
+    )
     {
-        if (spec.Simulation is { } simulation)
+        var segments = (double)simulation.Subjects.Count * simulation.Segments;
+        DatasetScan.CheckSize(
+            spec,
+            segments,
+            segments * simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
+        );
+        var segmentBytes = (double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float);
+        if (segmentBytes > Limits.MaxSegmentBytes)
         {
-            var segments = (double)simulation.Subjects.Count * simulation.Segments;
-            DatasetScan.CheckSize(
-                spec,
-                segments,
-                segments * simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float)
+            throw new InputException(
+                spec.Place,
+                $"A simulated segment would take over {Limits.Describe(Limits.MaxSegmentBytes)}. Shorten it."
             );
-            var segmentBytes = (double)simulation.Channels.Count * Simulator.LengthOf(spec) * sizeof(float);
-            if (segmentBytes > Limits.MaxSegmentBytes)
-            {
-                throw new InputException(
-                    spec.Place,
-                    $"A simulated segment would take over {Limits.Describe(Limits.MaxSegmentBytes)}. Shorten it."
-                );
-            }
-
-            return
-            [
-                .. simulation.Subjects.Select(subject => new RecordingSource(
-                    $"simulated subject {subject}",
-                    new FoundFile(string.Empty, subject),
-                    1,
-                    () => Simulator.Open(spec, searchSeed, subject)
-                )),
-            ];
         }
 
-        var options = ReadOptions.Of(spec);
         return
         [
-            .. FileFinder
-                .Find(spec, baseFolder)
+            .. simulation.Subjects.Select(subject => new RecordingSource(
+                $"simulated subject {subject}",
+                new FoundFile(string.Empty, subject),
+                1,
+                () => Simulator.Open(spec, searchSeed, subject)
+            )),
+        ];
+    }
+
+    public static List<RecordingSource> OfFiles(DatasetSpec spec, List<FoundFile> found, string baseFolder)
+    {
+        var (options, listing) = (ReadOptions.Of(spec), new FolderListing());
+        return
+        [
+            .. found
                 .GroupBy(file => (file.Subject, file.Session))
                 .SelectMany(files =>
                     files.Select(
@@ -67,7 +71,7 @@ internal sealed record RecordingSource(string Name, FoundFile File, int Position
                                 Path.GetRelativePath(baseFolder, file.Path).Replace('\\', '/'),
                                 file,
                                 index + 1,
-                                () => FileFormats.Open(file.Path, options)
+                                () => FileFormats.Open(file.Path, options, listing)
                             )
                     )
                 )

@@ -72,12 +72,9 @@ internal sealed class SegmentCollector(
                 continue;
             }
 
-            if (usable++ == 0 && spec.Unit is null && Amplitude.MeanAbsolute(_signals) is > 0 and < 1e-3)
+            if (usable++ == 0 && Amplitude.WhyImplausible(_signals, scan.Length) is { } implausible)
             {
-                warnings.Add(
-                    source.Name,
-                    "The values are so small that they may be volts. If the file stores no unit, add 'unit: V'."
-                );
+                warnings.Add(source.Name, implausible);
             }
 
             Keep(cut with { Note = provenance?.Note(cutter, marker, _signals) });

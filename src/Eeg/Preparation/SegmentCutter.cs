@@ -24,6 +24,7 @@ internal sealed class SegmentCutter : IDisposable
     private readonly long _offset;
     private readonly float?[] _levels;
     private readonly bool[] _varies;
+    private readonly Marker[] _skips;
 
     private float[] _block = [];
     private (long Stretch, long First, int Count) _held = (-1, 0, 0);
@@ -44,6 +45,7 @@ internal sealed class SegmentCutter : IDisposable
                 - (long)Math.Round((recording.Precut?.Start ?? 0) * chain.Rate);
         _levels = new float?[channels.Length];
         _varies = new bool[channels.Length];
+        _skips = [.. recording.Markers.Where(marker => marker.IsSkip)];
     }
 
     /// <summary>Samples in a segment, at the final rate.</summary>
@@ -54,7 +56,11 @@ internal sealed class SegmentCutter : IDisposable
         Enumerable.Range(0, _channels.Length).Where(row => _levels[row] is not null && !_varies[row]);
 
     /// <summary>Why no whole segment can be cut at an event, or null if the segment can be cut.</summary>
-    public string? DropReasonOf(Marker marker) => Locate(marker, out _, out _);
+    public string? DropReasonOf(Marker marker) =>
+        marker.IsTooShort
+            ? DropReason.TooShort
+            : Locate(marker, out _, out _)
+                ?? (Array.Exists(_skips, skip => Overlaps(marker, skip)) ? DropReason.Gap : null);
 
     /// <summary>Whether a marker with a duration meets an event's segment.</summary>
     public bool Overlaps(Marker marker, Marker span)
@@ -193,7 +199,8 @@ internal sealed class SegmentCutter : IDisposable
         stretch = _recording.StretchAt(
             (long)Math.Clamp(Math.Round(marker.Sample), 0, _recording.Samples - 1)
         );
-        first = (long)Math.Round((marker.Sample - stretch.Start) * _chain.Up / _chain.Down) + _offset;
+        var sample = _chain.Up == _chain.Down ? Math.Round(marker.Sample) : marker.Sample;
+        first = (long)Math.Round((sample - stretch.Start) * _chain.Up / _chain.Down) + _offset;
         var (early, late) = (first < 0, (double)first + Length > _chain.Count(stretch.End - stretch.Start));
         var broken =
             _recording.Precut is null

@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace EegSearch.Eeg.Recordings;
 
 internal enum ChannelKind
@@ -14,7 +12,7 @@ internal enum ChannelKind
 }
 
 /// <summary>One signal of a recording.</summary>
-internal sealed partial record Channel(string Name, ChannelKind Kind)
+internal sealed record Channel(string Name, ChannelKind Kind)
 {
     /// <summary>
     /// The channel's rate, if that differs from the recording's. Such a channel cannot be read.
@@ -24,10 +22,21 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     /// <summary>Marked as bad by whoever made the file.</summary>
     public bool Bad { get; init; }
 
+    /// <summary>Why a dataset does not take it by default. Null for EEG at the recording's rate.</summary>
+    public string? WhyLeftOut
+    {
+        get =>
+            Kind == ChannelKind.Status ? "event codes"
+            : Kind == ChannelKind.Other ? field ?? ChannelRoles.Of(Name) ?? "not EEG, as the file says"
+            : OtherRate is { } rate ? $"sampled at {rate:0.###} Hz"
+            : null;
+        init;
+    }
+
     /// <summary>Whether it records the eyes, by its name or by the type that the file gives it.</summary>
     public bool IsEog
     {
-        get => field || EogName().IsMatch(Name);
+        get => field || ChannelRoles.IsEog(Name);
         init;
     }
 
@@ -37,8 +46,8 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
     public static Channel Named(string name, string unit = "") =>
         new(
             name,
-            StatusName().IsMatch(name) ? ChannelKind.Status
-                : OtherName().IsMatch(name) || Units.IsOther(unit) ? ChannelKind.Other
+            ChannelRoles.IsStatus(name) ? ChannelKind.Status
+                : ChannelRoles.Of(name) is not null || Units.IsOther(unit) ? ChannelKind.Other
                 : ChannelKind.Eeg
         );
 
@@ -54,6 +63,8 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
             "EOG" or "HEOG" or "VEOG" => new Channel(name, ChannelKind.Other) { IsEog = true },
             _ => new Channel(name, ChannelKind.Other),
         };
+
+    public Channel AsOther(string reason) => this with { Kind = ChannelKind.Other, WhyLeftOut = reason };
 
     public static IReadOnlyList<Channel> Numbered(int count) =>
         [.. Enumerable.Range(1, count).Select(number => new Channel($"E{number}", ChannelKind.Eeg))];
@@ -89,20 +100,4 @@ internal sealed partial record Channel(string Name, ChannelKind Kind)
 
         return named;
     }
-
-    [GeneratedRegex(
-        @"^(status|trig(ger)?s?|sti ?[0-9]+|stim(ulus)?|mark(er)?s?|mk|events?|event marker)[. ]*$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex StatusName();
-
-    [GeneratedRegex(@"eog|^(eeg )?(loc|roc|heo|veo)\b", RegexOptions.IgnoreCase)]
-    private static partial Regex EogName();
-
-    [GeneratedRegex(
-        @"eog|ecg|ekg|emg|^(eeg )?(loc|roc)\b|^(resp|temp|sao2|spo2|pulse|pleth|gsr|eda|erg|exg|aux|acc(el[a-z]*)?|gyro[a-z]*"
-            + @"|photic|light|sound|misc|bio|ppg|counter|battery|event|pol)(?![a-z])|^(respiration|temperature|acc_?[xyz])",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex OtherName();
 }

@@ -28,6 +28,25 @@ internal sealed record Marker(string Label, double Sample)
 
     public string? Run { get; init; }
 
+    /// <summary>Where in the recording's files the event is written, as in "channel 'Status'".</summary>
+    public string Source { get; init; } = "the file's own events";
+
+    /// <summary>For one of several segments that are cut through a labelled stretch, that stretch's number from 1.</summary>
+    public int Stretch { get; init; }
+
+    /// <summary>Its labelled stretch has no room for a segment.</summary>
+    public bool IsTooShort { get; init; }
+
     /// <summary>MNE's convention for a stretch of artefact.</summary>
-    public bool IsBadSpan => Label.StartsWith("bad", StringComparison.OrdinalIgnoreCase) && Duration > 0;
+    public bool IsBadSpan =>
+        Duration > 0 && Names.Any(name => name.StartsWith("bad", StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>MNE's mark where two recordings were joined.</summary>
+    public bool IsJoin => Names.Any(name => name is "EDGE boundary" or "BAD boundary");
+
+    /// <summary>MNE's mark on samples that were never recorded, such as the padding at the end of an EDF file.</summary>
+    public bool IsSkip =>
+        Duration > 0 && Names.Any(name => name.Equals("BAD_ACQ_SKIP", StringComparison.OrdinalIgnoreCase));
+
+    public IEnumerable<string> Names => Aliases.Prepend(Label);
 }

@@ -22,6 +22,11 @@ public sealed record ReadOptions
 
     internal SegmentSpan? Segment { get; init; }
 
+    internal bool ChannelsLast { get; init; }
+
+    /// <summary>The dataset's classes. A code that would be taken for the idle level, such as 0, is an event if one names it.</summary>
+    internal IReadOnlyList<ClassSpec>? Classes { get; init; }
+
     /// <summary>Microvolts for each stored number, in a file that states no unit.</summary>
     internal double Scale => Units.Microvolts(Unit) ?? 1;
 
@@ -35,5 +40,10 @@ public sealed record ReadOptions
             Variable = spec.Variable,
             Segment = spec.Segment,
             Channels = spec.Channels,
+            ChannelsLast = spec.ChannelsLast,
+            Classes = spec.LabelsRecordings ? null : spec.Classes,
         };
+
+    internal bool IsClass(string code) =>
+        Classes?.Any(entry => entry.Labels.Any(label => ClassSpec.Key(label) == code)) == true;
 }

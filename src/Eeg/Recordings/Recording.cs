@@ -37,6 +37,15 @@ internal sealed record Recording(
 
     public IReadOnlyList<Marker> Markers { get; init; } = [];
 
+    /// <summary>Events that a dataset may take in place of <see cref="Markers"/>, such as a table's other columns.</summary>
+    public IReadOnlyList<Marker> OtherMarkers { get; init; } = [];
+
+    /// <summary>The number that the recorder gave to the first sample. MNE's event files count from the recorder's start.</summary>
+    public double FirstSample { get; init; }
+
+    /// <summary>When the recorder started, where the file says.</summary>
+    public DateTime? Started { get; init; }
+
     public Timeline Timeline { get; init; } = Timeline.Unbroken;
 
     public Precut? Precut { get; init; }
@@ -58,6 +67,28 @@ internal sealed record Recording(
 
     public long Samples => Signals.Samples;
 
+    /// <summary>The sources of its events, with the likeliest first.</summary>
+    public List<string> Sources { get; init; } = [];
+
+    /// <summary>The recording with these events in place of its own, of which it keeps the marks of artefacts.</summary>
+    public Recording WithEvents(IReadOnlyList<Marker> events, IEnumerable<Marker> others)
+    {
+        var listed = events.Select(marker => marker.Label).ToHashSet();
+        return this with
+        {
+            Markers =
+            [
+                .. events,
+                .. Markers.Where(marker => marker.IsBadSpan && !listed.Contains(marker.Label)),
+            ],
+            OtherMarkers = [.. others],
+        };
+    }
+
+    /// <summary>The recording with every sample multiplied.</summary>
+    public Recording Scaled(double gain) =>
+        gain == 1 ? this : this with { Signals = new ScaledSource(Signals, (float)gain) };
+
     public Recording Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
 
     /// <summary>
@@ -75,7 +106,7 @@ internal sealed record Recording(
             : Timeline.StretchAt(sample, Samples);
 
     /// <summary>
-    /// The position of a channel, or -1. An exact match wins over one that ignores case and padding.
+    /// The position of a channel, or -1. An exact match wins over one that ignores case and padding, and that over another spelling of the electrode.
     /// </summary>
     public int IndexOf(string name)
     {
@@ -87,11 +118,9 @@ internal sealed record Recording(
             }
         }
 
-        var key = ChannelNames.Key(name);
-        var matches = Enumerable
-            .Range(0, Channels.Count)
-            .Where(index => ChannelNames.Key(Channels[index].Name) == key)
-            .ToList();
+        var matches = Matching(ChannelNames.Key) is { Count: > 0 } same
+            ? same
+            : Matching(ChannelNames.Electrode);
         return matches switch
         {
             [] => -1,
@@ -101,6 +130,15 @@ internal sealed record Recording(
                 $"Channel '{name}' could be '{Channels[matches[0]].Name}' or '{Channels[matches[1]].Name}'. Spell it exactly."
             ),
         };
+
+        List<int> Matching(Func<string, string> keyOf)
+        {
+            var key = keyOf(name);
+            return
+            [
+                .. Enumerable.Range(0, Channels.Count).Where(index => keyOf(Channels[index].Name) == key),
+            ];
+        }
     }
 
     public void Dispose() => Signals.Dispose();

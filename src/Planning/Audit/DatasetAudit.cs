@@ -40,7 +40,8 @@ internal sealed class DatasetAudit
         _copies = _singles.Join(_timelines.Pairs(_timelines.CopyLag));
         var overlapping = _singles.Join(_timelines.Pairs(_timelines.OverlapLag));
 
-        Units = CarryOneLabel(overlapping) ? overlapping : _copies;
+        var stretches = Stretches(table);
+        Units = (CarryOneLabel(overlapping) ? overlapping : _copies).Join(stretches);
         AddBlocks();
         foreach (var level in (SplitBy[])[SplitBy.Run, SplitBy.Session, SplitBy.Subject])
         {
@@ -51,6 +52,7 @@ internal sealed class DatasetAudit
             }
         }
 
+        AddStretches(stretches);
         AddSharedSamples(overlapping);
         var subjects = Partition.By(table, SplitBy.Subject);
         Groups = _dependences.Aggregate(_singles, (groups, dependence) => groups.Join(dependence.Groups));
@@ -120,6 +122,13 @@ internal sealed class DatasetAudit
         return 2 * apart.Count > segments.Count ? apart : segments;
     }
 
+    private static Partition Stretches(DatasetTable table) =>
+        Partition.By(table.Segments.Count, segment =>
+            table.Provenance?.Sources[segment] is { Stretch: > 0 } source
+                ? (source.Recording, source.Stretch)
+                : (-1, segment)
+        );
+
     private static int SegmentsInGroups(Partition partition) =>
         partition.Groups.Select(group => group.Count()).Where(count => count > 1).Sum();
 
@@ -154,6 +163,23 @@ internal sealed class DatasetAudit
                 Units
             )
         );
+    }
+
+    // A recording that is one stretch has been found already, as a run of one class.
+    private void AddStretches(Partition stretches)
+    {
+        var found = _dependences.Aggregate(_singles, (groups, dependence) => groups.Join(dependence.Groups));
+        if (!found.Join(stretches).SameAs(found))
+        {
+            _dependences.Add(
+                new Dependence(
+                    "blocks",
+                    $"{_table.Segments.Count:N0} segments are cut from {stretches.Count:N0} labelled stretches",
+                    "A sound test needs each class in at least two stretches.",
+                    stretches
+                )
+            );
+        }
     }
 
     private void AddSharedSamples(Partition overlapping)

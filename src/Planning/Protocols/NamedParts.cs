@@ -32,7 +32,17 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
         string key
     )
     {
-        part = part with { Names = [.. part.Names.Select(CurrentName).Distinct()] };
+        part = part with
+        {
+            Names =
+            [
+                .. part
+                    .Names.SelectMany(name =>
+                        CurrentNames(name, (part.By ?? protocol.SplitBy) == SplitBy.Run)
+                    )
+                    .Distinct(),
+            ],
+        };
         var by = GroupingOf(scope, part)
             ?? throw Error(
                 $"'{key}' must be a fraction below 1, or say what it names, as in '{key}: {{sessions: [{part.Names[0]}]}}'."
@@ -90,13 +100,20 @@ internal sealed class NamedParts(ProtocolSpec protocol, IReadOnlyList<SearchData
             };
     }
 
-    // Release 0.1.0 called the subject of sub-03-epo.fif "03-epo", and search files may still do so.
-    private string CurrentName(string name) =>
-        !_known.Values.Any(names => names.Contains(name))
-        && name.Split('-') is [var first, .., "epo" or "raw" or "eeg"]
-        && _known[SplitBy.Subject].TryGetValue(GroupNames.Normalize(first), out var subject)
-            ? subject
-            : name;
+    // Search files may still use the names of release 0.1.0. It called the subject of sub-03-epo.fif "03-epo", and
+    // called run 2 of every BIDS task "2", where there is now "rest-2".
+    private IEnumerable<string> CurrentNames(string name, bool namesRuns) =>
+        name.Split('-') is [var first, .., "epo" or "raw" or "eeg"]
+        && !_known[SplitBy.Subject].Contains(name)
+        && _known[SplitBy.Subject].Contains(GroupNames.Normalize(first))
+            ? [GroupNames.Normalize(first)]
+            : _known[SplitBy.Run]
+                .Where(run =>
+                    namesRuns
+                    && !_known[SplitBy.Run].Contains(name)
+                    && run.EndsWith($"-{name}", StringComparison.Ordinal)
+                )
+                .DefaultIfEmpty(name);
 
     private static string NameOf(Segment segment, SplitBy by) =>
         by switch

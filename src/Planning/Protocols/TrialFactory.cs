@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using EegSearch.Coordinator.Strategies;
 using EegSearch.Shared;
-using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Randomness;
 using EegSearch.Shared.Scoring;

@@ -33,6 +33,8 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         "npz",
         "csv",
         "tsv",
+        "xdf",
+        "cnt",
     ];
 
     public static IReadOnlyList<string> Units { get; } = ["V", "mV", "uV", "µV", "nV"];
@@ -73,6 +75,33 @@ public sealed partial record DatasetSpec(string Name, Place Place)
     /// <summary>The variable of a MATLAB or NumPy file that holds the signals, where its name does not tell.</summary>
     public string? Variable { get; init; }
 
+    /// <summary>The table that gives each subject's label.</summary>
+    internal LabelTableSpec? Labels { get; init; }
+
+    /// <summary>Seconds between the segments that are cut through a labelled stretch.</summary>
+    internal double? Every { get; init; }
+
+    /// <summary>The seconds of each labelled stretch that are used.</summary>
+    internal SegmentSpan? Span { get; init; }
+
+    /// <summary>The BIDS tasks to take, or null for all.</summary>
+    internal IReadOnlyList<string>? Tasks { get; init; }
+
+    /// <summary>Whether one name under two values of <c>{class}</c> is two people. Null if the file does not say.</summary>
+    internal bool? SubjectsDifferByClass { get; init; }
+
+    /// <summary>Whether arrays are segments x samples x channels.</summary>
+    internal bool ChannelsLast { get; init; }
+
+    /// <summary>What the signals are multiplied by, for files that state a wrong unit.</summary>
+    internal double Gain { get; init; } = 1;
+
+    /// <summary>Whether a label belongs to a whole recording, and not to its events.</summary>
+    internal bool LabelsRecordings => Labels is not null || HasClassInPath;
+
+    internal bool HasClassInPath =>
+        Files.Any(pattern => pattern.Contains("{class}", StringComparison.Ordinal));
+
     /// <summary>Reads one entry, whose key is the dataset's name. Null where it added errors.</summary>
     public static DatasetSpec? Read(Field field)
     {
@@ -87,6 +116,25 @@ public sealed partial record DatasetSpec(string Name, Place Place)
                     $"Dataset '{field.Key}' needs either 'files' or 'simulate', such as 'files: data/S{{subject}}.edf' or "
                         + "'simulate: {subjects: 6}', and not both."
                 );
+            }
+
+            if (
+                spec.HasClassInPath
+                && (
+                    spec.Labels is not null
+                    || !spec.Files.All(pattern => pattern.Contains("{class}", StringComparison.Ordinal))
+                )
+            )
+            {
+                field.Errors.Add(
+                    field.Place,
+                    "Labels come from one place. Put '{class}' in every pattern of 'files' or in none, and not beside 'labels'."
+                );
+            }
+
+            if (spec.SubjectsDifferByClass is not null && !spec.HasClassInPath)
+            {
+                field.Errors.Add(field.Place, "'subjects_differ_by_class' needs '{class}' in 'files'.");
             }
         }
 
@@ -118,6 +166,13 @@ public sealed partial record DatasetSpec(string Name, Place Place)
             Unit = block["unit"]?.Choice(Units),
             Marker = block["marker"]?.Text(),
             Variable = block["variable"]?.Text(),
+            Labels = block["labels"] is { } labels ? LabelTableSpec.Read(labels) : null,
+            Every = block["every"]?.Number(1e-3, MaxSeconds),
+            Span = block["span"] is { } span ? ReadSegment(span, least: 0) : null,
+            Tasks = block["task"]?.Labels(),
+            SubjectsDifferByClass = block["subjects_differ_by_class"]?.Flag(),
+            ChannelsLast = block["channels_last"]?.Flag() ?? false,
+            Gain = block["gain"]?.Number(1e-12, 1e12) ?? 1,
         };
 
     internal static IReadOnlyList<string>? ReadChannels(Field field)
@@ -151,7 +206,7 @@ public sealed partial record DatasetSpec(string Name, Place Place)
             else if (item.Text() is { } pattern)
             {
                 patterns.Add(pattern.Trim());
-                string[] known = ["{subject}", "{session}", "{run}"];
+                string[] known = ["{subject}", "{session}", "{run}", "{class}"];
                 foreach (
                     var unknown in Placeholder().Matches(pattern).Select(match => match.Value).Except(known)
                 )
@@ -167,7 +222,7 @@ public sealed partial record DatasetSpec(string Name, Place Place)
         return patterns;
     }
 
-    private static SegmentSpan? ReadSegment(Field field)
+    private static SegmentSpan? ReadSegment(Field field, double least = -MaxSeconds)
     {
         if (field.Items is not [var first, var last])
         {
@@ -175,12 +230,12 @@ public sealed partial record DatasetSpec(string Name, Place Place)
             return null;
         }
 
-        var (start, end) = (first.Number(-MaxSeconds, MaxSeconds), last.Number(-MaxSeconds, MaxSeconds));
+        var (start, end) = (first.Number(least, MaxSeconds), last.Number(-MaxSeconds, MaxSeconds));
         if (end <= start)
         {
             field.Errors.Add(
                 field.Place,
-                $"'segment' must end after it starts, not run from {start} to {end}."
+                $"'{field.Key}' must end after it starts, not run from {start} to {end}."
             );
         }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EegSearch.Shared.Datasets;
 
 /// <summary>
@@ -59,7 +61,12 @@ internal sealed record SourceRecording(string Id, bool IsCut);
 
 /// <param name="Recording">A position in <see cref="Provenance.Recordings"/>.</param>
 /// <param name="Start">Seconds from the file's first sample to the segment's. Cut segments count as laid end to end.</param>
-internal readonly record struct SegmentSource(int Recording, double Start);
+/// <param name="Stretch">Which labelled stretch of the file it was cut from, counted from 1. It is 0 for a segment of its own event.</param>
+internal readonly record struct SegmentSource(
+    int Recording,
+    double Start,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Stretch = 0
+);
 
 /// <summary>A segment that starts <c>Lag</c> samples after an earlier segment of the table. A copy has a lag of 0.</summary>
 internal readonly record struct SharedSamples(int Segment, int Earlier, int Lag);

@@ -39,6 +39,9 @@ internal sealed class LocalMirror : IDisposable
     /// <summary>The first byte asked for, in each request of a recording.</summary>
     public ConcurrentQueue<int> Offsets { get; } = [];
 
+    /// <summary>Other files to serve in place of the usual ones, with null for a name that is absent.</summary>
+    public Func<string, byte[]?>? Files { get; init; }
+
     public static byte[] Content(string name) =>
         Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 1000).Select(at => $"{name}{at:0000}")));
 
@@ -80,6 +83,11 @@ internal sealed class LocalMirror : IDisposable
                 ),
                 .. body,
             ];
+        if (Files is not null)
+        {
+            return Files(Uri.UnescapeDataString(name)) is { } file ? Response(200, file) : Response(404, []);
+        }
+
         if (name == "SHA256SUMS.txt")
         {
             var sums = Names

@@ -109,10 +109,10 @@ public sealed class EdfTests : DataTests
 
     [Theory]
     [InlineData(0, "3@2 1@4")]
-    [InlineData(0xFF00, "65283@2 65281@4")]
+    [InlineData(0xFF00, "3@2 1@4")]
     public void Open_BdfStatus_GivesTriggersWithoutAmplifierBitsOrTheIdleLevel(int idle, string expected)
     {
-        int[] codes = [0, 0, 3, 3, 1, 0, 0x10000, 0];
+        int[] codes = [0, 0, 3, 3, 1, 1, 0x10000, 0];
         var writer = new EdfWriter(
             1,
             new("C3", 8, _ => -70_000),

@@ -27,8 +27,29 @@ public sealed class FuzzTests : DataTests
         .. "-1|0|99999999|1e308|NaN|1e-30|.|,|;|\"|\n|\t|=| ".Split('|').Select(Encoding.ASCII.GetBytes),
     ];
 
-    private static readonly Dictionary<string, byte[]> _sound = new()
+    private static readonly Dictionary<string, byte[]> _sound = new(
+        HeadsetTableTests.Tables.Select(table =>
+            KeyValuePair.Create(
+                table.Key,
+                Encoding.UTF8.GetBytes(string.Join('\n', table.Value.Split('\n')[..30]))
+            )
+        )
+    )
     {
+        ["a.xdf"] = XdfWriter.File(
+            XdfWriter.Samples(1, 30),
+            XdfWriter.Offset(1, 1, 2),
+            XdfWriter.Offset(1, 2, 2),
+            XdfWriter.Marker(3.1, "1"),
+            XdfWriter.Marker(3.2, "2")
+        ),
+        ["a.cnt"] = CntWriter.Write(2, 200, 200, (10, 1), (40, 2)),
+        ["bbci.mat"] = OtherFormatTests.Bbci,
+        ["d_eve.fif"] = Fif.File(Fif.Block(361, Fif.Integers(3561, 51, 0, 1, 200, 0, 2))),
+        ["d_eve.txt"] = "51 0 1\n200 0 2\n"u8.ToArray(),
+        ["d_annot.csv"] =
+            "onset,duration,description\n1970-01-01 00:00:01,2,1\n1970-01-01 00:00:04,2,2\n"u8.ToArray(),
+        ["d_hypnogram.edf"] = new EdfWriter(1) { Stages = [(0, 5, "1"), (5, 600, "2")] }.ToBytes(),
         ["a.edf"] = (EdfWriter.Ramps(rate: 10) with { Records = 4, RecordStarts = [0, 1, 3, 4] }).ToBytes(),
         ["a.bdf"] = new EdfWriter(2, new("C3", 20, at => at), new("Status", 20, at => at / 5 % 3))
         {
@@ -179,7 +200,8 @@ public sealed class FuzzTests : DataTests
         {
             var keys =
                 $"files: {name}, classes: ['{labels[0]}', '{labels[1]}'], segment: [0, {2 / rate}], "
-                + $"lowpass: {rate / 4}, reject: [flagged, 3]";
+                + $"lowpass: {rate / 4}, reject: [flagged, 3]"
+                + (summary.Segments is null ? $", every: {5 / rate}" : string.Empty);
             try
             {
                 File.Delete(Prepare(keys).File.Path);

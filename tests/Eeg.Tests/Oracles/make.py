@@ -37,7 +37,7 @@ def read(path):
     names, rate = raw.ch_names, raw.info["sfreq"]
     events = list(zip(np.round((raw.annotations.onset - raw.first_time) * rate), raw.annotations.description))
     if "stim" in raw.get_channel_types():
-        events += [(sample - raw.first_samp, str(code)) for sample, _, code in mne.find_events(raw, shortest_event=1)]
+        events += [(sample - raw.first_samp, str(code)) for sample, _, code in mne.find_events(raw, shortest_event=1, initial_event=True)]
     if path.name in OTHER_RATES:
         raw.pick([names[np.argmax(raw._raw_extras[0]["n_samps"][: len(names)])]])
     scale = 1 if path.name.startswith(UNSCALED) else 1e6

@@ -17,6 +17,9 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
 
     public IReadOnlyList<(double Onset, string Text)> Annotations { get; init; } = [];
 
+    /// <summary>Annotations with a duration, both in seconds.</summary>
+    public IReadOnlyList<(double Onset, double Duration, string Text)> Stages { get; init; } = [];
+
     public double[]? RecordStarts { get; init; }
 
     public int? StatedRecords { get; init; }
@@ -77,7 +80,12 @@ internal sealed record EdfWriter(int Records, params TestSignal[] Signals)
 
             var lists = Annotations
                 .Where((_, index) => index % Records == record)
-                .Select(entry => $"+{entry.Onset}\u0014{entry.Text}\u0014\0");
+                .Select(entry => $"+{entry.Onset}\u0014{entry.Text}\u0014\0")
+                .Concat(
+                    Stages
+                        .Where((_, index) => index % Records == record)
+                        .Select(entry => $"+{entry.Onset}\u0015{entry.Duration}\u0014{entry.Text}\u0014\0")
+                );
             var text = Encoding.GetBytes(
                 $"+{RecordStarts?[record] ?? record}\u0014\u0014\0" + string.Concat(lists)
             );

@@ -20,6 +20,7 @@ internal static class DataCommand
             InspectCommand.Create(),
             ConvertCommand.Create(),
             PrepareCommand.Create(),
+            ListDatasetsCommand.Create(),
             FetchCommand.Create(),
         };
 
@@ -39,4 +40,5 @@ internal static class DataCommand
 [JsonSerializable(typeof(RecordingSummary))]
 [JsonSerializable(typeof(DatasetSummary))]
 [JsonSerializable(typeof(DownloadProgress))]
+[JsonSerializable(typeof(List<ListedDataset>))]
 internal sealed partial class DataJson : JsonSerializerContext;

@@ -12,7 +12,7 @@ internal static class FetchCommand
 {
     private static readonly Argument<string> _name = new("dataset")
     {
-        Description = "physionet: motor movement and imagery of 109 people",
+        Description = "A name that 'eegsearch data list' shows",
     };
     private static readonly Option<string?> _subjects = new("--subjects")
     {
@@ -21,29 +21,28 @@ internal static class FetchCommand
     };
     private static readonly Option<string?> _runs = new("--runs")
     {
-        Description = "Such as 4,8,12 (default: all 14)",
+        Description = "Such as 4,8,12 (physionet only; default: all)",
         HelpName = "LIST",
     };
 
-    private static readonly Option<string> _folder = new("--out")
+    private static readonly Option<string?> _folder = new("--out")
     {
-        Description = "Where the subjects' folders go",
+        Description = "Where the files go (default: the data set's name, or eegmmidb for physionet)",
         HelpName = "DIR",
-        DefaultValueFactory = _ => "eegmmidb",
     };
 
-    private static readonly Option<string> _source = new("--from", "--mirror")
+    private static readonly Option<string?> _source = new("--from", "--mirror")
     {
         Description = "A copy of the data set to fetch from",
         HelpName = "URL",
-        DefaultValueFactory = _ => PhysioNetDownload.Home,
     };
 
     public static Command Create()
     {
         var command = new ExampleCommand(
             "fetch",
-            "Download public recordings, with checksums. Run again, it carries on",
+            "Download public recordings, and write a search file for them. Run again, it carries on",
+            "eegsearch data fetch ssvep-exo",
             "eegsearch data fetch physionet --subjects 1..10 --runs 4,8,12"
         )
         {
@@ -60,7 +59,7 @@ internal static class FetchCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var download = Read(parsed);
+        var (dataset, folder, download) = Read(parsed);
         var live = !Console.IsErrorRedirected;
         var shown = string.Empty;
         DownloadProgress result;
@@ -73,21 +72,28 @@ internal static class FetchCommand
             Console.Error.Write(live && shown.Length > 0 ? "\n" : string.Empty);
         }
 
+        // A search file that is there may have been edited.
+        var search = Path.Combine(folder, "search.yaml");
+        var isNew = !File.Exists(search);
+        if (isNew)
+        {
+            await File.WriteAllTextAsync(search, dataset.SearchFile(download.FetchedRuns), cancellation);
+        }
+
         if (parsed.GetValue(CommonOptions.Json))
         {
             Output.Json(result, DataJson.Default.DownloadProgress);
             return ExitCode.Done;
         }
 
+        var checks = download.WasChecked ? "with the right checksums" : "with no checksums to compare";
         Output.Line(
-            $"{result.Files:N0} recordings are in {download.Folder}, "
-                + $"with the right checksums ({result.AlreadyThere:N0} were there already)."
+            $"{Plural.Count(result.Files, "file")} in {folder}, {checks} ({result.AlreadyThere:N0} were there already)."
         );
+        Output.Line($"The data are under {dataset.Licence}. Cite {dataset.Citation}.");
         Output.Line(
-            "In a search file:  files: "
-                + $"{Path.TrimEndingDirectorySeparator(download.Folder)}/S{{subject}}/S{{subject}}R{{run}}.edf"
+            $"{(isNew ? "Wrote a search file" : "The search file is as it was")}. Next:  eegsearch run {search}"
         );
-        Output.Line("The data are under ODC-By 1.0. Cite Schalk and others (2004), and PhysioNet.");
         return ExitCode.Done;
 
         // On a terminal one line is overwritten. In a log there is a new line for each file.
@@ -106,15 +112,19 @@ internal static class FetchCommand
         }
     }
 
-    private static PhysioNetDownload Read(ParseResult parsed)
+    private static (PublicDataset, string Folder, DatasetDownload) Read(ParseResult parsed)
     {
         var errors = new ErrorList();
         var nowhere = new Place(string.Empty);
-        new Field(_name.Name, new ScalarNode(nowhere, parsed.GetRequiredValue(_name)), errors).Choice([
-            "physionet",
-        ]);
+        var name = new Field(
+            _name.Name,
+            new ScalarNode(nowhere, parsed.GetRequiredValue(_name)),
+            errors
+        ).Choice([.. PublicDatasets.All.Select(known => known.Name)]);
+        var dataset = PublicDatasets.All.FirstOrDefault(known => known.Name == name)
+            ?? PublicDatasets.PhysioNet;
         if (
-            !Uri.TryCreate(parsed.GetRequiredValue(_source), UriKind.Absolute, out var source)
+            !Uri.TryCreate(parsed.GetValue(_source) ?? dataset.Address, UriKind.Absolute, out var source)
             || source.Scheme is not ("http" or "https")
         )
         {
@@ -123,11 +133,12 @@ internal static class FetchCommand
 
         var (subjects, runs) = (Numbers(_subjects), Numbers(_runs));
         errors.ThrowIfAny();
-        return new PhysioNetDownload(source!, parsed.GetRequiredValue(_folder))
-        {
-            Subjects = subjects,
-            Runs = runs,
-        };
+        var folder = parsed.GetValue(_folder) ?? dataset.Folder;
+        return (
+            dataset,
+            folder,
+            new DatasetDownload(dataset, source!, folder) { Subjects = subjects, Runs = runs }
+        );
 
         List<int>? Numbers(Option<string?> option)
         {

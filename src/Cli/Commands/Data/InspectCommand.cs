@@ -52,30 +52,27 @@ internal static class InspectCommand
         }
 
         Row("Gaps", summary.Gaps > 0 ? $"{summary.Gaps:N0}" : string.Empty);
-        Row(
-            "Channels",
-            summary.Channels.Count == 0
-                ? "none"
-                : $"{summary.Channels.Count}: {string.Join(", ", summary.Channels)}"
-        );
-        Row("Not EEG", string.Join(", ", summary.NotEeg));
-        Row(
-            "Other rates",
-            string.Join(
-                ", ",
-                summary.OtherRates.Select(channel => $"{channel.Key} ({channel.Value:0.###} Hz)")
-            )
-        );
-        Row("Events", summary.Events.Count == 0 ? "none" : $"{summary.Events.Values.Sum():N0}");
-        foreach (var (label, times) in summary.Events.Take(MaxEventsShown))
+        var taken = summary.Channels.Except(summary.LeftOut.Keys).ToList();
+        Row("Channels", taken.Count == 0 ? "none of EEG" : $"{taken.Count}: {string.Join(", ", taken)}");
+        foreach (var (index, line) in DatasetView.ByReason(summary.LeftOut).Index())
         {
-            Output.Line($"{times, 11:N0}  {label.ReplaceLineEndings(" ")}");
+            Row(index == 0 ? "Left out" : string.Empty, line);
         }
 
-        if (summary.Events.Count > MaxEventsShown)
+        Row("Events", summary.EventSources.Count == 0 ? "none" : string.Empty);
+        foreach (var (source, events) in summary.EventSources)
         {
-            Output.Line(
-                $"{string.Empty, 13}and {summary.Events.Count - MaxEventsShown:N0} more labels, which --json lists."
+            Row("Events", $"{events.Values.Sum():N0} in {source}");
+            foreach (var (label, times) in events.Take(MaxEventsShown))
+            {
+                Output.Line($"{times, 11:N0}  {label.ReplaceLineEndings(" ")}");
+            }
+
+            Row(
+                string.Empty,
+                events.Count > MaxEventsShown
+                    ? $"and {events.Count - MaxEventsShown:N0} more labels, which --json lists."
+                    : string.Empty
             );
         }
     }

@@ -31,7 +31,16 @@ internal sealed class ArrayRecording(
             ? Units.Microvolts(stated)
                 ?? throw new InputException(path, $"'unit' is '{stated}'. It must be V, mV, uV or nV.")
             : options.Scale;
-        var labels = Labels("y", "labels", "label");
+        var labels =
+            Find("y", "labels", "label") is NumberVariable { Array.LongAxes: 2 } matrix
+            && array.Axes.Count == 3
+                ? matrix.OneHotLabels(array.Axes[0].Length)
+                    ?? (format == "mat" ? matrix.OneHotLabels(array.Axes[2].Length) : null)
+                    ?? throw new InputException(
+                        path,
+                        $"The labels are {matrix.Describe()}. Give each segment one class, as a number, a name or a one-hot row."
+                    )
+                : Labels("y", "labels", "label");
         var (segments, channels, samples) = FindAxes(name, array, names?.Count, labels?.Count);
         var source = new ArraySource(array, segments, channels, samples, _ => unit, owner);
         var named = names is null
@@ -44,6 +53,14 @@ internal sealed class ArrayRecording(
         };
         if (array.Axes.Count == 3)
         {
+            if (names is null && channels.Length > 2 * samples.Length)
+            {
+                recording = recording.Warn(
+                    $"'{name}' is read as {channels.Length:N0} channels of {samples.Length:N0} samples, so its axes look swapped. "
+                        + $"If they are, {(options.ChannelsLast ? "remove" : "add")} 'channels_last: true'."
+                );
+            }
+
             return Segmented(recording, (int)segments.Length, (int)samples.Length, labels);
         }
 
@@ -52,7 +69,7 @@ internal sealed class ArrayRecording(
             {
                 Markers = ContinuousMarkers(labels, samples.Length),
             },
-            options.Marker
+            options
         );
     }
 
@@ -125,6 +142,7 @@ internal sealed class ArrayRecording(
             ),
             var axes => (axes[0], axes[1], axes[2]),
         };
+        (first, second) = options.ChannelsLast ? (second, first) : (first, second);
         if (
             names is not null
             && first.Length != names
@@ -133,7 +151,7 @@ internal sealed class ArrayRecording(
         {
             throw new InputException(
                 path,
-                $"There are {names} channel names, but '{name}' is {array.Shape}, with the channels before the samples."
+                $"There are {names} channel names, but '{name}' is {array.Shape}, with the channels before the samples. For the other order, add 'channels_last: true'."
             );
         }
 
@@ -213,18 +231,25 @@ internal sealed class ArrayRecording(
             return [.. names.Zip(at.ToDoubles(), (label, sample) => new Marker(label, sample))];
         }
 
-        return labels?.Count != samples
-            ? []
-            :
-            [
-                .. labels
-                    .Select((label, sample) => new Marker(label, sample))
-                    .Where(
-                        (marker, sample) =>
-                            marker.Label is not ("0" or "" or "NaN")
-                            && (sample == 0 || marker.Label != labels[sample - 1])
-                    ),
-            ];
+        if (labels?.Count != samples)
+        {
+            return [];
+        }
+
+        var starts = Enumerable
+            .Range(0, labels.Count)
+            .Where(sample => sample == 0 || labels[sample] != labels[sample - 1])
+            .ToList();
+        return
+        [
+            .. starts
+                .Zip(starts.Skip(1).Append(labels.Count), (start, end) =>
+                    new Marker(labels[start], start) { Duration = end - start }
+                )
+                .Where(marker =>
+                    marker.Label is not ("" or "NaN") && (marker.Label != "0" || options.IsClass("0"))
+                ),
+        ];
     }
 
     private IReadOnlyList<string>? Groups(int count, params string[] names) =>

@@ -35,6 +35,38 @@ internal abstract record Variable
     /// <summary>The value as a single label, or else an empty string.</summary>
     public string Text => Labels is [var only] ? only : string.Empty;
 
+    /// <summary>The position of the 1 among the 0s of each of <paramref name="count"/> rows or columns, or null if that is not its form.</summary>
+    public IReadOnlyList<string>? OneHotLabels(long count, int first = 0)
+    {
+        if (
+            this is not NumberVariable { Array: { Axes: [var rows, var columns] } array }
+            || (rows.Length != count && columns.Length != count)
+        )
+        {
+            return null;
+        }
+
+        var (values, labels) = (array.ToDoubles(), new List<string>());
+        var (items, classes) = rows.Length == count ? (rows, columns) : (columns, rows);
+        for (long item = 0; item < count; item++)
+        {
+            double[] own =
+            [
+                .. Enumerable
+                    .Range(0, (int)classes.Length)
+                    .Select(label => values[(item * items.Stride) + (label * classes.Stride)]),
+            ];
+            if (own.Count(value => value == 1) != 1 || own.Count(value => value == 0) != own.Length - 1)
+            {
+                return null;
+            }
+
+            labels.Add(Format(first + Array.IndexOf(own, 1)));
+        }
+
+        return labels;
+    }
+
     public static string Format(double number) => (number + 0.0).ToString(CultureInfo.InvariantCulture);
 }
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
@@ -47,20 +48,47 @@ internal static class BrainVisionReader
             Warnings = warning is null ? [] : [warning],
         };
         var stated = header[Common, "MarkerFile"] ?? string.Empty;
+        foreach (
+            var (named, extension) in new[]
+            {
+                (header.Require(Common, "DataFile"), ".eeg"),
+                (stated, ".vmrk"),
+            }
+        )
+        {
+            if (
+                files.FindBeside(named) is { } used
+                && files.FindBeside(string.Empty, extension) is { } own
+                && !used.Equals(own, StringComparison.OrdinalIgnoreCase)
+            )
+            {
+                recording = recording.Warn(
+                    $"The header points to {Path.GetFileName(used)}, which is read, though {Path.GetFileName(own)} exists. "
+                        + "If the files were renamed, correct the names inside the header."
+                );
+            }
+        }
+
         if (files.FindBeside(stated, ".vmrk") is { } path)
         {
-            var markers = ReadMarkers(new BrainVisionText(path));
+            var text = new BrainVisionText(path);
+            var markers = ReadMarkers(text);
             var starts = markers
                 .Where(marker => marker.Label.StartsWith(NewSegment, StringComparison.Ordinal))
                 .Select(marker => (long)marker.Sample);
-            recording = recording with { Markers = markers, Timeline = Timeline.BrokenAt(starts) };
+            recording = recording with
+            {
+                Markers = markers,
+                Timeline = Timeline.BrokenAt(starts),
+                Started = ReadStart(text),
+            };
         }
         else if (stated.Length > 0)
         {
             recording = recording.Warn($"Its events are in {MessageText.Quote(stated)}, which is missing.");
         }
 
-        return options.Marker is null ? recording : StatusEvents.AddTo(recording, options.Marker);
+        return options.Marker is null ? recording : StatusEvents.AddTo(recording, options);
     }
 
     private static (Channel Channel, double Gain) ReadChannel(BrainVisionText header, int number)
@@ -180,6 +208,18 @@ internal static class BrainVisionReader
 
         return numbers;
     }
+
+    // The first marker of a new segment has the date as its sixth field.
+    private static DateTime? ReadStart(BrainVisionText text) =>
+        DateTime.TryParseExact(
+            BrainVisionText.Fields(text["Marker Infos", "Mk1"] ?? string.Empty).ElementAtOrDefault(5),
+            "yyyyMMddHHmmssffffff",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var start
+        )
+            ? start
+            : null;
 
     // MNE joins type and description, as in "Stimulus/S 1". The description alone, and its number, match too.
     private static List<Marker> ReadMarkers(BrainVisionText text) =>

@@ -19,6 +19,15 @@ internal sealed record EdfHeader(
 
     public int Bytes => BlockBytes * (Signals.Count + 1);
 
+    public DateTime? Started { get; private init; }
+
+    /// <summary>Emotiv's software writes a date where the version belongs, so such a file is known by the rest of its header.</summary>
+    public static bool StatesItsOwnLength(ByteSource file) =>
+        file.Head(BlockBytes) is { Length: BlockBytes } main
+        && int.TryParse(Text(main, 184, 8), out var bytes)
+        && int.TryParse(Text(main, 252, 4), out var signals)
+        && bytes == BlockBytes * (signals + 1);
+
     public static EdfHeader Read(ByteSource file)
     {
         var main = file.Read(0, BlockBytes);
@@ -43,7 +52,10 @@ internal sealed record EdfHeader(
             (long)records,
             Number(file, Text(main, 244, 8), "record duration"),
             signals
-        );
+        )
+        {
+            Started = ReadStart(Text(main, 168, 16)),
+        };
 
         RecordSignal ReadSignal(int index)
         {
@@ -78,6 +90,19 @@ internal sealed record EdfHeader(
         var field = header.Slice(offset, width);
         return TextFile.Decode(field.IndexOf((byte)0) is >= 0 and var end ? field[..end] : field).Trim();
     }
+
+    // The year has two digits, and counts from 1985.
+    private static DateTime? ReadStart(string text) =>
+        text.Length == 16
+        && DateTime.TryParseExact(
+            text.Insert(6, text[6..8] is ['9', _] or ['8', >= '5'] ? "19" : "20"),
+            "dd.MM.yyyyHH.mm.ss",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var start
+        )
+            ? start
+            : null;
 
     // Some recorders write the decimal comma of their locale.
     private static double Number(ByteSource file, string text, string what) =>

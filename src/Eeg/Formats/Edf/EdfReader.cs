@@ -7,15 +7,16 @@ namespace EegSearch.Eeg.Formats.Edf;
 /// <summary>EDF, EDF+C, EDF+D, and BioSemi's 24-bit BDF with its own plus forms.</summary>
 internal static class EdfReader
 {
-    // BioSemi has sixteen trigger lines.
-    private const long TriggerBits = 0xFFFF;
-
     public static bool Recognizes(ReadOnlySpan<byte> head) =>
         head.StartsWith("0       "u8) || (head is [0xFF, .. var rest] && rest.StartsWith("BIOSEMI"u8));
 
     public static Recording Read(ByteSource file, ReadOptions options)
     {
-        if (!Recognizes(file.Head(8)) && file.Head(2) is not [(byte)'0', 0])
+        if (
+            !Recognizes(file.Head(8))
+            && file.Head(2) is not [(byte)'0', 0]
+            && !EdfHeader.StatesItsOwnLength(file)
+        )
         {
             throw file.Damaged("it does not begin as an EDF or BDF file does");
         }
@@ -38,7 +39,7 @@ internal static class EdfReader
             [.. signals[false]],
             header.RecordSeconds,
             options,
-            header.IsBdf ? TriggerBits : -1
+            header.IsBdf
         );
         if (header.Records > 0 && present > header.Records)
         {
@@ -67,12 +68,29 @@ internal static class EdfReader
         {
             Duration = entry.Duration * rate,
         });
-        recording = recording with { Timeline = timeline, Markers = [.. recording.Markers, .. markers] };
+        recording = recording with
+        {
+            Timeline = timeline.WithBreaks(recording.Timeline.Breaks),
+            Started = header.Started?.AddSeconds(Math.Clamp(origin, 0, 86_400)),
+            Markers = [.. recording.Markers, .. markers],
+        };
         return annotations.Unreadable > 0
             ? recording.Warn(
                 $"{annotations.Unreadable:N0} annotations have no readable time, and are left out."
             )
             : recording;
+    }
+
+    /// <summary>The annotations alone, in seconds from the time at which the file starts.</summary>
+    public static (
+        List<(double Onset, double Duration, string Text)> Entries,
+        DateTime? Started
+    ) ReadAnnotations(ByteSource file)
+    {
+        var header = EdfHeader.Read(file);
+        var layout = new RecordLayout(file, header.Bytes, header.Records, header.Signals);
+        var fields = layout.Fields.Where((_, index) => EdfHeader.IsAnnotations(header.Signals[index].Name));
+        return (EdfAnnotations.Read(file, layout, [.. fields]).Entries, header.Started);
     }
 
     private static Timeline FindPauses(

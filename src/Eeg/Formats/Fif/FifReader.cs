@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using EegSearch.Eeg.Formats.Arrays;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Eeg.Validation;
@@ -16,6 +17,28 @@ internal static class FifReader
 
     public static Recording Read(ByteSource file, ReadOptions options) =>
         OpenFiles.Use(file, files => Read(files, options));
+
+    /// <summary>The events of a file that <c>mne.write_events</c> or <c>Annotations.save</c> wrote for a recording.</summary>
+    public static List<Marker> ReadEventsFile(string path, Recording recording)
+    {
+        using var files = new OpenFiles(ByteSource.Open(path));
+        var root = ReadParts(files)[0];
+        if (
+            root.Find(Fiff.EventsBlock).FirstOrDefault()?[Fiff.EventList]?.Numbers() is { } list
+            && list.Length % 3 == 0
+        )
+        {
+            return
+            [
+                .. list.Chunk(3)
+                    .Select(row => new Marker(Variable.Format(row[2]), row[0] - recording.FirstSample)),
+            ];
+        }
+
+        return root.Find(Fiff.AnnotationsBlock).Any()
+            ? ReadAnnotations(root, recording.FirstSample, recording.Rate, files.Main)
+            : throw files.Main.Damaged("it holds neither events nor annotations");
+    }
 
     private static Recording Read(OpenFiles files, ReadOptions options)
     {
@@ -53,16 +76,18 @@ internal static class FifReader
         }
 
         var markers = ReadAnnotations(parts[0], firstSample, recording.Rate, files.Main);
-        var splices = markers
-            .Where(marker => marker.Label is "EDGE boundary" or "BAD boundary")
-            .Select(marker => (long)Math.Round(marker.Sample));
+        var started = info[Fiff.Date]?.Numbers()
+            is [>= 0 and <= int.MaxValue and var seconds, >= 0 and <= 1e6 and var microseconds]
+            ? DateTime.UnixEpoch.AddSeconds(seconds + (microseconds / 1e6))
+            : default(DateTime?);
         recording = StatusEvents.AddTo(
             recording with
             {
                 Markers = markers,
-                Timeline = Timeline.BrokenAt(splices),
+                FirstSample = firstSample,
+                Started = started,
             },
-            options.Marker
+            options
         );
         return parts[^1].IsCutShort
             ? recording.Warn($"The file is cut short. Its first {source.Samples:N0} samples are read.")

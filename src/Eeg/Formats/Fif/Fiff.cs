@@ -19,6 +19,7 @@ internal static class Fiff
     public const int ReferenceName = 118;
     public const int Rate = 201;
     public const int ChannelInfo = 203;
+    public const int Date = 204;
     public const int Comment = 206;
     public const int FirstSample = 208;
     public const int ChannelName = 258;

@@ -56,18 +56,17 @@ internal static class EeglabReader
             .ToList();
         if (trials > 1)
         {
-            return Epoched(
-                recording,
-                markers,
-                new Precut(trials, length, eeg.GetValueOrDefault("xmin")?.Number ?? 0)
-            );
+            var precut = new Precut(trials, length, eeg.GetValueOrDefault("xmin")?.Number ?? 0);
+            return MneEpochEvents.Recover(Items(eeg, "event"), precut, recording) is { } recovered
+                ? Epoched(recording.Warn(MneEpochEvents.Warning), recovered, precut)
+                : Epoched(recording, markers, precut);
         }
 
         var splices = markers
             .Where(marker => marker.Label is "boundary" or "-99")
             .Select(marker => (long)Math.Ceiling(marker.Sample));
         recording = recording with { Markers = markers, Timeline = Timeline.BrokenAt(splices) };
-        return options.Marker is null ? recording : StatusEvents.AddTo(recording, options.Marker);
+        return options.Marker is null ? recording : StatusEvents.AddTo(recording, options);
 
         int Count(string field, int max) =>
             eeg[field].Number is >= 1 and var number && number <= max

@@ -73,7 +73,7 @@ internal static class FieldTripReader
         );
         if (trials.Count == 1)
         {
-            return StatusEvents.AddTo(recording, options.Marker);
+            return StatusEvents.AddTo(recording, options);
         }
 
         var info = (data.GetValueOrDefault("trialinfo") as NumberVariable)?.Array;

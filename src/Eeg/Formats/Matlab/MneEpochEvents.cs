@@ -12,6 +12,10 @@ namespace EegSearch.Eeg.Formats.Matlab;
 /// </summary>
 internal static class MneEpochEvents
 {
+    public const string Warning =
+        "MNE exported these epochs, and does not store their order. They are labelled in order of time, which is wrong if they were shuffled. "
+        + "epochs.save('NAME-epo.fif') keeps any order.";
+
     private const string Dummy = "dummy";
 
     /// <summary>One event at each epoch's time zero, or null for a file that follows EEGLAB's rule.</summary>

@@ -122,7 +122,7 @@ internal sealed class RecordLayout
         IReadOnlyList<int> taken,
         double recordSeconds,
         ReadOptions options,
-        long statusMask = -1
+        bool isBioSemi = false
     )
     {
         if (taken.Count > 0 && !(recordSeconds > 0))
@@ -143,29 +143,6 @@ internal sealed class RecordLayout
             )
             .ToList();
         var samples = ChooseSamples(channels, fields, options);
-        var markers = new List<Marker>();
-        for (var at = 0; at < fields.Count; at++)
-        {
-            if (
-                channels[at].Kind == ChannelKind.Status
-                && fields[at].Samples != samples
-                && fields[at].Samples > 0
-                && options.Marker is null
-            )
-            {
-                markers.AddRange(
-                    StatusEvents
-                        .Read(SourceAt(fields[at].Samples), at, statusMask, _file.Path)
-                        .Select(marker =>
-                            marker with
-                            {
-                                Sample = marker.Sample * samples / fields[at].Samples,
-                            }
-                        )
-                );
-            }
-        }
-
         var rated = channels.Select(
             (channel, at) =>
                 fields[at].Samples == samples
@@ -183,10 +160,27 @@ internal sealed class RecordLayout
             SourceAt(samples)
         )
         {
-            Markers = markers,
             Warnings = _warnings,
         };
-        return StatusEvents.AddTo(recording, options.Marker, statusMask);
+        for (var at = 0; at < fields.Count && options.Marker is null; at++)
+        {
+            if (
+                channels[at].Kind == ChannelKind.Status
+                && fields[at].Samples != samples
+                && fields[at].Samples > 0
+            )
+            {
+                recording = StatusEvents.AddTo(
+                    recording,
+                    SourceAt(fields[at].Samples),
+                    at,
+                    options,
+                    isBioSemi
+                );
+            }
+        }
+
+        return StatusEvents.AddTo(recording, options, isBioSemi);
 
         RecordSource SourceAt(int samplesInRecord) =>
             new(_file, DataOffset, Records, RecordBytes, samplesInRecord, fields);
@@ -202,13 +196,13 @@ internal sealed class RecordLayout
         ReadOptions options
     )
     {
-        var wanted = options.Channels?.Select(ChannelNames.Key).ToHashSet() ?? [];
+        var wanted = options.Channels?.Select(ChannelNames.Electrode).ToHashSet() ?? [];
         return channels
             .Zip(fields, (channel, field) => (Channel: channel, field.Samples))
             .Where(signal => signal.Samples > 0)
             .GroupBy(signal => signal.Samples, signal => signal.Channel)
             .OrderByDescending(group =>
-                group.Count(channel => wanted.Contains(ChannelNames.Key(channel.Name)))
+                group.Count(channel => wanted.Contains(ChannelNames.Electrode(channel.Name)))
             )
             .ThenByDescending(group => group.Count(channel => channel.Kind == ChannelKind.Eeg))
             .ThenByDescending(group => group.Key)

@@ -36,6 +36,7 @@ internal static class ChannelsTable
                 Kind = TextTable.IsMissing(row[type])
                     ? channel.Kind
                     : Channel.Typed(channel.Name, row[type]).Kind,
+                IsEog = Channel.Typed(channel.Name, row[type]).IsEog,
                 Bad = row[status].Equals("bad", StringComparison.OrdinalIgnoreCase),
             };
         }

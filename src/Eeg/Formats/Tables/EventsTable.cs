@@ -1,3 +1,4 @@
+using System.Globalization;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Input;
@@ -95,7 +96,8 @@ internal sealed class EventsTable
             string? Group(int column) => TextTable.IsMissing(row[column]) ? null : row[column];
             return new Marker(names.FirstOrDefault(string.Empty), 0)
             {
-                Aliases = [.. names.Skip(1)],
+                Aliases = recording.Precut is null ? [] : [.. names.Skip(1)],
+                Source = SourceOf(labels.FirstOrDefault(column => !IsUnlabelled(row[column]), labels[0])),
                 Subject = Group(subject),
                 Session = Group(session),
                 Run = Group(run),
@@ -104,12 +106,11 @@ internal sealed class EventsTable
         recording = recording with { Warnings = [.. recording.Warnings, .. _table.Warnings] };
         return recording.Precut is { } precut
             ? Label(recording, precut, markers)
-            : Place(recording, rows, markers);
+            : Place(recording, rows, markers, labels);
     }
 
-    // Unlike in TextTable.IsMissing, "none" and "-" count as labels, because they can be names of classes.
-    private static bool IsUnlabelled(string cell) =>
-        cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
+    /// <summary>Unlike in <see cref="TextTable.IsMissing"/>, "none" and "-" count as labels, because they can be names of classes.</summary>
+    public static bool IsUnlabelled(string cell) => cell.ToLowerInvariant() is "" or "n/a" or "nan" or "#n/a";
 
     // The header is the row with the most of these names, so that a title which contains one name is not
     // taken for the header.
@@ -124,6 +125,35 @@ internal sealed class EventsTable
             .DefaultIfEmpty()
             .MaxBy(row => row.Known);
         return best.Known > 0 ? best.Index : null;
+    }
+
+    private string SourceOf(int column) => $"column '{_table.Header![column]}' of the events table";
+
+    // MNE writes onsets as dates. They count from the recording's start, or from 1970 if that is not known.
+    private double? SecondsAt(TableRow row, int column, Recording recording)
+    {
+        if (
+            row[column] is not [_, _, _, _, '-', ..]
+            || !DateTime.TryParse(
+                row[column],
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AdjustToUniversal,
+                out var date
+            )
+        )
+        {
+            return null;
+        }
+
+        var start =
+            date.Year == 1970 || recording.Samples == 0
+                ? DateTime.UnixEpoch
+                : recording.Started
+                    ?? throw _table.Error(
+                        row,
+                        $"The onset is a date, and {Path.GetFileName(recording.Path)} does not say when it began. Give onsets in seconds."
+                    );
+        return (date - start).TotalSeconds - (recording.FirstSample / recording.Rate);
     }
 
     private void CheckWidth(TableRow row, int label)
@@ -160,7 +190,7 @@ internal sealed class EventsTable
                 $"The table has {markers.Count:N0} rows for the {precut.Count:N0} segments of {Path.GetFileName(recording.Path)}."
             );
 
-    private Recording Place(Recording recording, List<TableRow> rows, List<Marker> markers)
+    private Recording Place(Recording recording, List<TableRow> rows, List<Marker> markers, int[] labels)
     {
         var seconds = _table.Column(_onsets);
         var milliseconds = _table.Column(_milliseconds);
@@ -175,25 +205,30 @@ internal sealed class EventsTable
         }
 
         var style = new NumberStyle(_table, [seconds, milliseconds, duration]);
-        var placed = new List<Marker>();
+        var (placed, others) = (new List<Marker>(), new List<Marker>());
         foreach (var (row, marker) in rows.Zip(markers))
         {
             double? Number(int column) =>
                 TextTable.IsMissing(row[column]) ? null
                 : style.Parse(row[column]) is { } number && double.IsFinite(number) ? number
                 : throw _table.Error(row, style.DescribeError(row[column], _table.Header![column]));
-            var clock = (Number(seconds) ?? (Number(milliseconds) / 1000)) * recording.Rate;
+            var clock =
+                (SecondsAt(row, seconds, recording) ?? Number(seconds) ?? (Number(milliseconds) / 1000))
+                * recording.Rate;
             var position = clock is { } time ? recording.Timeline.SampleAt(time) : Number(sample);
             if (position is { } at && marker.Label.Length > 0)
             {
                 placed.Add(marker with { Sample = at, Duration = (Number(duration) ?? 0) * recording.Rate });
+                others.AddRange(
+                    labels
+                        .Where(column => !IsUnlabelled(row[column]))
+                        .Skip(1)
+                        .Select(column => placed[^1] with { Label = row[column], Source = SourceOf(column) })
+                );
             }
         }
 
-        // The recording's own artefact markers are kept, although the table replaces its other events.
-        var listed = placed.Select(marker => marker.Label).ToHashSet();
-        var kept = recording.Markers.Where(marker => marker.IsBadSpan && !listed.Contains(marker.Label));
-        recording = recording with { Markers = [.. placed, .. kept] };
+        recording = recording.WithEvents(placed, others) with { Sources = [.. labels.Select(SourceOf)] };
         return placed.Count == rows.Count
             ? recording
             : recording.Warn(

@@ -21,7 +21,8 @@ internal static partial class HeadsetColumns
 
     /// <summary>The rate that OpenBCI's or Emotiv's first lines, or OpenViBE's first column, states.</summary>
     public static double? StatedRate(TextTable table) =>
-        Rate().Match($"{table.Preamble}\n{table.Header?[0]}") is { Success: true } match
+        Rate().Match($"{table.Preamble}\n{string.Join('\n', table.Header?.Cells ?? [])}")
+            is { Success: true } match
             ? double.Parse(match.Groups["rate"].ValueSpan, CultureInfo.InvariantCulture)
             : null;
 
@@ -29,7 +30,7 @@ internal static partial class HeadsetColumns
     public static bool IsElectrode(string title) => Electrode().IsMatch(title);
 
     public static bool IsOpenVibeTime(string title) =>
-        title.StartsWith("Time:", StringComparison.Ordinal) && Rate().IsMatch(title);
+        title.StartsWith("Time:", StringComparison.OrdinalIgnoreCase) && Rate().IsMatch(title);
 
     /// <summary>The titles that the first line of an older Emotiv table lists.</summary>
     public static string[]? ListedTitles(TextTable table) =>
@@ -43,6 +44,7 @@ internal static partial class HeadsetColumns
     /// </summary>
     public static string[]? ImpliedTitles(TextTable table, int width)
     {
+        var style = new NumberStyle(table, [.. Enumerable.Range(0, width)]);
         var isOpenBci = table.Preamble.StartsWith("%OpenBCI", StringComparison.Ordinal);
         var time = Enumerable
             .Range(0, width)
@@ -72,13 +74,7 @@ internal static partial class HeadsetColumns
         ];
 
         IEnumerable<double> Numbers(int column) =>
-            table
-                .Sample.Take(100)
-                .Select(row =>
-                    double.TryParse(row[column], CultureInfo.InvariantCulture, out var number)
-                        ? number
-                        : double.NaN
-                );
+            table.Sample.Take(100).Select(row => style.Parse(row[column]) ?? double.NaN);
 
         // EEG changes with nearly every sample, and slower sensors repeat their values.
         bool Varies(int column) =>
@@ -88,12 +84,12 @@ internal static partial class HeadsetColumns
 
     [GeneratedRegex(
         @"(%Sample Rate = |sampling( rate)?: ?(eeg_)?|^Time:(?=[0-9.]+Hz))(?<rate>[0-9]{1,6}(\.[0-9]{1,9})?)",
-        RegexOptions.Multiline
+        RegexOptions.Multiline | RegexOptions.IgnoreCase
     )]
     private static partial Regex Rate();
 
     [GeneratedRegex(
-        @"^(EXG Channel [0-9]+|(EEG\.|RAW_)[A-Z]{1,3}([0-9]{1,2}|z)h?)$",
+        @"^(EXG\sChannel\s[0-9]+|(EEG\.|RAW_)[A-Z]{1,3}([0-9]{1,2}|z)h?)$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Electrode();

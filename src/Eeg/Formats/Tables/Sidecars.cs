@@ -1,3 +1,5 @@
+using EegSearch.Eeg.Storage;
+
 namespace EegSearch.Eeg.Formats.Tables;
 
 /// <summary>Finds the tables that go with a recording.</summary>
@@ -20,45 +22,58 @@ internal static class Sidecars
     /// For rec.edf: rec_events.tsv, rec.events.tsv or the like, BIDS's table, or a rec.tsv that has an onset
     /// column.
     /// </summary>
-    public static EventsTable? Events(string recording)
+    public static EventsTable? Events(string recording, FolderListing listing)
     {
         if (IsSidecar(recording))
         {
             return null;
         }
 
-        return Find(recording, "events") is { } path
+        return Find(recording, "events", listing) is { } path
             ? EventsTable.Open(path)
-            : _extensions
-                .Select(extension => Path.ChangeExtension(recording, extension))
-                .Where(candidate =>
-                    File.Exists(candidate) && !candidate.Equals(recording, StringComparison.OrdinalIgnoreCase)
+            : listing
+                .StartingWith(recording, Path.GetFileNameWithoutExtension(recording))
+                .Where(file =>
+                    _extensions.Contains(file.Ending)
+                    && !Path.GetExtension(recording).Equals(file.Ending, StringComparison.OrdinalIgnoreCase)
                 )
-                .Select(EventsTable.Recognize)
+                .Select(file => EventsTable.Recognize(file.Path))
                 .FirstOrDefault(table => table is not null);
     }
 
-    public static string? Channels(string recording) =>
-        IsSidecar(recording) ? null : Find(recording, "channels");
+    public static string? Channels(string recording, FolderListing listing) =>
+        IsSidecar(recording) ? null : Find(recording, "channels", listing);
 
-    private static string? Find(string recording, string kind)
+    /// <summary>What the names of a recording's other files may start with: rec_raw, rec_raw.fif and rec.</summary>
+    public static IEnumerable<string> Stems(string recording)
     {
-        var path = Path.GetFullPath(recording);
-        var stem = Path.ChangeExtension(
-            path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path,
-            null
+        var name = Path.GetFileName(recording);
+        var stem = Path.GetFileNameWithoutExtension(
+            name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name
         );
-        string[] stems = stem.EndsWith("_eeg", StringComparison.Ordinal)
-            ? [stem, path, stem[..^4]]
-            : [stem, path];
-        return stems
-            .SelectMany(start =>
-                _separators.SelectMany(joint =>
-                    _extensions.Select(extension => start + joint + kind + extension)
-                )
+        return
+            stem.ToLowerInvariant() is [_, .., '_' or '-', _, _, _] lower
+            && lower[^3..] is "eeg" or "raw" or "psg"
+            ? [stem, name, stem[..^4]]
+            : [stem, name];
+    }
+
+    private static string? Find(string recording, string kind, FolderListing listing)
+    {
+        List<string> endings =
+        [
+            .. _separators.SelectMany(joint => _extensions.Select(extension => joint + kind + extension)),
+        ];
+        return Stems(recording)
+            .SelectMany(stem =>
+                listing
+                    .StartingWith(recording, stem)
+                    .Where(file => endings.Contains(file.Ending))
+                    .OrderBy(file => endings.IndexOf(file.Ending))
             )
-            .FirstOrDefault(File.Exists)
-            ?? Inherited(path, kind);
+            .Select(file => file.Path)
+            .FirstOrDefault()
+            ?? Inherited(Path.GetFullPath(recording), kind);
     }
 
     // BIDS's inheritance principle: a table applies to every recording below it whose name has all of the

@@ -12,8 +12,11 @@ internal sealed partial class SignalColumns
     [
         "marker",
         "markers",
+        "marker0",
         "marker channel",
         "marker value",
+        "marker value int",
+        "elements",
         "event",
         "events",
         "event id",
@@ -31,6 +34,7 @@ internal sealed partial class SignalColumns
         "condition",
         "trial_type",
         "status",
+        "target",
         "y",
     ];
 
@@ -59,6 +63,8 @@ internal sealed partial class SignalColumns
         "epoch",
         "trial",
         "row",
+        "event date",
+        "event duration",
     ];
     private static readonly HashSet<string> _known =
     [
@@ -72,22 +78,47 @@ internal sealed partial class SignalColumns
         var sample = table.Sample.Where(row => row != Units).ToList();
         Width = Math.Max(header?.Width ?? 0, header is null ? sample.Max(row => row.Width) : 0);
         Limits.Check(table.Path, Width, Limits.MaxChannels, "columns");
-        Marker = options.Marker is null ? table.Column(_markers) : table.Column(options.Marker);
+        // A table without a header keeps the names E1, E2 and so on, whatever its columns are known to be.
+        var listed = header is null ? HeadsetColumns.ListedTitles(table) : null;
+        var titles = header?.Cells ?? listed ?? HeadsetColumns.ImpliedTitles(table, Width) ?? [];
+        NamesAreAssumed = header is null && listed is null;
+        var titled = table with { Header = new TableRow(0, titles) };
+        var numbers = Enumerable.Range(0, Width).Where(at => !HoldsOnlyText(at)).ToList();
+        string NameOf(int at) => NamesAreAssumed ? $"E{numbers.IndexOf(at) + 1}" : titled.Header![at];
+
+        // Beside X and Z, Y is an axis of a motion sensor.
+        var axes =
+            titled.Column("x") >= 0 || titled.Column("z") >= 0
+                ? (int[])[titled.Column("x"), titled.Column("y"), titled.Column("z")]
+                : [];
+        Marker =
+            options.Marker is null ? titled.Column(axes.Length > 0 ? _markers[..^1] : _markers)
+            : NamesAreAssumed
+                ? numbers.FirstOrDefault(at => Shared.Input.Names.Match(NameOf(at), options.Marker), -1)
+            : titled.Column(options.Marker);
         if (options.Marker is not null && Marker < 0)
         {
             throw new InputException(
                 table.Path,
-                $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, header?.Cells ?? [])}"
+                $"There is no column '{options.Marker}'. {Spelling.Advise(options.Marker, Enumerable.Range(0, Width).Select(NameOf))}"
             );
         }
 
-        (Time, TimeUnit) = table.Column(_milliseconds) is >= 0 and var column
-            ? (column, 1e-3)
-            : (table.Column(_times), Units?[table.Column(_times)] == "ms" ? 1e-3 : 1);
-        (Subject, Session, Run) = (table.Column("subject"), table.Column("session"), table.Column("run"));
-        var counters = _counters.Select(TextTable.Key).ToHashSet();
-        bool IsCounterOrTime(string title) =>
-            counters.Contains(TextTable.Key(title)) || _times.Contains(TextTable.Key(title));
+        var openVibeTime = Array.FindIndex(titles, HeadsetColumns.IsOpenVibeTime);
+        Time = new[] { openVibeTime, titled.Column(_milliseconds), titled.Column(_times) }.FirstOrDefault(
+            at => at >= 0,
+            -1
+        );
+        TimeUnit = (Time >= 0 && Time == titled.Column(_milliseconds)) || Units?[Time] == "ms" ? 1e-3 : 1;
+        (Subject, Session, Run) = (titled.Column("subject"), titled.Column("session"), titled.Column("run"));
+
+        // OpenViBE's "Epoch" numbers its buffers, and not trials.
+        Trial = openVibeTime >= 0 ? -1 : titled.Column("epoch", "trial", "trial number", "trial id");
+        (EventTime, EventDuration) =
+            openVibeTime >= 0 ? (titled.Column("event date"), titled.Column("event duration")) : (-1, -1);
+
+        var counters = _counters.Concat(_times).Select(TextTable.Key).ToHashSet();
+        bool IsCounterOrTime(int at) => header is not null && counters.Contains(TextTable.Key(header[at]));
         bool HoldsOnlyText(int at)
         {
             var cells = sample.Select(row => row[at]).Where(cell => !TextTable.IsMissing(cell));
@@ -96,16 +127,47 @@ internal sealed partial class SignalColumns
 
         var rest = Enumerable
             .Range(0, Width)
-            .Except([Marker, Time, Subject, Session, Run])
-            .Where(at => header is null || !IsCounterOrTime(header[at]))
+            .Except([Marker, Time, Subject, Session, Run, Trial])
+            .Where(at => !IsCounterOrTime(at))
             .ToLookup(HoldsOnlyText);
-        Marker = Marker < 0 && rest[true].Count() == 1 ? rest[true].First() : Marker;
-        Ignored = [.. rest[true].Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
+        var isHeadset = titles.Any(HeadsetColumns.IsElectrode);
+        List<int> texts =
+        [
+            .. rest[true].Where(at => !isHeadset && ChannelRoles.Of(titled.Header![at]) != "a clock"),
+        ];
+        Marker = Marker < 0 && texts is [var only] ? only : Marker;
+        MarkerName =
+            Marker < 0 ? null
+            : HoldsOnlyText(Marker) && NamesAreAssumed ? $"{Marker + 1}"
+            : NameOf(Marker);
+        Ignored = [.. texts.Where(at => at != Marker).Select(at => header?[at] ?? $"{at + 1}")];
         Signals =
         [
-            .. rest[false].Select((at, index) => Describe(at, header?[at] ?? $"E{index + 1}", options)),
+            .. rest[false].Select(at => WithRole(Describe(at, NameOf(at), options), titled.Header![at])),
         ];
+
+        (int, Channel, double) WithRole((int Column, Channel Channel, double Gain) signal, string title)
+        {
+            var role =
+                axes.Contains(signal.Column) ? "motion"
+                : isHeadset && !HeadsetColumns.IsElectrode(title)
+                    ? ChannelRoles.Of(title) ?? "not one of the headset's electrodes"
+                : _known.Contains(TextTable.Key(title)) ? "a marker or label"
+                : null;
+            return signal with { Channel = role is null ? signal.Channel : signal.Channel.AsOther(role) };
+        }
     }
+
+    public bool NamesAreAssumed { get; }
+
+    public string? MarkerName { get; }
+
+    public int Trial { get; }
+
+    /// <summary>OpenViBE's columns with the exact time and the length of a row's events.</summary>
+    public int EventTime { get; }
+
+    public int EventDuration { get; }
 
     public int Width { get; }
 
@@ -113,7 +175,7 @@ internal sealed partial class SignalColumns
     public TableRow? Units { get; }
 
     /// <summary>
-    /// The column's position, or -1 if there is none. The same holds for Time, Subject, Session and Run.
+    /// The column's position, or -1 if there is none. The same holds for the other columns.
     /// </summary>
     public int Marker { get; }
 

@@ -10,6 +10,7 @@ namespace EegSearch.Eeg.Formats.Tables;
 internal sealed class TableEvents(string path, string source)
 {
     private const string Idle = "0";
+    private const double MinLabelledShare = 0.2;
 
     private readonly List<Marker> _spans = [];
     private readonly List<Marker> _exact = [];
@@ -94,14 +95,18 @@ internal sealed class TableEvents(string path, string source)
         var spans = _spans.Zip(ends, (span, end) => span with { Duration = end - span.Sample }).ToList();
         if (cutTrials is null)
         {
-            var events = spans.Where(span =>
-                span.Label.Length > 0 && (span.Label != Idle || options.IsClass(Idle))
-            );
+            var events = spans
+                .Where(span => span.Label.Length > 0)
+                .ToLookup(span => span.Label != Idle || options.IsClass(Idle));
+
+            // In a column whose labels last, 0 is likely a class too, and is shown as one that a dataset could name.
+            var labelsLast = events[true].Sum(span => span.Duration) > MinLabelledShare * recording.Samples;
             return recording with
             {
+                OtherMarkers = labelsLast ? [.. events[false]] : [],
                 Markers =
                 [
-                    .. events.Select(span => span.Duration > 1 ? span : span with { Duration = 0 }),
+                    .. events[true].Select(span => span.Duration > 1 ? span : span with { Duration = 0 }),
                     .. _exact,
                 ],
             };

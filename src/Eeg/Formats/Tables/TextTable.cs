@@ -38,6 +38,9 @@ internal sealed partial record TextTable(
 
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
+    /// <summary>The lines above the table, where a recorder may name itself and its rate.</summary>
+    public string Preamble { get; private init; } = string.Empty;
+
     /// <summary>
     /// Tries each separator until <paramref name="findHeader"/> gives the header's position, or -1 for a
     /// table with none.
@@ -65,6 +68,10 @@ internal sealed partial record TextTable(
             {
                 return new TextTable(path, separator, header < 0 ? null : rows[header], rows[(header + 1)..])
                 {
+                    Preamble = string.Join(
+                        '\n',
+                        whole.Take((rows.ElementAtOrDefault(Math.Max(header, 0))?.Line ?? 1) - 1)
+                    ),
                     Warnings =
                         reader.CurrentEncoding.CodePage == TextFile.LegacyCodePage
                             ?
