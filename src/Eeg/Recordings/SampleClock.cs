@@ -45,9 +45,9 @@ internal sealed class SampleClock
 
     private readonly NumberLog<double> _stamps;
     private readonly List<long> _resets = [0];
-    private List<long> _starts;
-    private double _period;
-    private double _jitter;
+    private readonly List<long> _starts;
+    private readonly double _period;
+    private readonly double _jitter;
 
     private SampleClock(NumberLog<double> stamps, IEnumerable<long> knownBreaks, double roughPeriod)
     {
