@@ -10,8 +10,8 @@ datasets:
     highpass: 1
     lowpass: 45
     resample: 125
-space:
-  model: fbcsp-lda
+    paradigm: resting
+space: auto
 protocol:
   split_by: subject
   outer_folds: 5

@@ -8,11 +8,9 @@ datasets:
     segment: [0, 0.8]
     highpass: 1
     lowpass: 30
-space:
-  model: eegnet
-  epochs: 10
+    paradigm: erp
+space: auto
 protocol:
-  metric: roc-auc
   train: per-subject
   split_by: run
   outer_folds: 3

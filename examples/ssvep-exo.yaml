@@ -7,9 +7,9 @@ datasets:
     classes: {rest: 1, 13Hz: 2, 21Hz: 3, 17Hz: 4}
     segment: [2, 4]
     gain: 0.001                                   # the files state a wrong unit
-space:
-  model: fbcsp-lda
-  bands: [[12-14, 16-18, 20-22]]
+    paradigm: ssvep
+    frequencies: {13Hz: 13, 21Hz: 21, 17Hz: 17}   # rest has no stimulus
+space: auto
 protocol:
   train: per-subject
   split_by: run

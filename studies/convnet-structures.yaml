@@ -19,7 +19,7 @@ datasets:
       highpass: 4
       filter_order: 4
       resample: 80
-      reject: outliers
+      reject: [outliers, channels]
   weibo2014: {files: weibo2014, format: weibo2014, classes: [left, right], <<: *preparation}
   bci-iv-2a: {files: bci-iv-2a, format: bci-iv-2a, classes: [left, right], <<: *preparation}
   bci-iv-2b: {files: bci-iv-2b, format: bci-iv-2b, classes: [left, right], <<: *preparation}
@@ -46,6 +46,7 @@ space:
   batch_size: 64
   epochs: 150
   keep: best-accuracy
+  scale: none
 
 protocol:
   kind: two-stage

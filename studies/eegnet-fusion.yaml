@@ -34,6 +34,7 @@ space:
       optimizer: adam
       learning_rate: 0.001
       batch_size: 64
+      scale: none
       epochs: 100
       keep: best-accuracy
   - {model: eegnet, <<: *training}

@@ -17,6 +17,11 @@ datasets:
       format: coretto
       resample: 128
       reject: flagged
+      ica:
+        remove: blinks
+        # The paper's template is a blink of subject 1, which it does not print. This is a blink's usual fall from front to back.
+        template: {F3: 1, F4: 1, C3: 0.4, C4: 0.4, P3: 0.2, P4: 0.2}
+        threshold: 0.8
   vowels:
     classes: [a, e, i, o, u]
     <<: *recordings
@@ -31,18 +36,22 @@ space:
     optimizer: adam
     batch_size: 64
     keep: last
+    scale: none
   - model: svm
     kernel: [linear, rbf, poly, sigmoid]
     c: [0.1, 1, 10, 100]
     gamma: [0.01, 0.1, 1, 10]
+    scale: none
   - model: random-forest
     max_features: [4, 5, 6, 7]
     trees: [50, 100, 200, 500]
     leaf_size: [1, 2, 3, 4]
+    scale: none
   - model: fbcsp-lda
     filter_pairs: [2, 3, 4, 5]
-    bins: [2, 4, 6, 8]
+    bins: [2, 4, 6, 8]           # as in the paper's results; its methods say 6, 8, 10, 12
     features: [8, 10, 12, 14]
+    scale: none
 
 protocol:
   kind: nested-cv

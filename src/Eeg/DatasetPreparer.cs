@@ -67,7 +67,8 @@ public static class DatasetPreparer
             scan.Rate,
             scan.Length,
             scan.Channels,
-            [.. scan.Classes.Select(entry => entry.Name)]
+            [.. scan.Classes.Select(entry => entry.Name)],
+            scan.Versions.Select(version => version.Name)
         )
         {
             Start = scan.Start,
@@ -81,7 +82,7 @@ public static class DatasetPreparer
         }
 
         collector.Finish(cancellation);
-        var file = writer.Finish(provenance?.Finish(collector.Dropped));
+        var file = writer.Finish(provenance?.Finish(collector.Dropped, collector.Removals));
         DatasetValidator.Run(spec, file.Table, collector, warnings);
         return new PreparedDataset(file, warnings.ToList(), collector.Dropped)
         {

@@ -1,10 +1,12 @@
+using EegSearch.Eeg.Cleaning;
+using EegSearch.Eeg.Collections;
 using EegSearch.Eeg.Formats;
 using EegSearch.Eeg.Preparation;
 using EegSearch.Eeg.Recordings;
-using EegSearch.Eeg.Signals;
 using EegSearch.Eeg.Validation;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Signals;
 
 namespace EegSearch.Eeg;
@@ -24,11 +26,14 @@ public sealed record SegmentTarget(
 /// </param>
 /// <param name="Event">Its event's label, or nothing.</param>
 /// <param name="Label">Its true class, where the event tells.</param>
-/// <param name="Signals">Channels x samples, in the target's order.</param>
+/// <param name="Signals">Channels x samples, in the target's order. A model with a filter bank has them for each band in turn.</param>
 public sealed record ReadSegment(string File, double Onset, string Event, int? Label, float[] Signals)
 {
     /// <summary>Its file's <see cref="SourceRecording.Id"/> and its <see cref="SegmentSource.Start"/>.</summary>
     internal (string Recording, double Start) Source { get; init; }
+
+    /// <summary>Whose session it is. A file that names no subject is a subject of its own.</summary>
+    internal Domain Domain { get; init; }
 }
 
 /// <summary>Prepares new recordings exactly as a dataset's were, for a trained model to label.</summary>
@@ -58,7 +63,8 @@ public static class SegmentReader
     {
         using var opened = Open(spec, path, target);
         var recording = AsTrained(spec, opened, target);
-        using var cutter = CutterFor(spec, recording, target);
+        using var cutter = CutterFor(spec, recording, target, cancellation);
+        var named = FileFinder.Recognise(spec, path);
         ClassSpec[] classes =
         [
             .. target.Classes.Select(name =>
@@ -87,7 +93,7 @@ public static class SegmentReader
             }
             else if (seen.Add((Math.Round(marker.Sample), ClassOf(marker))))
             {
-                var signals = new float[target.Channels.Count * target.Samples];
+                var signals = new float[cutter.Values];
                 cutter.Cut(marker, signals);
                 if (FiniteRuns.AllFinite(signals))
                 {
@@ -99,7 +105,13 @@ public static class SegmentReader
                         signals
                     )
                     {
-                        Source = (id, cutter.StartOf(marker)),
+                        Source = (id, cutter.First.StartOf(marker)),
+                        Domain = new Domain(
+                            (named.Subject ?? marker.Subject) is { } subject
+                                ? GroupNames.Normalize(subject)
+                                : path,
+                            GroupNames.Normalize(named.Session ?? marker.Session ?? GroupNames.Only)
+                        ),
                     };
                 }
                 else
@@ -153,17 +165,16 @@ public static class SegmentReader
                     : recording.Rate,
         };
 
-    private static SegmentCutter CutterFor(DatasetSpec spec, Recording recording, SegmentTarget target)
+    private static VersionCutter CutterFor(
+        DatasetSpec spec,
+        Recording recording,
+        SegmentTarget target,
+        CancellationToken cancellation
+    )
     {
         var prepared = recording.Precut is { Prepared: true };
-        var chain = new FilterChain(
-            (prepared ? new FilterSpec() : spec.Filters) with
-            {
-                Resample = target.Rate,
-            },
-            recording.Rate,
-            recording.Path
-        );
+        spec = prepared ? spec with { Filters = new(), Preparation = Settings.Empty, Reject = new() } : spec;
+        spec = spec with { Filters = spec.Filters with { Resample = target.Rate } };
         var span = prepared ? null : spec.Segment ?? recording.UsualSegment;
         if (span is null && recording.Precut is null)
         {
@@ -179,12 +190,31 @@ public static class SegmentReader
                     target.Channels,
                     $"The model was trained on {MessageText.List(target.Channels)}."
                 );
-        var cutter = new SegmentCutter(recording, channels, chain, span);
-        return cutter.Length == target.Samples
+        var others = recording.NamesAreAssumed ? [] : spec.Model?.DatasetChannels ?? [];
+        var cleaner = new RecordingCleaner(
+            recording,
+            [
+                .. others
+                    .Select(recording.IndexOf)
+                    .Where(index => index >= 0 && recording.Channels[index].OtherRate is null)
+                    .Union(channels),
+            ],
+            spec.Reject
+        );
+        var cutter = new VersionCutter(
+            spec,
+            recording,
+            cleaner,
+            channels,
+            span,
+            spec.Model?.Versions ?? [SignalVersion.Plain],
+            cancellation
+        );
+        return cutter.First.Length == target.Samples
             ? cutter
             : throw new InputException(
                 recording.Path,
-                $"Its segments have {cutter.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}."
+                $"Its segments have {cutter.First.Length} samples at {target.Rate} Hz, and the model takes {target.Samples}."
             );
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EegSearch.Kernels.Engines;
 using EegSearch.Shared.Models;
 
 namespace EegSearch.Kernels;
@@ -32,37 +33,53 @@ internal static class Losses
         return greatest + Math.Log(sum);
     }
 
-    /// <summary>Gives the loss, and writes its gradient.</summary>
+    /// <summary>
+    /// Gives the loss, and writes its gradient. The target and the weight are those of <see
+    /// cref="Targets.Write"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Differentiate(
         LossKind kind,
         ReadOnlySpan<double> logits,
-        int label,
+        ReadOnlySpan<double> target,
+        double weight,
         Span<double> gradient
     )
     {
         var all = Softmax(logits, gradient);
-        var loss = all - logits[label];
-        if (kind != LossKind.BinaryCrossEntropy)
+        var (classes, isBinary) = (logits.Length, kind == LossKind.BinaryCrossEntropy);
+        double loss = 0,
+            total = 0;
+        foreach (var share in target)
         {
-            gradient[label] -= 1;
+            total += share;
+        }
+
+        for (var label = 0; label < classes; label++)
+        {
+            loss += target[label] > 0 ? target[label] * (all - logits[label]) : 0;
+            gradient[label] = (gradient[label] * total) - (target[label] / (isBinary ? classes : 1));
+        }
+
+        if (!isBinary)
+        {
             return loss;
         }
 
-        // The mean of -log p for the true class and of -log(1 - p) for each other, where 1 - p is the sum over the rest.
-        var (classes, rest) = (logits.Length, new double[logits.Length]);
-        gradient[label] -= 1.0 / classes;
+        // The mean over classes of -t log p - (1 - t) log(1 - p), where 1 - p is the sum over the rest.
+        var rest = new double[classes];
         for (var other = 0; other < classes; other++)
         {
-            if (other == label)
+            var share = weight - target[other];
+            if (share <= 0)
             {
                 continue;
             }
 
-            loss += all - Softmax(logits, rest, without: other);
+            loss += share * (all - Softmax(logits, rest, without: other));
             for (var each = 0; each < classes; each++)
             {
-                gradient[each] -= rest[each] / classes;
+                gradient[each] -= share * rest[each] / classes;
             }
         }
 

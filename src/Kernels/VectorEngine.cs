@@ -14,7 +14,7 @@ internal sealed unsafe class VectorEngine : IEngine
 {
     private const int PredictionBatch = 32;
 
-    private readonly LossKind _loss;
+    private readonly Settings _settings;
     private readonly Workspace _workspace;
     private readonly VectorOptimizer _optimizer;
     private readonly Tiles _input;
@@ -32,7 +32,7 @@ internal sealed unsafe class VectorEngine : IEngine
         }
 
         var (example, branches, classifier) = network;
-        _loss = settings.Get(TrainingParameters.Loss);
+        _settings = settings;
         (_logits, _results) = (new double[example.Classes], new double[example.Classes]);
         _workspace = new Workspace(network);
         _optimizer = new VectorOptimizer(_workspace.Layout, new UpdateRule(settings), state);
@@ -61,7 +61,7 @@ internal sealed unsafe class VectorEngine : IEngine
 
     public EpochTotals Train(EpochPlan epoch, Action advanced)
     {
-        var (loss, correct) = (0.0, 0L);
+        var (targets, loss, correct) = (new Targets(_settings, epoch), 0.0, 0L);
         for (var number = 0; number < epoch.Batches.Length && double.IsFinite(loss); number++)
         {
             var batch = new Batch(
@@ -71,14 +71,14 @@ internal sealed unsafe class VectorEngine : IEngine
                 epoch.DropoutSeed(number)
             );
             Forward(batch);
-            Score(batch, ref loss, ref correct);
+            Score(batch, targets, ref loss, ref correct);
             Gradients.Clear();
             for (var index = _layers.Count - 1; index >= 0; index--)
             {
                 _layers[index].Backward(batch);
             }
 
-            _optimizer.Step(Weights[..Gradients.Length], Gradients);
+            _optimizer.Step(Weights[..Gradients.Length], Gradients, epoch);
             _prepared = false;
             advanced();
         }
@@ -185,8 +185,14 @@ internal sealed unsafe class VectorEngine : IEngine
 
     // Replaces the logits by the gradient of the batch's mean loss.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Score(Batch batch, ref double loss, ref long correct)
+    private void Score(Batch batch, Targets targets, ref double loss, ref long correct)
     {
+        var (target, total) = (new double[_logits.Length], 0.0);
+        foreach (var example in batch.Examples)
+        {
+            total += targets.Write(example, target);
+        }
+
         for (var row = 0; row < batch.Tiles * Lanes.Count; row++)
         {
             var logits = ReadLogits(row);
@@ -194,7 +200,8 @@ internal sealed unsafe class VectorEngine : IEngine
             if (row < batch.Count)
             {
                 var truth = batch.Set.Label(batch.Examples[row]);
-                loss += Losses.Differentiate(_loss, _logits, truth, _results);
+                var weight = targets.Write(batch.Examples[row], target);
+                loss += Losses.Differentiate(targets.Loss, _logits, target, weight, _results);
                 var best = 0;
                 for (var label = 1; label < _logits.Length; label++)
                 {
@@ -206,7 +213,7 @@ internal sealed unsafe class VectorEngine : IEngine
 
             for (var label = 0; label < _results.Length; label++)
             {
-                logits[label * Lanes.Count] = (float)(_results[label] / batch.Count);
+                logits[label * Lanes.Count] = (float)(_results[label] / total);
             }
         }
     }

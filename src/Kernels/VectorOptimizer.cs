@@ -14,15 +14,20 @@ internal sealed class VectorOptimizer(WeightLayout layout, UpdateRule rule, Engi
     public long Steps { get; private set; } = state.Steps;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(Span<float> weights, ReadOnlySpan<float> gradients)
+    public void Step(Span<float> weights, ReadOnlySpan<float> gradients, EpochPlan epoch)
     {
-        Steps++;
+        var next = rule.After(Steps++, epoch);
         var (penalty, shrink, correction) = (
             (float)rule.Penalty,
-            (float)rule.Shrink,
-            (float)UpdateRule.RootCorrection(Steps)
+            (float)next.Shrink,
+            (float)next.RootCorrection
         );
-        var rate = (float)(rule.HasMoments ? rule.CorrectedRate(Steps) : rule.Rate);
+        var (rate, decay, gain, isAdam) = (
+            (float)next.Rate,
+            (float)next.FirstDecay,
+            (float)next.FirstGain,
+            rule.IsAdam
+        );
         Span<float> firsts = Moments.AsSpan(0, Moments.Length / 2),
             seconds = Moments.AsSpan(Moments.Length / 2);
         for (var index = 0; index < weights.Length; index += Lanes.Count)
@@ -31,17 +36,19 @@ internal sealed class VectorOptimizer(WeightLayout layout, UpdateRule rule, Engi
             var step = RowMath.Load(gradients[index..]) + (weight * penalty);
             if (!firsts.IsEmpty)
             {
-                var first =
-                    (RowMath.Load(firsts[index..]) * (float)UpdateRule.FirstDecay)
-                    + (step * (float)(1 - UpdateRule.FirstDecay));
-                var second =
-                    (RowMath.Load(seconds[index..]) * (float)UpdateRule.SecondDecay)
-                    + (step * step * (float)(1 - UpdateRule.SecondDecay));
+                var first = (RowMath.Load(firsts[index..]) * decay) + (step * gain);
                 RowMath.Store(first, firsts[index..]);
-                RowMath.Store(second, seconds[index..]);
-                step =
-                    first
-                    / ((Vector512.Sqrt(second) * correction) + Vector512.Create((float)UpdateRule.Epsilon));
+                if (isAdam)
+                {
+                    var second =
+                        (RowMath.Load(seconds[index..]) * (float)UpdateRule.SecondDecay)
+                        + (step * step * (float)(1 - UpdateRule.SecondDecay));
+                    RowMath.Store(second, seconds[index..]);
+                    first /=
+                        (Vector512.Sqrt(second) * correction) + Vector512.Create((float)UpdateRule.Epsilon);
+                }
+
+                step = first;
             }
 
             RowMath.Store((weight * shrink) - (step * rate), weights[index..]);

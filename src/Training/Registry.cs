@@ -1,12 +1,15 @@
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Models.Networks;
 using EegSearch.Shared.Pipelines;
+using EegSearch.Shared.Steps;
 using EegSearch.Training.Classical;
 using EegSearch.Training.Classical.Models;
 using EegSearch.Training.Networks;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Transforms;
+using EegSearch.Training.Transforms.Augmentations;
 
 namespace EegSearch.Training;
 
@@ -19,11 +22,28 @@ internal static class Registry
     public static StepCatalog Steps { get; } =
         new([
             // Transforms, in the order in which they are applied.
+            new Preparation(
+                PreparationParameters.Ica,
+                "Removes the independent components of blinks (Hyvärinen 1999)",
+                FittedOn.Recording
+            ),
+            new Preparation(
+                PreparationParameters.Reference,
+                "Subtracts the mean of all channels, or of the named ones"
+            ),
+            new Preparation(PreparationParameters.Band, "Keeps a band of frequencies"),
             new PickChannels(),
             new Baseline(),
             new Window(),
+            new Align(),
             new Augment(),
             new Scale(),
+            new Recombine(),
+            new Shift(),
+            new AmplitudeScaling(),
+            new ChannelDropout(),
+            // Mixup is last, since the loss asks the last transform what was mixed.
+            new Mixup(),
             // Networks.
             new EegNet(),
             new Shallow(),
@@ -36,12 +56,29 @@ internal static class Registry
             new CnnRecurrent(Cell.Lstm),
             new CnnRecurrent(Cell.Gru),
             new EegTcNet(),
+            new AtcNet(),
+            new Conformer(),
+            new EegInception(),
             // Feature steps, and the classical models that read their features.
             new WaveletEnergyStep(),
             new FilterBankCspStep(),
+            new CovarianceStep(),
+            new TangentSpaceStep(),
+            new CspStep(),
+            new XdawnStep(),
+            new TimeBinStep(),
+            new CanonicalCorrelationStep(),
+            new WelchStep(),
             new SvmModel(),
             new RandomForestModel(),
             new FbcspLdaModel(),
+            new MdmModel(),
+            new TangentLrModel(),
+            new CspLdaModel(),
+            new XdawnTangentModel(),
+            new ErpLdaModel(),
+            new CcaModel(),
+            new BandPowerModel(),
         ]);
 
     public static IEstimator EstimatorOf(Pipeline pipeline) =>

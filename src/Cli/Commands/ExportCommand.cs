@@ -72,25 +72,42 @@ internal static class ExportCommand
                 name = $"{FolderName(info)}-{twin}";
             }
 
-            if (model.Error.Length > 0)
+            TrainedModel[] members = [model, .. model.Others];
+            if (Array.Find(members, member => member.Error.Length > 0) is { } failed)
             {
-                Output.Error($"There is no model for {name}. {model.Error}");
+                Output.Error($"There is no model for {name}. {failed.Error}");
                 continue;
             }
 
             folders.Add(Path.Combine(root, name));
-            var weights = await DownloadAsync(model.Blob);
-            info = info with
+            var downloaded = new List<(byte[] Model, ExportedModelInfo Info)>();
+            foreach (var member in members)
             {
-                TrainingSegments =
-                    model.TrainingSegments.Length > 0 ? await DownloadAsync(model.TrainingSegments) : null,
-            };
-            if (model.Fold is null)
-            {
-                Output.Note($"{name}: {DescribeRefit(info.Params, model.Length)}");
+                var seen =
+                    member.TrainingSegments.Length > 0 ? await DownloadAsync(member.TrainingSegments) : null;
+                downloaded.Add(
+                    (
+                        await DownloadAsync(member.Blob),
+                        Describe(list, member) with
+                        {
+                            TrainingSegments = seen,
+                        }
+                    )
+                );
+                if (member.Fold is null)
+                {
+                    Output.Note(
+                        $"{name}: {DescribeRefit(downloaded[^1].Info.Params, member.Length, members.Length)}"
+                    );
+                }
             }
 
-            if (ModelFolder.Export(folders[^1], weights, info).Note is { } note && notes.Add(note))
+            foreach (
+                var note in EnsembleFolder
+                    .Export(folders[^1], downloaded)
+                    .SelectMany(NotesOn)
+                    .Where(notes.Add)
+            )
             {
                 Output.Note(note);
             }
@@ -113,12 +130,21 @@ internal static class ExportCommand
             );
     }
 
-    private static string DescribeRefit(Settings candidate, int length)
+    private static IEnumerable<string> NotesOn(ModelCard card) =>
+        card.Note is { } note ? [note]
+        : card.Input.Preparation is { } preparation
+            ?
+            [
+                $"{ModelFolder.OnnxName} takes segments that were prepared with {preparation}. 'eegsearch predict' does that itself.",
+            ]
+        : [];
+
+    private static string DescribeRefit(Settings candidate, int length, int members)
     {
         var (model, settings) = ($"{candidate[ModelDefinition.Key]}", candidate.Without(ModelDefinition.Key));
         var parameter = Registry.Steps.FindModel(model)?.Length;
         var shortened = parameter is not null && length > 0 && length != candidate.Get(parameter);
-        return $"refitted {model} with {(settings.Entries.Count > 0 ? settings : "its defaults")} on all the data, since that had the best mean validation score."
+        return $"refitted {model} with {(settings.Entries.Count > 0 ? settings : "its defaults")} on all the data, since that {(members > 1 ? $"was among the best {members} by" : "had the best")} mean validation score."
             + (
                 shortened
                     ? $" It ran for {length} {parameter!.Name}, the median that the validation folds kept."
@@ -155,7 +181,9 @@ internal static class ExportCommand
         return await worker.TrainUntilAsync(service, request.Search, WaitAsync, cancellation);
 
         static bool IsReady(ModelList list) =>
-            list.Models.All(model => model.Blob.Length + model.Error.Length > 0);
+            list
+                .Models.SelectMany(model => model.Others.Prepend(model))
+                .All(model => model.Blob.Length + model.Error.Length > 0);
 
         Task<ModelList> AskAsync(CancellationToken token) =>
             service.Client.CallAsync((client, options) => client.GetModelsAsync(request, options), token);

@@ -27,16 +27,28 @@ internal sealed class LocalSearch : IDisposable
         CancellationToken cancellation
     )
     {
-        (Source, Spec, _folder) = (source, spec, folder);
+        _folder = folder;
         var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
-        Datasets = [.. spec.Datasets.Select(Prepare)];
-        Plan = SearchPlan.Create(spec, [.. Datasets.Select(ForPlanning)]);
+        List<LocalDataset> prepared = [.. spec.Datasets.Select(Prepare)];
+        Datasets =
+            spec.Protocol.Kind == ProtocolKind.CrossDataset
+                ? Merge(spec.Protocol, prepared, cancellation)
+                : prepared;
+        Source = SearchFile.WithAutoSpace(
+            source,
+            spec,
+            [.. Datasets.Select(dataset => dataset.Prepared.File.Table)]
+        );
+        Spec = spec.HasAutoSpace ? SearchFile.Parse(Source, Registry.Steps) : spec;
+        Plan = SearchPlan.Create(Spec, [.. Datasets.Select(ForPlanning)]);
 
         LocalDataset Prepare(DatasetSpec dataset, int index)
         {
             var path = folder.PathOf($"{index}.eeg");
-            var prepared = DatasetPreparer.Prepare(dataset, baseFolder, spec.Seed, path, cancellation);
-            return new LocalDataset(dataset.Name, prepared);
+            return new LocalDataset(
+                dataset.Name,
+                DatasetPreparer.Prepare(dataset, baseFolder, spec.Seed, path, cancellation)
+            );
         }
 
         static SearchDataset ForPlanning(LocalDataset dataset) =>
@@ -100,4 +112,48 @@ internal sealed class LocalSearch : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
+
+    private List<LocalDataset> Merge(
+        ProtocolSpec protocol,
+        List<LocalDataset> all,
+        CancellationToken cancellation
+    )
+    {
+        var training = all.FindAll(dataset => protocol.TrainOn.Contains(dataset.Name));
+        var tested = all.FindAll(dataset => protocol.TestOn.Contains(dataset.Name));
+        var merger = new DatasetMerger(Files(training), Files(tested), protocol.Place);
+        return
+        [
+            .. tested.Select(
+                (dataset, index) =>
+                    dataset with
+                    {
+                        Prepared = dataset.Prepared with
+                        {
+                            File = merger.Merge(
+                                dataset.Prepared.File,
+                                _folder.PathOf($"merged-{index}.eeg"),
+                                cancellation
+                            ),
+                            Recordings = training.Append(dataset).Sum(each => each.Prepared.Recordings),
+                            Dropped = [.. training.Append(dataset).SelectMany(each => each.Prepared.Dropped)],
+                            Warnings =
+                            [
+                                .. training
+                                    .Append(dataset)
+                                    .SelectMany(each =>
+                                        each.Prepared.Warnings.Select(warning =>
+                                                each == dataset ? warning : $"{each.Name}: {warning}"
+                                            )
+                                            .Concat(merger.Warnings(each.Name, each.Prepared.File.Table))
+                                    ),
+                            ],
+                        },
+                    }
+            ),
+        ];
+
+        static List<(string, DatasetFile)> Files(List<LocalDataset> datasets) =>
+            datasets.ConvertAll(dataset => (dataset.Name, dataset.Prepared.File));
+    }
 }

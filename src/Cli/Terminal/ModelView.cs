@@ -32,13 +32,13 @@ internal static partial class ModelView
             table.AddTextRow(
                 model.Name,
                 model.Summary,
-                string.Join(", ", model.Parameters.Except(_common).Select(parameter => parameter.Name))
+                string.Join(", ", Own(model).Select(parameter => parameter.Name))
             );
         }
 
         Output.Answers.Write(table);
-        ShowParameters("Training", TrainingParameters.All, Settings.Empty, "Default");
-        ShowParameters("Input", _steps.TransformParameters, Settings.Empty, "Default");
+        ShowParameters("Training", TrainingParameters.All.Intersect(_common), Settings.Empty, "Default");
+        ShowParameters("Input", _steps.TransformParameters.Intersect(_common), Settings.Empty, "Default");
         Output.Line("'eegsearch models NAME' shows one model's parameters, and a network's layers and size.");
     }
 
@@ -66,10 +66,11 @@ internal static partial class ModelView
         }
 
         Output.Line($"{model.Name}: {model.Summary}");
-        var own = model.Parameters.Except(_common.Where(parameter => given[parameter.Name] is null));
+        var own = Searchable(model)
+            .Where(parameter => given[parameter.Name] is not null || Own(model).Contains(parameter));
         ShowParameters("Parameter", own, given, given.Entries.Count == 0 ? "Default" : "Value");
         Output.Line(
-            $"It also takes {string.Join(", ", _steps.ParametersOf(model).Except(own).Select(parameter => parameter.Name))}."
+            $"It also takes {string.Join(", ", Searchable(model).Except(own).Select(parameter => parameter.Name))}."
         );
         if (description.Layers is not { } layers)
         {
@@ -95,6 +96,13 @@ internal static partial class ModelView
         );
     }
 
+    private static IEnumerable<Parameter> Searchable(ModelDefinition model) =>
+        _steps.ParametersOf(model).Where(parameter => parameter.SetBy is null);
+
+    // A classical model has only some of the training parameters, so those are its own.
+    private static IEnumerable<Parameter> Own(ModelDefinition model) =>
+        Searchable(model).Except(model.IsNetwork ? _common : _steps.TransformParameters);
+
     private static void ShowParameters(
         string title,
         IEnumerable<Parameter> parameters,
@@ -119,7 +127,7 @@ internal static partial class ModelView
     private static Description Describe(ModelDefinition model, Settings given) =>
         new(model.Name, model.Summary, model.IsNetwork)
         {
-            Settings = [.. _steps.ParametersOf(model).Select(parameter => Describe(parameter, given))],
+            Settings = [.. Searchable(model).Select(parameter => Describe(parameter, given))],
         };
 
     private static SettingRow Describe(Parameter parameter, Settings given) =>

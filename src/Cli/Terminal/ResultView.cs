@@ -48,6 +48,11 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             Line(error);
         }
 
+        if (results.TransductiveNote is { } transductive)
+        {
+            Line(transductive);
+        }
+
         if (results.Leaky)
         {
             console.WriteLine();
@@ -120,6 +125,14 @@ internal sealed class ResultView(SearchResults results, IAnsiConsole console)
             console.Write(
                 result.Selected.Count <= MaxRows ? EachSelection(result) : CommonestSelections(result)
             );
+            if (result.Selected[0].Ensemble is { } members)
+            {
+                Line(
+                    $"Each test score is of the mean of the best {members.Count} candidates. The table names the best.",
+                    Decoration.Dim
+                );
+            }
+
             Line("Validation scores chose the winners, so they are not estimates.", Decoration.Dim);
         }
     }

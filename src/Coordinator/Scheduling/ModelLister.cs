@@ -69,12 +69,25 @@ internal sealed class ModelLister(
             Search = id,
             Name = search.Name,
             Leaky = definition.DesignOf(search).IsLeaky,
-            Models = { models.Select(each => each.Model) },
+            Models =
+            {
+                models
+                    .Select(each => each.Model)
+                    .GroupBy(model => (model.Dataset, model.Group, model.Subject))
+                    .Select(Ensemble),
+            },
             Datasets =
             {
                 definition.Datasets.Select(dataset => Describe(dataset, blocks.GetProperty(dataset.Name))),
             },
         };
+    }
+
+    private static TrainedModel Ensemble(IEnumerable<TrainedModel> members)
+    {
+        var best = members.First();
+        best.Others.Add(members.Skip(1));
+        return best;
     }
 
     private static List<(TrainedModel Model, string Trial)> RefitModels(
@@ -105,15 +118,17 @@ internal sealed class ModelLister(
         var models = new List<(TrainedModel, string)>();
         foreach (var unit in units.Where(unit => unit is { Permutation: 0, Selected: not null }))
         {
-            var winner = unit.Candidates[unit.Selected!.Value].Params;
             var tests = unit.Tests.Where(test => test.Fold == fold && test is { Repeat: 0, Trial: not null });
             foreach (var test in tests)
             {
-                var state = states.GetValueOrDefault(test.Trial!)
-                    ?? new ModelState(null, "It was never trained.");
-                var model = Model(test.Dataset, unit.Group, test.Subject, winner, state);
-                model.Fold = fold;
-                models.Add((model, test.Trial!));
+                foreach (var (member, trial) in unit.Members.Zip(test.Trials))
+                {
+                    var state = states.GetValueOrDefault(trial)
+                        ?? new ModelState(null, "It was never trained.");
+                    var model = Model(test.Dataset, unit.Group, test.Subject, member.Params, state);
+                    model.Fold = fold;
+                    models.Add((model, trial));
+                }
             }
         }
 

@@ -57,7 +57,13 @@ internal sealed partial class SearchSubmitter(
             [.. request.Overrides]
         );
         var spec = SearchFile.Parse(source, steps);
-        var definition = new SearchDefinition(source, spec, await DatasetsAsync(request, spec, cancellation));
+        var datasets = await DatasetsAsync(request, spec, cancellation);
+        source = SearchFile.WithAutoSpace(source, spec, datasets.ConvertAll(dataset => dataset.Table));
+        var definition = new SearchDefinition(
+            source,
+            spec.HasAutoSpace ? SearchFile.Parse(source, steps) : spec,
+            datasets
+        );
         if (definition.Plan.Size.Trials > options.Value.MaxTrials)
         {
             throw new InputException(
@@ -83,6 +89,7 @@ internal sealed partial class SearchSubmitter(
     private static bool HoldSameSegments(SearchDataset stored, SearchDataset given) =>
         stored.Table.Shape == given.Table.Shape
         && (stored.Table.Start == 0 || stored.Table.Start == given.Table.Start)
+        && (stored.Table.Versions ?? []).SequenceEqual(given.Table.Versions ?? [])
         && stored.Table.Channels.SequenceEqual(given.Table.Channels)
         && stored.Table.Classes.SequenceEqual(given.Table.Classes)
         && stored.Table.Segments.SequenceEqual(given.Table.Segments);
@@ -216,7 +223,7 @@ internal sealed partial class SearchSubmitter(
         }
 
         var datasets = new List<SearchDataset>();
-        foreach (var dataset in spec.Datasets)
+        foreach (var dataset in spec.Submitted)
         {
             var hash = request.Datasets.GetValueOrDefault(dataset.Name)
                 ?? await simulated.StoreAsync(dataset, spec.Seed, cancellation);

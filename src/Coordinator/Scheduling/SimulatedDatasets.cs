@@ -49,7 +49,8 @@ internal sealed class SimulatedDatasets(IOptions<CoordinatorOptions> options, Bl
         var cut = dataset.Segment is { } segment ? segment.End - Math.Min(segment.Start, 0) : 0;
         var rate = Math.Max(simulation.Rate, dataset.Filters.Resample ?? 0);
         var samples = Math.Max(simulation.Seconds ?? DefaultSeconds, cut) * rate;
-        return samples
+        return (1 + dataset.Versions.Count)
+            * samples
             * simulation.Channels.Count
             * simulation.Segments
             * simulation.Subjects.Count

@@ -57,6 +57,16 @@ internal static class FileFinder
         return spec.Tasks is { } tasks ? OfTasks(files, tasks, spec.Place) : files;
     }
 
+    /// <summary>
+    /// The subject and session that the dataset would give a file of this name, wherever it lies.
+    /// </summary>
+    public static FoundFile Recognise(DatasetSpec spec, string path) =>
+        PublishedNames.Complete(
+            spec.Files.Select(pattern => FilePattern.Recognise(pattern, path))
+                .FirstOrDefault(file => (file.Subject ?? file.Session) is not null, new(path)),
+            spec
+        );
+
     private static List<FoundFile> OfTasks(List<FoundFile> files, IReadOnlyList<string> tasks, Place place)
     {
         var known = files.Select(file => file.Task).OfType<string>().Distinct().ToList();

@@ -109,6 +109,29 @@ internal static partial class FilePattern
                 : label;
     }
 
+    /// <summary>
+    /// What a path's last parts give under a pattern's last parts, for as many as match. So a file is known
+    /// in any folder.
+    /// </summary>
+    public static FoundFile Recognise(string pattern, string path)
+    {
+        var found = new FoundFile(path);
+        var parts = pattern.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries).Reverse();
+        foreach (
+            var (part, name) in parts.Zip(Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Reverse())
+        )
+        {
+            if (part == AnyDepth || Match(found, name, Translate(part)) is not { } matched)
+            {
+                break;
+            }
+
+            found = matched with { Path = path };
+        }
+
+        return found;
+    }
+
     public static bool HasWildcard(string pattern) => Wildcard().IsMatch(pattern);
 
     private static IEnumerable<string> Children(string folder) =>

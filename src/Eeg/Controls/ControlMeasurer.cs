@@ -21,7 +21,6 @@ internal sealed class ControlMeasurer
     private const int MaxChannelsBeforeCue = 64;
     private const double BinSeconds = 0.25;
     private const int MaxBins = 16;
-    private const double MuscleHertz = 40;
 
     // Under a higher high-pass, the size of what is left of the slow waves would measure the brain's rhythms.
     private const double MaxHighpassForBlinks = 2;
@@ -53,7 +52,9 @@ internal sealed class ControlMeasurer
             );
         var highest = Math.Min(filters.Lowpass ?? double.MaxValue, 0.45 * format.Rate);
         _muscleFilter =
-            highest > MuscleHertz ? new(Butterworth.Highpass(4, MuscleHertz / format.Rate)) : null;
+            highest > ControlFeatures.MuscleHertz
+                ? new(Butterworth.Highpass(4, ControlFeatures.MuscleHertz / format.Rate))
+                : null;
     }
 
     /// <param name="signals">The segment.</param>
@@ -82,9 +83,9 @@ internal sealed class ControlMeasurer
             Features(
                 ControlFeatures.Muscles,
                 rows => rows.Muscles,
-                $"power above {MuscleHertz} Hz at {Listed(Named(_rim))}",
+                $"power above {ControlFeatures.MuscleHertz} Hz at {Listed(Named(_rim))}",
                 _muscleFilter is null
-                    ? $"the rate and filters leave nothing above {MuscleHertz} Hz"
+                    ? $"the rate and filters leave nothing above {ControlFeatures.MuscleHertz} Hz"
                     : "there is no channel at the rim of the scalp"
             ),
             Features(

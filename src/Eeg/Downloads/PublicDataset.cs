@@ -46,10 +46,7 @@ internal sealed record PublicDataset
             datasets:
               {Name}:
                 {Keys(runs).ReplaceLineEndings("\n    ")}
-            space:
-              model: eegnet
-              learning_rate: [0.001, 0.003]
-              epochs: 15
+            space: auto
 
             """;
 }

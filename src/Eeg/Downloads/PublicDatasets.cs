@@ -50,6 +50,7 @@ internal static class PublicDatasets
                     segment: [0, 4]
                     span: [0, 60]
                     resample: 125
+                    paradigm: resting
                     """,
         },
         new()
@@ -74,6 +75,8 @@ internal static class PublicDatasets
                     classes: {rest: 1, 13Hz: 2, 21Hz: 3, 17Hz: 4}
                     segment: [2, 4]
                     gain: 0.001
+                    paradigm: ssvep
+                    frequencies: {13Hz: 13, 21Hz: 21, 17Hz: 17}
                     """,
         },
         new()
@@ -108,6 +111,7 @@ internal static class PublicDatasets
                     segment: [0, 0.8]
                     highpass: 1
                     lowpass: 30
+                    paradigm: erp
                     """,
         },
         Graz(
@@ -142,6 +146,7 @@ internal static class PublicDatasets
                     files: subject_*.mat
                     format: weibo2014
                     classes: [left, right]
+                    paradigm: imagery
                     """,
         },
     ];
@@ -161,12 +166,14 @@ internal static class PublicDatasets
             ? """
                 files: S{subject}/S{subject}R{class}.edf
                 classes: {eyes-open: 1, eyes-closed: 2}
+                paradigm: resting
                 segment: [0, 3]
                 """
             : $$"""
                 files: S{subject}/S{subject}R{run}.edf
                 runs: [{{string.Join(", ", runs.Intersect(fetched))}}]
                 classes: {{classes}}
+                paradigm: imagery
                 segment: [0, 3]
                 resample: 160   # subjects 88, 92 and 100 were recorded at 128 Hz
                 """;
@@ -208,6 +215,6 @@ internal static class PublicDatasets
                 from session in "TE"
                 select new PublicFile($"{letter}{subject:00}{session}.mat", [subject]),
             ],
-            Keys = _ => $"files: {letter}0*.mat\nformat: bnci",
+            Keys = _ => $"files: {letter}0*.mat\nformat: bnci\nparadigm: imagery",
         };
 }

@@ -19,7 +19,7 @@ internal sealed class DatasetScan(DatasetSpec spec, RecordingLabeller labeller, 
     private const int MaxOpenRecordings = 24;
 
     private readonly Dictionary<RecordingSource, Recording> _open = [];
-    private readonly Dictionary<double, FilterChain> _chains = [];
+
     private readonly List<RecordingSource> _sources = [];
     private readonly ClassCensus _census = new(spec);
     private readonly OrderedDictionary<string, string> _leftOut = [];
@@ -61,7 +61,19 @@ internal sealed class DatasetScan(DatasetSpec spec, RecordingLabeller labeller, 
     /// <summary>How many segments can be cut, before any is rejected.</summary>
     public long Segments { get; private set; }
 
-    public double Bytes => (double)Segments * Channels.Count * Length * sizeof(float);
+    /// <summary>
+    /// The versions to write. Those that the rate cannot hold are left out, and the plan says why if a
+    /// candidate needs them.
+    /// </summary>
+    public IReadOnlyList<SignalVersion> Versions =>
+        [
+            .. spec
+                .Versions.Select(version => version.For(Start, Length, Rate))
+                .Where(version => version.Bands.All(band => band.High <= Rate / 2))
+                .ExceptBy([SignalVersion.Plain.Name], version => version.Name),
+        ];
+
+    public double Bytes => (1.0 + Versions.Count) * Segments * Channels.Count * Length * sizeof(float);
 
     public static void CheckSize(DatasetSpec spec, double segments, double bytes)
     {
@@ -114,23 +126,23 @@ internal sealed class DatasetScan(DatasetSpec spec, RecordingLabeller labeller, 
         _open.Remove(source, out var recording) ? recording : Open(source);
 
     /// <summary>Cuts the dataset's channels, or else those at the given positions.</summary>
-    public SegmentCutter CutterFor(Recording recording, int[]? channels = null)
-    {
-        if (!_chains.TryGetValue(recording.Rate, out var chain))
-        {
-            _chains[recording.Rate] = chain = new FilterChain(spec.Filters, recording.Rate, recording.Path);
-        }
-
-        var remedy = spec.Channels is null
-            ? $"{_first} has them; list those that all files share under 'channels'."
-            : string.Empty;
-        return new SegmentCutter(
+    public SegmentCutter CutterFor(Recording recording, int[]? channels = null) =>
+        new(
             recording,
-            channels ?? ChannelSelection.Find(recording, Channels, remedy),
-            chain,
+            channels ?? PositionsIn(recording),
+            new FilterChain(spec.Filters, recording.Rate, recording.Path),
             spec.Segment ?? recording.UsualSegment
         );
-    }
+
+    /// <summary>Where the dataset's channels are in a recording.</summary>
+    public int[] PositionsIn(Recording recording) =>
+        ChannelSelection.Find(
+            recording,
+            Channels,
+            spec.Channels is null
+                ? $"{_first} has them; list those that all files share under 'channels'."
+                : string.Empty
+        );
 
     public void Dispose()
     {

@@ -92,7 +92,7 @@ internal sealed class ProvenanceRecorder : IDisposable
         }
     }
 
-    public Provenance Finish(IEnumerable<DroppedSegment> dropped)
+    public Provenance Finish(IEnumerable<DroppedSegment> dropped, List<Removal> removals)
     {
         _copies.LinkCopies(_links);
         return new Provenance
@@ -108,6 +108,7 @@ internal sealed class ProvenanceRecorder : IDisposable
             LeftOut = [.. _scan.LabelChannels.Except(_scan.Channels)],
             Dropped = dropped.CountBy(segment => segment.Reason).ToDictionary(),
             Controls = _controls.Features(),
+            Removals = removals.Count > 0 ? removals : null,
         };
     }
 

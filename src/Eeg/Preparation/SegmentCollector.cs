@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EegSearch.Eeg.Cleaning;
 using EegSearch.Eeg.Recordings;
 using EegSearch.Eeg.Storage;
 using EegSearch.Eeg.Validation;
@@ -17,7 +18,11 @@ internal sealed class SegmentCollector(
 ) : IDisposable
 {
     private readonly ClassMatcher _matcher = new(scan.Classes);
-    private readonly float[] _signals = new float[scan.Channels.Count * scan.Length];
+
+    // A segment's own signals, and then its versions.
+    private readonly float[] _versions = new float[
+        checked((1 + scan.Versions.Count) * scan.Channels.Count * scan.Length)
+    ];
 
     // Outliers can be found only after a subject's last segment is read, so until then segments wait in
     // scratch space.
@@ -29,9 +34,24 @@ internal sealed class SegmentCollector(
     /// <summary>The file of each segment written.</summary>
     public List<string> Files { get; } = [];
 
+    public List<Removal> Removals { get; } = [];
+
+    private Span<float> Signals => _versions.AsSpan(0, scan.Channels.Count * scan.Length);
+
     public void Add(RecordingSource source, Recording recording, CancellationToken cancellation)
     {
-        using var cutter = scan.CutterFor(recording);
+        var channels = scan.PositionsIn(recording);
+        var cleaner = new RecordingCleaner(recording, channels, spec.Reject);
+        using var cutter = new VersionCutter(
+            spec,
+            recording,
+            cleaner,
+            channels,
+            spec.Segment ?? recording.UsualSegment,
+            [SignalVersion.Plain, .. scan.Versions],
+            cancellation
+        );
+        Removals.AddRange(cleaner.Removals);
         provenance?.Begin(source, recording);
         var badSpans = spec.Reject.Flagged
             ? recording.Markers.Where(marker => marker.IsBadSpan).ToList()
@@ -63,7 +83,7 @@ internal sealed class SegmentCollector(
                 : cutter.DropReasonOf(marker) is { } dropReason ? dropReason
                 : !seen.Add((Math.Round(marker.Sample), cut.Label)) ? DropReason.Repeated
                 : spec.Reject.Flagged
-                && (marker.Flagged || badSpans.Any(span => cutter.Overlaps(marker, span)))
+                && (marker.Flagged || badSpans.Any(span => cutter.First.Overlaps(marker, span)))
                     ? DropReason.Flagged
                 : Read(cutter, marker, incomplete);
             if (reason is not null)
@@ -72,15 +92,24 @@ internal sealed class SegmentCollector(
                 continue;
             }
 
-            if (usable++ == 0 && Amplitude.WhyImplausible(_signals, scan.Length) is { } implausible)
+            if (usable++ == 0 && Amplitude.WhyImplausible(Signals.ToArray(), scan.Length) is { } implausible)
             {
                 warnings.Add(source.Name, implausible);
             }
 
-            Keep(cut with { Note = provenance?.Note(cutter, marker, _signals) });
+            Keep(cut with { Note = provenance?.Note(cutter.First, marker, Signals.ToArray()) });
         }
 
-        Report(source, recording, cutter, incomplete, number);
+        Report(
+            source,
+            recording with
+            {
+                Warnings = [.. recording.Warnings, .. cleaner.Warnings],
+            },
+            cutter.First.FlatRows.Where(row => !cleaner.IsNoisy(row)),
+            incomplete,
+            number
+        );
     }
 
     public void Finish(CancellationToken cancellation)
@@ -91,7 +120,7 @@ internal sealed class SegmentCollector(
                 sizes => sizes.Key,
                 sizes => Amplitude.Threshold([.. sizes], spec.Reject.Outliers!.Value)
             );
-        var bytes = MemoryMarshal.AsBytes(_signals.AsSpan());
+        var bytes = MemoryMarshal.AsBytes(_versions.AsSpan());
         for (var index = 0; index < _waiting.Count; index++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -110,20 +139,20 @@ internal sealed class SegmentCollector(
 
     public void Dispose() => _waitingSignals.Dispose();
 
-    private string? Read(SegmentCutter cutter, Marker marker, SortedSet<int> incomplete)
+    private string? Read(VersionCutter cutter, Marker marker, SortedSet<int> incomplete)
     {
-        cutter.Cut(marker, _signals);
-        if (!FiniteRuns.AllFinite(_signals))
+        cutter.Cut(marker, _versions);
+        if (!FiniteRuns.AllFinite(_versions))
         {
             incomplete.UnionWith(
                 Enumerable
                     .Range(0, scan.Channels.Count)
-                    .Where(row => !FiniteRuns.AllFinite(_signals.AsSpan(row * scan.Length, scan.Length)))
+                    .Where(row => !FiniteRuns.AllFinite(_versions.AsSpan(row * scan.Length, scan.Length)))
             );
             return DropReason.Missing;
         }
 
-        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(_signals, scan.Length) > limit
+        return spec.Reject.PeakToPeak is { } limit && Amplitude.PeakToPeak(Signals, scan.Length) > limit
             ? DropReason.PeakToPeak
             : null;
     }
@@ -136,14 +165,20 @@ internal sealed class SegmentCollector(
             return;
         }
 
-        _waitingSignals.Append(MemoryMarshal.AsBytes(_signals.AsSpan()));
-        _waiting.Add((cut, Amplitude.MeanAbsolute(_signals)));
+        _waitingSignals.Append(MemoryMarshal.AsBytes(_versions.AsSpan()));
+        _waiting.Add((cut, Amplitude.MeanAbsolute(Signals)));
     }
 
     private void Write(Cut cut)
     {
-        var segment = writer.Add(_signals, cut.Label, cut.Origin.Subject, cut.Origin.Session, cut.Origin.Run);
-        provenance?.Add(segment, cut.Note!, _signals);
+        var segment = writer.Add(
+            _versions,
+            cut.Label,
+            cut.Origin.Subject,
+            cut.Origin.Session,
+            cut.Origin.Run
+        );
+        provenance?.Add(segment, cut.Note!, Signals);
         Files.Add(cut.File);
     }
 
@@ -162,7 +197,7 @@ internal sealed class SegmentCollector(
     private void Report(
         RecordingSource source,
         Recording recording,
-        SegmentCutter cutter,
+        IEnumerable<int> flat,
         SortedSet<int> incomplete,
         int events
     )
@@ -190,7 +225,7 @@ internal sealed class SegmentCollector(
             );
         }
 
-        Name(cutter.FlatRows, "Flat channels, which never change");
+        Name(flat, "Flat channels, which never change");
         Name(incomplete, "Channels with missing or non-finite samples");
         var marked = recording
             .Channels.Where(channel => channel.Bad)

@@ -1,11 +1,12 @@
 using EegSearch.Eeg.Recordings;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Signals;
 
 namespace EegSearch.Eeg.Signals;
 
-/// <summary>A dataset's filters and resampling, designed for one sampling rate.</summary>
+/// <summary>A dataset's filters, a version's bands and the resampling, designed for one sampling rate.</summary>
 internal sealed class FilterChain
 {
     private const int MaxUpsampling = 64;
@@ -13,7 +14,7 @@ internal sealed class FilterChain
     private readonly List<ZeroPhaseFilter> _filters = [];
     private readonly Resampler? _resampler;
 
-    public FilterChain(FilterSpec spec, double rate, string path)
+    public FilterChain(FilterSpec spec, double rate, string path, params IEnumerable<Band> bands)
     {
         SourceRate = rate;
         Rate = spec.Resample ?? rate;
@@ -36,6 +37,12 @@ internal sealed class FilterChain
             _filters.Add(new ZeroPhaseFilter(sections));
         }
 
+        // A new recording may have a lower rate than the one for which a band was chosen.
+        _filters.AddRange(
+            bands.Select(band => new ZeroPhaseFilter(
+                (band with { Low = Fraction("band", band.Low) * rate }).Design(rate)
+            ))
+        );
         if (spec.Highpass >= Rate / 2)
         {
             throw new InputException(

@@ -38,5 +38,8 @@ internal sealed class EpochPlan
 
     public ulong NoiseSeed { get; }
 
+    /// <summary>Whether the learning rate is held, whatever the schedule, as it is in fine-tuning.</summary>
+    public bool HoldsRate { get; init; }
+
     public ulong DropoutSeed(int batch) => _dropoutSeed + (ulong)batch;
 }

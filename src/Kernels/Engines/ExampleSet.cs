@@ -15,11 +15,38 @@ internal sealed class ExampleSet(SignalView signals, int segments, IReadOnlyList
 
     public SignalShape Shape { get; } = signals.Format.Shape;
 
+    /// <summary>How many bands of a filter bank share the rows of an example.</summary>
+    public int Bands => signals.Format.Bands;
+
     /// <inheritdoc cref="SignalView.IsRandom"/>
     public bool IsRandom { get; } = signals.IsRandom;
 
-    public int Label(int example) =>
-        labels?[signals.SegmentOf(example)]
+    /// <summary>Segments of the same subjects that come before these, and are not scored.</summary>
+    public ExampleSet? Calibration { get; init; }
+
+    public int SegmentOf(int example) => signals.SegmentOf(example);
+
+    /// <inheritdoc cref="SignalView.DomainOf"/>
+    public Domain DomainOf(int segment) => signals.DomainOf(segment);
+
+    /// <inheritdoc cref="SignalView.MixedInto"/>
+    public (int Segment, float Share) MixedInto(int example, ulong seed) => signals.MixedInto(example, seed);
+
+    /// <summary>The examples of one subject.</summary>
+    public ExampleSet Of(string subject)
+    {
+        int[] own = [.. Enumerable.Range(0, segments).Where(segment => DomainOf(segment).Subject == subject)];
+        return new(
+            new SubsetView(signals, own),
+            own.Length,
+            labels is null ? null : Array.ConvertAll(own, segment => labels[segment])
+        );
+    }
+
+    public int Label(int example) => LabelOf(signals.SegmentOf(example));
+
+    public int LabelOf(int segment) =>
+        labels?[segment]
         ?? throw new InvalidOperationException(
             "Only a step that is fitted on labelled training data gets labels."
         );

@@ -1,3 +1,4 @@
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Steps;
 
 namespace EegSearch.Kernels.Engines;
@@ -17,6 +18,14 @@ internal abstract class SignalView(SignalFormat format)
 
     /// <summary>The position, within its part, of the segment that an example comes from.</summary>
     public abstract int SegmentOf(int example);
+
+    /// <summary>Whose session a segment of the part is from.</summary>
+    public abstract Domain DomainOf(int segment);
+
+    /// <summary>
+    /// Under mixup, the other segment that is in an example, and its share. The share is otherwise 0.
+    /// </summary>
+    public virtual (int Segment, float Share) MixedInto(int example, ulong seed) => default;
 
     /// <summary>One channel of one example. It is valid until the next call.</summary>
     /// <param name="example">Its position in this view.</param>

@@ -49,7 +49,10 @@ internal sealed class DesignReview(
                 );
         }
 
-        if (Protocol.Kind == ProtocolKind.NestedCv && design.OuterFolds[0] < Protocol.OuterFolds)
+        if (
+            Protocol is { Kind: ProtocolKind.NestedCv, OuterFolds: not ProtocolSpec.AllFolds }
+            && design.OuterFolds[0] < Protocol.OuterFolds
+        )
         {
             yield return $"{design.Name}: there are too few independent {groupings}s for {Protocol.OuterFolds} outer folds, so {design.OuterFolds[0]} are made.";
         }
@@ -59,7 +62,9 @@ internal sealed class DesignReview(
         splits.Distinct().ToLookup(split => split.Scope.Dataset.Name);
 
     private static IEnumerable<int> Seen(Split split) =>
-        split.Train.Positions.Concat(split.Validation?.Positions ?? []);
+        split
+            .Train.Positions.Concat(split.Validation?.Positions ?? [])
+            .Concat(split.LabelsCalibration ? split.Calibration.Test?.Positions ?? [] : []);
 
     private DatasetDesign Describe(SearchDataset dataset)
     {
@@ -148,7 +153,9 @@ internal sealed class DesignReview(
                 .DistinctBy(crossing => crossing.Scope.Subject)
                 .All(crossing => crossing.Scope.SoundGroups(null) is not null);
             var remedy =
-                canBeSound && Protocol.Test is { Fraction: null }
+                Protocol.Kind == ProtocolKind.CrossDataset
+                    ? "Take those recordings out of 'train_on' or of 'test_on'."
+                : canBeSound && Protocol.Test is { Fraction: null }
                     ? "Name a 'test' part that keeps them together, or give a fraction."
                 : canBeSound && Protocol.SplitBy is not null
                     ? "Remove 'split_by' to get a split that keeps them together."

@@ -13,9 +13,6 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
     // skipped.
     private const int MaxCheckedWhenSampling = 2_000;
 
-    // The ratio of the largest class to the smallest from which accuracy misleads.
-    private const double MinImbalance = 1.8;
-
     private ProtocolSpec Protocol => spec.Protocol;
 
     /// <summary>
@@ -127,20 +124,18 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
 
     public IEnumerable<string> Warnings()
     {
-        var used = datasets.Select(dataset => dataset.Name).ToHashSet();
+        var used = datasets.Select(dataset => dataset.Name).Concat(Protocol.TrainOn).ToHashSet();
         foreach (var unused in spec.Datasets.Where(entry => !used.Contains(entry.Name)))
         {
-            yield return $"{unused.Name} is in neither 'select_on' nor 'confirm_on', so it is not used.";
+            yield return $"{unused.Name} is in neither {(Protocol.Kind == ProtocolKind.TwoStage ? "'select_on' nor 'confirm_on'" : "'train_on' nor 'test_on'")}, so it is not used.";
         }
 
         foreach (var dataset in Protocol.Metric == Metric.Accuracy ? datasets : [])
         {
-            var counts = dataset.Table.Segments.CountBy(segment => segment.Label).ToList();
-            var (label, largest) = counts.MaxBy(count => count.Value);
-            if (largest >= MinImbalance * counts.Min(count => count.Value))
+            if (dataset.Table.Majority is var (label, share))
             {
                 yield return $"{dataset.Name}: the classes are imbalanced, and always guessing '{dataset.Table.Classes[label]}' has an "
-                    + $"accuracy of {100.0 * largest / dataset.Table.Segments.Count:0}%. Consider 'metric: balanced-accuracy' or 'metric: roc-auc'.";
+                    + $"accuracy of {100 * share:0}%. Consider 'metric: balanced-accuracy' or 'metric: roc-auc'.";
             }
         }
 
@@ -159,10 +154,12 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
+    private static int Known(int folds) => folds == ProtocolSpec.AllFolds ? 2 : folds;
+
     private int FoldCount(SearchDataset dataset) =>
         Protocol.Kind switch
         {
-            ProtocolKind.NestedCv => Protocol.OuterFolds * (Protocol.InnerFolds + 1),
+            ProtocolKind.NestedCv => Known(Protocol.OuterFolds) * (Known(Protocol.InnerFolds) + 1),
             ProtocolKind.Transfer => dataset.Table.Subjects().Count,
             _ => 1,
         };

@@ -21,7 +21,9 @@ internal sealed class PlanDryRun
                 .Candidates[0]
                 .Scores.Count(score => _trials[score.Trial].Role == TrialRole.Selection);
             _selectionUnshared += folds * record.Candidates.Sum(EpochsOf);
-            _finalUnshared += record.Tests.Sum(test => (long)_trials[test.Trial!].Epochs);
+            _finalUnshared += record
+                .Tests.SelectMany(test => test.Trials)
+                .Sum(key => (long)_trials[key].Epochs);
         }
 
         TrialOutcome Outcome(PlannedTrial trial)

@@ -4,28 +4,51 @@ using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
+using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>How to train, but not for how long: what the candidates that share a trial have in common.</summary>
-internal sealed class PlannedPipeline(StepCatalog steps, Settings settings)
+internal sealed class PlannedPipeline(SearchSpec spec, Settings settings)
 {
+    private readonly StepCatalog _steps = spec.Steps;
     private readonly ConcurrentDictionary<string, DatasetFit> _fits = new();
 
-    public ModelDefinition Model { get; } = steps.ModelOf(settings);
+    public ModelDefinition Model { get; } = spec.Steps.ModelOf(settings);
 
     /// <summary>Resolved, and without the length unless each length is a training of its own.</summary>
     public Settings Settings => settings;
 
-    public DatasetFit FitTo(SearchDataset dataset) =>
-        _fits.GetOrAdd(dataset.Name, (_, table) => FitTo(table), dataset.Table);
+    public DatasetFit FitTo(SearchDataset dataset) => _fits.GetOrAdd(dataset.Name, FitTo, dataset.Table);
 
-    private DatasetFit FitTo(DatasetTable table)
+    private Settings WithFrequencies(string dataset, DatasetTable table)
+    {
+        if (
+            !Model.Parameters.Contains(AdaptationParameters.Frequencies)
+            || spec.Datasets.First(entry => entry.Name == dataset).Frequencies is not { } stimuli
+        )
+        {
+            return settings;
+        }
+
+        // Under cross-dataset, a class that the others lack has been left out.
+        return
+            stimuli.Keys.Except(table.Classes).FirstOrDefault() is { } unknown && table.TrainingSegments == 0
+            ? throw new InputException(
+                $"'frequencies' names '{unknown}', which is not a class. {Spelling.Advise(unknown, table.Classes)}"
+            )
+            : settings.With(
+                AdaptationParameters.Frequencies.Name,
+                Value.ListOf(table.Classes.Select(name => (Value)stimuli.GetValueOrDefault(name)))
+            );
+    }
+
+    private DatasetFit FitTo(string dataset, DatasetTable table)
     {
         try
         {
-            var format = steps.PipelineOf(settings).FormatOf(table);
-            var pipeline = steps.PipelineOf(steps.FitTo(settings, format.Shape));
+            var format = _steps.PipelineOf(settings).FormatOf(table);
+            var pipeline = _steps.PipelineOf(_steps.FitTo(WithFrequencies(dataset, table), format.Shape));
             if (Model.Problem(pipeline.Settings, format.Shape) is { } problem)
             {
                 return new DatasetFit(problem, settings);
@@ -37,8 +60,13 @@ internal sealed class PlannedPipeline(StepCatalog steps, Settings settings)
             var start = needs.All(Capabilities.OfFirstRelease.Contains) ? null : $" {table.Start}";
             return new DatasetFit(null, pipeline.Settings)
             {
-                Key = Split.Hash($"{pipeline.Settings.ToJson()}{pipeline.Revisions}{start}"),
-                Needs = string.Join(' ', needs),
+                Key = Split.Hash(
+                    $"{pipeline.Settings.ToJson()}{pipeline.Revisions}{start}{pipeline.ContextOf(table)}"
+                ),
+                Needs = string.Join(
+                    ' ',
+                    table.Versions is null ? needs : needs.Append(Capabilities.SignalVersions)
+                ),
                 Windows = format.Windows,
                 Cost = Model.Cost(pipeline.Settings, format.Shape),
             };

@@ -43,6 +43,7 @@ public sealed class SearchPlan
         try
         {
             selections = Selections(0);
+            AdaptationChecks.RequireReferences(spec, selections);
         }
         catch (InputException error)
         {
@@ -76,6 +77,7 @@ public sealed class SearchPlan
             .. Design.Leaks.Select(leak => $"Leaky: {leak.Message}"),
             .. Design.Datasets.SelectMany(review.Explain),
             .. checks.Warnings(),
+            .. AdaptationChecks.Warnings(spec, datasets),
             .. _splitter.Warnings.Distinct(),
         ];
         _dryRun = new(() => new PlanDryRun(original, _trials));
@@ -142,7 +144,7 @@ public sealed class SearchPlan
         spec.Space.RefuseIfMissing();
         var protocol = spec.Protocol;
         var used = spec
-            .Datasets.Where(entry =>
+            .Submitted.Where(entry =>
                 protocol.Kind != ProtocolKind.TwoStage
                 || protocol.SelectOn.Concat(protocol.ConfirmOn).Contains(entry.Name)
             )
@@ -160,7 +162,8 @@ public sealed class SearchPlan
     /// The models to train on all the data: one for each result, or one for each subject if subjects have
     /// their own models. Each refit uses the candidate with the best mean validation score over the result's
     /// selections. A candidate that was completed in more selections always ranks above a candidate that was
-    /// completed in fewer.
+    /// completed in fewer. An ensemble has a refit for
+    /// each member, the best first.
     /// </summary>
     public IReadOnlyList<Refit> Refits(IReadOnlyList<UnitRecord> finishedUnits)
     {
@@ -178,23 +181,32 @@ public sealed class SearchPlan
         var refits = new List<Refit>();
         foreach (var units in results)
         {
-            var best = units
+            var ranked = units
                 .SelectMany(unit => unit.Candidates)
                 .Where(record => record.State == CandidateState.Complete)
                 .GroupBy(record => record.Params)
-                .MaxBy(records =>
-                    (records.Count(), SelectionUnit.Mean(records.Select(record => record.Validation!.Value)))
-                )!;
-            var candidate = _trials.CandidateOf(best.Key);
+                .OrderByDescending(records =>
+                    (
+                        records.Count(),
+                        SelectionUnit.Mean(records.Select(record => record.Validation!.Value + record.Lead))
+                    )
+                );
             var scope = scopes[(units.Key.Dataset, units.Key.Subject)];
-            var length = _trials.LengthWithoutValidation(candidate, best.SelectMany(record => record.Scores));
             var everything = new Split(scope, "all data", scope.Segments, null, null);
-            var trial = _trials.Create(
-                _trials.Request(TrialRole.Refit, candidate, [length]),
-                everything,
-                repeat: 0
-            );
-            refits.Add(new Refit(units.Key.Dataset, units.Key.Group, units.Key.Subject, best.Key, trial));
+            foreach (var best in _trials.Members(ranked, records => records.Key))
+            {
+                var candidate = _trials.CandidateOf(best.Key);
+                var length = _trials.LengthWithoutValidation(
+                    candidate,
+                    best.SelectMany(record => record.Scores)
+                );
+                var trial = _trials.Create(
+                    _trials.Request(TrialRole.Refit, candidate, [length]),
+                    everything,
+                    repeat: 0
+                );
+                refits.Add(new Refit(units.Key.Dataset, units.Key.Group, units.Key.Subject, best.Key, trial));
+            }
         }
 
         return refits;
@@ -207,12 +219,22 @@ public sealed class SearchPlan
             ProtocolKind.NestedCv => new NestedCvProtocol(_spec.Protocol, _splitter),
             ProtocolKind.TwoStage => new TwoStageProtocol(_spec.Protocol, _splitter),
             ProtocolKind.Holdout => new HoldoutProtocol(_spec.Protocol, _splitter),
+            ProtocolKind.CrossDataset => new CrossDatasetProtocol(_spec.Protocol, _splitter),
             _ => new TransferProtocol(_spec.Protocol, _splitter),
         };
         var scopes = _datasets.Select(dataset =>
             WholeDataset(dataset, permutation, _itemsPerSegment[dataset.Name])
         );
-        return [.. protocol.Selections([.. scopes])];
+        return [.. protocol.Selections([.. scopes]).Select(Calibrated)];
+
+        Selection Calibrated(Selection selection) =>
+            _spec.Protocol.Calibration == 0
+                ? selection
+                : selection with
+                {
+                    Folds = [.. selection.Folds.Select(split => split.Calibrated(_spec.Protocol))],
+                    Tests = [.. selection.Tests.Select(split => split.Calibrated(_spec.Protocol))],
+                };
     }
 
     private Scope WholeDataset(SearchDataset dataset, int permutation, int itemsPerSegment)

@@ -1,3 +1,5 @@
+using EegSearch.Coordinator.Audit;
+
 namespace EegSearch.Coordinator.Protocols;
 
 /// <summary>
@@ -27,6 +29,38 @@ internal sealed record Selection(string? Subject, IReadOnlyList<Split> Folds, IR
     /// and there is only one candidate, the test trial can score the fold too.
     /// </summary>
     public bool TestsRepeatFolds { get; private init; }
+
+    /// <summary>
+    /// The largest standard error that a validation accuracy can have here. It counts the units that carry a
+    /// label, and as many of each class as there are of the rarest.
+    /// </summary>
+    public double StandardError
+    {
+        get
+        {
+            if (field == 0)
+            {
+                var counts = Folds
+                    .SelectMany(
+                        fold => Enumerable.Range(0, fold.Validation!.Count),
+                        (fold, index) =>
+                            (
+                                fold.Scope.Dataset.Name,
+                                Unit: DatasetAudit.Of(fold.Scope.Dataset.Table).Units[
+                                    fold.Validation!.PositionAt(index)
+                                ],
+                                Label: fold.Validation.LabelAt(index)
+                            )
+                    )
+                    .Distinct()
+                    .CountBy(unit => unit.Label)
+                    .ToList();
+                field = 0.5 / Math.Sqrt(counts.Count * counts.Min(count => count.Value));
+            }
+
+            return field;
+        }
+    }
 
     /// <summary>Selects on the validation parts of the same splits that then test the winner.</summary>
     public static Selection Within(string? subject, IReadOnlyList<Split> splits) =>

@@ -42,6 +42,10 @@ public sealed class SelectionUnit
     private Settings Group =>
         _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
 
+    // Kappa runs over twice the range that the other scores do.
+    private double StandardError =>
+        _selection.StandardError * (_spec.Protocol.Metric == Metric.Kappa ? 2 : 1);
+
     // With only one candidate no selection trial is needed, because the test trial scores the validation part
     // too.
     private bool SkipsSelection => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
@@ -87,8 +91,8 @@ public sealed class SelectionUnit
         }
 
         List<CandidateRecord> records = [.. candidates.Values];
-        var selected = needed.Count == 0 ? Best(records) : null;
-        var tests = Tests(selected is { } winner ? records[winner] : null, folds, Require);
+        var members = needed.Count == 0 ? Best(records) : [];
+        var tests = Tests(members.ConvertAll(position => records[position]), folds, Require);
         return new UnitProgress(
             [.. needed.Values],
             new UnitRecord
@@ -98,7 +102,8 @@ public sealed class SelectionUnit
                 Permutation = Permutation,
                 Folds = [.. folds.Select(fold => Describe(fold.Split, fold.Repeat))],
                 Candidates = records,
-                Selected = selected,
+                Selected = members.Count > 0 ? members[0] : null,
+                Others = members.Count > 1 ? members[1..] : null,
                 Tests = tests,
             }
         );
@@ -176,44 +181,68 @@ public sealed class SelectionUnit
         var validation = state is CandidateState.Complete or CandidateState.Pruned
             ? Mean(scores.Select(score => score.Score!.Value))
             : default(double?);
-        return new CandidateRecord(proposal.Candidate.Params, state, validation, scores);
+        return new CandidateRecord(proposal.Candidate.Params, state, validation, scores)
+        {
+            Lead = _trials.IsPreferred(proposal.Candidate.Params) ? StandardError : 0,
+        };
     }
 
     internal static double Mean(IEnumerable<double> scores) => Math.Round(scores.Average(), ScoreDecimals);
 
-    // MaxBy returns the first of equal scores, so a tie goes to the candidate listed first.
-    private static int? Best(List<CandidateRecord> candidates) =>
-        Enumerable
+    // The sort is stable, so a tie goes to the candidate listed first.
+    private List<int> Best(List<CandidateRecord> candidates)
+    {
+        var ranked = Enumerable
             .Range(0, candidates.Count)
             .Where(index => candidates[index].State == CandidateState.Complete)
-            .Cast<int?>()
-            .MaxBy(index => candidates[index!.Value].Validation);
+            .OrderByDescending(index => candidates[index].Validation + candidates[index].Lead);
+        return [.. _trials.Members(ranked, index => candidates[index].Params)];
+    }
 
     private List<TestFit> Tests(
-        CandidateRecord? winner,
+        List<CandidateRecord> members,
         List<(Split Split, int Repeat)> folds,
         Func<PlannedTrial, TrialOutcome?> require
     )
     {
-        var candidate = winner is null ? null : _trials.CandidateOf(winner.Params);
-        var scores = folds
-            .Zip(winner?.Scores ?? [])
-            .ToLookup(fold => (fold.First.Split.Scope.Subject, fold.First.Split.Outer), fold => fold.Second);
+        var scores = members.ConvertAll(member =>
+            folds
+                .Zip(member.Scores)
+                .ToLookup(
+                    fold => (fold.First.Split.Scope.Subject, fold.First.Split.Outer),
+                    fold => fold.Second
+                )
+        );
         var tests = new List<TestFit>();
         foreach (var (split, repeat) in Repeated(_selection.Tests))
         {
-            PlannedTrial? trial = null;
-            if (candidate is not null)
+            var keys = new List<string>();
+            foreach (var (member, own) in members.Zip(scores))
             {
+                var candidate = _trials.CandidateOf(member.Params);
                 var length = split.Validation is null
-                    ? _trials.LengthWithoutValidation(candidate, scores[(split.Scope.Subject, split.Outer)])
+                    ? _trials.LengthWithoutValidation(candidate, own[(split.Scope.Subject, split.Outer)])
                     : candidate.Length;
-                trial = _trials.Create(_trials.Request(TrialRole.Test, candidate, [length]), split, repeat);
+                var trial = _trials.Create(
+                    _trials.Request(TrialRole.Test, candidate, [length]),
+                    split,
+                    repeat
+                );
                 require(trial);
+                keys.Add(trial.Key);
             }
 
             tests.Add(
-                new TestFit(split.Scope.Dataset.Name, split.Scope.Subject, split.Outer, repeat, trial?.Key)
+                new TestFit(
+                    split.Scope.Dataset.Name,
+                    split.Scope.Subject,
+                    split.Outer,
+                    repeat,
+                    keys.FirstOrDefault()
+                )
+                {
+                    Others = keys.Count > 1 ? keys[1..] : null,
+                }
             );
         }
 

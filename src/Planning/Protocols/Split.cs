@@ -4,6 +4,8 @@ using System.Text.Json;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Folds;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Searches;
 
 namespace EegSearch.Coordinator.Protocols;
 
@@ -52,6 +54,14 @@ internal sealed class Split
 
     public SegmentSet? Test { get; }
 
+    /// <summary>
+    /// The segments that come before the validation part's, and before the test part's, and are not scored.
+    /// </summary>
+    public (SegmentSet? Validation, SegmentSet? Test) Calibration { get; private set; }
+
+    /// <summary>Whether the model is given the labels of those segments.</summary>
+    public bool LabelsCalibration { get; private set; }
+
     public PlannedFold Fold => _planned.Value.Fold;
 
     /// <summary>A hash of what decides a learning curve: the shape, and the training and validation parts.</summary>
@@ -61,6 +71,43 @@ internal sealed class Split
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, KeyBytes);
 
     public Split WithoutTest() => With(Scope, Name, Train, Validation, null);
+
+    /// <summary>
+    /// The split with each held-out subject's first segments set aside, in the validation part just as in the
+    /// test part.
+    /// </summary>
+    public Split Calibrated(ProtocolSpec protocol)
+    {
+        var (validation, test) = (Divide(Validation), Divide(Test));
+        var split = With(Scope, Name, Train, validation?.Others, test?.Others);
+        (split.Calibration, split.LabelsCalibration) = (
+            (validation?.Taken, test?.Taken),
+            protocol.FineTune > 0
+        );
+        return split;
+
+        (SegmentSet Taken, SegmentSet Others)? Divide(SegmentSet? part)
+        {
+            var first = new HashSet<int>();
+            foreach (
+                var own in Enumerable
+                    .Range(0, part?.Count ?? 0)
+                    .GroupBy(index => part!.SegmentAt(index).Subject)
+            )
+            {
+                first.UnionWith(
+                    own.Count() > protocol.Calibration
+                        ? own.Take(protocol.Calibration)
+                        : throw new InputException(
+                            protocol.Place,
+                            $"{Scope}: subject {own.Key} has {Plural.Count(own.Count(), "held-out segment")} in {Name}, so 'calibration: {protocol.Calibration}' leaves none to score. Lower it."
+                        )
+                );
+            }
+
+            return part?.Divide(first.Contains);
+        }
+    }
 
     /// <summary>Other parts that were grouped as these were.</summary>
     public Split With(Scope scope, string name, SegmentSet train, SegmentSet? validation, SegmentSet? test) =>
@@ -80,8 +127,8 @@ internal sealed class Split
         var parts = new Fold
         {
             Train = Train.ToPart(),
-            Validation = Validation?.ToPart() ?? new(),
-            Test = Test?.ToPart() ?? new(),
+            Validation = PartOf(Validation, Calibration.Validation),
+            Test = PartOf(Test, Calibration.Test),
         };
         var shape = $"{table.Rate:R} {table.Samples} {Quoted(table.Channels)} {Quoted(table.Classes)}";
         var trainingKey = Hash(
@@ -93,6 +140,18 @@ internal sealed class Split
         );
     }
 
+    private Part PartOf(SegmentSet? scored, SegmentSet? calibration)
+    {
+        var part = scored?.ToPart() ?? new();
+        part.Calibration = calibration?.ToPart();
+        if (!LabelsCalibration)
+        {
+            part.Calibration?.Labels.Clear();
+        }
+
+        return part;
+    }
+
     private static string Quoted(IEnumerable<string> names) =>
         string.Join(',', names.Select(name => $"\"{JsonEncodedText.Encode(name)}\""));
 
@@ -102,7 +161,9 @@ internal sealed class Split
         var text = new StringBuilder();
         foreach (var (index, segment) in part.Segments.Index())
         {
-            text.Append(table.Segments[segment].Digest).Append(':').Append(part.Labels[index]);
+            text.Append(table.Segments[segment].Digest)
+                .Append(':')
+                .Append(index < part.Labels.Count ? part.Labels[index] : -1);
             if (part.Windows.Count > 0)
             {
                 text.Append('@').AppendJoin(',', part.Windows[index].Windows);
@@ -111,6 +172,6 @@ internal sealed class Split
             text.Append(' ');
         }
 
-        return text.ToString();
+        return part.Calibration is { } given ? $"{text}after {Contents(given, table)}" : text.ToString();
     }
 }

@@ -25,6 +25,7 @@ internal sealed class Splitter(
     // The true labels are split first and decide, so that every permutation has the same number of folds.
     private readonly Dictionary<(string Dataset, string? Subject), Grouping> _regrouped = [];
     private readonly List<string> _warnings = [];
+    private long _entries;
 
     public IReadOnlyList<string> Warnings => _warnings;
 
@@ -33,6 +34,14 @@ internal sealed class Splitter(
     /// <summary>The outer folds, each with inner folds made from its training segments alone.</summary>
     public List<(Split Outer, List<Split> Inner)> NestedFolds(Scope scope) =>
         WithBestGrouping(scope, grouping => NestedFolds(scope, grouping).ToList());
+
+    /// <summary>Inner folds of all of a scope's segments.</summary>
+    public List<Split> InnerFolds(Scope scope) =>
+        WithBestGrouping(scope, grouping =>
+            Validate(scope, scope.Segments, grouping, "inner of 0", (groups, used) =>
+                InnerFolds(scope, groups, used, outer: 0)
+            )
+        );
 
     /// <summary>A single split. Parts given by name are set aside first, and fractions are taken of the remaining segments.</summary>
     public Split HoldOut(Scope scope, PartSpec validation, PartSpec? test) =>
@@ -80,6 +89,7 @@ internal sealed class Splitter(
         var groups = Assign(scope, scope.Segments, grouping, "outer");
         var folds = grouping.Folds(protocol.OuterFolds, groups);
         RequireGroups(scope, groups, grouping, folds, "outer_folds", "it has");
+        RefuseTooMany(scope, folds, groups, grouping, "outer_folds");
         for (var outer = 0; outer < folds; outer++)
         {
             var (test, rest) = groups.Fold(outer, folds);
@@ -101,7 +111,15 @@ internal sealed class Splitter(
     private List<Split> InnerFolds(Scope scope, StratifiedAssignment groups, Grouping grouping, int outer)
     {
         var folds = grouping.Folds(protocol.InnerFolds, groups);
-        RequireGroups(scope, groups, grouping, folds, "inner_folds", "an outer fold trains on");
+        RequireGroups(
+            scope,
+            groups,
+            grouping,
+            folds,
+            "inner_folds",
+            protocol.Kind == ProtocolKind.CrossDataset ? "'train_on' has" : "an outer fold trains on"
+        );
+        RefuseTooMany(scope, folds, groups, grouping, "inner_folds");
         return [.. Enumerable.Range(0, folds).Select(Fold)];
 
         Split Fold(int fold)
@@ -228,6 +246,25 @@ internal sealed class Splitter(
         throw Error(scope, $"{clause} {Plural.Count(groups.Count, grouping.Name)}, but {need}. {remedy}");
     }
 
+    // Under 'all', only the groups tell how many folds there are.
+    private void RefuseTooMany(
+        Scope scope,
+        int folds,
+        StratifiedAssignment groups,
+        Grouping grouping,
+        string key
+    )
+    {
+        _entries += scope.Permutation == 0 ? (long)folds * scope.Segments.Count : 0;
+        if (folds > SearchLimits.Folds || _entries > 2 * SearchLimits.FoldEntries)
+        {
+            throw Error(
+                scope,
+                $"'{key}' would make a fold for each of {Plural.Count(groups.Count, grouping.Name)}, which is too many. Give a number, or a coarser 'split_by'."
+            );
+        }
+    }
+
     private Split RequireTwoClasses(Split split) =>
         split.Scope.Permutation == 0 && split.Train.Classes < 2
             ? throw Error(
@@ -255,6 +292,8 @@ internal sealed class Splitter(
         public static Grouping Of(SplitBy by) => new(by, Names.Of(by));
 
         public int Folds(int asked, StratifiedAssignment groups) =>
-            Groups is null && !CapsFolds ? asked : Math.Clamp(groups.Count, 2, asked);
+            Groups is null && !CapsFolds && asked != ProtocolSpec.AllFolds
+                ? asked
+                : Math.Clamp(groups.Count, 2, asked);
     }
 }

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using EegSearch.Coordinator.Strategies;
 using EegSearch.Shared;
+using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Randomness;
 using EegSearch.Shared.Scoring;
@@ -16,6 +18,11 @@ internal sealed class TrialFactory(SearchSpec spec)
     private readonly ConcurrentDictionary<string, PlannedPipeline> _pipelines = new();
     private readonly ConcurrentDictionary<Settings, Candidate> _candidates = new();
 
+    private readonly HashSet<Settings> _preferred =
+    [
+        .. spec.Space.Blocks.SelectMany(block => block.Combinations()).Take(spec.Protocol.PreferFirst),
+    ];
+
     public Candidate CandidateOf(Settings written) =>
         _candidates.GetOrAdd(written, Resolve) with
         {
@@ -23,6 +30,17 @@ internal sealed class TrialFactory(SearchSpec spec)
         };
 
     public PlannedPipeline PipelineOf(Candidate candidate) => _pipelines[candidate.Training];
+
+    /// <summary>
+    /// The ensemble: the first of the ranked candidates, without those that train as an earlier one does.
+    /// </summary>
+    public IEnumerable<T> Members<T>(IEnumerable<T> ranked, Func<T, Settings> writtenOf) =>
+        ranked
+            .DistinctBy(each => CandidateOf(writtenOf(each)) with { Params = Settings.Empty })
+            .Take(spec.Protocol.Ensemble);
+
+    /// <summary>Whether <c>prefer_first</c> covers a candidate.</summary>
+    public bool IsPreferred(Settings written) => _preferred.Contains(written);
 
     public string LabelOf(Candidate candidate)
     {
@@ -98,10 +116,27 @@ internal sealed class TrialFactory(SearchSpec spec)
         bool keepCheckpoint = false
     ) => new(role, candidate, LabelOf(candidate), stops, keepCheckpoint);
 
+    // A candidate that neither aligns nor is fine-tuned gets none of these, and so keeps its key.
+    private Settings WithAdaptation(Settings written, ModelDefinition model)
+    {
+        var protocol = spec.Protocol;
+        var settings =
+            model.IsNetwork && protocol.FineTune > 0
+                ? written.With(AdaptationParameters.FineTune.Name, protocol.FineTune)
+                : written;
+        return AdaptationParameters.Adapts(settings)
+            ? settings
+                .With(AdaptationParameters.Adapt.Name, Names.Of(protocol.Adapt))
+                .With(AdaptationParameters.Calibration.Name, protocol.Calibration)
+            : settings;
+    }
+
     private Candidate Resolve(Settings written)
     {
         var model = spec.Steps.ModelOf(written);
-        var resolved = spec.Steps.Resolve(KeepRules.Follow(spec.Protocol.Metric, written));
+        var resolved = spec.Steps.Resolve(
+            KeepRules.Follow(spec.Protocol.Metric, WithAdaptation(written, model))
+        );
 
         // Candidates that differ only in their length share one trial, unless the length changes how they train.
         var settings =
@@ -109,7 +144,7 @@ internal sealed class TrialFactory(SearchSpec spec)
                 ? resolved.Without(length.Name)
                 : resolved;
         var training = Split.Hash(settings.ToJson());
-        _pipelines.TryAdd(training, new PlannedPipeline(spec.Steps, settings));
+        _pipelines.TryAdd(training, new PlannedPipeline(spec, settings));
         return new Candidate(
             written,
             training,

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Coordinator.Protocols;
@@ -35,6 +36,21 @@ public sealed record UnitRecord
     /// if no candidate could be ranked.
     /// </summary>
     public int? Selected { get; init; }
+
+    /// <summary>
+    /// The positions of the ensemble's other members, the best first. It is null without an ensemble.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<int>? Others { get; init; }
+
+    /// <summary>
+    /// Whether the candidate at this position is the winner or another member of the ensemble.
+    /// </summary>
+    internal bool Tested(int position) => position == Selected || Others?.Contains(position) == true;
+
+    /// <summary>The winner, and then the ensemble's other members.</summary>
+    internal IEnumerable<CandidateRecord> Members =>
+        Selected is { } winner ? (Others ?? []).Prepend(winner).Select(position => Candidates[position]) : [];
 
     /// <summary>
     /// The tests of the winner. They are listed from the start, but have no trial until there is a winner.
@@ -81,7 +97,14 @@ public sealed record CandidateRecord(
     CandidateState State,
     double? Validation,
     IReadOnlyList<FoldScore> Scores
-);
+)
+{
+    /// <summary>
+    /// Under <c>prefer_first</c>, what is added to its validation score when candidates are ranked.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double Lead { get; init; }
+}
 
 /// <summary>A candidate on one fold: the trial's key and stop, and once known the metric and the kept epoch.</summary>
 public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptEpoch);
@@ -92,7 +115,15 @@ public sealed record FoldScore(string Trial, int Stop, double? Score, int? KeptE
 /// <param name="Fold">The outer fold; 0 where there is one split.</param>
 /// <param name="Repeat">Which seed, from 0.</param>
 /// <param name="Trial">The trial's key, once planned.</param>
-public sealed record TestFit(string Dataset, string? Subject, int Fold, int Repeat, string? Trial);
+public sealed record TestFit(string Dataset, string? Subject, int Fold, int Repeat, string? Trial)
+{
+    /// <summary>The trials of <see cref="UnitRecord.Others"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Others { get; init; }
+
+    /// <summary>A trial for each member, once they are planned.</summary>
+    internal IEnumerable<string> Trials => Trial is null ? [] : (Others ?? []).Prepend(Trial);
+}
 
 /// <summary>A winner trained on all of a dataset, or on all of one subject's part of it.</summary>
 public sealed record Refit(

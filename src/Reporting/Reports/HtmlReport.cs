@@ -36,6 +36,7 @@ public static class HtmlReport
                 new PageSection("confusion", "Confusion matrices", ConfusionSection.Of(findings)),
                 new PageSection("comparisons", "Comparisons", ComparisonSection.Of(findings)),
                 new PageSection("transfer", "Transfer matrix", TransferSection.Of(findings)),
+                new PageSection("removed", "What was removed", RemovalSection.Of(findings)),
                 new PageSection("problems", "Failures and warnings", ProblemSection.Of(findings)),
                 new PageSection("methods", "Methods", MethodsSection.Of(findings)),
                 new PageSection("repeat", "To repeat it", ReproducibilitySection.Of(record)),

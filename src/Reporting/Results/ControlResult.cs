@@ -12,6 +12,9 @@ public sealed record ControlResult
     // A control is near if it has at least this share of the result's lead over chance.
     private const double NearShare = 0.5;
 
+    // A control reads the dataset's own signals. A band that starts here leaves a model none of the eyes' slow waves.
+    private const double MaxEyeHertz = 4;
+
     /// <summary>eyes, muscles, before-cue or order.</summary>
     public required string Name { get; init; }
 
@@ -59,14 +62,23 @@ public sealed record ControlResult
         });
     }
 
-    internal ControlResult Beside(TestScores result, bool isLeaky) =>
-        this with
-        {
-            NearResult =
-                AboveChance
-                && (result.AboveChance || (isLeaky && result.Score > result.ScoreChance))
-                && Score - result.ScoreChance >= NearShare * (result.Score - result.ScoreChance),
-        };
+    internal ControlResult Beside(TestScores result, Evaluation evaluation) =>
+        (Name == ControlFeatures.Eyes && evaluation.FiltersOut(0, MaxEyeHertz))
+        || (
+            Name == ControlFeatures.Muscles
+            && evaluation.FiltersOut(ControlFeatures.MuscleHertz, double.MaxValue)
+        )
+            ? this with
+            {
+                Features = $"{Features}; the selected bands leave these frequencies out",
+            }
+            : this with
+            {
+                NearResult =
+                    AboveChance
+                    && (result.AboveChance || (evaluation.IsLeaky && result.Score > result.ScoreChance))
+                    && Score - result.ScoreChance >= NearShare * (result.Score - result.ScoreChance),
+            };
 
     private static PredictionSet Predict(
         Evaluation evaluation,

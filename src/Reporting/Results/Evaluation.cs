@@ -50,7 +50,7 @@ internal sealed class Evaluation
     public Metric Metric => Spec.Protocol.Metric;
 
     /// <summary>Equal for groups whose tested models are the same trials.</summary>
-    public string Training => string.Join(' ', HeadlineFits.Select(fit => fit.Test.Trial));
+    public string Training => string.Join(' ', HeadlineFits.SelectMany(fit => fit.Test.Trials));
 
     public Settings Group => Fits[0].Unit.Group;
 
@@ -99,6 +99,40 @@ internal sealed class Evaluation
             .SelectMany(fits => fits.GroupBy(fit => fit.Unit.Group))
             .Select(fits => new Evaluation(record, [.. fits]));
 
-    private static TestRecord? RecordOf(SearchRecord record, TestFit test) =>
-        test.Trial is { } key ? record.Tests.GetValueOrDefault(key) : null;
+    // An ensemble's prediction is the mean of its members', and takes as long as they do together.
+    private static TestRecord? RecordOf(SearchRecord record, TestFit test)
+    {
+        var members = test
+            .Trials.Select(key => record.Tests.GetValueOrDefault(key))
+            .OfType<TestRecord>()
+            .ToList();
+        if (members.Count < 2 || members.Count < test.Trials.Count())
+        {
+            return test.Others is null ? members.FirstOrDefault() : null;
+        }
+
+        return members[0] with
+        {
+            Predictions = new()
+            {
+                Probabilities =
+                {
+                    Scorer.Mean(members.ConvertAll(member => member.Predictions.Probabilities)),
+                },
+                SecondsPerSegment = members.Sum(member => member.Predictions.SecondsPerSegment),
+            },
+            SecondsPerEpoch = members.Sum(member => member.SecondsPerEpoch),
+            Epochs = members.Select(member => member.Epochs).FirstOrDefault(epochs => epochs is not null),
+        };
+    }
+
+    /// <summary>
+    /// Whether every tested pipeline filters out all frequencies from <paramref name="low"/> to <paramref
+    /// name="high"/>.
+    /// </summary>
+    public bool FiltersOut(double low, double high) =>
+        Units
+            .SelectMany(unit => unit.Members)
+            .SelectMany(member => Spec.Steps.PipelineOf(member.Params).VersionsOf(Dataset.Table))
+            .All(version => version.Bands.Any(band => band.Low >= high || band.High <= low));
 }

@@ -69,7 +69,7 @@ public sealed record GroupResult
             yield return result with
             {
                 Controls = result.Test is { } test
-                    ? controls.ConvertAll(control => control.Beside(test, group.IsLeaky))
+                    ? controls.ConvertAll(control => control.Beside(test, group))
                     : [],
                 SkippedControls = skipped,
             };
@@ -152,6 +152,11 @@ public sealed record SelectedCandidate
     /// </summary>
     public required double Validation { get; init; }
 
+    /// <summary>
+    /// The candidates whose mean prediction was tested, with this one first. It is null without an ensemble.
+    /// </summary>
+    public IReadOnlyList<Settings>? Ensemble { get; init; }
+
     public double? TestAccuracy { get; init; }
 
     /// <summary>In the search's metric, where this fold's test segments define it.</summary>
@@ -167,6 +172,9 @@ public sealed record SelectedCandidate
             Fold = repeats[0].Test.Fold,
             Subject = repeats[0].Test.Subject,
             Params = repeats[0].Winner!.Params,
+            Ensemble = repeats[0].Unit.Others is null
+                ? null
+                : [.. repeats[0].Unit.Members.Select(member => member.Params)],
             Validation = repeats[0].Winner!.Validation!.Value,
             TestAccuracy = tested?.Accuracy,
             TestScore = tested?.ScoreIfDefined(evaluation.Metric),

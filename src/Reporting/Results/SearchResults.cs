@@ -48,6 +48,9 @@ public sealed record SearchResults
 
     public required SearchCounts Counts { get; init; }
 
+    /// <summary>Which steps used unlabelled test signals, if any did.</summary>
+    public string? TransductiveNote { get; init; }
+
     /// <summary>One result for each dataset and group. Equal searches give equal results.</summary>
     public required IReadOnlyList<GroupResult> Results { get; init; }
 
@@ -138,6 +141,7 @@ public sealed record SearchResults
             Leaky = record.Design.IsLeaky,
             Leaks = record.Design.Leaks,
             Transductive = record.Spec.IsTransductive,
+            TransductiveNote = Wording.Transductive(record.Spec),
             Metric = Names.Of(protocol.Metric),
             Searched = [.. record.Spec.Space.Searched.Except(protocol.Compare)],
             Counts = record.Counts,

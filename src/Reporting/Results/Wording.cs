@@ -1,6 +1,7 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Statistics;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Searches;
 using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Results;
@@ -108,6 +109,26 @@ public static class Wording
             )
         );
 
+    /// <summary>How the tested candidates are chosen, if that is not simply the best.</summary>
+    public static string? Ensemble(ProtocolSpec protocol) =>
+        protocol is { Ensemble: 1, PreferFirst: 0 }
+            ? null
+            : (
+                protocol.Ensemble > 1
+                    ? $"tests the mean of the best {protocol.Ensemble} candidates"
+                    : "tests the best candidate"
+            )
+                + (
+                    protocol.PreferFirst > 0
+                        ? $"; a candidate must beat the first {protocol.PreferFirst} listed by a standard error"
+                        : null
+                );
+
+    public static string? Transductive(SearchSpec spec) =>
+        spec.IsTransductive
+            ? $"Transductive: test signals, without their labels, are used by {List(spec.TransductiveSteps)}."
+            : null;
+
     public static string Title(string dataset, Settings group) =>
         group.Entries.Count == 0 ? dataset : $"{dataset}, {Label(group)}";
 
@@ -120,7 +141,9 @@ public static class Wording
         && !double.IsInteger(number)
         && value.ToString().Length > 10
             ? $"{number:g4}"
-            : value.ToString();
+        : value is Value.Sequence { Items: { Count: > 8 } items }
+            ? $"[{items[0]}, {items[1]} and {items.Count - 2} more]"
+        : value.ToString();
 
     /// <summary>
     /// The candidate's values of the searched parameters, or its model if it has no searched parameter.

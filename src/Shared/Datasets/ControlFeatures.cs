@@ -16,6 +16,9 @@ internal sealed record ControlFeatures(string Name, string Description, int[] Se
     public const string BeforeCue = "before-cue";
     public const string Order = "order";
 
+    /// <summary>The control of the muscles reads the power above this.</summary>
+    public const double MuscleHertz = 40;
+
     private const int MaxWidth = 256;
 
     [JsonIgnore]

@@ -12,7 +12,15 @@ namespace EegSearch.Shared.Datasets;
 /// </summary>
 public static partial class DatasetFormat
 {
+    /// <summary>The version of a container with one set of signals.</summary>
     public const int Version = 1;
+
+    /// <summary>
+    /// Version 2 follows each segment with its <see cref="SignalVersion"/>s. It is written only where there
+    /// are some.
+    /// </summary>
+    internal const int NewestVersion = 2;
+
     public const int HeaderBytes = 64;
     public const int MaxTableBytes = 256 << 20;
 
@@ -34,11 +42,11 @@ public static partial class DatasetFormat
         }
 
         var version = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(Magic.Length));
-        if (version > Version)
+        if (version > NewestVersion)
         {
             throw new InputException(
                 source,
-                $"The dataset has format version {version}, and this release reads {Version}. Upgrade EegSearch."
+                $"The dataset has format version {version}, and this release reads {NewestVersion}. Upgrade EegSearch."
             );
         }
 
@@ -58,11 +66,14 @@ public static partial class DatasetFormat
             );
     }
 
-    internal static byte[] Header()
+    internal static byte[] Header(bool hasVersions)
     {
         var header = new byte[HeaderBytes];
         Magic.CopyTo(header);
-        BinaryPrimitives.WriteUInt32LittleEndian(header.AsSpan(Magic.Length), Version);
+        BinaryPrimitives.WriteUInt32LittleEndian(
+            header.AsSpan(Magic.Length),
+            (uint)(hasVersions ? NewestVersion : Version)
+        );
         return header;
     }
 
@@ -90,7 +101,11 @@ public static partial class DatasetFormat
     private static bool Fits(DatasetTable table, long signalBytes) =>
         table is { Rate: > 0, Samples: > 0, Channels.Count: > 0, Classes.Count: > 0 }
         && (long)table.Channels.Count * table.Samples <= int.MaxValue / sizeof(float)
-        && (long)table.Channels.Count * table.Samples * sizeof(float) * table.Segments.Count == signalBytes
+        && table.Copies <= SignalVersion.MaxVersions + 1
+        && table.Versions?.Any(version => version is null) != true
+        && (uint)table.TrainingSegments <= table.Segments.Count
+        && (long)table.Channels.Count * table.Samples * sizeof(float) * table.Segments.Count * table.Copies
+            == signalBytes
         && table.Channels.Concat(table.Classes).All(name => name is not null)
         && table.Segments.All(segment =>
             segment is not null && segment.Label >= 0 && segment.Label < table.Classes.Count

@@ -1,17 +1,36 @@
 using System.Text.RegularExpressions;
 using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Datasets;
 
 /// <summary>Seconds from the event. The end is left out.</summary>
 public sealed record SegmentSpan(double Start, double End);
 
+/// <summary>The kind of experiment. It chooses what <c>space: auto</c> tries.</summary>
+internal enum Paradigm
+{
+    Imagery,
+    Erp,
+    Ssvep,
+    Resting,
+}
+
+/// <summary>
+/// The versions that a model reads, one after another, and all channels of the dataset that it was
+/// trained on.
+/// </summary>
+internal sealed record ModelSignals(
+    IReadOnlyList<SignalVersion> Versions,
+    IReadOnlyList<string> DatasetChannels
+);
+
 /// <summary>One entry of a search file's <c>datasets</c>: where the recordings are and how they become segments.</summary>
 public sealed partial record DatasetSpec(string Name, Place Place)
 {
     public const double MaxRate = 1e6;
-    private const double MaxSeconds = 1e7;
+    internal const double MaxSeconds = 1e7;
 
     /// <summary>What <c>format</c> may be: the layouts of published data sets, then plain file formats.</summary>
     public static IReadOnlyList<string> Formats { get; } =
@@ -96,6 +115,22 @@ public sealed partial record DatasetSpec(string Name, Place Place)
     /// <summary>What the signals are multiplied by, for files that state a wrong unit.</summary>
     internal double Gain { get; init; } = 1;
 
+    /// <summary>
+    /// The dataset's own <c>ica</c>, <c>reference</c> and <c>baseline</c>. A candidate's take their place.
+    /// </summary>
+    internal Settings Preparation { get; init; } = Settings.Empty;
+
+    /// <summary>The versions of the signals that the search's candidates read.</summary>
+    internal IReadOnlyList<SignalVersion> Versions { get; init; } = [];
+
+    /// <summary>What a trained model reads of a new recording. It is null for a search's dataset.</summary>
+    internal ModelSignals? Model { get; init; }
+
+    internal Paradigm? Paradigm { get; init; }
+
+    /// <summary>The frequency of each class's stimulus in hertz, by the class's name.</summary>
+    internal IReadOnlyDictionary<string, double>? Frequencies { get; init; }
+
     /// <summary>Whether a label belongs to a whole recording, and not to its events.</summary>
     internal bool LabelsRecordings => Labels is not null || HasClassInPath;
 
@@ -173,7 +208,23 @@ public sealed partial record DatasetSpec(string Name, Place Place)
             SubjectsDifferByClass = block["subjects_differ_by_class"]?.Flag(),
             ChannelsLast = block["channels_last"]?.Flag() ?? false,
             Gain = block["gain"]?.Number(1e-12, 1e12) ?? 1,
+            Preparation = PreparationParameters.Read(block),
+            Paradigm = block["paradigm"]?.Choice<Paradigm>(),
+            Frequencies = block["frequencies"] is { } frequencies ? ReadFrequencies(frequencies) : null,
         };
+
+    private static Dictionary<string, double>? ReadFrequencies(Field field)
+    {
+        if (field.Node is not MappingNode { Entries.Count: > 0 })
+        {
+            field.Refuse("each class's stimulus in hertz, such as {slow: 13, fast: 21}");
+            return null;
+        }
+
+        return field.Block(block =>
+            block.All().ToDictionary(entry => entry.Key, entry => entry.Number(1, MaxRate) ?? 0)
+        );
+    }
 
     internal static IReadOnlyList<string>? ReadChannels(Field field)
     {

@@ -14,6 +14,7 @@ public sealed class DatasetWriter : IDisposable
     private readonly List<Segment> _segments = [];
     private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private readonly DatasetTable _table;
+    private readonly (string Name, IncrementalHash Hash)[] _versions;
     private readonly string _path;
     private readonly FileStream _file;
 
@@ -24,11 +25,25 @@ public sealed class DatasetWriter : IDisposable
         IReadOnlyList<string> channels,
         IReadOnlyList<string> classes
     )
+        : this(path, rate, samples, channels, classes, []) { }
+
+    internal DatasetWriter(
+        string path,
+        double rate,
+        int samples,
+        IReadOnlyList<string> channels,
+        IReadOnlyList<string> classes,
+        IEnumerable<string> versions
+    )
     {
         _path = path;
+        _versions =
+        [
+            .. versions.Select(name => (name, IncrementalHash.CreateHash(HashAlgorithmName.SHA256))),
+        ];
         _table = new DatasetTable(rate, samples, channels, classes, _segments);
         _file = File.Create(path);
-        Write(DatasetFormat.Header());
+        Write(DatasetFormat.Header(_versions.Length > 0));
     }
 
     /// <inheritdoc cref="DatasetTable.Start"/>
@@ -37,10 +52,24 @@ public sealed class DatasetWriter : IDisposable
         init => _table = _table with { Start = value };
     }
 
+    /// <inheritdoc cref="DatasetTable.TrainingSegments"/>
+    internal int TrainingSegments
+    {
+        init => _table = _table with { TrainingSegments = value };
+    }
+
     /// <summary>Adds one segment: channels x samples, in microvolts.</summary>
     public Segment Add(ReadOnlySpan<float> signals, int label, string subject, string session, string run)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(signals.Length, _table.Channels.Count * _table.Samples);
+        // Where there are versions, their signals follow the segment's own.
+        var length = _table.Channels.Count * _table.Samples;
+        ArgumentOutOfRangeException.ThrowIfNotEqual(signals.Length, length * (1 + _versions.Length));
+        for (var version = 0; version < _versions.Length; version++)
+        {
+            _versions[version]
+                .Hash.AppendData(MemoryMarshal.AsBytes(signals.Slice((version + 1) * length, length)));
+        }
+
         Write(MemoryMarshal.AsBytes(signals));
         _segments.Add(
             new Segment(
@@ -48,7 +77,7 @@ public sealed class DatasetWriter : IDisposable
                 GroupNames.Normalize(subject),
                 GroupNames.Normalize(session),
                 GroupNames.Normalize(run),
-                DigestOf(signals)
+                DigestOf(signals[..length])
             )
         );
         return _segments[^1];
@@ -60,6 +89,7 @@ public sealed class DatasetWriter : IDisposable
     {
         _file.Dispose();
         _hash.Dispose();
+        Array.ForEach(_versions, version => version.Hash.Dispose());
     }
 
     /// <summary>The <see cref="Segment.Digest"/> of these signals.</summary>
@@ -70,7 +100,8 @@ public sealed class DatasetWriter : IDisposable
     internal void ReadBack(int segment, int channel, Span<float> row)
     {
         _file.Flush();
-        var first = (((long)segment * _table.Channels.Count) + channel) * _table.Samples;
+        var first =
+            (((long)segment * (1 + _versions.Length) * _table.Channels.Count) + channel) * _table.Samples;
         RandomAccess.Read(
             _file.SafeFileHandle,
             MemoryMarshal.AsBytes(row),
@@ -80,9 +111,22 @@ public sealed class DatasetWriter : IDisposable
 
     internal DatasetFile Finish(Provenance? provenance)
     {
-        using var content = _hash.Clone();
-        content.AppendData(DatasetFormat.Footer(_table));
         var table = _table with
+        {
+            Versions =
+                _versions.Length == 0
+                    ? null
+                    :
+                    [
+                        .. _versions.Select(version => new StoredVersion(
+                            version.Name,
+                            Convert.ToHexStringLower(version.Hash.GetHashAndReset(), 0, DigestBytes)
+                        )),
+                    ],
+        };
+        using var content = _hash.Clone();
+        content.AppendData(DatasetFormat.Footer(table));
+        table = table with
         {
             Provenance = provenance is null
                 ? null

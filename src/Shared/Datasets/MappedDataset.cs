@@ -52,8 +52,16 @@ public sealed unsafe class MappedDataset : IDisposable
     }
 
     /// <summary>One segment's signals as channels x samples, valid until the dataset is disposed.</summary>
-    public ReadOnlySpan<float> Signals(int segment)
+    public ReadOnlySpan<float> Signals(int segment) => Signals(segment, version: 0);
+
+    /// <summary>Version 0 is the segment's own signals, and the table's versions follow.</summary>
+    internal ReadOnlySpan<float> Signals(int segment, int version)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+            (uint)version,
+            (uint)Table.Copies,
+            nameof(version)
+        );
         ObjectDisposedException.ThrowIf(_disposed, this);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
             (uint)segment,
@@ -62,7 +70,8 @@ public sealed unsafe class MappedDataset : IDisposable
         );
         var length = Table.Channels.Count * Table.Samples;
         return new ReadOnlySpan<float>(
-            (float*)(_start + DatasetFormat.HeaderBytes) + ((long)segment * length),
+            (float*)(_start + DatasetFormat.HeaderBytes)
+                + ((((long)segment * Table.Copies) + version) * length),
             length
         );
     }

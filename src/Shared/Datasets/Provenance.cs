@@ -36,6 +36,13 @@ internal sealed record Provenance
 
     public required IReadOnlyList<ControlFeatures> Controls { get; init; }
 
+    /// <summary>
+    /// What ICA and the rule for noisy channels took out of each recording. It is null if neither was asked
+    /// for.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<Removal>? Removals { get; init; }
+
     /// <summary>Whether every position lies within a table of this many segments. A table may come from anyone.</summary>
     public bool Fits(int segments)
     {
@@ -46,6 +53,7 @@ internal sealed record Provenance
             )
             && Shared.All(pair => IsSegment(pair.Segment) && IsSegment(pair.Earlier))
             && LabelChannels.Concat(LeftOut).All(name => name is not null)
+            && Removals?.Any(removal => removal?.Removed.All(each => each is not null) != true) != true
             && Controls.All(control =>
                 control is not null && control.IsWhole && control.Segments.All(IsSegment)
             );
@@ -70,3 +78,17 @@ internal readonly record struct SegmentSource(
 
 /// <summary>A segment that starts <c>Lag</c> samples after an earlier segment of the table. A copy has a lag of 0.</summary>
 internal readonly record struct SharedSamples(int Segment, int Earlier, int Lag);
+
+/// <summary>What one method took out of one recording.</summary>
+/// <param name="Recording">The file's name without its folder, with the subject and session where a file holds several.</param>
+/// <param name="Method">The setting that asked for it, as a search file spells it.</param>
+/// <param name="Among">How many components or channels there were.</param>
+/// <param name="Removed">Each of those that was removed, in words.</param>
+/// <param name="Variance">The share of the signals' variance above 1 Hz that went with them.</param>
+internal sealed record Removal(
+    string Recording,
+    string Method,
+    int Among,
+    IReadOnlyList<string> Removed,
+    double Variance
+);

@@ -18,7 +18,13 @@ public sealed record RejectSpec
     public double? PeakToPeak { get; init; }
 
     /// <summary>
-    /// A block of keys, or for short <c>flagged</c>, <c>outliers</c>, a number of deviations, or a list of these.
+    /// A recording's channels are set to zero if their size is more than this many standard deviations above
+    /// its channels' mean.
+    /// </summary>
+    internal double? Channels { get; init; }
+
+    /// <summary>
+    /// A block of keys, or for short <c>flagged</c>, <c>outliers</c>, <c>channels</c>, a number of deviations, or a list of these.
     /// </summary>
     internal static RejectSpec? Read(Field field)
     {
@@ -29,6 +35,7 @@ public sealed record RejectSpec
                 Flagged = block["flagged"]?.Flag() ?? false,
                 Outliers = block["outliers"]?.Number(0.1, MaxDeviations),
                 PeakToPeak = block["peak_to_peak"]?.Positive(),
+                Channels = block["channels"]?.Number(0.1, MaxDeviations),
             });
         }
 
@@ -49,10 +56,11 @@ public sealed record RejectSpec
             }
             else if (item.Node is not ScalarNode { Flag: false })
             {
-                reject = item.Choice(["flagged", "outliers", "none"]) switch
+                reject = item.Choice(["flagged", "outliers", "channels", "none"]) switch
                 {
                     "flagged" => reject with { Flagged = true },
                     "outliers" => reject with { Outliers = DefaultDeviations },
+                    "channels" => reject with { Channels = DefaultDeviations },
                     _ => reject,
                 };
             }

@@ -1,42 +1,14 @@
-using System.Globalization;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Documents;
 using EegSearch.Shared.Parameters;
 
 namespace EegSearch.Shared.Models;
 
-/// <summary>A pass band, in hertz.</summary>
-public readonly record struct Band(double Low, double High)
-{
-    public override string ToString() => $"{Low:0.######}-{High:0.######}";
-
-    internal static Band? Parse(string text) =>
-        text.Split('-') is [var first, var second]
-        && double.TryParse(first, CultureInfo.InvariantCulture, out var low)
-        && double.TryParse(second, CultureInfo.InvariantCulture, out var high)
-        && low >= 0.01
-        && high - low >= 0.01
-        && high <= DatasetSpec.MaxRate
-            ? new Band(low, high)
-            : null;
-}
-
 public class FbcspLdaDefinition : ModelDefinition
 {
     private const int MinSamples = 16;
-    private const int MaxBands = 64;
 
-    // A band is one word, because a list of lists would be read as values to search.
     public static Parameter<IReadOnlyList<Band>> Bands { get; } =
-        new(
-            "bands",
-            "The filter bank, in hertz",
-            "[low-high, ...]",
-            ValueShape.List,
-            Value.ListOf("2-4", "4-8", "8-12", "12-18", "18-28", "28-40"),
-            ReadBands,
-            value => [.. ((Value.Sequence)value).Items.Select(item => Band.Parse(item.ToString())!.Value)]
-        );
+        Band.Bank("The filter bank, in hertz", "2-4", "4-8", "8-12", "12-18", "18-28", "28-40");
 
     public static Parameter<int> FilterPairs { get; } =
         Parameter.Integer(
@@ -81,14 +53,10 @@ public class FbcspLdaDefinition : ModelDefinition
                 + "Use longer segments or windows.";
         }
 
-        // A band that ends just at half the rate is a high-pass, as the last one is at 80 Hz.
         return settings
             .Get(Bands)
-            .Where(band => band.High > example.Rate / 2)
-            .Select(band =>
-                $"The band {band} Hz reaches beyond {example.Rate / 2:0.###} Hz, half the rate. Give lower 'bands'."
-            )
-            .FirstOrDefault();
+            .Select(band => band.Problem(example.Rate, Bands.Name))
+            .FirstOrDefault(problem => problem is not null);
     }
 
     public override double Cost(Settings settings, SignalShape example) =>
@@ -98,19 +66,4 @@ public class FbcspLdaDefinition : ModelDefinition
         * (40 + (example.Channels / 2.0));
 
     protected override Settings Unify(Settings settings) => InputParameters.Unify(settings);
-
-    private static Value? ReadBands(Field field)
-    {
-        var bands = field
-            .Items.Select(item => item.Node is ScalarNode scalar ? Band.Parse(scalar.Text) : null)
-            .Distinct()
-            .ToList();
-        if (bands.Count is 0 or > MaxBands || bands.Contains(null))
-        {
-            field.Refuse($"up to {MaxBands} bands in hertz, each above 0 and rising, such as [8-12, 12-30]");
-            return null;
-        }
-
-        return Value.ListOf(bands.Select(band => (Value)band!.Value.ToString()));
-    }
 }

@@ -36,6 +36,17 @@ public static class InputParameters
 {
     private const string Everything = "all";
 
+    private static readonly string[] _augmentations =
+    [
+        "noise",
+        "subsample",
+        "recombine",
+        "shift",
+        "amplitude",
+        "channel-dropout",
+        "mixup",
+    ];
+
     public static Parameter<Scaling> Scale { get; } =
         Parameter.Choice("scale", "What is standardised", Scaling.Channel);
 
@@ -77,7 +88,21 @@ public static class InputParameters
         );
 
     public static Parameter<Augmentation> Augment { get; } =
-        Parameter.Choice("augment", "How training examples are varied", Augmentation.None);
+        new(
+            "augment",
+            "How training examples are varied",
+            $"none, or any of {string.Join(", ", _augmentations)}, joined by +",
+            ValueShape.Word,
+            Parameter.None,
+            ReadAugment,
+            value =>
+                Has(value, "subsample") ? Augmentation.Subsample
+                : Has(value, "noise") ? Augmentation.Noise
+                : Augmentation.None
+        )
+        {
+            Choices = [Parameter.None, .. _augmentations],
+        };
 
     public static Parameter<double> Noise { get; } =
         Parameter.Real("noise", "SD of the noise that augment adds, in microvolts", 0.5, 0, 1_000_000);
@@ -95,11 +120,18 @@ public static class InputParameters
 
         if (settings.Get(Augment) == Augmentation.Noise && settings.Get(Noise) == 0)
         {
-            settings = Reset(settings, Augment);
+            settings = settings.With(
+                Augment.Name,
+                Joined(name => name != "noise" && Augments(settings, name))
+            );
         }
 
         return settings.Get(Augment) == Augmentation.None ? Reset(settings, Noise) : settings;
     }
+
+    /// <summary>Whether <c>augment</c> names this augmentation, alone or with others.</summary>
+    internal static bool Augments(Settings settings, string name) =>
+        settings[Augment.Name] is { } value && Has(value, name);
 
     /// <summary>What a report's methods say of windows.</summary>
     internal static string? WindowMethods(Settings settings) =>
@@ -109,6 +141,23 @@ public static class InputParameters
 
     private static Settings Reset(Settings settings, Parameter parameter) =>
         settings[parameter.Name] is null ? settings : settings.With(parameter.Name, parameter.Default);
+
+    private static bool Has(Value augment, string name) => augment.ToString().Split('+').Contains(name);
+
+    // Their order in the file plays no part.
+    private static string Joined(Func<string, bool> has) =>
+        string.Join('+', _augmentations.Where(has).DefaultIfEmpty(Parameter.None));
+
+    private static Value? ReadAugment(Field field)
+    {
+        var parts = field.Node is ScalarNode scalar
+            ? scalar
+                .Text.Split('+', StringSplitOptions.TrimEntries)
+                .Select(text => field with { Node = scalar with { Text = text } })
+            : [field];
+        var names = parts.Select(part => part.Choice(Augment.Choices)).ToList();
+        return names.Contains(null) ? null : (Value)Joined(names.Contains);
+    }
 
     private static bool IsEverything(Field field) =>
         field.Node is ScalarNode scalar && scalar.Text.Equals(Everything, StringComparison.OrdinalIgnoreCase);

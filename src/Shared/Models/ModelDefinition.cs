@@ -41,6 +41,11 @@ public abstract class ModelDefinition : IStep
     /// <summary>The name of the step that turns signals into this model's input, unless it reads signals.</summary>
     internal virtual string? FeatureStep => null;
 
+    /// <summary>
+    /// The bands in which the model reads its signals, each filtered before the recording is cut.
+    /// </summary>
+    internal virtual IReadOnlyList<Band> FilterBank(Settings settings) => [];
+
     internal virtual DataKind Takes => FeatureStep is null ? DataKind.Signals : DataKind.Features;
 
     /// <summary>
@@ -74,7 +79,8 @@ public abstract class ModelDefinition : IStep
     /// Whether a training with a lower <see cref="Length"/> is the start of one with a higher. It is not under
     /// a schedule that depends on the number of epochs, and each length is then a training of its own.
     /// </summary>
-    internal virtual bool ShortRunStartsLongRun(Settings settings) => true;
+    internal virtual bool ShortRunStartsLongRun(Settings settings) =>
+        !TrainingParameters.DependsOnLength(settings);
 
     /// <summary>Gives one spelling to settings that train exactly alike.</summary>
     protected virtual Settings Unify(Settings settings) => settings;

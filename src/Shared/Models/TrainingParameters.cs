@@ -38,6 +38,21 @@ public enum Precision
     Bfloat16,
 }
 
+internal enum ClassWeighting
+{
+    None,
+    Balanced,
+}
+
+/// <summary>How the learning rate changes from step to step.</summary>
+internal enum Schedule
+{
+    Constant,
+    Cosine,
+    OneCycle,
+    Triangular,
+}
+
 /// <summary>How every network is trained.</summary>
 public static class TrainingParameters
 {
@@ -76,12 +91,71 @@ public static class TrainingParameters
     public static Parameter<Precision> Precision { get; } =
         Parameter.Choice("precision", "The number format of the heavy layers", Models.Precision.Float32);
 
+    internal static Parameter<double> Momentum { get; } =
+        Parameter.Real("momentum", "The momentum of sgd", 0, 0, 0.9999);
+
+    internal static Parameter<Schedule> Schedule { get; } =
+        Parameter.Choice("schedule", "How the learning rate changes", Models.Schedule.Constant);
+
+    internal static Parameter<ClassWeighting> ClassWeights { get; } =
+        Parameter.Choice("class_weights", "Whether rare classes count for more", ClassWeighting.None);
+
+    internal static Parameter<double> LabelSmoothing { get; } =
+        Parameter.Real(
+            "label_smoothing",
+            "The share of each target that is spread over all classes",
+            0,
+            0,
+            0.99
+        );
+
+    internal static Parameter<int> AverageEpochs { get; } =
+        Parameter.Integer(
+            "average_epochs",
+            "How many last epochs' weights are averaged",
+            1,
+            least: 0,
+            most: 20_000
+        );
+
     public static IReadOnlyList<Parameter> All { get; } =
-    [Optimizer, LearningRate, WeightDecay, BatchSize, Epochs, Loss, Keep, Patience, Precision];
+    [
+        Optimizer,
+        LearningRate,
+        WeightDecay,
+        BatchSize,
+        Epochs,
+        Loss,
+        Keep,
+        Patience,
+        Precision,
+        Momentum,
+        Schedule,
+        ClassWeights,
+        LabelSmoothing,
+        AverageEpochs,
+        AdaptationParameters.Calibration,
+        AdaptationParameters.FineTune,
+    ];
+
+    /// <summary>Whether the first epochs depend on how many there will be.</summary>
+    internal static bool DependsOnLength(Settings settings) =>
+        settings.Get(Schedule) is Models.Schedule.Cosine or Models.Schedule.OneCycle
+        || settings.Get(AverageEpochs) > 1;
 
     /// <summary>Gives one spelling to settings that train exactly alike, so that they share a trial.</summary>
     internal static Settings Unify(Settings settings)
     {
+        if (settings.Get(Optimizer) != OptimizerKind.Sgd)
+        {
+            settings = settings.With(Momentum.Name, Momentum.Default);
+        }
+
+        if (settings.Get(AverageEpochs) == 0)
+        {
+            settings = settings.With(AverageEpochs.Name, AverageEpochs.Default);
+        }
+
         if (settings.Get(Loss) == LossKind.Nll)
         {
             settings = settings.With(Loss.Name, Names.Of(LossKind.CrossEntropy));

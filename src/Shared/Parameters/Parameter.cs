@@ -27,8 +27,19 @@ public abstract record Parameter(
     Func<Field, Value?> Read
 )
 {
-    /// <summary>The words that the parameter takes, if it is a choice among words.</summary>
+    /// <summary>The value that turns a step off.</summary>
+    internal const string None = "none";
+
+    /// <summary>The words that the parameter takes, instead of or beside other values.</summary>
     internal IReadOnlyList<string> Choices { get; init; } = [];
+
+    /// <summary>
+    /// The block of a search file that sets the parameter, if <c>space</c> does not. Planning copies it into
+    /// a trial's settings.
+    /// </summary>
+    internal string? SetBy { get; init; }
+
+    internal static bool IsNone(Field field) => field.Node is ScalarNode word && Names.Match(None, word.Text);
 
     public static Parameter<int> Integer(
         string name,

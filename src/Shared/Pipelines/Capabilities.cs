@@ -1,3 +1,4 @@
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Steps;
 
@@ -14,16 +15,21 @@ internal static class Capabilities
     public static IReadOnlySet<string> OfFirstRelease { get; } =
         FirstRelease.Steps.Select(name => $"{name}@1").ToHashSet();
 
+    /// <summary>What a worker needs to open a dataset that holds versions of its signals.</summary>
+    public static string SignalVersions => $"dataset@{DatasetFormat.NewestVersion}";
+
     public static string Of(IStep step) => $"{step.Name}@{step.Version}";
 
     public static IEnumerable<string> OfferedBy(StepCatalog catalog) =>
-        catalog.All.SelectMany(step =>
-            step.Parameters.SelectMany(parameter =>
-                    parameter.Choices.DefaultIfEmpty().Select(choice => Of(step, parameter, choice))
-                )
-                .OfType<string>()
-                .Prepend(Of(step))
-        );
+        catalog
+            .All.SelectMany(step =>
+                step.Parameters.SelectMany(parameter =>
+                        parameter.Choices.Append(null).Select(choice => Of(step, parameter, choice))
+                    )
+                    .OfType<string>()
+                    .Prepend(Of(step))
+            )
+            .Append(SignalVersions);
 
     /// <summary>The words in order, so that equal needs are equal lists.</summary>
     public static IReadOnlyList<string> NeededBy(Pipeline pipeline)
@@ -34,13 +40,18 @@ internal static class Capabilities
             words.Add(Of(step));
             foreach (var parameter in step.Parameters)
             {
-                if (
-                    pipeline.Settings[parameter.Name] is { } value
-                    && value != parameter.Default
-                    && Of(step, parameter, parameter.Choices.Count > 0 ? value.ToString() : null) is { } word
-                )
+                if (pipeline.Settings[parameter.Name] is { } value && value != parameter.Default)
                 {
-                    words.Add(word);
+                    // Several choices can be joined by '+'.
+                    words.UnionWith(
+                        value
+                            .ToString()
+                            .Split('+')
+                            .Select(part =>
+                                Of(step, parameter, parameter.Choices.Contains(part) ? part : null)
+                            )
+                            .OfType<string>()
+                    );
                 }
             }
         }

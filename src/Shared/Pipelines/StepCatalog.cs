@@ -17,7 +17,7 @@ internal sealed class StepCatalog
         All = steps;
         Models = [.. steps.OfType<ModelDefinition>()];
         Transforms = [.. steps.OfType<TransformDefinition>()];
-        TransformParameters = [.. Transforms.SelectMany(transform => transform.Parameters)];
+        TransformParameters = [.. Transforms.SelectMany(transform => transform.Parameters).Distinct()];
         _parameters = Models.ToDictionary(
             model => model,
             model => model.Parameters.UnionBy(TransformParameters, parameter => parameter.Name).ToArray()
@@ -25,7 +25,9 @@ internal sealed class StepCatalog
         _newParameters = Models.ToDictionary(
             model => model,
             model =>
-                Array.FindAll(_parameters[model], each => !FirstRelease.HasParameter(model.Name, each.Name))
+                Array.FindAll(_parameters[model], each =>
+                    !FirstRelease.HasParameter(model.Name, each.Name) && !OverridesDefault(each)
+                )
         );
         Revision = steps.Sum(step => step.Version + step.Parameters.Sum(each => 1 + each.Choices.Count));
     }
@@ -45,7 +47,8 @@ internal sealed class StepCatalog
     public IReadOnlyList<Parameter> TransformParameters { get; }
 
     /// <summary>The parameters that mean the same for every model that takes them.</summary>
-    public IEnumerable<Parameter> CommonParameters => TrainingParameters.All.Concat(TransformParameters);
+    public IEnumerable<Parameter> CommonParameters =>
+        TrainingParameters.All.Concat(TransformParameters).Where(parameter => parameter.SetBy is null);
 
     public ModelDefinition? FindModel(string name) =>
         Models.FirstOrDefault(model => Names.Match(model.Name, name));
@@ -85,7 +88,23 @@ internal sealed class StepCatalog
             }
         }
 
-        return WithoutNewDefaults(model, resolved);
+        // A transform that is not used has no settings, so candidates that differ only in those share a trial.
+        resolved = WithoutNewDefaults(model, resolved);
+        foreach (var parameter in _newParameters[model])
+        {
+            if (
+                resolved[parameter.Name] is not null
+                && !model.Parameters.Contains(parameter)
+                && !Transforms.Any(transform =>
+                    transform.Parameters.Contains(parameter) && transform.IsUsed(resolved)
+                )
+            )
+            {
+                resolved = resolved.Without(parameter.Name);
+            }
+        }
+
+        return resolved;
     }
 
     /// <summary>Caps resolved settings at what examples of this shape allow.</summary>
@@ -94,6 +113,10 @@ internal sealed class StepCatalog
         var model = ModelOf(resolved);
         return WithoutNewDefaults(model, model.FitTo(resolved, example));
     }
+
+    // Such a value must stay in the settings, or the transform would fall back on its own default.
+    private bool OverridesDefault(Parameter own) =>
+        TransformParameters.Any(other => other.Name == own.Name && other.Default != own.Default);
 
     // Keys are hashes of resolved settings. Leaving defaults out means that a new parameter changes no key. Only
     // the parameters of the first release are always spelled out, because its keys were made that way.

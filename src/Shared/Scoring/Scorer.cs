@@ -52,6 +52,14 @@ public static class Scorer
         };
     }
 
+    /// <summary>The mean of several models' probabilities.</summary>
+    internal static float[] Mean(IReadOnlyList<IReadOnlyList<float>> members) =>
+        [
+            .. Enumerable
+                .Range(0, members[0].Count)
+                .Select(index => (float)members.Average(member => (double)member[index])),
+        ];
+
     /// <summary>The most probable class; the first of them in a tie.</summary>
     public static int Predict(ReadOnlySpan<float> probabilities)
     {

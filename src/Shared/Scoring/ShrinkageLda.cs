@@ -22,10 +22,15 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
 
     /// <summary>Solves by the pseudo-inverse, as scikit-learn does.</summary>
     public static ShrinkageLda Fit(double[][] rows, int[] labels) =>
-        Fit(rows, labels, covariance => PseudoInverse(covariance).Multiply);
+        Fit(rows, labels, shrinks: true, covariance => PseudoInverse(covariance).Multiply);
+
+    /// <summary>Plain LDA, for a few features.</summary>
+    public static ShrinkageLda FitWithoutShrinkage(double[][] rows, int[] labels) =>
+        Fit(rows, labels, shrinks: false, covariance => PseudoInverse(covariance).Multiply);
 
     /// <summary>Solves by Cholesky's method with a tiny ridge, which is many times faster with a hundred features.</summary>
-    public static ShrinkageLda FitWithRidge(double[][] rows, int[] labels) => Fit(rows, labels, covariance =>
+    public static ShrinkageLda FitWithRidge(double[][] rows, int[] labels) =>
+        Fit(rows, labels, shrinks: true, covariance =>
         {
             covariance.SetDiagonal(
                 covariance
@@ -53,6 +58,7 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
     private static ShrinkageLda Fit(
         double[][] all,
         int[] labels,
+        bool shrinks,
         Func<Matrix<double>, Func<Vector<double>, Vector<double>>> solverOf
     )
     {
@@ -66,7 +72,7 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
             var (mean, prior) = (new double[features], (double)rows.Length / all.Length);
             Array.ForEach(rows, row => TensorPrimitives.Add(mean, row, mean));
             TensorPrimitives.Divide(mean, rows.Length, mean);
-            TensorPrimitives.MultiplyAdd(ShrunkCovariance(rows, mean), prior, pooled, pooled);
+            TensorPrimitives.MultiplyAdd(ShrunkCovariance(rows, mean, shrinks), prior, pooled, pooled);
             classes.Add((Vector<double>.Build.Dense(mean), prior));
         }
 
@@ -81,7 +87,7 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
 
     // Shrinks correlations, not covariances, so that the features' units do not matter.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] ShrunkCovariance(double[][] rows, double[] mean)
+    private static double[] ShrunkCovariance(double[][] rows, double[] mean, bool shrinks)
     {
         var (count, features) = (rows.Length, mean.Length);
         var (columns, scales, rowSquares) = (new double[features][], new double[features], new double[count]);
@@ -117,7 +123,7 @@ internal sealed record ShrinkageLda(int[] Present, double[][] Weights, double[] 
         var (target, squares) = (trace / features, Products.Dot(sample, sample));
         var distance = squares - (trace * target);
         var noise = ((Products.Dot(rowSquares, rowSquares) / count) - squares) / count;
-        var shrinkage = distance > Negligible * squares ? Math.Clamp(noise / distance, 0, 1) : 0;
+        var shrinkage = shrinks && distance > Negligible * squares ? Math.Clamp(noise / distance, 0, 1) : 0;
         for (var index = 0; index < sample.Length; index++)
         {
             var (row, column) = Math.DivRem(index, features);

@@ -1,6 +1,7 @@
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Documents;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Scoring;
@@ -39,6 +40,8 @@ internal sealed class ProtocolReader(
             Metric = block["metric"]?.Choice<Metric>() ?? Metric.Accuracy,
             Repeats = block["repeats"]?.Integer(1, SearchLimits.Repeats) ?? 1,
             Controls = block["controls"]?.Flag() ?? true,
+            Ensemble = block["ensemble"]?.Integer(1, SearchLimits.Ensemble) ?? 1,
+            PreferFirst = block["prefer_first"]?.Integer(0, SearchLimits.Candidates) ?? 0,
         };
         if (
             spec is { Train: TrainMode.PerSubject, SplitBy: SplitBy.Subject, Kind: not ProtocolKind.TwoStage }
@@ -55,7 +58,64 @@ internal sealed class ProtocolReader(
             Refuse("train", "transfer trains on each subject and on all of them. Remove 'train'.");
         }
 
-        return ReadStages(ReadParts(ReadFolds(spec)));
+        if (spec is { Kind: ProtocolKind.CrossDataset, Train: TrainMode.PerSubject })
+        {
+            Refuse("train", "cross-dataset trains one model on all subjects of 'train_on'. Remove 'train'.");
+        }
+
+        return ReadAdaptation(ReadStages(ReadParts(ReadFolds(spec))));
+    }
+
+    private static int? ReadFoldCount(Field? field)
+    {
+        if (field?.Node is not ScalarNode { Number: null } word)
+        {
+            return field?.Integer(2, SearchLimits.Folds);
+        }
+
+        if (!Names.Match("all", word.Text))
+        {
+            field.Refuse($"a whole number from 2 to {SearchLimits.Folds}, or all");
+        }
+
+        return ProtocolSpec.AllFolds;
+    }
+
+    private ProtocolSpec ReadAdaptation(ProtocolSpec spec)
+    {
+        var calibration = block["calibration"]?.Integer(0, 100_000) ?? 0;
+        spec = spec with
+        {
+            Calibration = calibration,
+            FineTune = block["fine_tune"]?.Integer(0, 1000) ?? 0,
+            Adapt = block["adapt"]?.Choice<Adaptation>()
+                ?? (calibration > 0 ? Adaptation.Calibration : Adaptation.None),
+        };
+        if (
+            block["calibration"] is null or { Node: ScalarNode { Number: 0 } }
+            && (
+                spec.FineTune > 0 ? "fine_tune"
+                : spec.Adapt == Adaptation.Calibration ? "adapt"
+                : null
+            )
+                is { } key
+        )
+        {
+            Refuse(
+                key,
+                $"'{key}' needs to know how many first segments of a tested subject it may use. Add that, such as 'calibration: 20'."
+            );
+        }
+
+        if (calibration > 0 && spec.SplitBy == SplitBy.Window)
+        {
+            Refuse(
+                "calibration",
+                "'calibration' counts whole segments, so it cannot be used with 'split_by: window'."
+            );
+        }
+
+        return spec;
     }
 
     private ProtocolSpec ReadFolds(ProtocolSpec spec)
@@ -71,9 +131,8 @@ internal sealed class ProtocolReader(
 
         return spec with
         {
-            OuterFolds = Key("outer_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds)
-                ?? spec.OuterFolds,
-            InnerFolds = Key("inner_folds", ProtocolKind.NestedCv)?.Integer(2, SearchLimits.Folds)
+            OuterFolds = ReadFoldCount(Key("outer_folds", ProtocolKind.NestedCv)) ?? spec.OuterFolds,
+            InnerFolds = ReadFoldCount(Key("inner_folds", ProtocolKind.NestedCv, ProtocolKind.CrossDataset))
                 ?? spec.InnerFolds,
             Select = select ?? SelectMode.PerSubject,
             SelectAcrossFolds = Key("select_across_folds", ProtocolKind.NestedCv)?.Flag() ?? false,
@@ -86,7 +145,7 @@ internal sealed class ProtocolReader(
         var validation = ReadPart(Key("validation", owners));
         var test = ReadPart(Key("test", owners));
         var selectValidation = ReadPart(Key("select_validation", ProtocolKind.TwoStage));
-        if (spec.Kind == ProtocolKind.NestedCv)
+        if (!owners.Contains(spec.Kind))
         {
             return spec;
         }
@@ -126,8 +185,18 @@ internal sealed class ProtocolReader(
 
     private ProtocolSpec ReadStages(ProtocolSpec spec)
     {
-        var selectOn = ReadDatasetNames("select_on");
-        var confirmOn = ReadDatasetNames("confirm_on");
+        var selectOn = ReadDatasetNames("select_on", ProtocolKind.TwoStage);
+        var confirmOn = ReadDatasetNames("confirm_on", ProtocolKind.TwoStage);
+        var trainOn = ReadDatasetNames("train_on", ProtocolKind.CrossDataset);
+        var testOn = ReadDatasetNames("test_on", ProtocolKind.CrossDataset);
+        if (trainOn.Intersect(testOn).FirstOrDefault() is { } trained)
+        {
+            Refuse(
+                "test_on",
+                $"'{trained}' is also in 'train_on', so it would be tested on what it was trained on. Test on other data."
+            );
+        }
+
         if (selectOn.Intersect(confirmOn).FirstOrDefault() is { } both)
         {
             Refuse(
@@ -143,6 +212,8 @@ internal sealed class ProtocolReader(
         {
             SelectOn = selectOn,
             ConfirmOn = confirmOn,
+            TrainOn = trainOn,
+            TestOn = testOn,
             Baseline = baseline is null ? null : WithCommonSettings(baseline),
         };
     }
@@ -162,12 +233,9 @@ internal sealed class ProtocolReader(
             .Aggregate(baseline, (settings, dimension) => settings.With(dimension.Name, dimension.Values[0]));
     }
 
-    private List<string> ReadDatasetNames(string key)
+    private List<string> ReadDatasetNames(string key, ProtocolKind owner)
     {
-        var field =
-            _kind == ProtocolKind.TwoStage
-                ? block.Require(key, "[a dataset's name]")
-                : Key(key, ProtocolKind.TwoStage);
+        var field = _kind == owner ? block.Require(key, "[a dataset's name]") : Key(key, owner);
         if (field is { Items.Count: 0 })
         {
             Refuse(key, $"'{key}' is an empty list. Name at least one dataset.");

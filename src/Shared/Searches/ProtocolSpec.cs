@@ -1,4 +1,5 @@
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Scoring;
 
 namespace EegSearch.Shared.Searches;
@@ -9,6 +10,7 @@ public enum ProtocolKind
     TwoStage,
     Holdout,
     Transfer,
+    CrossDataset,
 }
 
 public enum TrainMode
@@ -42,6 +44,9 @@ public sealed record PartSpec(double? Fraction, SplitBy? By, IReadOnlyList<strin
 
 public sealed record ProtocolSpec
 {
+    /// <summary>In place of a number of folds: one for each group.</summary>
+    internal const int AllFolds = int.MaxValue;
+
     public required ProtocolKind Kind { get; init; }
 
     /// <summary>Where it was written, for errors that only the data reveal.</summary>
@@ -82,6 +87,28 @@ public sealed record ProtocolSpec
 
     /// <summary>Whether the results show what the eyes, the muscles, the time before the cue and the order could score.</summary>
     internal bool Controls { get; init; } = true;
+
+    internal IReadOnlyList<string> TrainOn { get; init; } = [];
+
+    internal IReadOnlyList<string> TestOn { get; init; } = [];
+
+    internal Adaptation Adapt { get; init; }
+
+    /// <summary>
+    /// How many first segments of each held-out subject are given to the model, and are not scored.
+    /// </summary>
+    internal int Calibration { get; init; }
+
+    /// <summary>How many epochs a network trains on the labels of those segments.</summary>
+    internal int FineTune { get; init; }
+
+    /// <summary>How many of the best candidates' predictions are averaged.</summary>
+    internal int Ensemble { get; init; } = 1;
+
+    /// <summary>
+    /// How many of the first candidates give way only to one that is better by a standard error.
+    /// </summary>
+    internal int PreferFirst { get; init; }
 
     /// <summary>Whether the protocol is leaky on any data. A plan also knows the leaks that depend on the data.</summary>
     public bool IsLeaky => SelectAcrossFolds || SplitBy == Searches.SplitBy.Window;

@@ -45,6 +45,42 @@ public static class SearchFile
     internal static SearchSpec Parse(SearchSource source, StepCatalog steps)
     {
         var errors = new ErrorList();
+        var root = Document(source, errors);
+        var spec = new Field("the search file", root, errors).Block(block =>
+            Read(block, source, root, steps)
+        );
+        errors.ThrowIfAny();
+        return spec!;
+    }
+
+    /// <summary>
+    /// The search with <c>space: auto</c> spelled out for these data, as overrides. A stored search is kept
+    /// in this form, so it means the same to a later release whose <c>auto</c> is another.
+    /// </summary>
+    internal static SearchSource WithAutoSpace(
+        SearchSource source,
+        SearchSpec spec,
+        IReadOnlyList<DatasetTable> tables
+    )
+    {
+        if (!spec.HasAutoSpace)
+        {
+            return source;
+        }
+
+        var root = (MappingNode)Document(source, new ErrorList());
+        return source with
+        {
+            Overrides =
+            [
+                .. source.Overrides,
+                .. new AutoSpace(spec.Datasets, spec.Protocol, tables).Overrides(root),
+            ],
+        };
+    }
+
+    private static Node Document(SearchSource source, ErrorList errors)
+    {
         var root = DocumentParser.Parse(source.Text, source.FileName, errors);
         if (root is not MappingNode)
         {
@@ -62,14 +98,9 @@ public static class SearchFile
             );
         }
 
-        root = source.Overrides.Aggregate(Expand(root), (node, assignment) =>
+        return source.Overrides.Aggregate(Expand(root), (node, assignment) =>
             Expand(Overrides.Apply(node, assignment, errors))
         );
-        var spec = new Field("the search file", root, errors).Block(block =>
-            Read(block, source, root, steps)
-        );
-        errors.ThrowIfAny();
-        return spec!;
     }
 
     private static SearchSpec? Read(Block block, SearchSource source, Node root, StepCatalog steps)
@@ -93,8 +124,12 @@ public static class SearchFile
         var strategy = block["strategy"] is { } chosen
             ? chosen.Block(StrategyReader.Read)
             : new StrategySpec();
-        var space = block["space"] is { } written
-            ? new SpaceReader(steps).Read(written, strategy)
+        var given = block["space"];
+        var hasAuto = given?.Items.Any(AutoSpace.IsAuto) == true;
+        var space = given is not null
+            ? (hasAuto ? AutoSpace.Widest(given, datasets) : given) is { } written
+                ? new SpaceReader(steps).Read(written, strategy)
+                : null
             : new SearchSpace([]) { Searched = [], Place = new Place(source.FileName) };
         List<string> names = [.. entries.Select(entry => entry.Key)];
         var protocol = (
@@ -105,6 +140,12 @@ public static class SearchFile
             keys["permutations"]
         ));
         var permutations = ReadPermutations(block["permutations"], protocol?.Permutations);
+        if (block.Errors.Count == 0)
+        {
+            var versions = VersionsOf(space!, protocol!.Spec, steps, block.Errors);
+            datasets = datasets.ConvertAll(dataset => dataset with { Versions = versions });
+        }
+
         return block.Errors.Count > 0
             ? null
             : new SearchSpec
@@ -118,7 +159,43 @@ public static class SearchFile
                 Permutations = permutations,
                 Canonical = CanonicalJson.Of(root),
                 Steps = steps,
+                HasAutoSpace = hasAuto,
             };
+    }
+
+    private static List<SignalVersion> VersionsOf(
+        SearchSpace space,
+        ProtocolSpec protocol,
+        StepCatalog steps,
+        ErrorList errors
+    )
+    {
+        string[] names =
+        [
+            ModelDefinition.Key,
+            Band.BankKey,
+            .. PreparationParameters.All.Select(parameter => parameter.Name),
+        ];
+        var versions = space
+            .Blocks.SelectMany(block =>
+                new SpaceBlock([.. names.Select(name => block[name]).OfType<Dimension>()]).Combinations()
+            )
+            .Concat(protocol.Baseline is { } baseline ? [baseline] : [])
+            .SelectMany(candidate =>
+                SignalVersion.Of(candidate, steps.ModelOf(candidate).FilterBank(candidate))
+            )
+            .ExceptBy([SignalVersion.Plain.Name], version => version.Name)
+            .Take(SignalVersion.MaxVersions + 1)
+            .ToList();
+        if (versions.Count > SignalVersion.MaxVersions)
+        {
+            errors.Add(
+                space.Place,
+                $"The space prepares the signals in more than {SignalVersion.MaxVersions} ways, and each is a copy of the dataset. List fewer values of band, bands, reference, baseline and ica."
+            );
+        }
+
+        return versions;
     }
 
     private static string? EncodingWarning(string path, string text, bool guessed)

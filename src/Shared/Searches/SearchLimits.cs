@@ -9,6 +9,7 @@ public static class SearchLimits
     public const int Budget = 1_000;
     public const int Folds = 1_000;
     public const int Repeats = 100;
+    internal const int Ensemble = 100;
     public const int Permutations = 10_000;
     public const int Overrides = 1_000;
     public const int NameLength = 100;

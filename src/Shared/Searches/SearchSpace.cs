@@ -16,6 +16,10 @@ public sealed record SearchSpace(IReadOnlyList<SpaceBlock> Blocks)
     /// <summary>The place of a key in the search file, or the file itself if the key is missing.</summary>
     public Place Place { get; init; } = new(string.Empty);
 
+    /// <summary>Whether some candidate gives this parameter another value than its default.</summary>
+    internal bool Uses(Parameter parameter) =>
+        Blocks.Any(block => block[parameter.Name]?.Values.Any(value => value != parameter.Default) == true);
+
     public void RefuseIfMissing()
     {
         if (Blocks.Count == 0)

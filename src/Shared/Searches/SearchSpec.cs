@@ -1,5 +1,7 @@
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 
 namespace EegSearch.Shared.Searches;
@@ -25,8 +27,41 @@ public sealed record SearchSpec
     /// <summary>The file with its overrides applied, as JSON. Comments and layout leave no trace in it.</summary>
     public required string Canonical { get; init; }
 
-    /// <summary>Whether the signals of test segments are used without their labels, as they are to find outliers.</summary>
-    internal bool IsTransductive => Datasets.Any(dataset => dataset.Reject.Outliers is not null);
+    /// <summary>
+    /// Whether <c>space</c> says <c>auto</c>. Until <see cref="SearchFile.WithAutoSpace"/> it holds all that
+    /// any data could get.
+    /// </summary>
+    internal bool HasAutoSpace { get; init; }
+
+    /// <summary>
+    /// The datasets that a coordinator is given. Under cross-dataset, each holds the segments of
+    /// <c>train_on</c> too.
+    /// </summary>
+    internal IEnumerable<DatasetSpec> Submitted =>
+        Datasets.Where(dataset =>
+            Protocol.Kind != ProtocolKind.CrossDataset || Protocol.TestOn.Contains(dataset.Name)
+        );
+
+    internal bool Aligns => Uses(AdaptationParameters.Align);
+
+    /// <summary>What uses the signals of test segments, though not their labels.</summary>
+    internal IEnumerable<string> TransductiveSteps =>
+        new[]
+        {
+            Datasets.Any(dataset => dataset.Reject.Outliers is not null) ? "the rule for outliers" : null,
+            Datasets.Any(dataset => dataset.Reject.Channels is not null)
+                ? "the rule for noisy channels"
+                : null,
+            Uses(PreparationParameters.Ica)
+            || Datasets.Any(dataset => dataset.Preparation.Get(PreparationParameters.Ica) is not null)
+                ? "ICA"
+                : null,
+            Aligns && Protocol.Adapt is Adaptation.Session or Adaptation.Running
+                ? $"alignment (adapt: {Names.Of(Protocol.Adapt)})"
+                : null,
+        }.OfType<string>();
+
+    internal bool IsTransductive => TransductiveSteps.Any();
 
     /// <summary>The steps that the file was checked against.</summary>
     internal StepCatalog Steps
@@ -34,4 +69,8 @@ public sealed record SearchSpec
         get => field ?? ModelCatalog.Steps;
         init;
     }
+
+    private bool Uses(Parameter parameter) =>
+        Space.Uses(parameter)
+        || (Protocol.Baseline?[parameter.Name] ?? parameter.Default) != parameter.Default;
 }

@@ -67,7 +67,7 @@ internal sealed class SpaceReader(StepCatalog steps)
     {
         if (field.Node is not MappingNode mapping)
         {
-            field.Refuse("a block of parameters, such as {model: eegnet}");
+            field.Refuse("auto, or a block of parameters, such as {model: eegnet}");
             return null;
         }
 
@@ -143,7 +143,16 @@ internal sealed class SpaceReader(StepCatalog steps)
 
         if (steps.ParametersOf(model).FirstOrDefault(parameter => parameter.Name == entry.Key) is { } found)
         {
-            return ReadValues(new Field(entry.Key, entry.Value, errors), found, mayRange);
+            if (found.SetBy is null)
+            {
+                return ReadValues(new Field(entry.Key, entry.Value, errors), found, mayRange);
+            }
+
+            errors.Add(
+                entry.Place,
+                $"'{entry.Key}' is the same for every candidate. Move it to {found.SetBy}."
+            );
+            return null;
         }
 
         var advice = steps.Models.Any(other => other.Parameters.Any(parameter => parameter.Name == entry.Key))
@@ -181,8 +190,16 @@ internal sealed class SpaceReader(StepCatalog steps)
             return null;
         }
 
+        // In [none, average] each word is a value, and [M1, M2] is one value.
         var isOneList =
-            parameter.Shape == ValueShape.List && !field.Items.Any(item => item.Node is SequenceNode);
+            parameter.Shape == ValueShape.List
+            && !field.Items.Any(item =>
+                item.Node is SequenceNode
+                || (
+                    item.Node is ScalarNode word
+                    && parameter.Choices.Any(choice => Names.Match(choice, word.Text))
+                )
+            );
         var values = (isOneList ? [field] : field.Items).Select(parameter.Read).Distinct().ToList();
         return values.Contains(null) ? null : new Dimension(field.Key, values!);
     }

@@ -15,6 +15,14 @@ internal enum FittedOn
 {
     Nothing,
 
+    /// <summary>Each recording by itself, without labels. Test recordings are among them.</summary>
+    Recording,
+
+    /// <summary>
+    /// Each domain's signals, without labels. The protocol's <c>adapt</c> says which of a tested subject's.
+    /// </summary>
+    Domain,
+
     /// <summary>The training part, without its labels.</summary>
     TrainingSignals,
 

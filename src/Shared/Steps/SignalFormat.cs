@@ -18,7 +18,12 @@ internal sealed record SignalFormat(
     int Windows = 1
 )
 {
-    public SignalShape Shape => new(Channels.Count, Samples, Classes, Rate);
+    /// <summary>Under a filter bank, an example holds all its channels for each band in turn.</summary>
+    public int Bands { get; init; } = 1;
+
+    public int Rows => Bands * Channels.Count;
+
+    public SignalShape Shape => new(Rows, Samples, Classes, Rate);
 
     public static SignalFormat Of(DatasetTable table) =>
         new(table.Channels, table.Samples, table.Rate, table.Start, table.Classes.Count);

@@ -20,6 +20,9 @@ internal abstract class TransformDefinition : IStep
 
     public virtual FittedOn FittedOn => FittedOn.Nothing;
 
+    /// <summary>Whether it changes the labels too, as only a network's loss can follow.</summary>
+    public virtual bool NeedsNetwork => false;
+
     /// <summary>
     /// Whether the transform is part of a candidate's pipeline. A new transform must do nothing by default,
     /// or it would change every stored trial's key.

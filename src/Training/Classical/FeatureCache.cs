@@ -36,9 +36,9 @@ internal sealed class FeatureCache(long maxBytes)
         seed = pipeline.Transforms.Any(transform => ((Transform)transform).UsesSeed) ? seed : 0;
 
         var key = KeyOf(
-            $"{step.Name} {pipeline.Settings.ToJson()} {seed}",
+            $"{step.Name} {pipeline.Settings.ToJson()} {seed} {pipeline.ContextOf(dataset.Table)}",
             dataset.Table,
-            [fold.Train, fold.Validation]
+            [fold.Train, fold.Validation, fold.Validation.Calibration ?? new()]
         );
         var features = Find(key) ?? FoldFeatures.Compute(pipeline, dataset, fold, seed, advanced);
         Keep(key, features);

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using EegSearch.Kernels.Engines;
 using EegSearch.Protos;
+using EegSearch.Shared.Algebra;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Randomness;
@@ -80,6 +81,10 @@ internal sealed record FoldFeatures(
             yield return buffer;
         }
     }
+
+    /// <summary>Each example as a matrix of its own.</summary>
+    public static IEnumerable<DenseMatrix> Matrices(ExampleSet examples, Action advanced, ulong seed) =>
+        Read(examples, advanced, seed).Select(example => DenseMatrix.Of(example, examples.Shape.Samples));
 
     /// <summary>Only these columns, with the arrays that give only them.</summary>
     public FoldFeatures Keep(int[] columns, NamedArrays fitted)

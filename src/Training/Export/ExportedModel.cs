@@ -1,5 +1,8 @@
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Parameters;
 using EegSearch.Training.Saving;
+using EegSearch.Training.Steps;
+using EegSearch.Training.Transforms;
 
 namespace EegSearch.Training.Export;
 
@@ -26,15 +29,40 @@ public sealed class ExportedModel
     public float[] Predict(IReadOnlyList<float[]> segments) =>
         _saved.Predict([.. segments.Select(AsInDataset)]);
 
+    /// <summary>The settings of the saved pipeline, with those that the protocol gave it.</summary>
+    internal Settings Settings => _saved.Settings;
+
+    /// <summary>Whether alignment keeps a reference for this subject from the training.</summary>
+    internal bool Knows(string subject) =>
+        Align.KeptDomains(_saved.Arrays).Exists(domain => domain.Subject == subject);
+
+    /// <summary>
+    /// As <see cref="Predict(IReadOnlyList{float[]})"/>, for segments whose subjects and sessions are known.
+    /// </summary>
+    internal float[] Predict(IEnumerable<NewSegment> segments, IEnumerable<NewSegment> calibration)
+    {
+        return _saved.Predict(Widen(segments), Widen(calibration));
+
+        NewSegment[] Widen(IEnumerable<NewSegment> narrow) =>
+            [.. narrow.Select(segment => segment with { Signals = AsInDataset(segment.Signals) })];
+    }
+
     // A new recording needs only the channels that the model reads, but the model looks for them where the dataset had them.
     private float[] AsInDataset(float[] segment)
     {
-        var (used, samples) = (_saved.Channels, _saved.Table.Samples);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(segment.Length, used.Count * samples, nameof(segment));
-        var all = new float[_saved.Table.Channels.Count * samples];
-        for (var channel = 0; channel < used.Count; channel++)
+        var (used, samples, bands) = (_saved.Channels, _saved.Table.Samples, _saved.Input.Format.Bands);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            segment.Length,
+            bands * used.Count * samples,
+            nameof(segment)
+        );
+        var all = new float[bands * DatasetChannels.Count * samples];
+        for (var row = 0; row < bands * used.Count; row++)
         {
-            segment.AsSpan(channel * samples, samples).CopyTo(all.AsSpan(used[channel] * samples));
+            var (band, channel) = Math.DivRem(row, used.Count);
+            segment
+                .AsSpan(row * samples, samples)
+                .CopyTo(all.AsSpan(((band * DatasetChannels.Count) + used[channel]) * samples));
         }
 
         return all;

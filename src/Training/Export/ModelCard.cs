@@ -6,7 +6,15 @@ using EegSearch.Shared.Parameters;
 namespace EegSearch.Training.Export;
 
 /// <summary>The segments that an exported model takes: these channels in this order, in microvolts.</summary>
-public sealed record ModelInput(IReadOnlyList<string> Channels, double Rate, int Samples);
+public sealed record ModelInput(IReadOnlyList<string> Channels, double Rate, int Samples)
+{
+    /// <summary>
+    /// What the model's own settings do to a recording before it is cut, beyond the dataset's preparation.
+    /// </summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal Settings? Preparation { get; init; }
+}
 
 /// <summary>What is taken from each channel, and what it is then divided by. Both are empty where nothing was fitted.</summary>
 public sealed record ModelScaler(string Kind, IReadOnlyList<float> Mean, IReadOnlyList<float> Deviation);
@@ -57,18 +65,29 @@ public sealed record ModelCard
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal string? Note { get; init; }
 
-    internal static ModelCard Read(string path)
+    internal static ModelCard Read(string path) =>
+        Read(path, json =>
+            EnsembleCard.IsOne(json)
+                ? throw new InputException(
+                    path,
+                    "This is an ensemble. Apply it with 'eegsearch predict', or open each member's folder and average their probabilities."
+                )
+                : json.Deserialize(ModelCardJson.Default.ModelCard)!
+        );
+
+    internal static T Read<T>(string path, Func<JsonElement, T> parse)
     {
         try
         {
             var json = JsonElement.Parse(TextFile.Read(path, MaxBytes));
+            var newest = EnsembleCard.IsOne(json) ? EnsembleCard.NewestFormat : NewestFormat;
             return json.Deserialize(ModelCardJson.Default.ModelCardFormat)?.Format switch
             {
-                > NewestFormat and var newer => throw new InputException(
+                { } newer when newer > newest => throw new InputException(
                     path,
-                    $"This model is in format {newer}, and this release reads up to {NewestFormat}. Upgrade EegSearch."
+                    $"This model is in format {newer}, and this release reads up to {newest}. Upgrade EegSearch."
                 ),
-                > 0 => json.Deserialize(ModelCardJson.Default.ModelCard)!,
+                > 0 => parse(json),
                 _ => throw new JsonException("It has no 'format'."),
             };
         }
@@ -84,6 +103,25 @@ public sealed record ModelCard
     internal string ToJson() => JsonSerializer.Serialize(this, ModelCardJson.Default.ModelCard) + "\n";
 }
 
+/// <summary>
+/// The contents of an ensemble's <c>model.json</c>. Each member is a model's folder beside it.
+/// </summary>
+internal sealed record EnsembleCard(
+    int Format,
+    string Release,
+    string Model,
+    IReadOnlyList<string> Members,
+    IReadOnlyList<string> Classes,
+    ModelSource Source
+)
+{
+    // It starts at 2, so that a release without ensembles says that it is too old.
+    public const int NewestFormat = 2;
+    public const string ModelName = "ensemble";
+
+    public static bool IsOne(JsonElement card) => card.TryGetProperty("members", out _);
+}
+
 /// <summary>All that may be assumed of a card from a later release.</summary>
 internal sealed record ModelCardFormat(int Format = 0);
 
@@ -95,4 +133,5 @@ internal sealed record ModelCardFormat(int Format = 0);
 )]
 [JsonSerializable(typeof(ModelCard))]
 [JsonSerializable(typeof(ModelCardFormat))]
+[JsonSerializable(typeof(EnsembleCard))]
 internal sealed partial class ModelCardJson : JsonSerializerContext;

@@ -43,11 +43,7 @@ public static class ModelFolder
             };
         }
 
-        // The card goes first and comes back last, so that a folder with a card is always whole.
-        Directory.CreateDirectory(folder);
-        File.Delete(Path.Combine(folder, CardName));
-        File.Delete(Path.Combine(folder, OnnxName));
-        File.Delete(Path.Combine(folder, TrainingName));
+        Clear(folder);
         File.WriteAllBytes(Path.Combine(folder, WeightsName), model);
         if (onnx is not null)
         {
@@ -61,6 +57,19 @@ public static class ModelFolder
 
         File.WriteAllText(Path.Combine(folder, CardName), card.ToJson());
         return card;
+    }
+
+    /// <summary>
+    /// Makes the folder, or takes a model's files out of it. The card goes first and is written last, so a
+    /// folder with a card is whole.
+    /// </summary>
+    internal static void Clear(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        foreach (var name in (string[])[CardName, OnnxName, TrainingName, WeightsName])
+        {
+            File.Delete(Path.Combine(folder, name));
+        }
     }
 
     /// <summary>Opens the model in a folder, or the only one beneath it.</summary>
@@ -111,7 +120,14 @@ public static class ModelFolder
             card.Preparation.GetRawText(),
             $"{cardPath} (preparation)"
         );
-        return new ExportedModel(card, preparation, saved)
+        return new ExportedModel(
+            card,
+            preparation with
+            {
+                Model = new(saved.Pipeline.VersionsOf(saved.Table), saved.Table.Channels),
+            },
+            saved
+        )
         {
             TrainingSegments = ReadTrainingSegments(Path.Combine(folder, TrainingName)),
         };
@@ -142,7 +158,7 @@ public static class ModelFolder
     {
         var (table, scaling) = (saved.Table, saved.Settings.Get(InputParameters.Scale));
         var (mean, deviation) = scaling is Scaling.Channel or Scaling.Global
-            ? Scale.Statistics(saved.Arrays, saved.Channels.Count)
+            ? Scale.Statistics(saved.Arrays, saved.Input.Format.Rows)
             : ([], []);
         var written = info.Params.Entries.Aggregate(saved.Settings, (settings, entry) =>
             settings.With(entry.Name, entry.Value)
@@ -156,7 +172,13 @@ public static class ModelFolder
                 [.. saved.Channels.Select(index => table.Channels[index])],
                 table.Rate,
                 table.Samples
-            ),
+            )
+            {
+                Preparation = saved.Pipeline.VersionsOf(table)[0].Settings
+                    is { Entries.Count: > 0 } preparation
+                    ? preparation
+                    : null,
+            },
             Scaler = new ModelScaler(Names.Of(scaling), mean, deviation),
             Preparation = JsonElement.Parse(info.Preparation),
             Source = new ModelSource(
@@ -172,7 +194,7 @@ public static class ModelFolder
         };
     }
 
-    private static string Locate(string path)
+    internal static string Locate(string path)
     {
         if (File.Exists(path) && Path.GetFileName(path) is CardName or WeightsName or OnnxName)
         {
@@ -204,6 +226,9 @@ public static class ModelFolder
                 .Select(card => Path.GetDirectoryName(card)!)
                 .Order(),
         ];
+
+        // An ensemble's members are not choices of their own.
+        folders.RemoveAll(folder => File.Exists(Path.Combine(folder, "..", CardName)));
         var more =
             folders.Count > MaxChoicesShown
                 ? $"\n  and {folders.Count - MaxChoicesShown} more"

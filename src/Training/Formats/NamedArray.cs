@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EegSearch.Shared.Algebra;
 
 namespace EegSearch.Training.Formats;
 
@@ -28,6 +29,9 @@ internal sealed record NamedArray(
 
     public static NamedArray Of(string name, ReadOnlySpan<int> values, params IReadOnlyList<int> shape) =>
         Copy(name, Integer, values, shape);
+
+    public static NamedArray Of(string name, DenseMatrix matrix) =>
+        Of(name, matrix.Values, matrix.Rows, matrix.Columns);
 
     public static NamedArray Matrix(string name, IReadOnlyList<double[]> rows) =>
         Of(name, rows.SelectMany(row => row).ToArray(), rows.Count, rows.Count > 0 ? rows[0].Length : 0);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using EegSearch.Shared.Algebra;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Training.Formats;
@@ -40,6 +41,12 @@ internal sealed class NamedArrays(IEnumerable<NamedArray> arrays, string source 
         var values = Doubles(name, (long)rows * columns);
         return [.. Enumerable.Range(0, rows).Select(row => values[(row * columns)..((row + 1) * columns)])];
     }
+
+    /// <summary>A matrix of one row or more.</summary>
+    public DenseMatrix Rows(string name, int columns) =>
+        Doubles(name) is { Length: > 0 } values && values.Length % columns == 0
+            ? new(values.Length / columns, columns, values)
+            : throw Damaged($"'{name}' has the wrong size");
 
     public InputException Damaged(string reason) =>
         new(source, $"The file is damaged: {reason}. Copy or export it again.");

@@ -18,6 +18,9 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
     private const string Kind = "checkpoint";
     private const int Version = 1;
 
+    /// <summary>Under <c>average_epochs</c>, the mean of the weights so far.</summary>
+    public float[]? Averaged { get; init; }
+
     /// <summary>
     /// Returns null if the checkpoint belongs to another training, or is past the trial's last stop. The trial is
     /// then trained from scratch.
@@ -39,6 +42,9 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
         var kept = file.Arrays.Has("kept") ? file.Arrays.Floats("kept", layout.Size) : null;
         return Math.Max(progress.Curve.Count, progress.DivergedAt) <= trial.Spec.Stops[^1]
             ? new Checkpoint(progress, state, kept)
+            {
+                Averaged = file.Arrays.Has("averaged") ? file.Arrays.Floats("averaged", layout.Size) : null,
+            }
             : null;
     }
 
@@ -54,6 +60,11 @@ internal sealed record Checkpoint(TrialResult Progress, EngineState State, float
         if (Kept is not null)
         {
             arrays.Add(NamedArray.Of("kept", Kept));
+        }
+
+        if (Averaged is not null)
+        {
+            arrays.Add(NamedArray.Of("averaged", Averaged));
         }
 
         return SafeTensorsFile.Write(

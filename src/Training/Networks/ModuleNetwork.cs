@@ -39,7 +39,7 @@ internal sealed class ModuleNetwork(ModuleDefinition definition, Settings settin
     public override IReadOnlyList<LayerSummary> Summarize() => Inspect(seed: 0, module =>
         {
             var layers = new List<LayerSummary>();
-            foreach (var (name, child) in module.named_modules())
+            foreach (var (name, child) in module.named_modules().DistinctBy(named => named.module))
             {
                 if (child is nn.Module<Tensor, Tensor> layer && !layer.named_children().Any())
                 {

@@ -1,4 +1,5 @@
 using EegSearch.Kernels.Engines;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Steps;
 using EegSearch.Training.Formats;
@@ -29,6 +30,50 @@ internal abstract class Network(Settings settings)
 
     /// <summary>The layers in order, for people to read.</summary>
     public abstract IReadOnlyList<LayerSummary> Summarize();
+
+    /// <summary>
+    /// Each example's class probabilities. Under <c>fine_tune</c>, each subject gets a copy of the engine's
+    /// weights that is first trained on their calibration segments. That has one fixed seed, so that a saved
+    /// model repeats it.
+    /// </summary>
+    public float[] Predict(IEngine engine, string device, ExampleSet examples, Action advanced)
+    {
+        var (epochs, classes) = (Settings.Get(AdaptationParameters.FineTune), examples.Shape.Classes);
+        if (epochs == 0 || examples.Calibration is not { } calibration)
+        {
+            return engine.Predict(examples, advanced);
+        }
+
+        var probabilities = new float[examples.Count * classes];
+        foreach (
+            var own in Enumerable
+                .Range(0, examples.Count)
+                .GroupBy(example => examples.DomainOf(examples.SegmentOf(example)).Subject)
+        )
+        {
+            using var tuned = Start(device, new EngineState(engine.ReadWeights()));
+            var labelled = calibration.Of(own.Key);
+            for (var epoch = 1; epoch <= epochs; epoch++)
+            {
+                tuned.Train(
+                    new EpochPlan(labelled, Settings.Get(TrainingParameters.BatchSize), seed: 0, epoch)
+                    {
+                        HoldsRate = true,
+                    },
+                    advanced
+                );
+            }
+
+            foreach (
+                var (example, row) in own.Zip(tuned.Predict(examples.Of(own.Key), advanced).Chunk(classes))
+            )
+            {
+                row.CopyTo(probabilities, example * classes);
+            }
+        }
+
+        return probabilities;
+    }
 
     public IEnumerable<NamedArray> Store(float[] weights) =>
         Layout.Slots.Select(slot => NamedArray.Of(slot.Name, weights.AsSpan(slot.Range), slot.Weight.Shape));

@@ -26,7 +26,7 @@ internal sealed class NetworkEstimator(Func<SignalShape, Network> networkFor) : 
         return examples =>
         {
             using var engine = network.Start(TorchRuntime.Cpu, state);
-            return engine.Predict(examples, () => { });
+            return network.Predict(engine, TorchRuntime.Cpu, examples, () => { });
         };
     }
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics.Tensors;
 using EegSearch.Kernels.Engines;
 using EegSearch.Kernels.Primitives;
 using EegSearch.Protos;
@@ -26,7 +27,9 @@ internal sealed class NetworkTrainer : IDisposable
     private readonly TrialResult _result;
     private readonly IEngine _engine;
     private readonly bool _keepsBest;
+    private readonly string _device;
     private float[]? _kept;
+    private float[]? _averaged;
 
     public NetworkTrainer(Trial trial, Network network, string device, byte[]? checkpoint)
     {
@@ -44,7 +47,7 @@ internal sealed class NetworkTrainer : IDisposable
             _result.Engines.Add(engine);
         }
 
-        _kept = resumed?.Kept;
+        (_kept, _averaged, _device) = (resumed?.Kept, resumed?.Averaged, device);
         _judge = new EpochJudge(settings);
         foreach (var epoch in _result.Curve)
         {
@@ -71,7 +74,7 @@ internal sealed class NetworkTrainer : IDisposable
             _result.Curve.Add(metrics);
             if (_judge.Observe(metrics) && _keepsBest)
             {
-                _kept = _engine.ReadWeights();
+                _kept = _averaged ?? _engine.ReadWeights();
             }
 
             var next = observer.EpochEnded(metrics);
@@ -94,7 +97,8 @@ internal sealed class NetworkTrainer : IDisposable
     private ExampleSet? Examples(Part? part) =>
         part is { Segments.Count: > 0 } ? _input.Scoring(_dataset, part) : null;
 
-    private byte[] SaveCheckpoint() => new Checkpoint(_result, _engine.ReadState(), _kept).Write(_trial);
+    private byte[] SaveCheckpoint() =>
+        new Checkpoint(_result, _engine.ReadState(), _kept) { Averaged = _averaged }.Write(_trial);
 
     private byte[] SaveModel()
     {
@@ -113,6 +117,7 @@ internal sealed class NetworkTrainer : IDisposable
             return null;
         }
 
+        Average(epoch);
         var metrics = new EpochMetrics
         {
             Epoch = epoch,
@@ -122,7 +127,7 @@ internal sealed class NetworkTrainer : IDisposable
         };
         if (_validation is not null)
         {
-            if (Predict(_validation, observer) is not { } probabilities)
+            if (Validate(_validation, observer) is not { } probabilities)
             {
                 return null;
             }
@@ -138,9 +143,40 @@ internal sealed class NetworkTrainer : IDisposable
         return metrics;
     }
 
+    // Batch norm's running statistics are averaged with the weights.
+    private void Average(int epoch)
+    {
+        var (wanted, epochs) = (
+            _settings.Get(TrainingParameters.AverageEpochs),
+            _settings.Get(TrainingParameters.Epochs)
+        );
+        var count = epoch - Math.Max(0, epochs - wanted);
+        if (wanted > 1 && count > 0)
+        {
+            var weights = _engine.ReadWeights();
+            TensorPrimitives.Lerp(_averaged ?? weights, weights, 1f / count, weights);
+            _averaged = weights;
+        }
+    }
+
+    // The averaged weights are scored, and training goes on from the last ones.
+    private float[]? Validate(ExampleSet validation, ITrialObserver observer)
+    {
+        if (_averaged is null)
+        {
+            return Predict(validation, observer);
+        }
+
+        var last = _engine.ReadWeights();
+        _engine.WriteWeights(_averaged);
+        var probabilities = Predict(validation, observer);
+        _engine.WriteWeights(last);
+        return probabilities;
+    }
+
     private float[]? Predict(ExampleSet examples, ITrialObserver observer)
     {
-        var probabilities = examples.Average(_engine.Predict(examples, observer.Advanced));
+        var probabilities = examples.Average(_network.Predict(_engine, _device, examples, observer.Advanced));
         return RowMath.AreFinite(probabilities) ? probabilities : null;
     }
 
@@ -152,9 +188,9 @@ internal sealed class NetworkTrainer : IDisposable
             return new TrialOutput(_result, null, checkpoint);
         }
 
-        if (_kept is not null)
+        if ((_kept ?? _averaged) is { } weights)
         {
-            _engine.WriteWeights(_kept);
+            _engine.WriteWeights(weights);
         }
 
         if (Examples(_spec.Fold.Test) is { } test)

@@ -50,9 +50,19 @@ public sealed class SavedModel
     /// <summary>
     /// Class probabilities, row by row. Each segment is channels x samples as in <see cref="Table"/>, in microvolts.
     /// </summary>
-    public float[] Predict(IReadOnlyList<float[]> segments)
+    /// <remarks>
+    /// The segments must be prepared as the settings say, such as by <c>band</c>. Under a filter bank, each holds its
+    /// channels for one band after another. A model that aligns takes them for one session of a new subject.
+    /// </remarks>
+    public float[] Predict(IReadOnlyList<float[]> segments) =>
+        Predict(
+            [.. segments.Select(signals => new NewSegment(signals, new Domain(string.Empty, string.Empty)))],
+            []
+        );
+
+    internal float[] Predict(IReadOnlyList<NewSegment> segments, IReadOnlyList<NewSegment> calibration)
     {
-        var examples = Input.Scoring(segments);
+        var examples = Input.Scoring(segments, calibration);
         _predict ??= Registry.EstimatorOf(Pipeline).Load(Arrays, examples.Shape);
         return examples.Average(_predict(examples));
     }

@@ -9,16 +9,23 @@ using EegSearch.Training.Formats;
 
 namespace EegSearch.Training.Steps;
 
+/// <summary>
+/// A segment that is in no dataset. Its signals are the versions that a model reads, each as channels x
+/// samples.
+/// </summary>
+internal sealed record NewSegment(float[] Signals, Domain Domain, int? Label = null);
+
 /// <summary>A candidate's transforms once they are fitted. They turn a dataset's segments into a model's examples.</summary>
 internal sealed class InputPipeline
 {
     private readonly List<(Transform Transform, TransformContext Context)> _steps = [];
+    private readonly Pipeline _pipeline;
     private readonly SignalFormat _segments;
 
     /// <exception cref="InputException">The settings do not fit the dataset.</exception>
     public InputPipeline(Pipeline pipeline, DatasetTable table, NamedArrays fitted)
     {
-        (_segments, Fitted) = (SignalFormat.Of(table), fitted);
+        (_pipeline, _segments, Fitted) = (pipeline, pipeline.InputOf(table), fitted);
         Format = _segments;
         foreach (var transform in pipeline.Transforms.Cast<Transform>())
         {
@@ -28,8 +35,8 @@ internal sealed class InputPipeline
         }
     }
 
-    /// <summary>The signals of a part's n-th segment, as channels x samples.</summary>
-    private delegate ReadOnlySpan<float> SegmentSource(int segment);
+    /// <summary>One band of a part's n-th segment, as channels x samples.</summary>
+    private delegate ReadOnlySpan<float> SegmentSource(int segment, int band);
 
     /// <summary>The examples that the model gets.</summary>
     public SignalFormat Format { get; }
@@ -65,20 +72,42 @@ internal sealed class InputPipeline
 
     public ExampleSet Scoring(MappedDataset dataset, Part part) => Examples(dataset, part, isTraining: false);
 
-    /// <summary>The examples of unlabelled segments, each channels x samples as in the dataset.</summary>
-    public ExampleSet Scoring(IReadOnlyList<float[]> segments)
+    /// <summary>The examples of new segments. The calibration segments come before them.</summary>
+    public ExampleSet Scoring(
+        IReadOnlyList<NewSegment> segments,
+        params IReadOnlyList<NewSegment> calibration
+    )
     {
-        foreach (var segment in segments)
+        NewSegment[] all = [.. calibration, .. segments];
+        var length = _segments.Channels.Count * _segments.Samples;
+        foreach (var segment in all)
         {
             ArgumentOutOfRangeException.ThrowIfNotEqual(
-                segment.Length,
-                _segments.Channels.Count * _segments.Samples,
+                segment.Signals.Length,
+                _segments.Bands * length,
                 nameof(segments)
             );
         }
 
-        var view = Apply(segments.Count, segment => segments[segment], [], isTraining: false);
-        return new ExampleSet(view, segments.Count, null);
+        var view = new SegmentView(
+            _segments,
+            Array.ConvertAll(all, segment => segment.Domain),
+            (segment, band) => all[segment].Signals.AsSpan(band * length, length)
+        );
+        var given = new Part
+        {
+            Segments = { Enumerable.Range(0, calibration.Count) },
+            Labels = { calibration.Select(segment => segment.Label).OfType<int>() },
+        };
+        return Examples(
+            view,
+            new Part
+            {
+                Segments = { Enumerable.Range(calibration.Count, segments.Count) },
+                Calibration = given,
+            },
+            isTraining: false
+        );
     }
 
     /// <summary>Adds every transform to a graph, and returns the name of the examples.</summary>
@@ -97,40 +126,72 @@ internal sealed class InputPipeline
 
     private ExampleSet Examples(MappedDataset dataset, Part part, bool isTraining)
     {
-        var count = part.Segments.Count;
-        var view = Apply(count, segment => dataset.Signals(part.Segments[segment]), part.Windows, isTraining);
-        return new ExampleSet(view, count, part.Labels);
+        int[] segments = [.. part.Calibration?.Segments ?? [], .. part.Segments];
+        var versions = _pipeline.PositionsIn(dataset.Table);
+        var domains = Array.ConvertAll(segments, segment => dataset.Table.Segments[segment].Domain);
+        return Examples(
+            new SegmentView(_segments, domains, (segment, band) =>
+                dataset.Signals(segments[segment], versions[band])
+            ),
+            part,
+            isTraining
+        );
     }
 
-    private SignalView Apply(
-        int count,
-        SegmentSource source,
-        IReadOnlyList<WindowSet> windows,
-        bool isTraining
-    )
+    // The view holds the part's calibration segments, and then its own.
+    private ExampleSet Examples(SignalView view, Part part, bool isTraining)
     {
-        SignalView view = new SegmentView(_segments, count, source);
+        var given = part.Calibration?.Segments.Count ?? 0;
         foreach (var (transform, context) in _steps)
         {
-            view = transform.Apply(view, context with { IsTraining = isTraining, Windows = windows });
+            var labels = isTraining && transform.FittedOn == FittedOn.LabelledTraining ? part.Labels : null;
+            view = transform.Apply(
+                view,
+                context with
+                {
+                    IsTraining = isTraining,
+                    Windows = part.Windows,
+                    Labels = labels,
+                    Calibration = given,
+                }
+            );
         }
 
-        return view;
+        return given == 0
+            ? new ExampleSet(view, part.Segments.Count, LabelsOf(part))
+            : new ExampleSet(Subset(given, part), part.Segments.Count, LabelsOf(part))
+            {
+                Calibration = new ExampleSet(
+                    Subset(0, part.Calibration!),
+                    given,
+                    LabelsOf(part.Calibration!)
+                ),
+            };
+
+        SubsetView Subset(int first, Part own) => new(view, [.. Enumerable.Range(first, own.Segments.Count)]);
+
+        static IReadOnlyList<int>? LabelsOf(Part own) =>
+            own.Labels.Count == own.Segments.Count ? own.Labels : null;
     }
 
-    private sealed class SegmentView(SignalFormat format, int count, SegmentSource source)
+    private sealed class SegmentView(SignalFormat format, Domain[] domains, SegmentSource source)
         : SignalView(format)
     {
         private readonly int _samples = format.Samples;
+        private readonly int _channels = format.Channels.Count;
 
-        public override int Count => count;
+        public override int Count => domains.Length;
 
         public override bool IsRandom => false;
 
         public override int SegmentOf(int example) => example;
 
+        public override Domain DomainOf(int segment) => domains[segment];
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override ReadOnlySpan<float> Row(int example, int channel, ulong seed, Span<float> buffer) =>
-            source(example).Slice(channel * _samples, _samples);
+            channel < _channels
+                ? source(example, 0).Slice(channel * _samples, _samples)
+                : source(example, channel / _channels).Slice(channel % _channels * _samples, _samples);
     }
 }

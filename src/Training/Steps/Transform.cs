@@ -1,5 +1,6 @@
 using EegSearch.Kernels.Engines;
 using EegSearch.Protos;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Steps;
 using EegSearch.Training.Formats;
@@ -47,6 +48,16 @@ internal sealed record TransformContext(
 
     /// <summary>Under the leaky split by window, the windows of each segment that belong to this part.</summary>
     public IReadOnlyList<WindowSet> Windows { get; init; } = [];
+
+    /// <summary>
+    /// Each segment's class. Only a transform that is fitted on labels gets them, and only in training.
+    /// </summary>
+    public IReadOnlyList<int>? Labels { get; init; }
+
+    /// <summary>
+    /// How many of the first segments are for calibration. They are left out after the last transform.
+    /// </summary>
+    public int Calibration { get; init; }
 }
 
 /// <summary>A transform's output. Unless it says otherwise, it has one example for each example of its input.</summary>
@@ -59,4 +70,6 @@ internal abstract class TransformView(SignalView input, TransformContext context
     protected SignalView Input { get; } = input;
 
     public override int SegmentOf(int example) => Input.SegmentOf(example);
+
+    public override Domain DomainOf(int segment) => Input.DomainOf(segment);
 }

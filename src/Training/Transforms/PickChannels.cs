@@ -33,7 +33,12 @@ internal sealed class PickChannels : Transform
 
     private sealed class View(SignalView input, TransformContext context) : TransformView(input, context)
     {
-        private readonly int[] _positions = [.. Positions(context.Settings, context.Input.Channels)];
+        private readonly int[] _positions =
+        [
+            .. from band in Enumerable.Range(0, context.Input.Bands)
+            from position in Positions(context.Settings, context.Input.Channels)
+            select (band * context.Input.Channels.Count) + position,
+        ];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override ReadOnlySpan<float> Row(int example, int channel, ulong seed, Span<float> buffer) =>

@@ -61,7 +61,7 @@ internal sealed class Scale : Transform
     {
         if (context.Settings.Get(InputParameters.Scale) != Scaling.Example)
         {
-            var (means, deviations) = Statistics(context.Fitted, context.Input.Channels.Count);
+            var (means, deviations) = Statistics(context.Fitted, context.Input.Rows);
             var shifted = graph.Add("Sub", [input, graph.Constant("mean", means, means.Length, 1)]);
             return graph.Add("Div", [shifted, graph.Constant("deviation", deviations, deviations.Length, 1)]);
         }
@@ -116,7 +116,7 @@ internal sealed class Scale : Transform
         private readonly bool _byExample = context.Settings.Get(InputParameters.Scale) == Scaling.Example;
         private readonly (float[] Mean, float[] Deviation) _fitted = Statistics(
             context.Fitted,
-            context.Input.Channels.Count
+            context.Input.Rows
         );
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

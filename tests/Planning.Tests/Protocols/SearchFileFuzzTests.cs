@@ -62,6 +62,11 @@ public sealed partial class SearchFileFuzzTests
         "model",
         "tpe",
         "halving",
+        "all",
+        "auto",
+        "cross-dataset",
+        "\n  calibration: 3\n",
+        "\n  ensemble: 2\n",
     ];
 
     [Fact]
@@ -74,6 +79,8 @@ public sealed partial class SearchFileFuzzTests
         var samples = Directory
             .GetFiles(Path.Combine(Repository.Root, "examples"), "*.yaml")
             .Order(StringComparer.Ordinal)
+            // Planning alone lacks the models that 'auto' stands for.
+            .Where(path => !File.ReadAllText(path).Contains("space: auto", StringComparison.Ordinal))
             .Select(path =>
                 Tokens()
                     .Matches(Comments().Replace(File.ReadAllText(path), string.Empty))

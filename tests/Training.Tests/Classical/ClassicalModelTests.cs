@@ -13,8 +13,13 @@ public sealed class ClassicalModelTests : IDisposable
 {
     private readonly Rhythms _data = new(classes: 3);
 
+    // Each class has the same rhythm here, and CCA tells classes by their rhythms alone.
     public static TheoryData<string> Models =>
-        [.. Registry.Steps.Models.Where(model => !model.IsNetwork).Select(model => model.Name)];
+        [
+            .. Registry
+                .Steps.Models.Where(model => !model.IsNetwork && model.Name != "cca")
+                .Select(model => model.Name),
+        ];
 
     internal static TrialSpec Spec(Rhythms data, string model, string more = "") =>
         data.Spec($"{Samples.Of(model)} {more}", model == "random-forest" ? 30 : 1);
@@ -54,7 +59,12 @@ public sealed class ClassicalModelTests : IDisposable
             "augment=noise",
             "scale=example",
             "crop=[0,0.5]",
-            model == "fbcsp-lda" ? "filter_pairs=1" : "levels=3",
+            model switch
+            {
+                "fbcsp-lda" => "filter_pairs=1",
+                "svm" or "random-forest" => "levels=3",
+                _ => "band=[6,10]",
+            },
         ];
         TrialSpec[] specs = [.. variants.Select(more => Spec(_data, model, more)), reseeded, relabelled];
         var shared = new FeatureCache(1 << 20);

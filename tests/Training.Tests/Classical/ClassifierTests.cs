@@ -13,7 +13,7 @@ public sealed class ClassifierTests
     [InlineData(3)]
     public void Lda_UnequalClasses_MatchesScikitLearn(int classes)
     {
-        var lda = LinearDiscriminant.Fit(Rows(2, 62, classes));
+        var lda = LinearClassifier.FitLda(Rows(2, 62, classes));
 
         AssertMatches(
             $"lda {classes}",

@@ -54,7 +54,7 @@ public sealed class FeatureTests
         );
         var kept = MutualInformation.Best(Enumerable.Range(0, all.Features), all, bins: 4, count: 4);
         double[] Kept(double[] row) => Array.ConvertAll(kept, column => row[column]);
-        var lda = LinearDiscriminant.Fit(all with { Rows = Array.ConvertAll(all.Rows, Kept) });
+        var lda = LinearClassifier.FitLda(all with { Rows = Array.ConvertAll(all.Rows, Kept) });
 
         AssertMatches($"csp {classes}", power.Extract(unseen[0].Signals), 1e-5);
         AssertMatches(

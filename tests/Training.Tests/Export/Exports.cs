@@ -1,5 +1,6 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Parameters;
+using EegSearch.Shared.Pipelines;
 using EegSearch.Training.Export;
 using EegSearch.Training.Tests.Steps;
 
@@ -29,12 +30,21 @@ internal static class Exports
     }
 
     /// <summary>The part's segments, with these channels in this order.</summary>
-    public static float[][] Signals(this Rhythms data, Part part, IEnumerable<string> channels)
+    public static float[][] Signals(
+        this Rhythms data,
+        Part part,
+        IEnumerable<string> channels,
+        Pipeline? pipeline = null
+    )
     {
         var table = data.Dataset.Table;
         int[] picked = [.. channels.Select(name => table.Channels.ToList().IndexOf(name))];
-        return Array.ConvertAll(data.Signals(part), all =>
-            picked.SelectMany(index => all.Skip(index * table.Samples).Take(table.Samples)).ToArray()
+        return Array.ConvertAll(data.Signals(part, pipeline), all =>
+            all.Chunk(table.Channels.Count * table.Samples)
+                .SelectMany(band =>
+                    picked.SelectMany(index => band.Skip(index * table.Samples).Take(table.Samples))
+                )
+                .ToArray()
         );
     }
 }

@@ -14,6 +14,12 @@ public sealed class ModuleTests
 {
     [Theory]
     [InlineData("eeg-tcnet", 22, 1125, 4, 4_096)]
+    [InlineData("atcnet", 22, 1125, 4, 113_732)]
+    [InlineData("atcnet", 22, 1000, 4, 113_732)]
+    [InlineData("conformer", 22, 1000, 4, 789_572)]
+    [InlineData("conformer", 22, 1125, 4, 871_492)]
+    [InlineData("eeg-inception", 8, 128, 2, 14_926)]
+    [InlineData("eeg-inception", 22, 1000, 4, 16_296)]
     public void Summarize_WithDefaults_HasThePublishedSize(
         string model,
         int channels,
@@ -32,6 +38,9 @@ public sealed class ModuleTests
     // Oracles/modules.py trains the same network in PyTorch, from the same weights.
     [Theory]
     [InlineData("eeg-tcnet", "dropout=0 tcn_dropout=0", 640)]
+    [InlineData("atcnet", "dropout=0 tcn_dropout=0 attention_dropout=0", 640)]
+    [InlineData("conformer", "dropout=0", 160)]
+    [InlineData("eeg-inception", "dropout=0", 128)]
     public void Train_ForThreeSteps_PredictsAsPyTorchDoes(string model, string withoutDropout, int samples)
     {
         var settings = $"model={model} {withoutDropout} scale=none optimizer=sgd learning_rate=0.1";
@@ -47,10 +56,10 @@ public sealed class ModuleTests
             .Fit(Rhythms.Pipeline(settings), data.Dataset, data.Part(0, 8))
             .Training(data.Dataset, data.Part(0, 8));
         var network = NetworkOf(settings, examples.Shape);
-        var weights = network.Initialize(seed: 0);
+        var (weights, size) = (network.Initialize(seed: 0), model == "eeg-tcnet" ? 2 : 0.5);
         ClassicalOracle
             .Noise(1, network.Layout.Trainable)
-            .Select(value => (float)(2 * value))
+            .Select(value => (float)(size * value))
             .ToArray()
             .CopyTo(weights, 0);
         using var engine = network.Start(TorchRuntime.Cpu, new EngineState(weights));

@@ -91,15 +91,19 @@ public sealed class TrainingOptionTests : IDisposable
         double[] logits = [Math.Log(0.5), Math.Log(0.3), Math.Log(0.2)];
         var gradient = new double[3];
 
-        Assert.Equal(-Math.Log(0.3), Losses.Differentiate(LossKind.CrossEntropy, logits, 1, gradient), 1e-12);
+        Assert.Equal(
+            -Math.Log(0.3),
+            Losses.Differentiate(LossKind.CrossEntropy, logits, [0, 1, 0], 1, gradient),
+            1e-12
+        );
         Assert.Equal(
             -Math.Log(0.5 * 0.3 * 0.8) / 3,
-            Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, 1, gradient),
+            Losses.Differentiate(LossKind.BinaryCrossEntropy, logits, [0, 1, 0], 1, gradient),
             1e-12
         );
         Assert.Equal(
             2000,
-            Losses.Differentiate(LossKind.BinaryCrossEntropy, [2000, 0], 1, gradient.AsSpan(0, 2)),
+            Losses.Differentiate(LossKind.BinaryCrossEntropy, [2000, 0], [0, 1], 1, gradient.AsSpan(0, 2)),
             1e-9
         );
     }

@@ -50,31 +50,33 @@ public sealed class InputPipelineTests : IDisposable
     {
         var pipeline = Rhythms.Pipeline($"model=cnn scale=example baseline={interval} crop=[0.5,1]");
         var withoutScaling = pipeline with { Transforms = [.. pipeline.Transforms.SkipLast(1)] };
-        var input = new InputPipeline(
-            withoutScaling,
-            _data.Dataset.Table with
-            {
-                Start = -0.25,
-            },
-            NamedArrays.None
+        using var data = new Rhythms(
+            change: (_, signals) =>
+                Enumerable.Range(0, signals.Length).ToList().ForEach(at => signals[at] = at),
+            start: -0.25
         );
+        var input = new InputPipeline(withoutScaling, data.Dataset.Table, NamedArrays.None);
 
-        var example = Read(input.Scoring(_data.Dataset, _data.Part(3, 1)), 0);
+        var example = Read(input.Scoring(data.Dataset, data.Part(3, 1)), 0);
 
         Assert.All(example.Chunk(32), row => Assert.Equal(32 - ((first + last) / 2f), row[0]));
     }
 
     [Theory]
-    [InlineData("[-0.2,0]")]
-    [InlineData("[0.5,1.1]")]
-    [InlineData("[0.001,0.002]")]
-    public void FormatOf_ABaselineWithoutItsSamples_IsRefused(string interval)
+    [InlineData("[-0.2,0]", "was not prepared with baseline=[-0.2, 0]")]
+    [InlineData("[0.5,1.1]", "was not prepared with baseline=[0.5, 1.1]")]
+    [InlineData("[0.001,0.002]", "must hold a sample")]
+    public void Scoring_ABaselineWithoutItsSamples_IsRefused(string interval, string message)
     {
         var refusal = Assert.Throws<InputException>(() =>
-            Rhythms.Pipeline($"model=cnn baseline={interval}").FormatOf(_data.Dataset.Table)
+            InputPipeline.Fit(
+                Rhythms.Pipeline($"model=cnn baseline={interval}"),
+                _data.Dataset,
+                _data.Part(0, 4)
+            )
         );
 
-        Assert.Contains("runs from 0 to 1 s after the event", refusal.Message);
+        Assert.Contains(message, refusal.Message);
     }
 
     [Fact]

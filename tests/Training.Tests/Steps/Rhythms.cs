@@ -1,8 +1,10 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Randomness;
+using EegSearch.Shared.Signals;
 using EegSearch.Tests;
 
 namespace EegSearch.Training.Tests.Steps;
@@ -12,6 +14,15 @@ internal sealed class Rhythms : IDisposable
 {
     public const double Rate = 64;
 
+    // What the samples of the steps read. Only their bands are really taken: preparation has tests of its own.
+    private static readonly SignalVersion[] _versions =
+    [
+        new(Settings.Empty.With("ica", "blinks")),
+        new(Settings.Empty.With("reference", "average")),
+        new(Settings.Empty, new Band(6, 10)),
+        new(Settings.Empty, new Band(10, 20)),
+    ];
+
     private readonly ScratchFolder _folder = new();
 
     public Rhythms(
@@ -19,7 +30,9 @@ internal sealed class Rhythms : IDisposable
         int channels = 4,
         int samples = 64,
         int classes = 2,
-        Action<int, float[]>? change = null
+        Action<int, float[]>? change = null,
+        int subjects = 1,
+        double start = 0
     )
     {
         var path = _folder.PathOf("rhythms");
@@ -30,8 +43,12 @@ internal sealed class Rhythms : IDisposable
                 Rate,
                 samples,
                 Numbered("E", channels),
-                Numbered("class", classes)
+                Numbered("class", classes),
+                _versions.Select(version => version.Name)
             )
+            {
+                Start = start,
+            }
         )
         {
             for (var segment = 0; segment < segments; segment++)
@@ -50,7 +67,13 @@ internal sealed class Rhythms : IDisposable
                 change?.Invoke(segment, signals);
 
                 // The table's labels are all wrong: a trainer must take them from the part.
-                writer.Add(signals, 0, "1", "1", "1");
+                writer.Add(
+                    [.. signals, .. _versions.SelectMany(version => Filtered(signals, samples, version))],
+                    0,
+                    $"{1 + (segment * subjects / segments)}",
+                    "1",
+                    "1"
+                );
             }
 
             writer.Finish();
@@ -72,7 +95,9 @@ internal sealed class Rhythms : IDisposable
         )
         {
             var json =
-                pair[1].StartsWith('[') || double.TryParse(pair[1], out _) ? pair[1] : $"\"{pair[1]}\"";
+                pair[1].StartsWith('[') || pair[1] is "true" or "false" || double.TryParse(pair[1], out _)
+                    ? pair[1]
+                    : $"\"{pair[1]}\"";
             given = given.With(pair[0], Value.From(System.Text.Json.JsonElement.Parse(json)));
         }
 
@@ -127,13 +152,27 @@ internal sealed class Rhythms : IDisposable
         return output;
     }
 
-    public float[][] Signals(Part part) =>
-        [.. part.Segments.Select(segment => Dataset.Signals(segment).ToArray())];
+    /// <summary>The part's segments as a pipeline reads them: its versions one after another.</summary>
+    public float[][] Signals(Part part, Pipeline? pipeline = null) =>
+        [
+            .. part.Segments.Select(segment =>
+                (pipeline?.PositionsIn(Dataset.Table) ?? [0])
+                    .SelectMany(version => Dataset.Signals(segment, version).ToArray())
+                    .ToArray()
+            ),
+        ];
 
     public void Dispose()
     {
         Dataset.Dispose();
         _folder.Dispose();
+    }
+
+    private static float[] Filtered(float[] signals, int samples, SignalVersion version)
+    {
+        float[] copy = [.. signals];
+        version.Bands.ToList().ForEach(band => new ZeroPhaseFilter(band.Design(Rate)).Apply(copy, samples));
+        return copy;
     }
 
     private static string[] Numbered(string prefix, int count) =>

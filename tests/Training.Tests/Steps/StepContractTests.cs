@@ -82,7 +82,11 @@ public sealed class StepContractTests : IDisposable
     [MemberData(nameof(Steps))]
     public void Run_AfterAnotherTrial_DependsOnItsSeedAlone(string step)
     {
-        var spec = Spec(step, length: 2, step == "augment" ? string.Empty : "augment=noise");
+        var spec = Spec(
+            step,
+            length: 2,
+            Samples.Of(step).Contains("augment", StringComparison.Ordinal) ? string.Empty : "augment=noise"
+        );
         var other = spec.Clone();
         other.Seed = 2;
 
@@ -118,9 +122,15 @@ public sealed class StepContractTests : IDisposable
 
         var saved = SavedModel.Load(output.Model!);
 
-        var segments = _data.Signals(spec.Fold.Test);
-        Assert.Equal(output.Result.Test.Probabilities, saved.Predict(segments));
-        Assert.Equal(output.Result.Test.Probabilities.TakeLast(2), saved.Predict(segments[^1..]));
+        NewSegment[] segments =
+        [
+            .. _data
+                .Signals(spec.Fold.Test, saved.Pipeline)
+                .Select(signals => new NewSegment(signals, new Domain("1", "1"))),
+        ];
+
+        Assert.Equal(output.Result.Test.Probabilities, saved.Predict(segments, []));
+        Assert.Equal(output.Result.Test.Probabilities.TakeLast(2), saved.Predict(segments[^1..], []));
     }
 
     [Theory]
@@ -133,8 +143,12 @@ public sealed class StepContractTests : IDisposable
         var reported = _data.Export(spec, folder.Root);
 
         var model = ModelFolder.Open(folder.Root);
-        var segments = _data.Signals(spec.Fold.Test, model.Card.Input.Channels);
-        Assert.Equal(reported, model.Predict(segments));
+        var segments = _data.Signals(spec.Fold.Test, model.Card.Input.Channels, PipelineOf(step));
+
+        Assert.Equal(
+            reported,
+            model.Predict(segments.Select(signals => new NewSegment(signals, new Domain("1", "1"))), [])
+        );
         if (File.Exists(folder.PathOf(ModelFolder.OnnxName)))
         {
             Assert.Null(model.Card.Note);
@@ -253,7 +267,9 @@ public sealed class StepContractTests : IDisposable
         Enumerable.Range(0, labels.Count).ToList().ForEach(index => labels[index] = 1 - labels[index]);
         var output = _data.Run(spec);
 
-        var predicted = SavedModel.Load(output.Model!).Predict(_data.Signals(spec.Fold.Validation));
+        var predicted = SavedModel
+            .Load(output.Model!)
+            .Predict(_data.Signals(spec.Fold.Validation, PipelineOf(model)));
 
         var best = output.Result.Curve.MinBy(epoch => epoch.Validation.Loss)!;
         Assert.Equal(best.Validation, Scorer.Score(predicted, labels, 2));

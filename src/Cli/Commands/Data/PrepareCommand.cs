@@ -55,7 +55,10 @@ internal static class PrepareCommand
         // memory.
         var container = $"{Path.TrimEndingDirectorySeparator(output)}.{Environment.ProcessId}.segments";
         var prepared = DatasetPreparer.Prepare(
-            spec,
+            spec with
+            {
+                Versions = [],
+            },
             Path.GetDirectoryName(Path.GetFullPath(path))!,
             search.Seed,
             container,

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
@@ -28,9 +29,16 @@ internal sealed record PlanSummary(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public PlanEstimate? Estimate { get; init; }
 
+    /// <summary>The space with <c>auto</c> spelled out, in the form that a search file takes.</summary>
+    public JsonElement Space { get; init; }
+
+    /// <summary>The protocol, with what <c>auto</c> adds to it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public JsonElement Protocol { get; init; }
+
     public static PlanSummary Of(LocalSearch search, IReadOnlyList<ModelEngine> engines)
     {
-        var size = search.Plan.Size;
+        var (size, file) = (search.Plan.Size, JsonElement.Parse(search.Spec.Canonical));
         return new PlanSummary(
             search.Spec.Name,
             size.Candidates,
@@ -48,7 +56,11 @@ internal sealed record PlanSummary(
             [.. search.DataWarnings, .. search.Plan.Warnings],
             [.. search.Datasets.Select(dataset => DatasetView.Summarize(dataset.Name, dataset.Prepared))],
             engines
-        );
+        )
+        {
+            Space = file.GetProperty("space"),
+            Protocol = file.TryGetProperty("protocol", out var protocol) ? protocol : default,
+        };
     }
 }
 

@@ -1,6 +1,7 @@
 using EegSearch.Cli.Service;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Protocols;
+using EegSearch.Coordinator.Results;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Searches;
 using EegSearch.Shared.Steps;
@@ -27,7 +28,12 @@ internal static class PlanView
             search.Plan.Design.IsLeaky ? $"{spec.Name} (LEAKY: its scores may be inflated)" : spec.Name
         );
         var designs = PlannedDataset.AllOf(search);
-        Row("Protocol", Describe(spec.Protocol, search.Plan.Design, designs));
+        Row(
+            "Protocol",
+            Describe(spec.Protocol, search.Plan.Design, designs)
+                .Append(Wording.Transductive(spec))
+                .OfType<string>()
+        );
         Row(
             "Audit",
             ByDataset(designs, design =>
@@ -129,6 +135,8 @@ internal static class PlanView
             + protocol.Kind switch
             {
                 ProtocolKind.NestedCv => $"{outer} outer x {inner} inner folds",
+                ProtocolKind.CrossDataset =>
+                    $"train on {string.Join(", ", protocol.TrainOn)} ({inner} inner folds); test on {string.Join(", ", protocol.TestOn)}",
                 ProtocolKind.TwoStage =>
                     $"select on {string.Join(", ", protocol.SelectOn)}; confirm on {string.Join(", ", protocol.ConfirmOn)} ({parts})",
                 _ => parts,
@@ -148,6 +156,21 @@ internal static class PlanView
                     ? $" for each {string.Join(" and ", protocol.Compare)}"
                     : string.Empty
             );
+        if (Wording.Ensemble(protocol) is { } ensemble)
+        {
+            yield return ensemble;
+        }
+
+        if (protocol.Calibration > 0)
+        {
+            yield return $"the first {Plural.Count(protocol.Calibration, "segment")} of each held-out subject calibrate, and are not scored"
+                + (
+                    protocol.FineTune > 0
+                        ? $"; networks train on them for {Plural.Count(protocol.FineTune, "epoch")}"
+                        : null
+                );
+        }
+
         if (protocol.Baseline is { } baseline)
         {
             yield return $"baseline: {baseline}";
@@ -177,7 +200,23 @@ internal static class PlanView
             _ => $"tpe, {strategy.Budget} candidates for each selection in batches of {strategy.Batch}",
         };
 
+    // Where blocks set different parameters, a line for each block says more than a line for each parameter.
     private static IEnumerable<string> SpaceLines(SearchSpace space) =>
+        space.Blocks.Count is > 1 and <= MaxListed
+        && space.Blocks.DistinctBy(block => block["model"]!.Values[0]).Count() < space.Blocks.Count
+        && space.Blocks.All(block => double.IsFinite(block.Size))
+            ? space.Blocks.Select(block =>
+                "  "
+                + string.Join(
+                    ' ',
+                    block.Dimensions.Select(each =>
+                        $"{each.Name}={string.Join('|', each.Values.Take(MaxListed).Select(Wording.Brief))}"
+                    )
+                )
+            )
+            : ParameterLines(space);
+
+    private static IEnumerable<string> ParameterLines(SearchSpace space) =>
         space.Searched.Select(name =>
         {
             var values = space

@@ -1,16 +1,14 @@
 using System.CommandLine;
 using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
-using EegSearch.Eeg;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Scoring;
 using EegSearch.Training.Export;
 
 namespace EegSearch.Cli.Commands.Predict;
 
 internal static class PredictCommand
 {
-    private const int BatchSize = 64;
-
     private static readonly Argument<string> _folder = new("model-dir")
     {
         Description = "A folder that export wrote",
@@ -61,8 +59,8 @@ internal static class PredictCommand
             PredictionCsv.CheckDestination(csv, recordings);
         }
 
-        var model = ModelFolder.Open(parsed.GetRequiredValue(_folder));
-        var document = Label(model, recordings, parsed.GetValue(_events), cancellation);
+        var members = EnsembleFolder.Open(parsed.GetRequiredValue(_folder));
+        var document = Label(members, recordings, parsed.GetValue(_events), cancellation);
         if (csv is not null)
         {
             PredictionCsv.Write(csv, document);
@@ -80,20 +78,13 @@ internal static class PredictCommand
     }
 
     private static PredictionDocument Label(
-        ExportedModel model,
+        List<ExportedModel> members,
         string[] recordings,
         string[]? events,
         CancellationToken cancellation
     )
     {
-        var card = model.Card;
-        var target = new SegmentTarget(
-            card.Input.Channels,
-            card.Input.Rate,
-            card.Input.Samples,
-            card.Classes
-        );
-        var (predictions, warnings) = (new List<SegmentPrediction>(), new List<string>());
+        var (card, warnings) = (members[0].Card, new List<string>());
         if (card.Source.Leaky)
         {
             Warn(
@@ -101,35 +92,12 @@ internal static class PredictCommand
             );
         }
 
-        foreach (var path in recordings)
-        {
-            var before = predictions.Count;
-            var training = new TrainingCheck(model, path, target, events, cancellation);
-            var segments = SegmentReader.Read(model.Preparation, path, target, events, cancellation, Warn);
-            foreach (var batch in segments.Chunk(BatchSize))
-            {
-                var rows = model
-                    .Predict([.. batch.Select(segment => segment.Signals)])
-                    .Chunk(card.Classes.Count);
-                predictions.AddRange(
-                    batch.Zip(rows, (segment, probabilities) =>
-                        SegmentPrediction.Of(segment, probabilities, card.Classes) with
-                        {
-                            InTraining = training.Holds(segment),
-                        }
-                    )
-                );
-            }
-
-            if (predictions.Count == before)
-            {
-                throw new InputException(
-                    path,
-                    $"No whole segment of {target.Samples / target.Rate:0.###} s can be cut from it. "
-                        + "'eegsearch data inspect' shows its length and events."
-                );
-            }
-        }
+        var notes = new HashSet<string>();
+        var each = members.ConvertAll(member =>
+            new RecordingPredictor(member, events, Warn, notes, cancellation).Predict(recordings)
+        );
+        var predictions = each is [var only] ? only : Mean(each, card.Classes);
+        card = each.Count > 1 ? card with { Model = EnsembleCard.ModelName } : card;
 
         if (predictions.Count(prediction => prediction.InTraining == true) is > 0 and var seen)
         {
@@ -143,8 +111,29 @@ internal static class PredictCommand
 
         void Warn(string warning)
         {
-            warnings.Add(warning);
-            Output.Warning(warning);
+            if (!warnings.Contains(warning))
+            {
+                warnings.Add(warning);
+                Output.Warning(warning);
+            }
         }
     }
+
+    // Members can differ in the segments that they label, as when only some calibrate. The ensemble labels those that all do.
+    private static List<SegmentPrediction> Mean(
+        List<List<SegmentPrediction>> members,
+        IReadOnlyList<string> classes
+    ) =>
+        [
+            .. from same in members
+                .SelectMany(rows => rows.DistinctBy(row => (row.File, row.Onset, row.Event)))
+                .GroupBy(row => (row.File, row.Onset, row.Event))
+            where same.Count() == members.Count
+            let mean = Scorer.Mean([.. same.Select(row => row.Probabilities)])
+            select same.First() with
+            {
+                Probabilities = mean,
+                Predicted = classes[Scorer.Predict(mean)],
+            },
+        ];
 }

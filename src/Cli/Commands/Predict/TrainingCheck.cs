@@ -23,9 +23,11 @@ internal sealed class TrainingCheck(
             : seen.Overlaps(segment.Source.Recording, segment.Source.Start, target.Samples / target.Rate)
                 || seen.Holds(DigestOf(segment));
 
-    // A digest covers all of the dataset's channels, so the file is read again if the model takes only some of them.
+    // A digest covers all of the dataset's channels, so the file is read again if the model takes only some of them,
+    // or another version of them.
     private string DigestOf(ReadSegment segment) =>
         model.DatasetChannels.SequenceEqual(target.Channels)
+        && model.Preparation.Model!.Versions.SequenceEqual([SignalVersion.Plain])
             ? DatasetWriter.DigestOf(segment.Signals)
             : (_wholeDigests ??= ReadWholeDigests()).GetValueOrDefault(segment.Source.Start, string.Empty);
 
@@ -35,7 +37,10 @@ internal sealed class TrainingCheck(
         {
             return SegmentReader
                 .Read(
-                    model.Preparation,
+                    model.Preparation with
+                    {
+                        Model = null,
+                    },
                     path,
                     target with
                     {

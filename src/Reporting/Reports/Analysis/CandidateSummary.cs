@@ -90,7 +90,7 @@ internal sealed record Leaderboard(
             .. units
                 .SelectMany(unit =>
                     unit.Candidates.Select(
-                        (own, position) => new CandidateEntry(unit, own, position == unit.Selected)
+                        (own, position) => new CandidateEntry(unit, own, unit.Tested(position))
                     )
                 )
                 .GroupBy(entry => entry.Candidate.Params)

@@ -50,7 +50,7 @@ internal sealed class SelectionTables(SearchRecord record, CsvTableWriter csv)
                     LengthOf(candidate),
                     _metric,
                     candidate.Validation,
-                    position == unit.Selected,
+                    unit.Tested(position),
                 ]);
             }
         }
@@ -173,17 +173,15 @@ internal sealed class SelectionTables(SearchRecord record, CsvTableWriter csv)
         var trials = new Dictionary<string, CsvCell[]>();
         foreach (var unit in _units)
         {
-            var planned = unit.Tests.Where(test => test.Trial is not null && unit.Selected is not null);
-            foreach (var test in planned)
+            foreach (var test in unit.Tests)
             {
-                trials.TryAdd(
-                    test.Trial!,
-                    [
-                        .. FoldCells(test),
-                        "test",
-                        .. ParameterCells(unit, unit.Candidates[unit.Selected!.Value].Params),
-                    ]
-                );
+                foreach (var (trial, member) in test.Trials.Zip(unit.Members))
+                {
+                    trials.TryAdd(
+                        trial,
+                        [.. FoldCells(test), "test", .. ParameterCells(unit, member.Params)]
+                    );
+                }
             }
 
             foreach (var candidate in unit.Candidates.OrderByDescending(LengthOf))

@@ -21,6 +21,17 @@ internal static class DataMethods
             + $"{(table.Classes.Count > MethodsSection.MaxListed ? ", …" : null)}) from {Count(table.Subjects().Count, "subject")}, each of "
             + $"{Count(table.Channels.Count, "channel")} and {table.Samples / table.Rate:0.###} s "
             + $"at {table.Rate:0.###} Hz{span}.";
+        yield return table.TrainingSegments == 0
+            ? null
+            : $"Of these, {table.TrainingSegments:N0} came from {List(record.Spec.Protocol.TrainOn)}, for training. What follows is the preparation of “{dataset.Name}” itself.";
+        yield return spec.Reject.Channels is { } deviations
+            ? $"In each recording, channels whose SD above 1 Hz lay more than {deviations} SD above the channels' mean were set to zero."
+            : null;
+        foreach (var parameter in PreparationParameters.All)
+        {
+            yield return PreparationParameters.Methods(parameter, spec.Preparation);
+        }
+
         yield return Filters(spec.Filters);
         string?[] rejected =
         [

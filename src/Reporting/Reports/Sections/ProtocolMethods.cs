@@ -5,6 +5,7 @@ using EegSearch.Shared.Scoring;
 using EegSearch.Shared.Searches;
 using EegSearch.Shared.Steps;
 using static EegSearch.Coordinator.Results.Wording;
+using static EegSearch.Shared.Input.Plural;
 
 namespace EegSearch.Coordinator.Reports.Sections;
 
@@ -20,6 +21,8 @@ internal sealed class ProtocolMethods(Findings findings)
             Protocol(),
             .. Splits(),
             FinalFits(),
+            Ensemble(),
+            .. Adaptations(),
             _protocol.Compare.Count > 0
                 ? $"Each value of {List(_protocol.Compare)} had its own selection and test, on the same folds."
                 : null,
@@ -31,7 +34,11 @@ internal sealed class ProtocolMethods(Findings findings)
             _design.IsLeaky
                 ? $"This procedure is leaky, so the scores may overstate {findings.MetricName} on new data."
                 : "Test labels had no part in any training or selection"
-                    + (_spec.IsTransductive ? "." : ", and nor had test signals."),
+                    + (
+                        _spec.IsTransductive
+                            ? $". Test signals were used without their labels by {List(_spec.TransductiveSteps)}, so the evaluation is transductive."
+                            : ", and nor had test signals."
+                    ),
             .. _design.Leaks.Take(Findings.MaxInDetail).Select(leak => leak.Message),
             findings.Results.State == SearchState.Finished
                 ? null
@@ -75,6 +82,9 @@ internal sealed class ProtocolMethods(Findings findings)
                 $"We used nested cross-validation with {Range(tested.SelectMany(dataset => dataset.OuterFolds))} outer and "
                     + $"{Range(tested.SelectMany(dataset => dataset.InnerFolds))} inner folds, with {training}. {where}, the candidate with {best}{shared} was selected, "
                     + "retrained on the outer fold's training segments and tested on its held-out ones.",
+            ProtocolKind.CrossDataset =>
+                $"We selected the candidate with {best} over {Range(tested.SelectMany(dataset => dataset.InnerFolds))} folds of {List(_protocol.TrainOn)}, with subjects pooled. "
+                    + $"It was retrained on all of those data and tested on {List(_protocol.TestOn)}, over the channels and classes that all shared.",
             ProtocolKind.Holdout =>
                 $"With {training}, we held out {parts}. The candidate with the best validation {findings.MetricName} "
                     + "was selected and tested.",
@@ -116,6 +126,49 @@ internal sealed class ProtocolMethods(Findings findings)
             );
     }
 
+    private string? Ensemble()
+    {
+        var members = findings
+            .Evaluations.SelectMany(evaluation => evaluation.Units)
+            .Select(unit => unit.Members.Count())
+            .Where(count => count > 0)
+            .DefaultIfEmpty(1)
+            .ToList();
+        string?[] sentences =
+        [
+            members.Max() > 1
+                ? $"The test prediction was the mean probability of the {Range(members)} best candidates, chosen on validation alone."
+                : null,
+            _protocol.PreferFirst > 0
+                ? $"In the ranking, the first {Count(_protocol.PreferFirst, "candidate")} listed had a lead of one standard error."
+                : null,
+        ];
+        return sentences.Any(sentence => sentence is not null)
+            ? string.Join(' ', sentences.OfType<string>())
+            : null;
+    }
+
+    private IEnumerable<string?> Adaptations() =>
+        [
+            _protocol.Calibration > 0
+                ? $"The first {Count(_protocol.Calibration, "segment")} of each validation and test subject served for calibration, and were not scored."
+                : null,
+            _protocol.FineTune > 0
+                ? $"Networks were fine-tuned for each such subject on those segments and their labels, for {Count(_protocol.FineTune, "epoch")}."
+                : null,
+            !_spec.Aligns
+                ? null
+                : "For a validation or test subject, alignment used "
+                    + _protocol.Adapt switch
+                    {
+                        Adaptation.Session => "all held-out segments of the session.",
+                        Adaptation.Running =>
+                            "the session's held-out segments up to the one being predicted.",
+                        Adaptation.Calibration => "only the calibration segments.",
+                        _ => "only the subject's training segments.",
+                    },
+        ];
+
     private string? FinalFits()
     {
         var networks = findings
@@ -147,10 +200,10 @@ internal sealed class ProtocolMethods(Findings findings)
             .SelectMany(unit => unit.Candidates, (_, candidate) => candidate.Params)
             .DistinctBy(candidate => candidate[ModelDefinition.Key])
             .SelectMany(candidate => _spec.Steps.PipelineOf(candidate).Steps)
-            .Where(step => step.FittedOn != FittedOn.Nothing)
+            .Where(step => step.FittedOn is FittedOn.TrainingSignals or FittedOn.LabelledTraining)
             .Select(step => step.Name)
             .Distinct();
-        return $"Every step that learns from data ({List(fitted)}) was fitted on the training segments of its fold.";
+        return $"Every {(_spec.Aligns || _spec.IsTransductive ? "other " : null)}step that learns from data ({List(fitted)}) was fitted on the training segments of its fold.";
     }
 
     // What the transform says of itself, for each way in which the search sets its parameters.

@@ -194,7 +194,12 @@ internal static class ScoreSection
                 .. When<TableCell>(grouped, group),
                 .. When<TableCell>(bySubject, winner.Subject ?? "all"),
                 winner.Fold,
-                Candidate(winner.Params, findings.Results.Searched),
+                string.Join(
+                    " + ",
+                    (winner.Ensemble ?? [winner.Params]).Select(member =>
+                        Candidate(member, findings.Results.Searched)
+                    )
+                ),
                 TableCell.Score(findings.Results.Metric, winner.Validation),
                 TableCell.Score(findings.Metric, winner.TestScore),
             ];

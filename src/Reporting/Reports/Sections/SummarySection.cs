@@ -57,6 +57,7 @@ internal static class SummarySection
             ),
             results.State == SearchState.Finished ? default : Alert("Unfinished.", Unfinished(results)),
             Html.Of($"<p class='note'>{size}{problems}</p>"),
+            Html.Note(results.TransductiveNote),
             results.Results is [{ Test: { } test } only] ? Figures(findings, test, only.Permutation) : default
         );
     }
@@ -90,8 +91,9 @@ internal static class SummarySection
 
         var metric = findings.Metric;
         var split = findings.Record.Design[best.Dataset].TestGroupings is [var only] ? only : "segment";
-        var testedOn = findings.Results.IsLeaky(best.Dataset)
-            ? "in a leaky test"
+        var testedOn =
+            findings.Results.IsLeaky(best.Dataset) ? "in a leaky test"
+            : split == CrossDatasetProtocol.Grouping ? $"after training on {List(findings.Protocol.TrainOn)}"
             : $"on {(split == "segment" ? "held-out" : "unseen")} {split}s";
         var context = $"95% CI {Span(metric, test.ScoreInterval)}; chance {Score(metric, test.ScoreChance)}";
         var score = Html.Of(
@@ -121,6 +123,11 @@ internal static class SummarySection
             : winners.Count == 1 ? $"; the search selected {Format(chosen)}"
             : winners[0].Count() > winners[1].Count() ? $"; the search most often selected {Format(chosen)}"
             : "; the selections did not agree on a candidate";
+        if (best.Selected[0].Ensemble is { } members)
+        {
+            (model, choice) = ($"an ensemble of {members.Count} candidates", null);
+        }
+
         var subject =
             findings.Protocol.Kind == ProtocolKind.Transfer ? $"{model} trained on all subjects" : model;
         return Html.Of($"On {best.Dataset}, {subject} reached {score}{verdict}{choice}.");

@@ -8,11 +8,9 @@ namespace EegSearch.Training.Classical.Features;
 /// <summary>Zero-phase Butterworth band-passes, applied to one example at a time so that none sees another.</summary>
 internal sealed class FilterBank(IReadOnlyList<Band> bands, SignalShape shape)
 {
-    private const int Order = 4;
-
     private readonly ZeroPhaseFilter[] _filters =
     [
-        .. bands.Select(band => new ZeroPhaseFilter(Design(band, shape.Rate))),
+        .. bands.Select(band => new ZeroPhaseFilter(band.Design(shape.Rate))),
     ];
     private readonly float[] _filtered = new float[shape.Channels * shape.Samples];
     private readonly double[] _centred = new double[shape.Channels * shape.Samples];
@@ -35,9 +33,4 @@ internal sealed class FilterBank(IReadOnlyList<Band> bands, SignalShape shape)
 
         return _centred;
     }
-
-    private static Section[] Design(Band band, double rate) =>
-        band.High < rate / 2
-            ? Butterworth.Bandpass(Order, band.Low / rate, band.High / rate)
-            : Butterworth.Highpass(Order, band.Low / rate);
 }

@@ -1,3 +1,6 @@
+using EegSearch.Shared.Algebra;
+using EegSearch.Shared.Datasets;
+
 namespace EegSearch.Training.Classical.Features;
 
 internal interface IFeatureExtractor
@@ -7,4 +10,15 @@ internal interface IFeatureExtractor
 
     /// <summary>The features of one example, given as channels x samples.</summary>
     double[] Extract(ReadOnlySpan<float> example);
+}
+
+/// <summary>
+/// An extractor that is one function of an example's matrix, which the function may change.
+/// </summary>
+internal sealed class MatrixFeatures(SignalShape shape, int count, Func<DenseMatrix, double[]> extract)
+    : IFeatureExtractor
+{
+    public int Count => count;
+
+    public double[] Extract(ReadOnlySpan<float> example) => extract(DenseMatrix.Of(example, shape.Samples));
 }

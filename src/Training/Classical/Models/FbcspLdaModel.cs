@@ -16,8 +16,8 @@ internal sealed class FbcspLdaModel : FbcspLdaDefinition, IClassicalModel
         LabelledRows training,
         TrialSpec spec,
         Action advanced
-    ) => [LinearDiscriminant.Fit(training)];
+    ) => [LinearClassifier.FitLda(training)];
 
     public IClassifier Load(Settings settings, NamedArrays arrays, int features, int classes) =>
-        LinearDiscriminant.Load(arrays, features, classes);
+        LinearClassifier.Load(LinearClassifier.Lda, arrays, features, classes);
 }

@@ -15,7 +15,7 @@ internal sealed class TensorEngine : IEngine
     private readonly Dictionary<ExampleSet, TensorBatches> _batches = [];
     private readonly List<IDisposable> _owned = [];
     private readonly Scalars _numbers = new();
-    private readonly LossKind _loss;
+    private readonly Settings _settings;
     private readonly Device _device;
     private readonly TensorWeights _weights;
     private readonly ITensorNetwork _network;
@@ -30,7 +30,7 @@ internal sealed class TensorEngine : IEngine
         Func<TensorWeights, Scalars, ITensorNetwork> networkOver
     )
     {
-        (_loss, _device) = (settings.Get(TrainingParameters.Loss), TorchRuntime.Open(device));
+        (_settings, _device) = (settings, TorchRuntime.Open(device));
         KeepsExamplesOnDevice = _device.type != DeviceType.CPU;
         using var scope = NewDisposeScope();
         _weights = new TensorWeights(layout, _device);
@@ -51,6 +51,7 @@ internal sealed class TensorEngine : IEngine
 
         var order = tensor(epoch.Order).to(ScalarType.Int64, _device);
         var truth = tensor(Array.ConvertAll(epoch.Order, epoch.Examples.Label)).to(ScalarType.Int64, _device);
+        var (targets, weights) = TargetsOf(epoch);
         var totals = zeros(2, ScalarType.Float64, _device);
         for (var batch = 0; batch < epoch.Batches.Length; batch++)
         {
@@ -62,9 +63,10 @@ internal sealed class TensorEngine : IEngine
             var examples = batches.Read(epoch.Order.AsSpan(start, count), chosen, epoch.NoiseSeed);
             var seed = epoch.DropoutSeed(batch);
             var logits = TorchRuntime.WithSeed(seed, () => _network.Forward(examples, seed));
-            var losses = Losses(logits, labels);
-            Differentiate(losses.mean());
-            _optimizer.Step(_gradient, numbers);
+            var weight = weights.narrow(0, start, count);
+            var losses = Losses(logits, targets.narrow(0, start, count), weight);
+            Differentiate(losses.sum().div(weight.sum()));
+            _optimizer.Step(_gradient, numbers, epoch);
             totals.add_(
                 stack([losses.detach().sum(), logits.argmax(1).eq(labels).sum(ScalarType.Float32)]),
                 numbers[1]
@@ -166,17 +168,36 @@ internal sealed class TensorEngine : IEngine
         _gradient.copy_(cat([.. gradients.Select(gradient => gradient.flatten())], 0));
     }
 
-    private Tensor Losses(Tensor logits, Tensor labels)
+    // A row of each for every example, in the epoch's order.
+    private (Tensor Targets, Tensor Weights) TargetsOf(EpochPlan epoch)
+    {
+        var (targets, classes) = (new Targets(_settings, epoch), epoch.Examples.Shape.Classes);
+        var (rows, weights) = (new double[epoch.Order.Length * classes], new double[epoch.Order.Length]);
+        for (var row = 0; row < weights.Length; row++)
+        {
+            weights[row] = targets.Write(epoch.Order[row], rows.AsSpan(row * classes, classes));
+        }
+
+        return (
+            tensor(rows).view(-1, classes).to(ScalarType.Float32, _device),
+            tensor(weights).view(-1, 1).to(ScalarType.Float32, _device)
+        );
+    }
+
+    private Tensor Losses(Tensor logits, Tensor targets, Tensor weights)
     {
         var logs = logits.log_softmax(1);
-        if (_loss != LossKind.BinaryCrossEntropy)
+        if (_settings.Get(TrainingParameters.Loss) != LossKind.BinaryCrossEntropy)
         {
-            return logs.gather(1, labels.unsqueeze(1)).squeeze(1).neg();
+            return logs.mul(targets).sum(1).neg();
         }
 
         // log(1 - p) as the log of the other classes' sum stays finite when p rounds to 1.
         var same = eye(logits.shape[1], dtype: ScalarType.Bool, device: _device);
         var others = logs.unsqueeze(1).masked_fill(same, _numbers[double.NegativeInfinity]).logsumexp(2);
-        return where(same.index_select(0, labels), logs, others).mean([1]).neg();
+        return _numbers
+            .Add(logs.mul(targets), others.mul(_numbers.Add(weights, targets, -1)))
+            .mean([1])
+            .neg();
     }
 }

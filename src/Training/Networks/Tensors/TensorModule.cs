@@ -28,7 +28,8 @@ internal sealed class TensorModule : ITensorNetwork
 
     /// <summary>
     /// A module's parameters and buffers by name, in a fixed order. Buffers of whole numbers are left out: the
-    /// only common one is batch norm's count of batches, which plays no part in its output.
+    /// only common one is batch norm's count of batches, which plays no part in its output. TorchSharp lists a
+    /// nested module under its field's name too, so only the first name of each tensor is kept.
     /// </summary>
     public static OrderedDictionary<string, Tensor> StateOf(nn.Module module) =>
         new(
@@ -37,6 +38,7 @@ internal sealed class TensorModule : ITensorNetwork
                 .Select(named => (named.name, values: (Tensor)named.parameter))
                 .Concat(module.named_buffers().Select(named => (named.name, values: named.buffer)))
                 .Where(named => named.values.is_floating_point())
+                .DistinctBy(named => named.values.Handle)
                 .Select(named => KeyValuePair.Create(named.name, named.values))
         );
 

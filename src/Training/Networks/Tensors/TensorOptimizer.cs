@@ -27,25 +27,29 @@ internal sealed class TensorOptimizer
 
     public long Steps { get; private set; }
 
-    public void Step(Tensor gradient, Scalars numbers)
+    public void Step(Tensor gradient, Scalars numbers, EpochPlan epoch)
     {
         using var frozen = no_grad();
         var (rule, flat) = (_rule, _weights.Flat);
-        Steps++;
+        var next = rule.After(Steps++, epoch);
         gradient = rule.Penalty > 0 ? numbers.Add(gradient, flat, rule.Penalty) : gradient;
         if (rule.HasMoments)
         {
-            _first.mul_(numbers[UpdateRule.FirstDecay]).add_(gradient, numbers[1 - UpdateRule.FirstDecay]);
+            _first.mul_(numbers[next.FirstDecay]).add_(gradient, numbers[next.FirstGain]);
+        }
+
+        if (rule.IsAdam)
+        {
             _second
                 .mul_(numbers[UpdateRule.SecondDecay])
                 .addcmul_(gradient, gradient, numbers[1 - UpdateRule.SecondDecay]);
-            var root = _second.sqrt().mul_(numbers[UpdateRule.RootCorrection(Steps)]);
+            var root = _second.sqrt().mul_(numbers[next.RootCorrection]);
             root.add_(numbers[UpdateRule.Epsilon], numbers[1]);
-            flat.mul_(numbers[rule.Shrink]).addcdiv_(_first, root, numbers[-rule.CorrectedRate(Steps)]);
+            flat.mul_(numbers[next.Shrink]).addcdiv_(_first, root, numbers[-next.Rate]);
         }
         else
         {
-            flat.add_(gradient, numbers[-rule.Rate]);
+            flat.add_(rule.HasMoments ? _first : gradient, numbers[-next.Rate]);
         }
 
         foreach (var slot in _layout.Slots.Where(slot => slot.Weight.MaxNorm > 0))
