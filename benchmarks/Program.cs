@@ -22,6 +22,7 @@ var root = new RootCommand(
 {
     StepBenchmark.Create(),
     MemoryBenchmark.Create(),
+    OperationBenchmark.Create(),
     CalibrationBenchmark.Create(),
     queue,
     samplers,

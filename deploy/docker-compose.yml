@@ -1,5 +1,6 @@
 # deploy/make-secrets && docker compose -f deploy/docker-compose.yml up --build --detach
-# More workers: --scale worker=4. On GPUs: --profile gpu --scale worker=0.
+# More workers: add --scale worker=4.
+# On GPUs: docker compose -f deploy/docker-compose.yml --profile gpu up --build --detach --scale worker=0
 x-hardened: &hardened
   restart: unless-stopped
   read_only: true

@@ -6,6 +6,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Training;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.Tensors;
 using EegSearch.Training.Steps;
 using MathNet.Numerics.Statistics;
 
@@ -88,7 +89,11 @@ internal static class StepBenchmark
             using var engine =
                 path == "fast"
                     ? network.Start(TorchRuntime.Cpu, state)
-                    : network.StartOnLibtorch(TorchRuntime.Cpu, state, fused: path == "tensors");
+                    : network.StartOnLibtorch(
+                        TorchRuntime.Cpu,
+                        state,
+                        path == "tensors" ? TensorPath.Fused : TensorPath.Plain
+                    );
             var (ownWall, ownCpu) = Median(
                 step => engine.Train(new EpochPlan(examples, work.Batch, 1, step), () => { }),
                 seconds

@@ -52,7 +52,7 @@ internal sealed unsafe class VectorEngine : IEngine
     private Span<float> Gradients => new(_workspace.Gradients, _workspace.Layout.Trainable);
 
     public static bool Supports(Architecture network, Settings settings) =>
-        settings.Get(TrainingParameters.Precision) == Precision.Float32
+        settings.Get(TrainingParameters.Precision) is Precision.Float32 or Precision.Tf32
         && settings.Get(TrainingParameters.Loss)
             is LossKind.CrossEntropy
                 or LossKind.Nll

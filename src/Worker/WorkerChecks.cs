@@ -1,3 +1,4 @@
+using EegSearch.Shared.Input;
 using EegSearch.Worker.Cache;
 using EegSearch.Worker.Devices;
 using EegSearch.Worker.Trainers;
@@ -5,7 +6,10 @@ using EegSearch.Worker.Trainers;
 namespace EegSearch.Worker;
 
 /// <summary>What a trainer process finds when it loads libtorch.</summary>
-public sealed record TorchSurvey(string Version, int Gpus);
+public sealed record TorchSurvey(string Version, int Gpus)
+{
+    internal string? WhyNoGpu { get; init; }
+}
 
 /// <summary>The state of the dataset cache.</summary>
 public sealed record CacheSurvey(string Folder, int Datasets, long Bytes, long FreeBytes);
@@ -21,7 +25,10 @@ public static class WorkerChecks
         var launch = options.ToTrainerLaunch() with { Survey = true };
         await using var supervisor = new TrainerSupervisor(launch, options.Time);
         await supervisor.GetOrStartAsync(cancellation);
-        return new TorchSurvey(supervisor.Ready!.TorchVersion, supervisor.Ready.Gpus);
+        return new TorchSurvey(supervisor.Ready!.TorchVersion, supervisor.Ready.Gpus)
+        {
+            WhyNoGpu = supervisor.Ready.WhyNoGpu,
+        };
     }
 
     public static SlotLayout Layout(WorkerOptions options, Machine machine, int gpus) =>
@@ -52,7 +59,67 @@ public static class WorkerChecks
         var mayUseGpus =
             options.Device.Kind == DeviceKind.Cuda
             || (options.Device.Kind == DeviceKind.Auto && machine.HasGpuDriver);
-        var gpus = mayUseGpus ? (await TorchAsync(options, cancellation)).Gpus : 0;
-        return Layout(options, machine, gpus);
+        return await TestedLayoutAsync(
+            options,
+            machine,
+            mayUseGpus ? await TorchAsync(options, cancellation) : null,
+            cancellation
+        );
+    }
+
+    /// <summary>
+    /// The layout without the GPUs on which a trainer does not start. Under <c>auto</c>, the CPU trains if
+    /// that is all of them.
+    /// </summary>
+    internal static async Task<SlotLayout> TestedLayoutAsync(
+        WorkerOptions options,
+        Machine machine,
+        TorchSurvey? torch,
+        CancellationToken cancellation
+    )
+    {
+        var layout = SlotLayout.Choose(
+            options.Device,
+            options.Slots,
+            options.Threads,
+            machine,
+            torch?.Gpus ?? 0,
+            torch?.WhyNoGpu
+        );
+        var tests = await Task.WhenAll(
+            layout
+                .Gpus.OfType<int>()
+                .Distinct()
+                .Select(async gpu => (Gpu: gpu, Fault: await FaultOfAsync(gpu)))
+        );
+        if (Array.FindAll(tests, test => test.Fault is not null) is not { Length: > 0 } failed)
+        {
+            return layout;
+        }
+
+        var faults = string.Join(
+            ' ',
+            failed.Select(test => $"cuda:{test.Gpu} failed its test, and is not used. {test.Fault}")
+        );
+        int?[] working = [.. layout.Gpus.Where(gpu => !Array.Exists(failed, test => test.Gpu == gpu))];
+        return working.Length > 0 ? layout with { Gpus = working, Warning = faults }
+            : options.Device.Kind == DeviceKind.Auto
+                ? Layout(options, machine, gpus: 0) with
+                {
+                    Warning = $"{faults} The CPU trains.",
+                }
+            : throw new ServiceException($"{faults} Use another machine, or --device cpu.");
+
+        async Task<string?> FaultOfAsync(int gpu)
+        {
+            await using var supervisor = new TrainerSupervisor(
+                options.ToTrainerLaunch() with
+                {
+                    Gpu = gpu,
+                },
+                options.Time
+            );
+            return await supervisor.WhyNotStartingAsync(cancellation);
+        }
     }
 }

@@ -131,12 +131,25 @@ public sealed class WorkerHost : IAsyncDisposable
     )
     {
         const int Cpu = -1;
+        var working = supervisors.DistinctBy(supervisor => supervisor.Gpu).Count();
         var devices = supervisors
             .GroupBy(supervisor => supervisor.Gpu ?? Cpu)
-            .ToDictionary(group => group.Key, group => new SharedDevice([.. group]));
+            .ToDictionary(group => group.Key, group => new SharedDevice([.. group], Withdrawn));
         return supervisors.Select(
             (supervisor, number) => new Slot(number, supervisor, devices[supervisor.Gpu ?? Cpu], session)
         );
+
+        void Withdrawn(string reason)
+        {
+            if (Interlocked.Decrement(ref working) > 0)
+            {
+                session.Log.LayoutWarning(reason);
+            }
+            else
+            {
+                session.Shutdown.Fail(new ServiceException(reason));
+            }
+        }
     }
 
     // A batch job must not sit on its allocation for days, waiting for a coordinator that has been shut down.

@@ -27,6 +27,9 @@ public sealed record WorkerOptions
 
     public DeviceChoice Device { get; init; }
 
+    /// <summary>Whether GPUs use only kernels that repeat exactly, which can be slower.</summary>
+    public bool Deterministic { get; init; }
+
     public string CacheFolder { get; init; } = DefaultCacheFolder;
 
     public long CacheBytes { get; init; } = 20L << 30;
@@ -60,7 +63,8 @@ public sealed record WorkerOptions
             )
             : this;
 
-    internal TrainerLaunch ToTrainerLaunch() => new(TrainerCommand, Threads, HangTimeout);
+    internal TrainerLaunch ToTrainerLaunch() =>
+        new(TrainerCommand, Threads, HangTimeout) { Deterministic = Deterministic };
 
     internal SlotOptions ToSlotOptions() => new(Name, CheckpointInterval, HangTimeout, ExitWhenIdle);
 

@@ -12,6 +12,9 @@ switch (args)
         Console.WriteLine("A wrapper script's banner");
         return TrainerProgram.Run(new ScriptedEngine());
 
+    case [ScriptedEngine.Command, var brokenGpus]:
+        return TrainerProgram.Run(new ScriptedEngine { BrokenGpus = brokenGpus });
+
     case [WorkerRig.WorkerCommand, var server, var cache]:
         using (var connection = new ServerConnection(server, FakeCoordinator.Token))
         {

@@ -26,7 +26,7 @@ spec:
       containers:
         - name: worker
           image: eegsearch-worker
-          args: [worker, --device, cuda, --slots, "4", --listen, 0.0.0.0, --http-port, "5053", --stop-grace, "100", --log-format, json]
+          args: [worker, --device, cuda, --slots, "3", --cache-size, "8", --listen, 0.0.0.0, --http-port, "5053", --stop-grace, "100", --log-format, json]
           env:
             - {name: EEGSEARCH_SERVER, value: "http://coordinator:5051"}
             - name: EEGSEARCH_WORKER_TOKEN
@@ -45,9 +45,10 @@ spec:
           readinessProbe:
             httpGet: {path: /healthz/ready, port: http}
             timeoutSeconds: 10
+          # A core and 3 GiB for each slot, and the cache on disk. This fits the clouds' smallest GPU machines.
           resources:
-            requests: {cpu: "4", memory: 12Gi, ephemeral-storage: 25Gi}
-            limits: {nvidia.com/gpu: 1, memory: 12Gi}
+            requests: {cpu: "3", memory: 9Gi, ephemeral-storage: 10Gi}
+            limits: {nvidia.com/gpu: 1, memory: 10Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

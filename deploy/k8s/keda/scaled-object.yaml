@@ -15,7 +15,7 @@ spec:
         # Queued plus running, or workers would be taken away from the last trials. Every coordinator reports it, hence max.
         query: max(eegsearch_pending_trials)
         # One worker for as many trials as it has slots.
-        threshold: "4"
+        threshold: "3"
         activationThreshold: "0"
         # A lost target is an error, not an empty queue.
         ignoreNullValues: "false"

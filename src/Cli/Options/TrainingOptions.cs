@@ -48,7 +48,13 @@ internal static class TrainingOptions
             "Replace a trainer that finishes no batch in this time [default: 600]"
         );
 
-    public static Option[] All => [Slots, Threads, Device, CheckpointInterval, HangTimeout];
+    public static Option<bool> Deterministic { get; } =
+        new("--deterministic")
+        {
+            Description = "On a GPU, use only kernels that repeat exactly; they can be slower",
+        };
+
+    public static Option[] All => [Slots, Threads, Device, Deterministic, CheckpointInterval, HangTimeout];
 
     /// <summary>An option that the command lacks keeps its default.</summary>
     public static WorkerOptions Read(ParseResult parsed)
@@ -57,6 +63,7 @@ internal static class TrainingOptions
         return defaults with
         {
             Slots = parsed.GetValue(Slots),
+            Deterministic = parsed.GetValue(Deterministic),
             Threads = parsed.GetValue(Threads) ?? defaults.Threads,
             Device = parsed.GetValue(Device) is { } device ? DeviceChoice.Parse(device) : defaults.Device,
             CheckpointInterval = parsed.GetDuration(CheckpointInterval) ?? defaults.CheckpointInterval,

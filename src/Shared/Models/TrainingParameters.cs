@@ -36,6 +36,11 @@ public enum Precision
 {
     Float32,
     Bfloat16,
+
+    /// <summary>
+    /// As float32, but a GPU from Ampere on may round the inputs of convolutions and products to 10 bits.
+    /// </summary>
+    Tf32,
 }
 
 internal enum ClassWeighting

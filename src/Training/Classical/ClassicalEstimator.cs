@@ -120,7 +120,7 @@ internal sealed class ClassicalEstimator(Pipeline pipeline, FeatureCache cache) 
             advanced
         );
 
-    private static float[] Classify(
+    internal static float[] Classify(
         IClassifier classifier,
         IEnumerable<double[]> rows,
         int classes,

@@ -46,12 +46,11 @@ internal sealed class LayeredNetwork(Architecture architecture, Settings setting
     public override IEngine Start(string device, EngineState state) =>
         EngineOn(device) == EngineNames.Vector
             ? new VectorEngine(architecture, Settings, state)
-            : StartOnLibtorch(device, state, fused: true);
+            : StartOnLibtorch(device, state, device == TorchRuntime.Cpu ? TensorPath.Fused : TensorPath.Gpu);
 
-    /// <summary>Unless it is fused, each layer is one plain operation. Every fast path is tested against that.</summary>
-    public TensorEngine StartOnLibtorch(string device, EngineState state, bool fused) =>
+    public TensorEngine StartOnLibtorch(string device, EngineState state, TensorPath path) =>
         new(Layout, Settings, state, device, (weights, numbers) =>
-            new TensorBranches(architecture, Settings, weights, numbers, fused)
+            new TensorBranches(architecture, Settings, weights, numbers, path)
         );
 
     public override string WriteOnnx(OnnxGraph graph, string examples, NamedArrays weights)

@@ -33,9 +33,9 @@ internal abstract class ModuleDefinition : ModelDefinition
 
     public sealed override string? Problem(Settings settings, SignalShape example)
     {
-        if (settings.Get(TrainingParameters.Precision) != Precision.Float32)
+        if (settings.Get(TrainingParameters.Precision) == Precision.Bfloat16)
         {
-            return $"{Name} trains only in float32. Leave 'precision' out of its block.";
+            return $"{Name} trains only in float32 or tf32. Leave 'precision' out of its block.";
         }
 
         if (MinSamples(settings) is var needed && example.Samples < needed)

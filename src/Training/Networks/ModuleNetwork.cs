@@ -81,6 +81,8 @@ internal sealed class ModuleNetwork(ModuleDefinition definition, Settings settin
 
     private T Inspect<T>(ulong seed, Func<nn.Module<Tensor, Tensor>, T> read)
     {
+        // The first use of TorchSharp would otherwise run its own loader.
+        TorchRuntime.Load();
         using var scope = NewDisposeScope();
         using var module = Build(seed);
         return read(module);

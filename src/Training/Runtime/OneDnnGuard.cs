@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 using EegSearch.Shared.Input;
 
@@ -24,34 +22,20 @@ internal static class OneDnnGuard
         && (X86Base.CpuId(X86Base.CpuId(0, 0).Ebx == AmdVendor ? AmdCaches : IntelCaches, 0).Eax & 0x1F) == 0;
 
     /// <summary>Call once libtorch is loaded.</summary>
-    public static unsafe void Apply()
+    public static void Apply()
     {
         if (!CachesAreHidden)
         {
             return;
         }
 
-        // TorchSharp has no torch.backends.mkldnn, so these are libtorch's own functions, by their C++ names.
-        // NNPACK would be tried next, and on such a machine only prints warnings.
-        var context = ((delegate* unmanaged<nint>)Find("_ZN2at13globalContextEv"))();
-        ((delegate* unmanaged<nint, byte, void>)Find("_ZN2at7Context20setUserEnabledMkldnnEb"))(context, 0);
-        ((delegate* unmanaged<nint, byte, void>)Find("_ZN2at7Context20setUserEnabledNNPACKEb"))(context, 0);
-    }
-
-    private static nint Find(string function)
-    {
-        using var process = Process.GetCurrentProcess();
-        var path = process
-            .Modules.Cast<ProcessModule>()
-            .FirstOrDefault(module => module.ModuleName == "libtorch_cpu.so")
-            ?.FileName;
-        return
-            path is not null
-            && NativeLibrary.TryGetExport(NativeLibrary.Load(path), function, out var address)
-            ? address
-            : throw new ServiceException(
-                "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. "
-                    + "Have it pass on the host's CPU model."
+        if (!TorchSwitches.AreAvailable)
+        {
+            throw new ServiceException(
+                "This virtual machine hides its CPU's cache sizes, so libtorch would compute wrongly. Have it pass on the host's CPU model."
             );
+        }
+
+        TorchSwitches.TurnOffOneDnn();
     }
 }

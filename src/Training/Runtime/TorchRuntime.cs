@@ -22,6 +22,7 @@ public static partial class TorchRuntime
     private static readonly Lock _generator = new();
     private static int _threads = 1;
     private static bool _loaded;
+    private static bool _usesCuda;
 
     /// <summary>libtorch's version. Asking loads it.</summary>
     public static string Version
@@ -38,7 +39,7 @@ public static partial class TorchRuntime
     {
         get
         {
-            if (!HasCudaLibraries())
+            if (!TorchLibraries.HaveCuda)
             {
                 return 0;
             }
@@ -47,6 +48,16 @@ public static partial class TorchRuntime
             return torch.cuda.is_available() ? torch.cuda.device_count() : 0;
         }
     }
+
+    /// <summary>Whether GPUs use only kernels that repeat exactly. Set it before libtorch is loaded.</summary>
+    internal static bool IsDeterministic { get; set; }
+
+    /// <summary>Why libtorch finds no GPU.</summary>
+    internal static string WhyNoGpu =>
+        !TorchLibraries.HaveCuda
+            ? $"This libtorch is for the CPU. Set {TorchLibraries.FolderVariable} to the lib folder of one for CUDA, or build with -p:TorchBackend=cuda."
+            : GpuDriver.Problem(GpuDriver.Ask())
+                ?? "The driver shows a GPU, so libtorch's own CUDA libraries may be incomplete.";
 
     /// <summary>Call once, when a trainer process starts. libtorch is loaded only when a trial needs it.</summary>
     public static void Configure(int threads)
@@ -82,9 +93,17 @@ public static partial class TorchRuntime
 
             try
             {
+                TorchLibraries.Load();
                 torch.InitializeDeviceType(DeviceType.CPU);
                 torch.set_num_threads(_threads);
                 OneDnnGuard.Apply();
+                if (IsDeterministic)
+                {
+                    TorchSwitches.Deterministic = TorchSwitches.AreAvailable
+                        ? true
+                        : throw new ServiceException("--deterministic works only on Linux. Leave it out.");
+                }
+
                 _loaded = true;
             }
             catch (Exception fault)
@@ -113,6 +132,22 @@ public static partial class TorchRuntime
         || (fault is ExternalException && SaysOutOfMemory(fault.Message))
         || (fault.InnerException is { } cause && IsOutOfMemory(cause));
 
+    /// <summary>Whether an error is one that a GPU or its driver causes, whatever is being trained.</summary>
+    internal static bool IsDeviceFault(string message) =>
+        (
+            (string[])
+                [
+                    "uncorrectable",
+                    "unspecified launch failure",
+                    "no kernel image",
+                    "busy or unavailable",
+                    "launch timed out",
+                    "CUDA error: unknown error",
+                    "CUDA unknown error",
+                    "no CUDA-capable device",
+                ]
+        ).Any(phrase => message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+
     /// <summary>
     /// Runs code that draws from libtorch's random generator, as dropout and the initialisers do. The whole process
     /// shares that generator, so only one thread at a time may use it.
@@ -122,14 +157,19 @@ public static partial class TorchRuntime
         Load();
         lock (_generator)
         {
-            // This seeds the generator of every GPU too.
+            // TorchSharp's manual_seed, unlike PyTorch's, seeds only the CPU.
             using var generator = torch.random.manual_seed((long)(seed >> 1));
+            if (_usesCuda)
+            {
+                torch.cuda.manual_seed_all((long)(seed >> 1));
+            }
+
             return draw();
         }
     }
 
     /// <exception cref="ServiceException">There is no such device.</exception>
-    internal static torch.Device Open(string device)
+    internal static torch.Device Open(string device, bool allowsTf32 = false)
     {
         Load();
         if (device == Cpu)
@@ -138,12 +178,19 @@ public static partial class TorchRuntime
         }
 
         var index = device.Split(':') is [_, var number] && int.TryParse(number, out var parsed) ? parsed : 0;
-        return index < CudaDeviceCount
-            ? new torch.Device(DeviceType.CUDA, index)
-            : throw new ServiceException(
-                $"There is no device {device}: {CudaDeviceCount} GPUs are visible. "
-                    + "Use --device cpu, or a build with TorchBackend=cuda."
-            );
+        var problem =
+            CudaDeviceCount == 0 ? WhyNoGpu
+            : index >= CudaDeviceCount ? $"Only {CudaDeviceCount} GPUs are visible."
+            : GpuDriver.Problem(GpuDriver.Ask(), index);
+        if (problem is not null)
+        {
+            throw new ServiceException($"{device} cannot train. {problem}");
+        }
+
+        // Left alone, libtorch computes float32 convolutions in TF32, with 10 bits of mantissa.
+        torch.backends.cudnn.allow_tf32 = torch.backends.cuda.matmul.allow_tf32 = allowsTf32;
+        _usesCuda = true;
+        return new torch.Device(DeviceType.CUDA, index);
     }
 
     private static bool SaysOutOfMemory(string message) =>
@@ -151,17 +198,6 @@ public static partial class TorchRuntime
             (string[])
                 ["out of memory", "can't allocate memory", "not enough memory", "bad_alloc", "ALLOC_FAILED"]
         ).Any(phrase => message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
-
-    private static bool HasCudaLibraries()
-    {
-        var native = AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? string.Empty;
-        return native
-            .Split(Path.PathSeparator)
-            .Append(AppContext.BaseDirectory)
-            .Any(folder =>
-                Directory.Exists(folder) && Directory.EnumerateFiles(folder, "*torch_cuda*").Any()
-            );
-    }
 
     private static void WithGlibc(Action tune)
     {

@@ -15,7 +15,7 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
     // The CUDA libraries alone take over a gigabyte in each process.
     private const long GpuSlotBytes = 3L << 30;
 
-    private const string CpuBuildAdvice =
+    private const string UsualAdvice =
         "A build with -p:TorchBackend=cuda is needed, and nvidia-smi must list the GPU.";
 
     public int Slots => Gpus.Count;
@@ -30,15 +30,17 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
         int? slots,
         int threads,
         Machine machine,
-        int gpuCount
+        int gpuCount,
+        string? whyNoGpu = null
     )
     {
+        var advice = whyNoGpu is { Length: > 0 } ? whyNoGpu : UsualAdvice;
         int[] gpus = device switch
         {
             { Kind: DeviceKind.Cpu } => [],
             { Kind: DeviceKind.Cuda } when gpuCount == 0 => throw new InputException(
                 "--device",
-                $"libtorch finds no CUDA GPU. {CpuBuildAdvice} Or use --device cpu."
+                $"libtorch finds no CUDA GPU. {advice} Or use --device cpu."
             ),
             { Gpu: { } gpu } => gpu < gpuCount
                 ? [gpu]
@@ -64,7 +66,7 @@ public sealed record SlotLayout(IReadOnlyList<int?> Gpus, int Threads, string? W
             new int?[slots ?? Math.Max(capacity, 1)],
             threads,
             unusedGpu
-                ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {CpuBuildAdvice}"
+                ? $"This machine has an NVIDIA driver, but libtorch finds no GPU, so the CPU trains. {advice}"
                 : null
         );
     }

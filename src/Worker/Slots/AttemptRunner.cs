@@ -1,6 +1,7 @@
 using EegSearch.Client;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
+using EegSearch.Training;
 using EegSearch.Worker.Cache;
 using EegSearch.Worker.Telemetry;
 using EegSearch.Worker.Trainers;
@@ -23,10 +24,11 @@ internal sealed class AttemptRunner(
 
     public async Task<AttemptOutcome> RunAsync()
     {
-        // This slot was already waiting for a trial when another slot closed the gate. Releasing the trial
+        // This slot was already waiting for a trial when another slot closed the gate or withdrew the device.
+        // Releasing the trial
         // lets another worker start it sooner.
         using var pass = device.Gate.TryEnter(Lease.Exclusive);
-        if (pass is null)
+        if (pass is null || device.IsWithdrawn)
         {
             return AttemptOutcome.Released;
         }
@@ -55,6 +57,12 @@ internal sealed class AttemptRunner(
             if (Lease.Exclusive)
             {
                 await device.StopTrainersAsync();
+            }
+
+            if (await supervisor.WhyNotStartingAsync(preparing.Token) is { } fault)
+            {
+                device.Withdraw(fault);
+                return AttemptOutcome.Released;
             }
 
             var last = await TrainAsync(await supervisor.GetOrStartAsync(preparing.Token), job);
@@ -142,7 +150,35 @@ internal sealed class AttemptRunner(
             ? AttemptOutcome.WorkerFault(
                 "The worker's copy of the dataset was damaged or replaced while in use."
             )
-            : AttemptOutcome.Of(last);
+            : await BlameAsync(AttemptOutcome.Of(last));
+    }
+
+    // A failure is held against the trial only if its GPU then passes the test, and the error is not one of the hardware.
+    private async Task<AttemptOutcome> BlameAsync(AttemptOutcome outcome)
+    {
+        if (outcome.Finished is not null)
+        {
+            device.TrialFinished();
+        }
+
+        if (supervisor.Gpu is null || outcome.Reason != AbandonRequest.Types.Reason.Failed)
+        {
+            return outcome;
+        }
+
+        if (await supervisor.WhyNotStartingAsync(session.Shutdown.Requested) is { } fault)
+        {
+            device.Withdraw(fault);
+            return AttemptOutcome.Released;
+        }
+
+        if (!TorchRuntime.IsDeviceFault(outcome.Error))
+        {
+            return outcome;
+        }
+
+        device.Faulted(outcome.Error);
+        return AttemptOutcome.WorkerFault(outcome.Error);
     }
 
     private BlobSource DatasetBlob(CancellationToken cancellation)

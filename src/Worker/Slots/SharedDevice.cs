@@ -4,9 +4,36 @@ using EegSearch.Worker.Trainers;
 namespace EegSearch.Worker.Slots;
 
 /// <summary>The CPU or one GPU, and the trainers that share its memory.</summary>
-internal sealed class SharedDevice(IReadOnlyList<TrainerSupervisor> supervisors)
+internal sealed class SharedDevice(IReadOnlyList<TrainerSupervisor> supervisors, Action<string> withdrawn)
 {
+    private const int MaxFaultsInARow = 3;
+
+    private int _faults;
+    private string? _whyWithdrawn;
+
     public DeviceGate Gate { get; } = new();
+
+    /// <summary>Whether the device's slots have stopped claiming trials, for good.</summary>
+    public bool IsWithdrawn => _whyWithdrawn is not null;
+
+    public void Withdraw(string reason)
+    {
+        if (Interlocked.CompareExchange(ref _whyWithdrawn, reason, null) is null)
+        {
+            withdrawn(supervisors[0].Gpu is { } gpu ? $"cuda:{gpu} is withdrawn. {reason}" : reason);
+        }
+    }
+
+    public void TrialFinished() => Interlocked.Exchange(ref _faults, 0);
+
+    /// <summary>Takes an error that the GPU caused, though it still passes its test.</summary>
+    public void Faulted(string error)
+    {
+        if (Interlocked.Increment(ref _faults) >= MaxFaultsInARow)
+        {
+            Withdraw($"It failed {MaxFaultsInARow} trials in a row. The last error was: {error}");
+        }
+    }
 
     /// <summary>
     /// Stops every trainer on the device, because even an idle trainer holds the memory that libtorch has

@@ -3,6 +3,8 @@ using EegSearch.Protos;
 using EegSearch.Shared;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training;
+using EegSearch.Training.Networks;
+using EegSearch.Training.Runtime;
 using EegSearch.Worker.Trainers;
 using Grpc.Core;
 
@@ -21,6 +23,11 @@ internal sealed class Slot(
     private static readonly TimeSpan _claimMargin = TimeSpan.FromSeconds(20);
     private static readonly string[] _capabilities = [.. Capabilities.OfferedBy(Registry.Steps)];
 
+    // Without libtorch, modules are left to other workers. A local search has no others, so it fails with the cause.
+    private static readonly string[] _installed = TorchLibraries.AreInstalled
+        ? _capabilities
+        : [.. _capabilities.Except(Registry.Steps.Models.OfType<ModuleDefinition>().Select(Capabilities.Of))];
+
     private Task _reporting = Task.CompletedTask;
 
     public async Task RunAsync()
@@ -28,18 +35,23 @@ internal sealed class Slot(
         var stopping = session.Shutdown.Requested;
         try
         {
-            while (true)
+            while (!device.IsWithdrawn)
             {
                 await device.Gate.Open.WaitAsync(stopping);
 
                 // The trainer starts before the claim, so that a slot that cannot train takes no trial from
                 // other slots.
-                await supervisor.GetOrStartAsync(stopping);
-                if (await ClaimAsync(stopping) is { } lease)
+                if (await supervisor.WhyNotStartingAsync(stopping) is { } fault)
+                {
+                    device.Withdraw(fault);
+                }
+                else if (await ClaimAsync(stopping) is { } lease)
                 {
                     await ServeAsync(lease);
                 }
             }
+
+            await supervisor.StopAsync();
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
@@ -71,7 +83,7 @@ internal sealed class Slot(
         {
             Worker = $"{session.Options.WorkerName}/slot-{number}",
             NumericsVersion = Numerics.Version,
-            Capabilities = { _capabilities },
+            Capabilities = { session.OnlySearch is null ? _installed : _capabilities },
             CachedDatasets = { session.Cache.Hashes },
             Search = session.OnlySearch ?? string.Empty,
         };

@@ -1,6 +1,7 @@
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Training;
+using EegSearch.Training.Diagnostics;
 
 namespace EegSearch.Worker.Trainers;
 
@@ -11,15 +12,23 @@ internal sealed class TorchEngine : ITrainingEngine
     public Ready Open(Setup setup)
     {
         TorchRuntime.Configure(setup.Threads);
+        TorchRuntime.IsDeterministic = setup.Deterministic;
         var ready = new Ready();
         if (setup.Survey || setup.Gpu)
         {
             TorchRuntime.Load();
             (ready.TorchVersion, ready.Gpus) = (TorchRuntime.Version, TorchRuntime.CudaDeviceCount);
+            ready.WhyNoGpu = ready.Gpus == 0 ? TorchRuntime.WhyNoGpu : string.Empty;
         }
 
         // A trainer is shown one GPU only.
-        _runner = new TrialRunner(setup.Gpu ? "cuda:0" : "cpu");
+        var device = setup.Gpu ? "cuda:0" : TorchRuntime.Cpu;
+        if (setup.Gpu)
+        {
+            Conformance.Require(device);
+        }
+
+        _runner = new TrialRunner(device);
         return ready;
     }
 

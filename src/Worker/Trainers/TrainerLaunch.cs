@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using EegSearch.Training.Runtime;
 using EegSearch.Worker.Devices;
 
 namespace EegSearch.Worker.Trainers;
@@ -27,12 +28,15 @@ internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads,
     /// <summary>Whether the trainer loads libtorch at once and counts the GPUs.</summary>
     public bool Survey { get; init; }
 
+    public bool Deterministic { get; init; }
+
     public Setup Setup =>
         new()
         {
             Gpu = Gpu is not null,
             Threads = Threads,
             Survey = Survey,
+            Deterministic = Deterministic,
         };
 
     /// <summary>Loading libtorch from a network disk can take far longer than any batch.</summary>
@@ -61,6 +65,12 @@ internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads,
         // Trainers end by being killed, which would leave each one's diagnostic sockets in the temporary
         // folder.
         environment.TryAdd("DOTNET_EnableDiagnostics", "0");
+        if (Deterministic)
+        {
+            // cuBLAS repeats its results only with workspaces of a fixed size.
+            environment.TryAdd("CUBLAS_WORKSPACE_CONFIG", ":4096:8");
+        }
+
         if (Gpu is { } gpu)
         {
             // The trainer sees only its own GPU, so libtorch cannot allocate memory on another GPU.
@@ -72,5 +82,6 @@ internal sealed record TrainerLaunch(IReadOnlyList<string> Command, int Threads,
     }
 
     private static bool IsSecret(string variable) =>
-        _secretPrefixes.Any(prefix => variable.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+        variable != TorchLibraries.FolderVariable
+        && _secretPrefixes.Any(prefix => variable.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
 }

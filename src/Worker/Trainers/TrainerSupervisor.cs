@@ -40,6 +40,23 @@ internal sealed class TrainerSupervisor(TrainerLaunch launch, TimeProvider time,
         }
     }
 
+    /// <summary>
+    /// Starts a trainer if there is none. On a GPU, a trainer starts only once the device has passed a short
+    /// test.
+    /// </summary>
+    public async Task<string?> WhyNotStartingAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await GetOrStartAsync(cancellation);
+            return null;
+        }
+        catch (ServiceException failure)
+        {
+            return failure.Message;
+        }
+    }
+
     /// <summary>Ends the trainer, which is the only sure way to get all its memory back.</summary>
     public async Task StopAsync()
     {

@@ -264,7 +264,11 @@ public sealed class FastPathTests
             using IEngine engine =
                 kind == Engine.Vector
                     ? Assert.IsType<VectorEngine>(Network.Start("cpu", state))
-                    : Network.StartOnLibtorch("cpu", state, fused: kind != Engine.Definition);
+                    : Network.StartOnLibtorch(
+                        "cpu",
+                        state,
+                        kind != Engine.Definition ? TensorPath.Fused : TensorPath.Plain
+                    );
             (engine as TensorEngine)?.KeepsExamplesOnDevice = kind == Engine.FusedWithResidentExamples;
             engine.Train(new EpochPlan(_training, 30, 1, 1), () => { });
             var totals = engine.Train(new EpochPlan(_training, 1000, 1, 2), () => { });

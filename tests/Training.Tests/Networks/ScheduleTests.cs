@@ -8,6 +8,7 @@ using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Scoring;
 using EegSearch.Tests;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.Tensors;
 using EegSearch.Training.Saving;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Tests.Classical;
@@ -113,7 +114,11 @@ public sealed class ScheduleTests : IDisposable
             examples.Shape
         );
         using var vector = network.Start("cpu", new EngineState(network.Initialize(1)));
-        using var torch = network.StartOnLibtorch("cpu", new EngineState(network.Initialize(1)), fused: true);
+        using var torch = network.StartOnLibtorch(
+            "cpu",
+            new EngineState(network.Initialize(1)),
+            TensorPath.Fused
+        );
 
         foreach (var plan in Enumerable.Range(1, 3).Select(epoch => new EpochPlan(examples, 4, 1, epoch)))
         {

@@ -5,6 +5,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Scoring;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.Tensors;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Tests.Steps;
 using TorchSharp;
@@ -298,7 +299,7 @@ public sealed class TrainingOptionTests : IDisposable
     private static IEngine Start(LayeredNetwork network, EngineState state, bool vectors) =>
         vectors
             ? (VectorEngine)network.Start("cpu", state)
-            : network.StartOnLibtorch("cpu", state, fused: true);
+            : network.StartOnLibtorch("cpu", state, TensorPath.Fused);
 
     private (LayeredNetwork Network, ExampleSet Examples) Prepare(string text)
     {

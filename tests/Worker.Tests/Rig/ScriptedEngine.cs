@@ -16,7 +16,21 @@ internal sealed class ScriptedEngine : ITrainingEngine
 {
     public const string Command = "scripted-trainer";
 
-    public Ready Open(Setup setup) => new() { TorchVersion = "scripted", Gpus = setup.Survey ? 2 : 0 };
+    /// <summary>The folder in which a file named after a GPU makes that GPU fail its test.</summary>
+    public string? BrokenGpus { get; init; }
+
+    private string? BrokenMark =>
+        BrokenGpus is null
+            ? null
+            : Path.Combine(
+                BrokenGpus,
+                $"broken-{Environment.GetEnvironmentVariable("CUDA_VISIBLE_DEVICES")}"
+            );
+
+    public Ready Open(Setup setup) =>
+        setup.Gpu && File.Exists(BrokenMark)
+            ? throw new TorchError("CUDA error: no kernel image is available")
+            : new() { TorchVersion = "scripted", Gpus = setup.Survey ? 2 : 0 };
 
     public void WarmUp(Func<bool> jobWaiting) => throw new IOException("A failed warm-up must cost nothing.");
 
@@ -76,7 +90,7 @@ internal sealed class ScriptedEngine : ITrainingEngine
 
     public bool IsOutOfMemory(Exception failure) => TorchRuntime.IsOutOfMemory(failure);
 
-    private static void Act(string script, ITrialObserver observer)
+    private void Act(string script, ITrialObserver observer)
     {
         switch (script.Split(' ', 2))
         {
@@ -86,6 +100,11 @@ internal sealed class ScriptedEngine : ITrainingEngine
                 );
             case ["exhaust"]:
                 throw new TorchError("CUDA out of memory. Tried to allocate 2 GiB");
+            case ["ecc"]:
+                throw new TorchError("CUDA error: uncorrectable ECC error encountered");
+            case ["break"]:
+                File.Create(BrokenMark!).Dispose();
+                throw new TorchError("CUDA error: an illegal memory access was encountered");
             case ["crash"]:
                 Console.Error.WriteLine("free(): invalid pointer");
                 Environment.Exit(7);

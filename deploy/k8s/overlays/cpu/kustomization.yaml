@@ -15,5 +15,5 @@ patches:
       - {op: replace, path: /spec/template/spec/containers/0/args/2, value: cpu}
       - {op: remove, path: /spec/template/spec/containers/0/resources/limits/nvidia.com~1gpu}
       - {op: replace, path: /spec/template/spec/containers/0/resources/limits/memory, value: 6Gi}
-      - {op: replace, path: /spec/template/spec/containers/0/resources/requests/memory, value: 6Gi}
+      - {op: replace, path: /spec/template/spec/containers/0/resources/requests/memory, value: 5Gi}
       - {op: remove, path: /spec/template/spec/tolerations}

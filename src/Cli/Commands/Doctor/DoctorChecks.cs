@@ -25,6 +25,9 @@ internal sealed class DoctorChecks(ParseResult parsed, CancellationToken cancell
     private readonly Machine _machine = Machine.Measure();
     private TorchSurvey? _torch;
 
+    /// <summary>Where a worker would train, once libtorch and the devices have passed their checks.</summary>
+    public SlotLayout? Layout { get; private set; }
+
     public async IAsyncEnumerable<CheckResult> RunAsync()
     {
         yield return new CheckResult(
@@ -34,7 +37,7 @@ internal sealed class DoctorChecks(ParseResult parsed, CancellationToken cancell
                 + $"{_machine.MemoryBytes / Gigabyte:0.#} GB of memory available; numerics version {Numerics.Version}"
         );
         yield return await CheckAsync("libtorch", TorchAsync);
-        yield return await CheckAsync("devices", () => Task.FromResult(Devices()));
+        yield return await CheckAsync("devices", DevicesAsync);
         yield return await CheckAsync("cache", () => Task.FromResult(Cache()));
         yield return await CheckAsync("store", StoreAsync);
         yield return await CheckAsync("server", ServerAsync);
@@ -63,9 +66,10 @@ internal sealed class DoctorChecks(ParseResult parsed, CancellationToken cancell
         );
     }
 
-    private (CheckStatus, string) Devices()
+    private async Task<(CheckStatus, string)> DevicesAsync()
     {
-        var layout = WorkerChecks.Layout(_options, _machine, _torch?.Gpus ?? 0);
+        var layout = await WorkerChecks.TestedLayoutAsync(_options, _machine, _torch, cancellation);
+        Layout = _torch is null ? null : layout;
         return layout.Warning is { } warning
             ? (CheckStatus.Warning, warning)
             : (CheckStatus.Ok, $"a worker gets {layout}");

@@ -8,19 +8,36 @@ namespace EegSearch.Coordinator.Store.Providers;
 
 internal sealed class PostgresContext(DbContextOptions<PostgresContext> options) : StoreContext(options);
 
-internal sealed class PostgresProvider : Provider
+internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Provider
 {
     // "EEGSRCH" in ASCII: any number that other programs are unlikely to lock.
     private const long MigrationLock = 0x45_45_47_53_52_43_48;
 
-    private readonly NpgsqlConnectionStringBuilder _settings;
-    private readonly PooledDbContextFactory<PostgresContext> _contexts;
+    // The idle timeout keeps a frozen coordinator from holding its locks for ever. Query plans are cached, because
+    // planning a claim costs more than running it. Sequential scans are off because one submission can grow a table
+    // a thousandfold, so a plan made while the table was small must already use its indexes.
+    private const string SessionOptions =
+        "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off -c plan_cache_mode=force_generic_plan";
 
-    public PostgresProvider(NpgsqlConnectionStringBuilder settings)
+    private static readonly SqlDialect _direct = new(
+        Now: $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint",
+        StatementsPerCommand: 64,
+        ShortLockTimeout: [$"SET LOCAL lock_timeout = '50ms'"]
+    );
+
+    private static readonly SqlDialect _pooled = _direct with
     {
-        _settings = settings;
-        _contexts = new(Options(settings.ConnectionString));
-    }
+        TransactionStart = [$"SET LOCAL idle_in_transaction_session_timeout = '20s'"],
+    };
+
+    private NpgsqlConnectionStringBuilder _settings = new(given.ConnectionString)
+    {
+        Options = $"{SessionOptions} {given.Options}".TrimEnd(),
+    };
+    private bool _isBehindPooler;
+
+    private PooledDbContextFactory<PostgresContext> Contexts =>
+        field ??= new(Options(_settings.ConnectionString));
 
     public override string Description =>
         $"postgresql://{_settings.Host}:{_settings.Port}/{_settings.Database}";
@@ -29,12 +46,7 @@ internal sealed class PostgresProvider : Provider
 
     public override bool AllowsOtherTables => true;
 
-    public override SqlDialect Dialect { get; } =
-        new(
-            Now: $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint",
-            StatementsPerCommand: 64,
-            ShortLockTimeout: [$"SET LOCAL lock_timeout = '50ms'"]
-        );
+    public override SqlDialect Dialect => _isBehindPooler ? _pooled : _direct;
 
     public static DbContextOptions<PostgresContext> Options(string connection) =>
         new DbContextOptionsBuilder<PostgresContext>()
@@ -46,13 +58,13 @@ internal sealed class PostgresProvider : Provider
     {
         try
         {
-            await using var connection = new NpgsqlConnection(_settings.ConnectionString);
-            await connection.OpenAsync();
+            await ChooseSettingsAsync();
         }
         catch (PostgresException missing)
             when (create && missing.SqlState == PostgresErrorCodes.InvalidCatalogName)
         {
             await CreateDatabaseAsync();
+            await ChooseSettingsAsync();
         }
     }
 
@@ -65,12 +77,30 @@ internal sealed class PostgresProvider : Provider
     {
         await using var connection = new NpgsqlConnection(Unpooled(_settings.Database));
         await connection.OpenAsync();
-        await using var command = new NpgsqlCommand($"SELECT pg_advisory_lock({MigrationLock})", connection)
+        await using var tryLock = new NpgsqlCommand(
+            $"SELECT pg_try_advisory_xact_lock({MigrationLock})",
+            connection
+        );
+        await using var hold = new NpgsqlCommand(
+            "SET LOCAL idle_in_transaction_session_timeout = 0",
+            connection
+        );
+        while (true)
         {
-            CommandTimeout = 0,
-        };
-        await command.ExecuteNonQueryAsync();
-        await migrate();
+            // The lock is a transaction's, since a pooler has no sessions. Waiting outside the transaction leaves
+            // the pooler's connections to whoever is migrating.
+            await using (await connection.BeginTransactionAsync())
+            {
+                if (await tryLock.ExecuteScalarAsync() is true)
+                {
+                    await hold.ExecuteNonQueryAsync();
+                    await migrate();
+                    return;
+                }
+            }
+
+            await Task.Delay(TimeSpan.FromMilliseconds(100));
+        }
     }
 
     // The statements of one command form one transaction. No claim waits for a lock, so claims cannot
@@ -87,7 +117,34 @@ internal sealed class PostgresProvider : Provider
         return ValueTask.CompletedTask;
     }
 
-    protected override StoreContext CreateContext() => _contexts.CreateDbContext();
+    protected override StoreContext CreateContext() => Contexts.CreateDbContext();
+
+    // A pooler such as PgBouncer refuses or ignores the session's options, and may run each transaction in another
+    // session. Nothing is then prepared, so each statement is planned for the tables as they are.
+    private async Task ChooseSettingsAsync()
+    {
+        try
+        {
+            await using var connection = new NpgsqlConnection(_settings.ConnectionString);
+            await connection.OpenAsync();
+            await using var command = new NpgsqlCommand(
+                "SELECT source FROM pg_settings WHERE name = 'plan_cache_mode'",
+                connection
+            );
+            _isBehindPooler = await command.ExecuteScalarAsync() is not "client";
+        }
+        catch (PostgresException refusal)
+            when (refusal.MessageText.Contains("startup parameter", StringComparison.Ordinal))
+        {
+            _isBehindPooler = true;
+        }
+
+        if (_isBehindPooler)
+        {
+            await DisposeAsync();
+            _settings = new(given.ConnectionString) { MaxAutoPrepare = 0 };
+        }
+    }
 
     // The nested loop takes the queues in order and stops at the first queue that yields a row, so only one
     // trial is ever locked.

@@ -62,13 +62,6 @@ internal static class PostgresUrl
             Apply(settings, pair[0], pair.ElementAtOrDefault(1) ?? string.Empty);
         }
 
-        // The idle timeout keeps a frozen coordinator from holding its locks for ever. Query plans are
-        // cached, because planning a claim costs more than running it. Sequential scans are off because one
-        // submission can grow a table a thousandfold, so a plan made while the table was small must already
-        // use its indexes.
-        settings.Options =
-            "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off "
-            + $"-c plan_cache_mode=force_generic_plan {settings.Options}".TrimEnd();
         return settings;
     }
 

@@ -4,4 +4,8 @@ namespace EegSearch.Coordinator.Store.Queries;
 /// <param name="Now">An expression for the milliseconds since 1970 on the database's clock.</param>
 /// <param name="StatementsPerCommand">How many statements are sent in one round trip.</param>
 /// <param name="ShortLockTimeout">Statements that make a transaction fail instead of waiting long for a lock.</param>
-internal sealed record SqlDialect(Sql Now, int StatementsPerCommand, IReadOnlyList<Sql> ShortLockTimeout);
+internal sealed record SqlDialect(Sql Now, int StatementsPerCommand, IReadOnlyList<Sql> ShortLockTimeout)
+{
+    /// <summary>What each transaction starts with.</summary>
+    public IReadOnlyList<Sql> TransactionStart { get; init; } = [];
+}

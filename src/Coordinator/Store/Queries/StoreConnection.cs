@@ -23,6 +23,7 @@ internal sealed class StoreConnection(DbContext context, SqlDialect dialect, Can
     public async Task<T> InTransactionAsync<T>(Func<StoreConnection, Task<T>> work)
     {
         await using var transaction = await context.Database.BeginTransactionAsync(cancellation);
+        await ExecuteAllAsync(dialect.TransactionStart);
         var result = await work(this);
 
         // A cancelled commit would leave the caller not knowing whether its change was stored.

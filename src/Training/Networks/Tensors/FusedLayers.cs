@@ -7,18 +7,23 @@ namespace EegSearch.Training.Networks.Tensors;
 
 /// <summary>
 /// The vector engine's fused first blocks and trimmed kernels as tensor operations, for GPUs and for bfloat16.
-/// Autograd through them gives the true gradients.
+/// Autograd through them gives the true gradients. Without a model of costs, every one is used.
 /// </summary>
-internal sealed class FusedLayers(TensorLayers layers, TensorWeights weights, Scalars numbers)
+internal sealed class FusedLayers(
+    TensorLayers layers,
+    TensorWeights weights,
+    Scalars numbers,
+    GpuCostModel? costs
+)
 {
     public Tensor Apply(IReadOnlyList<PlacedLayer> branch, Tensor input, ulong? dropoutSeed)
     {
         var done = 0;
-        if (FactoredBlock.Find(branch) is { } factored)
+        if (FactoredBlock.Find(branch) is { } factored && costs?.Pays(factored) != false)
         {
             (input, done) = (Apply(factored, input, dropoutSeed is not null), FactoredBlock.Layers);
         }
-        else if (MergedBlock.Find(branch) is { } merged)
+        else if (MergedBlock.Find(branch) is { } merged && costs?.Pays(merged) != false)
         {
             (input, done) = (Apply(merged, input), MergedBlock.Layers);
         }
@@ -42,9 +47,24 @@ internal sealed class FusedLayers(TensorLayers layers, TensorWeights weights, Sc
             Math.Min(all.Left, output.Width - 1),
             Math.Min(all.Right, output.Width - 1)
         );
+        var (height, width) = (
+            layer.Kernel.Height - all.Top - all.Bottom + used.Top + used.Bottom,
+            layer.Kernel.Width - all.Left - all.Right + used.Left + used.Right
+        );
+        if (
+            used == all
+            || costs?.PaysToTrim(
+                placed,
+                1 - ((double)height * width / (layer.Kernel.Height * layer.Kernel.Width))
+            ) == false
+        )
+        {
+            return layers.Apply(placed, input, dropoutSeed: null);
+        }
+
         var kernel = weights[placed, "weight"]
-            .slice(2, all.Top - used.Top, layer.Kernel.Height - all.Bottom + used.Bottom, 1)
-            .slice(3, all.Left - used.Left, layer.Kernel.Width - all.Right + used.Right, 1);
+            .narrow(2, all.Top - used.Top, height)
+            .narrow(3, all.Left - used.Left, width);
         return layers.Convolve(
             input,
             kernel,
@@ -98,40 +118,35 @@ internal sealed class FusedLayers(TensorLayers layers, TensorWeights weights, Sc
         );
     }
 
-    // The mean and variance of each filter's output over all rows. By Parseval's theorem the energy of the full convolution
-    // follows from the rows' power spectrum, and the outputs beyond either end are then taken off.
+    // The mean and variance of each filter's output over all rows. Both follow from the means and products of the
+    // samples that its taps meet, and those are sums along the diagonals of the samples' Gram matrix. A Fourier
+    // transform would need less arithmetic, but libtorch compiles its complex operations on a GPU at run time.
     private (Tensor Mean, Tensor Variance) Statistics(Tensor rows, Tensor filters, Padding padding)
     {
         var (samples, taps) = (rows.shape[1], filters.shape[1]);
-        var length = (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)(samples + taps));
-        var power = fft.fft_(rows, length).abs().square().sum(dim: 0).to_type(ScalarType.Float64);
-        var response = view_as_real(fft.fft_(filters.to_type(ScalarType.Float64), length)).square().sum(2);
-        var energy = response.mv(power).div(numbers[length]);
+        var side = samples + taps - 1;
 
-        var lagged = F.pad(rows.mean([0]), [padding.Left, padding.Right]).unfold(0, samples, 1).mean([1]);
-        var mean = filters.mv(lagged).to_type(ScalarType.Float64);
-        var head = rows.narrow(1, 0, Math.Min(padding.Right, samples));
-        var tail = rows.narrow(1, Math.Max(samples - padding.Left, 0), Math.Min(padding.Left, samples))
-            .flip(1);
-        var beyond = numbers.Add(
-            EnergyBefore(head, filters, padding.Right),
-            EnergyBefore(tail, filters.flip(1), padding.Left)
+        // The rows' means are added back in doubles, so that an electrode's offset does not swamp the products.
+        var means = rows.mean([1], keepdim: true);
+        var parts = cat([numbers.Add(rows, means, -1), means], 1);
+        var gram = parts.t().mm(parts).to_type(ScalarType.Float64);
+        var crossed = gram.narrow(0, samples, 1);
+        var withMeans = numbers.Add(gram, crossed);
+        var whole = numbers
+            .Add(withMeans.narrow(1, 0, samples), withMeans.narrow(1, samples, 1))
+            .narrow(0, 0, samples);
+        var products = F.pad(whole, [padding.Left, padding.Right, padding.Left, padding.Right])
+            .as_strided([taps, taps, samples], [side, 1, side + 1])
+            .sum(2)
+            .div_(numbers[rows.numel()]);
+        var lagged = F.pad(rows.mean([0]), [padding.Left, padding.Right])
+            .unfold(0, samples, 1)
+            .mean([1], type: ScalarType.Float64);
+        var covariance = numbers.Add(products, lagged.outer(lagged), -1);
+        var exact = filters.to_type(ScalarType.Float64);
+        return (
+            exact.mv(lagged).to_type(ScalarType.Float32),
+            exact.mm(covariance).mul(exact).sum(1).to_type(ScalarType.Float32)
         );
-        var variance = numbers.Add(
-            numbers.Add(energy, beyond, -1).div(numbers[rows.numel()]),
-            mean.square(),
-            -1
-        );
-        return (mean.to_type(ScalarType.Float32), variance.clamp_min(numbers[0]).to_type(ScalarType.Float32));
-    }
-
-    // The energy of the first outputs of the full convolution, from the Gram matrix of the first samples.
-    private static Tensor EnergyBefore(Tensor start, Tensor filters, long outputs)
-    {
-        var (samples, taps) = (start.shape[1], filters.shape[1]);
-        var gram = start.t().mm(start).to_type(ScalarType.Float64);
-        var padded = F.pad(filters.narrow(1, taps - outputs, outputs), [0, samples - 1]);
-        var met = padded.unfold(1, samples, 1).to_type(ScalarType.Float64);
-        return met.matmul(gram).mul(met).sum([1L, 2L]);
     }
 }

@@ -1,6 +1,7 @@
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
 using EegSearch.Shared.Parameters;
+using TorchSharp;
 using static TorchSharp.torch;
 
 namespace EegSearch.Training.Networks.Tensors;
@@ -17,12 +18,17 @@ internal sealed class TensorBranches : ITensorNetwork
         Settings settings,
         TensorWeights weights,
         Scalars numbers,
-        bool fused
+        TensorPath path
     )
     {
         _network = network;
-        _layers = new TensorLayers(network, settings.Get(TrainingParameters.Precision), weights, numbers);
-        _fused = fused ? new FusedLayers(_layers, weights, numbers) : null;
+        _layers = new TensorLayers(network, settings.Get(TrainingParameters.Precision), weights, numbers)
+        {
+            DropsOnDevice = path == TensorPath.Gpu || weights.Flat.device_type != DeviceType.CPU,
+        };
+        var costs =
+            path == TensorPath.Gpu ? new GpuCostModel(settings.Get(TrainingParameters.BatchSize)) : null;
+        _fused = path == TensorPath.Plain ? null : new FusedLayers(_layers, weights, numbers, costs);
         Parameters = _layers.Leaves();
     }
 
@@ -35,7 +41,8 @@ internal sealed class TensorBranches : ITensorNetwork
             _fused?.Apply(branch, planes, dropoutSeed)
             ?? branch.Aggregate(planes, (input, layer) => _layers.Apply(layer, input, dropoutSeed))
         );
-        var joined = cat([.. features.Select(output => output.flatten(1))], 1);
+        Tensor[] flat = [.. features.Select(output => output.flatten(1))];
+        var joined = flat is [var only] ? only : cat(flat, 1);
         return _layers.Apply(_network.Classifier, joined, dropoutSeed).flatten(1);
     }
 

@@ -9,8 +9,11 @@ namespace EegSearch.Training.Networks.Tensors;
 /// <summary>Trains any network with libtorch, on any device. Nothing is read back from the device until an epoch ends.</summary>
 internal sealed class TensorEngine : IEngine
 {
-    // Every batch is filled to this size, so that libtorch picks the same kernels however many examples there are.
-    private const int PredictionBatch = 32;
+    // On a CPU every batch is filled to this size, so that libtorch picks the same kernels however many examples there are.
+    private const int CpuPredictionBatch = 32;
+
+    // A GPU waits on launches, so it predicts four training batches at once, or more if they hold fewer values than this.
+    private const int GpuPredictionValues = 1 << 21;
 
     private readonly Dictionary<ExampleSet, TensorBatches> _batches = [];
     private readonly List<IDisposable> _owned = [];
@@ -30,7 +33,10 @@ internal sealed class TensorEngine : IEngine
         Func<TensorWeights, Scalars, ITensorNetwork> networkOver
     )
     {
-        (_settings, _device) = (settings, TorchRuntime.Open(device));
+        (_settings, _device) = (
+            settings,
+            TorchRuntime.Open(device, settings.Get(TrainingParameters.Precision) == Precision.Tf32)
+        );
         KeepsExamplesOnDevice = _device.type != DeviceType.CPU;
         using var scope = NewDisposeScope();
         _weights = new TensorWeights(layout, _device);
@@ -87,23 +93,32 @@ internal sealed class TensorEngine : IEngine
         var batches = BatchesOf(examples);
         using var scope = NewDisposeScope();
         using var frozen = no_grad();
-        var count = (examples.Count + PredictionBatch - 1) / PredictionBatch * PredictionBatch;
+        var size = KeepsExamplesOnDevice
+            ? Math.Min(
+                examples.Count,
+                Math.Max(
+                    4 * _settings.Get(TrainingParameters.BatchSize),
+                    GpuPredictionValues / (examples.Shape.Channels * examples.Shape.Samples)
+                )
+            )
+            : CpuPredictionBatch;
+
+        // A GPU's batches are evened out, so that little of the last one is filling.
+        var passes = (examples.Count + size - 1) / size;
+        size = KeepsExamplesOnDevice ? (examples.Count + passes - 1) / passes : size;
+        var count = passes * size;
         int[] filled =
         [
             .. Enumerable.Range(0, count).Select(example => Math.Min(example, examples.Count - 1)),
         ];
         var order = tensor(filled).to(ScalarType.Int64, _device);
         var probabilities = empty([count, examples.Shape.Classes], ScalarType.Float32, _device);
-        for (var start = 0; start < count; start += PredictionBatch)
+        for (var start = 0; start < count; start += size)
         {
             using var step = NewDisposeScope();
             using var numbers = _numbers;
-            var batch = batches.Read(
-                filled.AsSpan(start, PredictionBatch),
-                order.narrow(0, start, PredictionBatch),
-                seed: 0
-            );
-            probabilities.narrow(0, start, PredictionBatch).copy_(_network.Forward(batch, null).softmax(1));
+            var batch = batches.Read(filled.AsSpan(start, size), order.narrow(0, start, size), seed: 0);
+            probabilities.narrow(0, start, size).copy_(_network.Forward(batch, null).softmax(1));
             advanced();
         }
 

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using EegSearch.Kernels.Primitives;
 using EegSearch.Shared.Models;
 using EegSearch.Shared.Models.Layers;
-using TorchSharp;
 using static TorchSharp.torch;
 using Architecture = EegSearch.Shared.Models.Layers.Architecture;
 using F = TorchSharp.torch.nn.functional;
@@ -21,6 +20,12 @@ internal sealed class TensorLayers(
     private readonly Dictionary<string, TensorRecurrent> _recurrent = network
         .Layers.Where(placed => placed.Layer is Recurrent)
         .ToDictionary(placed => placed.Layer.Name, placed => new TensorRecurrent(placed, weights));
+
+    /// <summary>
+    /// Whether dropout is libtorch's one kernel. Otherwise it drops the very values that the vector engine
+    /// drops.
+    /// </summary>
+    public bool DropsOnDevice { get; init; }
 
     /// <summary>What the gradient is taken for, in the order of the flat array.</summary>
     public List<Tensor> Leaves() =>
@@ -70,6 +75,10 @@ internal sealed class TensorLayers(
             Activate { Function: Activation.LeakyRelu } => input.leaky_relu(numbers[Activate.LeakySlope]),
             Logarithm => input.clamp_min(numbers[Logarithm.Floor]).log(),
             Pooling pool => Pool(pool, input),
+            Dropout { Rate: > 0 } dropout when dropoutSeed is not null && DropsOnDevice => F.dropout(
+                input,
+                dropout.Rate
+            ),
             Dropout { Rate: > 0 } dropout when dropoutSeed is { } seed => input.mul(
                 Mask(placed, input, dropout.Rate, seed)
             ),
@@ -127,11 +136,6 @@ internal sealed class TensorLayers(
 
     private Tensor Mask(PlacedLayer placed, Tensor input, double rate, ulong seed)
     {
-        if (input.device_type != DeviceType.CPU)
-        {
-            return empty_like(input).bernoulli_(1 - rate).div_(numbers[1 - rate]);
-        }
-
         var mask = empty(input.shape, ScalarType.Float32);
         new CounterRandom(seed, network.PositionOf(placed)).FillMask(
             MemoryMarshal.Cast<byte, float>(mask.bytes),
