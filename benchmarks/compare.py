@@ -47,7 +47,8 @@ def median(measure, times):
 
 def held_time(attempts):
     """A slot starts its next trial while the last result travels, so overlaps count once."""
-    total, free_from = 0, {}
+    total = 0
+    free_from: dict[str, int] = {}
     for slot, started, ended in attempts:
         total += max(0, ended - max(started, free_from.get(slot, 0)))
         free_from[slot] = max(ended, free_from.get(slot, 0))

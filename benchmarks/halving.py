@@ -19,7 +19,7 @@ STRATEGIES = ("grid", "halving")
 
 def write_scores(path, names, tables):
     """A row for each candidate, and a column for each seed and outer fold."""
-    rows = {}
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
     for seed, table in tables.items():
         for row in csv.DictReader(table.splitlines()):
             candidate = rows.setdefault(tuple(row[name] for name in names), {name: row[name] for name in names})
@@ -42,7 +42,7 @@ def main(database):
         command = [options.eegsearch, *arguments, "--database", options.database]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    figures = {strategy: [] for strategy in STRATEGIES}
+    figures: dict[str, list[tuple[int, float]]] = {strategy: [] for strategy in STRATEGIES}
     tables = {}
     print(f"{'seed':<6}{'strategy':<10}{'epochs':>8}{'accuracy':>10}")
     for seed in SEEDS:

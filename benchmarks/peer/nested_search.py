@@ -13,15 +13,14 @@ import warnings
 from pathlib import Path
 
 import mne
+import networks
 import numpy as np
 import optuna
 import torch
 from sklearn.model_selection import StratifiedKFold
-
-import networks
 from steps import use_our_allocator
 
-GRID = {"activation": ["elu", "relu"], "rate": [0.001, 0.01], "epochs": [5, 10, 15, 20], "loss": ["nll", "cross-entropy"]}
+GRID: dict[str, list[str | float]] = {"activation": ["elu", "relu"], "rate": [0.001, 0.01], "epochs": [5, 10, 15, 20], "loss": ["nll", "cross-entropy"]}
 BATCH = 64
 
 
@@ -60,7 +59,7 @@ def folds(labels, among, count):
 def search(signals, labels):
     accuracies = []
     for outer_train, outer_test in folds(labels, np.arange(len(labels)), 2):
-        def objective(trial):
+        def objective(trial, outer_train=outer_train):
             settings = {name: trial.suggest_categorical(name, values) for name, values in GRID.items()}
             return np.mean([score(signals, labels, train, validation, **settings) for train, validation in folds(labels, outer_train, 2)])
 

@@ -9,9 +9,8 @@ import time
 import warnings
 from pathlib import Path
 
-import torch
-
 import networks
+import torch
 
 # A step of several seconds varies little, and is not repeated.
 LONG_SECONDS = 3
@@ -40,7 +39,7 @@ def median_step(network, signals, labels, seconds):
         return 1000 * (time.perf_counter() - wall), 1000 * (time.process_time() - cpu)
 
     step()
-    times = []
+    times: list[tuple[float, float]] = []
     while len(times) < MOST_STEPS:
         times.append(step())
         spent = sum(cpu for _, cpu in times) / 1000

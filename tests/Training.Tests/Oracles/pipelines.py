@@ -3,6 +3,7 @@
 Run it as: python3 pipelines.py > pipelines.json
 """
 import json
+from itertools import pairwise
 
 import numpy as np
 from pyriemann.classification import MDM
@@ -42,7 +43,7 @@ def logistic(c=1.0, **options):
 def band_power(x, relative=False):
     hertz, density = signal.welch(x, RATE, nperseg=2 * RATE)
     edges = (1, 4, 8, 13, 30, 45)
-    power = np.stack([density[..., (hertz >= low) & (hertz < high)].sum(-1) for low, high in zip(edges, edges[1:])], -1)
+    power = np.stack([density[..., (hertz >= low) & (hertz < high)].sum(-1) for low, high in pairwise(edges)], -1)
     return np.log(power / power.sum(-1, keepdims=True) if relative else power).reshape(len(x), -1)
 
 
