@@ -8,6 +8,9 @@ namespace EegSearch.Cli;
 /// <summary>Runs a command, and turns signals and expected failures into messages and exit codes.</summary>
 internal static class CommandRunner
 {
+    // SIGXFSZ, on Linux and macOS.
+    private const PosixSignal FileTooLarge = (PosixSignal)25;
+
     public static async Task<int> RunAsync(RootCommand root, string[] args)
     {
         var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -25,6 +28,11 @@ internal static class CommandRunner
         using var stopping = new CancellationTokenSource();
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+
+        // A write beyond the limit on a file's size is then an error that can be reported, and does not end the process.
+        using var tooLarge = OperatingSystem.IsWindows()
+            ? null
+            : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
         try
         {
             var configuration = new InvocationConfiguration

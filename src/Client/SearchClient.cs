@@ -78,13 +78,13 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
     }
 
     /// <summary>Writes a report or table to a file. A retry writes the file again from its start.</summary>
-    public Task DownloadDocumentAsync(DocumentRequest request, string path, CancellationToken cancellation)
+    public Task DownloadDocumentAsync(DocumentRequest request, Stream file, CancellationToken cancellation)
     {
         return CallAsync(DownloadOnceAsync, cancellation);
 
         async Task<long> DownloadOnceAsync()
         {
-            await using var file = File.Create(path);
+            file.SetLength(0);
             using var document = _searches.GetDocument(request, cancellationToken: cancellation);
             await foreach (var chunk in document.ResponseStream.ReadAllAsync(cancellation))
             {

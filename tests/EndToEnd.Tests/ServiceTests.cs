@@ -85,6 +85,28 @@ public sealed class ServiceTests : IDisposable
     }
 
     [Fact]
+    public async Task Delete_OfANameThatTwoSearchesHave_AsksForTheId()
+    {
+        await ServeAsync("searches.db");
+        var file = _user.Write("small.yaml", SearchFiles.Small("1"));
+        var (older, newer) = (await SubmitAsync(), await SubmitAsync());
+
+        var refused = await _user.RunAsync("delete", "small");
+
+        Assert.Equal(2, refused.ExitCode);
+        Assert.Contains($"{newer}, {older}", refused.Stderr, StringComparison.Ordinal);
+        (await _user.RunAsync("delete", newer)).Succeeded();
+        Assert.Contains(
+            older,
+            (await _user.RunAsync("delete", "small")).Succeeded().Stdout,
+            StringComparison.Ordinal
+        );
+
+        async Task<string> SubmitAsync() =>
+            (await _user.RunAsync("submit", file, "--json")).Json.GetProperty("search").GetString()!;
+    }
+
+    [Fact]
     public async Task Worker_ToldToStopInALongTrial_LeavesACheckpointAndHandsItsLeaseBack()
     {
         await using var database = await TestDatabase.CreateAsync();

@@ -101,10 +101,10 @@ internal static partial class InitCommand
             );
         }
 
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         using var text = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)!;
-        using var file = new FileStream(path, replace ? FileMode.Create : FileMode.CreateNew);
+        using var file = OutputFile.Create(path);
         text.CopyTo(file);
+        file.Commit();
     }
 
     private sealed record Written(string File);

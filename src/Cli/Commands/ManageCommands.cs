@@ -127,7 +127,8 @@ internal static class ManageCommands
             "delete",
             "Remove a search with all its trials, for good",
             client => client.DeleteAsync,
-            status => Output.Line($"Deleted {Title(status)}.")
+            status => Output.Line($"Deleted {Title(status)}."),
+            mustBeUnique: true
         );
 
     /// <summary>
@@ -170,17 +171,26 @@ internal static class ManageCommands
 
     private static string Title(SearchStatus status) => $"{status.Name} ({status.Search})";
 
-    private static Command Change(string name, string description, Call call, Action<SearchStatus> show) =>
+    private static Command Change(
+        string name,
+        string description,
+        Call call,
+        Action<SearchStatus> show,
+        bool mustBeUnique = false
+    ) =>
         OnSearch(
             name,
             description,
             async (service, parsed, cancellation) =>
             {
                 // The search is named by its id, so that a retried call cannot reach another search.
-                var search = new SearchName
-                {
-                    Search = (await service.StatusAsync(parsed, cancellation)).Search,
-                };
+                var given = NameIn(parsed);
+                given.MustBeUnique = mustBeUnique;
+                var found = await service.Client.CallAsync(
+                    (client, options) => client.GetStatusAsync(given, options),
+                    cancellation
+                );
+                var search = new SearchName { Search = found.Search };
                 return await service.Client.CallAsync(
                     (client, options) => call(client)(search, options),
                     cancellation

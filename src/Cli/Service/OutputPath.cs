@@ -1,22 +1,8 @@
-using EegSearch.Shared.Input;
-
 namespace EegSearch.Cli.Service;
 
 internal static class OutputPath
 {
     private const int MaxNameLength = 60;
-
-    /// <summary>Makes the folder that a file is to be written in.</summary>
-    public static string Prepare(string path)
-    {
-        if (path.Length == 0 || Directory.Exists(path))
-        {
-            throw new InputException(path, "This is not a file's name. Give the path of the file to write.");
-        }
-
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        return path;
-    }
 
     /// <summary>
     /// Makes a user's text safe to use in a file's name, where it must not lead to another folder.

@@ -1,6 +1,7 @@
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Results;
 using EegSearch.Protos;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Cli.Service;
 
@@ -69,24 +70,25 @@ internal static class SearchFollower
         CancellationToken cancellation
     )
     {
-        var draft = path is null
-            ? Path.GetTempFileName()
-            : $"{OutputPath.Prepare(path)}.{Environment.ProcessId}.part";
-        try
+        // A retried download starts again, which stdout cannot do. So it too is written from a draft.
+        await using var file = path is null ? null : OutputFile.Create(path);
+        await using var draft = file
+            ?? new FileStream(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                bufferSize: 0,
+                FileOptions.DeleteOnClose
+            );
+        await service.Client.DownloadDocumentAsync(request, draft, cancellation);
+        if (file is not null)
         {
-            await service.Client.DownloadDocumentAsync(request, draft, cancellation);
-            if (path is not null)
-            {
-                File.Move(draft, path, overwrite: true);
-                return;
-            }
+            file.Commit();
+            return;
+        }
 
-            await using var document = File.OpenRead(draft);
-            await document.CopyToAsync(Console.OpenStandardOutput(), cancellation);
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
+        draft.Position = 0;
+        await draft.CopyToAsync(Console.OpenStandardOutput(), cancellation);
     }
 }

@@ -38,7 +38,7 @@ internal sealed class SearchesService(
 
     public override async Task<SearchStatus> GetStatus(SearchName request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        var search = await ResolveAsync(request, context.CancellationToken);
         return await StatusAsync(search, context.CancellationToken);
     }
 
@@ -161,7 +161,7 @@ internal sealed class SearchesService(
 
     public override async Task<SearchStatus> Delete(SearchName request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        var search = await ResolveAsync(request, context.CancellationToken);
 
         // Deleting a large search may outlast the caller's deadline, and must not be left half done.
         var uncancelled = CancellationToken.None;
@@ -171,6 +171,11 @@ internal sealed class SearchesService(
         events.NotifySearchChanged();
         return status;
     }
+
+    private Task<string> ResolveAsync(SearchName name, CancellationToken cancellation) =>
+        name.MustBeUnique
+            ? searches.ResolveUniqueAsync(name.Search, cancellation)
+            : searches.ResolveAsync(name.Search, cancellation);
 
     // A user who cancels a search and hangs up at once still expects the search to stop.
     private Task<bool> CancelAsync(string search) =>

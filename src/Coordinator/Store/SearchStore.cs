@@ -131,6 +131,21 @@ internal sealed class SearchStore(Database database)
             cancellation
         );
 
+    /// <summary>As <see cref="ResolveAsync"/>, but a name that several searches have is an error.</summary>
+    public async Task<string> ResolveUniqueAsync(string name, CancellationToken cancellation)
+    {
+        var found = await ResolveAsync(name, cancellation);
+        var namesakes = await database.ColumnAsync<string>(
+            $"SELECT id FROM searches WHERE name = {name} ORDER BY submitted_at DESC, id LIMIT 10",
+            cancellation
+        );
+        return found == name || name == Latest || namesakes.Count < 2
+            ? found
+            : throw new InputException(
+                $"Several searches are called '{name}'. Give the id of one; the newest come first: {string.Join(", ", namesakes)}."
+            );
+    }
+
     /// <summary>The newest searches of this name that have not finished.</summary>
     public Task<List<string>> UnfinishedAsync(string name, bool reuse, CancellationToken cancellation) =>
         database.ColumnAsync<string>(

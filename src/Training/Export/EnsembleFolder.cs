@@ -47,10 +47,11 @@ internal static class EnsembleFolder
             cards[0].Classes,
             cards[0].Source
         );
-        File.WriteAllText(
+        using var file = OutputFile.Create(
             Path.Combine(folder, ModelFolder.CardName),
-            JsonSerializer.Serialize(card, ModelCardJson.Default.EnsembleCard) + "\n"
+            [.. JsonSerializer.SerializeToUtf8Bytes(card, ModelCardJson.Default.EnsembleCard), (byte)'\n']
         );
+        file.Commit();
         return cards;
     }
 

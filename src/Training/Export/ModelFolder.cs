@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
@@ -43,20 +44,21 @@ public static class ModelFolder
             };
         }
 
+        // Every file is drafted before the folder's old model goes, so that a full disk leaves that model whole.
+        using var weightsFile = Draft(WeightsName, model);
+        using var onnxFile = Draft(OnnxName, onnx);
+        using var trainingFile = Draft(TrainingName, info.TrainingSegments);
+        using var cardFile = Draft(CardName, Encoding.UTF8.GetBytes(card.ToJson()));
         Clear(folder);
-        File.WriteAllBytes(Path.Combine(folder, WeightsName), model);
-        if (onnx is not null)
+        foreach (var file in (OutputFile?[])[weightsFile, onnxFile, trainingFile, cardFile])
         {
-            File.WriteAllBytes(Path.Combine(folder, OnnxName), onnx);
+            file?.Commit();
         }
 
-        if (info.TrainingSegments is { } segments)
-        {
-            File.WriteAllBytes(Path.Combine(folder, TrainingName), segments);
-        }
-
-        File.WriteAllText(Path.Combine(folder, CardName), card.ToJson());
         return card;
+
+        OutputFile? Draft(string name, byte[]? content) =>
+            content is null ? null : OutputFile.Create(Path.Combine(folder, name), content);
     }
 
     /// <summary>

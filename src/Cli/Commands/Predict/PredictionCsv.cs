@@ -27,8 +27,8 @@ internal static class PredictionCsv
 
     public static void Write(string path, PredictionDocument document)
     {
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        using var writer = new StreamWriter(path) { NewLine = "\n" };
+        using var file = OutputFile.Create(path);
+        using var writer = new StreamWriter(file, leaveOpen: true) { NewLine = "\n" };
         WriteRow([
             "file",
             "onset",
@@ -48,6 +48,9 @@ internal static class PredictionCsv
                 .. row.Probabilities.Select(CsvCell.Of),
             ]);
         }
+
+        writer.Close();
+        file.Commit();
 
         void WriteRow(CsvCell[] cells) =>
             writer.WriteLine(string.Join(',', cells.Select(cell => cell.Spelled)));

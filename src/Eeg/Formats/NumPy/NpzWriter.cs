@@ -14,18 +14,15 @@ internal sealed class NpzWriter : IDisposable
 {
     private const int Alignment = 64;
 
-    private readonly string _path;
-    private readonly string _partial;
+    private readonly OutputFile _file;
     private readonly ZipArchive _zip;
 
     public NpzWriter(string path)
     {
-        _path = Directory.Exists(path)
+        _file = Directory.Exists(path)
             ? throw new InputException(path, "This is a folder. Name the .npz file to write.")
-            : path;
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        _partial = $"{path}.{Environment.ProcessId}.partial";
-        _zip = new ZipArchive(File.Create(_partial), ZipArchiveMode.Create);
+            : OutputFile.Create(path);
+        _zip = new ZipArchive(_file, ZipArchiveMode.Create, leaveOpen: true);
     }
 
     /// <summary>Starts an array. The caller writes its numbers, in C order, and closes the stream.</summary>
@@ -86,7 +83,7 @@ internal sealed class NpzWriter : IDisposable
     public void Finish()
     {
         _zip.Dispose();
-        File.Move(_partial, _path, overwrite: true);
+        _file.Commit();
     }
 
     public void Dispose()
@@ -97,7 +94,7 @@ internal sealed class NpzWriter : IDisposable
         }
         finally
         {
-            File.Delete(_partial);
+            _file.Dispose();
         }
     }
 }
