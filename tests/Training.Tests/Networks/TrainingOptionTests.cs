@@ -272,7 +272,7 @@ public sealed class TrainingOptionTests : IDisposable
             new TrialRunner("cuda:99").Run(_data.Spec(_eegNet, 1), _data.Dataset, null, new Watcher())
         );
 
-        Assert.Contains("no device cuda:99", fault.Message);
+        Assert.Contains("cuda:99 cannot train.", fault.Message);
     }
 
     [Fact]

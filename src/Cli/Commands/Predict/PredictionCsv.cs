@@ -28,6 +28,12 @@ internal static class PredictionCsv
     public static void Write(string path, PredictionDocument document)
     {
         using var file = OutputFile.Create(path);
+        WriteTable(file, document);
+        file.Commit();
+    }
+
+    private static void WriteTable(Stream file, PredictionDocument document)
+    {
         using var writer = new StreamWriter(file, leaveOpen: true) { NewLine = "\n" };
         WriteRow([
             "file",
@@ -48,9 +54,6 @@ internal static class PredictionCsv
                 .. row.Probabilities.Select(CsvCell.Of),
             ]);
         }
-
-        writer.Close();
-        file.Commit();
 
         void WriteRow(CsvCell[] cells) =>
             writer.WriteLine(string.Join(',', cells.Select(cell => cell.Spelled)));
