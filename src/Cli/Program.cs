@@ -36,6 +36,8 @@ var root = new RootCommand("Hyperparameter search for EEG decoding, without leak
     ManageCommands.Cancel(),
     ManageCommands.Retry(),
     ManageCommands.Delete(),
+    PruneCommand.Create(),
+    TokenCommand.Create(),
     CompletionCommand.Create(),
     DoctorCommand.Create(),
 };

@@ -21,9 +21,14 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
     private static readonly TimeSpan _retryDelay = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan _callTimeout = TimeSpan.FromMinutes(30);
 
+    private static readonly TimeSpan _quietWait = TimeSpan.FromSeconds(3);
+
     private readonly Searches.SearchesClient _searches = new(connection.Invoker);
 
     public BlobClient Blobs { get; } = new(connection);
+
+    /// <summary>Receives a message when a call has taken a few seconds.</summary>
+    public Action<string>? Waiting { get; init; }
 
     /// <summary>
     /// Calls are retried only once the server is known to be there, so that a wrong address fails at once.
@@ -34,8 +39,31 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
     /// Makes a call that is safe to repeat, and retries it for a minute while the coordinator or its database
     /// restarts.
     /// </summary>
+    /// <param name="call">Makes the call.</param>
+    /// <param name="awaited">What the coordinator is asked to do, to end the sentence "Waiting for it to".</param>
+    /// <param name="cancellation">Ends the waiting.</param>
+    public async Task<T> CallAsync<T>(Func<Task<T>> call, string awaited, CancellationToken cancellation)
+    {
+        await using var notice = time.CreateTimer(
+            _ => Waiting?.Invoke($"Waiting for {connection.Address} to {awaited}."),
+            null,
+            _quietWait,
+            Timeout.InfiniteTimeSpan
+        );
+        return await CallWithRetriesAsync(call, MaxRetries, cancellation);
+    }
+
     public Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation) =>
-        CallWithRetriesAsync(call, MaxRetries, cancellation);
+        CallAsync(call, "answer", cancellation);
+
+    public Task<T> CallTokensAsync<T>(
+        Func<NamedTokens.NamedTokensClient, CallOptions, AsyncUnaryCall<T>> call,
+        CancellationToken cancellation
+    ) =>
+        CallAsync(
+            () => call(new(connection.Invoker), Deadline.After(_callTimeout, cancellation)).ResponseAsync,
+            cancellation
+        );
 
     public Task<T> CallAsync<T>(
         Func<Searches.SearchesClient, CallOptions, AsyncUnaryCall<T>> call,
@@ -80,7 +108,7 @@ internal sealed class SearchClient(ServerConnection connection, TimeProvider tim
     /// <summary>Writes a report or table to a file. A retry writes the file again from its start.</summary>
     public Task DownloadDocumentAsync(DocumentRequest request, Stream file, CancellationToken cancellation)
     {
-        return CallAsync(DownloadOnceAsync, cancellation);
+        return CallAsync(DownloadOnceAsync, $"send the {request.Document}", cancellation);
 
         async Task<long> DownloadOnceAsync()
         {

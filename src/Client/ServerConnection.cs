@@ -2,6 +2,7 @@ using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using EegSearch.Client;
 using EegSearch.Shared.Input;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
@@ -17,6 +18,7 @@ public sealed class ServerConnection : IDisposable
     private const int MaxMessageBytes = 64 << 20;
     private const int MaxCertificateBytes = 4 << 20;
 
+    private readonly RenewableHandler _handler;
     private readonly GrpcChannel _channel;
 
     /// <param name="url">Such as <c>http://localhost:5051</c>.</param>
@@ -30,18 +32,16 @@ public sealed class ServerConnection : IDisposable
         var address = ParseAddress(url);
         var bearer = Bearer(token);
         Address = address.GetLeftPart(UriPartial.Authority);
+        var trust = certificateAuthority is null ? null : TrustOnly(certificateAuthority);
+        _handler = new RenewableHandler(() => CreateHandler(address, trust));
         _channel = GrpcChannel.ForAddress(
             address,
             new GrpcChannelOptions
             {
-                HttpHandler = CreateHandler(address, certificateAuthority),
+                HttpHandler = _handler,
                 DisposeHttpClient = true,
                 MaxReceiveMessageSize = MaxMessageBytes,
                 MaxSendMessageSize = MaxMessageBytes,
-
-                // The default back-off grows to two minutes, which is longer than a lease.
-                InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
-                MaxReconnectBackoff = TimeSpan.FromSeconds(1),
             }
         );
 
@@ -66,6 +66,9 @@ public sealed class ServerConnection : IDisposable
                 _ when IsUntrusted(failure) =>
                     $"Cannot set up TLS with {Address}: {Cause(failure)}. Check that it serves https, that its certificate has this "
                         + "host name, and that --ca names its certificate authority.",
+                { Status.DebugException: { } cause }
+                    when cause.GetBaseException().Message.Contains("ping", StringComparison.Ordinal) =>
+                    $"{Address} has gone silent. Check the network, and that its coordinator is not frozen.",
                 { Status.DebugException: not null } =>
                     $"Cannot reach {Address}: {Cause(failure)}. Check that a coordinator runs there, that this is its gRPC port, "
                         + "and whether it serves http or https.",
@@ -75,6 +78,9 @@ public sealed class ServerConnection : IDisposable
         );
 
     public void Dispose() => _channel.Dispose();
+
+    /// <summary>Makes later calls open a new connection, because this one may have gone silent.</summary>
+    internal void Reconnect() => _handler.Renew();
 
     /// <summary>Whether the TLS handshake failed, which a retry would not change.</summary>
     internal static bool IsUntrusted(RpcException failure) =>
@@ -108,24 +114,19 @@ public sealed class ServerConnection : IDisposable
                 "The token must be one line of printable ASCII. Copy it again from the coordinator."
             );
 
-    private static SocketsHttpHandler CreateHandler(Uri address, string? certificateAuthority) =>
+    private static SocketsHttpHandler CreateHandler(Uri address, X509ChainPolicy? trust) =>
         new()
         {
             UseProxy = !address.IsLoopback,
             AllowAutoRedirect = false,
             EnableMultipleHttp2Connections = true,
-            ConnectTimeout = TimeSpan.FromSeconds(15),
+            ConnectTimeout = TimeSpan.FromSeconds(10),
 
             // Pings find a server that froze or vanished without closing its connections.
-            KeepAlivePingDelay = TimeSpan.FromSeconds(10),
-            KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
+            KeepAlivePingDelay = TimeSpan.FromSeconds(3),
+            KeepAlivePingTimeout = TimeSpan.FromSeconds(7),
             KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
-            SslOptions = new SslClientAuthenticationOptions
-            {
-                CertificateChainPolicy = certificateAuthority is null
-                    ? null
-                    : TrustOnly(certificateAuthority),
-            },
+            SslOptions = new SslClientAuthenticationOptions { CertificateChainPolicy = trust },
         };
 
     private static X509ChainPolicy TrustOnly(string path)

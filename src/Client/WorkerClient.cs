@@ -95,6 +95,11 @@ internal sealed class WorkerClient
             {
                 throw new OperationCanceledException(token);
             }
+            catch (RpcException unanswered) when (unanswered.StatusCode == StatusCode.DeadlineExceeded)
+            {
+                Connection.Reconnect();
+                throw;
+            }
         }
     }
 

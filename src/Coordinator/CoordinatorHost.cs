@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using EegSearch.Coordinator.Configuration;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Shared.Input;
@@ -59,6 +60,9 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
 
     /// <summary>Cancelled when the coordinator stops, including when it stops itself after a fault.</summary>
     public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
+
+    /// <summary>Why the coordinator stopped itself, if its store could not be written.</summary>
+    internal ServiceException? Failure => Services.GetRequiredService<StoreFailure>().Error;
 
     internal IServiceProvider Services => _app.Services;
 
@@ -151,7 +155,10 @@ public sealed partial class CoordinatorHost : IAsyncDisposable
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxRequestBodySize = CoordinatorServices.MaxMessageBytes + (1 << 20);
         kestrel.Limits.Http2.MaxStreamsPerConnection = 1000;
-        kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
+
+        // A claim that waits on a dead connection would take a trial and sit on it for a lease.
+        kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(5);
+        kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(10);
         kestrel.Listen(new IPEndPoint(_options.Listen, _options.Port), listen =>
         {
             _grpc = listen;

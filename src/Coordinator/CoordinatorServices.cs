@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Access;
 using EegSearch.Coordinator.Api;
 using EegSearch.Coordinator.Housekeeping;
 using EegSearch.Coordinator.Scheduling;
@@ -9,9 +10,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EegSearch.Coordinator;
 
-/// <summary>
-/// Registers a coordinator's services and endpoints, and the roles that may call each endpoint.
-/// </summary>
+/// <summary>Registers a coordinator's services and endpoints.</summary>
 internal static class CoordinatorServices
 {
     public const int MaxMessageBytes = 32 << 20;
@@ -19,7 +18,9 @@ internal static class CoordinatorServices
     public static IServiceCollection AddStore(this IServiceCollection services, Database database) =>
         services
             .AddSingleton(database)
+            .AddSingleton<AccessStore>()
             .AddSingleton<BlobStore>()
+            .AddSingleton<SpaceStore>()
             .AddSingleton<FoldStore>()
             .AddSingleton<ResultReader>()
             .AddSingleton<SearchStore>()
@@ -27,13 +28,17 @@ internal static class CoordinatorServices
             .AddSingleton<FailureStore>()
             .AddSingleton<StatusReader>()
             .AddSingleton<TrialQueue>()
-            .AddSingleton<UnitStore>();
+            .AddSingleton<UnitStore>()
+            .AddHostedService<ConnectionWatchdog>();
 
     public static IServiceCollection AddScheduling(this IServiceCollection services) =>
         services
             .AddSingleton<CoordinatorMetrics>()
             .AddSingleton<ModelLister>()
             .AddSingleton<Planner>()
+            .AddSingleton<UnitPlanner>()
+            .AddSingleton<StoreFailure>()
+            .AddSingleton<SearchLister>()
             .AddSingleton<RecordLoader>()
             .AddSingleton<SearchCatalog>()
             .AddSingleton<FailureNotifier>()
@@ -53,6 +58,9 @@ internal static class CoordinatorServices
 
         services.AddRoutingCore();
         services
+            .AddSingleton<BlobAccess>()
+            .AddSingleton<TokenMiddleware>()
+            .AddSingleton<TokensService>()
             .AddSingleton<BlobsService>()
             .AddSingleton<SearchesService>()
             .AddSingleton<WorkersService>()
@@ -71,18 +79,19 @@ internal static class CoordinatorServices
     public static void MapApi(this WebApplication app, CoordinatorOptions options)
     {
         app.UseRouting();
-        app.Use(new TokenMiddleware(options.Tokens).InvokeAsync);
-        app.MapGrpcService<SearchesService>().WithMetadata(new AllowedRoles(Roles.Client));
-        app.MapGrpcService<WorkersService>().WithMetadata(new AllowedRoles(Roles.Worker));
-        app.MapGrpcService<BlobsService>().WithMetadata(new AllowedRoles(Roles.Client | Roles.Worker));
-        app.MapGrpcReflectionService().WithMetadata(new AllowedRoles(Roles.Client));
-        app.MapGrpcHealthChecksService().WithMetadata(new AllowedRoles(Roles.None));
+        app.Use(app.Services.GetRequiredService<TokenMiddleware>().InvokeAsync);
+        app.MapGrpcService<SearchesService>();
+        app.MapGrpcService<WorkersService>();
+        app.MapGrpcService<BlobsService>();
+        app.MapGrpcService<TokensService>();
+        app.MapGrpcReflectionService().WithMetadata(new AllowsAttribute(Role.Viewer, Role.User, Role.Admin));
+        app.MapGrpcHealthChecksService().AllowAnonymous();
         if (options.HttpPort is not null)
         {
             app.MapHealthChecks("/healthz/live", new HealthCheckOptions { Predicate = _ => false })
-                .WithMetadata(new AllowedRoles(Roles.None));
-            app.MapHealthChecks("/healthz/ready").WithMetadata(new AllowedRoles(Roles.None));
-            app.MapMetrics().WithMetadata(new AllowedRoles(Roles.None));
+                .AllowAnonymous();
+            app.MapHealthChecks("/healthz/ready").AllowAnonymous();
+            app.MapMetrics().AllowAnonymous();
         }
     }
 }

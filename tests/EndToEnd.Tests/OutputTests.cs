@@ -15,27 +15,34 @@ public sealed class OutputTests : IDisposable
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The limit is set by ulimit.");
         _user.Variables["EEGSEARCH_SERVER"] = (await _user.StartCoordinatorAsync("searches.db")).Url;
         _user.Start("worker");
-        (await _user.RunAsync("submit", _user.Write("small.yaml", SearchFiles.Small("1")))).Succeeded();
+        (
+            await _user.RunAsync(
+                "submit",
+                _user.Write("small.yaml", SearchFiles.Small("1")),
+                "--set",
+                "protocol.ensemble=2"
+            )
+        ).Succeeded();
         (await _user.RunAsync("watch", "small")).Succeeded();
         (await _user.RunAsync("export", "small", "--fold", "0", "--out", "out/models")).Succeeded();
         (await _user.RunAsync("data", "prepare", "small.yaml", "--out", "segments.npz")).Succeeded();
         _user.Write("out/old.html", "old");
         var before = Files();
 
-        // The runtime maps its code through a file, which the limit would otherwise refuse.
-        _user.Variables["DOTNET_EnableWriteXorExecute"] = "0";
         (string Command, string File)[] writes =
         [
             ("report small --out out/old.html", "out/old.html"),
             ("results small --table predictions --out out/new.csv", "out/new.csv"),
-            ("export small --fold 0 --out out/models", "out/models/simulated-fold-0/model.safetensors"),
+            (
+                "export small --fold 0 --out out/models",
+                "out/models/simulated-fold-0/member-1/model.safetensors"
+            ),
+            ("data convert segments.npz --out out/copy.npz", "out/copy.npz"),
             ("predict out/models segments.npz --out out/labels.csv", "out/labels.csv"),
         ];
         foreach (var (command, file) in writes)
         {
-            var failed = await _user
-                .StartProgram("bash", ["-c", $"ulimit -f 2; exec dotnet \"$0\" {command}", Workspace.Program])
-                .EndsAsync();
+            var failed = await _user.StartWithFileLimit(2, command.Split(' ')).EndsAsync();
 
             Assert.True(failed.ExitCode == 1, failed.Stderr);
             Assert.StartsWith(
@@ -53,6 +60,72 @@ public sealed class OutputTests : IDisposable
                     .Order()
                     .Select(path => $"{path} {Convert.ToHexString(File.ReadAllBytes(path))}"),
             ];
+    }
+
+    [Theory]
+    [InlineData(100, ".eeg")]
+    [InlineData(700, "searches.db")]
+    public async Task Run_WhenItsDatasetOrStoreCannotGrow_EndsWithOneErrorAndLaterCarriesOn(
+        int kibibytes,
+        string file
+    )
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "The limit is set by ulimit.");
+        var search = _user.Write("small.yaml", SearchFiles.Small());
+        (await _user.RunAsync("token", "create", "makes-the-store", "--role", "user")).Succeeded();
+
+        var failed = await _user.StartWithFileLimit(kibibytes, "run", search).EndsAsync();
+
+        Assert.True(failed.ExitCode == 1, failed.Stderr);
+        var complaints = failed
+            .Stderr.Split('\n')
+            .Where(line => !line.Contains("trials", StringComparison.Ordinal) && line.Length > 0);
+        Assert.Matches($"^error: .*{file} could not be written", Assert.Single(complaints));
+        Assert.Equal(10, (await _user.RunAsync("run", search, "--json")).Json.Count("finished"));
+    }
+
+    [Fact]
+    public async Task WhatIsShared_OfASearchWithAbsolutePaths_NamesNoPrivateFolder()
+    {
+        (
+            await _user.RunAsync(
+                "data",
+                "prepare",
+                _user.Write("small.yaml", SearchFiles.Small()),
+                "--out",
+                "Ada Byron/secret/all.npz"
+            )
+        ).Succeeded();
+        var pattern = _user.PathOf("Ada Byron/secret/*.npz");
+        var search = _user.Write(
+            "elsewhere/search.yaml",
+            $$"""
+            # Once in /mnt/secret/old.npz
+            datasets: {data: {files: ['{{pattern}}']} }
+            space: {model: eegnet, epochs: 1}
+            protocol: {kind: nested-cv, outer_folds: 2, inner_folds: 2}
+            """
+        );
+
+        var run = await _user.RunAsync(
+            "run",
+            search,
+            "--set",
+            $"datasets.data.files={pattern}",
+            "--report",
+            "shared/report.html",
+            "--json"
+        );
+        (await _user.RunAsync("export", "latest", "--fold", "0", "--out", "shared")).Succeeded();
+
+        var shared = Directory
+            .GetFiles(_user.PathOf("shared"), "*", SearchOption.AllDirectories)
+            .Select(File.ReadAllText)
+            .Append(run.Succeeded().Stdout)
+            .ToList();
+        Assert.All(shared, text => Assert.DoesNotMatch($"Byron|secret|{Path.GetFileName(_user.Root)}", text));
+        Assert.Equal(2, shared.Count(text => text.Contains("*.npz", StringComparison.Ordinal)));
+        (await _user.RunAsync("predict", "shared", "Ada Byron/secret/all.npz")).Succeeded();
     }
 
     [Fact]

@@ -56,6 +56,14 @@ internal static class CoordinatorCommand
         $"The most trials in one search [default: {CoordinatorOptions.DefaultTrials}]"
     );
 
+    private static readonly Option<int?> _maxPriority = NumberOptions.Number(
+        "--max-priority",
+        "N",
+        0,
+        int.MaxValue,
+        "The highest priority that a token of the role user may give [default: any]"
+    );
+
     private static readonly Option<string> _tokenFile = new("--token-file")
     {
         Description = "Where to keep the tokens that EEGSEARCH_TOKEN and EEGSEARCH_WORKER_TOKEN do not give",
@@ -96,6 +104,7 @@ internal static class CoordinatorCommand
             _key,
             _maxUpload,
             _maxTrials,
+            _maxPriority,
             CommonOptions.LogFormat,
         };
         command.SetAction(ServeAsync);
@@ -114,6 +123,7 @@ internal static class CoordinatorCommand
             MaxUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte)
                 ?? CoordinatorOptions.DefaultUploadBytes,
             MaxTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
+            MaxUserPriority = parsed.GetValue(_maxPriority) ?? int.MaxValue,
             Certificates = Certificates(_certificate.Read(parsed), _key.Read(parsed)),
             Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),
             Simulate = Simulate,
@@ -123,7 +133,9 @@ internal static class CoordinatorCommand
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stopping, host.Stopping);
         await Task.Delay(Timeout.Infinite, ended.Token)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return stopping.IsCancellationRequested ? ExitCode.Done : ExitCode.Failed;
+        return host.Failure is { } failure ? throw failure
+            : stopping.IsCancellationRequested ? ExitCode.Done
+            : ExitCode.Failed;
     }
 
     private static DatasetFile Simulate(Simulation simulation, CancellationToken cancellation) =>

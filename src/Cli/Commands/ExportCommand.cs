@@ -126,6 +126,7 @@ internal static class ExportCommand
         Task<byte[]> DownloadAsync(string blob) =>
             service.Client.CallAsync(
                 () => service.Client.Blobs.DownloadAsync(blob, cancellation),
+                "send a model",
                 cancellation
             );
     }

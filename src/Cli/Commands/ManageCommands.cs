@@ -39,15 +39,15 @@ internal static class ManageCommands
             {
                 var list = await service.Client.CallAsync(
                     (client, options) =>
-                        client.ListAsync(new ListRequest { Limit = parsed.GetValue(limit) }, options),
+                        client.ListAsync(
+                            new ListRequest { Limit = parsed.GetValue(limit), Details = true },
+                            options
+                        ),
                     cancellation
                 );
                 if (parsed.GetValue(CommonOptions.Json))
                 {
-                    Output.Json(
-                        new([.. list.Searches.Select(search => new StatusDocument(search))]),
-                        StatusJson.Default.SearchListDocument
-                    );
+                    Output.Json(SearchListDocument.Of(list), StatusJson.Default.SearchListDocument);
                 }
                 else
                 {
@@ -150,7 +150,7 @@ internal static class ManageCommands
             async (parsed, cancellation) =>
             {
                 await using var service = await SearchService.OpenAsync(parsed, createStore);
-                return await action(service, parsed, cancellation);
+                return await service.RunAsync(token => action(service, parsed, token), cancellation);
             }
         );
         return command;

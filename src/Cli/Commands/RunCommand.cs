@@ -46,7 +46,12 @@ internal static class RunCommand
         {
             await using var worker = LocalWorker.Start(parsed);
             using var search = LocalSearch.Load(parsed, cancellation);
-            return await RunAsync(parsed, await opening, worker, search, cancellation);
+            search.Plan.Checked();
+            var service = await opening;
+            return await service.RunAsync(
+                token => RunAsync(parsed, service, worker, search, token),
+                cancellation
+            );
         }
         finally
         {
@@ -99,7 +104,8 @@ internal static class RunCommand
                 cancellation
             );
         }
-        catch (Exception) when (cancellation.IsCancellationRequested)
+        catch (Exception)
+            when (cancellation.IsCancellationRequested && !service.Stopping.IsCancellationRequested)
         {
             Output.Note("Stopped. What has finished is kept, and the same command carries on.");
             throw;

@@ -76,6 +76,7 @@ internal static class SubmitCommand
         {
             await service.Client.CallAsync(
                 () => service.Client.Blobs.UploadFileAsync(file.Path, file.Hash, cancellation),
+                $"take the dataset {name}",
                 cancellation
             );
             request.Datasets[name] = file.Hash;

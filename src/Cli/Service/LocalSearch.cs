@@ -40,7 +40,7 @@ internal sealed class LocalSearch : IDisposable
             [.. Datasets.Select(dataset => dataset.Prepared.File.Table)]
         );
         Spec = spec.HasAutoSpace ? SearchFile.Parse(Source, Registry.Steps) : spec;
-        Plan = SearchPlan.Create(Spec, [.. Datasets.Select(ForPlanning)]);
+        Plan = SearchPlan.Outline(Spec, [.. Datasets.Select(ForPlanning)]);
 
         LocalDataset Prepare(DatasetSpec dataset, int index)
         {
@@ -61,6 +61,7 @@ internal sealed class LocalSearch : IDisposable
 
     public IReadOnlyList<LocalDataset> Datasets { get; }
 
+    /// <summary>Of a large grid, only a sample has been checked.</summary>
     public SearchPlan Plan { get; }
 
     /// <summary>

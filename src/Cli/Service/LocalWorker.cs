@@ -15,19 +15,13 @@ internal sealed class LocalWorker : IAsyncDisposable
 {
     private readonly WorkerHost _host;
 
-    private LocalWorker(WorkerHost host) => _host = host;
+    private readonly WarningLogger _log = new();
 
-    /// <summary>The stop grace is short, because a user is waiting at the terminal.</summary>
-    public static LocalWorker Start(ParseResult parsed) =>
-        new(
-            WorkerHost.Start(
-                TrainingOptions.Read(parsed) with
-                {
-                    StopGrace = TimeSpan.FromSeconds(3),
-                    Logging = new WarningLogger(),
-                }
-            )
-        );
+    // The stop grace is short, because a user is waiting at the terminal.
+    private LocalWorker(WorkerOptions options) =>
+        _host = WorkerHost.Start(options with { StopGrace = TimeSpan.FromSeconds(3), Logging = _log });
+
+    public static LocalWorker Start(ParseResult parsed) => new(TrainingOptions.Read(parsed));
 
     /// <summary>Waits for the trainers.</summary>
     public async Task<SlotLayout> ReadyAsync(
@@ -52,12 +46,15 @@ internal sealed class LocalWorker : IAsyncDisposable
     {
         using var connection = service.ConnectLocalWorker();
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        _log.MutedBy = service.Stopping;
         var working = _host.RunAsync(connection, search, stopping.Token);
         var waiting = wait(stopping.Token);
         await Task.WhenAny(working, waiting);
         await stopping.CancelAsync();
         await ((Task)waiting).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await working;
+
+        // A coordinator that has stopped takes no trials back.
+        await working.WaitAsync(service.Stopping);
         return await waiting;
     }
 
@@ -66,7 +63,10 @@ internal sealed class LocalWorker : IAsyncDisposable
     /// <summary>Shows the worker's warnings as the command's own, and nothing else of its log.</summary>
     private sealed class WarningLogger : ILoggerFactory, ILogger
     {
-        public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
+        public CancellationToken MutedBy { get; set; }
+
+        public bool IsEnabled(LogLevel logLevel) =>
+            logLevel >= LogLevel.Warning && !MutedBy.IsCancellationRequested;
 
         public void Log<TState>(
             LogLevel logLevel,

@@ -72,15 +72,7 @@ internal static class SearchFollower
     {
         // A retried download starts again, which stdout cannot do. So it too is written from a draft.
         await using var file = path is null ? null : OutputFile.Create(path);
-        await using var draft = file
-            ?? new FileStream(
-                Path.GetTempFileName(),
-                FileMode.Open,
-                FileAccess.ReadWrite,
-                FileShare.None,
-                bufferSize: 0,
-                FileOptions.DeleteOnClose
-            );
+        await using var draft = file ?? CheckedFileStream.CreateTemporary();
         await service.Client.DownloadDocumentAsync(request, draft, cancellation);
         if (file is not null)
         {

@@ -31,7 +31,11 @@ internal sealed class SearchService : IAsyncDisposable
     )
     {
         (_connection, _host, _tokens) = (connection, host, tokens);
-        Client = new SearchClient(connection, TimeProvider.System, Output.Warning) { HasAnswered = IsLocal };
+        Client = new SearchClient(connection, TimeProvider.System, Output.Warning)
+        {
+            HasAnswered = IsLocal,
+            Waiting = IsLocal ? null : Output.Note,
+        };
     }
 
     public static Option[] Options =>
@@ -40,6 +44,9 @@ internal sealed class SearchService : IAsyncDisposable
     public SearchClient Client { get; }
 
     public bool IsLocal => _host is not null;
+
+    /// <summary>Cancelled if the local coordinator stops itself.</summary>
+    public CancellationToken Stopping => _host?.Stopping ?? default;
 
     /// <summary>A flag takes precedence over an environment variable, and a server over a store.</summary>
     public static async Task<SearchService> OpenAsync(ParseResult parsed, bool createStore = false)
@@ -87,6 +94,23 @@ internal sealed class SearchService : IAsyncDisposable
             host,
             tokens
         );
+    }
+
+    /// <summary>
+    /// Runs a command's work. If the local store cannot be written, the work is cancelled and that is the
+    /// error.
+    /// </summary>
+    public async Task<int> RunAsync(Func<CancellationToken, Task<int>> work, CancellationToken cancellation)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, Stopping);
+        try
+        {
+            return await work(either.Token);
+        }
+        catch (Exception) when (_host?.Failure is { } failure)
+        {
+            throw failure;
+        }
     }
 
     public ServerConnection ConnectLocalWorker() => new(_host!.Address.ToString(), _tokens!.Worker, null);

@@ -1,3 +1,4 @@
+using System.Text;
 using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Coordinator.Api;
@@ -98,10 +99,13 @@ internal static class TokenFile
             options.UnixCreateMode = OwnerOnly;
         }
 
-        using (var writer = new StreamWriter(draft, options))
+        new FileStream(draft, options).Dispose();
+        using (var file = new CheckedFileStream(draft, FileMode.Open, shownAs: path))
         {
-            writer.Write(
-                $"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n"
+            file.Write(
+                Encoding.ASCII.GetBytes(
+                    $"export {ClientVariable}={AccessTokens.NewToken()}\nexport {WorkerVariable}={AccessTokens.NewToken()}\n"
+                )
             );
         }
 

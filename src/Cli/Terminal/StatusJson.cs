@@ -12,6 +12,8 @@ internal sealed class StatusDocument(SearchStatus status)
 
     public string Name => status.Name;
 
+    public string? Owner => status.Owner.Length > 0 ? status.Owner : null;
+
     public string State => status.State;
 
     public string? Error => status.Error.Length > 0 ? status.Error : null;
@@ -35,9 +37,44 @@ internal sealed class StatusDocument(SearchStatus status)
     public DateTimeOffset Submitted => status.Submitted.ToDateTimeOffset();
 
     public DateTimeOffset? Ended => status.Ended?.ToDateTimeOffset();
+
+    /// <summary>
+    /// The test score of the first result. This and the two after it are given only in lists.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Score => Scores?[0];
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double>? Scores => status.Scores.Count > 0 ? status.Scores : null;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long Size => status.Size;
 }
 
-internal sealed record SearchListDocument(IReadOnlyList<StatusDocument> Searches);
+internal sealed record SearchListDocument(IReadOnlyList<StatusDocument> Searches)
+{
+    public static SearchListDocument Of(SearchList list) =>
+        new([.. list.Searches.Select(search => new StatusDocument(search))]);
+}
+
+/// <summary>A named token. The secret is there only when the token has just been created.</summary>
+internal sealed record TokenDocument(
+    string Name,
+    string Role,
+    DateTimeOffset Created,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Token
+)
+{
+    public static TokenDocument Of(NamedToken token) =>
+        new(
+            token.Name,
+            token.Role,
+            token.Created.ToDateTimeOffset(),
+            token.Token.Length > 0 ? token.Token : null
+        );
+}
+
+internal sealed record TokenListDocument(IReadOnlyList<TokenDocument> Tokens);
 
 /// <summary>The files or folders that a command wrote for a search.</summary>
 internal sealed record WrittenDocument(string Search, IReadOnlyList<string> Paths);
@@ -48,4 +85,5 @@ internal sealed record WrittenDocument(string Search, IReadOnlyList<string> Path
 )]
 [JsonSerializable(typeof(SearchListDocument))]
 [JsonSerializable(typeof(WrittenDocument))]
+[JsonSerializable(typeof(TokenListDocument))]
 internal sealed partial class StatusJson : JsonSerializerContext;

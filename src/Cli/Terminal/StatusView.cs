@@ -1,4 +1,3 @@
-using System.Globalization;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using Spectre.Console;
@@ -12,7 +11,7 @@ internal static class StatusView
     {
         var counts = status.Counts;
         Output.Line(
-            $"{status.Name} ({status.Search}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}"
+            $"{status.Name} ({status.Search}{(status.Owner.Length > 0 ? $", of {status.Owner}" : null)}): {status.State}{(status.Leaky ? ", LEAKY procedure" : null)}"
         );
         Output.Line(
             $"{status.Progress:0%}  {Trials(status)}{(status.Ended is null ? $", {Outlook(status)}" : null)}"
@@ -55,23 +54,43 @@ internal static class StatusView
             return;
         }
 
-        var table = Output.Table("Search", "Name", "State", "Trials", "Submitted");
+        var table = Output.Table("Search", "Name", "Owner", "State", "Trials", "Test score", "Age", "Size");
         foreach (var search in searches)
         {
             table.AddTextRow(
                 search.Search,
                 search.Leaky ? $"{search.Name} (leaky)" : search.Name,
+                search.Owner,
                 search.Ended is null ? $"{search.State} {search.Progress:0%}" : search.State,
                 $"{search.Counts.Finished:N0}/{search.Counts.ExpectedTrials:N0}",
-                search
-                    .Submitted.ToDateTimeOffset()
-                    .ToLocalTime()
-                    .ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture)
+                search.Scores switch
+                {
+                    [] => string.Empty,
+                    [var only] => $"{only:0.000}",
+                    var several => $"{several.Min():0.000} to {several.Max():0.000}",
+                },
+                Age(search.Submitted),
+                search.Size > 0 ? Bytes(search.Size) : string.Empty
             );
         }
 
         Output.Answers.Write(table);
     }
+
+    public static string Age(Google.Protobuf.WellKnownTypes.Timestamp since) =>
+        Duration(
+            TimeSpan.FromSeconds(
+                Math.Max(0, (TimeProvider.System.GetUtcNow() - since.ToDateTimeOffset()).TotalSeconds)
+            )
+        );
+
+    public static string Bytes(long bytes) =>
+        bytes switch
+        {
+            < 1_000_000 => $"{bytes / 1e3:0} kB",
+            < 1_000_000_000 => $"{bytes / 1e6:0.0} MB",
+            _ => $"{bytes / 1e9:0.0} GB",
+        };
 
     public static Table Leaders(SearchStatus status, int maxRows)
     {

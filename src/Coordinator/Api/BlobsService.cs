@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Access;
 using EegSearch.Coordinator.Store;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
@@ -7,10 +8,13 @@ using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Api;
 
-internal sealed class BlobsService(BlobStore blobs, IOptions<CoordinatorOptions> options) : Blobs.BlobsBase
+[Allows(Role.User, Role.Admin, Role.Worker)]
+internal sealed class BlobsService(BlobStore blobs, BlobAccess access, IOptions<CoordinatorOptions> options)
+    : Blobs.BlobsBase
 {
     public override async Task<BlobInfo> Find(BlobName request, ServerCallContext context) =>
-        await blobs.TouchAsync(ValidHash(request.Hash), context.CancellationToken) is { } blob
+        await access.MayNameAsync(Caller.Of(context), ValidHash(request.Hash), context.CancellationToken)
+        && await blobs.TouchAsync(request.Hash, context.CancellationToken) is { } blob
             ? new BlobInfo { Exists = true, Size = blob.Size }
             : new BlobInfo();
 
@@ -34,6 +38,7 @@ internal sealed class BlobsService(BlobStore blobs, IOptions<CoordinatorOptions>
         }
 
         await blobs.WriteAsync(hash, size, PiecesAsync(), context.CancellationToken);
+        await access.GrantAsync(Caller.Of(context), hash, context.CancellationToken);
         return new BlobInfo { Exists = true, Size = size };
 
         async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesAsync()
@@ -51,7 +56,13 @@ internal sealed class BlobsService(BlobStore blobs, IOptions<CoordinatorOptions>
         ServerCallContext context
     )
     {
-        var blob = await blobs.FindAsync(ValidHash(request.Hash), context.CancellationToken)
+        // A refusal would stop a worker whose lease has merely run out, and would tell that the blob exists.
+        var mayRead = await access.MayReadAsync(
+            Caller.Of(context),
+            ValidHash(request.Hash),
+            context.CancellationToken
+        );
+        var blob = (mayRead ? await blobs.FindAsync(request.Hash, context.CancellationToken) : null)
             ?? throw new NotFoundException($"There is no blob {request.Hash}.");
         var chunk = new BlobChunk { Hash = blob.Hash, Size = blob.Size };
         await foreach (var data in blobs.ReadAsync(blob, context.CancellationToken))

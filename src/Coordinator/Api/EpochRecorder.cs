@@ -80,7 +80,8 @@ internal sealed class EpochRecorder(TrialQueue queue, CoordinatorMetrics metrics
                     && await queue.RecordEpochsAsync(attempt.Key, [.. attempt], cancellation);
             }
         }
-        catch (Exception error) when (error is OperationCanceledException || Database.IsOutage(error))
+        catch (Exception error)
+            when (error is OperationCanceledException || StoreErrors.IsFromDatabase(error))
         {
             // These epochs are missing from the live curve until the trial's result is stored.
         }

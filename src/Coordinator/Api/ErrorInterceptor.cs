@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Shared.Input;
 using Grpc.Core;
@@ -13,6 +14,7 @@ namespace EegSearch.Coordinator.Api;
 /// </summary>
 internal sealed partial class ErrorInterceptor(
     IHostApplicationLifetime lifetime,
+    StoreFailure storeFailure,
     ILogger<ErrorInterceptor> logger
 ) : Interceptor
 {
@@ -54,6 +56,7 @@ internal sealed partial class ErrorInterceptor(
         }
         catch (Exception error) when (StatusOf(error, context) is var (code, message))
         {
+            storeFailure.StopIfLasting(error);
             var detail = message.Length > MaxMessageLength ? message[..MaxMessageLength] + "..." : message;
             throw new RpcException(new Status(code, detail));
         }
@@ -74,9 +77,13 @@ internal sealed partial class ErrorInterceptor(
                 StatusCode.Unavailable,
                 "The coordinator is stopping."
             ),
-            _ when Database.IsOutage(error) => (
+            _ when StoreErrors.IsOutage(error) => (
                 StatusCode.Unavailable,
                 $"The coordinator's database failed: {error.GetBaseException().Message}"
+            ),
+            _ when StoreErrors.IsFromDatabase(error) => (
+                StatusCode.Unknown,
+                $"The coordinator's database refused the call: {error.GetBaseException().Message}"
             ),
             _ when context.CancellationToken.IsCancellationRequested || error is IOException => (
                 StatusCode.Unavailable,

@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Access;
 using EegSearch.Coordinator.Reports;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Scheduling;
@@ -12,10 +13,13 @@ namespace EegSearch.Coordinator.Api;
 internal sealed class SearchesService(
     SearchStore searches,
     StatusReader statuses,
+    SpaceStore space,
     ResultReader results,
     RecordLoader records,
     SearchSubmitter submitter,
     ModelLister models,
+    SearchLister lister,
+    BlobAccess access,
     SchedulerEvents events,
     TimeProvider time,
     IHostApplicationLifetime lifetime
@@ -24,24 +28,29 @@ internal sealed class SearchesService(
     private const string Report = "report";
     private const int DefaultListLimit = 100;
     private const int MaxListLimit = 10_000;
+    private const double MaxAgeSeconds = 100 * 366 * 86_400.0;
     private const int ChunkCharacters = 64 << 10;
 
     private static readonly TimeSpan _watchInterval = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan _keepAliveInterval = TimeSpan.FromSeconds(5);
 
+    [Allows(Role.User, Role.Admin)]
     public override async Task<SearchStatus> Submit(SubmitRequest request, ServerCallContext context)
     {
-        var search = await submitter.SubmitAsync(request, context.CancellationToken);
+        await access.RequireAsync(Caller.Of(context), request.Datasets.Values, context.CancellationToken);
+        var search = await submitter.SubmitAsync(request, Caller.Of(context), context.CancellationToken);
         events.NotifySearchChanged();
         return await StatusAsync(search, context.CancellationToken);
     }
 
+    [Allows(Role.Viewer, Role.User, Role.Admin)]
     public override async Task<SearchStatus> GetStatus(SearchName request, ServerCallContext context)
     {
-        var search = await ResolveAsync(request, context.CancellationToken);
+        var search = await ResolveAsync(request, context);
         return await StatusAsync(search, context.CancellationToken);
     }
 
+    [Allows(Role.Viewer, Role.User, Role.Admin)]
     public override async Task Watch(
         SearchName request,
         IServerStreamWriter<SearchStatus> responseStream,
@@ -52,7 +61,7 @@ internal sealed class SearchesService(
             context.CancellationToken,
             lifetime.ApplicationStopping
         );
-        var search = await searches.ResolveAsync(request.Search, stopping.Token);
+        var search = await ResolveAsync(request, context);
         var sent = new SearchStatus();
         var sentAt = 0L;
         while (true)
@@ -80,24 +89,21 @@ internal sealed class SearchesService(
         }
     }
 
+    [Allows(Role.Viewer, Role.User, Role.Admin)]
     public override async Task<SearchList> List(ListRequest request, ServerCallContext context)
     {
         var limit = request.Limit > 0 ? Math.Min(request.Limit, MaxListLimit) : DefaultListLimit;
-        var list = new SearchList();
-        foreach (var search in await searches.ListAsync(limit, context.CancellationToken))
-        {
-            list.Searches.Add(await statuses.SummaryAsync(search, context.CancellationToken));
-        }
-
-        return list;
+        return await lister.ListAsync(limit, request.Details, context.CancellationToken);
     }
 
+    [Allows(Role.Viewer, Role.User, Role.Admin)]
     public override async Task<ResultsDocument> GetResults(SearchName request, ServerCallContext context)
     {
-        var record = await LoadAsync(request.Search, context.CancellationToken);
+        var record = await LoadAsync(request.Search, context);
         return new ResultsDocument { Json = SearchResults.From(record).ToJson() };
     }
 
+    [Allows(Role.Viewer, Role.User, Role.Admin)]
     public override async Task GetDocument(
         DocumentRequest request,
         IServerStreamWriter<DocumentChunk> responseStream,
@@ -113,7 +119,7 @@ internal sealed class SearchesService(
         }
 
         var cancellation = context.CancellationToken;
-        var record = await LoadAsync(request.Search, cancellation);
+        var record = await LoadAsync(request.Search, context);
         await using var writer = new StreamWriter(
             new ChunkStream(responseStream, cancellation),
             bufferSize: ChunkCharacters
@@ -132,50 +138,94 @@ internal sealed class SearchesService(
         }
     }
 
+    [Allows(Role.User, Role.Admin)]
     public override async Task<ModelList> GetModels(ModelsRequest request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
-        return await models.ListAsync(search, request.Fold, context.CancellationToken);
+        var search = await ResolveOwnAsync(new SearchName { Search = request.Search }, context);
+        var list = await models.ListAsync(search, request.Fold, context.CancellationToken);
+        foreach (var model in list.Models.SelectMany(best => best.Others.Prepend(best)))
+        {
+            await access.GrantAsync(Caller.Of(context), model.Blob, context.CancellationToken);
+            await access.GrantAsync(Caller.Of(context), model.TrainingSegments, context.CancellationToken);
+        }
+
+        return list;
     }
 
+    [Allows(Role.User, Role.Admin)]
     public override Task<SearchStatus> Pause(SearchName request, ServerCallContext context) =>
         ChangeAsync(request, context, "paused", search =>
             searches.SetPausedAsync(search, paused: true, context.CancellationToken)
         );
 
+    [Allows(Role.User, Role.Admin)]
     public override Task<SearchStatus> Resume(SearchName request, ServerCallContext context) =>
         ChangeAsync(request, context, "resumed", search =>
             searches.SetPausedAsync(search, paused: false, context.CancellationToken)
         );
 
+    [Allows(Role.User, Role.Admin)]
     public override Task<SearchStatus> Cancel(SearchName request, ServerCallContext context) =>
         ChangeAsync(request, context, "cancelled", CancelAsync);
 
+    [Allows(Role.User, Role.Admin)]
     public override async Task<SearchStatus> Retry(SearchName request, ServerCallContext context)
     {
-        var search = await searches.ResolveAsync(request.Search, context.CancellationToken);
+        var search = await ResolveOwnAsync(request, context);
         await searches.RetryAsync(search, context.CancellationToken);
         events.NotifySearchChanged();
         return await StatusAsync(search, context.CancellationToken);
     }
 
+    [Allows(Role.User, Role.Admin)]
     public override async Task<SearchStatus> Delete(SearchName request, ServerCallContext context)
     {
-        var search = await ResolveAsync(request, context.CancellationToken);
+        var search = await ResolveOwnAsync(request, context);
 
         // Deleting a large search may outlast the caller's deadline, and must not be left half done.
         var uncancelled = CancellationToken.None;
         await CancelAsync(search);
         var status = await statuses.SummaryAsync(await searches.GetAsync(search, uncancelled), uncancelled);
-        await searches.DeleteAsync(search, uncancelled);
+        await space.DeleteAsync(search, olderThan: null, uncancelled);
         events.NotifySearchChanged();
         return status;
     }
 
-    private Task<string> ResolveAsync(SearchName name, CancellationToken cancellation) =>
+    [Allows(Role.User, Role.Admin)]
+    public override Task<SearchList> Prune(PruneRequest request, ServerCallContext context) =>
+        lister.PruneAsync(
+            request.OlderThanSeconds is >= 0 and <= MaxAgeSeconds and var seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : throw new InputException(
+                    "older_than_seconds must be given, and be from 0 to a hundred years."
+                ),
+            Caller.Of(context) is { IsConfined: true } user ? user.Name : null,
+            request.DryRun,
+            context.CancellationToken
+        );
+
+    private Task<string> ResolveAsync(SearchName name, ServerCallContext context) =>
         name.MustBeUnique
-            ? searches.ResolveUniqueAsync(name.Search, cancellation)
-            : searches.ResolveAsync(name.Search, cancellation);
+            ? searches.ResolveUniqueAsync(name.Search, Caller.Of(context).Name, context.CancellationToken)
+            : searches.ResolveAsync(name.Search, Caller.Of(context).Name, context.CancellationToken);
+
+    /// <summary>Resolves a search that the caller may change or export.</summary>
+    private async Task<string> ResolveOwnAsync(SearchName name, ServerCallContext context)
+    {
+        var search = await ResolveAsync(name, context);
+        if (
+            Caller.Of(context) is { IsConfined: true } caller
+            && await searches.GetAsync(search, context.CancellationToken) is { Owner: var owner }
+            && owner != caller.Name
+        )
+        {
+            var message =
+                $"The search {search} belongs to {(owner.Length > 0 ? owner : "the shared client token")}. Only its owner or an admin may change or export it.";
+            throw new RpcException(new Status(StatusCode.PermissionDenied, message));
+        }
+
+        return search;
+    }
 
     // A user who cancels a search and hangs up at once still expects the search to stop.
     private Task<bool> CancelAsync(string search) =>
@@ -188,7 +238,7 @@ internal sealed class SearchesService(
         Func<string, Task<bool>> change
     )
     {
-        var search = await searches.ResolveAsync(name.Search, context.CancellationToken);
+        var search = await ResolveOwnAsync(name, context);
         var changed = await change(search);
         events.NotifySearchChanged();
         var status = await StatusAsync(search, context.CancellationToken);
@@ -206,6 +256,9 @@ internal sealed class SearchesService(
     private async Task<SearchStatus> StatusAsync(string search, CancellationToken cancellation) =>
         await statuses.DetailAsync(await searches.GetAsync(search, cancellation), cancellation);
 
-    private async Task<SearchRecord> LoadAsync(string name, CancellationToken cancellation) =>
-        await records.LoadAsync(await searches.ResolveAsync(name, cancellation), cancellation);
+    private async Task<SearchRecord> LoadAsync(string name, ServerCallContext context) =>
+        await records.LoadAsync(
+            await ResolveAsync(new SearchName { Search = name }, context),
+            context.CancellationToken
+        );
 }

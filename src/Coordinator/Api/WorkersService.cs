@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Access;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
@@ -13,8 +14,10 @@ using Microsoft.Extensions.Options;
 
 namespace EegSearch.Coordinator.Api;
 
+[Allows(Role.Worker)]
 internal sealed class WorkersService(
     TrialQueue queue,
+    BlobAccess access,
     StepCatalog steps,
     FailureStore failures,
     FailureNotifier notifier,
@@ -42,19 +45,7 @@ internal sealed class WorkersService(
             );
         }
 
-        var claimant = new Claimant(
-            request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
-            string.Join(
-                ' ',
-                request.Capabilities.Count > 0
-                    ? request.Capabilities
-                    : Capabilities.OfFirstRelease.AsEnumerable()
-            ),
-            [.. request.CachedDatasets.Take(MaxCachedDatasets)],
-            request.Search.Length > 0 ? request.Search : null,
-            options.Value.Lease,
-            SearchPlan.VersionWith(steps)
-        );
+        var claimant = ClaimantOf(request, context);
         var waitSeconds = request.WaitSeconds > 0 ? Math.Min(request.WaitSeconds, MaxWaitSeconds) : 0;
         using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(waitSeconds), time);
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(
@@ -79,8 +70,9 @@ internal sealed class WorkersService(
         return new ClaimResponse { Idle = !anyServing };
     }
 
+    // A worker soon gives up on an answer, but a slow database must still renew its lease.
     public override async Task<Receipt> Heartbeat(Attempt request, ServerCallContext context) =>
-        new() { Accepted = await queue.RenewAsync(request, options.Value.Lease, context.CancellationToken) };
+        new() { Accepted = await queue.RenewAsync(request, options.Value.Lease, CancellationToken.None) };
 
     public override async Task<Receipt> ReportEpochs(
         IAsyncStreamReader<EpochReport> requestStream,
@@ -102,15 +94,33 @@ internal sealed class WorkersService(
     )
     {
         Require(request.Attempt);
-        return request.Blob.Length > 0
-            ? new Receipt { Accepted = await queue.SaveCheckpointAsync(request, context.CancellationToken) }
-            : throw new InputException("The request names no blob.");
+        if (request.Blob.Length == 0)
+        {
+            throw new InputException("The request names no blob.");
+        }
+
+        var cancellation = context.CancellationToken;
+        await access.RequireAsync(Caller.Of(context), [request.Blob], cancellation);
+        var accepted = await queue.SaveCheckpointAsync(request, cancellation);
+        return new Receipt
+        {
+            Accepted = accepted,
+            Preempted =
+                accepted
+                && request.NextClaim is { } next
+                && await queue.IsOutrankedAsync(request.Attempt, ClaimantOf(next, context), cancellation),
+        };
     }
 
     public override async Task<Receipt> Complete(CompleteRequest request, ServerCallContext context)
     {
         Require(request.Attempt);
         request.Result ??= new TrialResult();
+        await access.RequireAsync(
+            Caller.Of(context),
+            [request.Model, request.Checkpoint],
+            context.CancellationToken
+        );
         try
         {
             var accepted = await queue.CompleteAsync(request);
@@ -144,6 +154,24 @@ internal sealed class WorkersService(
 
     private static void Require(Attempt? attempt) =>
         _ = attempt ?? throw new InputException("The request names no attempt.");
+
+    private Claimant ClaimantOf(ClaimRequest request, ServerCallContext context) =>
+        new(
+            request.Worker[..Math.Min(request.Worker.Length, MaxWorkerNameLength)],
+            string.Join(
+                ' ',
+                request.Capabilities.Count > 0
+                    ? request.Capabilities
+                    : Capabilities.OfFirstRelease.AsEnumerable()
+            ),
+            [.. request.CachedDatasets.Take(MaxCachedDatasets)],
+            request.Search.Length > 0 ? request.Search : null,
+            options.Value.Lease,
+            SearchPlan.VersionWith(steps)
+        )
+        {
+            Holder = Caller.Of(context).Name,
+        };
 
     // If the caller hung up during its claim, the trial is released at once and not when the lease expires.
     private async Task<ClaimResponse> HandOverAsync(Lease lease, ServerCallContext context)

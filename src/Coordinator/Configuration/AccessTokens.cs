@@ -3,16 +3,17 @@ using System.Text;
 
 namespace EegSearch.Coordinator.Api;
 
-[Flags]
-internal enum Roles
+/// <summary>The names are stored, and are what <c>token create --role</c> takes.</summary>
+internal enum Role
 {
-    None = 0,
-    Client = 1,
-    Worker = 2,
+    Viewer,
+    User,
+    Admin,
+    Worker,
 }
 
 /// <summary>
-/// The secret token of each role. This is a class and not a record, so that <c>ToString</c> does not print
+/// The two shared tokens. The client token has the rights of an admin. This is a class and not a record, so that <c>ToString</c> does not print
 /// the tokens.
 /// </summary>
 public sealed class AccessTokens(string client, string worker)
@@ -29,12 +30,9 @@ public sealed class AccessTokens(string client, string worker)
     public static AccessTokens CreateRandom() => new(NewToken(), NewToken());
 
     // Digests are compared instead of tokens, so that the time taken does not reveal a token's length either.
-    internal Roles RoleOf(string token)
-    {
-        var digest = Digest(token);
-        return (CryptographicOperations.FixedTimeEquals(digest, _client) ? Roles.Client : Roles.None)
-            | (CryptographicOperations.FixedTimeEquals(digest, _worker) ? Roles.Worker : Roles.None);
-    }
+    internal bool Gives(Role role, string token) =>
+        role is Role.Admin or Role.Worker
+        && CryptographicOperations.FixedTimeEquals(Digest(token), role == Role.Admin ? _client : _worker);
 
     private static byte[] Digest(string token) => SHA256.HashData(Encoding.UTF8.GetBytes(token));
 }

@@ -43,6 +43,9 @@ public sealed partial class CoordinatorOptions
 
     public long MaxTrials { get; init; } = DefaultTrials;
 
+    /// <summary>The highest priority that a token of the role <c>user</c> may give a search.</summary>
+    public int MaxUserPriority { get; init; } = int.MaxValue;
+
     /// <summary>Lets callers submit simulated datasets without uploading them.</summary>
     public Func<Simulation, CancellationToken, DatasetFile>? Simulate { get; init; }
 

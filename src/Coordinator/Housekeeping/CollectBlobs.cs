@@ -4,13 +4,17 @@ using Quartz;
 
 namespace EegSearch.Coordinator.Housekeeping;
 
-/// <summary>Frees superseded checkpoints, the blobs of deleted searches, and broken uploads.</summary>
+/// <summary>Frees old checkpoints, the blobs of deleted searches, and broken uploads.</summary>
 [DisallowConcurrentExecution]
-internal sealed class CollectBlobs(BlobStore blobs, ILogger<CollectBlobs> logger) : HousekeepingJob(logger)
+internal sealed class CollectBlobs(BlobStore blobs, SpaceStore space, ILogger<CollectBlobs> logger)
+    : HousekeepingJob(logger)
 {
-    // Long enough for a client to upload all its datasets before it submits the search that refers to them.
-    private static readonly TimeSpan _grace = TimeSpan.FromHours(1);
+    // Long enough to read a search's results after a weekend, and to submit it again with more epochs.
+    private static readonly TimeSpan _checkpointsKept = TimeSpan.FromDays(3);
 
-    protected override Task RunAsync(CancellationToken cancellation) =>
-        blobs.CollectAsync(_grace, cancellation);
+    protected override async Task RunAsync(CancellationToken cancellation)
+    {
+        await space.DropCheckpointsAsync(_checkpointsKept, cancellation);
+        await blobs.CollectAsync(BlobStore.Grace, cancellation);
+    }
 }

@@ -19,7 +19,7 @@ internal abstract partial class HousekeepingJob(ILogger logger) : IJob
         {
             await RunAsync(cancellationToken);
         }
-        catch (Exception error) when (Database.IsOutage(error))
+        catch (Exception error) when (StoreErrors.IsOutage(error))
         {
             OnOutage();
             var reason = error.GetBaseException().Message;

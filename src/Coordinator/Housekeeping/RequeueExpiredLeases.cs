@@ -10,6 +10,7 @@ namespace EegSearch.Coordinator.Housekeeping;
 /// <summary>Queues trials again whose workers have stopped renewing their leases.</summary>
 [DisallowConcurrentExecution]
 internal sealed class RequeueExpiredLeases(
+    Database database,
     FailureStore failures,
     FailureNotifier notifier,
     LeaseGracePeriod grace,
@@ -20,6 +21,12 @@ internal sealed class RequeueExpiredLeases(
     protected override async Task RunAsync(CancellationToken cancellation)
     {
         var expired = await failures.ExpiredAsync(cancellation);
+        if (expired.Count > 0)
+        {
+            // No lease can be renewed while the database is read-only, so that too starts the grace period again.
+            await database.RequireWritableAsync(cancellation);
+        }
+
         foreach (var attempt in grace.IsOver ? expired : [])
         {
             if (await failures.ExpireAsync(attempt, cancellation) is { } failure)

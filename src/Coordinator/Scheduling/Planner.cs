@@ -1,5 +1,6 @@
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Pipelines;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -7,138 +8,140 @@ using Microsoft.Extensions.Logging;
 namespace EegSearch.Coordinator.Scheduling;
 
 /// <summary>
-/// Plans a unit's next stage when the unit's current stage has ended. Any number of coordinators may plan at
-/// once.
+/// Looks for searches with units that are due, and plans each search in a task of its own, so that a
+/// search that is large, locked or broken holds up no other. Any number of coordinators may plan at once.
 /// </summary>
 internal sealed partial class Planner(
     UnitStore units,
+    UnitPlanner unitPlanner,
     SearchStore searches,
-    SearchCatalog catalog,
-    SearchUpgrader upgrader,
     StepCatalog steps,
     SchedulerEvents events,
+    StoreFailure storeFailure,
     TimeProvider time,
     ILogger<Planner> logger
 ) : BackgroundService
 {
     private static readonly TimeSpan _maxPause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan _pauseAfterOutage = TimeSpan.FromSeconds(1);
 
     private readonly int _version = SearchPlan.VersionWith(steps);
+    private long _lastLook = time.GetTimestamp();
 
-    /// <summary>Advances units until none is due, and returns whether any unit was due.</summary>
-    public async Task<bool> AdvanceDueAsync(string? onlySearch, CancellationToken cancellation)
-    {
-        var any = false;
-        while (await units.DueAsync(_version, onlySearch, cancellation) is { Count: > 0 } due)
-        {
-            any = true;
-            // One upgrade replaces all of a search's units.
-            foreach (
-                var unit in due.DistinctBy(unit =>
-                    (unit.Search, unit.PlanVersion < _version ? 0 : unit.Number)
-                )
-            )
-            {
-                await AdvanceAsync(unit, cancellation);
-            }
-        }
+    /// <summary>How long ago the planner last learnt what is due. It looks at least once a second.</summary>
+    public TimeSpan SinceLastLook => time.GetElapsedTime(Volatile.Read(ref _lastLook));
 
-        return any;
-    }
-
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        while (true)
-        {
-            await events.TrialEnded.WaitAsync(stoppingToken);
-            var started = time.GetTimestamp();
-            try
-            {
-                if (await AdvanceDueAsync(onlySearch: null, stoppingToken))
-                {
-                    continue;
-                }
-            }
-            catch (Exception error) when (Database.IsOutage(error))
-            {
-                LogOutage(error.GetBaseException().Message);
-            }
-
-            // Nothing was due. Pausing nine times as long as the query took keeps such queries to a tenth of
-            // the time, however fast trials end.
-            var pause = time.GetElapsedTime(started) * 9;
-            await Task.Delay(pause < _maxPause ? pause : _maxPause, time, stoppingToken);
-        }
-    }
-
-    private async Task AdvanceAsync(DueUnit unit, CancellationToken cancellation)
+    /// <summary>
+    /// Advances a search's units until none is due, or this many trials have been enqueued. An error that is
+    /// not an outage fails the search.
+    /// </summary>
+    public async Task AdvanceDueAsync(string search, long maxTrials, CancellationToken cancellation)
     {
         try
         {
-            if (unit.PlanVersion < _version)
+            while (
+                maxTrials > 0 && await units.DueAsync(_version, search, cancellation) is [var first, ..] due
+            )
             {
-                await UpgradeAsync(unit.Search, cancellation);
-            }
-            else if (!await units.KeepWaitingAsync(unit, cancellation))
-            {
-                await PlanAsync(unit, cancellation);
+                if (first.PlanVersion < _version)
+                {
+                    await unitPlanner.UpgradeAsync(first, cancellation);
+                    continue;
+                }
+
+                // After a batch's worth of trials, the queue may have no more room.
+                var enqueued = 0;
+                foreach (var unit in due.TakeWhile(_ => enqueued < TrialEnqueuer.TrialsPerBatch))
+                {
+                    enqueued += await unitPlanner.AdvanceAsync(unit, cancellation);
+                }
+
+                maxTrials -= enqueued;
             }
         }
         catch (NotFoundException)
         {
             // The search was deleted after its unit came due.
         }
-        catch (Exception error) when (error is not OperationCanceledException && !Database.IsOutage(error))
+        catch (Exception error) when (error is not OperationCanceledException && !StoreErrors.IsOutage(error))
         {
-            LogFault(error, unit.Search);
-            await FailAsync(unit.Search, $"Planning its next trials failed: {error.Message}", cancellation);
-        }
-    }
-
-    private async Task UpgradeAsync(string search, CancellationToken cancellation)
-    {
-        var definition = await catalog.GetAsync(search, cancellation);
-        if (await upgrader.UpgradeAsync(search, definition.Plan, cancellation) is { } outdated)
-        {
-            LogUpgraded(search, outdated);
-        }
-    }
-
-    private async Task PlanAsync(DueUnit unit, CancellationToken cancellation)
-    {
-        var definition = await catalog.GetAsync(unit.Search, cancellation);
-        var outcomes = await units.OutcomesAsync(unit.Search, unit.Number, cancellation);
-        var progress = definition.Plan.Units[unit.Number].Advance(outcomes);
-        if (progress.Needed.Count > 0)
-        {
-            await units.StartStageAsync(unit, progress.Needed, cancellation);
-            events.TrialQueued.Set();
-        }
-        else if (await units.FinishAsync(unit, progress.Record, cancellation))
-        {
-            LogEnded(unit.Search);
+            var isExpected = error is InputException || StoreErrors.IsFromDatabase(error);
+            LogFault(isExpected ? null : error, search, error.Message);
+            await searches.EndAsync(
+                search,
+                "failed",
+                $"Planning its next trials failed: {error.Message}",
+                cancellation
+            );
             events.NotifySearchChanged();
         }
     }
 
-    private async Task FailAsync(string search, string error, CancellationToken cancellation)
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await searches.EndAsync(search, "failed", error, cancellation);
-        events.NotifySearchChanged();
+        var planning = new Dictionary<string, Task>();
+        try
+        {
+            while (true)
+            {
+                await events.TrialEnded.WaitAsync(stoppingToken);
+                var started = time.GetTimestamp();
+                planning = planning.Where(search => !search.Value.IsCompleted).ToDictionary();
+                foreach (var search in (await LookAsync(stoppingToken)).Except([.. planning.Keys]))
+                {
+                    planning[search] = Task.Run(() => PlanAsync(search, stoppingToken), stoppingToken);
+
+                    // More of the search may have come due just as its task was ending.
+                    _ = planning[search].ContinueWith(_ => events.TrialEnded.Set(), TaskScheduler.Default);
+                }
+
+                // Pausing nine times as long as the query took keeps such queries to a tenth of the time, however
+                // fast trials end.
+                var pause = time.GetElapsedTime(started) * 9;
+                await Task.Delay(pause < _maxPause ? pause : _maxPause, time, stoppingToken);
+            }
+        }
+        finally
+        {
+            await Task.WhenAll(planning.Values).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
-    [LoggerMessage(LogLevel.Information, "Search {Search} has ended")]
-    private partial void LogEnded(string search);
+    private async Task<List<string>> LookAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            var due = await units.DueSearchesAsync(_version, cancellation);
+            Volatile.Write(ref _lastLook, time.GetTimestamp());
+            return due;
+        }
+        catch (Exception error) when (StoreErrors.IsFromDatabase(error))
+        {
+            LogOutage(error.GetBaseException().Message);
+            return [];
+        }
+    }
 
-    [LoggerMessage(
-        LogLevel.Information,
-        "Search {Search} carries on from an earlier release. {Outdated} of its trials will be trained again"
-    )]
-    private partial void LogUpgraded(string search, int outdated);
+    private async Task PlanAsync(string search, CancellationToken cancellation)
+    {
+        try
+        {
+            await AdvanceDueAsync(search, long.MaxValue, cancellation);
+        }
+        catch (Exception error) when (StoreErrors.IsFromDatabase(error))
+        {
+            storeFailure.StopIfLasting(error);
+            LogSearchWaits(search, error.GetBaseException().Message);
+            await Task.Delay(_pauseAfterOutage, time, cancellation);
+        }
+    }
 
     [LoggerMessage(LogLevel.Warning, "Planning waits for the database: {Error}")]
     private partial void LogOutage(string error);
 
-    [LoggerMessage(LogLevel.Error, "Planning search {Search} failed")]
-    private partial void LogFault(Exception error, string search);
+    [LoggerMessage(LogLevel.Warning, "Planning search {Search} waits for the database: {Error}")]
+    private partial void LogSearchWaits(string search, string error);
+
+    [LoggerMessage(LogLevel.Error, "Planning search {Search} failed: {Error}")]
+    private partial void LogFault(Exception? fault, string search, string error);
 }

@@ -3,11 +3,12 @@ using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared;
+using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Scheduling;
 
-/// <summary>Loads everything that the store holds about a search, for its results and report.</summary>
+/// <summary>Loads everything that the store holds about a search, for its results and report, without private paths.</summary>
 internal sealed class RecordLoader(
     SearchStore searches,
     UnitStore units,
@@ -25,15 +26,22 @@ internal sealed class RecordLoader(
         var search = await searches.GetAsync(id, cancellation);
         var definition = await catalog.GetAsync(id, cancellation);
         var counts = (await statuses.SummaryAsync(search, cancellation)).Counts;
+        var paths = new PrivatePaths(definition.Spec.Datasets);
+        var failures =
+            counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxListedFailures, cancellation) : [];
         return new SearchRecord
         {
             Id = id,
             State = Names.Find<SearchState>(search.State)!.Value,
-            Error = search.Error,
-            Source = definition.Source,
+            Error = search.Error is { } error ? paths.Hide(error) : null,
+            Source = definition.Source with
+            {
+                Text = paths.Hide(definition.Source.Text),
+                Overrides = [.. definition.Source.Overrides.Select(paths.Hide)],
+            },
             Spec = definition.Spec,
             Datasets = definition.Datasets,
-            Warnings = StoredJson.ReadTexts(search.Warnings),
+            Warnings = [.. StoredJson.ReadTexts(search.Warnings).Select(paths.Hide)],
             Counts = new SearchCounts(
                 counts.Candidates,
                 counts.Trials,
@@ -47,8 +55,7 @@ internal sealed class RecordLoader(
             Units = await UnitsAsync(search, definition, cancellation),
             Design = definition.DesignOf(search),
             Tests = await results.TestsAsync(id, cancellation),
-            Failures =
-                counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxListedFailures, cancellation) : [],
+            Failures = failures.ConvertAll(failure => failure with { Error = paths.Hide(failure.Error) }),
             Submitted = DateTimeOffset.FromUnixTimeMilliseconds(search.SubmittedAt),
             Ended = search.EndedAt is { } ended ? DateTimeOffset.FromUnixTimeMilliseconds(ended) : null,
             Release = search.Release,

@@ -2,6 +2,7 @@ using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Datasets;
+using EegSearch.Shared.Input;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Shared.Searches;
 
@@ -17,10 +18,10 @@ internal sealed class SearchDefinition(
     IReadOnlyList<SearchDataset> datasets
 )
 {
-    private readonly Lazy<SearchPlan> _plan = new(() => SearchPlan.Create(spec, datasets));
+    private readonly Lazy<SearchPlan> _plan = new(() => SearchPlan.Outline(spec, datasets));
 
     private readonly Lazy<SearchPlan> _releasedPlan = new(() =>
-        SearchPlan.Create(spec, datasets, audited: false)
+        SearchPlan.Outline(spec, datasets, audited: false)
     );
 
     public SearchSource Source => source;
@@ -33,6 +34,18 @@ internal sealed class SearchDefinition(
 
     /// <summary>The plan that the search's stored units follow. A search that ended under release 0.1.0 keeps its folds.</summary>
     public SearchPlan PlanOf(SearchRow search) => search.Design is null ? _releasedPlan.Value : Plan;
+
+    public void RefuseMoreTrials(long trials, long limit)
+    {
+        if (trials > limit)
+        {
+            throw new InputException(
+                source.FileName,
+                $"It needs {trials:N0} trials, and this coordinator takes {limit:N0} a search. "
+                    + "Search fewer candidates or folds, or raise the coordinator's --max-trials."
+            );
+        }
+    }
 
     public SearchDesign DesignOf(SearchRow search) =>
         search.Design is { } json ? StoredJson.ReadDesign(json) : _releasedPlan.Value.Design;

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using EegSearch.Coordinator.Access;
 using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Schema;
@@ -30,8 +31,23 @@ internal sealed partial class SearchSubmitter(
 {
     private const int MaxRequestIdLength = 200;
 
-    public async Task<string> SubmitAsync(SubmitRequest request, CancellationToken cancellation)
+    // The caller waits for these, and the rest are planned in the background.
+    private const int TrialsPlannedAtOnce = 2_000;
+
+    public async Task<string> SubmitAsync(
+        SubmitRequest request,
+        Caller caller,
+        CancellationToken cancellation
+    )
     {
+        if (caller.IsConfined && request.Priority > options.Value.MaxUserPriority)
+        {
+            throw new InputException(
+                "--priority",
+                $"This coordinator lets users give at most {options.Value.MaxUserPriority}. Lower it, or ask an admin to submit."
+            );
+        }
+
         if (request.RequestId.Length > MaxRequestIdLength)
         {
             throw new InputException(
@@ -64,21 +80,18 @@ internal sealed partial class SearchSubmitter(
             spec.HasAutoSpace ? SearchFile.Parse(source, steps) : spec,
             datasets
         );
-        if (definition.Plan.Size.Trials > options.Value.MaxTrials)
+        definition.RefuseMoreTrials(definition.Plan.QuickSize.Trials, options.Value.MaxTrials);
+
+        var fingerprint = Fingerprint(definition, request, caller.Name);
+        var search = request.CarryOn
+            ? await ResumeExistingAsync(request, caller.Name, definition, fingerprint, cancellation)
+            : null;
+        search ??= await AddAsync(request, caller.Name, definition, fingerprint, cancellation);
+        if (!definition.Plan.IsLarge)
         {
-            throw new InputException(
-                source.FileName,
-                $"It needs {definition.Plan.Size.Trials:N0} trials, and this coordinator takes {options.Value.MaxTrials:N0} a search. "
-                    + "Search fewer candidates or folds, or raise the coordinator's --max-trials."
-            );
+            await planner.AdvanceDueAsync(search, TrialsPlannedAtOnce, cancellation);
         }
 
-        var fingerprint = Fingerprint(definition, request);
-        var search = request.CarryOn
-            ? await ResumeExistingAsync(request, definition, fingerprint, cancellation)
-            : null;
-        search ??= await AddAsync(request, definition, fingerprint, cancellation);
-        await planner.AdvanceDueAsync(search, cancellation);
         return search;
     }
 
@@ -94,17 +107,18 @@ internal sealed partial class SearchSubmitter(
         && stored.Table.Classes.SequenceEqual(given.Table.Classes)
         && stored.Table.Segments.SequenceEqual(given.Table.Segments);
 
-    private string Fingerprint(SearchDefinition definition, SubmitRequest request)
+    private string Fingerprint(SearchDefinition definition, SubmitRequest request, string owner)
     {
         var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
         var everything =
-            $"{SearchPlan.VersionWith(steps)} {request.Device} {request.NoReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}";
+            $"{SearchPlan.VersionWith(steps)} {request.Device} {request.NoReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}\n{owner}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
     }
 
     // A finished search is the answer only for its own release and device. An unfinished one is carried on by any.
     private async Task<string?> FindAsync(
         SubmitRequest request,
+        string owner,
         SearchDefinition definition,
         string fingerprint,
         CancellationToken cancellation
@@ -116,7 +130,12 @@ internal sealed partial class SearchSubmitter(
         }
 
         foreach (
-            var search in await searches.UnfinishedAsync(definition.Spec.Name, !request.NoReuse, cancellation)
+            var search in await searches.UnfinishedAsync(
+                definition.Spec.Name,
+                owner,
+                !request.NoReuse,
+                cancellation
+            )
         )
         {
             var stored = await catalog.GetAsync(search, cancellation);
@@ -135,12 +154,13 @@ internal sealed partial class SearchSubmitter(
 
     private async Task<string?> ResumeExistingAsync(
         SubmitRequest request,
+        string owner,
         SearchDefinition definition,
         string fingerprint,
         CancellationToken cancellation
     )
     {
-        if (await FindAsync(request, definition, fingerprint, cancellation) is not { } search)
+        if (await FindAsync(request, owner, definition, fingerprint, cancellation) is not { } search)
         {
             return null;
         }
@@ -152,6 +172,7 @@ internal sealed partial class SearchSubmitter(
 
     private async Task<string> AddAsync(
         SubmitRequest request,
+        string owner,
         SearchDefinition definition,
         string fingerprint,
         CancellationToken cancellation
@@ -167,6 +188,7 @@ internal sealed partial class SearchSubmitter(
         {
             Id = id,
             Name = spec.Name,
+            Owner = owner,
             State = "running",
             Serving = true,
             Priority = request.Priority,
@@ -177,7 +199,8 @@ internal sealed partial class SearchSubmitter(
             // search.
             RequestId =
                 request.CarryOn ? fingerprint
-                : request.RequestId is { Length: > 0 } given ? given
+                : request.RequestId is { Length: > 0 } given
+                    ? (owner.Length > 0 ? $"{owner}\n{given}" : given)
                 : id,
             FileName = source.FileName,
             Source = source.Text,
@@ -186,8 +209,8 @@ internal sealed partial class SearchSubmitter(
             Metric = Names.Of(spec.Protocol.Metric),
             Leaky = plan.Design.IsLeaky,
             Design = StoredJson.Write(plan.Design),
-            Candidates = plan.Size.Candidates,
-            ExpectedTrials = plan.Size.Trials,
+            Candidates = plan.QuickSize.Candidates,
+            ExpectedTrials = plan.QuickSize.Trials,
             Release = Release.Version,
             PlanVersion = SearchPlan.VersionWith(steps),
             Device = DeviceOf(request),
@@ -204,7 +227,7 @@ internal sealed partial class SearchSubmitter(
         );
         catalog.Add(id, definition);
         var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count, cancellation);
-        LogSubmitted(search, plan.Size.Trials);
+        LogSubmitted(search, row.ExpectedTrials);
         return search;
     }
 

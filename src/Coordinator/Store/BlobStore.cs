@@ -14,6 +14,11 @@ internal sealed class BlobStore(Database database)
     public const int ChunkBytes = 1 << 20;
 
     /// <summary>
+    /// Long enough for a client to upload all its datasets before it submits the search that names them.
+    /// </summary>
+    public static TimeSpan Grace { get; } = TimeSpan.FromHours(1);
+
+    /// <summary>
     /// Throws if a worker's report names a blob that is not stored. An empty hash means no blob.
     /// </summary>
     public static async Task RequireAsync(StoreConnection connection, string hash)
@@ -139,14 +144,18 @@ internal sealed class BlobStore(Database database)
     public async Task<int> CollectAsync(TimeSpan grace, CancellationToken cancellation)
     {
         Sql cutoff = $"{database.Now} - {(long)grace.TotalMilliseconds}";
-        var removed = await database.ExecuteAsync(
-            $"""
-            DELETE FROM blobs
-            WHERE touched_at <= {cutoff}
-              AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
-              AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
-              AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
-            """,
+        var removed = await database.WriteAsync(
+            connection =>
+                connection.ColumnAsync<string>(
+                    $"""
+                    DELETE FROM blobs
+                    WHERE touched_at <= {cutoff}
+                      AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
+                      AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
+                      AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
+                    RETURNING upload
+                    """
+                ),
             cancellation
         );
         var orphans = await database.ColumnAsync<string>(
@@ -156,7 +165,7 @@ internal sealed class BlobStore(Database database)
             """,
             cancellation
         );
-        foreach (var upload in orphans)
+        foreach (var upload in removed.Union(orphans))
         {
             await database.ExecuteAsync(
                 $"""
@@ -167,7 +176,7 @@ internal sealed class BlobStore(Database database)
             );
         }
 
-        return removed;
+        return removed.Count;
     }
 
     private static async IAsyncEnumerable<byte[]> InChunks(

@@ -14,7 +14,9 @@ internal sealed class BoundedCache<TKey, TValue>(long capacity, Func<TValue, lon
     );
 
     public async ValueTask<TValue> GetAsync(TKey key, Func<Task<TValue>> load) =>
-        _values.Get<TValue>(key) ?? Set(key, await load());
+        Find(key) ?? Set(key, await load());
+
+    public TValue? Find(TKey key) => _values.Get<TValue>(key);
 
     public TValue Set(TKey key, TValue value) =>
         _values.Set(

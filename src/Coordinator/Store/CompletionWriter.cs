@@ -52,13 +52,16 @@ internal static class CompletionWriter
         var (attempt, result) = (request.Attempt, request.Result);
         var reached = result.Curve.LastOrDefault()?.Epoch ?? 0;
         var engine = string.Join('+', result.Engines);
+        engine = engine[..Math.Min(engine.Length, MaxEngineLength)];
+
+        // A trial that hands back no checkpoint keeps the last one that it saved, for a later trial with more epochs.
         return $"""
             UPDATE trials SET state = 'finished', attempt = NULL, error = NULL, reached = {reached},
                 diverged_at = {result.DivergedAt}, predictions = {result.Test?.ToByteArray()},
                 model = nullif({request.Model}, ''),
-                checkpoint = nullif({request.Checkpoint}, ''), checkpoint_epoch = {reached}, engine = nullif({engine[
-                ..Math.Min(engine.Length, MaxEngineLength)
-            ]}, ''),
+                checkpoint = coalesce(nullif({request.Checkpoint}, ''), checkpoint),
+                checkpoint_epoch = CASE WHEN {request.Checkpoint} = '' THEN checkpoint_epoch ELSE {reached} END,
+                engine = nullif({engine}, ''),
                 milliseconds = {connection.Now} - (SELECT started_at FROM attempts WHERE id = {attempt.Id})
             WHERE {TrialQueue.HasCurrentAttempt(attempt)}
             RETURNING {position} AS position, id, settings, stops, role, search_id, dataset, fold_key

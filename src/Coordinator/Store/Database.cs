@@ -4,6 +4,7 @@ using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Shared.Input;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Npgsql;
 
 namespace EegSearch.Coordinator.Store;
 
@@ -11,25 +12,16 @@ namespace EegSearch.Coordinator.Store;
 internal sealed class Database(Provider provider) : IAsyncDisposable
 {
     private const string HistoryTable = "__EFMigrationsHistory";
+    private const int MaxMigrationAttempts = 20;
 
     private readonly SemaphoreSlim _writers = provider.HasOneWriter ? new(1) : new(int.MaxValue);
+
+    private CancellationTokenSource _abandoned = new();
 
     public string Description => provider.Description;
 
     /// <inheritdoc cref="StoreConnection.Now"/>
     public Sql Now => provider.Dialect.Now;
-
-    /// <summary>
-    /// Whether the database caused an error (it is down, busy, deadlocked or full), so that trying again may help.
-    /// A cancelled query is not an outage, although Npgsql wraps a database error in the cancellation.
-    /// </summary>
-    public static bool IsOutage(Exception error) =>
-        error switch
-        {
-            OperationCanceledException => false,
-            DbException or TimeoutException => true,
-            _ => error.InnerException is { } cause && IsOutage(cause),
-        };
 
     /// <summary>
     /// Connects, refuses another program's database or a newer release's store, and migrates an older store.
@@ -52,7 +44,8 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
                 "This is not an SQLite file. Give --database a store, or a path that is free."
             );
         }
-        catch (Exception error) when (IsOutage(error) || error is System.Net.Sockets.SocketException)
+        catch (Exception error)
+            when (StoreErrors.IsFromDatabase(error) || error is System.Net.Sockets.SocketException)
         {
             throw new ServiceException(
                 $"Cannot open the store {Description}: {error.GetBaseException().Message.TrimEnd('.')}. "
@@ -64,8 +57,39 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
 
     public async Task<T> ReadAsync<T>(Func<StoreConnection, Task<T>> read, CancellationToken cancellation)
     {
-        await using var connection = await provider.ConnectAsync(cancellation);
-        return await read(connection);
+        var abandoned = Volatile.Read(ref _abandoned).Token;
+        try
+        {
+            // Closing a silent connection takes seconds more, which the caller does not wait for.
+            return await RunAsync().WaitAsync(abandoned);
+        }
+        catch (OperationCanceledException) when (abandoned.IsCancellationRequested)
+        {
+            throw new TimeoutException("The database stopped answering.");
+        }
+        catch (Exception error) when (StoreErrors.IsReadOnlySession(error))
+        {
+            // A session stays read-only after its database is writable again, or has been replaced.
+            provider.ClearPool();
+            throw;
+        }
+
+        async Task<T> RunAsync()
+        {
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, abandoned);
+            await using var connection = await provider.ConnectAsync(either.Token, abandoned);
+            try
+            {
+                return await read(connection);
+            }
+            catch (NullReferenceException fault) when (fault.Source == nameof(Npgsql))
+            {
+                // Npgsql 10 sometimes throws this while it reads an answer, soon after connections were broken. The rest
+                // of that answer may be unread, so the connection must not go back to the pool.
+                provider.ClearPool();
+                throw new NpgsqlException("The connection broke.");
+            }
+        }
     }
 
     /// <summary>Runs one transaction, which is rolled back if it is cancelled. Keep slow work out of it.</summary>
@@ -96,6 +120,35 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
         CancellationToken cancellation
     ) => AsWriterAsync(connection => provider.ClaimAsync(connection, claimants), cancellation);
 
+    /// <inheritdoc cref="Provider.MoreUrgentTrials"/>
+    public Task<bool> HasMoreUrgentTrialAsync(
+        Claimant claimant,
+        long attempt,
+        CancellationToken cancellation
+    ) => ExistsAsync(provider.MoreUrgentTrials(claimant, attempt), cancellation);
+
+    /// <summary>Changes nothing, but fails as any write would.</summary>
+    public Task RequireWritableAsync(CancellationToken cancellation) =>
+        ExecuteAsync($"UPDATE searches SET state = state WHERE FALSE", cancellation);
+
+    public async Task ShrinkAsync(CancellationToken cancellation)
+    {
+        foreach (var statement in provider.Dialect.Shrink)
+        {
+            await ExecuteAsync(statement, cancellation);
+        }
+    }
+
+    /// <inheritdoc cref="Provider.CreateUnpooledConnection"/>
+    public DbConnection? CreateUnpooledConnection() => provider.CreateUnpooledConnection();
+
+    /// <summary>Fails all the work in progress as an outage, and gives later work new connections.</summary>
+    public void AbandonConnections()
+    {
+        provider.ClearPool();
+        _ = Interlocked.Exchange(ref _abandoned, new()).CancelAsync();
+    }
+
     public ValueTask DisposeAsync()
     {
         _writers.Dispose();
@@ -120,8 +173,22 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
 
     private async Task MigrateAsync()
     {
-        await using var connection = await provider.ConnectAsync(CancellationToken.None);
-        await connection.Context.Database.MigrateAsync();
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                await using var connection = await provider.ConnectAsync(CancellationToken.None);
+                await connection.Context.Database.MigrateAsync();
+                return;
+            }
+            catch (PostgresException conflict)
+                when (conflict.SqlState == PostgresErrorCodes.DeadlockDetected
+                    && attempt < MaxMigrationAttempts
+                )
+            {
+                // Coordinators of the earlier release are still at work, and lock the same tables in another order.
+            }
+        }
     }
 
     private async Task<bool> NeedsMigrationAsync(StoreConnection connection)

@@ -17,22 +17,11 @@ internal static class SearchSql
             $"UPDATE searches SET state = state WHERE id = {search} AND ended_at IS NULL"
         ) > 0;
 
-    /// <summary>
-    /// Ends a locked search and cancels its queued and running trials. Only a finished search drops its
-    /// checkpoints, since a retry of any other search resumes from them.
-    /// </summary>
+    /// <summary>Ends a locked search and cancels its queued and running trials.</summary>
     public static Task EndAsync(StoreConnection connection, string search, string state, string? error) =>
         connection.ExecuteAllAsync([
             $"UPDATE searches SET state = {state}, error = {error}, serving = FALSE, ended_at = {connection.Now} WHERE id = {search}",
             $"UPDATE trials SET state = 'cancelled', attempt = NULL WHERE search_id = {search} AND state IN ('queued', 'running')",
             $"UPDATE attempts SET ended_at = {connection.Now}, ending = 'cancelled' WHERE search_id = {search} AND ended_at IS NULL",
-            .. state == "finished" ? [DropCheckpoints(search)] : Array.Empty<Sql>(),
         ]);
-
-    private static Sql DropCheckpoints(string search) =>
-        $"""
-            UPDATE trials SET checkpoint = NULL, checkpoint_epoch = 0,
-                inherited_epochs = CASE state WHEN 'finished' THEN inherited_epochs ELSE 0 END
-            WHERE search_id = {search} AND checkpoint IS NOT NULL
-            """;
 }

@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Input;
@@ -40,11 +41,11 @@ internal sealed class SearchStore(Database database)
         async Task<string> InsertAsync(StoreConnection connection)
         {
             connection.Context.AddRange([search, .. datasets]);
-            await connection.Context.SaveChangesAsync(cancellation);
+            await connection.Context.SaveChangesAsync(connection.Cancellation);
 
             await connection.ExecuteAllAsync([
                 $"UPDATE searches SET submitted_at = {connection.Now} WHERE id = {search.Id}",
-                .. UnitStore.Insert(search.Id, units, revision: 0),
+                UnitStore.Insert(search.Id, units, revision: 0),
             ]);
             return search.Id;
         }
@@ -52,14 +53,14 @@ internal sealed class SearchStore(Database database)
 
     /// <summary>
     /// Turns what a user typed into a search's id. A name means the newest search of that name, and
-    /// <see cref="Latest"/> means the newest search of all.
+    /// <see cref="Latest"/> means the newest search of all. The owner's own searches come before all others.
     /// </summary>
-    public async Task<string> ResolveAsync(string name, CancellationToken cancellation)
+    public async Task<string> ResolveAsync(string name, string owner, CancellationToken cancellation)
     {
         var found = await database.ScalarAsync<string>(
             $"""
             SELECT id FROM searches WHERE id = {name} OR name = {name} OR {name == Latest}
-            ORDER BY id = {name} DESC, submitted_at DESC, id LIMIT 1
+            ORDER BY id = {name} DESC, owner = {owner} DESC, submitted_at DESC, id LIMIT 1
             """,
             cancellation
         );
@@ -82,7 +83,8 @@ internal sealed class SearchStore(Database database)
 
     public async Task<SearchRow> GetAsync(string search, CancellationToken cancellation) =>
         await database.ReadAsync(
-            connection => Searches(connection).SingleOrDefaultAsync(row => row.Id == search, cancellation),
+            connection =>
+                Searches(connection).SingleOrDefaultAsync(row => row.Id == search, connection.Cancellation),
             cancellation
         ) ?? throw new NotFoundException($"The search {search} was deleted.");
 
@@ -92,7 +94,7 @@ internal sealed class SearchStore(Database database)
                 Searches(connection)
                     .OrderByDescending(row => row.SubmittedAt)
                     .Take(limit)
-                    .ToListAsync(cancellation),
+                    .ToListAsync(connection.Cancellation),
             cancellation
         );
 
@@ -114,7 +116,7 @@ internal sealed class SearchStore(Database database)
                     .ThenByDescending(row => row.EndedAt == null)
                     .ThenByDescending(row => row.SubmittedAt)
                     .Take(limit)
-                    .ToListAsync(cancellation);
+                    .ToListAsync(connection.Cancellation);
             },
             cancellation
         );
@@ -132,11 +134,15 @@ internal sealed class SearchStore(Database database)
         );
 
     /// <summary>As <see cref="ResolveAsync"/>, but a name that several searches have is an error.</summary>
-    public async Task<string> ResolveUniqueAsync(string name, CancellationToken cancellation)
+    public async Task<string> ResolveUniqueAsync(string name, string owner, CancellationToken cancellation)
     {
-        var found = await ResolveAsync(name, cancellation);
+        var found = await ResolveAsync(name, owner, cancellation);
         var namesakes = await database.ColumnAsync<string>(
-            $"SELECT id FROM searches WHERE name = {name} ORDER BY submitted_at DESC, id LIMIT 10",
+            $"""
+            SELECT id FROM searches
+            WHERE name = {name} AND (owner = {owner}) = (SELECT owner = {owner} FROM searches WHERE id = {found})
+            ORDER BY submitted_at DESC, id LIMIT 10
+            """,
             cancellation
         );
         return found == name || name == Latest || namesakes.Count < 2
@@ -146,11 +152,16 @@ internal sealed class SearchStore(Database database)
             );
     }
 
-    /// <summary>The newest searches of this name that have not finished.</summary>
-    public Task<List<string>> UnfinishedAsync(string name, bool reuse, CancellationToken cancellation) =>
+    /// <summary>The owner's newest searches of this name that have not finished.</summary>
+    public Task<List<string>> UnfinishedAsync(
+        string name,
+        string owner,
+        bool reuse,
+        CancellationToken cancellation
+    ) =>
         database.ColumnAsync<string>(
             $"""
-            SELECT id FROM searches WHERE name = {name} AND reuse = {reuse} AND state <> 'finished'
+            SELECT id FROM searches WHERE name = {name} AND owner = {owner} AND reuse = {reuse} AND state <> 'finished'
             ORDER BY submitted_at DESC LIMIT 10
             """,
             cancellation
@@ -202,8 +213,25 @@ internal sealed class SearchStore(Database database)
     public Task<bool> RetryAsync(string search, CancellationToken cancellation) =>
         database.WriteAsync(connection => RetryAsync(connection, search), cancellation);
 
-    public Task DeleteAsync(string search, CancellationToken cancellation) =>
-        database.ExecuteAsync($"DELETE FROM searches WHERE id = {search}", cancellation);
+    /// <summary>Replaces the estimate that a large grid was submitted with.</summary>
+    public Task SetSizeAsync(string search, PlanSize size, CancellationToken cancellation) =>
+        database.ExecuteAsync(
+            $"UPDATE searches SET candidates = {size.Candidates}, expected_trials = {size.Trials} WHERE id = {search}",
+            cancellation
+        );
+
+    /// <summary>
+    /// Keeps the scores of a finished search, unless it has been started again since it was read.
+    /// </summary>
+    public Task SetScoresAsync(
+        SearchRow search,
+        IEnumerable<double> scores,
+        CancellationToken cancellation
+    ) =>
+        database.ExecuteAsync(
+            $"UPDATE searches SET scores = {StoredJson.Write(scores)} WHERE id = {search.Id} AND ended_at = {search.EndedAt}",
+            cancellation
+        );
 
     /// <summary>Stops serving ended searches whose refits are all done.</summary>
     public async Task StopServingIdleAsync(CancellationToken cancellation)
@@ -227,7 +255,7 @@ internal sealed class SearchStore(Database database)
         await connection.ExecuteAsync($"UPDATE searches SET state = state WHERE id = {search}");
         await connection.ExecuteAllAsync([
             $"""
-            UPDATE units SET done = FALSE, record = NULL, waiting_on = NULL, revision = revision + 1
+            UPDATE units SET done = FALSE, record = NULL, waiting_on = NULL, enqueued = 0, revision = revision + 1
             WHERE search_id = {search} AND (NOT done OR number IN (
                 SELECT l.unit FROM unit_trials l JOIN trials t ON t.id = l.trial_id
                 WHERE l.search_id = {search} AND t.state = 'failed'))
@@ -240,7 +268,7 @@ internal sealed class SearchStore(Database database)
         ]);
         var restarted = await connection.ExecuteAsync(
             $"""
-            UPDATE searches SET state = 'running', serving = TRUE, error = NULL, ended_at = NULL
+            UPDATE searches SET state = 'running', serving = TRUE, error = NULL, ended_at = NULL, scores = NULL
             WHERE id = {search} AND ended_at IS NOT NULL
               AND EXISTS (SELECT 1 FROM units WHERE search_id = {search} AND NOT done)
             """

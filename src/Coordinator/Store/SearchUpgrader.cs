@@ -55,7 +55,7 @@ internal sealed class SearchUpgrader(Database database, StepCatalog steps)
         );
         await connection.ExecuteAllAsync([
             $"DELETE FROM units WHERE search_id = {search}",
-            .. UnitStore.Insert(search, count, revision),
+            UnitStore.Insert(search, count, revision),
         ]);
     }
 

@@ -137,6 +137,7 @@ internal sealed class StatusReader(Database database)
         {
             Search = search.Id,
             Name = search.Name,
+            Owner = search.Owner,
             State = search.State,
             Error = search.Error ?? string.Empty,
             Metric = search.Metric,

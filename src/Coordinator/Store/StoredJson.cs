@@ -15,12 +15,18 @@ namespace EegSearch.Coordinator.Store;
 [JsonSerializable(typeof(UnitRecord))]
 [JsonSerializable(typeof(SearchDesign))]
 [JsonSerializable(typeof(string[]))]
+[JsonSerializable(typeof(double[]))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     public static string Write(UnitRecord record) => JsonSerializer.Serialize(record, Default.UnitRecord);
 
     public static string Write(IEnumerable<string> texts) =>
         JsonSerializer.Serialize([.. texts], Default.StringArray);
+
+    public static string Write(IEnumerable<double> numbers) =>
+        JsonSerializer.Serialize([.. numbers], Default.DoubleArray);
+
+    public static double[] ReadNumbers(string json) => JsonSerializer.Deserialize(json, Default.DoubleArray)!;
 
     public static string Write(SearchDesign design) => JsonSerializer.Serialize(design, Default.SearchDesign);
 

@@ -11,7 +11,7 @@ namespace EegSearch.Coordinator.Store;
 /// </summary>
 internal static class TrialEnqueuer
 {
-    private const int TrialsPerBatch = 256;
+    public const int TrialsPerBatch = 256;
 
     private static Sql TrialsTable =>
         $"""
@@ -36,24 +36,53 @@ internal static class TrialEnqueuer
         var ids = new List<long>();
         foreach (var batch in trials.DistinctBy(trial => trial.Key).Chunk(TrialsPerBatch))
         {
-            var existing = await IdsAsync(connection, search, batch);
-            var missing = batch.Where(trial => !existing.ContainsKey(trial.Key)).ToList();
-            await connection.ExecuteAllAsync(
-                Sql.Inserts(TrialsTable, missing.Select(trial => TrialValues(search, trial)))
+            // Keys are looked up one at a time. PostgreSQL answers a list of keys by reading the whole search, if it
+            // planned that statement while the table was small.
+            var inserted = await connection.QueryAllAsync<TrialId>(
+                Sql.Inserts(TrialsTable, batch.Select(trial => TrialValues(search, trial)))
+                    .Select(insert => (Sql)$"{insert} RETURNING key, id")
             );
-            var added = missing.Count > 0 ? await IdsAsync(connection, search, missing) : [];
+            var added = inserted.ToDictionary(trial => trial.Key, trial => trial.Id);
+            var existing = await connection.QueryAllAsync<TrialId>(
+                batch
+                    .Where(trial => !added.ContainsKey(trial.Key))
+                    .Select(trial =>
+                        (Sql)$"SELECT key, id FROM trials WHERE search_id = {search} AND key = {trial.Key}"
+                    )
+            );
+            var missing = batch.Where(trial => added.ContainsKey(trial.Key)).ToList();
             var continuing = missing.Where(trial => trial.Continues is not null);
-            await connection.ExecuteAllAsync(continuing.Select(trial => InheritCheckpoint(search, trial)));
+            await connection.ExecuteAllAsync(
+                continuing.Select(trial =>
+                    InheritCheckpoint(
+                        from: $"search_id = {search} AND key = {trial.Continues}",
+                        to: $"search_id = {search} AND key = {trial.Key}"
+                    )
+                )
+            );
             if (reuse && missing.Count > 0)
             {
                 await TrialReuse.ApplyAsync(connection, search, missing, added);
             }
 
-            ids.AddRange([.. existing.Values, .. added.Values]);
+            ids.AddRange([.. existing.Select(trial => trial.Id), .. added.Values]);
         }
 
         return ids;
     }
+
+    /// <summary>
+    /// Starts a new trial from a finished trial's checkpoint. If that checkpoint is gone, the new trial
+    /// starts from the first epoch and gives the same numbers.
+    /// </summary>
+    public static Sql InheritCheckpoint(Sql from, Sql to) =>
+        $"""
+            UPDATE trials SET checkpoint = shorter.checkpoint, checkpoint_epoch = shorter.checkpoint_epoch,
+                              inherited_epochs = shorter.checkpoint_epoch, reached = shorter.checkpoint_epoch
+            FROM (SELECT checkpoint, checkpoint_epoch FROM trials
+                  WHERE {from} AND state = 'finished' AND checkpoint IS NOT NULL) shorter
+            WHERE {to} AND trials.checkpoint_epoch < shorter.checkpoint_epoch
+            """;
 
     private static Sql InsertFold(string search, PlannedFold fold) =>
         $"""
@@ -79,30 +108,6 @@ internal static class TrialEnqueuer
              'queued', 0, 0, FALSE, 0,
              0, 0, FALSE, 0, 0)
             """;
-    }
-
-    // If the shorter trial left no checkpoint, the new trial starts from the first epoch and gives the same numbers.
-    private static Sql InheritCheckpoint(string search, PlannedTrial trial) =>
-        $"""
-            UPDATE trials SET checkpoint = shorter.checkpoint, checkpoint_epoch = shorter.checkpoint_epoch,
-                inherited_epochs = shorter.checkpoint_epoch, reached = shorter.checkpoint_epoch
-            FROM (SELECT checkpoint, checkpoint_epoch FROM trials
-                  WHERE search_id = {search} AND key = {trial.Continues}
-                    AND state = 'finished' AND checkpoint IS NOT NULL) shorter
-            WHERE search_id = {search} AND key = {trial.Key}
-            """;
-
-    private static async Task<Dictionary<string, long>> IdsAsync(
-        StoreConnection connection,
-        string search,
-        IEnumerable<PlannedTrial> trials
-    )
-    {
-        var keys = Sql.List(trials.Select(trial => trial.Key));
-        var stored = await connection.QueryAsync<TrialId>(
-            $"SELECT key, id FROM trials WHERE search_id = {search} AND key IN ({keys})"
-        );
-        return stored.ToDictionary(trial => trial.Key, trial => trial.Id);
     }
 
     private sealed class TrialId

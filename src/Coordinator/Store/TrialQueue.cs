@@ -77,6 +77,10 @@ internal sealed class TrialQueue(Database database, FoldStore folds, TimeProvide
             cancellation
         );
 
+    /// <summary>Whether the claimant could take a trial of a higher priority than this attempt's.</summary>
+    public Task<bool> IsOutrankedAsync(Attempt attempt, Claimant claimant, CancellationToken cancellation) =>
+        database.HasMoreUrgentTrialAsync(claimant, attempt.Id, cancellation);
+
     public async Task<bool> RenewAsync(Attempt attempt, TimeSpan lease, CancellationToken cancellation)
     {
         var renewed = await database.ExecuteAsync(

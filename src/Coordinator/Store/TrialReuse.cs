@@ -6,8 +6,8 @@ using EegSearch.Shared.Steps;
 namespace EegSearch.Coordinator.Store;
 
 /// <summary>
-/// Finishes new trials with the results of other searches' trials. Results are copied, so the other search can be
-/// deleted afterwards.
+/// Finishes new trials with the results of other searches' trials, or starts them from those trials'
+/// checkpoints. Results are copied, so the other search can be deleted afterwards.
 /// </summary>
 internal static class TrialReuse
 {
@@ -29,7 +29,7 @@ internal static class TrialReuse
         var runKeys = Sql.List(trials.Select(trial => trial.RunKey).Distinct());
         var finished = await connection.QueryAsync<SourceTrial>(
             $"""
-            SELECT t.id, key, run_key, stops, diverged_at, predictions, model, engine
+            SELECT t.id, key, run_key, stops, diverged_at, predictions, model, engine, dataset, checkpoint, checkpoint_epoch
             FROM trials t JOIN searches s ON s.id = {search}
             WHERE t.state = 'finished' AND run_key IN ({runKeys}) AND search_id <> s.id AND {SuitsDevice}
             ORDER BY t.id
@@ -41,6 +41,17 @@ internal static class TrialReuse
             if (sources[trial.RunKey].FirstOrDefault(source => Covers(source, trial)) is { } source)
             {
                 await CopyAsync(connection, source, trial, ids[trial.Key]);
+            }
+            else if (
+                sources[trial.RunKey]
+                    .Where(each => Precedes(each, trial))
+                    .MaxBy(each => each.CheckpointEpoch) is
+                { } shorter
+            )
+            {
+                await connection.ExecuteAsync(
+                    TrialEnqueuer.InheritCheckpoint(from: $"id = {shorter.Id}", to: $"id = {ids[trial.Key]}")
+                );
             }
         }
     }
@@ -61,6 +72,12 @@ internal static class TrialReuse
         var stops = CurveSql.ParseStops(source.Stops);
         return trial.Model.IsNetwork ? stops[^1] >= trial.Stops[^1] : trial.Stops.All(stops.Contains);
     }
+
+    // A checkpoint names its segments by their positions, which differ between datasets.
+    private static bool Precedes(SourceTrial source, PlannedTrial trial) =>
+        source.Checkpoint is not null
+        && source.Dataset == trial.Fold.Dataset
+        && source.CheckpointEpoch <= trial.Stops[^1];
 
     private static async Task CopyAsync(
         StoreConnection connection,
@@ -111,5 +128,11 @@ internal static class TrialReuse
         public string? Model { get; init; }
 
         public string? Engine { get; init; }
+
+        public required string Dataset { get; init; }
+
+        public string? Checkpoint { get; init; }
+
+        public int CheckpointEpoch { get; init; }
     }
 }

@@ -11,6 +11,12 @@ internal sealed class DueUnit
     public int Revision { get; init; }
     public bool Reuse { get; init; }
     public int PlanVersion { get; init; }
+
+    /// <summary>Whether its whole stage is stored, and the trial that it waited on has ended.</summary>
+    public bool HasWaited { get; init; }
+
+    /// <inheritdoc cref="Schema.UnitRow.Enqueued"/>
+    public int Enqueued { get; init; }
 }
 
 /// <summary>
@@ -19,32 +25,55 @@ internal sealed class DueUnit
 /// </summary>
 internal sealed class UnitStore(Database database)
 {
+    /// <summary>
+    /// A search is planned only while fewer of its trials than this are queued. So a submission costs the
+    /// same whatever its size, and the rest is planned as workers make room.
+    /// </summary>
+    public const int MaxQueued = 5_000;
+
     private const int MaxUnitsPerQuery = 200;
 
-    /// <summary>Statements that give a search its units, all due for planning.</summary>
-    public static IEnumerable<Sql> Insert(string search, int count, int revision) =>
-        Sql.Inserts(
-            $"units (search_id, number, revision, done, has_winner)",
-            Enumerable
-                .Range(0, count)
-                .Select(number => (Sql)$"({search}, {number}, {revision}, FALSE, FALSE)")
+    private static Sql IsDue =>
+        $"(NOT u.done AND coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '') NOT IN ('queued', 'running'))";
+
+    // The order is that of the queue's index, so that the database counts nothing else.
+    private static Sql HasRoom =>
+        $"""
+            (SELECT 1 FROM trials t WHERE t.search_id = s.id AND t.state = 'queued'
+             ORDER BY t.dataset, t.rank DESC, t.id LIMIT 1 OFFSET {MaxQueued - 1}) IS NULL
+            """;
+
+    /// <summary>A statement that gives a search its units, all due for planning.</summary>
+    public static Sql Insert(string search, int count, int revision) =>
+        $"""
+            WITH RECURSIVE numbers (number) AS (SELECT 0 UNION ALL SELECT number + 1 FROM numbers WHERE number + 1 < {count})
+            INSERT INTO units (search_id, number, revision, done, has_winner)
+            SELECT {search}, number, {revision}, FALSE, FALSE FROM numbers
+            """;
+
+    /// <summary>The searches for which <see cref="DueAsync"/> has units.</summary>
+    public Task<List<string>> DueSearchesAsync(int planVersion, CancellationToken cancellation) =>
+        database.ColumnAsync<string>(
+            $"""
+            SELECT s.id FROM searches s
+            WHERE s.ended_at IS NULL AND (s.numerics_version < {planVersion} OR (s.numerics_version = {planVersion}
+                AND EXISTS (SELECT 1 FROM units u WHERE u.search_id = s.id AND {IsDue}) AND {HasRoom}))
+            """,
+            cancellation
         );
 
-    /// <summary>The units whose awaited trial has ended, and all open units of searches that an older version planned.</summary>
-    public Task<List<DueUnit>> DueAsync(
-        int planVersion,
-        string? onlySearch,
-        CancellationToken cancellation
-    ) =>
+    /// <summary>
+    /// The units that wait on no trial, if the search's queue has room. All open units are due in a search
+    /// that an older version planned.
+    /// </summary>
+    public Task<List<DueUnit>> DueAsync(int planVersion, string search, CancellationToken cancellation) =>
         database.QueryAsync<DueUnit>(
             $"""
-            SELECT u.search_id AS search, u.number, u.revision, s.reuse, s.numerics_version AS plan_version
+            SELECT u.search_id AS search, u.number, u.revision, u.enqueued, u.waiting_on IS NOT NULL AS has_waited,
+                   s.reuse, s.numerics_version AS plan_version
             FROM searches s JOIN units u ON u.search_id = s.id AND NOT u.done
-            WHERE s.ended_at IS NULL AND s.numerics_version <= {planVersion}
-              AND s.id = coalesce({onlySearch}, s.id)
-              AND (s.numerics_version < {planVersion}
-                   OR coalesce((SELECT t.state FROM trials t WHERE t.id = u.waiting_on), '')
-                      NOT IN ('queued', 'running'))
+            WHERE s.id = {search} AND s.ended_at IS NULL AND s.numerics_version <= {planVersion}
+              AND (s.numerics_version < {planVersion} OR {HasRoom}) AND (s.numerics_version < {planVersion} OR {IsDue})
             ORDER BY u.number LIMIT {MaxUnitsPerQuery}
             """,
             cancellation
@@ -85,12 +114,16 @@ internal sealed class UnitStore(Database database)
         return stops.GroupBy(row => row.Key).ToDictionary(trial => trial.Key, ToOutcome);
     }
 
-    /// <summary>Adds the unit's next stage, unless the search has ended or another coordinator has added it.</summary>
-    public Task<bool> StartStageAsync(
+    /// <summary>
+    /// Adds the next batch of a stage's trials, unless the search has ended or another coordinator has added
+    /// that batch. Until the last batch, the unit stays due.
+    /// </summary>
+    public Task<bool> EnqueueAsync(
         DueUnit unit,
-        IReadOnlyList<PlannedTrial> trials,
+        IReadOnlyList<PlannedTrial> batch,
+        bool isLast,
         CancellationToken cancellation
-    ) => ChangeAsync(unit, connection => StartStageAsync(connection, unit, trials), cancellation);
+    ) => ChangeAsync(unit, connection => EnqueueAsync(connection, unit, batch, isLast), cancellation);
 
     /// <summary>
     /// Stores the unit's conclusion. If no other unit is left, ends the search in the same transaction and returns true.
@@ -129,17 +162,21 @@ internal sealed class UnitStore(Database database)
             ORDER BY t.state = 'queued' DESC, t.rank, t.id DESC LIMIT 1
             """;
 
-    private static async Task<bool> StartStageAsync(
+    private static async Task<bool> EnqueueAsync(
         StoreConnection connection,
         DueUnit unit,
-        IReadOnlyList<PlannedTrial> trials
+        IReadOnlyList<PlannedTrial> trials,
+        bool isLast
     )
     {
         var ids = await TrialEnqueuer.EnqueueAsync(connection, unit.Search, trials, unit.Reuse);
         var links = ids.Select(id => (Sql)$"({unit.Search}, {unit.Number}, {id})");
+        var progress = isLast
+            ? (Sql)$"enqueued = 0, waiting_on = ({LastToEnd(unit)})"
+            : (Sql)$"enqueued = {unit.Enqueued + trials.Count}, waiting_on = NULL";
         await connection.ExecuteAllAsync([
             .. Sql.Inserts($"unit_trials (search_id, unit, trial_id)", links),
-            $"UPDATE units SET waiting_on = ({LastToEnd(unit)}) WHERE search_id = {unit.Search} AND number = {unit.Number}",
+            $"UPDATE units SET {progress} WHERE search_id = {unit.Search} AND number = {unit.Number}",
         ]);
         return true;
     }
@@ -153,7 +190,7 @@ internal sealed class UnitStore(Database database)
     {
         await connection.ExecuteAsync(
             $"""
-            UPDATE units SET done = TRUE, waiting_on = NULL, record = {record}, has_winner = {hasWinner}
+            UPDATE units SET done = TRUE, waiting_on = NULL, enqueued = 0, record = {record}, has_winner = {hasWinner}
             WHERE search_id = {unit.Search} AND number = {unit.Number}
             """
         );

@@ -20,6 +20,9 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
 
     private static readonly TimeSpan _shownAfterEnding = TimeSpan.FromMinutes(15);
 
+    // Well inside the 10 s that Prometheus waits, so that the counters are scraped even if the database is silent.
+    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(4);
+
     private readonly HashSet<string> _labelled = [];
     private readonly Lock _rotating = new();
     private Meter? _meter;
@@ -27,17 +30,14 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
 
     public async Task RefreshAsync(CancellationToken cancellation)
     {
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(_timeout);
         try
         {
-            var shown = new List<SearchStatus>();
-            foreach (var search in await searches.RecentAsync(MaxSearches, _shownAfterEnding, cancellation))
-            {
-                shown.Add(await statuses.DetailAsync(search, cancellation));
-            }
-
-            Show(new Snapshot(await statuses.PendingTrialsAsync(cancellation), shown));
+            Show(await ReadAsync(timeout.Token).WaitAsync(timeout.Token));
         }
-        catch (Exception error) when (Database.IsOutage(error))
+        catch (Exception error)
+            when (error is OperationCanceledException || StoreErrors.IsFromDatabase(error))
         {
             _snapshot = null;
         }
@@ -86,6 +86,17 @@ internal sealed class SearchGauges(MeterName name, SearchStore searches, StatusR
         }.Select(trials =>
             Of(search, trials.Count, new KeyValuePair<string, object?>("state", trials.State))
         );
+
+    private async Task<Snapshot> ReadAsync(CancellationToken cancellation)
+    {
+        var shown = new List<SearchStatus>();
+        foreach (var search in await searches.RecentAsync(MaxSearches, _shownAfterEnding, cancellation))
+        {
+            shown.Add(await statuses.DetailAsync(search, cancellation));
+        }
+
+        return new Snapshot(await statuses.PendingTrialsAsync(cancellation), shown);
+    }
 
     private Meter CreateMeter()
     {

@@ -100,12 +100,7 @@ internal sealed class Downloader(Uri root, TimeSpan firstRetryDelay, TimeProvide
         CancellationToken cancellation
     )
     {
-        await using var file = new FileStream(
-            partial,
-            FileMode.OpenOrCreate,
-            FileAccess.Write,
-            FileShare.None
-        );
+        await using var file = new CheckedFileStream(partial, FileMode.OpenOrCreate);
         using var request = new HttpRequestMessage(HttpMethod.Get, new Uri(root, name));
         request.Headers.Range = file.Length > 0 ? new RangeHeaderValue(file.Length, null) : null;
         using var response = await _client.SendAsync(

@@ -50,7 +50,7 @@ internal sealed class ByteSource : IDisposable
     {
         if (_stream is MemoryStream held && Length + bytes.Length > MaxBytesInMemory)
         {
-            _stream = CreateTemporaryFile();
+            _stream = CheckedFileStream.CreateTemporary();
             held.WriteTo(_stream);
         }
 
@@ -133,23 +133,6 @@ internal sealed class ByteSource : IDisposable
     public InputException Damaged(string cause) => new(Path, $"The file is damaged: {cause}.");
 
     public void Dispose() => _stream.Dispose();
-
-    private static FileStream CreateTemporaryFile()
-    {
-        var path = System.IO.Path.GetTempFileName();
-        var stream = new FileStream(
-            path,
-            FileMode.Open,
-            FileAccess.ReadWrite,
-            FileShare.Delete,
-            bufferSize: 0
-        );
-
-        // A deleted file stays usable until it is closed, so not even a killed process leaves the file
-        // behind.
-        File.Delete(path);
-        return stream;
-    }
 
     // The decompressor reports some damage as an IOException. Only reading is inside the try block, so that a
     // full disk is not taken for damage.

@@ -14,6 +14,9 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
     /// <summary>Whether some candidates are left untried. A budget that covers the space makes it a grid.</summary>
     public bool Samples => Strategy.Samples && Space.Size > Strategy.Budget;
 
+    /// <summary>Release 0.1.0 let the budget decide how many of TPE's candidates are random.</summary>
+    public bool IsFromFirstRelease { get; init; }
+
     public static List<CandidateGroup> Of(SearchSpec spec, Func<Settings, Candidate?> create)
     {
         var compare = spec.Protocol.Compare;
@@ -42,7 +45,12 @@ internal sealed record CandidateGroup(Settings Values, CandidateSpace Space, Str
             StrategyKind.Grid => new GridStrategy(Space),
             StrategyKind.Halving => new HalvingStrategy(Space, Strategy.Factor, Strategy.MinEpochs),
             StrategyKind.Random => new RandomStrategy(Space, Strategy.Budget, seed),
-            _ => new TpeStrategy(Space, Strategy.Budget, Strategy.Batch, seed),
+            _ => new TpeStrategy(Space, Strategy.Budget, Strategy.Batch, seed)
+            {
+                Startup = IsFromFirstRelease
+                    ? Math.Clamp(Strategy.Budget / 3, 2, TpeStrategy.DefaultStartup)
+                    : TpeStrategy.DefaultStartup,
+            },
         };
 
     // A block that leaves a compared parameter out belongs with its default, if its model has the parameter at all.

@@ -19,7 +19,7 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
     /// Reports each candidate that cannot train on a dataset. Returns, for each dataset, how many items a
     /// segment counts as when folds are made: 1, or its number of windows under <c>split_by: window</c>.
     /// </summary>
-    public Dictionary<string, int> FitCandidates(ErrorList errors)
+    public Dictionary<string, int> FitCandidates(ErrorList errors, bool onlySample)
     {
         var windows = datasets.ToDictionary(dataset => dataset.Name, _ => new HashSet<int>());
         var problems = new HashSet<string>();
@@ -28,7 +28,9 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             var maxChecked = spec.Strategy.Samples
                 ? Math.Max(MaxCheckedWhenSampling / spec.Space.Blocks.Count, 1)
                 : int.MaxValue;
-            foreach (var written in block.Combinations().Take(maxChecked))
+            foreach (
+                var written in onlySample ? GridSurvey.Sample(block) : block.Combinations().Take(maxChecked)
+            )
             {
                 Fit(written, block.Place, datasets);
             }
@@ -91,20 +93,18 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
         }
     }
 
-    public void RefuseTooMuchWork(
-        IEnumerable<(IReadOnlyList<Selection> Selections, CandidateGroup Group)> work
+    /// <summary>Returns how many trials the first stages and the tests have.</summary>
+    public long RefuseTooMuchWork(
+        IEnumerable<(IEnumerable<Selection> Selections, double Trainings, double Candidates)> work
     )
     {
         var planned = 0.0;
         var scores = 0.0;
-        foreach (var (selections, group) in work)
+        foreach (var (selections, trainings, candidates) in work)
         {
             var folds = selections.Sum(selection => (double)selection.Folds.Count);
-            var trainings = group.Samples
-                ? group.Count
-                : group.Space.Grid.DistinctBy(candidate => candidate.Training).Count();
             planned += (folds * trainings) + selections.Sum(selection => selection.Tests.Count);
-            scores += folds * group.Count;
+            scores += folds * candidates;
         }
 
         var times = Protocol.Repeats * (spec.Permutations + 1.0);
@@ -120,6 +120,8 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
                     + "Use fewer candidates, folds, repeats or permutations."
             );
         }
+
+        return (long)(planned * times);
     }
 
     public IEnumerable<string> Warnings()

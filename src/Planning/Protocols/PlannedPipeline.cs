@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using System.Collections.Immutable;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
@@ -11,15 +11,28 @@ namespace EegSearch.Coordinator.Protocols;
 /// <summary>How to train, but not for how long: what the candidates that share a trial have in common.</summary>
 internal sealed class PlannedPipeline(SearchSpec spec, Settings settings)
 {
-    private readonly StepCatalog _steps = spec.Steps;
-    private readonly ConcurrentDictionary<string, DatasetFit> _fits = new();
+    // A plan may hold 100,000 pipelines, and a dictionary for each would double its memory.
+    private ImmutableArray<(string Dataset, DatasetFit Fit)> _fits = [];
 
     public ModelDefinition Model { get; } = spec.Steps.ModelOf(settings);
 
     /// <summary>Resolved, and without the length unless each length is a training of its own.</summary>
     public Settings Settings => settings;
 
-    public DatasetFit FitTo(SearchDataset dataset) => _fits.GetOrAdd(dataset.Name, FitTo, dataset.Table);
+    public DatasetFit FitTo(SearchDataset dataset)
+    {
+        foreach (var known in _fits)
+        {
+            if (known.Dataset == dataset.Name)
+            {
+                return known.Fit;
+            }
+        }
+
+        var fit = FitTo(dataset.Name, dataset.Table);
+        ImmutableInterlocked.Update(ref _fits, fits => fits.Add((dataset.Name, fit)));
+        return fit;
+    }
 
     private Settings WithFrequencies(string dataset, DatasetTable table)
     {
@@ -47,8 +60,9 @@ internal sealed class PlannedPipeline(SearchSpec spec, Settings settings)
     {
         try
         {
-            var format = _steps.PipelineOf(settings).FormatOf(table);
-            var pipeline = _steps.PipelineOf(_steps.FitTo(WithFrequencies(dataset, table), format.Shape));
+            var steps = spec.Steps;
+            var format = steps.PipelineOf(settings).FormatOf(table);
+            var pipeline = steps.PipelineOf(steps.FitTo(WithFrequencies(dataset, table), format.Shape));
             if (Model.Problem(pipeline.Settings, format.Shape) is { } problem)
             {
                 return new DatasetFit(problem, settings);
@@ -58,14 +72,19 @@ internal sealed class PlannedPipeline(SearchSpec spec, Settings settings)
             // first release does, and its keys must still match.
             var needs = Capabilities.NeededBy(pipeline);
             var start = needs.All(Capabilities.OfFirstRelease.Contains) ? null : $" {table.Start}";
-            return new DatasetFit(null, pipeline.Settings)
+            return new DatasetFit(
+                null,
+                pipeline.Settings.Entries.SequenceEqual(settings.Entries) ? settings : pipeline.Settings
+            )
             {
                 Key = Split.Hash(
                     $"{pipeline.Settings.ToJson()}{pipeline.Revisions}{start}{pipeline.ContextOf(table)}"
                 ),
-                Needs = string.Join(
-                    ' ',
-                    table.Versions is null ? needs : needs.Append(Capabilities.SignalVersions)
+                Needs = string.Intern(
+                    string.Join(
+                        ' ',
+                        table.Versions is null ? needs : needs.Append(Capabilities.SignalVersions)
+                    )
                 ),
                 Windows = format.Windows,
                 Cost = Model.Cost(pipeline.Settings, format.Shape),

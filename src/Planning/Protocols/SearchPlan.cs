@@ -16,7 +16,7 @@ namespace EegSearch.Coordinator.Protocols;
 public sealed class SearchPlan
 {
     // Raise this with any change to how a search is cut into folds, units or trials.
-    private const int Version = 2;
+    private const int Version = 3;
 
     private readonly SearchSpec _spec;
     private readonly IReadOnlyList<SearchDataset> _datasets;
@@ -26,16 +26,19 @@ public sealed class SearchPlan
     private readonly Dictionary<string, int> _itemsPerSegment;
     private readonly List<CandidateGroup> _groups;
     private readonly CandidateGroup? _baseline;
-    private readonly Dictionary<string, int[]> _sharedStops;
+    private readonly Lazy<Dictionary<string, int[]>> _sharedStops;
+    private readonly Lazy<long> _checkedInFull;
+    private readonly long _surveyedTrials;
     private readonly Lazy<PlanDryRun> _dryRun;
 
     private SearchPlan(SearchSpec spec, IReadOnlyList<SearchDataset> datasets, bool audited)
     {
         (_spec, _datasets, _trials) = (spec, datasets, new TrialFactory(spec));
         (_splitter, _audited) = (new Splitter(spec.Protocol, spec.Seed, datasets, audited), audited);
+        IsLarge = GridSurvey.IsLarge(spec);
         var errors = new ErrorList();
         var checks = new PlanChecks(spec, datasets, _trials);
-        _itemsPerSegment = checks.FitCandidates(errors);
+        _itemsPerSegment = checks.FitCandidates(errors, onlySample: IsLarge);
 
         checks.RefuseTooManyFolds(_itemsPerSegment);
 
@@ -51,21 +54,34 @@ public sealed class SearchPlan
         }
 
         errors.ThrowIfAny();
-        _groups = CandidateGroup.Of(spec, CandidateIfItFits);
+        _groups = CandidateGroup
+            .Of(spec, CandidateIfItFits)
+            .ConvertAll(group => group with { IsFromFirstRelease = !audited });
         _baseline = spec.Protocol.Baseline is { } baseline ? SingleCandidateGroup(baseline) : null;
-        var work =
-            from selection in selections
-            group selection by selection.Role into sameRole
-            from candidates in GroupsOf(sameRole.First())
-            select ((IReadOnlyList<Selection>)[.. sameRole], candidates);
-        checks.RefuseTooMuchWork(work);
+        _checkedInFull = new(() => CheckInFull(checks, selections));
+        _surveyedTrials = IsLarge
+            ? checks.RefuseTooMuchWork([
+                (
+                    selections.Where(selection => selection.Role != Selection.Baseline),
+                    spec.Space.Blocks.Sum(block => GridSurvey.Trainings(block, _trials)),
+                    spec.Space.Blocks.Sum(block => block.Size)
+                ),
+            ])
+            : _checkedInFull.Value;
 
-        // Under a grid, every selection asks for all the lengths of a training. So the groups of 'compare:
-        // [epochs]' get equal trial keys and share their trials.
-        _sharedStops = (spec.Strategy.Kind == StrategyKind.Grid ? _groups : [])
-            .SelectMany(group => group.Space.Grid)
-            .GroupBy(candidate => candidate.Training, candidate => candidate.Length)
-            .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray());
+        // Under a grid, every selection asks for all the lengths of a training. So the groups of
+        // 'compare: [epochs]' get equal trial keys and share their trials.
+        _sharedStops = new(() =>
+            (
+                spec.Strategy.Kind == StrategyKind.Grid && _groups.Count + (_baseline is null ? 0 : 1) > 1
+                    ? _groups
+                    : []
+            )
+                .SelectMany(group => group.Space.Grid)
+                .GroupBy(candidate => candidate.Training, candidate => candidate.Length)
+                .ToDictionary(lengths => lengths.Key, lengths => lengths.Distinct().Order().ToArray())
+        );
+
         var original = UnitsOf(selections);
         Units = new PermutedUnits(original, spec.Permutations, permutation =>
             UnitsOf(Selections(permutation))
@@ -80,7 +96,7 @@ public sealed class SearchPlan
             .. AdaptationChecks.Warnings(spec, datasets),
             .. _splitter.Warnings.Distinct(),
         ];
-        _dryRun = new(() => new PlanDryRun(original, _trials));
+        _dryRun = new(() => new PlanDryRun(original, _trials, spec.Protocol.Repeats));
     }
 
     /// <summary>In an order that depends only on the search and its data, with permutations last.</summary>
@@ -102,20 +118,36 @@ public sealed class SearchPlan
 
     internal SearchDesign Design { get; }
 
+    /// <summary>Whether the grid is so large that only <see cref="Checked"/> goes through all of it.</summary>
+    internal bool IsLarge { get; }
+
+    internal bool IsChecked => _checkedInFull.IsValueCreated;
+
+    /// <summary>The size, or for a large grid an estimate that takes no time.</summary>
+    internal (int Candidates, long Trials) QuickSize =>
+        IsLarge
+            ? ((int)_spec.Space.Blocks.Sum(block => block.Size), _surveyedTrials)
+            : (Size.Candidates, Size.Trials);
+
     /// <summary>
     /// The number of candidates that one selection tries, summed over the compared groups. A baseline is not
     /// counted.
     /// </summary>
     public int Candidates => _groups.Sum(group => group.Count);
 
-    /// <summary>Computed on first use, which costs about as much as planning every trial.</summary>
-    public PlanSize Size => _dryRun.Value.Size(Candidates, _spec.Permutations + 1);
+    /// <summary>Computed on first use.</summary>
+    public PlanSize Size => field ??= _dryRun.Value.Size(Candidates, _spec.Permutations + 1);
 
     /// <summary>
     /// The trials that <see cref="Size"/> counts on the true labels. A unit's later stages depend on scores,
     /// so their trials are only examples.
     /// </summary>
-    public IReadOnlyList<PlannedTrial> TypicalTrials => _dryRun.Value.Trials;
+    public IReadOnlyList<PlannedTrial> TypicalTrials => field ??= [.. _dryRun.Value.Trials];
+
+    /// <summary>
+    /// One of those trials for each training on each dataset, with that training's cost over all its folds.
+    /// </summary>
+    internal IEnumerable<(PlannedTrial Example, double Cost)> Trainings => _dryRun.Value.Trainings;
 
     /// <summary>
     /// Each candidate that is written differently from an earlier candidate but trains identically, paired
@@ -136,10 +168,17 @@ public sealed class SearchPlan
 
     /// <exception cref="InputException">The search does not fit the data, or is over a limit.</exception>
     public static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets) =>
-        Create(spec, datasets, audited: true);
+        Outline(spec, datasets).Checked();
 
-    /// <summary>Without the audit, this is the plan that release 0.1.0 made.</summary>
-    internal static SearchPlan Create(SearchSpec spec, IReadOnlyList<SearchDataset> datasets, bool audited)
+    /// <summary>
+    /// Quick for a search of any size, but a large grid is checked only by a sample. Without the audit, this
+    /// is the plan that release 0.1.0 made.
+    /// </summary>
+    internal static SearchPlan Outline(
+        SearchSpec spec,
+        IReadOnlyList<SearchDataset> datasets,
+        bool audited = true
+    )
     {
         spec.Space.RefuseIfMissing();
         var protocol = spec.Protocol;
@@ -156,6 +195,14 @@ public sealed class SearchPlan
                 )
             );
         return new SearchPlan(spec, [.. used], audited);
+    }
+
+    /// <summary>This plan, once every candidate has been fitted to the data and counted.</summary>
+    /// <exception cref="InputException">The search does not fit the data, or is over a limit.</exception>
+    internal SearchPlan Checked()
+    {
+        _ = _checkedInFull.Value;
+        return this;
     }
 
     /// <summary>
@@ -201,7 +248,7 @@ public sealed class SearchPlan
                     best.SelectMany(record => record.Scores)
                 );
                 var trial = _trials.Create(
-                    _trials.Request(TrialRole.Refit, candidate, [length]),
+                    new TrialRequest(TrialRole.Refit, candidate, [length]),
                     everything,
                     repeat: 0
                 );
@@ -210,6 +257,26 @@ public sealed class SearchPlan
         }
 
         return refits;
+    }
+
+    private long CheckInFull(PlanChecks checks, List<Selection> selections)
+    {
+        if (IsLarge)
+        {
+            var errors = new ErrorList();
+            checks.FitCandidates(errors, onlySample: false);
+            errors.ThrowIfAny();
+        }
+
+        return checks.RefuseTooMuchWork(
+            from selection in selections
+            group selection by selection.Role into sameRole
+            from candidates in GroupsOf(sameRole.First())
+            let trainings = candidates.Samples
+                ? candidates.Count
+                : candidates.Space.Grid.DistinctBy(candidate => candidate.Training).Count()
+            select (sameRole.AsEnumerable(), (double)trainings, (double)candidates.Count)
+        );
     }
 
     private List<Selection> Selections(int permutation)
@@ -259,7 +326,9 @@ public sealed class SearchPlan
     private List<SelectionUnit> UnitsOf(List<Selection> selections) =>
         [
             .. selections.SelectMany(GroupsOf, (selection, group) =>
-                new SelectionUnit(_spec, _trials, selection, group, _sharedStops)
+                new SelectionUnit(_spec, _trials, selection, group, training =>
+                    _sharedStops.Value.GetValueOrDefault(training)
+                )
             ),
         ];
 

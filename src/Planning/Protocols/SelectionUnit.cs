@@ -19,14 +19,14 @@ public sealed class SelectionUnit
     private readonly TrialFactory _trials;
     private readonly Selection _selection;
     private readonly CandidateGroup _group;
-    private readonly IReadOnlyDictionary<string, int[]> _sharedStops;
+    private readonly Func<string, int[]?> _sharedStops;
 
     internal SelectionUnit(
         SearchSpec spec,
         TrialFactory trials,
         Selection selection,
         CandidateGroup group,
-        IReadOnlyDictionary<string, int[]> sharedStops
+        Func<string, int[]?> sharedStops
     )
     {
         (_spec, _trials, _selection, _group, _sharedStops) = (spec, trials, selection, group, sharedStops);
@@ -39,119 +39,187 @@ public sealed class SelectionUnit
     internal IEnumerable<PlannedFold> Folds =>
         _selection.Folds.Concat(_selection.Tests).Select(split => split.Fold);
 
+    internal Selection Selection => _selection;
+
+    internal CandidateGroup Candidates => _group;
+
+    // With only one candidate no selection trial is needed, because the test trial scores the validation part too.
+    internal bool SkipsSelection => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
+
     private Settings Group =>
         _selection.Role is { } role ? _group.Values.With(Selection.RoleKey, role) : _group.Values;
+
+    private ulong StrategySeed => SeededRandom.Derive(_spec.Seed, "strategy");
 
     // Kappa runs over twice the range that the other scores do.
     private double StandardError =>
         _selection.StandardError * (_spec.Protocol.Metric == Metric.Kappa ? 2 : 1);
 
-    // With only one candidate no selection trial is needed, because the test trial scores the validation part
-    // too.
-    private bool SkipsSelection => _selection.TestsRepeatFolds && !_group.Samples && _group.Count == 1;
-
     /// <summary>
     /// Returns the trials of the current stage that have no outcome yet, and the record so far.
     /// </summary>
-    public UnitProgress Advance(IReadOnlyDictionary<string, TrialOutcome> known) =>
-        Replay(_group, trial => known.GetValueOrDefault(trial.Key));
+    public UnitProgress Advance(IReadOnlyDictionary<string, TrialOutcome> known)
+    {
+        var (stage, record) = Replay(known);
+        return new(
+            [.. stage.Where(trial => !known.ContainsKey(trial.Key)).DistinctBy(trial => trial.Key)],
+            record()
+        );
+    }
 
     /// <summary>
-    /// Runs the unit to its end on fake outcomes. TPE's proposals depend on real scores, so random search is
-    /// used in its place.
+    /// Returns the whole of the first stage in which some trial has no outcome, or no trials if the unit is
+    /// done. The record of a large stage is costly, so it is made only on request.
     /// </summary>
-    internal UnitRecord DryRun(Func<PlannedTrial, TrialOutcome> outcomeOf)
+    internal (IReadOnlyList<PlannedTrial> Stage, Func<UnitRecord> Record) Replay(
+        IReadOnlyDictionary<string, TrialOutcome> known
+    )
     {
-        var kind = _group.Strategy.Kind == StrategyKind.Tpe ? StrategyKind.Random : _group.Strategy.Kind;
-        var strategy = _group.Strategy with { Kind = kind };
-        return Replay(_group with { Strategy = strategy }, outcomeOf).Record;
-    }
-
-    private UnitProgress Replay(CandidateGroup group, Func<PlannedTrial, TrialOutcome?> lookUp)
-    {
-        var needed = new OrderedDictionary<string, PlannedTrial>();
-        var strategy = group.CreateStrategy(SeededRandom.Derive(_spec.Seed, "strategy"));
+        var strategy = _group.CreateStrategy(StrategySeed);
         var folds = Repeated(_selection.Folds);
+        var trained = SkipsSelection ? Repeated(_selection.Tests) : folds;
         var candidates = new OrderedDictionary<Settings, CandidateRecord>();
         var stages = new List<IReadOnlyList<Observation>>();
-        var runs = new Dictionary<string, Run[]>();
-        while (needed.Count == 0 && strategy.Next(stages) is { Count: > 0 } proposals)
+        OrderedDictionary<string, TrialRequest> requests = [];
+        while (strategy.Next(stages) is { Count: > 0 } proposals)
         {
-            runs = proposals
-                .GroupBy(proposal => proposal.Candidate.Training)
-                .ToDictionary(shared => shared.Key, RunsOf);
-            var stageEnded = needed.Count == 0;
+            requests = RequestsFor(proposals, requests);
+            var stage = new Stage(_trials, requests.Values, trained);
+            if (!stage.All(HasEnded))
+            {
+                return (stage, () =>
+                {
+                    Score(proposals, stageEnded: false);
+                    return Conclude([]).Record;
+                });
+            }
+
+            Score(proposals, stageEnded: true);
+            stages.Add([
+                .. proposals.Select(proposal => new Observation(
+                    proposal,
+                    candidates[proposal.Candidate.Params].Validation
+                )),
+            ]);
+        }
+
+        var (tests, record) = Conclude(Best([.. candidates.Values]));
+        return (tests.TrueForAll(HasEnded) ? [] : tests, () => record);
+
+        bool HasEnded(PlannedTrial trial) => known.ContainsKey(trial.Key);
+
+        void Score(IReadOnlyList<Proposal> proposals, bool stageEnded)
+        {
+            var runs = requests.ToDictionary(
+                request => request.Key,
+                request =>
+                    new Stage(_trials, [request.Value], trained)
+                        .Select(trial => new Run(trial.Key, known.GetValueOrDefault(trial.Key)))
+                        .ToArray()
+            );
             foreach (var proposal in proposals)
             {
-                var candidate = proposal.Candidate;
-                candidates[candidate.Params] = Summarise(proposal, runs[candidate.Training], stageEnded);
+                candidates[proposal.Candidate.Params] = Summarise(
+                    proposal,
+                    runs[proposal.Candidate.Training],
+                    stageEnded
+                );
             }
-
-            stages.Add([.. proposals.Select(Observe)]);
         }
 
-        List<CandidateRecord> records = [.. candidates.Values];
-        var members = needed.Count == 0 ? Best(records) : [];
-        var tests = Tests(members.ConvertAll(position => records[position]), folds, Require);
-        return new UnitProgress(
-            [.. needed.Values],
-            new UnitRecord
-            {
-                Group = Group,
-                Subject = _selection.Subject,
-                Permutation = Permutation,
-                Folds = [.. folds.Select(fold => Describe(fold.Split, fold.Repeat))],
-                Candidates = records,
-                Selected = members.Count > 0 ? members[0] : null,
-                Others = members.Count > 1 ? members[1..] : null,
-                Tests = tests,
-            }
-        );
-
-        Run[] RunsOf(IGrouping<string, Proposal> shared)
+        (List<PlannedTrial> Tests, UnitRecord Record) Conclude(List<int> members)
         {
-            var trials = PlanTrials([.. shared], runs.GetValueOrDefault(shared.Key));
-            return [.. trials.Select(trial => new Run(trial, Require(trial)))];
-        }
-
-        Observation Observe(Proposal proposal) =>
-            new(proposal, candidates[proposal.Candidate.Params].Validation);
-
-        TrialOutcome? Require(PlannedTrial trial)
-        {
-            var outcome = lookUp(trial);
-            if (outcome is null)
-            {
-                needed.TryAdd(trial.Key, trial);
-            }
-
-            return outcome;
+            List<CandidateRecord> records = [.. candidates.Values];
+            var trials = new List<PlannedTrial>();
+            return (
+                trials,
+                new UnitRecord
+                {
+                    Group = Group,
+                    Subject = _selection.Subject,
+                    Permutation = Permutation,
+                    Folds = [.. folds.Select(fold => Describe(fold.Split, fold.Repeat))],
+                    Candidates = records,
+                    Selected = members.Count > 0 ? members[0] : null,
+                    Others = members.Count > 1 ? members[1..] : null,
+                    Tests = Tests(members.ConvertAll(position => records[position]), folds, trials.Add),
+                }
+            );
         }
     }
 
-    /// <summary>Plans one trial on each fold, for proposals that share a training.</summary>
-    private IEnumerable<PlannedTrial> PlanTrials(List<Proposal> proposals, Run[]? earlier)
+    /// <summary>
+    /// What the unit would ask for on each fold if the longest training always won. TPE's proposals depend on
+    /// real scores, so random search is used in its place.
+    /// </summary>
+    internal UnitDryRun DryRun()
     {
-        var candidate = proposals[0].Candidate;
-        if (SkipsSelection)
+        var kind = _group.Strategy.Kind == StrategyKind.Tpe ? StrategyKind.Random : _group.Strategy.Kind;
+        var strategy = (_group with { Strategy = _group.Strategy with { Kind = kind } }).CreateStrategy(
+            StrategySeed
+        );
+        var stages = new List<IReadOnlyList<Observation>>();
+        var all = new List<TrialRequest>();
+        OrderedDictionary<string, TrialRequest> requests = [];
+        while (strategy.Next(stages) is { Count: > 0 } proposals)
         {
-            var test = _trials.Request(TrialRole.Test, candidate, [candidate.Length]);
-            return Repeated(_selection.Tests).Select(fold => _trials.Create(test, fold.Split, fold.Repeat));
+            requests = RequestsFor(proposals, requests);
+            all.AddRange(requests.Values);
+            stages.Add([
+                .. proposals.Select(proposal => new Observation(
+                    proposal,
+                    proposal.Candidate.Resumable ? proposal.Length : 0
+                )),
+            ]);
         }
 
-        var stops = _sharedStops.GetValueOrDefault(candidate.Training)
-            ?? [.. proposals.Select(proposal => proposal.Length).Distinct().Order()];
-        var request = _trials.Request(
-            TrialRole.Selection,
-            candidate,
-            stops,
-            keepCheckpoint: proposals.Exists(proposal => proposal.IsPartial)
+        var ranked = stages
+            .SelectMany(stage => stage)
+            .Where(observation => !observation.Proposal.IsPartial)
+            .OrderByDescending(observation =>
+                (observation.Score, _trials.IsPreferred(observation.Proposal.Candidate.Params))
+            )
+            .Select(observation => observation.Proposal.Candidate);
+        return new UnitDryRun(
+            SkipsSelection ? [] : all,
+            [
+                .. _trials
+                    .Members(ranked, member => member.Params)
+                    .Select(member => new TrialRequest(TrialRole.Test, member, [member.Length])),
+            ],
+            SkipsSelection
+                ? 0
+                : stages[0]
+                    .Sum(each =>
+                        each.Proposal.Candidate is { Resumable: true } network ? (long)network.Length : 0
+                    )
         );
-        return Repeated(_selection.Folds)
-            .Select((fold, index) => _trials.Create(request, fold.Split, fold.Repeat, Resumable(index)));
+    }
 
-        PlannedTrial? Resumable(int fold) =>
-            earlier?[fold].Trial is { KeepCheckpoint: true } paused ? paused : null;
+    /// <summary>One request for each set of proposals that share a training.</summary>
+    private OrderedDictionary<string, TrialRequest> RequestsFor(
+        IReadOnlyList<Proposal> proposals,
+        OrderedDictionary<string, TrialRequest> earlier
+    )
+    {
+        var requests = new OrderedDictionary<string, TrialRequest>();
+        foreach (var shared in proposals.GroupBy(proposal => proposal.Candidate.Training))
+        {
+            var candidate = shared.First().Candidate;
+            var stops = _sharedStops(shared.Key)
+                ?? [.. shared.Select(proposal => proposal.Length).Distinct().Order()];
+            requests[shared.Key] = SkipsSelection
+                ? new TrialRequest(TrialRole.Test, candidate, [candidate.Length])
+                : new TrialRequest(TrialRole.Selection, candidate, stops)
+                {
+                    KeepCheckpoint = shared.Any(proposal => proposal.IsPartial),
+                    Continues = earlier.GetValueOrDefault(shared.Key) is { KeepCheckpoint: true } paused
+                        ? paused
+                        : null,
+                };
+        }
+
+        return requests;
     }
 
     private CandidateRecord Summarise(Proposal proposal, Run[] runs, bool stageEnded)
@@ -160,7 +228,7 @@ public sealed class SelectionUnit
         {
             var stop = run.Outcome?.Stops.GetValueOrDefault(proposal.Length);
             return new FoldScore(
-                run.Trial.Key,
+                run.Key,
                 proposal.Length,
                 stop?.Validation?.Of(_spec.Protocol.Metric),
                 stop?.KeptEpoch
@@ -202,7 +270,7 @@ public sealed class SelectionUnit
     private List<TestFit> Tests(
         List<CandidateRecord> members,
         List<(Split Split, int Repeat)> folds,
-        Func<PlannedTrial, TrialOutcome?> require
+        Action<PlannedTrial> require
     )
     {
         var scores = members.ConvertAll(member =>
@@ -224,7 +292,7 @@ public sealed class SelectionUnit
                     ? _trials.LengthWithoutValidation(candidate, own[(split.Scope.Subject, split.Outer)])
                     : candidate.Length;
                 var trial = _trials.Create(
-                    _trials.Request(TrialRole.Test, candidate, [length]),
+                    new TrialRequest(TrialRole.Test, candidate, [length]),
                     split,
                     repeat
                 );
@@ -260,5 +328,5 @@ public sealed class SelectionUnit
             ),
         ];
 
-    private sealed record Run(PlannedTrial Trial, TrialOutcome? Outcome);
+    private sealed record Run(string Key, TrialOutcome? Outcome);
 }

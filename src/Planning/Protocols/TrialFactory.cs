@@ -23,11 +23,12 @@ internal sealed class TrialFactory(SearchSpec spec)
         .. spec.Space.Blocks.SelectMany(block => block.Combinations()).Take(spec.Protocol.PreferFirst),
     ];
 
-    public Candidate CandidateOf(Settings written) =>
-        _candidates.GetOrAdd(written, Resolve) with
-        {
-            Params = written,
-        };
+    public Candidate CandidateOf(Settings written)
+    {
+        // Equal settings may be written in another order, which labels follow.
+        var known = _candidates.GetOrAdd(written, Resolve);
+        return known.Params.Entries.SequenceEqual(written.Entries) ? known : known with { Params = written };
+    }
 
     public PlannedPipeline PipelineOf(Candidate candidate) => _pipelines[candidate.Training];
 
@@ -68,7 +69,7 @@ internal sealed class TrialFactory(SearchSpec spec)
             : candidate.Length;
     }
 
-    public PlannedTrial Create(TrialRequest request, Split split, int repeat, PlannedTrial? continues = null)
+    public PlannedTrial Create(TrialRequest request, Split split, int repeat)
     {
         var pipeline = PipelineOf(request.Candidate);
         var scope = split.Scope;
@@ -79,7 +80,7 @@ internal sealed class TrialFactory(SearchSpec spec)
 
         // Predictions are filed by position, which differs between two datasets that hold the same subject.
         var owner = request.Role == TrialRole.Selection ? string.Empty : scope.Dataset.Name;
-        var steps = request.Stops[^1] - (continues?.Stops[^1] ?? 0);
+
         var examples =
             (double)split.Train.Count * (spec.Protocol.SplitBy == SplitBy.Window ? 1 : fit.Windows);
         return new PlannedTrial
@@ -91,7 +92,7 @@ internal sealed class TrialFactory(SearchSpec spec)
             Role = request.Role,
             Fold = split.Fold,
             Settings = fit.Settings,
-            Label = request.Label,
+            Label = request.Label ??= LabelOf(request.Candidate),
             Description =
                 $"{scope}, {split.Name}"
                 + (spec.Protocol.Repeats > 1 ? $", repeat {repeat}" : string.Empty)
@@ -100,21 +101,14 @@ internal sealed class TrialFactory(SearchSpec spec)
             Stops = request.Stops,
             KeepModel = keepModel,
             KeepCheckpoint = request.KeepCheckpoint,
-            Continues = continues?.Key,
-            Epochs = pipeline.Model.IsNetwork ? steps : 0,
-            Cost = fit.Cost * examples * steps,
+            Continues = request.Continues is { } shorter ? Create(shorter, split, repeat).Key : null,
+            Epochs = request.Epochs,
+            Cost = fit.Cost * examples * request.Steps,
             Permuted = scope.Permutation > 0,
             Model = pipeline.Model,
             Needs = fit.Needs,
         };
     }
-
-    public TrialRequest Request(
-        TrialRole role,
-        Candidate candidate,
-        IReadOnlyList<int> stops,
-        bool keepCheckpoint = false
-    ) => new(role, candidate, LabelOf(candidate), stops, keepCheckpoint);
 
     // A candidate that neither aligns nor is fine-tuned gets none of these, and so keeps its key.
     private Settings WithAdaptation(Settings written, ModelDefinition model)
@@ -155,10 +149,24 @@ internal sealed class TrialFactory(SearchSpec spec)
 }
 
 /// <summary>What the trials of one training have in common over their folds.</summary>
-internal sealed record TrialRequest(
-    TrialRole Role,
-    Candidate Candidate,
-    string Label,
-    IReadOnlyList<int> Stops,
-    bool KeepCheckpoint
-);
+internal sealed class TrialRequest(TrialRole role, Candidate candidate, IReadOnlyList<int> stops)
+{
+    public TrialRole Role => role;
+
+    public Candidate Candidate => candidate;
+
+    public IReadOnlyList<int> Stops => stops;
+
+    public bool KeepCheckpoint { get; init; }
+
+    /// <summary>The shorter request whose last checkpoint this one starts from.</summary>
+    public TrialRequest? Continues { get; init; }
+
+    /// <summary>Set when the first trial is created, since counting trials needs no labels.</summary>
+    public string? Label { get; set; }
+
+    /// <summary>The epochs or trees that are left to train.</summary>
+    public int Steps => stops[^1] - (Continues?.Stops[^1] ?? 0);
+
+    public int Epochs => candidate.Resumable ? Steps : 0;
+}

@@ -10,12 +10,19 @@ namespace EegSearch.Coordinator.Strategies;
 /// </summary>
 internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, ulong seed) : IStrategy
 {
-    private const int MaxStartupCandidates = 10;
+    public const int DefaultStartup = 10;
+
     private const int DrawsPerProposal = 24;
     private const double GoodShare = 0.15;
     private const int MaxGoodCandidates = 25;
 
     private readonly RandomStrategy _random = new(space, budget, seed);
+
+    /// <summary>
+    /// How many candidates are random. The number does not depend on the budget, so that a larger budget
+    /// begins with all the candidates of a smaller one.
+    /// </summary>
+    public int Startup { get; init; } = DefaultStartup;
 
     public IReadOnlyList<Proposal> Next(IReadOnlyList<IReadOnlyList<Observation>> stages)
     {
@@ -26,7 +33,7 @@ internal sealed class TpeStrategy(CandidateSpace space, int budget, int batch, u
 
         if (stages.Count == 0)
         {
-            var startup = Math.Min(budget, Math.Max(batch, Math.Clamp(budget / 3, 2, MaxStartupCandidates)));
+            var startup = Math.Min(budget, Math.Max(batch, Startup));
             return [.. _random.Draws().Take(startup).Select(candidate => new Proposal(candidate))];
         }
 

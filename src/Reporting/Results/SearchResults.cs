@@ -111,6 +111,14 @@ public sealed record SearchResults
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultsJson.Readable.SearchResults);
 
+    /// <summary>The test score of each result, without the costly statistics and controls.</summary>
+    internal static IEnumerable<double> ScoresOf(SearchRecord record) =>
+        Evaluation
+            .AllOf(record)
+            .Where(evaluation => evaluation.IsComplete && evaluation.Predictions.Rows.Count > 0)
+            .Select(evaluation => evaluation.Predictions.Score(evaluation.Metric))
+            .Where(double.IsFinite);
+
     internal bool IsLeaky(string dataset) =>
         Leaky && (Leaks.Count == 0 || Leaks.Any(leak => leak.Dataset is null || leak.Dataset == dataset));
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using EegSearch.Shared.Input;
 
 namespace EegSearch.Shared.Datasets;
 
@@ -42,7 +43,7 @@ public sealed class DatasetWriter : IDisposable
             .. versions.Select(name => (name, IncrementalHash.CreateHash(HashAlgorithmName.SHA256))),
         ];
         _table = new DatasetTable(rate, samples, channels, classes, _segments);
-        _file = File.Create(path);
+        _file = new CheckedFileStream(path, FileMode.Create);
         Write(DatasetFormat.Header(_versions.Length > 0));
     }
 
@@ -99,7 +100,6 @@ public sealed class DatasetWriter : IDisposable
     /// <summary>Reads back one channel of a segment that has been added.</summary>
     internal void ReadBack(int segment, int channel, Span<float> row)
     {
-        _file.Flush();
         var first =
             (((long)segment * (1 + _versions.Length) * _table.Channels.Count) + channel) * _table.Samples;
         RandomAccess.Read(

@@ -1,3 +1,5 @@
+using EegSearch.Shared.Input;
+
 namespace EegSearch.Shared.Datasets;
 
 /// <summary>
@@ -17,14 +19,8 @@ public sealed class TemporaryFolder : IDisposable
     public TemporaryFolder()
     {
         // The byte tells others that the lock has been taken, which is a moment after the file appears.
-        _lock = new FileStream(
-            PathOf(LockName),
-            FileMode.CreateNew,
-            FileAccess.Write,
-            FileShare.None,
-            bufferSize: 0
-        );
-        _lock.WriteByte(1);
+        _lock = new CheckedFileStream(PathOf(LockName), FileMode.CreateNew);
+        _lock.Write([1]);
 
         // Where locks do not work, this folder seems abandoned too, and then nothing can be told about the others.
         if (!IsAbandoned(_folder))

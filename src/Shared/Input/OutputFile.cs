@@ -4,17 +4,15 @@ namespace EegSearch.Shared.Input;
 /// A file that the user asked for. Bytes go to a draft, which takes the file's place only on <see cref="Commit"/>,
 /// so a failed write leaves what was there before.
 /// </summary>
-internal sealed class OutputFile : FileStream
+internal sealed class OutputFile : CheckedFileStream
 {
     private readonly string _path;
 
     // Null if the draft is to be copied into the path.
     private readonly string? _replaced;
 
-    // Drafts are not buffered, so that a failure shows in the write that causes it.
     private OutputFile(string path, string? replaced, string draft)
-        : base(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferSize: 0) =>
-        (_path, _replaced) = (path, replaced);
+        : base(draft, FileMode.CreateNew, shownAs: path) => (_path, _replaced) = (path, replaced);
 
     /// <summary>Starts a draft, and makes the file's folder.</summary>
     /// <param name="path">Where the file goes.</param>
@@ -67,10 +65,6 @@ internal sealed class OutputFile : FileStream
         }
     }
 
-    // In a subclass of FileStream, writes of spans and asynchronous writes come here too.
-    public override void Write(byte[] buffer, int offset, int count) =>
-        Attempt(() => base.Write(buffer, offset, count));
-
     public void Commit() =>
         Attempt(() =>
         {
@@ -98,34 +92,6 @@ internal sealed class OutputFile : FileStream
         if (disposing)
         {
             File.Delete(Name);
-        }
-    }
-
-    // .NET reports a limit on the size of files as an argument that is out of range.
-    private static IOException Failure(string path, Exception fault)
-    {
-        var cause = fault switch
-        {
-            ArgumentOutOfRangeException => "It is larger than this system lets a file be",
-            UnauthorizedAccessException => "Permission is denied",
-            _ => fault.Message.Split(" : '")[0].TrimEnd('.'),
-        };
-        return new IOException(
-            $"{path} could not be written. {cause}. Mend that, or write it elsewhere.",
-            fault
-        );
-    }
-
-    private void Attempt(Action write)
-    {
-        try
-        {
-            write();
-        }
-        catch (Exception fault)
-            when (fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
-        {
-            throw Failure(_path, fault);
         }
     }
 }

@@ -16,9 +16,34 @@ internal static class EnsembleFolder
         IReadOnlyList<(byte[] Model, ExportedModelInfo Info)> members
     )
     {
+        using var draft = new FolderDraft();
+        string[] names =
+            members.Count == 1 ? [string.Empty] : [.. Enumerable.Range(1, members.Count).Select(NameOf)];
+        List<ModelCard> cards =
+        [
+            .. members.Zip(names, (member, name) =>
+                ModelFolder.Draft(draft, Path.Combine(folder, name), member.Model, member.Info)
+            ),
+        ];
+        if (members.Count > 1)
+        {
+            var card = new EnsembleCard(
+                EnsembleCard.NewestFormat,
+                Release.Version,
+                EnsembleCard.ModelName,
+                names,
+                cards[0].Classes,
+                cards[0].Source
+            );
+            draft.Add(
+                Path.Combine(folder, ModelFolder.CardName),
+                [.. JsonSerializer.SerializeToUtf8Bytes(card, ModelCardJson.Default.EnsembleCard), (byte)'\n']
+            );
+        }
+
+        ModelFolder.Clear(folder);
         for (var number = 1; Directory.Exists(Path.Combine(folder, NameOf(number))); number++)
         {
-            ModelFolder.Clear(folder);
             ModelFolder.Clear(Path.Combine(folder, NameOf(number)));
             if (!Directory.EnumerateFileSystemEntries(Path.Combine(folder, NameOf(number))).Any())
             {
@@ -26,32 +51,7 @@ internal static class EnsembleFolder
             }
         }
 
-        if (members is [var only])
-        {
-            return [ModelFolder.Export(folder, only.Model, only.Info)];
-        }
-
-        ModelFolder.Clear(folder);
-        string[] names = [.. Enumerable.Range(1, members.Count).Select(NameOf)];
-        List<ModelCard> cards =
-        [
-            .. members.Zip(names, (member, name) =>
-                ModelFolder.Export(Path.Combine(folder, name), member.Model, member.Info)
-            ),
-        ];
-        var card = new EnsembleCard(
-            EnsembleCard.NewestFormat,
-            Release.Version,
-            EnsembleCard.ModelName,
-            names,
-            cards[0].Classes,
-            cards[0].Source
-        );
-        using var file = OutputFile.Create(
-            Path.Combine(folder, ModelFolder.CardName),
-            [.. JsonSerializer.SerializeToUtf8Bytes(card, ModelCardJson.Default.EnsembleCard), (byte)'\n']
-        );
-        file.Commit();
+        draft.Commit();
         return cards;
     }
 

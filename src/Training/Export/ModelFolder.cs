@@ -22,11 +22,16 @@ public static class ModelFolder
     private const int MaxChoicesShown = 20;
 
     /// <summary>Writes a trial's model, in place of any that the folder holds.</summary>
-    public static void Write(string folder, byte[] model, ExportedModelInfo info) =>
-        Export(folder, model, info);
+    public static void Write(string folder, byte[] model, ExportedModelInfo info)
+    {
+        using var draft = new FolderDraft();
+        Draft(draft, folder, model, info);
+        Clear(folder);
+        draft.Commit();
+    }
 
-    /// <summary>Writes a trial's model as <see cref="Write"/> does, and returns its card.</summary>
-    internal static ModelCard Export(string folder, byte[] model, ExportedModelInfo info)
+    /// <summary>Adds a model's files to a draft, and returns its card.</summary>
+    internal static ModelCard Draft(FolderDraft draft, string folder, byte[] model, ExportedModelInfo info)
     {
         var saved = SavedModel.Load(model, $"the model of {info.SearchName}");
         var card = Describe(saved, info, Hash(model));
@@ -44,21 +49,11 @@ public static class ModelFolder
             };
         }
 
-        // Every file is drafted before the folder's old model goes, so that a full disk leaves that model whole.
-        using var weightsFile = Draft(WeightsName, model);
-        using var onnxFile = Draft(OnnxName, onnx);
-        using var trainingFile = Draft(TrainingName, info.TrainingSegments);
-        using var cardFile = Draft(CardName, Encoding.UTF8.GetBytes(card.ToJson()));
-        Clear(folder);
-        foreach (var file in (OutputFile?[])[weightsFile, onnxFile, trainingFile, cardFile])
-        {
-            file?.Commit();
-        }
-
+        draft.Add(Path.Combine(folder, WeightsName), model);
+        draft.Add(Path.Combine(folder, OnnxName), onnx);
+        draft.Add(Path.Combine(folder, TrainingName), info.TrainingSegments);
+        draft.Add(Path.Combine(folder, CardName), Encoding.UTF8.GetBytes(card.ToJson()));
         return card;
-
-        OutputFile? Draft(string name, byte[]? content) =>
-            content is null ? null : OutputFile.Create(Path.Combine(folder, name), content);
     }
 
     /// <summary>
@@ -182,7 +177,7 @@ public static class ModelFolder
                     : null,
             },
             Scaler = new ModelScaler(Names.Of(scaling), mean, deviation),
-            Preparation = JsonElement.Parse(info.Preparation),
+            Preparation = PrivatePaths.Hide(JsonElement.Parse(info.Preparation)),
             Source = new ModelSource(
                 info.Search,
                 info.SearchName,

@@ -39,7 +39,7 @@ internal sealed class CacheFolder(string path, TimeProvider time)
                 UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
             );
         var partial = Path.Combine(Root, $"{hash}.{Guid.NewGuid():N}{PartialExtension}");
-        return new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        return new CheckedFileStream(partial, FileMode.CreateNew, shownAs: PathOf(hash));
     }
 
     /// <summary>
@@ -73,7 +73,7 @@ internal sealed class CacheFolder(string path, TimeProvider time)
             using var probe = CreatePartial(new string('0', HashLength));
             try
             {
-                probe.WriteByte(0);
+                probe.Write([0]);
             }
             finally
             {
@@ -91,7 +91,7 @@ internal sealed class CacheFolder(string path, TimeProvider time)
         new(
             IsFull(failure)
                 ? $"The disk of the dataset cache {Root} is full. Free some space, or name another folder with --cache."
-                : $"Cannot use the dataset cache {Root}: {failure.Message.TrimEnd('.')}. Name another folder with --cache.",
+                : $"Cannot use the dataset cache {Root}: {failure.Message.Split(" Mend that")[0].TrimEnd('.')}. Name another folder with --cache.",
             failure
         );
 

@@ -25,8 +25,7 @@ internal sealed class AttemptRunner(
     public async Task<AttemptOutcome> RunAsync()
     {
         // This slot was already waiting for a trial when another slot closed the gate or withdrew the device.
-        // Releasing the trial
-        // lets another worker start it sooner.
+        // Releasing the trial lets another worker start it sooner.
         using var pass = device.Gate.TryEnter(Lease.Exclusive);
         if (pass is null || device.IsWithdrawn)
         {
@@ -109,12 +108,13 @@ internal sealed class AttemptRunner(
             held.Lost,
             session.Shutdown.GraceExpired
         );
-        using var checkpoints = new CheckpointSender(held, session);
+        using var suspend = CancellationTokenSource.CreateLinkedTokenSource(session.Shutdown.Requested);
+        using var checkpoints = new CheckpointSender(held, session, preempted: suspend.Cancel);
         var last = await trainer.TrainAsync(
             job,
             Progress,
             session.Options.HangTimeout,
-            session.Shutdown.Requested,
+            suspend.Token,
             cancel.Token
         );
         await checkpoints.EndAsync(stillNeeded: last.Finished is null);

@@ -11,7 +11,7 @@ namespace EegSearch.Worker.Slots;
 /// Uploads an attempt's checkpoints while training continues. If checkpoints are made faster than they
 /// upload, only the newest is sent.
 /// </summary>
-internal sealed class CheckpointSender(HeldLease held, WorkerSession session) : IDisposable
+internal sealed class CheckpointSender(HeldLease held, WorkerSession session, Action preempted) : IDisposable
 {
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(30);
 
@@ -63,6 +63,10 @@ internal sealed class CheckpointSender(HeldLease held, WorkerSession session) : 
                         lease.Attempt.Id,
                         checkpoint.Epoch
                     );
+                    if (receipt.Preempted)
+                    {
+                        preempted();
+                    }
                 }
                 else
                 {
@@ -89,6 +93,7 @@ internal sealed class CheckpointSender(HeldLease held, WorkerSession session) : 
             Attempt = held.Lease.Attempt,
             Blob = blob,
             Epoch = checkpoint.Epoch,
+            NextClaim = session.NewClaim(),
         };
         var options = Deadline.After(_timeout, _cancellation.Token);
         return await session.Client.Workers.SaveCheckpointAsync(request, options);

@@ -10,7 +10,8 @@ internal sealed class HeldLease : IAsyncDisposable
     // under a long lease.
     private const double MaxIntervalSeconds = 2;
     private const double MinIntervalSeconds = 0.05;
-    private const double MinTimeoutSeconds = 10;
+    private const double MinTimeoutSeconds = 1;
+    private const double MaxTimeoutSeconds = 10;
 
     private readonly TimeProvider _time;
     private readonly long _claimed;
@@ -51,7 +52,11 @@ internal sealed class HeldLease : IAsyncDisposable
         var interval = TimeSpan.FromSeconds(
             Math.Clamp(Lease.LeaseSeconds / 4, MinIntervalSeconds, MaxIntervalSeconds)
         );
-        var timeout = TimeSpan.FromSeconds(Math.Max(Lease.LeaseSeconds / 2, MinTimeoutSeconds));
+
+        // A heartbeat that times out is sent again on a new connection, by half a lease after the last one.
+        var timeout = TimeSpan.FromSeconds(
+            Math.Clamp(Lease.LeaseSeconds / 5, MinTimeoutSeconds, MaxTimeoutSeconds)
+        );
         while (!_lost.IsCancellationRequested)
         {
             await Task.Delay(interval, _time, _done.Token)

@@ -9,16 +9,16 @@ internal sealed class SharedDevice(IReadOnlyList<TrainerSupervisor> supervisors,
     private const int MaxFaultsInARow = 3;
 
     private int _faults;
-    private string? _whyWithdrawn;
+    private bool _isWithdrawn;
 
     public DeviceGate Gate { get; } = new();
 
     /// <summary>Whether the device's slots have stopped claiming trials, for good.</summary>
-    public bool IsWithdrawn => _whyWithdrawn is not null;
+    public bool IsWithdrawn => Volatile.Read(ref _isWithdrawn);
 
     public void Withdraw(string reason)
     {
-        if (Interlocked.CompareExchange(ref _whyWithdrawn, reason, null) is null)
+        if (!Interlocked.Exchange(ref _isWithdrawn, true))
         {
             withdrawn(supervisors[0].Gpu is { } gpu ? $"cuda:{gpu} is withdrawn. {reason}" : reason);
         }

@@ -1,10 +1,5 @@
 using EegSearch.Client;
 using EegSearch.Protos;
-using EegSearch.Shared;
-using EegSearch.Shared.Pipelines;
-using EegSearch.Training;
-using EegSearch.Training.Networks;
-using EegSearch.Training.Runtime;
 using EegSearch.Worker.Trainers;
 using Grpc.Core;
 
@@ -21,12 +16,6 @@ internal sealed class Slot(
     private static readonly TimeSpan _longWait = TimeSpan.FromSeconds(25);
     private static readonly TimeSpan _shortWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan _claimMargin = TimeSpan.FromSeconds(20);
-    private static readonly string[] _capabilities = [.. Capabilities.OfferedBy(Registry.Steps)];
-
-    // Without libtorch, modules are left to other workers. A local search has no others, so it fails with the cause.
-    private static readonly string[] _installed = TorchLibraries.AreInstalled
-        ? _capabilities
-        : [.. _capabilities.Except(Registry.Steps.Models.OfType<ModuleDefinition>().Select(Capabilities.Of))];
 
     private Task _reporting = Task.CompletedTask;
 
@@ -79,14 +68,9 @@ internal sealed class Slot(
 
     private async Task<Lease?> ClaimAsync(CancellationToken stopping)
     {
-        var request = new ClaimRequest
-        {
-            Worker = $"{session.Options.WorkerName}/slot-{number}",
-            NumericsVersion = Numerics.Version,
-            Capabilities = { session.OnlySearch is null ? _installed : _capabilities },
-            CachedDatasets = { session.Cache.Hashes },
-            Search = session.OnlySearch ?? string.Empty,
-        };
+        var request = session.NewClaim();
+        request.Worker = $"{session.Options.WorkerName}/slot-{number}";
+        request.CachedDatasets.Add(session.Cache.Hashes);
         var wait = session.Options.ExitWhenIdle ? _shortWait : _longWait;
         var waited = false;
         try

@@ -1,4 +1,10 @@
 using EegSearch.Client;
+using EegSearch.Protos;
+using EegSearch.Shared;
+using EegSearch.Shared.Pipelines;
+using EegSearch.Training;
+using EegSearch.Training.Networks;
+using EegSearch.Training.Runtime;
 using EegSearch.Worker.Cache;
 using EegSearch.Worker.Telemetry;
 using Grpc.Core;
@@ -19,6 +25,22 @@ internal sealed record WorkerSession(
     ILogger Log
 )
 {
+    private static readonly string[] _capabilities = [.. Capabilities.OfferedBy(Registry.Steps)];
+
+    // Without libtorch, modules are left to other workers. A local search has no others, so it fails with the cause.
+    private static readonly string[] _installed = TorchLibraries.AreInstalled
+        ? _capabilities
+        : [.. _capabilities.Except(Registry.Steps.Models.OfType<ModuleDefinition>().Select(Capabilities.Of))];
+
+    /// <summary>A claim that says which trials this worker can take.</summary>
+    public ClaimRequest NewClaim() =>
+        new()
+        {
+            NumericsVersion = Numerics.Version,
+            Capabilities = { OnlySearch is null ? _installed : _capabilities },
+            Search = OnlySearch ?? string.Empty,
+        };
+
     /// <summary>Shuts the worker down because the coordinator has rejected it.</summary>
     public void FailOnRejection(RpcException rejection) =>
         Shutdown.Fail(Client.Connection.Explain(rejection));

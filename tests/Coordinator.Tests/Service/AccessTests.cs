@@ -23,6 +23,7 @@ public sealed class AccessTests : IAsyncLifetime
                 Tokens = Tokens,
                 HttpPort = 0,
                 MaxTrials = 9,
+                MaxUserPriority = 1,
                 MaxUploadBytes = 100_000,
             }
         );
@@ -34,36 +35,90 @@ public sealed class AccessTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task EveryMethodThatReflectionLists_WithoutItsRolesToken_IsRefused()
+    public async Task EveryMethodThatReflectionLists_WithEveryRole_IsOpenOnlyToTheRolesListedHere()
     {
+        const string Readers = "viewer user admin client";
+        const string Writers = "user admin client";
+        const string Trainers = "worker shared-worker";
+        (string Methods, string Roles)[] rights =
+        [
+            (
+                "Searches/GetStatus Searches/Watch Searches/List Searches/GetResults Searches/GetDocument",
+                Readers
+            ),
+            ("ServerReflection/ServerReflectionInfo", Readers),
+            ("Searches/Submit Searches/GetModels Searches/Pause Searches/Resume Searches/Cancel", Writers),
+            ("Searches/Retry Searches/Delete Searches/Prune", Writers),
+            ("Workers/Claim Workers/Heartbeat Workers/ReportEpochs Workers/SaveCheckpoint", Trainers),
+            ("Workers/Complete Workers/Abandon", Trainers),
+            ("Blobs/Find Blobs/Upload Blobs/Download", $"{Writers} {Trainers}"),
+            ("NamedTokens/Create NamedTokens/List NamedTokens/Revoke", "admin client"),
+        ];
+        var tokens = new Dictionary<string, string>
+        {
+            ["client"] = Tokens.Client,
+            ["shared-worker"] = Tokens.Worker,
+        };
+        foreach (var role in (string[])["viewer", "user", "admin", "worker"])
+        {
+            tokens[role] = await _service.CreateTokenAsync(role, role);
+        }
+
+        var revoked = await _service.CreateTokenAsync("revoked", "admin");
+        await _service.NamedTokens.RevokeAsync(new NamedToken { Name = "revoked" });
+        CallInvoker[] strangers =
+        [
+            _service.Channel.CreateCallInvoker(),
+            _service.As(string.Empty),
+            _service.As(Tokens.Client[..^1]),
+            _service.As(revoked),
+        ];
         var methods = await MethodsAsync();
         methods.Add(("grpc.reflection.v1.ServerReflection", "ServerReflectionInfo"));
 
-        Assert.Contains(("eegsearch.v1.Workers", "Claim"), methods);
-        Assert.Contains(("eegsearch.v1.Searches", "Delete"), methods);
+        Assert.Empty(
+            rights
+                .SelectMany(right => right.Methods.Split(' '))
+                .Except(methods.Select(method => ShortName(method.Service, method.Name)))
+        );
         foreach (var (service, name) in methods.Where(method => method.Service != Health.Descriptor.FullName))
         {
-            Assert.Equal(
-                StatusCode.Unauthenticated,
-                await CallAsync(_service.Channel.CreateCallInvoker(), service, name)
-            );
-            Assert.Equal(
-                StatusCode.Unauthenticated,
-                await CallAsync(_service.As(Tokens.Client[..^1]), service, name)
-            );
-            Assert.Equal(
-                StatusCode.Unauthenticated,
-                await CallAsync(_service.As(string.Empty), service, name)
-            );
-            if (service != Blobs.Descriptor.FullName)
+            var method = ShortName(service, name);
+            var allowed = Assert
+                .Single(rights, right => right.Methods.Split(' ').Contains(method))
+                .Roles.Split(' ');
+            foreach (var (role, token) in tokens)
             {
-                var otherRole = service == Workers.Descriptor.FullName ? Tokens.Client : Tokens.Worker;
+                var status = await CallAsync(_service.As(token), service, name);
                 Assert.Equal(
-                    StatusCode.PermissionDenied,
-                    await CallAsync(_service.As(otherRole), service, name)
+                    (method, role, allowed.Contains(role)),
+                    (method, role, status != StatusCode.PermissionDenied)
                 );
+                Assert.NotEqual(StatusCode.Unauthenticated, status);
+            }
+
+            foreach (var stranger in strangers)
+            {
+                Assert.Equal(StatusCode.Unauthenticated, await CallAsync(stranger, service, name));
             }
         }
+
+        static string ShortName(string service, string name) => $"{service.Split('.')[^1]}/{name}";
+    }
+
+    [Fact]
+    public async Task Submit_ByAUserAboveTheHighestPriority_IsRefused()
+    {
+        await using var user = await _service.SignInAsync("ada", "user");
+        var text = SearchText("epochs: 1");
+
+        var refusal = await Assert.ThrowsAsync<RpcException>(() =>
+            user.SubmitAsync(text, request => request.Priority = 2)
+        );
+
+        Assert.Contains("at most 1", refusal.Status.Detail, StringComparison.Ordinal);
+        Assert.NotEmpty(await user.SubmitAsync(text, request => request.Priority = 1));
+        Assert.NotEmpty(await _service.SubmitAsync(text, request => request.Priority = 2));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
 using EegSearch.Coordinator.Store.Providers;
 using EegSearch.Protos;
@@ -19,6 +20,40 @@ public sealed class QueueGrowthTests
 
         Assert.InRange(many.Scans, 1, 1.2 * few.Scans);
         Assert.InRange(many.Rows, 1, 1.2 * few.Rows);
+    }
+
+    [Fact]
+    public async Task Enqueue_OfFiveThousandTrials_DoesNotReadTheSearchForEachBatch()
+    {
+        await using var postgres = await TestDatabase.CreateAsync();
+        await using (var service = await TestService.StartAsync(postgres.Url))
+        {
+            await service.SubmitAsync();
+            await TestDatabase.RunAsync(
+                postgres.Url,
+                "ALTER TABLE trials SET (autovacuum_enabled = off); ANALYZE"
+            );
+        }
+
+        await using (var database = new Database(Provider.For(postgres.Url, TimeProvider.System)))
+        {
+            var search = (await database.ScalarAsync<string>($"SELECT id FROM searches", default))!;
+            await using var service = await TestService.StartAsync(postgres.Url);
+            var example = (await service.Get<SearchCatalog>().GetAsync(search, default)).Plan.TypicalTrials[
+                0
+            ];
+            var trials = Enumerable
+                .Range(0, 5000)
+                .Select(number => example with { Key = $"{number}", RunKey = $"{number}" })
+                .ToList();
+            await database.WriteAsync(
+                connection => TrialEnqueuer.EnqueueAsync(connection, search, trials, reuse: true),
+                default
+            );
+        }
+
+        // Reading the search for each batch of 256 would read 50,000 rows.
+        Assert.InRange((await CountersAsync(postgres.Url)).Rows, 1, 5000);
     }
 
     private static async Task<(long Scans, long Rows)> WorkAsync(int stored)

@@ -85,6 +85,7 @@ public abstract partial class StoreContract
             leases.Sum(lease => lease.Spec.Stops[^1] - epochsIn[lease.Checkpoint]),
             (await Service.StatusAsync(search)).Counts.Epochs
         );
+        await Service.Get<SpaceStore>().DropCheckpointsAsync(TimeSpan.Zero, default);
         Assert.Equal(
             0,
             await Service.CountAsync($"SELECT count(*) FROM trials WHERE checkpoint IS NOT NULL")

@@ -1,3 +1,4 @@
+using EegSearch.Coordinator.Protocols;
 using EegSearch.Coordinator.Results;
 using EegSearch.Coordinator.Scheduling;
 using EegSearch.Coordinator.Store;
@@ -39,7 +40,7 @@ public abstract partial class StoreContract
         }
 
         await using var later = await StartWithToyAsync(version: 2);
-        await later.Get<Planner>().AdvanceDueAsync(search, default);
+        await later.Get<Planner>().AdvanceDueAsync(search, long.MaxValue, default);
 
         Assert.False(await later.CompleteAsync(leases.First(IsToy)));
         Assert.True(await later.CompleteAsync(leases.First(lease => !IsToy(lease))));
@@ -74,7 +75,7 @@ public abstract partial class StoreContract
         await Service.AbandonAsync(paused, AbandonRequest.Types.Reason.Released);
 
         await using var later = await StartWithToyAsync(version: 1);
-        await later.Get<Planner>().AdvanceDueAsync(search, default);
+        await later.Get<Planner>().AdvanceDueAsync(search, long.MaxValue, default);
         var trained = await later.WorkAsync(search);
 
         Assert.Equal(8 - 1 + 2, trained.Count);
@@ -91,7 +92,7 @@ public abstract partial class StoreContract
         var changed = SearchText(protocol: "kind: nested-cv, outer_folds: 4, inner_folds: 3");
         await Service.Get<Database>().ExecuteAsync($"UPDATE searches SET source = {changed}", default);
         await using var later = await StartWithToyAsync(version: 1);
-        await later.Get<Planner>().AdvanceDueAsync(search, default);
+        await later.Get<Planner>().AdvanceDueAsync(search, long.MaxValue, default);
         var trained = await later.WorkAsync(search);
 
         var end = await later.StatusAsync(search);
@@ -106,7 +107,9 @@ public abstract partial class StoreContract
         var search = await later.SubmitAsync(TwoModels);
         await Service.Get<Database>().ExecuteAsync($"UPDATE units SET waiting_on = NULL", default);
 
-        Assert.False(await Service.Get<Planner>().AdvanceDueAsync(search, default));
+        Assert.Empty(
+            await Service.Get<UnitStore>().DueAsync(SearchPlan.VersionWith(Registry.Steps), search, default)
+        );
         Assert.Null(await Service.TryClaimAsync());
         Assert.Equal(8 + 2, (await later.WorkAsync(search)).Count);
     }

@@ -1,4 +1,5 @@
 using EegSearch.Coordinator.Store;
+using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Tests;
 using Grpc.Core;
 using Npgsql;
@@ -15,6 +16,8 @@ public abstract partial class StoreContract : IAsyncLifetime
     protected abstract string Address { get; }
 
     private protected TestService Service => _service!;
+
+    private protected abstract Sql RefuseTrialsOfTheSearchCalledBroken { get; }
 
     public virtual async ValueTask InitializeAsync() => _service = await TestService.StartAsync(Address);
 
@@ -41,6 +44,13 @@ public sealed class SqliteStoreTests : StoreContract
 
     protected override string Address => Folder.PathOf("searches.db");
 
+    private protected override Sql RefuseTrialsOfTheSearchCalledBroken =>
+        $"""
+            CREATE TRIGGER refuse BEFORE INSERT ON trials
+            WHEN NEW.search_id IN (SELECT id FROM searches WHERE name = 'broken')
+            BEGIN SELECT RAISE(ABORT, 'planted fault'); END
+            """;
+
     public override async ValueTask DisposeAsync()
     {
         await base.DisposeAsync();
@@ -53,6 +63,15 @@ public sealed class PostgresStoreTests : StoreContract
     private TestDatabase? _database;
 
     protected override string Address => _database!.Url;
+
+    private protected override Sql RefuseTrialsOfTheSearchCalledBroken =>
+        $"""
+            CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+                IF NEW.search_id IN (SELECT id FROM searches WHERE name = 'broken') THEN RAISE 'planted fault'; END IF;
+                RETURN NEW;
+            END $$;
+            CREATE TRIGGER refuse BEFORE INSERT ON trials FOR EACH ROW EXECUTE FUNCTION refuse()
+            """;
 
     [Fact]
     public async Task CompleteBatch_WhileAnotherTransactionHoldsOneOfItsTrials_TimesOut()
@@ -93,7 +112,7 @@ public sealed class PostgresStoreTests : StoreContract
         await cancellation.CancelAsync();
 
         var error = await Assert.ThrowsAnyAsync<OperationCanceledException>(() => query);
-        Assert.False(Database.IsOutage(error));
+        Assert.False(StoreErrors.IsOutage(error));
     }
 
     public override async ValueTask InitializeAsync()

@@ -32,9 +32,11 @@ internal sealed class TestService : IAsyncDisposable
 
     private readonly CoordinatorHost _host;
 
-    private TestService(CoordinatorHost host)
+    private readonly string? _token;
+
+    private TestService(CoordinatorHost host, string? token = null)
     {
-        _host = host;
+        (_host, _token) = (host, token);
         Channel = GrpcChannel.ForAddress(
             host.Address,
             new GrpcChannelOptions { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
@@ -43,11 +45,13 @@ internal sealed class TestService : IAsyncDisposable
 
     public GrpcChannel Channel { get; }
 
-    public Searches.SearchesClient Searches => new(As(Tokens.Client));
+    public Searches.SearchesClient Searches => new(As(_token ?? Tokens.Client));
 
-    public Workers.WorkersClient Workers => new(As(Tokens.Worker));
+    public Workers.WorkersClient Workers => new(As(_token ?? Tokens.Worker));
 
-    public Blobs.BlobsClient Blobs => new(As(Tokens.Client));
+    public Blobs.BlobsClient Blobs => new(As(_token ?? Tokens.Client));
+
+    public NamedTokens.NamedTokensClient NamedTokens => new(As(Tokens.Client));
 
     public Uri? HttpAddress => _host.HttpAddress;
 
@@ -118,6 +122,24 @@ internal sealed class TestService : IAsyncDisposable
 
     public CallInvoker As(string token) =>
         Channel.Intercept(metadata => [.. metadata, new("authorization", $"Bearer {token}")]);
+
+    public async Task<string> CreateTokenAsync(string name, string role) =>
+        (await NamedTokens.CreateAsync(new NamedToken { Name = name, Role = role })).Token;
+
+    /// <summary>
+    /// The same coordinator, called with a new named token. Disposing of it leaves the coordinator running.
+    /// </summary>
+    public async Task<TestService> SignInAsync(string name, string role) =>
+        new(_host, await CreateTokenAsync(name, role));
+
+    public async Task<HttpResponseMessage> GetHttpAsync(string path)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = HttpAddress,
+        };
+        return await http.GetAsync(path);
+    }
 
     public T Get<T>()
         where T : notnull => _host.Services.GetRequiredService<T>();
@@ -255,6 +277,9 @@ internal sealed class TestService : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         Channel.Dispose();
-        await _host.DisposeAsync();
+        if (_token is null)
+        {
+            await _host.DisposeAsync();
+        }
     }
 }

@@ -1,34 +1,44 @@
 using EegSearch.EndToEnd.Tests.Harness;
+using EegSearch.Tests;
 
 namespace EegSearch.EndToEnd.Tests.Faults;
 
-internal enum Fault
-{
-    KillWorker,
-    StopWorker,
-    FreezeWorker,
-    KillTrainer,
-    FreezeTrainer,
-    KillCoordinator,
-    StopCoordinator,
-    FreezeCoordinator,
-    KillDatabase,
-    StopDatabase,
-    FreezeDatabase,
-}
-
 /// <summary>
 /// Two coordinators on one PostgreSQL, each with a worker, and methods that inject faults into them.
+/// Every connection goes through a <see cref="Link"/>.
 /// </summary>
-internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
+internal sealed class Cluster : IDisposable
 {
     private const int LeaseSeconds = 2;
 
+    // Less than the dataset, and than a checkpoint.
+    private const int TransferBytes = 8 << 10;
+
+    private readonly Workspace _user;
+    private readonly PrivatePostgres _postgres;
+    private readonly Func<Task<bool>> _keepBusy;
     private readonly string[] _ports = [Machine.FreePort(), Machine.FreePort()];
     private readonly RunningCommand[] _coordinators = new RunningCommand[2];
     private readonly RunningCommand[] _workers = new RunningCommand[2];
+    private readonly Link[] _databaseLinks;
+    private readonly Link[] _workerLinks;
+    private readonly Link[] _clientLinks;
+
+    /// <param name="user">Runs the programs.</param>
+    /// <param name="postgres">The database.</param>
+    /// <param name="keepBusy">Submits a search if none is running, for the faults that need work to strike.</param>
+    public Cluster(Workspace user, PrivatePostgres postgres, Func<Task<bool>> keepBusy)
+    {
+        (_user, _postgres, _keepBusy) = (user, postgres, keepBusy);
+        _databaseLinks = [new(postgres.Url), new(postgres.Url)];
+        _workerLinks = [new(UrlOf(0)), new(UrlOf(1))];
+        _clientLinks = [new(UrlOf(0)), new(UrlOf(1))];
+    }
 
     public string UrlOf(int side) => $"http://127.0.0.1:{_ports[side]}";
+
+    /// <summary>The address of a coordinator by way of the link that faults strike.</summary>
+    public string FaultyUrlOf(int side) => _clientLinks[side].Url;
 
     public async Task StartAsync()
     {
@@ -36,6 +46,21 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
         StartWorker(0);
         StartWorker(1);
     }
+
+    /// <summary>
+    /// Replaces the coordinators and then the workers, one at a time, with the program that is now in use.
+    /// </summary>
+    public async Task UpgradeAsync()
+    {
+        foreach (var fault in (Fault[])[Fault.StopCoordinator, Fault.StopWorker])
+        {
+            await InflictAsync(fault, 0, TimeSpan.Zero);
+            await InflictAsync(fault, 1, TimeSpan.Zero);
+        }
+    }
+
+    public void Dispose() =>
+        Array.ForEach([.. _databaseLinks, .. _workerLinks, .. _clientLinks], link => link.Dispose());
 
     /// <summary>
     /// No process may have exited unless the test ended it, and none may have hit an unhandled error.
@@ -79,14 +104,50 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
                 await FreezeAsync([_coordinators[side].Id], freeze);
                 break;
             case Fault.KillDatabase or Fault.StopDatabase:
-                await postgres.StopAsync(fault == Fault.KillDatabase ? Signal.Kill : Signal.Interrupt);
-                await postgres.StartAsync();
+                await _postgres.StopAsync(fault == Fault.KillDatabase ? Signal.Kill : Signal.Interrupt);
+                await _postgres.StartAsync();
                 break;
-            default:
-                await FreezeAsync(postgres.Processes, freeze);
+            case Fault.FreezeDatabase:
+                await FreezeAsync(_postgres.Processes, freeze);
+                break;
+            case Fault.CutWorkerLink or Fault.SilenceWorkerLink:
+                Break(_workerLinks[side], silently: fault == Fault.SilenceWorkerLink);
+                break;
+            case Fault.CutClientLink or Fault.SilenceClientLink:
+                Array.ForEach(_clientLinks, link => Break(link, silently: fault == Fault.SilenceClientLink));
+                break;
+            case Fault.CutDatabaseLink or Fault.SilenceDatabaseLink:
+                Break(_databaseLinks[side], silently: fault == Fault.SilenceDatabaseLink);
+                break;
+            case Fault.CutTransfer or Fault.SilenceTransfer:
+                // Without its cache, the worker's next trial begins with a download. An upload may come first.
+                var broken = _workerLinks[side]
+                    .BreakTransferAsync(TransferBytes, silently: fault == Fault.SilenceTransfer);
+                Array.ForEach(Directory.GetFiles(CacheOf(side), "*.eeg"), File.Delete);
+                await UntilAsync(() => broken.IsCompleted, "a transfer was broken");
+                break;
+            case Fault.ReadOnlyDatabase:
+                await _postgres.RefuseWritesAsync(freeze);
+                break;
+            case Fault.FailDatabaseWrites:
+                await _postgres.FailWritesAsync(freeze);
+                break;
+            case Fault.FailCacheWrites:
+                await EndAsync(_workers[side], kill: false);
+                Array.ForEach(Directory.GetFiles(CacheOf(side), "*.eeg"), File.Delete);
+                var limited = _user.StartWithFileLimit(TransferBytes >> 10, WorkerArguments(side));
+                await UntilAsync(() => limited.HasExited, "the worker gave up on its cache");
+                Assert.Equal(1, (await limited.EndsAsync()).ExitCode);
+                Assert.Matches(@"\nerror: .*\.eeg could not be written[^\n]*\n$", limited.Stderr);
+                Assert.DoesNotContain(Directory.GetFiles(CacheOf(side)), file =>
+                    file.EndsWith(".eeg", StringComparison.Ordinal)
+                );
+                StartWorker(side);
                 break;
         }
     }
+
+    private static void Break(Link link, bool silently) => (silently ? link.Silence : (Action)link.Cut)();
 
     private static async Task EndAsync(RunningCommand process, bool kill)
     {
@@ -101,6 +162,9 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
         processes.ToList().ForEach(process => RunningCommand.Send(process, Signal.Thaw));
     }
 
+    private Task UntilAsync(Func<bool> condition, string what) =>
+        Eventually.HoldsAsync(async () => condition() || (await _keepBusy() && condition()), what);
+
     private async Task<IReadOnlyList<int>> TrainersAsync(int side)
     {
         IReadOnlyList<int> trainers = [];
@@ -113,8 +177,8 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
 
     private async Task StartCoordinatorAsync(int side) =>
         _coordinators[side] = (
-            await user.StartCoordinatorAsync(
-                postgres.Url,
+            await _user.StartCoordinatorAsync(
+                _databaseLinks[side].Url,
                 "--port",
                 _ports[side],
                 "--lease",
@@ -122,14 +186,17 @@ internal sealed class Cluster(Workspace user, PrivatePostgres postgres)
             )
         ).Process;
 
-    private void StartWorker(int side) =>
-        _workers[side] = user.Start(
+    private void StartWorker(int side) => _workers[side] = _user.Start(WorkerArguments(side));
+
+    private string CacheOf(int side) => Directory.CreateDirectory(_user.PathOf($"cache-{side}")).FullName;
+
+    private string[] WorkerArguments(int side) =>
+        [
             "worker",
             "--server",
-            UrlOf(side),
-            "--slots",
-            "1",
-            "--checkpoint-interval",
-            "0.2"
-        );
+            _workerLinks[side].Url,
+            "--cache",
+            CacheOf(side),
+            .. "--slots 1 --checkpoint-interval 0.2".Split(' '),
+        ];
 }

@@ -7,7 +7,8 @@ namespace EegSearch.EndToEnd.Tests.Faults;
 
 /// <summary>
 /// Injects each kind of fault once by default. EEGSEARCH_TEST_FAULTS asks for more faults, and
-/// EEGSEARCH_TEST_FAULT_SEED for different faults.
+/// EEGSEARCH_TEST_FAULT_SEED for different faults. If EEGSEARCH_TEST_RELEASE names
+/// the eegsearch.dll of an earlier release, the first search starts on that release and is upgraded half-way.
 /// </summary>
 public sealed class FaultTests(ITestOutputHelper output)
 {
@@ -40,10 +41,25 @@ public sealed class FaultTests(ITestOutputHelper output)
         var file = user.Write("search.yaml", Search);
         var undisturbed = await user.RunAsync("run", file, "--json");
         await postgres.CreateAsync();
-        var cluster = new Cluster(user, postgres);
+        var searches = new List<(string Id, RunningCommand Watch)>();
+        Cluster cluster = null!;
+        using var disposal = cluster = new Cluster(user, postgres, KeepBusyAsync);
+        var release = Environment.GetEnvironmentVariable("EEGSEARCH_TEST_RELEASE");
+        user.ProgramInUse = release ?? Workspace.Program;
         await cluster.StartAsync();
+        if (release is not null)
+        {
+            await Eventually.HoldsAsync(
+                async () =>
+                    await KeepBusyAsync()
+                    && await AskAsync("SELECT count(*) FROM trials WHERE state = 'finished'") != "0",
+                "the release finished a trial"
+            );
+            user.ProgramInUse = Workspace.Program;
+            await cluster.UpgradeAsync();
+            Assert.NotEqual("1", await AskAsync("SELECT min(numerics_version) FROM searches"));
+        }
 
-        var searches = new List<string>();
         foreach (var fault in faults)
         {
             // Each fault is injected while a search is running and trials are training.
@@ -57,10 +73,16 @@ public sealed class FaultTests(ITestOutputHelper output)
             cluster.AssertAllAlive();
         }
 
-        foreach (var search in searches)
+        foreach (var (search, watch) in searches)
         {
-            var disturbed = await user.RunAsync("watch", search, "--server", cluster.UrlOf(0), "--json");
-            Assert.Equal(undisturbed.Results(), disturbed.Results());
+            var watched = (await watch.EndsAsync()).Json;
+            var disturbed = await user.RunAsync("results", search, "--server", cluster.UrlOf(0), "--json");
+            Assert.Equal(("finished", undisturbed.Json.Accuracy()), (watched.State(), watched.Accuracy()));
+
+            // A dataset that the release prepared lacks what the controls need, so only its scores and winners compare.
+            Func<Outcome, string> compared =
+                release is not null && search == searches[0].Id ? WithoutControls : SearchFiles.Results;
+            Assert.Equal(compared(undisturbed), compared(disturbed));
             Assert.Equal(
                 undisturbed.Json.GetProperty("counts").GetRawText(),
                 disturbed.Json.GetProperty("counts").GetRawText()
@@ -96,12 +118,36 @@ public sealed class FaultTests(ITestOutputHelper output)
                     cluster.UrlOf(searches.Count % 2),
                     "--json"
                 );
-                searches.Add(submitted.Json.GetProperty("search").GetString()!);
+                var search = submitted.Json.GetProperty("search").GetString()!;
+
+                // A client that never reached its coordinator rightly gives up, so faults wait for its first line.
+                searches.Add(
+                    (
+                        search,
+                        user.Start(
+                            "watch",
+                            search,
+                            "--server",
+                            cluster.FaultyUrlOf(searches.Count % 2),
+                            "--json"
+                        )
+                    )
+                );
+                await searches[^1].Watch.SaysAsync("trials");
             }
 
             return await AskAsync("SELECT count(*) FROM trials WHERE state = 'running'") != "0";
         }
     }
+
+    private static string WithoutControls(Outcome outcome) =>
+        string.Join(
+            '\n',
+            outcome
+                .Json.GetProperty("results")[0]
+                .EnumerateObject()
+                .Where(key => !key.Name.Contains("controls", StringComparison.Ordinal))
+        );
 
     private static int Setting(string variable, int fallback) =>
         Environment.GetEnvironmentVariable(variable) is { } text

@@ -12,6 +12,7 @@ internal sealed class PrivatePostgres : IDisposable
     private readonly string _port = Machine.FreePort();
     private readonly string _password = Guid.NewGuid().ToString("N");
     private RunningCommand? _server;
+    private bool _hasTriggers;
 
     public string Url => $"postgresql://eegsearch:{_password}@127.0.0.1:{_port}/postgres";
 
@@ -89,6 +90,44 @@ internal sealed class PrivatePostgres : IDisposable
         }
 
         await _server!.EndsAsync();
+    }
+
+    /// <summary>Makes every session read-only for a while, as a standby's are.</summary>
+    public async Task RefuseWritesAsync(TimeSpan time)
+    {
+        await TestDatabase.SetReadOnlyAsync(Url, true);
+        await Task.Delay(time);
+        await TestDatabase.SetReadOnlyAsync(Url, false);
+    }
+
+    /// <summary>
+    /// For a while, fails writes of blobs, epochs and units' trials as a full disk does: in mid-transaction.
+    /// </summary>
+    public async Task FailWritesAsync(TimeSpan time)
+    {
+        var tables = ((string[])["blob_chunks", "epochs", "unit_trials"]).Select(table =>
+            $"CREATE OR REPLACE TRIGGER full_disk BEFORE INSERT ON {table} EXECUTE FUNCTION full_disk()"
+        );
+        await TestDatabase.RunAsync(
+            Url,
+            $"""
+            CREATE OR REPLACE FUNCTION full_disk() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+                IF clock_timestamp() < to_timestamp({(
+                DateTimeOffset.UtcNow + time
+            ).ToUnixTimeMilliseconds()} / 1000.0) THEN
+                    RAISE disk_full;
+                END IF;
+                RETURN NULL;
+            END $$
+            """
+        );
+        foreach (var trigger in _hasTriggers ? [] : tables)
+        {
+            await TestDatabase.RunAsync(Url, trigger);
+        }
+
+        _hasTriggers = true;
+        await Task.Delay(time);
     }
 
     public void Dispose()

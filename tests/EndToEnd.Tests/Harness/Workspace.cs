@@ -40,6 +40,9 @@ internal sealed class Workspace : IDisposable
 
     public string Root => _folder.Root;
 
+    /// <summary>The program that commands run from now on.</summary>
+    public string ProgramInUse { get; set; } = Program;
+
     /// <summary>The environment of the commands that start from now on.</summary>
     public Dictionary<string, string> Variables { get; }
 
@@ -49,7 +52,22 @@ internal sealed class Workspace : IDisposable
 
     public Task<Outcome> RunAsync(params string[] arguments) => Start(arguments).EndsAsync();
 
-    public RunningCommand Start(params string[] arguments) => StartProgram("dotnet", [Program, .. arguments]);
+    public RunningCommand Start(params string[] arguments) =>
+        StartProgram("dotnet", [ProgramInUse, .. arguments]);
+
+    /// <summary>Starts a command that cannot make any file larger than this.</summary>
+    public RunningCommand StartWithFileLimit(int kibibytes, params string[] arguments) =>
+        // The runtime maps its code through a file, which the limit would otherwise refuse.
+        StartProgram(
+            "bash",
+            [
+                "-c",
+                $"ulimit -f {kibibytes}; DOTNET_EnableWriteXorExecute=0 exec dotnet \"$@\"",
+                "bash",
+                ProgramInUse,
+                .. arguments,
+            ]
+        );
 
     public RunningCommand StartProgram(string program, params string[] arguments)
     {

@@ -393,7 +393,7 @@ public sealed class AuditTests
     }
 
     private static SearchPlan ReleasedPlan(string text, DatasetTable table) =>
-        SearchPlan.Create(
+        SearchPlan.Outline(
             SearchFile.Parse(
                 new SearchSource("search.yaml", $"datasets: {{a: {{files: x.npz}}}}\n{text}", [])
             ),

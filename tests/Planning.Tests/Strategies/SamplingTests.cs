@@ -53,6 +53,23 @@ public sealed class SamplingTests
         );
     }
 
+    [Theory]
+    [InlineData(5)]
+    [InlineData(12)]
+    [InlineData(29)]
+    public void Tpe_WithALargerBudget_BeginsWithEveryCandidateOfTheSmaller(int budget)
+    {
+        Assert.Equal(Tried(budget), Tried(62).Take(budget));
+
+        static IEnumerable<string> Tried(int budget) =>
+            new InMemorySearch(
+                Plan(Ranges + $"strategy: {{kind: tpe, budget: {budget}}}", Table(5)),
+                Scoring((trial, _) => Peak(trial))
+            )
+                .Units[0]
+                .Candidates.Select(candidate => $"{candidate.Params}");
+    }
+
     [Fact]
     public void Tpe_OneGoodRegion_SpendsMostOfItsLaterProposalsThere()
     {

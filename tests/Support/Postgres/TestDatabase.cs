@@ -41,6 +41,25 @@ internal sealed class TestDatabase : IAsyncDisposable
         return (await command.ExecuteScalarAsync())?.ToString();
     }
 
+    /// <summary>
+    /// Sets whether new sessions are read-only. Making them so also ends the sessions that are not.
+    /// </summary>
+    public static async Task SetReadOnlyAsync(string url, bool readOnly)
+    {
+        await using var connection = await ConnectAsync(url);
+        string[] statements =
+        [
+            "SET default_transaction_read_only = off",
+            $"ALTER DATABASE {connection.Database} SET default_transaction_read_only = {readOnly}",
+            $"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid() AND {readOnly}",
+        ];
+        foreach (var statement in statements)
+        {
+            await using var command = new NpgsqlCommand(statement, connection);
+            await command.ExecuteNonQueryAsync();
+        }
+    }
+
     /// <summary>Shuts clients out and breaks their connections, or lets them in again.</summary>
     public async Task SetReachableAsync(bool reachable)
     {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Text;
 using EegSearch.Cli.Options;
 using EegSearch.Cli.Terminal;
 using EegSearch.Eeg.Downloads;
@@ -77,7 +78,11 @@ internal static class FetchCommand
         var isNew = !File.Exists(search);
         if (isNew)
         {
-            await File.WriteAllTextAsync(search, dataset.SearchFile(download.FetchedRuns), cancellation);
+            await using var file = OutputFile.Create(
+                search,
+                Encoding.UTF8.GetBytes(dataset.SearchFile(download.FetchedRuns))
+            );
+            file.Commit();
         }
 
         if (parsed.GetValue(CommonOptions.Json))

@@ -18,7 +18,8 @@ internal sealed record ModelEngine(string Model, string Engine)
         return
         [
             .. search
-                .Plan.TypicalTrials.DistinctBy(trial => (trial.Settings, trial.Fold.Dataset))
+                .Plan.Trainings.Select(training => training.Example)
+                .DistinctBy(trial => (trial.Settings, trial.Fold.Dataset))
                 .Select(trial =>
                 {
                     var pipeline = search.Spec.Steps.PipelineOf(trial.Settings);

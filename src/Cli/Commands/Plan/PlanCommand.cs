@@ -35,6 +35,7 @@ internal static class PlanCommand
             {
                 var training = TrainingOptions.Read(parsed);
                 using var search = LocalSearch.Load(parsed, cancellation);
+                search.Plan.Checked();
                 var estimate = parsed.GetValue(_estimate)
                     ? await PlanEstimate.MeasureAsync(search, training, cancellation)
                     : null;

@@ -5,6 +5,7 @@ using EegSearch.Protos;
 using EegSearch.Shared.Input;
 using EegSearch.Worker;
 using EegSearch.Worker.Timing;
+using Workload = (EegSearch.Coordinator.Protocols.PlannedTrial Example, double Cost);
 
 namespace EegSearch.Cli.Commands.Plan;
 
@@ -34,7 +35,9 @@ internal sealed record PlanEstimate(
     )
     {
         await using var timer = await TrialTimer.StartAsync(options, cancellation);
-        var kinds = search.Plan.TypicalTrials.GroupBy(trial => (trial.Fold.Dataset, trial.Model)).ToList();
+        var kinds = search
+            .Plan.Trainings.GroupBy(training => (training.Example.Fold.Dataset, training.Example.Model))
+            .ToList();
         var strata = kinds
             .SelectMany(kind =>
                 Stratify(kind, Math.Clamp(SampleBudget / kinds.Count, 1, MaxSamplesOfOneModel))
@@ -45,7 +48,7 @@ internal sealed record PlanEstimate(
         var (total, longest, atLeast) = (0.0, 0.0, false);
         foreach (var stratum in strata)
         {
-            var sample = stratum[stratum.Count / 2];
+            var sample = stratum[stratum.Count / 2].Example;
             var path = search
                 .Datasets.Select(dataset => dataset.Prepared.File)
                 .First(file => file.Hash == sample.Fold.Dataset)
@@ -55,8 +58,8 @@ internal sealed record PlanEstimate(
             // A trial that carries on from a shorter one trains only the rest, while the timed one began at the start.
             var share = sample.Epochs > 0 ? (double)sample.Epochs / sample.Stops[^1] : 1;
             var secondsPerCost = time.Seconds * share / sample.Cost;
-            total += secondsPerCost * stratum.Sum(trial => trial.Cost) * (search.Spec.Permutations + 1);
-            longest = Math.Max(longest, secondsPerCost * stratum[^1].Cost);
+            total += secondsPerCost * stratum.Sum(training => training.Cost) * (search.Spec.Permutations + 1);
+            longest = Math.Max(longest, secondsPerCost * stratum[^1].Example.Cost);
             atLeast |= time.AtLeast;
         }
 
@@ -75,16 +78,18 @@ internal sealed record PlanEstimate(
     public override string ToString() =>
         $"{(AtLeast ? "more than" : "about")} {InWords(Seconds)} with {Layout}";
 
-    /// <summary>Cuts trials, cheapest first, into runs that each hold about the same share of the work.</summary>
-    private static IEnumerable<List<PlannedTrial>> Stratify(IEnumerable<PlannedTrial> trials, int count)
+    /// <summary>
+    /// Cuts trainings, cheapest first, into runs that each hold about the same share of the work.
+    /// </summary>
+    private static IEnumerable<List<Workload>> Stratify(IEnumerable<Workload> trainings, int count)
     {
-        var ordered = trials.OrderBy(trial => trial.Cost).ToList();
-        var (share, before) = (ordered.Sum(trial => trial.Cost) / count, 0.0);
-        var strata = Enumerable.Range(0, count).Select(_ => new List<PlannedTrial>()).ToList();
-        foreach (var trial in ordered)
+        var ordered = trainings.OrderBy(training => training.Example.Cost).ToList();
+        var (share, before) = (ordered.Sum(training => training.Cost) / count, 0.0);
+        var strata = Enumerable.Range(0, count).Select(_ => new List<Workload>()).ToList();
+        foreach (var training in ordered)
         {
-            strata[Math.Min((int)((before + (trial.Cost / 2)) / share), count - 1)].Add(trial);
-            before += trial.Cost;
+            strata[Math.Min((int)((before + (training.Cost / 2)) / share), count - 1)].Add(training);
+            before += training.Cost;
         }
 
         return strata.Where(stratum => stratum.Count > 0);

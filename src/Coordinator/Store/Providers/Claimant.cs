@@ -16,5 +16,8 @@ internal sealed record Claimant(
     int PlanVersion
 )
 {
+    /// <summary>The name of its token, or empty for the shared worker token.</summary>
+    public string Holder { get; init; } = string.Empty;
+
     public long LeaseMilliseconds => (long)Lease.TotalMilliseconds;
 }

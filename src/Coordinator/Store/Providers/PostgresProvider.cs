@@ -1,3 +1,4 @@
+using System.Data.Common;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Coordinator.Store.Schema;
 using Microsoft.EntityFrameworkCore;
@@ -13,11 +14,11 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
     // "EEGSRCH" in ASCII: any number that other programs are unlikely to lock.
     private const long MigrationLock = 0x45_45_47_53_52_43_48;
 
-    // The idle timeout keeps a frozen coordinator from holding its locks for ever. Query plans are cached, because
+    // The idle timeout keeps a frozen or cut-off coordinator from holding its locks for ever. Query plans are cached, because
     // planning a claim costs more than running it. Sequential scans are off because one submission can grow a table
     // a thousandfold, so a plan made while the table was small must already use its indexes.
     private const string SessionOptions =
-        "-c idle_in_transaction_session_timeout=20s -c enable_seqscan=off -c jit=off -c plan_cache_mode=force_generic_plan";
+        "-c idle_in_transaction_session_timeout=10s -c enable_seqscan=off -c jit=off -c plan_cache_mode=force_generic_plan";
 
     private static readonly SqlDialect _direct = new(
         Now: $"(extract(epoch FROM statement_timestamp()) * 1000)::bigint",
@@ -27,7 +28,7 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
 
     private static readonly SqlDialect _pooled = _direct with
     {
-        TransactionStart = [$"SET LOCAL idle_in_transaction_session_timeout = '20s'"],
+        TransactionStart = [$"SET LOCAL idle_in_transaction_session_timeout = '10s'"],
     };
 
     private NpgsqlConnectionStringBuilder _settings = new(given.ConnectionString)
@@ -110,12 +111,17 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
         IReadOnlyList<Claimant> claimants
     ) => connection.QueryAsync<ClaimedTrial>(Sql.Join(";\n", claimants.Select(Claim)));
 
-    public override ValueTask DisposeAsync()
+    public override DbConnection CreateUnpooledConnection() =>
+        new NpgsqlConnection(Unpooled(_settings.Database));
+
+    public override void ClearPool()
     {
         using var connection = new NpgsqlConnection(_settings.ConnectionString);
         NpgsqlConnection.ClearPool(connection);
-        return ValueTask.CompletedTask;
     }
+
+    protected override Sql NeedsAreAmong(string capabilities) =>
+        $"string_to_array(needs, ' ') <@ string_to_array({capabilities}, ' ')";
 
     protected override StoreContext CreateContext() => Contexts.CreateDbContext();
 
@@ -141,7 +147,7 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
 
         if (_isBehindPooler)
         {
-            await DisposeAsync();
+            ClearPool();
             _settings = new(given.ConnectionString) { MaxAutoPrepare = 0 };
         }
     }
@@ -153,16 +159,11 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
             WITH chosen AS (
                 SELECT t.id, queue.search_id
                 FROM ({QueuesInOrder(claimant)}) queue
-                CROSS JOIN LATERAL (
-                    SELECT id FROM trials
-                    WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
-                      AND string_to_array(needs, ' ') <@ string_to_array({claimant.Capabilities}, ' ')
-                    ORDER BY rank DESC, id LIMIT 1
-                    FOR UPDATE SKIP LOCKED) t
+                CROSS JOIN LATERAL ({BestTrial(claimant)} FOR UPDATE SKIP LOCKED) t
                 LIMIT 1),
             started AS (
-                INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-                SELECT id, search_id, {claimant.Worker}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
+                INSERT INTO attempts (trial_id, search_id, worker, holder, started_at, lease_until)
+                SELECT id, search_id, {claimant.Worker}, {claimant.Holder}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
                 FROM chosen
                 RETURNING id, trial_id)
             UPDATE trials SET state = 'running', attempt = (SELECT id FROM started)

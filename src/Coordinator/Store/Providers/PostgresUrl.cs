@@ -54,6 +54,9 @@ internal static class PostgresUrl
             AutoPrepareMinUsages = 2,
             NoResetOnClose = true,
             CommandTimeout = 120,
+            TcpKeepAlive = true,
+            TcpKeepAliveTime = 30,
+            TcpKeepAliveInterval = 5,
             GssEncryptionMode = GssEncryptionMode.Disable,
         };
         foreach (var option in uri.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))

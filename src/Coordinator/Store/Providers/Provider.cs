@@ -1,3 +1,4 @@
+using System.Data.Common;
 using EegSearch.Coordinator.Store.Queries;
 using EegSearch.Coordinator.Store.Schema;
 using EegSearch.Shared.Input;
@@ -50,9 +51,12 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Checks that there is a database to connect to, or creates it if that is allowed.</summary>
     public abstract Task EnsureDatabaseAsync(bool create);
 
-    public async Task<StoreConnection> ConnectAsync(CancellationToken cancellation)
+    public async Task<StoreConnection> ConnectAsync(
+        CancellationToken cancellation,
+        CancellationToken abort = default
+    )
     {
-        var connection = new StoreConnection(CreateContext(), Dialect, cancellation);
+        var connection = new StoreConnection(CreateContext(), Dialect, cancellation, abort);
         try
         {
             await OpenAsync(connection);
@@ -79,30 +83,77 @@ internal abstract class Provider : IAsyncDisposable
         IReadOnlyList<Claimant> claimants
     );
 
-    public abstract ValueTask DisposeAsync();
+    /// <summary>
+    /// A query that has a row if the claimant could take a trial whose priority is above that of an attempt's
+    /// search.
+    /// </summary>
+    public Sql MoreUrgentTrials(Claimant claimant, long attempt) =>
+        $"""
+            SELECT 1 FROM ({QueuesInOrder(claimant)}) queue
+            WHERE queue.priority > (SELECT priority FROM searches s JOIN attempts a ON a.search_id = s.id WHERE a.id = {attempt})
+              AND ({BestTrial(claimant)}) IS NOT NULL
+            """;
 
     /// <summary>
-    /// The queues that a worker may claim from, best first. Each dataset of each served search is a queue. The order
-    /// is by priority, then by fewest running trials, then by which search was served longest ago. A dataset in the
-    /// worker's cache moves up a few turns, but never so many that another search starves. A running search is served only
-    /// once it has been planned by this coordinator's version.
+    /// A connection outside the pool, not yet open, or null if the database is not reached over a network.
+    /// </summary>
+    public virtual DbConnection? CreateUnpooledConnection() => null;
+
+    /// <summary>Closes the idle connections, and each of the others when its work ends.</summary>
+    public abstract void ClearPool();
+
+    public ValueTask DisposeAsync()
+    {
+        ClearPool();
+        return ValueTask.CompletedTask;
+    }
+
+    /// <summary>
+    /// The order of <see cref="QueuesInOrder"/>: by priority, then between owners, then between an owner's
+    /// searches. Among owners and among searches, the one with the fewest running trials comes first, and
+    /// then the one that was served longest ago.
+    /// </summary>
+    protected static Sql QueueOrder =>
+        $"priority DESC, owner_busy, owner_turn, busy, turn, submitted_at, position";
+
+    /// <summary>
+    /// The queues that a worker may claim from, best first. Each dataset of each served search is a queue. A
+    /// dataset in the worker's cache moves up a few turns, but never so many that another search starves. A
+    /// running search is served only once it has been planned by this coordinator's version.
     /// </summary>
     protected static Sql QueuesInOrder(Claimant claimant)
     {
         var cached = string.Join(',', claimant.CachedDatasets);
         return $"""
-            SELECT d.search_id, d.hash, d.position, s.priority, s.submitted_at,
-                   (SELECT count(*) FROM attempts a WHERE a.search_id = s.id AND a.ended_at IS NULL) AS busy,
-                   coalesce((SELECT a.id FROM attempts a WHERE a.search_id = s.id
-                             ORDER BY a.search_id DESC, a.id DESC LIMIT 1), 0)
-                     - CASE WHEN {cached} LIKE '%' || d.hash || '%' THEN 4 ELSE 0 END AS turn
-            FROM searches s JOIN search_datasets d ON d.search_id = s.id
-            WHERE s.serving AND s.id = coalesce({claimant.OnlySearch}, s.id)
-              AND (s.numerics_version = {claimant.PlanVersion}
-                   OR (s.numerics_version < {claimant.PlanVersion} AND s.ended_at IS NOT NULL))
-            ORDER BY s.priority DESC, busy, turn, s.submitted_at, d.position
+            SELECT d.search_id, d.hash, d.position, priority, submitted_at, owner_busy, owner_turn, busy,
+                   last_attempt - CASE WHEN {cached} LIKE '%' || d.hash || '%' THEN 4 ELSE 0 END AS turn
+            FROM (
+                SELECT *, sum(busy) OVER (PARTITION BY owner) AS owner_busy,
+                       max(last_attempt) OVER (PARTITION BY owner) AS owner_turn
+                FROM (
+                    SELECT s.id, s.owner, s.priority, s.submitted_at,
+                           (SELECT count(*) FROM attempts a WHERE a.search_id = s.id AND a.ended_at IS NULL) AS busy,
+                           coalesce((SELECT a.id FROM attempts a WHERE a.search_id = s.id
+                                     ORDER BY a.search_id DESC, a.id DESC LIMIT 1), 0) AS last_attempt
+                    FROM searches s
+                    WHERE s.serving AND s.id = coalesce({claimant.OnlySearch}, s.id)
+                      AND (s.numerics_version = {claimant.PlanVersion}
+                           OR (s.numerics_version < {claimant.PlanVersion} AND s.ended_at IS NOT NULL))) served) shares
+            JOIN search_datasets d ON d.search_id = shares.id
+            ORDER BY {QueueOrder}
             """;
     }
+
+    /// <summary>Selects the first trial of <c>queue</c> that the claimant can train.</summary>
+    protected Sql BestTrial(Claimant claimant) =>
+        $"""
+            SELECT id FROM trials
+            WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
+              AND {NeedsAreAmong(claimant.Capabilities)}
+            ORDER BY rank DESC, id LIMIT 1
+            """;
+
+    protected abstract Sql NeedsAreAmong(string capabilities);
 
     protected abstract StoreContext CreateContext();
 

@@ -41,7 +41,10 @@ internal sealed class SqliteProvider : Provider
             Now: $"CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)",
             StatementsPerCommand: 1,
             ShortLockTimeout: []
-        );
+        )
+        {
+            Shrink = [$"VACUUM", $"PRAGMA wal_checkpoint(TRUNCATE)"],
+        };
 
     public static DbContextOptions<SqliteContext> Options(string connection) =>
         new DbContextOptionsBuilder<SqliteContext>()
@@ -93,12 +96,18 @@ internal sealed class SqliteProvider : Provider
         IReadOnlyList<Claimant> claimants
     ) => connection.InTransactionAsync(_ => connection.QueryAllAsync<ClaimedTrial>(claimants.Select(Claim)));
 
-    public override ValueTask DisposeAsync()
+    public override void ClearPool()
     {
         using var connection = new SqliteConnection(_connection);
         SqliteConnection.ClearPool(connection);
-        return ValueTask.CompletedTask;
     }
+
+    protected override Sql NeedsAreAmong(string capabilities) =>
+        $"""
+            NOT EXISTS (
+                SELECT 1 FROM json_each('["' || replace(needs, ' ', '","') || '"]')
+                WHERE value <> '' AND instr(' ' || {capabilities} || ' ', ' ' || value || ' ') = 0)
+            """;
 
     protected override StoreContext CreateContext() => _contexts.CreateDbContext();
 
@@ -112,17 +121,11 @@ internal sealed class SqliteProvider : Provider
 
     private Sql Claim(Claimant claimant, int position) =>
         $"""
-            INSERT INTO attempts (trial_id, search_id, worker, started_at, lease_until)
-            SELECT t.id, t.search_id, {claimant.Worker}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
+            INSERT INTO attempts (trial_id, search_id, worker, holder, started_at, lease_until)
+            SELECT t.id, t.search_id, {claimant.Worker}, {claimant.Holder}, {Dialect.Now}, {Dialect.Now} + {claimant.LeaseMilliseconds}
             FROM ({QueuesInOrder(claimant)}) queue
-            CROSS JOIN trials t ON t.id = (
-                SELECT id FROM trials
-                WHERE search_id = queue.search_id AND dataset = queue.hash AND state = 'queued'
-                  AND NOT EXISTS (
-                      SELECT 1 FROM json_each('["' || replace(needs, ' ', '","') || '"]')
-                      WHERE value <> '' AND instr(' ' || {claimant.Capabilities} || ' ', ' ' || value || ' ') = 0)
-                ORDER BY rank DESC, id LIMIT 1)
-            ORDER BY queue.priority DESC, queue.busy, queue.turn, queue.submitted_at, queue.position LIMIT 1;
+            CROSS JOIN trials t ON t.id = ({BestTrial(claimant)})
+            ORDER BY {QueueOrder} LIMIT 1;
             UPDATE trials SET state = 'running', attempt = last_insert_rowid()
             WHERE id = (SELECT trial_id FROM attempts WHERE id = last_insert_rowid() AND changes() = 1)
             RETURNING {ClaimedTrial.Columns(position)}

@@ -8,4 +8,7 @@ internal sealed record SqlDialect(Sql Now, int StatementsPerCommand, IReadOnlyLi
 {
     /// <summary>What each transaction starts with.</summary>
     public IReadOnlyList<Sql> TransactionStart { get; init; } = [];
+
+    /// <summary>Statements that give the space of deleted rows back to the file system.</summary>
+    public IReadOnlyList<Sql> Shrink { get; init; } = [];
 }

@@ -6,14 +6,20 @@ namespace EegSearch.Coordinator.Store.Queries;
 
 /// <summary>
 /// An open connection for one unit of work. Every statement runs in the connection's transaction, if it has one, and
-/// observes the cancellation token that the connection was opened with.
+/// observes the cancellation token that the connection was opened with. A commit observes only <c>abort</c>.
 /// </summary>
-internal sealed class StoreConnection(DbContext context, SqlDialect dialect, CancellationToken cancellation)
-    : IAsyncDisposable
+internal sealed class StoreConnection(
+    DbContext context,
+    SqlDialect dialect,
+    CancellationToken cancellation,
+    CancellationToken abort
+) : IAsyncDisposable
 {
     public DbContext Context => context;
 
     public SqlDialect Dialect => dialect;
+
+    public CancellationToken Cancellation => cancellation;
 
     /// <summary>Milliseconds since 1970 on the database's clock. Leases use no other clock.</summary>
     public Sql Now => dialect.Now;
@@ -27,7 +33,7 @@ internal sealed class StoreConnection(DbContext context, SqlDialect dialect, Can
         var result = await work(this);
 
         // A cancelled commit would leave the caller not knowing whether its change was stored.
-        await transaction.CommitAsync(CancellationToken.None);
+        await transaction.CommitAsync(abort);
         return result;
     }
 

@@ -6,6 +6,10 @@ internal sealed class SearchRow
 {
     public required string Id { get; init; }
     public required string Name { get; init; }
+
+    /// <summary>The name of the token that submitted it, or empty for the shared client token.</summary>
+    public string Owner { get; init; } = string.Empty;
+
     public required string State { get; init; }
     public string? Error { get; init; }
 
@@ -46,6 +50,12 @@ internal sealed class SearchRow
 
     /// <summary>"cpu" or "cuda", if the search reuses only networks that were trained on that kind of device.</summary>
     public string? Device { get; init; }
+
+    /// <summary>
+    /// A JSON array of its results' test scores, kept from the first time that it is listed as finished.
+    /// </summary>
+    public string? Scores { get; init; }
+
     public long SubmittedAt { get; init; }
     public long? EndedAt { get; init; }
 }
@@ -74,6 +84,9 @@ internal sealed class UnitRow
     /// The trial that is expected to end last. The unit is due for planning when that trial ends.
     /// </summary>
     public long? WaitingOn { get; init; }
+
+    /// <summary>How many trials of the current stage are stored, while some are not. Otherwise 0.</summary>
+    public int Enqueued { get; init; }
 
     /// <summary>The unit's record as JSON, or null until the unit is done.</summary>
     public string? Record { get; init; }
@@ -172,6 +185,9 @@ internal sealed class AttemptRow
     public long TrialId { get; init; }
     public required string SearchId { get; init; }
     public required string Worker { get; init; }
+
+    /// <summary>The name of the worker's token, or empty for the shared worker token.</summary>
+    public string Holder { get; init; } = string.Empty;
     public long StartedAt { get; init; }
     public long LeaseUntil { get; init; }
     public long? EndedAt { get; init; }
@@ -212,6 +228,26 @@ internal sealed class BlobRow
     public required string Upload { get; init; }
     public long Size { get; init; }
     public long TouchedAt { get; init; }
+}
+
+/// <summary>A named token has uploaded this blob, or was given it.</summary>
+internal sealed class BlobGrantRow
+{
+    public required string Hash { get; init; }
+
+    public required string Grantee { get; init; }
+}
+
+internal sealed class TokenRow
+{
+    public required string Name { get; init; }
+
+    public required string Role { get; init; }
+
+    /// <summary>The secret's SHA-256. A secret is 256 random bits, so a slow hash would add nothing.</summary>
+    public required string Hash { get; init; }
+
+    public long CreatedAt { get; init; }
 }
 
 internal sealed class BlobChunkRow

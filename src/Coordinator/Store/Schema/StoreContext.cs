@@ -13,12 +13,31 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
         Attempts(modelBuilder.Entity<AttemptRow>());
         Curves(modelBuilder);
         Units(modelBuilder);
+        Access(modelBuilder);
         modelBuilder.Entity<BlobRow>().ToTable("blobs").HasKey(blob => blob.Hash);
         modelBuilder.Entity<BlobRow>().HasIndex(blob => blob.Upload).IsUnique();
         modelBuilder
             .Entity<BlobChunkRow>()
             .ToTable("blob_chunks")
             .HasKey(chunk => new { chunk.Upload, chunk.Position });
+    }
+
+    private static void Access(ModelBuilder model)
+    {
+        var tokens = model
+            .Entity<TokenRow>()
+            .ToTable("access_tokens", table =>
+                table.HasCheckConstraint(
+                    "ck_access_tokens_role",
+                    "role IN ('viewer', 'user', 'admin', 'worker')"
+                )
+            );
+        tokens.HasKey(token => token.Name);
+        tokens.HasIndex(token => token.Hash).IsUnique();
+
+        var grants = model.Entity<BlobGrantRow>().ToTable("blob_grants");
+        grants.HasKey(grant => new { grant.Hash, grant.Grantee });
+        grants.HasOne<BlobRow>().WithMany().HasForeignKey(grant => grant.Hash);
     }
 
     private static void Searches(ModelBuilder model)

@@ -42,6 +42,11 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("error");
 
+                    b.Property<string>("Holder")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("holder");
+
                     b.Property<long>("LeaseUntil")
                         .HasColumnType("bigint")
                         .HasColumnName("lease_until");
@@ -107,6 +112,22 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasName("pk_blob_chunks");
 
                     b.ToTable("blob_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobGrantRow", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("text")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("Grantee")
+                        .HasColumnType("text")
+                        .HasColumnName("grantee");
+
+                    b.HasKey("Hash", "Grantee")
+                        .HasName("pk_blob_grants");
+
+                    b.ToTable("blob_grants", (string)null);
                 });
 
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobRow", b =>
@@ -327,6 +348,11 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("overrides");
 
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("owner");
+
                     b.Property<int>("PlanVersion")
                         .HasColumnType("integer")
                         .HasColumnName("numerics_version");
@@ -348,6 +374,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                     b.Property<bool>("Reuse")
                         .HasColumnType("boolean")
                         .HasColumnName("reuse");
+
+                    b.Property<string>("Scores")
+                        .HasColumnType("text")
+                        .HasColumnName("scores");
 
                     b.Property<bool>("Serving")
                         .HasColumnType("boolean")
@@ -388,6 +418,39 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                             t.HasCheckConstraint("ck_searches_ended", "(state IN ('running', 'paused')) = (ended_at IS NULL)");
 
                             t.HasCheckConstraint("ck_searches_state", "state IN ('running', 'paused', 'finished', 'failed', 'cancelled')");
+                        });
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.TokenRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Hash")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("Role")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("role");
+
+                    b.HasKey("Name")
+                        .HasName("pk_access_tokens");
+
+                    b.HasIndex("Hash")
+                        .IsUnique()
+                        .HasDatabaseName("ix_access_tokens_hash");
+
+                    b.ToTable("access_tokens", null, t =>
+                        {
+                            t.HasCheckConstraint("ck_access_tokens_role", "role IN ('viewer', 'user', 'admin', 'worker')");
                         });
                 });
 
@@ -600,6 +663,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("done");
 
+                    b.Property<int>("Enqueued")
+                        .HasColumnType("integer")
+                        .HasColumnName("enqueued");
+
                     b.Property<bool>("HasWinner")
                         .HasColumnType("boolean")
                         .HasColumnName("has_winner");
@@ -657,6 +724,16 @@ namespace EegSearch.Coordinator.Store.Migrations.Postgres
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired()
                         .HasConstraintName("fk_attempts_trials_trial_id");
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobGrantRow", b =>
+                {
+                    b.HasOne("EegSearch.Coordinator.Store.Schema.BlobRow", null)
+                        .WithMany()
+                        .HasForeignKey("Hash")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_blob_grants_blobs_hash");
                 });
 
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.EpochRow", b =>

@@ -35,6 +35,11 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("error");
 
+                    b.Property<string>("Holder")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("holder");
+
                     b.Property<long>("LeaseUntil")
                         .HasColumnType("INTEGER")
                         .HasColumnName("lease_until");
@@ -100,6 +105,22 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasName("pk_blob_chunks");
 
                     b.ToTable("blob_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobGrantRow", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("Grantee")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("grantee");
+
+                    b.HasKey("Hash", "Grantee")
+                        .HasName("pk_blob_grants");
+
+                    b.ToTable("blob_grants", (string)null);
                 });
 
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobRow", b =>
@@ -320,6 +341,11 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("overrides");
 
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("owner");
+
                     b.Property<int>("PlanVersion")
                         .HasColumnType("INTEGER")
                         .HasColumnName("numerics_version");
@@ -341,6 +367,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                     b.Property<bool>("Reuse")
                         .HasColumnType("INTEGER")
                         .HasColumnName("reuse");
+
+                    b.Property<string>("Scores")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("scores");
 
                     b.Property<bool>("Serving")
                         .HasColumnType("INTEGER")
@@ -381,6 +411,39 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                             t.HasCheckConstraint("ck_searches_ended", "(state IN ('running', 'paused')) = (ended_at IS NULL)");
 
                             t.HasCheckConstraint("ck_searches_state", "state IN ('running', 'paused', 'finished', 'failed', 'cancelled')");
+                        });
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.TokenRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Hash")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("Role")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("role");
+
+                    b.HasKey("Name")
+                        .HasName("pk_access_tokens");
+
+                    b.HasIndex("Hash")
+                        .IsUnique()
+                        .HasDatabaseName("ix_access_tokens_hash");
+
+                    b.ToTable("access_tokens", null, t =>
+                        {
+                            t.HasCheckConstraint("ck_access_tokens_role", "role IN ('viewer', 'user', 'admin', 'worker')");
                         });
                 });
 
@@ -591,6 +654,10 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("done");
 
+                    b.Property<int>("Enqueued")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("enqueued");
+
                     b.Property<bool>("HasWinner")
                         .HasColumnType("INTEGER")
                         .HasColumnName("has_winner");
@@ -648,6 +715,16 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired()
                         .HasConstraintName("fk_attempts_trials_trial_id");
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.BlobGrantRow", b =>
+                {
+                    b.HasOne("EegSearch.Coordinator.Store.Schema.BlobRow", null)
+                        .WithMany()
+                        .HasForeignKey("Hash")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_blob_grants_blobs_hash");
                 });
 
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.EpochRow", b =>
