@@ -99,6 +99,30 @@ public sealed class ReleaseTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task Migration_ThatDeadlocksWithTheReleasesCoordinator_IsTriedAgain()
+    {
+        var store = await RestoreAsync("postgres");
+        await using var released = await TestDatabase.ConnectAsync(store);
+
+        // This transaction locks attempts before units, and a migration takes them the other way round. Whoever looks for the
+        // deadlock first is the one that fails.
+        await RunAsync("BEGIN; SET LOCAL deadlock_timeout = '1h'; LOCK attempts IN ROW EXCLUSIVE MODE");
+        var listing = _user.Start("list", "--database", $"{store}?options=-c%20deadlock_timeout%3D3s");
+        await Eventually.HoldsAsync(
+            async () => await TestDatabase.RunAsync(store, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'") == "1",
+            "the migration waited");
+        await RunAsync("LOCK units IN ROW EXCLUSIVE MODE; COMMIT");
+
+        Assert.Contains("every-model", (await listing.EndsAsync()).Succeeded().Stdout, StringComparison.Ordinal);
+
+        async Task RunAsync(string sql)
+        {
+            await using var command = new Npgsql.NpgsqlCommand(sql, released);
+            await command.ExecuteNonQueryAsync();
+        }
+    }
+
+    [Fact]
     public async Task Search_ThatTheReleaseFinished_IsReusedWhole()
     {
         var store = await RestoreAsync("sqlite");
