@@ -8,6 +8,7 @@ using EegSearch.Tests;
 using EegSearch.Training;
 using EegSearch.Training.Networks;
 using EegSearch.Training.Networks.Tensors;
+using EegSearch.Training.Networks.TorchScript;
 
 namespace EegSearch.Benchmarks.Steps;
 
@@ -31,7 +32,11 @@ internal static class OperationBenchmark
     private static void Run()
     {
         Console.WriteLine("| Network | Plain layers | Every shortcut | GPU, 3 x 512 | GPU, 22 x 1000 |");
-        foreach (var model in Registry.Steps.Models.Where(model => model.IsNetwork))
+        foreach (
+            var model in Registry.Steps.Models.Where(model =>
+                model.IsNetwork && model is not TorchScriptModel
+            )
+        )
         {
             int[] counts =
             [

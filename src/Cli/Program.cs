@@ -5,6 +5,7 @@ using EegSearch.Cli.Commands.Data;
 using EegSearch.Cli.Commands.Doctor;
 using EegSearch.Cli.Commands.Plan;
 using EegSearch.Cli.Commands.Predict;
+using EegSearch.Cli.Service;
 using EegSearch.Worker.Trainers;
 
 // The trainer command is hidden from help. It runs ahead of the parser, so that a trainer starts sooner and
@@ -12,6 +13,11 @@ using EegSearch.Worker.Trainers;
 if (args is [TrainerProgram.Command])
 {
     return TrainerProgram.Run();
+}
+
+if (args is [ModuleChecker.Command])
+{
+    return ModuleChecker.Serve();
 }
 
 var root = new RootCommand("Hyperparameter search for EEG decoding, without leaks.")

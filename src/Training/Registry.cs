@@ -7,6 +7,7 @@ using EegSearch.Shared.Steps;
 using EegSearch.Training.Classical;
 using EegSearch.Training.Classical.Models;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.TorchScript;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Transforms;
 using EegSearch.Training.Transforms.Augmentations;
@@ -59,6 +60,7 @@ internal static class Registry
             new AtcNet(),
             new Conformer(),
             new EegInception(),
+            new TorchScriptModel(),
             // Feature steps, and the classical models that read their features.
             new WaveletEnergyStep(),
             new FilterBankCspStep(),
@@ -81,7 +83,9 @@ internal static class Registry
             new BandPowerModel(),
         ]);
 
-    public static IEstimator EstimatorOf(Pipeline pipeline) =>
+    /// <param name="pipeline">The candidate's steps.</param>
+    /// <param name="file">Under <c>torchscript</c>, the module. Asking only for the engine needs none.</param>
+    public static IEstimator EstimatorOf(Pipeline pipeline, byte[]? file = null) =>
         pipeline.Model switch
         {
             NetworkDefinition layers => new NetworkEstimator(shape => new LayeredNetwork(
@@ -91,6 +95,11 @@ internal static class Registry
             )),
             ModuleDefinition module => new NetworkEstimator(shape => new ModuleNetwork(
                 module,
+                pipeline.Settings,
+                shape
+            )),
+            TorchScriptModel => new NetworkEstimator(shape => new ScriptNetwork(
+                file ?? [],
                 pipeline.Settings,
                 shape
             )),

@@ -36,7 +36,7 @@ public sealed class TrialRunner(string device)
             pipeline.Model.Problem(pipeline.Settings, pipeline.FormatOf(dataset.Table).Shape) is { } problem
             ? throw new InputException(problem)
             : Registry
-                .EstimatorOf(pipeline)
+                .EstimatorOf(pipeline, spec.Module.ToByteArray())
                 .Train(new Trial(spec, pipeline, dataset, observer), device, checkpoint);
     }
 }

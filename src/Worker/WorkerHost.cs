@@ -57,7 +57,9 @@ public sealed class WorkerHost : IAsyncDisposable
     /// <summary>
     /// Avoids a download: the file is used in place, and must not move while the worker runs.
     /// </summary>
-    public void AddDataset(DatasetFile file) => _cache.AddExternalFile(file.Hash, file.Path);
+    public void AddDataset(DatasetFile file) => AddFile(file.Hash, file.Path);
+
+    internal void AddFile(string hash, string path) => _cache.AddExternalFile(hash, path);
 
     /// <summary>
     /// Trains until told to stop, or until idle if the options say so, and then hands back what is

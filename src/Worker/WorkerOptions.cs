@@ -44,6 +44,11 @@ public sealed record WorkerOptions
 
     public bool ExitWhenIdle { get; init; }
 
+    /// <summary>
+    /// Whether to train users' TorchScript modules, which are code that runs as this worker's user.
+    /// </summary>
+    public bool AllowsTorchScript { get; init; }
+
     /// <summary>Where metrics and probes are served, if anywhere.</summary>
     public IPEndPoint? Http { get; init; }
 
@@ -66,7 +71,8 @@ public sealed record WorkerOptions
     internal TrainerLaunch ToTrainerLaunch() =>
         new(TrainerCommand, Threads, HangTimeout) { Deterministic = Deterministic };
 
-    internal SlotOptions ToSlotOptions() => new(Name, CheckpointInterval, HangTimeout, ExitWhenIdle);
+    internal SlotOptions ToSlotOptions() =>
+        new(Name, CheckpointInterval, HangTimeout, ExitWhenIdle) { AllowsTorchScript = AllowsTorchScript };
 
     private static string UserCacheFolder()
     {

@@ -109,11 +109,20 @@ public sealed class ReleaseTests : IAsyncDisposable
         await RunAsync("BEGIN; SET LOCAL deadlock_timeout = '1h'; LOCK attempts IN ROW EXCLUSIVE MODE");
         var listing = _user.Start("list", "--database", $"{store}?options=-c%20deadlock_timeout%3D3s");
         await Eventually.HoldsAsync(
-            async () => await TestDatabase.RunAsync(store, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'") == "1",
-            "the migration waited");
+            async () =>
+                await TestDatabase.RunAsync(
+                    store,
+                    "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'"
+                ) == "1",
+            "the migration waited"
+        );
         await RunAsync("LOCK units IN ROW EXCLUSIVE MODE; COMMIT");
 
-        Assert.Contains("every-model", (await listing.EndsAsync()).Succeeded().Stdout, StringComparison.Ordinal);
+        Assert.Contains(
+            "every-model",
+            (await listing.EndsAsync()).Succeeded().Stdout,
+            StringComparison.Ordinal
+        );
 
         async Task RunAsync(string sql)
         {

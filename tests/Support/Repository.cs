@@ -3,6 +3,12 @@ namespace EegSearch.Tests;
 /// <summary>Where the checkout and the real recordings are.</summary>
 internal static class Repository
 {
+    /// <summary>
+    /// A small scripted network for four channels and two classes, which torchscript.py beside it wrote.
+    /// </summary>
+    public static string TorchScript =>
+        Path.Combine(Root, "tests", "Training.Tests", "Oracles", "torchscript.pt");
+
     public static string Root { get; } = FindRoot();
 
     /// <summary>A path among the real recordings. Skips the test where they are absent.</summary>

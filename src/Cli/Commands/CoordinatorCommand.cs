@@ -105,6 +105,7 @@ internal static class CoordinatorCommand
             _maxUpload,
             _maxTrials,
             _maxPriority,
+            CommonOptions.AllowTorchScript,
             CommonOptions.LogFormat,
         };
         command.SetAction(ServeAsync);
@@ -123,6 +124,7 @@ internal static class CoordinatorCommand
             MaxUploadBytes = (long?)(parsed.GetValue(_maxUpload) * Gibibyte)
                 ?? CoordinatorOptions.DefaultUploadBytes,
             MaxTrials = parsed.GetValue(_maxTrials) ?? CoordinatorOptions.DefaultTrials,
+            AllowsTorchScript = parsed.GetValue(CommonOptions.AllowTorchScript),
             MaxUserPriority = parsed.GetValue(_maxPriority) ?? int.MaxValue,
             Certificates = Certificates(_certificate.Read(parsed), _key.Read(parsed)),
             Tokens = TokenFile.Resolve(parsed.GetRequiredValue(_tokenFile)),

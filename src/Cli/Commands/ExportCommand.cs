@@ -136,7 +136,7 @@ internal static class ExportCommand
         : card.Input.Preparation is { } preparation
             ?
             [
-                $"{ModelFolder.OnnxName} takes segments that were prepared with {preparation}. 'eegsearch predict' does that itself.",
+                $"{(card.Model == TorchScriptParameters.Model ? ModelFolder.TorchScriptName : ModelFolder.OnnxName)} takes segments that were prepared with {preparation}. 'eegsearch predict' does that itself.",
             ]
         : [];
 

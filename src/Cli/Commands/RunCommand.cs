@@ -71,6 +71,7 @@ internal static class RunCommand
         CancellationToken cancellation
     )
     {
+        worker.AddFiles(search.Modules.Files);
         var slots = await worker.ReadyAsync(
             search.Datasets.Select(dataset => dataset.Prepared.File),
             cancellation

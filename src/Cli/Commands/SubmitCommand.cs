@@ -46,6 +46,11 @@ internal static class SubmitCommand
             };
             var status = await service.SubmitAsync(search, request, cancellation);
             search.DataWarnings.Concat(search.Plan.Warnings).ToList().ForEach(Output.Warning);
+            if (search.Spec.Modules.Count > 0)
+            {
+                Output.Note("Its modules train only on workers that were started with --allow-torchscript.");
+            }
+
             if (parsed.GetValue(CommonOptions.Json))
             {
                 Output.Json(new StatusDocument(status), StatusJson.Default.StatusDocument);
@@ -63,7 +68,7 @@ internal static class SubmitCommand
     }
 
     /// <summary>
-    /// Uploads the datasets that the coordinator lacks, and fills in and sends the request.
+    /// Uploads the datasets and modules that the coordinator lacks, and fills in and sends the request.
     /// </summary>
     public static async Task<SearchStatus> SubmitAsync(
         this SearchService service,
@@ -82,6 +87,16 @@ internal static class SubmitCommand
             request.Datasets[name] = file.Hash;
         }
 
+        foreach (var (hash, path) in search.Modules.Files)
+        {
+            await service.Client.CallAsync(
+                () => service.Client.Blobs.UploadFileAsync(path, hash, cancellation),
+                "take a module",
+                cancellation
+            );
+        }
+
+        request.Modules.Add(search.Spec.Modules.ToDictionary(module => module.Path, module => module.Blob));
         request.Text = search.Source.Text;
         request.FileName = Path.GetFileName(search.Source.FileName);
         request.RequestId = Guid.NewGuid().ToString("N");

@@ -77,6 +77,7 @@ internal static class WorkerCommand
             _stopGrace,
             Cache,
             _cacheSize,
+            CommonOptions.AllowTorchScript,
             _exitWhenIdle,
             _search,
             _name,
@@ -129,6 +130,7 @@ internal static class WorkerCommand
                 CacheBytes = (long?)(parsed.GetValue(_cacheSize) * Gigabyte) ?? options.CacheBytes,
                 StopGrace = parsed.GetDuration(_stopGrace) ?? options.StopGrace,
                 ExitWhenIdle = parsed.GetValue(_exitWhenIdle),
+                AllowsTorchScript = parsed.GetValue(CommonOptions.AllowTorchScript),
                 Http = parsed.GetValue(_httpPort) is { } port
                     ? new IPEndPoint(parsed.GetRequiredValue(CommonOptions.Listen), port)
                     : null,

@@ -37,6 +37,12 @@ internal static class CommonOptions
     public static EnvironmentOption CertificateAuthority { get; } =
         new("--ca", "FILE", "EEGSEARCH_CA", "A PEM certificate to trust for an https server");
 
+    public static Option<bool> AllowTorchScript { get; } =
+        new("--allow-torchscript")
+        {
+            Description = "Take users' own TorchScript networks, which are code that workers run",
+        };
+
     public static Option<IPAddress> Listen { get; } =
         new("--listen")
         {

@@ -29,6 +29,7 @@ internal sealed class LocalSearch : IDisposable
     {
         _folder = folder;
         var baseFolder = Path.GetDirectoryName(Path.GetFullPath(source.FileName))!;
+        Modules = new LocalModules(spec, baseFolder, folder);
         List<LocalDataset> prepared = [.. spec.Datasets.Select(Prepare)];
         Datasets =
             spec.Protocol.Kind == ProtocolKind.CrossDataset
@@ -39,8 +40,11 @@ internal sealed class LocalSearch : IDisposable
             spec,
             [.. Datasets.Select(dataset => dataset.Prepared.File.Table)]
         );
-        Spec = spec.HasAutoSpace ? SearchFile.Parse(Source, Registry.Steps) : spec;
+        Spec = (spec.HasAutoSpace ? SearchFile.Parse(Source, Registry.Steps) : spec).WithModules(
+            Modules.BlobOf
+        );
         Plan = SearchPlan.Outline(Spec, [.. Datasets.Select(ForPlanning)]);
+        ModuleWarnings = Modules.Check(Spec, Plan, cancellation);
 
         LocalDataset Prepare(DatasetSpec dataset, int index)
         {
@@ -61,11 +65,15 @@ internal sealed class LocalSearch : IDisposable
 
     public IReadOnlyList<LocalDataset> Datasets { get; }
 
+    public LocalModules Modules { get; }
+
+    public IReadOnlyList<string> ModuleWarnings { get; }
+
     /// <summary>Of a large grid, only a sample has been checked.</summary>
     public SearchPlan Plan { get; }
 
     /// <summary>
-    /// Warnings from preparing the data, which a coordinator cannot work out for itself. The plan's warnings
+    /// Warnings from preparing the data and trying the modules, which a coordinator cannot work out for itself. The plan's warnings
     /// are separate.
     /// </summary>
     public IReadOnlyList<string> DataWarnings =>
@@ -74,6 +82,7 @@ internal sealed class LocalSearch : IDisposable
                 dataset => dataset.Prepared.Warnings,
                 (dataset, warning) => Datasets.Count > 1 ? $"{dataset.Name}: {warning}" : warning
             ),
+            .. ModuleWarnings,
         ];
 
     /// <summary>

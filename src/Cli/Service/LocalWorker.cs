@@ -19,9 +19,20 @@ internal sealed class LocalWorker : IAsyncDisposable
 
     // The stop grace is short, because a user is waiting at the terminal.
     private LocalWorker(WorkerOptions options) =>
-        _host = WorkerHost.Start(options with { StopGrace = TimeSpan.FromSeconds(3), Logging = _log });
+        _host = WorkerHost.Start(
+            options with
+            {
+                StopGrace = TimeSpan.FromSeconds(3),
+                Logging = _log,
+                AllowsTorchScript = true,
+            }
+        );
 
     public static LocalWorker Start(ParseResult parsed) => new(TrainingOptions.Read(parsed));
+
+    /// <summary>Keeps a search's modules out of the user's cache, as its datasets are kept out.</summary>
+    public void AddFiles(IEnumerable<(string Hash, string Path)> files) =>
+        files.ToList().ForEach(file => _host.AddFile(file.Hash, file.Path));
 
     /// <summary>Waits for the trainers.</summary>
     public async Task<SlotLayout> ReadyAsync(

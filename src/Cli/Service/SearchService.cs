@@ -87,6 +87,7 @@ internal sealed class SearchService : IAsyncDisposable
                 Lease = _localLease,
                 MaxUploadBytes = long.MaxValue,
                 MaxTrials = long.MaxValue,
+                AllowsTorchScript = true,
             }
         );
         return new SearchService(

@@ -5,6 +5,7 @@ using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.TorchScript;
 using Spectre.Console;
 
 namespace EegSearch.Cli.Terminal;
@@ -46,7 +47,7 @@ internal static partial class ModelView
     {
         var description = Describe(model, given);
         var pipeline = _steps.PipelineOf(_steps.Resolve(given.With(ModelDefinition.Key, model.Name)));
-        if (Registry.EstimatorOf(pipeline) is NetworkEstimator estimator)
+        if (model is not TorchScriptModel && Registry.EstimatorOf(pipeline) is NetworkEstimator estimator)
         {
             var summary = estimator.NetworkFor(example).Summarize();
             description = description with

@@ -37,7 +37,11 @@ internal sealed class SearchesService(
     [Allows(Role.User, Role.Admin)]
     public override async Task<SearchStatus> Submit(SubmitRequest request, ServerCallContext context)
     {
-        await access.RequireAsync(Caller.Of(context), request.Datasets.Values, context.CancellationToken);
+        await access.RequireAsync(
+            Caller.Of(context),
+            request.Datasets.Values.Concat(request.Modules.Values),
+            context.CancellationToken
+        );
         var search = await submitter.SubmitAsync(request, Caller.Of(context), context.CancellationToken);
         events.NotifySearchChanged();
         return await StatusAsync(search, context.CancellationToken);

@@ -46,6 +46,11 @@ public sealed partial class CoordinatorOptions
     /// <summary>The highest priority that a token of the role <c>user</c> may give a search.</summary>
     public int MaxUserPriority { get; init; } = int.MaxValue;
 
+    /// <summary>
+    /// Whether searches may bring TorchScript modules. The coordinator stores them, and never loads one.
+    /// </summary>
+    public bool AllowsTorchScript { get; init; }
+
     /// <summary>Lets callers submit simulated datasets without uploading them.</summary>
     public Func<Simulation, CancellationToken, DatasetFile>? Simulate { get; init; }
 

@@ -26,7 +26,7 @@ internal sealed class RecordLoader(
         var search = await searches.GetAsync(id, cancellation);
         var definition = await catalog.GetAsync(id, cancellation);
         var counts = (await statuses.SummaryAsync(search, cancellation)).Counts;
-        var paths = new PrivatePaths(definition.Spec.Datasets);
+        var paths = new PrivatePaths(definition.Spec.Paths);
         var failures =
             counts.Failed > 0 ? await statuses.FailuresAsync(id, MaxListedFailures, cancellation) : [];
         return new SearchRecord

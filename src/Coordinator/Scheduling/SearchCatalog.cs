@@ -89,6 +89,13 @@ internal sealed class SearchCatalog(SearchStore searches, BlobStore blobs, StepC
             datasets.Add(await ReadDatasetAsync(dataset.Name, blob, cancellation));
         }
 
-        return new SearchDefinition(source, SearchFile.Parse(source, steps), datasets);
+        var modules = await searches.ModulesAsync(id, cancellation);
+        var spec = SearchFile
+            .Parse(source, steps)
+            .WithModules(module =>
+                modules.Find(row => row.Path == module.Path)?.Hash
+                ?? throw new NotFoundException($"The search {id} was deleted.")
+            );
+        return new SearchDefinition(source, spec, datasets);
     }
 }

@@ -73,11 +73,14 @@ internal sealed partial class SearchSubmitter(
             [.. request.Overrides]
         );
         var spec = SearchFile.Parse(source, steps);
+        await RequireModulesAsync(request, spec, cancellation);
         var datasets = await DatasetsAsync(request, spec, cancellation);
         source = SearchFile.WithAutoSpace(source, spec, datasets.ConvertAll(dataset => dataset.Table));
         var definition = new SearchDefinition(
             source,
-            spec.HasAutoSpace ? SearchFile.Parse(source, steps) : spec,
+            (spec.HasAutoSpace ? SearchFile.Parse(source, steps) : spec).WithModules(module =>
+                request.Modules[module.Path]
+            ),
             datasets
         );
         definition.RefuseMoreTrials(definition.Plan.QuickSize.Trials, options.Value.MaxTrials);
@@ -109,7 +112,12 @@ internal sealed partial class SearchSubmitter(
 
     private string Fingerprint(SearchDefinition definition, SubmitRequest request, string owner)
     {
-        var data = string.Join(' ', definition.Datasets.Select(dataset => dataset.Hash));
+        var data = string.Join(
+            ' ',
+            definition
+                .Datasets.Select(dataset => dataset.Hash)
+                .Concat(definition.Spec.Modules.Select(module => module.Blob))
+        );
         var everything =
             $"{SearchPlan.VersionWith(steps)} {request.Device} {request.NoReuse} {data} {definition.Spec.Canonical} {definition.Spec.Name}\n{owner}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(everything)));
@@ -141,6 +149,9 @@ internal sealed partial class SearchSubmitter(
             var stored = await catalog.GetAsync(search, cancellation);
             if (
                 stored.Spec.Canonical == definition.Spec.Canonical
+                && stored
+                    .Spec.Modules.Select(module => module.Blob)
+                    .SequenceEqual(definition.Spec.Modules.Select(module => module.Blob))
                 && stored.Datasets.Zip(definition.Datasets, HoldSameSegments).All(equal => equal)
             )
             {
@@ -225,10 +236,51 @@ internal sealed partial class SearchSubmitter(
                     Hash = dataset.Hash,
                 }
         );
+        var modules = spec.Modules.Select(module => new SearchModuleRow
+        {
+            SearchId = id,
+            Path = module.Path,
+            Hash = module.Blob!,
+        });
         catalog.Add(id, definition);
-        var search = await searches.AddAsync(row, [.. datasets], plan.Units.Count, cancellation);
+        var search = await searches.AddAsync(
+            row,
+            [.. datasets],
+            [.. modules],
+            plan.Units.Count,
+            cancellation
+        );
         LogSubmitted(search, row.ExpectedTrials);
         return search;
+    }
+
+    private async Task RequireModulesAsync(
+        SubmitRequest request,
+        SearchSpec spec,
+        CancellationToken cancellation
+    )
+    {
+        foreach (var module in spec.Modules)
+        {
+            if (!options.Value.AllowsTorchScript)
+            {
+                throw new InputException(
+                    module.Place,
+                    "A TorchScript module is code, and this service takes none. Its operator can start the coordinator and workers with --allow-torchscript. 'eegsearch run' needs no flag."
+                );
+            }
+
+            if (
+                !request.Modules.TryGetValue(module.Path, out var hash)
+                || await blobs.TouchAsync(hash, cancellation) is null
+            )
+            {
+                throw new InputException(
+                    module.Place,
+                    $"The module '{module.Name}' must be uploaded first, as 'eegsearch submit' does."
+                );
+            }
+        }
     }
 
     private async Task<List<SearchDataset>> DatasetsAsync(

@@ -51,13 +51,15 @@ internal sealed class AccessStore(Database database)
         );
 
     /// <summary>
-    /// Whether the blob is the dataset or checkpoint of a trial that is leased to this token.
+    /// Whether the blob is the dataset, module or checkpoint of a trial that is leased to this token.
     /// </summary>
     public Task<bool> IsHeldAsync(string blob, string name, CancellationToken cancellation) =>
         database.ExistsAsync(
             $"""
             SELECT 1 FROM attempts a JOIN trials t ON t.id = a.trial_id
-            WHERE a.ended_at IS NULL AND a.holder = {name} AND {blob} IN (t.dataset, t.checkpoint)
+            WHERE a.ended_at IS NULL AND a.holder = {name} AND ({blob} IN (t.dataset, t.checkpoint) OR EXISTS (
+                SELECT 1 FROM search_modules m
+                WHERE m.search_id = t.search_id AND m.hash = {blob} AND t.settings LIKE '%' || m.hash || '%'))
             """,
             cancellation
         );

@@ -151,6 +151,7 @@ internal sealed class BlobStore(Database database)
                     DELETE FROM blobs
                     WHERE touched_at <= {cutoff}
                       AND NOT EXISTS (SELECT 1 FROM search_datasets WHERE search_datasets.hash = blobs.hash)
+                      AND NOT EXISTS (SELECT 1 FROM search_modules WHERE search_modules.hash = blobs.hash)
                       AND NOT EXISTS (SELECT 1 FROM trials WHERE checkpoint = blobs.hash)
                       AND NOT EXISTS (SELECT 1 FROM trials WHERE model = blobs.hash)
                     RETURNING upload

@@ -181,7 +181,10 @@ internal sealed class Database(Provider provider) : IAsyncDisposable
                 await connection.Context.Database.MigrateAsync();
                 return;
             }
-            catch (Exception error) when (error.GetBaseException() is PostgresException { SqlState: PostgresErrorCodes.DeadlockDetected } && attempt < MaxMigrationAttempts
+            catch (Exception error)
+                when (error.GetBaseException()
+                        is PostgresException { SqlState: PostgresErrorCodes.DeadlockDetected }
+                    && attempt < MaxMigrationAttempts
                 )
             {
                 // Coordinators of the earlier release are still at work, and lock the same tables in another order.

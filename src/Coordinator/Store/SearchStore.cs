@@ -18,6 +18,7 @@ internal sealed class SearchStore(Database database)
     public async Task<string> AddAsync(
         SearchRow search,
         IReadOnlyList<SearchDatasetRow> datasets,
+        IReadOnlyList<SearchModuleRow> modules,
         int units,
         CancellationToken cancellation
     )
@@ -40,7 +41,7 @@ internal sealed class SearchStore(Database database)
 
         async Task<string> InsertAsync(StoreConnection connection)
         {
-            connection.Context.AddRange([search, .. datasets]);
+            connection.Context.AddRange([search, .. datasets, .. modules]);
             await connection.Context.SaveChangesAsync(connection.Cancellation);
 
             await connection.ExecuteAllAsync([
@@ -124,6 +125,12 @@ internal sealed class SearchStore(Database database)
     public Task<List<SearchDatasetRow>> DatasetsAsync(string search, CancellationToken cancellation) =>
         database.QueryAsync<SearchDatasetRow>(
             $"SELECT search_id, position, name, hash FROM search_datasets WHERE search_id = {search} ORDER BY position",
+            cancellation
+        );
+
+    public Task<List<SearchModuleRow>> ModulesAsync(string search, CancellationToken cancellation) =>
+        database.QueryAsync<SearchModuleRow>(
+            $"SELECT search_id, path, hash FROM search_modules WHERE search_id = {search}",
             cancellation
         );
 

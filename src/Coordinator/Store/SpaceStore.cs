@@ -80,6 +80,7 @@ internal sealed class SpaceStore(Database database)
     private static Sql BlobsOf(string search) =>
         $"""
             SELECT hash FROM search_datasets WHERE search_id = {search}
+            UNION SELECT hash FROM search_modules WHERE search_id = {search}
             UNION SELECT model FROM trials WHERE search_id = {search} AND model IS NOT NULL
             UNION SELECT checkpoint FROM trials WHERE search_id = {search} AND checkpoint IS NOT NULL
             """;

@@ -141,6 +141,18 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
             }
         }
 
+        if (
+            spec.Modules.Count > 0
+            && (
+                spec.Protocol.Baseline?[TorchScriptParameters.File.Name] is not null
+                || spec.Space.Blocks.Any(UsesSavedWeights)
+            )
+        )
+        {
+            yield return "Each trial of torchscript starts from the weights in its file, and never from another trial's. If those were trained on "
+                + "any of the test subjects, that is a leak which EegSearch cannot see. 'weights: fresh' starts from seeded new weights.";
+        }
+
         var keeps = spec
             .Space.Blocks.SelectMany(block => block[TrainingParameters.Keep.Name]?.Values ?? [])
             .Distinct();
@@ -155,6 +167,15 @@ internal sealed class PlanChecks(SearchSpec spec, IReadOnlyList<SearchDataset> d
                 + "which can hide the best candidates. Use 'keep: best'.";
         }
     }
+
+    private static bool UsesSavedWeights(SpaceBlock block) =>
+        block[TorchScriptParameters.File.Name] is not null
+        && (
+            block[TorchScriptParameters.Weights.Name]?.Values.Contains(TorchScriptParameters.Weights.Default)
+                != false
+            || block[TorchScriptParameters.Freeze.Name]
+                ?.Values.Any(value => value != TorchScriptParameters.Freeze.Default) == true
+        );
 
     private static int Known(int folds) => folds == ProtocolSpec.AllFolds ? 2 : folds;
 

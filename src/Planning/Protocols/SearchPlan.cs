@@ -123,6 +123,18 @@ public sealed class SearchPlan
 
     internal bool IsChecked => _checkedInFull.IsValueCreated;
 
+    /// <summary>
+    /// The settings of the pipelines that have been fitted to the data so far: all of them, unless the space
+    /// is large.
+    /// </summary>
+    internal IEnumerable<Settings> CheckedPipelines =>
+        _trials
+            .Pipelines.Where(pipeline => _datasets.All(dataset => pipeline.FitTo(dataset).Problem is null))
+            .Select(pipeline => pipeline.Settings);
+
+    /// <summary>The datasets that the protocol uses.</summary>
+    internal IReadOnlyList<SearchDataset> Datasets => _datasets;
+
     /// <summary>The size, or for a large grid an estimate that takes no time.</summary>
     internal (int Candidates, long Trials) QuickSize =>
         IsLarge

@@ -23,6 +23,11 @@ internal sealed class TrialFactory(SearchSpec spec)
         .. spec.Space.Blocks.SelectMany(block => block.Combinations()).Take(spec.Protocol.PreferFirst),
     ];
 
+    public IEnumerable<PlannedPipeline> Pipelines =>
+        _pipelines
+            .OrderBy(pipeline => pipeline.Key, StringComparer.Ordinal)
+            .Select(pipeline => pipeline.Value);
+
     public Candidate CandidateOf(Settings written)
     {
         // Equal settings may be written in another order, which labels follow.
@@ -125,11 +130,17 @@ internal sealed class TrialFactory(SearchSpec spec)
             : settings;
     }
 
+    private Settings WithBlob(Settings written) =>
+        written.Get(TorchScriptParameters.File) is { } name
+        && spec.Modules.FirstOrDefault(module => module.Name == name)?.Blob is { } blob
+            ? TorchScriptParameters.WithBlob(written, blob)
+            : written;
+
     private Candidate Resolve(Settings written)
     {
         var model = spec.Steps.ModelOf(written);
         var resolved = spec.Steps.Resolve(
-            KeepRules.Follow(spec.Protocol.Metric, WithAdaptation(written, model))
+            KeepRules.Follow(spec.Protocol.Metric, WithAdaptation(WithBlob(written), model))
         );
 
         // Candidates that differ only in their length share one trial, unless the length changes how they train.

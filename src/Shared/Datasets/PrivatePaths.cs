@@ -8,17 +8,16 @@ namespace EegSearch.Shared.Datasets;
 /// Takes the folders of absolute paths out of what is meant to be shared, since they name people,
 /// machines and projects. A path keeps its last part, and every part from its first wildcard on.
 /// </summary>
-internal sealed partial class PrivatePaths(IEnumerable<DatasetSpec> datasets)
+internal sealed partial class PrivatePaths(IEnumerable<string> paths)
 {
     private const string Hidden = ".../";
 
-    // The datasets' own folders are matched by name, since they may hold spaces. A recording is also named by its
+    // The search's own folders are matched by name, since they may hold spaces. A recording is also named by its
     // way from the search file, which climbs to some folder and then follows the rest of the path.
     private readonly Regex[] _known =
     [
-        .. datasets
-            .SelectMany(dataset => dataset.Files.Append(dataset.Labels?.Table))
-            .Select(path => Folders().Match(path ?? string.Empty).Value)
+        .. paths
+            .Select(path => Folders().Match(path).Value)
             .Where(folders => folders.Length > 1)
             .Distinct()
             .OrderByDescending(folders => folders.Length)
@@ -33,8 +32,8 @@ internal sealed partial class PrivatePaths(IEnumerable<DatasetSpec> datasets)
     {
         var block = JsonNode.Parse(dataset.GetRawText())!;
         var files = (block["files"] as JsonArray)?.ToList() ?? [block["files"]];
-        var paths = files.Append((block["labels"] as JsonObject)?["table"]);
-        foreach (var path in paths.Where(path => path?.GetValueKind() == JsonValueKind.String))
+        files.Add((block["labels"] as JsonObject)?["table"]);
+        foreach (var path in files.Where(path => path?.GetValueKind() == JsonValueKind.String))
         {
             if (Folders().Replace(path!.GetValue<string>(), string.Empty) is { Length: > 0 } relative)
             {
@@ -44,6 +43,8 @@ internal sealed partial class PrivatePaths(IEnumerable<DatasetSpec> datasets)
 
         return JsonElement.Parse(block.ToJsonString());
     }
+
+    public static bool IsAbsolute(string path) => Folders().IsMatch(path);
 
     public string Hide(string text) =>
         FoldersInText()

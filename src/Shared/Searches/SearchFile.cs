@@ -50,7 +50,7 @@ public static class SearchFile
             Read(block, source, root, steps)
         );
         errors.ThrowIfAny();
-        return spec!;
+        return ModuleFile.ListIn(spec!);
     }
 
     /// <summary>

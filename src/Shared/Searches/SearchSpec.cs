@@ -42,6 +42,15 @@ public sealed record SearchSpec
             Protocol.Kind != ProtocolKind.CrossDataset || Protocol.TestOn.Contains(dataset.Name)
         );
 
+    internal IReadOnlyList<ModuleFile> Modules { get; init; } = [];
+
+    /// <summary>Every path that the search file gives.</summary>
+    internal IEnumerable<string> Paths =>
+        Datasets
+            .SelectMany(dataset => dataset.Files.Append(dataset.Labels?.Table))
+            .OfType<string>()
+            .Concat(Modules.Select(module => module.Path));
+
     internal bool Aligns => Uses(AdaptationParameters.Align);
 
     /// <summary>What uses the signals of test segments, though not their labels.</summary>
@@ -69,6 +78,13 @@ public sealed record SearchSpec
         get => field ?? ModelCatalog.Steps;
         init;
     }
+
+    /// <summary>The search with the hash of each module's blob.</summary>
+    internal SearchSpec WithModules(Func<ModuleFile, string> blobOf) =>
+        this with
+        {
+            Modules = [.. Modules.Select(module => module with { Blob = blobOf(module) })],
+        };
 
     private bool Uses(Parameter parameter) =>
         Space.Uses(parameter)

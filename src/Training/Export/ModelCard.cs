@@ -60,7 +60,7 @@ public sealed record ModelCard
     /// <summary>The hash of the weights file, which shows that the two files belong together.</summary>
     public required string WeightsSha256 { get; init; }
 
-    /// <summary>Why the folder holds no ONNX file, if it holds none.</summary>
+    /// <summary>Why the folder holds no file of the whole pipeline for other programs, if it holds none.</summary>
     [JsonInclude]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal string? Note { get; init; }

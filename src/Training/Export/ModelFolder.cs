@@ -4,6 +4,7 @@ using System.Text.Json;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
 using EegSearch.Shared.Models;
+using EegSearch.Training.Networks.TorchScript;
 using EegSearch.Training.Saving;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Transforms;
@@ -16,6 +17,7 @@ public static class ModelFolder
     public const string CardName = "model.json";
     public const string WeightsName = "model.safetensors";
     public const string OnnxName = "model.onnx";
+    internal const string TorchScriptName = "model.pt";
 
     private const string TrainingName = "training-segments.json";
     private const int MaxFolderDepth = 3;
@@ -35,10 +37,18 @@ public static class ModelFolder
     {
         var saved = SavedModel.Load(model, $"the model of {info.SearchName}");
         var card = Describe(saved, info, Hash(model));
-        byte[]? onnx = null;
         try
         {
-            onnx = OnnxModel.Write(saved);
+            if (saved.Definition is TorchScriptModel)
+            {
+                var (file, note) = TorchScriptFile.Write(saved);
+                draft.Add(Path.Combine(folder, TorchScriptName), file);
+                card = card with { Note = note };
+            }
+            else
+            {
+                draft.Add(Path.Combine(folder, OnnxName), OnnxModel.Write(saved));
+            }
         }
         catch (NoOnnxFormException missing)
         {
@@ -50,7 +60,6 @@ public static class ModelFolder
         }
 
         draft.Add(Path.Combine(folder, WeightsName), model);
-        draft.Add(Path.Combine(folder, OnnxName), onnx);
         draft.Add(Path.Combine(folder, TrainingName), info.TrainingSegments);
         draft.Add(Path.Combine(folder, CardName), Encoding.UTF8.GetBytes(card.ToJson()));
         return card;
@@ -63,7 +72,7 @@ public static class ModelFolder
     internal static void Clear(string folder)
     {
         Directory.CreateDirectory(folder);
-        foreach (var name in (string[])[CardName, OnnxName, TrainingName, WeightsName])
+        foreach (var name in (string[])[CardName, OnnxName, TorchScriptName, TrainingName, WeightsName])
         {
             File.Delete(Path.Combine(folder, name));
         }
@@ -193,7 +202,10 @@ public static class ModelFolder
 
     internal static string Locate(string path)
     {
-        if (File.Exists(path) && Path.GetFileName(path) is CardName or WeightsName or OnnxName)
+        if (
+            File.Exists(path)
+            && Path.GetFileName(path) is CardName or WeightsName or OnnxName or TorchScriptName
+        )
         {
             return Path.GetDirectoryName(path)!;
         }

@@ -21,6 +21,10 @@ internal sealed class OnnxGraph(string name)
     /// <summary>Starts the names of what is added next, so that a viewer shows which layer a node belongs to.</summary>
     public string Scope { get; set; } = string.Empty;
 
+    public IReadOnlyList<NodeProto> Nodes => _graph.Node;
+
+    public IReadOnlyList<TensorProto> Constants => _graph.Initializer;
+
     public static AttributeProto Integer(string name, long value) =>
         new()
         {

@@ -75,7 +75,7 @@ internal abstract class Network(Settings settings)
         return probabilities;
     }
 
-    public IEnumerable<NamedArray> Store(float[] weights) =>
+    public virtual IEnumerable<NamedArray> Store(float[] weights) =>
         Layout.Slots.Select(slot => NamedArray.Of(slot.Name, weights.AsSpan(slot.Range), slot.Weight.Shape));
 
     public float[] Read(NamedArrays stored) =>

@@ -12,7 +12,7 @@ internal static class TorchLibraries
     /// <summary>Names the <c>lib</c> folder of a libtorch from PyTorch's own downloads.</summary>
     public const string FolderVariable = "EEGSEARCH_LIBTORCH";
 
-    private const string TorchVersion = "2.10.0";
+    public const string TorchVersion = "2.10.0";
 
     /// <summary>
     /// Whether there is a libtorch to load. Without one, only the vector engine and the classical models can

@@ -8,6 +8,10 @@ internal static unsafe class TorchSwitches
 {
     private const string Context = "_ZN2at13globalContextEv";
 
+    private static readonly Lazy<nint> _setGraphExecutorOptimize = new(() =>
+        TorchLibraries.Export("_ZN5torch3jit24setGraphExecutorOptimizeEb")
+    );
+
     public static bool AreAvailable => TorchLibraries.Export(Context) != 0;
 
     public static bool Deterministic
@@ -38,6 +42,18 @@ internal static unsafe class TorchSwitches
     {
         Set("_ZN2at7Context20setUserEnabledMkldnnEb", false);
         Set("_ZN2at7Context20setUserEnabledNNPACKEb", false);
+    }
+
+    /// <summary>
+    /// For this thread. TorchScript would otherwise rewrite a graph after its first runs, and a trial that
+    /// was resumed would round differently from one that was not.
+    /// </summary>
+    public static void TurnOffGraphOptimizer()
+    {
+        if (_setGraphExecutorOptimize.Value is not 0 and var function)
+        {
+            ((delegate* unmanaged<byte, void>)function)(0);
+        }
     }
 
     private static void Set(string function, bool value) =>

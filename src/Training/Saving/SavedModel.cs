@@ -5,6 +5,7 @@ using EegSearch.Shared.Models;
 using EegSearch.Shared.Parameters;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training.Formats;
+using EegSearch.Training.Networks.TorchScript;
 using EegSearch.Training.Steps;
 using EegSearch.Training.Transforms;
 
@@ -63,7 +64,12 @@ public sealed class SavedModel
     internal float[] Predict(IReadOnlyList<NewSegment> segments, IReadOnlyList<NewSegment> calibration)
     {
         var examples = Input.Scoring(segments, calibration);
-        _predict ??= Registry.EstimatorOf(Pipeline).Load(Arrays, examples.Shape);
+        _predict ??= Registry
+            .EstimatorOf(
+                Pipeline,
+                Definition is TorchScriptModel ? Arrays.Bytes(ScriptNetwork.ArrayName) : null
+            )
+            .Load(Arrays, examples.Shape);
         return examples.Average(_predict(examples));
     }
 }

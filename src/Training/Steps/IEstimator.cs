@@ -34,4 +34,7 @@ internal sealed record Trial(
     ITrialObserver Observer
 );
 
-internal sealed class NoOnnxFormException(IStep step) : Exception($"{step.Name} has no ONNX form");
+internal sealed class NoOnnxFormException(IStep step) : Exception($"{step.Name} has no ONNX form")
+{
+    public string Step => step.Name;
+}

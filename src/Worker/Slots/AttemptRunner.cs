@@ -1,6 +1,8 @@
 using EegSearch.Client;
 using EegSearch.Protos;
 using EegSearch.Shared.Input;
+using EegSearch.Shared.Models;
+using EegSearch.Shared.Parameters;
 using EegSearch.Training;
 using EegSearch.Worker.Cache;
 using EegSearch.Worker.Telemetry;
@@ -41,12 +43,12 @@ internal sealed class AttemptRunner(
         {
             using var dataset = await session.Cache.OpenAsync(
                 Lease.Spec.Dataset,
-                DatasetBlob(preparing.Token),
+                SourceOf(Lease.Spec.Dataset, preparing.Token),
                 preparing.Token
             );
             var job = new Job
             {
-                Spec = Lease.Spec,
+                Spec = await WithModuleAsync(preparing.Token),
                 DatasetPath = dataset.Path,
                 DatasetStamp = dataset.Stamp,
                 Checkpoint = await FetchCheckpointAsync(preparing.Token),
@@ -181,9 +183,35 @@ internal sealed class AttemptRunner(
         return AttemptOutcome.WorkerFault(outcome.Error);
     }
 
-    private BlobSource DatasetBlob(CancellationToken cancellation)
+    // The coordinator offers modules only to workers that ask for them, but a worker does not rely on that.
+    private async Task<TrialSpec> WithModuleAsync(CancellationToken cancellation)
     {
-        var hash = Lease.Spec.Dataset;
+        var (spec, settings) = (Lease.Spec, Settings.FromJson(Lease.Spec.Settings));
+        if (settings[TorchScriptParameters.File.Name] is not null && !session.Options.AllowsTorchScript)
+        {
+            throw new InputException("This worker runs no TorchScript. Start it with --allow-torchscript.");
+        }
+
+        if (TorchScriptParameters.BlobOf(settings) is { } hash)
+        {
+            using var module = await session.Cache.OpenAsync(
+                hash,
+                SourceOf(hash, cancellation),
+                cancellation
+            );
+            spec = new TrialSpec(spec)
+            {
+                Module = UnsafeByteOperations.UnsafeWrap(
+                    await File.ReadAllBytesAsync(module.Path, cancellation)
+                ),
+            };
+        }
+
+        return spec;
+    }
+
+    private BlobSource SourceOf(string hash, CancellationToken cancellation)
+    {
         return new BlobSource(SizeAsync, file => Client.RetryAsync(() => DownloadAsync(file), cancellation));
 
         async Task<long> SizeAsync() =>

@@ -6,4 +6,7 @@ internal sealed record SlotOptions(
     TimeSpan CheckpointInterval,
     TimeSpan HangTimeout,
     bool ExitWhenIdle
-);
+)
+{
+    public bool AllowsTorchScript { get; init; }
+}

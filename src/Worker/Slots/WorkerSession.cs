@@ -4,6 +4,7 @@ using EegSearch.Shared;
 using EegSearch.Shared.Pipelines;
 using EegSearch.Training;
 using EegSearch.Training.Networks;
+using EegSearch.Training.Networks.TorchScript;
 using EegSearch.Training.Runtime;
 using EegSearch.Worker.Cache;
 using EegSearch.Worker.Telemetry;
@@ -25,19 +26,31 @@ internal sealed record WorkerSession(
     ILogger Log
 )
 {
-    private static readonly string[] _capabilities = [.. Capabilities.OfferedBy(Registry.Steps)];
-
     // Without libtorch, modules are left to other workers. A local search has no others, so it fails with the cause.
-    private static readonly string[] _installed = TorchLibraries.AreInstalled
-        ? _capabilities
-        : [.. _capabilities.Except(Registry.Steps.Models.OfType<ModuleDefinition>().Select(Capabilities.Of))];
+    private readonly string[] _capabilities =
+    [
+        .. Capabilities
+            .OfferedBy(Registry.Steps)
+            .Except(
+                Registry
+                    .Steps.Models.Where(model =>
+                        (model is TorchScriptModel && !Options.AllowsTorchScript)
+                        || (
+                            model is ModuleDefinition or TorchScriptModel
+                            && OnlySearch is null
+                            && !TorchLibraries.AreInstalled
+                        )
+                    )
+                    .Select(Capabilities.Of)
+            ),
+    ];
 
     /// <summary>A claim that says which trials this worker can take.</summary>
     public ClaimRequest NewClaim() =>
         new()
         {
             NumericsVersion = Numerics.Version,
-            Capabilities = { OnlySearch is null ? _installed : _capabilities },
+            Capabilities = { _capabilities },
             Search = OnlySearch ?? string.Empty,
         };
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using EegSearch.Shared.Datasets;
-using EegSearch.Shared.Input;
 
 namespace EegSearch.Shared.Tests.Datasets;
 
@@ -23,10 +22,7 @@ public sealed class PrivatePathsTests
         "../data/a.edf, 1 / 2, Stimulus/S 1, https://example.org/a/b"
     )]
     public void Hide_InText_LeavesOnlyTheEndsOfAbsolutePaths(string files, string text, string expected) =>
-        Assert.Equal(
-            expected,
-            new PrivatePaths([new DatasetSpec("a", new Place(string.Empty)) { Files = [files] }]).Hide(text)
-        );
+        Assert.Equal(expected, new PrivatePaths([files]).Hide(text));
 
     [Theory]
     [InlineData(

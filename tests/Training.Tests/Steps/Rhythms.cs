@@ -136,6 +136,9 @@ internal sealed class Rhythms : IDisposable
             Seed = 1,
             Stops = { stops },
             KeepModel = true,
+            Module = settings.Contains("model=torchscript", StringComparison.Ordinal)
+                ? Google.Protobuf.ByteString.CopyFrom(File.ReadAllBytes(Repository.TorchScript))
+                : Google.Protobuf.ByteString.Empty,
         };
     }
 

@@ -38,6 +38,7 @@ internal static class Samples
         ["conformer"] =
             $"model=conformer {Fast} learning_rate=0.003 heads=2 blocks=1 kernel=9 pool=15 pool_stride=10",
         ["eeg-inception"] = $"model=eeg-inception {Fast} filters=4 kernel=16 dropout=0.1",
+        ["torchscript"] = $"model=torchscript {Fast} file=net.pt weights=fresh",
         ["wavelet-energy"] = "model=svm kernel=linear levels=3",
         ["filter-bank-csp"] = "model=fbcsp-lda bands=[\"6-10\"] filter_pairs=1",
         ["covariances"] = $"model=mdm {Bank} channels=[\"E2\",\"E1\"]",

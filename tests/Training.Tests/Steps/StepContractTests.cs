@@ -155,7 +155,7 @@ public sealed class StepContractTests : IDisposable
             var inferred = OnnxTests.Infer(folder.Root, segments, model.Card.Input.Samples);
             Assert.Equal(reported, inferred, (expected, found) => Math.Abs(expected - found) <= 1e-4);
         }
-        else
+        else if (!File.Exists(folder.PathOf(ModelFolder.TorchScriptName)))
         {
             Assert.Contains("has no ONNX form", model.Card.Note);
         }

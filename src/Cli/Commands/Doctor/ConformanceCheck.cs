@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using EegSearch.Shared;
 using EegSearch.Training;
 using EegSearch.Training.Diagnostics;
+using EegSearch.Training.Networks.TorchScript;
 using EegSearch.Training.Runtime;
 
 namespace EegSearch.Cli.Commands.Doctor;
@@ -30,7 +31,7 @@ internal static class ConformanceCheck
             Row("model", "against", "outputs", "gradients", "resumed", "device ms", "CPU ms", string.Empty)
         );
         var (models, failed) = (new List<ModelConformance>(), new List<string>());
-        foreach (var model in Registry.Steps.Models)
+        foreach (var model in Registry.Steps.Models.Where(model => model is not TorchScriptModel))
         {
             cancellation.ThrowIfCancellationRequested();
             try

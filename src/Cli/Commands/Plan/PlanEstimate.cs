@@ -53,7 +53,7 @@ internal sealed record PlanEstimate(
                 .Datasets.Select(dataset => dataset.Prepared.File)
                 .First(file => file.Hash == sample.Fold.Dataset)
                 .Path;
-            var time = await timer.MeasureAsync(SpecOf(sample), path, cancellation);
+            var time = await timer.MeasureAsync(SpecOf(sample, search.Modules), path, cancellation);
 
             // A trial that carries on from a shorter one trains only the rest, while the timed one began at the start.
             var share = sample.Epochs > 0 ? (double)sample.Epochs / sample.Stops[^1] : 1;
@@ -96,7 +96,7 @@ internal sealed record PlanEstimate(
     }
 
     // Without the test part: planning must not look at it.
-    private static TrialSpec SpecOf(PlannedTrial trial) =>
+    private static TrialSpec SpecOf(PlannedTrial trial, LocalModules modules) =>
         new()
         {
             Dataset = trial.Fold.Dataset,
@@ -108,6 +108,7 @@ internal sealed record PlanEstimate(
                 Test = new Part(),
             },
             Seed = trial.Seed,
+            Module = Google.Protobuf.ByteString.CopyFrom(modules.BytesFor(trial.Settings)),
             Stops = { trial.Stops },
         };
 

@@ -78,7 +78,7 @@ internal static class PlanView
             Row("Time", estimate.ToString());
         }
 
-        foreach (var warning in search.Plan.Warnings)
+        foreach (var warning in search.ModuleWarnings.Concat(search.Plan.Warnings))
         {
             Output.Warning(warning);
         }

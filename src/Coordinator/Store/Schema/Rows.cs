@@ -68,6 +68,16 @@ internal sealed class SearchDatasetRow
     public required string Hash { get; init; }
 }
 
+/// <summary>A search's TorchScript file, by its path in the search file.</summary>
+internal sealed class SearchModuleRow
+{
+    public required string SearchId { get; init; }
+
+    public required string Path { get; init; }
+
+    public required string Hash { get; init; }
+}
+
 internal sealed class UnitRow
 {
     public required string SearchId { get; init; }

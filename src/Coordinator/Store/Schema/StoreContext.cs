@@ -68,6 +68,15 @@ internal abstract class StoreContext(DbContextOptions options) : DbContext(optio
             .HasForeignKey(dataset => dataset.Hash)
             .OnDelete(DeleteBehavior.Restrict);
 
+        var modules = model.Entity<SearchModuleRow>().ToTable("search_modules");
+        modules.HasKey(module => new { module.SearchId, module.Path });
+        modules.HasOne<SearchRow>().WithMany().HasForeignKey(module => module.SearchId);
+        modules
+            .HasOne<BlobRow>()
+            .WithMany()
+            .HasForeignKey(module => module.Hash)
+            .OnDelete(DeleteBehavior.Restrict);
+
         var folds = model.Entity<FoldRow>().ToTable("folds");
         folds.HasKey(fold => new
         {

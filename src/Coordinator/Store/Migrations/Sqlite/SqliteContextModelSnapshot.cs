@@ -282,6 +282,30 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                     b.ToTable("search_datasets", (string)null);
                 });
 
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.SearchModuleRow", b =>
+                {
+                    b.Property<string>("SearchId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_id");
+
+                    b.Property<string>("Path")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("path");
+
+                    b.Property<string>("Hash")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("hash");
+
+                    b.HasKey("SearchId", "Path")
+                        .HasName("pk_search_modules");
+
+                    b.HasIndex("Hash")
+                        .HasDatabaseName("ix_search_modules_hash");
+
+                    b.ToTable("search_modules", (string)null);
+                });
+
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.SearchRow", b =>
                 {
                     b.Property<string>("Id")
@@ -772,6 +796,23 @@ namespace EegSearch.Coordinator.Store.Migrations.Sqlite
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired()
                         .HasConstraintName("fk_search_datasets_searches_search_id");
+                });
+
+            modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.SearchModuleRow", b =>
+                {
+                    b.HasOne("EegSearch.Coordinator.Store.Schema.BlobRow", null)
+                        .WithMany()
+                        .HasForeignKey("Hash")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired()
+                        .HasConstraintName("fk_search_modules_blobs_hash");
+
+                    b.HasOne("EegSearch.Coordinator.Store.Schema.SearchRow", null)
+                        .WithMany()
+                        .HasForeignKey("SearchId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_search_modules_searches_search_id");
                 });
 
             modelBuilder.Entity("EegSearch.Coordinator.Store.Schema.TrialRow", b =>
