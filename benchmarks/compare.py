@@ -132,7 +132,7 @@ def queue():
         for workers in (1, 8))
     usual = rates["eight_workers"]
     row("Trials that do nothing, a second", usual, f"{theirs:.0f}", usual / theirs, "10, and 500 a second")
-    for key, case in [("two_hundred_workers", "200 workers"), ("many_queued", "100,000 queued"), ("many_finished", "100,000 finished")]:
+    for key, case in [("two_hundred_workers", "200 workers"), ("many_queued", "100,000 to do"), ("many_finished", "100,000 finished")]:
         row(f"The same with {case}, against that", rates[key], usual, rates[key] / usual, 0.8)
     row("The report of those 100,000 trials", f"{rates['report_seconds']} s, {rates['report_bytes'] / 1e6:.1f} MB", target="10 s, 10 MB")
 

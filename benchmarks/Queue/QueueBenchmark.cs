@@ -13,9 +13,9 @@ using Grpc.Net.Client;
 namespace EegSearch.Benchmarks.Queue;
 
 /// <summary>
-/// Measures the queue with trials that do no training, through gRPC and PostgreSQL with durable commits. Each
-/// trial is claimed and then completed with one epoch. The coordinator, the database and the simulated
-/// workers all share the machine's cores.
+/// Measures the queue with trials that do no training, through gRPC and PostgreSQL with durable commits.
+/// Each trial is claimed and then completed with one epoch, while the coordinator plans more. The
+/// coordinator, the database and the simulated workers all share the machine's cores.
 /// </summary>
 internal sealed class QueueBenchmark(CoordinatorHost host, AccessTokens tokens)
 {

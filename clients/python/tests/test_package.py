@@ -51,6 +51,20 @@ class UnscriptableWithAMode(Unscriptable):
         return super().forward(nn.functional.dropout(x, 0.5, self.training))
 
 
+class MaxNormByData(nn.Conv1d):
+    def forward(self, input: Tensor) -> Tensor:
+        self.weight.data = torch.renorm(self.weight.data, 2, 0, 1.0)
+        return super().forward(input)
+
+
+class MaxNormInPlace(nn.Conv1d):
+    def forward(self, input: Tensor) -> Tensor:
+        with torch.no_grad():
+            self.weight.renorm_(2, 0, 1.0)
+        output: Tensor = self._conv_forward(input, self.weight, self.bias)
+        return output
+
+
 def mean_over(steps: Tensor, **axis: int) -> Tensor:
     return steps.mean(axis["dim"])
 
@@ -198,6 +212,19 @@ def test_progress_in_a_notebook_replaces_one_line(arrays: Arrays, monkeypatch: p
 def test_a_bad_space_raises_an_input_error(arrays: Arrays, space: dict[str, object], message: str) -> None:
     with pytest.raises(eegsearch.InputError, match=message):
         eegsearch.run(arrays, space, "holdout")
+
+
+def test_a_max_norm_that_tracing_loses_gets_a_warning_whose_remedy_works(arrays: Arrays) -> None:
+    def network(convolution: type[nn.Conv1d]) -> nn.Module:
+        built = Unscriptable()
+        built.body[0] = convolution(4, 4, 5)
+        return built
+
+    space = {"model": network, "convolution": [MaxNormByData, MaxNormInPlace], "weights": "fresh"}
+    with pytest.warns(eegsearch.SearchWarning, match="renorm_") as caught:
+        eegsearch.plan(arrays, space, "holdout")
+
+    assert sum("max-norm" in str(warning.message) for warning in caught) == 1
 
 
 def test_bad_data_and_a_missing_command_are_named(arrays: Arrays, monkeypatch: pytest.MonkeyPatch) -> None:

@@ -8,7 +8,10 @@ using EegSearch.Shared.Input;
 
 namespace EegSearch.Coordinator.Scheduling;
 
-/// <summary>Loads everything that the store holds about a search, for its results and report, without private paths.</summary>
+/// <summary>
+/// Loads everything that the store holds about a search, for its results and report, without private
+/// paths.
+/// </summary>
 internal sealed class RecordLoader(
     SearchStore searches,
     UnitStore units,

@@ -93,7 +93,7 @@ internal sealed partial class UnitPlanner(
     {
         var definition = await catalog.GetAsync(unit.Search, cancellation);
         var plan = await CheckedAsync(definition.Plan, cancellation);
-        if (plan.IsLarge && unit is { Number: 0, Revision: 0 })
+        if (plan.IsLarge && unit is { Number: 0, Enqueued: 0 })
         {
             definition.RefuseMoreTrials(plan.Size.Trials, options.Value.MaxTrials);
             await searches.SetSizeAsync(unit.Search, plan.Size, cancellation);

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from ._command import InputError
+from ._command import InputError, warn
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -24,6 +24,11 @@ Builder: TypeAlias = Callable[..., object]
 SHAPE_ARGUMENTS = ("n_chans", "n_times", "n_outputs", "sfreq")
 MAX_NETWORKS = 1000
 MAX_NAME_LENGTH = 150
+LOST_CONSTRAINT = """{} had to be traced, which loses an assignment to .data, such as a max-norm. To keep it, write:
+    def forward(self, x):
+        with torch.no_grad():
+            self.weight.renorm_(2, 0, self.max_norm)
+        return self._conv_forward(x, self.weight, self.bias)"""
 
 
 @dataclass(frozen=True)
@@ -137,13 +142,33 @@ def _scripted(network: "Module", example: Callable[[], "Tensor"]) -> "Module":
     batch = example()
     _script_parts(network)
     traced: Module = torch.jit.trace(network, batch, check_trace=False)
-    trial, original = copy.deepcopy(traced).train(), copy.deepcopy(network).train()
-    if not torch.allclose(_seeded(trial, batch), _seeded(original, batch), atol=1e-5, equal_nan=True):
+    if not _train_alike(traced, network, batch, gain=1):
         raise InputError(
             f"{type(network).__name__} cannot be scripted, and tracing would lose what it does in training. "
             "Put whatever reads self.training into a small module of its own, such as nn.Dropout in place of F.dropout."
         )
+    if not _train_alike(traced, network, batch, gain=10):
+        warn([LOST_CONSTRAINT.format(type(network).__name__)])
     return traced
+
+
+def _train_alike(first: "Module", second: "Module", batch: "Tensor", gain: float) -> bool:
+    """Whether a training call leaves two networks with the same output and weights. The gain makes constraints act."""
+    import torch
+
+    def after_a_call(network: "Module") -> "Tensor":
+        torch.default_generator.manual_seed(0)
+        for weight in network.parameters():
+            weight.mul_(gain)
+        output = network.train()(batch)
+        weights = [weight for _, weight in sorted(network.named_parameters())]
+
+        # The command explains an output that is not a tensor.
+        return torch.cat([part.flatten() for part in [output, *weights] if isinstance(part, torch.Tensor)])
+
+    with torch.no_grad():
+        found, expected = after_a_call(copy.deepcopy(first)), after_a_call(copy.deepcopy(second))
+    return found.shape == expected.shape and torch.allclose(found, expected, rtol=1e-3, atol=1e-5, equal_nan=True)
 
 
 def _script_parts(network: "Module") -> None:
@@ -167,12 +192,3 @@ def _try_script(network: "Module") -> "Module | None":
     except Exception:  # noqa: BLE001
         return None
     return scripted
-
-
-def _seeded(network: "Module", batch: "Tensor") -> "Tensor":
-    import torch
-
-    torch.default_generator.manual_seed(0)
-    with torch.no_grad():
-        output = network(batch)
-    return output if isinstance(output, torch.Tensor) else torch.zeros(())

@@ -14,9 +14,9 @@ internal sealed class PostgresProvider(NpgsqlConnectionStringBuilder given) : Pr
     // "EEGSRCH" in ASCII: any number that other programs are unlikely to lock.
     private const long MigrationLock = 0x45_45_47_53_52_43_48;
 
-    // The idle timeout keeps a frozen or cut-off coordinator from holding its locks for ever. Query plans are cached, because
-    // planning a claim costs more than running it. Sequential scans are off because one submission can grow a table
-    // a thousandfold, so a plan made while the table was small must already use its indexes.
+    // The idle timeout keeps a frozen or cut-off coordinator from holding its locks for ever. Query plans are
+    // cached, because planning a claim costs more than running it. Sequential scans are off because one submission
+    // can grow a table a thousandfold, so a plan made while the table was small must already use its indexes.
     private const string SessionOptions =
         "-c idle_in_transaction_session_timeout=10s -c enable_seqscan=off -c jit=off -c plan_cache_mode=force_generic_plan";
 

@@ -64,7 +64,8 @@ internal static class ModuleCheck
     private static Tensor Exercise(ScriptNetwork network, TensorWeights weights, Tensor batch)
     {
         using var module = network.Load(CPU).Over(weights);
-        autograd.grad(
+        // The two training batches differ, or a running mean would hide how it weights them.
+autograd.grad(
             [Forward(module, batch.square(), seed: 1).sum()],
             module.Parameters,
             allow_unused: true
