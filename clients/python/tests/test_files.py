@@ -78,6 +78,8 @@ def test_files_that_are_not_torchscript_are_named_with_the_lines_that_mend_them(
     Path("exported.pt2").rename("exported.pt")
     Path("cut.pt").write_bytes(Path("good.pt").read_bytes()[:2000])
     Path("empty.pt").touch()
+    weight = torch.jit.load("good.pt").state_dict()["0.weight"].numpy().tobytes()
+    Path("flipped.pt").write_bytes(Path("good.pt").read_bytes().replace(weight, weight[::-1]))
 
     assert_each_says(
         refusals(arrays),
@@ -88,6 +90,7 @@ def test_files_that_are_not_torchscript_are_named_with_the_lines_that_mend_them(
             "pickle": "a pickle.*torch.jit.script",
             "exported": "torch.export.*torch.jit.script",
             "cut": "cut short",
+            "flipped": "damaged",
             "empty": "not a TorchScript file",
         },
     )

@@ -73,9 +73,9 @@ internal sealed class LocalSearch : IDisposable
     public SearchPlan Plan { get; }
 
     /// <summary>
-/// Warnings from preparing the data and trying the modules, which a coordinator cannot work out for
-/// itself. The plan's warnings are separate.
-/// </summary>
+    /// Warnings from preparing the data and trying the modules, which a coordinator cannot work out for
+    /// itself. The plan's warnings are separate.
+    /// </summary>
     public IReadOnlyList<string> DataWarnings =>
         [
             .. Datasets.SelectMany(

@@ -266,7 +266,8 @@ internal sealed partial class SearchSubmitter(
             {
                 throw new InputException(
                     module.Place,
-                    "A TorchScript module is code, and this service takes none. Its operator can " + " start the coordinator and workers with --allow-torchscript. 'eegsearch run' needs no flag."
+                    "A TorchScript module is code, and this service takes none. Its operator can "
+                        + " start the coordinator and workers with --allow-torchscript. 'eegsearch run' needs no flag."
                 );
             }
 

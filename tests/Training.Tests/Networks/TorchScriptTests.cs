@@ -1,4 +1,5 @@
 using System.Text.Json;
+using CsCheck;
 using EegSearch.Protos;
 using EegSearch.Shared.Datasets;
 using EegSearch.Shared.Input;
@@ -86,6 +87,17 @@ public sealed class TorchScriptTests
                 .Message
         );
     }
+
+    [Fact]
+    public void Archive_WithAnyBytesChanged_IsReadOrRefusedWithAMessage() =>
+        Assert.All(Gen.Select(Gen.Int[0, _file.Length - 1], Gen.Byte).Array[1, 10].Cases(1500), changes =>
+        {
+            byte[] damaged = [.. _file];
+            Array.ForEach(changes, change => damaged[change.Item1] = change.Item2);
+
+            var fault = Record.Exception(() => new TorchScriptArchive(damaged).ToBytes());
+            Assert.True(fault is null or InputException, $"{fault}");
+        });
 
     // PyTorch's bounds: 1 / sqrt(inputs) for convolutions and linear layers, 1 / sqrt(units) for a GRU, and Glorot's for attention.
     [Theory]

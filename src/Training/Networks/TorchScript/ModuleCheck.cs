@@ -65,7 +65,7 @@ internal static class ModuleCheck
     {
         using var module = network.Load(CPU).Over(weights);
         // The two training batches differ, or a running mean would hide how it weights them.
-autograd.grad(
+        autograd.grad(
             [Forward(module, batch.square(), seed: 1).sum()],
             module.Parameters,
             allow_unused: true

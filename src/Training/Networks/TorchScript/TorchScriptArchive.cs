@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
 using EegSearch.Shared.Input;
@@ -34,7 +35,14 @@ internal sealed partial class TorchScriptArchive
             foreach (var entry in zip.Entries)
             {
                 using var content = entry.Open();
-                content.ReadExactly(_records[entry.FullName.Split('/', 2)[^1]] = new byte[entry.Length]);
+                var bytes = _records[entry.FullName.Split('/', 2)[^1]] = new byte[entry.Length];
+                content.ReadExactly(bytes);
+
+                // ZipArchive does not check this itself. PyTorch can be told to write 0.
+                if (entry.Crc32 != 0 && entry.Crc32 != Crc32.HashToUInt32(bytes))
+                {
+                    throw new InvalidDataException();
+                }
             }
         }
         catch (Exception damage) when (damage is InvalidDataException or EndOfStreamException)
