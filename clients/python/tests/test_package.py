@@ -166,9 +166,12 @@ def test_a_service_gives_the_results_of_a_local_run_and_the_report_shows(arrays:
 def test_an_interrupt_stops_the_command_and_the_same_call_carries_on(arrays: Arrays) -> None:
     np.savez("data.npz", **arrays)  # type: ignore[arg-type]
     Path("script.py").write_text(
-        "import eegsearch, numpy, torch\n"
+        "import eegsearch, numpy, signal, torch\n"
+        # A job that a shell started in the background inherits an ignored SIGINT.
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def net(n_chans, n_times): return torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Linear(n_chans * n_times, 2))\n"
-        f"eegsearch.run(dict(numpy.load('data.npz')), dict(model=net, epochs=150, batch_size=8), {TWO_BY_TWO})\n"
+        f"eegsearch.run(dict(numpy.load('data.npz')), dict(model=net, epochs=100, batch_size=8), {TWO_BY_TWO},\n"
+        "    options=['--slots', '1'])\n"
     )
     with subprocess.Popen([sys.executable, "script.py"], stderr=subprocess.PIPE, text=True) as script:
         next(line for line in script.stderr or () if re.search(r" [1-5]/6 trials", line))
