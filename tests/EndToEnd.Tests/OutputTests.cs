@@ -33,10 +33,7 @@ public sealed class OutputTests : IDisposable
         [
             ("report small --out out/old.html", "out/old.html"),
             ("results small --table predictions --out out/new.csv", "out/new.csv"),
-            (
-                "export small --fold 0 --out out/models",
-                "out/models/simulated-fold-0/member-1/model.safetensors"
-            ),
+            ("export small --fold 0 --out out/models", "out/models/simulated-fold-0/member-1/model.onnx"),
             ("data convert segments.npz --out out/copy.npz", "out/copy.npz"),
             ("predict out/models segments.npz --out out/labels.csv", "out/labels.csv"),
         ];
