@@ -186,8 +186,20 @@ internal sealed class AttemptRunner(
     // The coordinator offers modules only to workers that ask for them, but a worker does not rely on that.
     private async Task<TrialSpec> WithModuleAsync(CancellationToken cancellation)
     {
-        var (spec, settings) = (Lease.Spec, Settings.FromJson(Lease.Spec.Settings));
-        if (settings[TorchScriptParameters.File.Name] is not null && !session.Options.AllowsTorchScript)
+        var spec = Lease.Spec;
+        if (
+            spec.Module.IsEmpty
+            && !spec.Settings.Contains(TorchScriptParameters.Model, StringComparison.Ordinal)
+        )
+        {
+            return spec;
+        }
+
+        var settings = Settings.FromJson(spec.Settings);
+        if (
+            !session.Options.AllowsTorchScript
+            && (!spec.Module.IsEmpty || settings[TorchScriptParameters.File.Name] is not null)
+        )
         {
             throw new InputException("This worker runs no TorchScript. Start it with --allow-torchscript.");
         }

@@ -17,7 +17,13 @@ public sealed class GpuPathTests
     private const string CompiledAtRunTime =
         "fft|complex|view_as_real|polar|angle|special_(?!(log_)?softmax)|::(prod|nansum|erfc|erfinv|lgamma|digamma|polygamma|i0|sinc|gcd|lcm)_?$";
 
-    public static TheoryData<string> Networks => StepContractTests.Networks;
+    // What a user's own module calls is not ours to check.
+    public static TheoryData<string> Networks =>
+        [
+            .. Registry
+                .Steps.Models.Where(model => model.IsNetwork && model.Name != "torchscript")
+                .Select(model => model.Name),
+        ];
 
     [Theory]
     [MemberData(nameof(Networks))]
